@@ -1,0 +1,45 @@
+import { ALGORITHM_NAMES, type AlgorithmName, DEFAULT_ALGORITHM, isAlgorithmName } from './normalizer/algorithms/index.js';
+import { SignatureError } from './normalizer/errors.js';
+import { Budget } from './normalizer/limits.js';
+import { type Reader, readAnalysis, readNormalized, readSignature, run } from './normalizer/normalize.js';
+import type { Analysis } from './normalizer/result.js';
+
+export type { SignatureErrorCode, SourceLocation } from './normalizer/errors.js';
+export type { OperationType, Warning, WarningCode } from './normalizer/result.js';
+export { type AlgorithmName, type Analysis, SignatureError };
+
+export interface Options {
+  /** Which operation to take from a document that has several. Null or empty is no name. */
+  operationName?: string | null | undefined;
+  /** `structural` unless given. */
+  algorithm?: AlgorithmName | null | undefined;
+}
+
+/** The BLAKE3 hash of the operation's normalized text, as 64 hex digits. Throws `SignatureError`. */
+export function signature(document: string, options?: Options): string {
+  return runChecked(document, options, readSignature);
+}
+
+/** The operation's canonical text. Throws `SignatureError`. */
+export function normalize(document: string, options?: Options): string {
+  return runChecked(document, options, readNormalized);
+}
+
+/** Both, with the operation's type and name and any warnings. Throws `SignatureError`. */
+export function analyze(document: string, options?: Options): Analysis {
+  return runChecked(document, options, readAnalysis);
+}
+
+function invalid(message: string): SignatureError {
+  return new SignatureError('InvalidRequest', message);
+}
+
+function runChecked<Result>(document: string, options: Options | undefined, read: Reader<Result>): Result {
+  const operationName = options?.operationName ?? '';
+  const algorithm = options?.algorithm ?? DEFAULT_ALGORITHM;
+  if (typeof document !== 'string') throw invalid('The document must be a string of GraphQL.');
+  if (typeof (options ?? {}) !== 'object') throw invalid('The options must be an object, such as { operationName }.');
+  if (typeof operationName !== 'string') throw invalid('"operationName" must be a string or null.');
+  if (!isAlgorithmName(algorithm)) throw invalid(`"algorithm" must be one of: ${ALGORITHM_NAMES.join(', ')}.`);
+  return run({ document, operationName, algorithm }, new Budget(), read);
+}

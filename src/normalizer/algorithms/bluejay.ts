@@ -1,0 +1,85 @@
+import { BareFragments, expand } from '../expand.js';
+import type { Job } from '../job.js';
+import { compareChildren, haveEqualHeads } from '../order.js';
+import { print } from '../print.js';
+import { By, mergeSorted, sort, sortList } from '../sort.js';
+import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
+import { mergeBySwapping, type SortedRun } from './bluejay-merge.js';
+
+/** Rust's unstable sort keeps equal items in order only up to this length. */
+const MAX_STABLE_LENGTH = 20;
+
+/** The order and merging of the crate bluejay-operation-normalizer, which works from the leaves up. */
+export function bluejay(job: Job): number {
+  const root = expand(job, BareFragments.Keep);
+  finishChildren(job.tree, root);
+  if (settleChildren(job.tree, root)) job.warnings.add('UnspecifiedOrder', root);
+  return print(job, root);
+}
+
+function finishChildren(tree: Tree, parent: Node): void {
+  const mark = tree.top;
+  pushFinished(tree, tree.children(parent));
+  tree.setChildren(parent, tree.popList(mark));
+}
+
+/**
+ * A bare fragment is finished on its own and then again as part of its parent. The longest one's items are
+ * left unread the second time, or deep bare fragments around a wide list would cost depth times width.
+ */
+function pushFinished(tree: Tree, list: List): void {
+  const start = tree.top;
+  let run: SortedRun = { start, end: start };
+  for (let slot = tree.first(list), end = tree.end(list); slot < end; slot++) {
+    const node = tree.slots[slot];
+    if (tree.kind(node) === Kind.Bare) {
+      const mark = tree.top;
+      pushFinished(tree, tree.children(node));
+      if (tree.top - mark > run.end - run.start) run = { start: mark, end: tree.top };
+    } else {
+      if (tree.children(node) !== Empty.List) finishChildren(tree, node);
+      tree.push(node);
+    }
+  }
+  mergeBySwapping(tree, start, run);
+  sort(tree, tree.stack, run.end, tree.top, By.Head);
+  if (run.end === start) return;
+  sort(tree, tree.stack, start, run.start, By.Head);
+  mergeSorted(tree, tree.stack, start, run.start, run.end);
+  mergeSorted(tree, tree.stack, start, run.end, tree.top);
+}
+
+/**
+ * Sorts the child lists that grew by merging: one stable sort now equals one after each merge.
+ * Returns whether any list is one that the crate's sort may order differently.
+ */
+function settleChildren(tree: Tree, parent: Node): boolean {
+  let list = tree.children(parent);
+  if (list !== Empty.List && tree.kind(tree.slots[tree.first(list)]) === Kind.Bare) {
+    const mark = tree.top;
+    pushFlattened(tree, list);
+    list = tree.popList(mark);
+    sortList(tree, list);
+    tree.setChildren(parent, list);
+  }
+  const isLong = tree.length(list) > MAX_STABLE_LENGTH;
+  let isUnspecified = false;
+  for (let first = tree.first(list), slot = first, end = tree.end(list); slot < end; slot++) {
+    const node = tree.slots[slot];
+    if (tree.children(node) !== Empty.List && settleChildren(tree, node)) isUnspecified = true;
+    if (isLong && slot > first) isUnspecified ||= differOnlyInChildren(tree, tree.slots[slot - 1], node);
+  }
+  return isUnspecified;
+}
+
+function differOnlyInChildren(tree: Tree, a: Node, b: Node): boolean {
+  return haveEqualHeads(tree, a, b) && compareChildren(tree, a, b) !== 0;
+}
+
+function pushFlattened(tree: Tree, list: List): void {
+  for (let slot = tree.first(list), end = tree.end(list); slot < end; slot++) {
+    const node = tree.slots[slot];
+    if (tree.kind(node) === Kind.Bare) pushFlattened(tree, tree.children(node));
+    else tree.push(node);
+  }
+}

@@ -1,0 +1,44 @@
+/** A const enum, so that the hot loops compare with inlined numbers. */
+export const enum Char {
+  Tab = 0x09,
+  LineFeed = 0x0a,
+  Return = 0x0d,
+  Space = 0x20,
+  Bang = 0x21,
+  Quote = 0x22,
+  Hash = 0x23,
+  Dollar = 0x24,
+  OpenParen = 0x28,
+  CloseParen = 0x29,
+  Plus = 0x2b,
+  Comma = 0x2c,
+  Minus = 0x2d,
+  Dot = 0x2e,
+  Zero = 0x30,
+  Nine = 0x39,
+  Colon = 0x3a,
+  Equals = 0x3d,
+  At = 0x40,
+  UpperE = 0x45,
+  OpenBracket = 0x5b,
+  Backslash = 0x5c,
+  CloseBracket = 0x5d,
+  Underscore = 0x5f,
+  LowerA = 0x61,
+  LowerE = 0x65,
+  LowerU = 0x75,
+  LowerZ = 0x7a,
+  OpenBrace = 0x7b,
+  CloseBrace = 0x7d,
+  /** Never part of UTF-8, so it ends every loop without a bounds check. */
+  Stop = 0xff,
+}
+
+export function isDigit(char: number): boolean {
+  return char >= Char.Zero && char <= Char.Nine;
+}
+
+export function isNameStart(char: number): boolean {
+  const lowerCase = char | 0x20;
+  return (lowerCase >= Char.LowerA && lowerCase <= Char.LowerZ) || char === Char.Underscore;
+}

@@ -1,0 +1,43 @@
+export type SignatureErrorCode =
+  | 'InvalidRequest'
+  | 'SyntaxError'
+  | 'NotExecutable'
+  | 'OperationNotFound'
+  | 'AmbiguousOperation'
+  | 'NoOperations'
+  | 'LimitExceeded';
+
+/** Both count from 1, and columns count UTF-16 code units, as in `graphql`. */
+export interface SourceLocation {
+  line: number;
+  column: number;
+}
+
+export interface SignatureErrorDetails {
+  locations?: SourceLocation[];
+  operations?: string[];
+}
+
+/** Why a document has no signature. The message never repeats a string or number literal. */
+export class SignatureError extends Error {
+  override readonly name = 'SignatureError';
+  readonly code: SignatureErrorCode;
+  /** With `SyntaxError` and `NotExecutable`. */
+  readonly locations?: SourceLocation[];
+  /** With `OperationNotFound` and `AmbiguousOperation`: the names that the document has. */
+  readonly operations?: string[];
+
+  constructor(code: SignatureErrorCode, message: string, details: SignatureErrorDetails = {}) {
+    super(message);
+    this.code = code;
+    if (details.locations) this.locations = details.locations;
+    if (details.operations) this.operations = details.operations;
+  }
+}
+
+const MAX_QUOTED_NAME_LENGTH = 100;
+
+/** A name can be megabytes long, and a message that quotes it should not be. */
+export function shorten(name: string): string {
+  return name.length > MAX_QUOTED_NAME_LENGTH ? `${name.slice(0, MAX_QUOTED_NAME_LENGTH)}…` : name;
+}

@@ -1,0 +1,109 @@
+import { Char } from './chars.js';
+import { compareRanges } from './order.js';
+import { By, sort } from './sort.js';
+import type { Text } from './text.js';
+import { Kind, type Node, type Tree } from './tree.js';
+
+// A head that is only a name stays where the document has it. The others are printed once, here, so that
+// every later stage can compare and copy a head as one range of bytes.
+
+/** Sorts the parts above `mark` and reserves room for them, each with two bytes of punctuation. */
+function prepareParts(tree: Tree, mark: number, otherBytes: number): void {
+  sort(tree, tree.stack, mark, tree.top, By.Head);
+  let byteCount = otherBytes;
+  for (let place = mark; place < tree.top; place++) byteCount += tree.headLength(tree.stack[place]) + 2;
+  tree.text.reserve(byteCount);
+}
+
+function appendHead(tree: Tree, node: Node): void {
+  tree.text.appendRange(tree.headStart(node), tree.headEnd(node));
+}
+
+/** Pops the argument names above `mark` and gives `name(a:,b:)`. */
+export function withArguments(tree: Tree, name: Node, mark: number): Node {
+  const { text } = tree;
+  const start = text.length;
+  prepareParts(tree, mark, tree.headLength(name) + 1);
+  appendHead(tree, name);
+  for (let place = mark; place < tree.top; place++) {
+    text.appendByte(place === mark ? Char.OpenParen : Char.Comma);
+    appendHead(tree, tree.stack[place]);
+    text.appendByte(Char.Colon);
+  }
+  text.appendByte(Char.CloseParen);
+  tree.top = mark;
+  return tree.withHead(name, start, text.length);
+}
+
+/** Pops the directives above `mark` and gives `head@a@b(c:)`. */
+export function withDirectives(tree: Tree, head: Node, mark: number): Node {
+  const { text } = tree;
+  const start = text.length;
+  prepareParts(tree, mark, tree.headLength(head));
+  appendHead(tree, head);
+  for (let place = mark; place < tree.top; place++) {
+    text.appendByte(Char.At);
+    appendHead(tree, tree.stack[place]);
+  }
+  tree.top = mark;
+  return tree.withHead(head, start, text.length);
+}
+
+function nextDirective(text: Text, start: number, end: number): number {
+  const { bytes } = text;
+  let position = start;
+  while (position < end && bytes[position] !== Char.At) position++;
+  return Math.min(position, end);
+}
+
+function typeConditionEnd(tree: Tree, fragment: Node): number {
+  return nextDirective(tree.text, tree.headStart(fragment), tree.headEnd(fragment));
+}
+
+/** The head of `fragment` with the sorted `directives` merged into its own. */
+export function joinDirectives(tree: Tree, fragment: Node, directives: Node): Node {
+  const { text } = tree;
+  const start = text.length;
+  text.reserve(tree.headLength(fragment) + tree.headLength(directives));
+  const ownLimit = tree.headEnd(fragment);
+  const addedLimit = tree.headEnd(directives);
+  let own = typeConditionEnd(tree, fragment);
+  let added = tree.headStart(directives);
+  let ownEnd = nextDirective(text, own + 1, ownLimit);
+  let addedEnd = nextDirective(text, added + 1, addedLimit);
+  text.appendRange(tree.headStart(fragment), own);
+  while (own < ownLimit && added < addedLimit) {
+    if (compareRanges(text, own, ownEnd, added, addedEnd) < 0) {
+      text.appendRange(own, ownEnd);
+      own = ownEnd;
+      ownEnd = nextDirective(text, own + 1, ownLimit);
+    } else {
+      text.appendRange(added, addedEnd);
+      added = addedEnd;
+      addedEnd = nextDirective(text, added + 1, addedLimit);
+    }
+  }
+  text.appendRange(own, ownLimit);
+  text.appendRange(added, addedLimit);
+  return tree.withHead(fragment, start, text.length);
+}
+
+export function hasTypeCondition(tree: Tree, fragment: Node): boolean {
+  return tree.text.bytes[tree.headStart(fragment)] !== Char.At;
+}
+
+/** The type condition of a fragment that has one. */
+export function typeCondition(tree: Tree, fragment: Node): Node {
+  return tree.add(Kind.Part, tree.headStart(fragment), typeConditionEnd(tree, fragment));
+}
+
+export function isOnType(tree: Tree, fragment: Node, type: Node): boolean {
+  const end = typeConditionEnd(tree, fragment);
+  return compareRanges(tree.text, tree.headStart(fragment), end, tree.headStart(type), tree.headEnd(type)) === 0;
+}
+
+/** The same fragment and children, with only the directives left of its head. */
+export function withoutTypeCondition(tree: Tree, fragment: Node): Node {
+  const head = tree.withHead(tree.add(Kind.Fragment, 0, 0), typeConditionEnd(tree, fragment), tree.headEnd(fragment));
+  return tree.withChildren(head, tree.children(fragment));
+}

@@ -1,0 +1,57 @@
+import { ALGORITHMS, type AlgorithmName } from './algorithms/index.js';
+import { blake3Hex } from './hash.js';
+import { Job } from './job.js';
+import type { Budget } from './limits.js';
+import type { Analysis } from './result.js';
+import { Tree } from './tree.js';
+
+// The stages, for all algorithms but `apollo`:
+//
+// 1. Scan.    `{ me: user(id: 7) { ...F } } fragment F on T { b a }` becomes a tree without aliases or values.
+// 2. Expand.  The chosen operation is copied with its spreads inlined: `user(id:) { ...on T { b a } }`.
+// 3. Merge and sort, as the algorithm says: `user(id:) { ...on T { a b } }`.
+// 4. Print.   `query{user(id:){...on T{a b}}}`
+// 5. Hash.
+//
+// No schema is used, and nothing is validated but the grammar.
+
+export interface Request {
+  readonly document: string;
+  readonly operationName: string | null | undefined;
+  readonly algorithm: AlgorithmName;
+}
+
+/** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
+export type Reader<Result> = (job: Job, start: number) => Result;
+
+/** Calls are synchronous, so one tree serves them all. */
+const tree = new Tree();
+
+export function run<Result>(request: Request, budget: Budget, read: Reader<Result>): Result {
+  let job: Job | undefined;
+  try {
+    job = new Job(tree, request.document, request.operationName, budget);
+    return read(job, ALGORITHMS[request.algorithm].write(job));
+  } finally {
+    if (job) budget.spend(job.cost);
+    tree.clear();
+  }
+}
+
+export function readNormalized({ tree: { text } }: Job, start: number): string {
+  return text.readAscii(start, text.length);
+}
+
+export function readSignature({ tree: { text } }: Job, start: number): string {
+  return blake3Hex(new Uint8Array(text.bytes.buffer, start, text.length - start));
+}
+
+export function readAnalysis(job: Job, start: number): Analysis {
+  return {
+    signature: readSignature(job, start),
+    normalized: readNormalized(job, start),
+    operationType: job.operation.type,
+    operationName: job.operationName,
+    warnings: job.warnings.list(),
+  };
+}

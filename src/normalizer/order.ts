@@ -1,0 +1,77 @@
+import type { Text } from './text.js';
+import type { List, Node, Tree } from './tree.js';
+
+/**
+ * Heads are ordered by name, then argument list, then directive list, with a prefix first. Comparing their
+ * printed texts gives that order once the punctuation is ranked below the characters of names, like this.
+ */
+const RANK = Uint8Array.from({ length: 128 }, (_, char) => {
+  const punctuationRank = '@(:),'.indexOf(String.fromCharCode(char));
+  return punctuationRank < 0 ? char : punctuationRank;
+});
+
+export function compareRanges(text: Text, a: number, aEnd: number, b: number, bEnd: number): number {
+  const { bytes, view } = text;
+  const shared = Math.min(aEnd - a, bEnd - b);
+  let index = a === b ? shared : 0;
+  while (index + 4 <= shared && view.getInt32(a + index, true) === view.getInt32(b + index, true)) index += 4;
+  for (; index < shared; index++) {
+    if (bytes[a + index] !== bytes[b + index]) return RANK[bytes[a + index]] - RANK[bytes[b + index]];
+  }
+  return aEnd - a - (bEnd - b);
+}
+
+export function compareHeads(tree: Tree, a: Node, b: Node): number {
+  return (
+    tree.sortKey(a) - tree.sortKey(b) ||
+    compareRanges(tree.text, tree.headStart(a), tree.headEnd(a), tree.headStart(b), tree.headEnd(b))
+  );
+}
+
+export function haveEqualHeads(tree: Tree, a: Node, b: Node): boolean {
+  return tree.headLength(a) === tree.headLength(b) && compareHeads(tree, a, b) === 0;
+}
+
+export function compareChildren(tree: Tree, a: Node, b: Node): number {
+  return compareLists(tree, tree.children(a), tree.children(b));
+}
+
+function compareLists(tree: Tree, a: List, b: List): number {
+  const shared = Math.min(tree.length(a), tree.length(b));
+  for (let index = 0; index < shared; index++) {
+    const left = tree.slots[tree.first(a) + index];
+    const right = tree.slots[tree.first(b) + index];
+    const order = left === right ? 0 : compareHeads(tree, left, right) || compareChildren(tree, left, right);
+    if (order !== 0) return order;
+  }
+  return tree.length(a) - tree.length(b);
+}
+
+/** In a sorted list, the slot after the last item whose head equals that of the item at `slot`. */
+export function endOfEqualHeads(tree: Tree, slot: number, end: number): number {
+  const { slots } = tree;
+  let next = slot + 1;
+  while (next < end && haveEqualHeads(tree, slots[slot], slots[next])) next++;
+  return next;
+}
+
+/** In sorted items, the first position whose head is not before that of `node`. */
+export function lowerBound(tree: Tree, items: Int32Array, start: number, end: number, node: Node): number {
+  return bisect(tree, items, start, end, node, 0);
+}
+
+/** In sorted items, the first position whose head is after that of `node`. */
+export function upperBound(tree: Tree, items: Int32Array, start: number, end: number, node: Node): number {
+  return bisect(tree, items, start, end, node, 1);
+}
+
+function bisect(tree: Tree, items: Int32Array, start: number, end: number, node: Node, leastOrder: number): number {
+  let low = start;
+  let high = end;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (compareHeads(tree, items[middle], node) < leastOrder) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

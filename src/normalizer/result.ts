@@ -1,0 +1,20 @@
+export const OPERATION_TYPES = ['query', 'mutation', 'subscription'] as const;
+export type OperationType = (typeof OPERATION_TYPES)[number];
+
+export const WARNING_CODES = ['UnknownFragment', 'FragmentCycle', 'DuplicateFragment', 'UnspecifiedOrder'] as const;
+export type WarningCode = (typeof WARNING_CODES)[number];
+
+export interface Warning {
+  code: WarningCode;
+  message: string;
+}
+
+export interface Analysis {
+  /** The BLAKE3 hash of `normalized`, as 64 lower-case hex digits. */
+  signature: string;
+  normalized: string;
+  operationType: OperationType;
+  /** The chosen operation's own name. */
+  operationName: string | null;
+  warnings: Warning[];
+}

@@ -1,0 +1,169 @@
+import { Char } from './chars.js';
+import type { Document } from './document.js';
+import { OPERATION_TYPES, type OperationType } from './result.js';
+import { withArguments, withDirectives } from './heads.js';
+import type { Lexer } from './lexer.js';
+import { checkDepth } from './limits.js';
+import { Before } from './syntax-error.js';
+import { Kind, type Node, type Tree } from './tree.js';
+import { skipType, skipValue, skipVariable } from './values.js';
+
+const TYPE_SYSTEM_KEYWORDS = ['schema', 'scalar', 'type', 'interface', 'union', 'enum', 'input', 'directive'];
+
+/** Reads exactly the executable documents that graphql's `parse` accepts, and keeps only what a signature needs. */
+export class Scanner {
+  private readonly document: Document = { operations: [], fragments: [], spreads: [] };
+
+  constructor(
+    private readonly lexer: Lexer,
+    private readonly tree: Tree,
+  ) {}
+
+  /** Document : Definition* */
+  readDocument(): Document {
+    while (!this.lexer.isAtEnd()) this.readDefinition();
+    return this.document;
+  }
+
+  /** Definition : SelectionSet | Description? (Operation | FragmentDefinition) */
+  private readDefinition(): void {
+    const { lexer } = this;
+    const start = lexer.position;
+    if (lexer.peek(Char.OpenBrace)) {
+      this.readOperation('query');
+      return;
+    }
+    const isDescribed = lexer.acceptString();
+    if (lexer.acceptKeyword('fragment')) {
+      this.readFragmentDefinition();
+      return;
+    }
+    const type = OPERATION_TYPES.find((keyword) => lexer.acceptKeyword(keyword));
+    if (!type) throw this.unexpectedDefinition(start, isDescribed);
+    this.readOperation(type);
+  }
+
+  private unexpectedDefinition(start: number, isDescribed: boolean): Error {
+    const { lexer } = this;
+    const isExtension = !isDescribed && lexer.peekKeyword('extend');
+    if (isExtension || TYPE_SYSTEM_KEYWORDS.some((keyword) => lexer.peekKeyword(keyword))) {
+      return lexer.typeSystemDefinition(start);
+    }
+    const blamesDescription = isDescribed && (lexer.peekName() || lexer.peek(Char.OpenBrace));
+    const before = isDescribed ? Before.DescribedDefinition : Before.Definition;
+    return lexer.unexpected(before, blamesDescription ? start : lexer.position);
+  }
+
+  /** Operation : OperationType Name? VariableDefinitions? Directives? SelectionSet */
+  private readOperation(type: OperationType): void {
+    const name = this.lexer.peekName() ? this.readName(Kind.Part) : undefined;
+    if (this.lexer.accept(Char.OpenParen)) {
+      do this.skipVariableDefinition();
+      while (!this.lexer.accept(Char.CloseParen));
+    }
+    const root = this.readDirectives(this.nameless(Kind.Part), false);
+    this.readSelectionSet(root, 1);
+    this.document.operations.push({ type, name, root });
+  }
+
+  /** VariableDefinition : Description? Variable : Type (= Value[Const])? Directives[Const]? */
+  private skipVariableDefinition(): void {
+    const { lexer } = this;
+    lexer.acceptString();
+    skipVariable(lexer, false);
+    lexer.expect(Char.Colon, Before.Colon);
+    skipType(lexer, 0);
+    if (lexer.accept(Char.Equals)) skipValue(lexer, true, 0);
+    if (lexer.peek(Char.At)) this.readDirectives(this.nameless(Kind.Part), true);
+  }
+
+  /** FragmentDefinition : fragment Name on Name Directives? SelectionSet, where the first name is not `on` */
+  private readFragmentDefinition(): void {
+    const { lexer, document } = this;
+    if (lexer.peekKeyword('on')) throw lexer.unexpected(Before.FragmentName);
+    const name = this.readName(Kind.Part);
+    if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
+    const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
+    this.readSelectionSet(fragment, 1);
+    this.tree.setTag(name, document.fragments.length);
+    document.fragments.push({ name, fragment, isBeingExpanded: false, isInCycle: false });
+  }
+
+  /** SelectionSet : { (Field | Spread | InlineFragment)+ } */
+  private readSelectionSet(parent: Node, depth: number): void {
+    const { lexer, tree } = this;
+    lexer.expect(Char.OpenBrace, Before.SelectionSet);
+    checkDepth(depth);
+    const mark = tree.top;
+    do tree.push(lexer.peekSpread() ? this.readFragment(depth) : this.readField(depth));
+    while (!lexer.accept(Char.CloseBrace));
+    tree.setChildren(parent, tree.popList(mark));
+  }
+
+  /** Field : (Name :)? Name Arguments? Directives? SelectionSet? */
+  private readField(depth: number): Node {
+    const { lexer } = this;
+    let field = this.readName(Kind.Field);
+    if (lexer.accept(Char.Colon)) field = this.readName(Kind.Field);
+    if (lexer.peek(Char.OpenParen)) field = this.readArguments(field, false);
+    if (lexer.peek(Char.At)) field = this.readDirectives(field, false);
+    if (lexer.peek(Char.OpenBrace)) this.readSelectionSet(field, depth + 1);
+    return field;
+  }
+
+  /** InlineFragment : ... (on Name)? Directives? SelectionSet */
+  private readFragment(depth: number): Node {
+    const { lexer } = this;
+    lexer.moveTo(lexer.position + 3);
+    let head: Node;
+    if (lexer.acceptKeyword('on')) head = this.readName(Kind.Fragment);
+    else if (lexer.peekName()) return this.readSpread();
+    else head = this.nameless(lexer.peek(Char.At) ? Kind.Fragment : Kind.Bare);
+    const fragment = this.readDirectives(head, false);
+    this.readSelectionSet(fragment, depth + 1);
+    return fragment;
+  }
+
+  /** Spread : ... Name Directives? */
+  private readSpread(): Node {
+    const { spreads } = this.document;
+    const spread = this.readName(Kind.Spread);
+    const directives = this.lexer.peek(Char.At) ? this.readDirectives(this.nameless(Kind.Part), false) : undefined;
+    this.tree.setTag(spread, spreads.length);
+    spreads.push({ directives, definition: undefined, joinedHead: undefined });
+    return spread;
+  }
+
+  /** Arguments : ( (Name : Value)+ ) */
+  private readArguments(name: Node, isConst: boolean): Node {
+    const { lexer, tree } = this;
+    const mark = tree.top;
+    lexer.accept(Char.OpenParen);
+    do {
+      tree.push(this.readName(Kind.Part));
+      lexer.expect(Char.Colon, Before.Colon);
+      skipValue(lexer, isConst, 0);
+    } while (!lexer.accept(Char.CloseParen));
+    return withArguments(tree, name, mark);
+  }
+
+  /** Directives : (@ Name Arguments?)* */
+  private readDirectives(head: Node, isConst: boolean): Node {
+    const { lexer, tree } = this;
+    const mark = tree.top;
+    while (lexer.accept(Char.At)) {
+      const name = this.readName(Kind.Part);
+      tree.push(lexer.peek(Char.OpenParen) ? this.readArguments(name, isConst) : name);
+    }
+    return tree.top === mark ? head : withDirectives(tree, head, mark);
+  }
+
+  private readName(kind: Kind): Node {
+    const start = this.lexer.position;
+    return this.tree.add(kind, start, this.lexer.expectName());
+  }
+
+  private nameless(kind: Kind): Node {
+    return this.tree.add(kind, 0, 0);
+  }
+}

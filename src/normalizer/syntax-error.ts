@@ -1,0 +1,86 @@
+import { GraphQLError, parse } from 'graphql';
+import { Char } from './chars.js';
+import { SignatureError, type SourceLocation } from './errors.js';
+
+/** The shortest texts after which graphql's parser expects a given thing. */
+export const enum Before {
+  Definition = '',
+  DescribedDefinition = '"" ',
+  Name = '{a@',
+  Colon = '{a(b ',
+  Value = '{a(b:',
+  ConstValue = 'query($a:T=',
+  Variable = 'query("" ',
+  ListTypeEnd = 'query($a:[T!',
+  SelectionSet = '{...on T ',
+  FragmentName = 'fragment ',
+  On = 'fragment F ',
+  StringCharacter = '"',
+  Digit = '-',
+  NoDigit = '0',
+}
+
+const MAX_CHECKED_SCHEMA_LENGTH = 8192;
+const MAX_CHECKED_SCHEMA_TOKENS = 500;
+
+const QUOTED_LITERAL = /(?<=\b(?:String|BlockString|Int|Float)|escape sequence|digit after 0):? ".*"(?=\.$)/s;
+
+const ADVICE: [RegExp, string][] = [
+  [/character: U\+(201[89A-F]|00[AB]B)\b/, 'That is a typographic quote: use straight double quotes (").'],
+  [/character: U\+(00A0|200B|202F)\b/, 'That is a no-break or zero-width space: use a plain space.'],
+  [/character: U\+FFFD\b/, 'That is a byte that is not UTF-8, often a typographic quote: use straight quotes (").'],
+];
+
+function locate(document: string, index: number): SourceLocation {
+  let line = 1;
+  let lineStart = 0;
+  for (let position = 0; position < index; position++) {
+    const char = document.charCodeAt(position);
+    if (char === Char.LineFeed || (char === Char.Return && document.charCodeAt(position + 1) !== Char.LineFeed)) {
+      line++;
+      lineStart = position + 1;
+    }
+  }
+  return { line, column: index - lineStart + 1 };
+}
+
+function graphqlError(source: string): GraphQLError | undefined {
+  try {
+    parse(source, { noLocation: true, maxTokens: MAX_CHECKED_SCHEMA_TOKENS });
+    return undefined;
+  } catch (error) {
+    if (error instanceof GraphQLError) return error;
+    throw error;
+  }
+}
+
+function withoutLiterals(error: GraphQLError, document: string, index: number): SignatureError {
+  const message = error.message.replace(QUOTED_LITERAL, '');
+  const advice = ADVICE.find(([pattern]) => pattern.test(message));
+  return new SignatureError('SyntaxError', advice ? `${message} ${advice[1]}` : message, {
+    locations: [locate(document, index)],
+  });
+}
+
+/**
+ * Lets graphql word the fault that the scanner found at `index`. It parses only `sample`, a few tokens with
+ * the same fault, so a huge broken document costs no more than a small one.
+ */
+export function syntaxError(document: string, index: number, sample: string): Error {
+  const error = graphqlError(sample);
+  return error ? withoutLiterals(error, document, index) : new Error('The scanner declined what graphql accepts.');
+}
+
+/** For a definition at `index` that begins with a keyword of the type system. A long one is taken at its word. */
+export function typeSystemError(document: string, index: number): SignatureError {
+  const isShort = document.length - index <= MAX_CHECKED_SCHEMA_LENGTH;
+  const error = isShort ? graphqlError(document.slice(index)) : undefined;
+  if (error?.positions && !error.message.endsWith('Parsing aborted.')) {
+    return withoutLiterals(error, document, index + error.positions[0]);
+  }
+  return new SignatureError(
+    'NotExecutable',
+    'The document holds a schema (a type-system definition or extension). Send only operations and fragments.',
+    { locations: [locate(document, index)] },
+  );
+}
