@@ -42,3 +42,12 @@ export function isNameStart(char: number): boolean {
   const lowerCase = char | 0x20;
   return (lowerCase >= Char.LowerA && lowerCase <= Char.LowerZ) || char === Char.Underscore;
 }
+
+export function isNameChar(char: number): boolean {
+  return isNameStart(char) || isDigit(char);
+}
+
+/** 1 for each byte that passes the test: a look-up is cheaper than the test's branches. */
+export function byteTable(test: (char: number) => boolean): Uint8Array {
+  return Uint8Array.from({ length: 256 }, (_, char) => Number(test(char)));
+}

@@ -1,11 +1,25 @@
 import type { OperationType } from './result.js';
 import type { Node } from './tree.js';
 
+export interface Size {
+  selections: number;
+  /** As printed: each selection counts the space or `}` that follows it. */
+  textBytes: number;
+  depth: number;
+}
+
+/** The selections of one definition. The size is their own: a spread counts as one selection with no text. */
+export interface Body extends Size {
+  readonly spreads: Spread[];
+  hasBareFragments: boolean;
+}
+
 export interface Operation {
   readonly type: OperationType;
   readonly name: Node | undefined;
   /** Its head is the operation's directives. */
   readonly root: Node;
+  readonly body: Body;
 }
 
 export interface FragmentDefinition {
@@ -13,14 +27,21 @@ export interface FragmentDefinition {
   readonly name: Node;
   /** The definition as an inline fragment. */
   readonly fragment: Node;
-  isBeingExpanded: boolean;
+  readonly body: Body;
+  /** With all spreads expanded, once that has been measured. */
+  expandedSize: Size | undefined;
+  /** Whether a walk from the operation is inside this fragment right now. */
+  isOnPath: boolean;
   isInCycle: boolean;
 }
 
-/** A node of the kind `Spread` is tagged with the index of one of these. */
 export interface Spread {
+  /** Tagged with this spread's index in its body. */
+  readonly node: Node;
   readonly directives: Node | undefined;
-  /** Set when the spread is first expanded; null if the fragment is not defined. */
+  /** That of the selection set it stands in, within its definition. */
+  readonly depth: number;
+  /** Set when the spread is first reached; null if the fragment is not defined. */
   definition: FragmentDefinition | null | undefined;
   /** The definition's head with the spread's directives, once it has been needed. */
   joinedHead: Node | undefined;
@@ -29,5 +50,4 @@ export interface Spread {
 export interface Document {
   readonly operations: Operation[];
   readonly fragments: FragmentDefinition[];
-  readonly spreads: Spread[];
 }

@@ -92,6 +92,11 @@ export function hasTypeCondition(tree: Tree, fragment: Node): boolean {
   return tree.text.bytes[tree.headStart(fragment)] !== Char.At;
 }
 
+/** What a fragment prints beside its selection set, with the space or `}` after it. */
+export function fragmentTextBytes(tree: Tree, fragment: Node): number {
+  return tree.headLength(fragment) + (hasTypeCondition(tree, fragment) ? '...on  '.length : '... '.length);
+}
+
 /** The type condition of a fragment that has one. */
 export function typeCondition(tree: Tree, fragment: Node): Node {
   return tree.add(Kind.Part, tree.headStart(fragment), typeConditionEnd(tree, fragment));

@@ -1,21 +1,21 @@
-import { Char, isDigit, isNameStart } from './chars.js';
+import { ignoredEnd, mayBeIgnored, nameEnd } from './runs.js';
+import { byteTable, Char, isDigit, isNameChar, isNameStart } from './chars.js';
 import { shorten } from './errors.js';
 import { isTripleQuote, numberEnd, type Source, stringEnd } from './literals.js';
 import { Before, syntaxError, typeSystemError } from './syntax-error.js';
 import type { Text } from './text.js';
 
-const IS_NAME_CHAR = Uint8Array.from({ length: 256 }, (_, char) => Number(isNameStart(char) || isDigit(char)));
+const STARTS_NAME = byteTable(isNameStart);
+const MAY_BE_IGNORED = byteTable(mayBeIgnored);
 const PUNCTUATORS = [...Buffer.from('!$&():=@[]{|}')];
 const LONE_SURROGATE = /\p{Surrogate}/u;
 const LONGEST_ESCAPE = 12;
 
 /** Walks the tokens of a document in UTF-8 without building any: it stands on the first byte of one. */
 export class Lexer implements Source {
-  readonly bytes: Buffer;
   position = 0;
   /** The byte at `position`. */
   char = 0;
-  private readonly view: DataView;
   private readonly end: number;
 
   /** Loads the document into `text`, which must be empty. */
@@ -24,8 +24,6 @@ export class Lexer implements Source {
     private readonly text: Text,
   ) {
     text.appendString(document);
-    this.bytes = text.bytes;
-    this.view = text.view;
     this.end = text.length;
     text.appendByte(Char.Stop);
     // Encoding hides a lone surrogate, which graphql refuses wherever it stands.
@@ -35,18 +33,21 @@ export class Lexer implements Source {
     this.moveTo(0);
   }
 
-  /** Goes to the first token at or after `start`. Ignored : white space | , | byte-order mark | # comment */
+  get bytes(): Buffer {
+    return this.text.bytes;
+  }
+
+  /** Goes to the first token at or after `start`. Most follow at once, after a space or after an indented line end. */
   moveTo(start: number): void {
-    const { bytes } = this;
+    const { bytes } = this.text;
     let position = start;
     let char = bytes[position];
-    for (;;) {
-      while (char === Char.Space || char === Char.LineFeed) char = bytes[++position];
-      if (char > Char.Comma && char !== 0xef) break;
-      if (char === Char.Comma || char === Char.Tab || char === Char.Return) position++;
-      else if (char === Char.Hash) position = this.commentEnd(position);
-      else if (char === 0xef && bytes[position + 1] === 0xbb && bytes[position + 2] === 0xbf) position += 3;
-      else break;
+    if (char === Char.LineFeed || char === Char.Space) {
+      do char = bytes[++position];
+      while (char === Char.Space);
+    }
+    if (MAY_BE_IGNORED[char] === 1) {
+      position = ignoredEnd(this.text, position);
       char = bytes[position];
     }
     this.position = position;
@@ -62,7 +63,7 @@ export class Lexer implements Source {
   }
 
   peekName(): boolean {
-    return isNameStart(this.char);
+    return STARTS_NAME[this.char] === 1;
   }
 
   peekNumber(): boolean {
@@ -76,7 +77,7 @@ export class Lexer implements Source {
 
   peekKeyword(keyword: string): boolean {
     const end = this.position + keyword.length;
-    return this.text.spells(this.position, end, keyword) && IS_NAME_CHAR[this.bytes[end]] === 0;
+    return this.text.spells(this.position, end, keyword) && !isNameChar(this.bytes[end]);
   }
 
   accept(char: Char): boolean {
@@ -104,14 +105,14 @@ export class Lexer implements Source {
   /** Returns where the name ends. */
   expectName(): number {
     if (!this.peekName()) throw this.unexpected(Before.Name);
-    const end = this.nameEnd();
+    const end = nameEnd(this.text, this.position);
     this.moveTo(end);
     return end;
   }
 
   /** Where the current token ends, of whatever kind it is. */
   tokenEnd(): number {
-    if (this.peekName()) return this.nameEnd();
+    if (this.peekName()) return nameEnd(this.text, this.position);
     if (this.peekNumber()) return numberEnd(this, this.position);
     if (this.char === Char.Quote) return stringEnd(this, this.position);
     if (this.peekSpread()) return this.position + 3;
@@ -145,25 +146,5 @@ export class Lexer implements Source {
 
   private indexOf(position: number): number {
     return this.end === this.document.length ? position : this.bytes.toString('utf8', 0, position).length;
-  }
-
-  private nameEnd(): number {
-    const { bytes } = this;
-    let position = this.position + 1;
-    while (IS_NAME_CHAR[bytes[position]] === 1) position++;
-    return position;
-  }
-
-  private commentEnd(start: number): number {
-    const { bytes, view } = this;
-    for (let position = start + 1; ; position++) {
-      // Four bytes at a time, while none is a control character or outside ASCII.
-      for (let word = view.getInt32(position, true); ((word | (word - 0x0e0e0e0e)) & 0x80808080) === 0; ) {
-        position += 4;
-        word = view.getInt32(position, true);
-      }
-      const char = bytes[position];
-      if (char === Char.LineFeed || char === Char.Return || char === Char.Stop) return position;
-    }
   }
 }

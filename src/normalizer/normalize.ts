@@ -3,7 +3,7 @@ import { blake3Hex } from './hash.js';
 import { Job } from './job.js';
 import type { Budget } from './limits.js';
 import type { Analysis } from './result.js';
-import { Tree } from './tree.js';
+import { sharedTree } from './tree.js';
 
 // The stages, for all algorithms but `apollo`:
 //
@@ -24,17 +24,14 @@ export interface Request {
 /** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
 export type Reader<Result> = (job: Job, start: number) => Result;
 
-/** Calls are synchronous, so one tree serves them all. */
-const tree = new Tree();
-
 export function run<Result>(request: Request, budget: Budget, read: Reader<Result>): Result {
   let job: Job | undefined;
   try {
-    job = new Job(tree, request.document, request.operationName, budget);
+    job = new Job(sharedTree, request.document, request.operationName, budget);
     return read(job, ALGORITHMS[request.algorithm].write(job));
   } finally {
     if (job) budget.spend(job.cost);
-    tree.clear();
+    sharedTree.clear();
   }
 }
 

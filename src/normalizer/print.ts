@@ -3,29 +3,45 @@ import { hasTypeCondition } from './heads.js';
 import type { Job } from './job.js';
 import { Empty, Kind, type List, type Node, type Tree } from './tree.js';
 
+/** The hasher reads aligned input a word at a time. */
+const HASH_ALIGNMENT = 4;
+/** Eight bytes that one store writes; what follows overwrites those not wanted. */
+const ON_TYPE = Buffer.from('...on   ').readDoubleBE();
+
 /** Appends the normalized operation to the tree's text, and returns where it starts. */
 export function print(job: Job, root: Node): number {
   const { tree } = job;
   const { text } = tree;
-  const start = text.length;
   // Merging never lengthens the text that expanding was charged for.
-  text.reserve(job.cost.textBytes);
+  text.reserve(job.cost.textBytes + HASH_ALIGNMENT);
+  text.length += -text.length & (HASH_ALIGNMENT - 1);
+  const start = text.length;
   text.appendAscii(job.operation.type);
   text.appendRange(tree.headStart(root), tree.headEnd(root));
-  printSelections(tree, tree.children(root));
+  text.length = printSelections(tree, tree.children(root), text.length);
   return start;
 }
 
-function printSelections(tree: Tree, list: List): void {
+/** Prints at `start`, and returns where the text ends. */
+function printSelections(tree: Tree, list: List, start: number): number {
   const { text, slots } = tree;
-  text.appendByte(Char.OpenBrace);
-  for (let first = tree.first(list), slot = first, end = tree.end(list); slot < end; slot++) {
+  const { view } = text;
+  let position = start;
+  let separator = Char.OpenBrace;
+  for (let slot = tree.first(list), end = tree.end(list); slot < end; slot++) {
     const node = slots[slot];
     const isFragment = tree.kind(node) === Kind.Fragment;
-    if (slot > first) text.appendByte(Char.Space);
-    if (isFragment) text.appendAscii(hasTypeCondition(tree, node) ? '...on ' : '...');
-    text.appendRange(tree.headStart(node), tree.headEnd(node));
-    if (isFragment || tree.children(node) !== Empty.List) printSelections(tree, tree.children(node));
+    view.setUint8(position++, separator);
+    separator = Char.Space;
+    if (isFragment) {
+      view.setFloat64(position, ON_TYPE);
+      position += hasTypeCondition(tree, node) ? '...on '.length : '...'.length;
+    }
+    position = text.copy(tree.headStart(node), tree.headEnd(node), position);
+    const children = tree.children(node);
+    if (isFragment || children !== Empty.List) position = printSelections(tree, children, position);
   }
-  text.appendByte(Char.CloseBrace);
+  if (list === Empty.List) view.setUint8(position++, Char.OpenBrace);
+  view.setUint8(position, Char.CloseBrace);
+  return position + 1;
 }

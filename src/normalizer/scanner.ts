@@ -1,7 +1,7 @@
 import { Char } from './chars.js';
-import type { Document } from './document.js';
+import type { Body, Document } from './document.js';
 import { OPERATION_TYPES, type OperationType } from './result.js';
-import { withArguments, withDirectives } from './heads.js';
+import { fragmentTextBytes, withArguments, withDirectives } from './heads.js';
 import type { Lexer } from './lexer.js';
 import { checkDepth } from './limits.js';
 import { Before } from './syntax-error.js';
@@ -10,9 +10,14 @@ import { skipType, skipValue, skipVariable } from './values.js';
 
 const TYPE_SYSTEM_KEYWORDS = ['schema', 'scalar', 'type', 'interface', 'union', 'enum', 'input', 'directive'];
 
+function emptyBody(): Body {
+  return { selections: 0, textBytes: 0, depth: 0, spreads: [], hasBareFragments: false };
+}
+
 /** Reads exactly the executable documents that graphql's `parse` accepts, and keeps only what a signature needs. */
 export class Scanner {
-  private readonly document: Document = { operations: [], fragments: [], spreads: [] };
+  private readonly document: Document = { operations: [], fragments: [] };
+  private body: Body = emptyBody();
 
   constructor(
     private readonly lexer: Lexer,
@@ -62,8 +67,7 @@ export class Scanner {
       while (!this.lexer.accept(Char.CloseParen));
     }
     const root = this.readDirectives(this.nameless(Kind.Part), false);
-    this.readSelectionSet(root, 1);
-    this.document.operations.push({ type, name, root });
+    this.document.operations.push({ type, name, root, body: this.readBody(root) });
   }
 
   /** VariableDefinition : Description? Variable : Type (= Value[Const])? Directives[Const]? */
@@ -81,22 +85,31 @@ export class Scanner {
   private readFragmentDefinition(): void {
     const { lexer, document } = this;
     if (lexer.peekKeyword('on')) throw lexer.unexpected(Before.FragmentName);
-    const name = this.readName(Kind.Part);
+    const name = this.readFragmentName();
     if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
     const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
-    this.readSelectionSet(fragment, 1);
+    const body = this.readBody(fragment);
     this.tree.setTag(name, document.fragments.length);
-    document.fragments.push({ name, fragment, isBeingExpanded: false, isInCycle: false });
+    document.fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false, isInCycle: false });
+  }
+
+  private readBody(parent: Node): Body {
+    this.body = emptyBody();
+    this.readSelectionSet(parent, 1);
+    return this.body;
   }
 
   /** SelectionSet : { (Field | Spread | InlineFragment)+ } */
   private readSelectionSet(parent: Node, depth: number): void {
-    const { lexer, tree } = this;
+    const { lexer, tree, body } = this;
     lexer.expect(Char.OpenBrace, Before.SelectionSet);
     checkDepth(depth);
     const mark = tree.top;
     do tree.push(lexer.peekSpread() ? this.readFragment(depth) : this.readField(depth));
     while (!lexer.accept(Char.CloseBrace));
+    body.selections += tree.top - mark;
+    body.textBytes += '{'.length;
+    body.depth = Math.max(body.depth, depth);
     tree.setChildren(parent, tree.popList(mark));
   }
 
@@ -107,6 +120,7 @@ export class Scanner {
     if (lexer.accept(Char.Colon)) field = this.readName(Kind.Field);
     if (lexer.peek(Char.OpenParen)) field = this.readArguments(field, false);
     if (lexer.peek(Char.At)) field = this.readDirectives(field, false);
+    this.body.textBytes += this.tree.headLength(field) + ' '.length;
     if (lexer.peek(Char.OpenBrace)) this.readSelectionSet(field, depth + 1);
     return field;
   }
@@ -117,21 +131,23 @@ export class Scanner {
     lexer.moveTo(lexer.position + 3);
     let head: Node;
     if (lexer.acceptKeyword('on')) head = this.readName(Kind.Fragment);
-    else if (lexer.peekName()) return this.readSpread();
+    else if (lexer.peekName()) return this.readSpread(depth);
     else head = this.nameless(lexer.peek(Char.At) ? Kind.Fragment : Kind.Bare);
     const fragment = this.readDirectives(head, false);
+    if (this.tree.kind(fragment) === Kind.Bare) this.body.hasBareFragments = true;
+    else this.body.textBytes += fragmentTextBytes(this.tree, fragment);
     this.readSelectionSet(fragment, depth + 1);
     return fragment;
   }
 
   /** Spread : ... Name Directives? */
-  private readSpread(): Node {
-    const { spreads } = this.document;
-    const spread = this.readName(Kind.Spread);
+  private readSpread(depth: number): Node {
+    const { spreads } = this.body;
+    const node = this.readFragmentName();
     const directives = this.lexer.peek(Char.At) ? this.readDirectives(this.nameless(Kind.Part), false) : undefined;
-    this.tree.setTag(spread, spreads.length);
-    spreads.push({ directives, definition: undefined, joinedHead: undefined });
-    return spread;
+    this.tree.setTag(node, spreads.length);
+    spreads.push({ node, directives, depth, definition: undefined, joinedHead: undefined });
+    return node;
   }
 
   /** Arguments : ( (Name : Value)+ ) */
@@ -161,6 +177,11 @@ export class Scanner {
   private readName(kind: Kind): Node {
     const start = this.lexer.position;
     return this.tree.add(kind, start, this.lexer.expectName());
+  }
+
+  private readFragmentName(): Node {
+    const start = this.lexer.position;
+    return this.tree.addFragmentName(start, this.lexer.expectName());
   }
 
   private nameless(kind: Kind): Node {

@@ -3,50 +3,71 @@ import type { List, Node, Tree } from './tree.js';
 
 export const enum By {
   Head,
+  /** For items whose heads are equal. */
   Children,
 }
 
-const MAX_INSERTION_SORT = 12;
+const MAX_INSERTION_SORT = 32;
 const LOPSIDED_RATIO = 32;
 
 function compare(tree: Tree, a: Node, b: Node, by: By): number {
+  return tree.sortKey(a) - tree.sortKey(b) || breakTie(tree, a, b, by);
+}
+
+function breakTie(tree: Tree, a: Node, b: Node, by: By): number {
   return by === By.Head ? compareHeads(tree, a, b) : compareChildren(tree, a, b);
 }
 
-export function sortList(tree: Tree, list: List): void {
-  sort(tree, tree.slots, tree.first(list), tree.end(list), By.Head);
+/** Sorts by head, and returns whether any two heads are equal. */
+export function sortList(tree: Tree, list: List): boolean {
+  return sort(tree, tree.slots, tree.first(list), tree.end(list), By.Head);
 }
 
-/** A stable merge sort in place: n log n at worst, linear on sorted items, and it allocates nothing. */
-export function sort(tree: Tree, items: Int32Array, start: number, end: number, by: By): void {
-  if (end - start <= MAX_INSERTION_SORT) {
-    insertionSort(tree, items, start, end, by);
-    return;
-  }
+/**
+ * A stable merge sort in place: n log n at worst, linear on sorted items, and it allocates nothing.
+ * Returns whether any two items are equal, which a sort cannot help finding out.
+ */
+export function sort(tree: Tree, items: Int32Array, start: number, end: number, by: By): boolean {
+  if (end - start <= MAX_INSERTION_SORT) return insertionSort(tree, items, start, end, by);
   const middle = (start + end) >>> 1;
-  sort(tree, items, start, middle, by);
-  sort(tree, items, middle, end, by);
-  merge(tree, items, start, middle, end, by);
+  const tiedLeft = sort(tree, items, start, middle, by);
+  const tiedRight = sort(tree, items, middle, end, by);
+  return merge(tree, items, start, middle, end, by) || tiedLeft || tiedRight;
 }
 
-function insertionSort(tree: Tree, items: Int32Array, start: number, end: number, by: By): void {
+function insertionSort(tree: Tree, items: Int32Array, start: number, end: number, by: By): boolean {
+  let tied = false;
   for (let next = start + 1; next < end; next++) {
     const node = items[next];
+    const key = tree.sortKey(node);
     let place = next;
-    for (; place > start && compare(tree, items[place - 1], node, by) > 0; place--) items[place] = items[place - 1];
+    for (; place > start; place--) {
+      const other = items[place - 1];
+      const order = tree.sortKey(other) - key || breakTie(tree, other, node, by);
+      if (order <= 0) {
+        tied ||= order === 0;
+        break;
+      }
+      items[place] = other;
+    }
     items[place] = node;
   }
+  return tied;
 }
 
-function merge(tree: Tree, items: Int32Array, start: number, middle: number, end: number, by: By): void {
-  if (compare(tree, items[middle - 1], items[middle], by) <= 0) return;
+function merge(tree: Tree, items: Int32Array, start: number, middle: number, end: number, by: By): boolean {
+  const seam = compare(tree, items[middle - 1], items[middle], by);
+  if (seam <= 0) return seam === 0;
   const leftLength = middle - start;
   const leftItems = tree.spare(leftLength);
   for (let index = 0; index < leftLength; index++) leftItems[index] = items[start + index];
+  let tied = false;
   for (let left = 0, right = middle, place = start; left < leftLength; place++) {
-    const takeRight = right < end && compare(tree, leftItems[left], items[right], by) > 0;
-    items[place] = takeRight ? items[right++] : leftItems[left++];
+    const order = right < end ? compare(tree, leftItems[left], items[right], by) : -1;
+    tied ||= order === 0;
+    items[place] = order > 0 ? items[right++] : leftItems[left++];
   }
+  return tied;
 }
 
 /** Merges two adjacent ranges sorted by head. If one is far shorter, the other's items are moved unread. */

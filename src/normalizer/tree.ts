@@ -1,4 +1,4 @@
-import { Text } from './text.js';
+import { type Text, text } from './text.js';
 
 /**
  * A node is a head (a range of the text, such as `user(id:)@live` or `User@defer`) and a list of children.
@@ -13,8 +13,8 @@ export const enum Kind {
   Fragment,
   /** An inline fragment with neither. */
   Bare,
-  /** The head is the fragment's name. */
-  Spread,
+  /** The name in a spread or a fragment definition. */
+  FragmentName,
   /** No selection: a name, a directive, or the directives of an operation. */
   Part,
 }
@@ -33,34 +33,51 @@ const enum Word {
   Count,
 }
 
-const INITIAL_WORDS = 64 * 1024;
-const INITIAL_STACK = 8 * 1024;
 const FRAGMENTS_LAST = 1 << 30;
+/** A list's first word is its length, doubled, plus this flag. */
+const UNNORMALIZED = 1;
 
-function grown(array: Int32Array, needed: number): Int32Array {
+function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
   const larger = new Int32Array(Math.max(needed, array.length * 2));
   larger.set(array);
   return larger;
 }
 
-export class Tree {
-  readonly text = new Text();
-  /** A list's items are at `first(list)` up to `end(list)`. Adding a node or list may replace the array. */
-  slots: Int32Array = new Int32Array(INITIAL_WORDS);
-  /** The items of the lists being built, innermost last, up to `top`. Pushing may replace the array. */
-  stack: Int32Array = new Int32Array(INITIAL_STACK);
+const usual = { slots: new Int32Array(512 * 1024), stack: new Int32Array(64 * 1024), spare: new Int32Array(64 * 1024) };
+
+/**
+ * V8 compiles the addresses of these arrays into the code for as long as none has been replaced, which it cannot
+ * do for fields of the class. So the usual sizes are far more than real operations need.
+ */
+const memory = { slots: usual.slots, stack: usual.stack, spare: usual.spare };
+
+class Tree {
+  /** The number of items on the stack. */
   top = 0;
   private used = Empty.List + 1;
-  private spareItems: Int32Array = new Int32Array(INITIAL_STACK);
+
+  get text(): Text {
+    return text;
+  }
+
+  /** A list's items are at `first(list)` up to `end(list)`. Adding a node or list may replace the array. */
+  get slots(): Int32Array {
+    return memory.slots;
+  }
+
+  /** The items of the lists being built, innermost last. Pushing may replace the array. */
+  get stack(): Int32Array {
+    return memory.stack;
+  }
 
   /** Forgets everything, and lets go of the arrays that have grown. */
   clear(): void {
-    this.text.clear();
+    text.clear();
     this.top = 0;
     this.used = Empty.List + 1;
-    if (this.slots.length > INITIAL_WORDS) this.slots = new Int32Array(INITIAL_WORDS);
-    if (this.stack.length > INITIAL_STACK) this.stack = new Int32Array(INITIAL_STACK);
-    if (this.spareItems.length > INITIAL_STACK) this.spareItems = new Int32Array(INITIAL_STACK);
+    if (memory.slots !== usual.slots) memory.slots = usual.slots;
+    if (memory.stack !== usual.stack) memory.stack = usual.stack;
+    if (memory.spare !== usual.spare) memory.spare = usual.spare;
   }
 
   /** A node whose head is a name, or nothing if the range is empty. */
@@ -70,6 +87,19 @@ export class Tree {
     const nameBytes = nameLength < 4 ? firstBytes & ~(-1 >>> (nameLength * 8)) : firstBytes;
     const sortKey = (nameBytes >> 1) | (kind === Kind.Fragment ? FRAGMENTS_LAST : 0);
     return this.write(kind, sortKey, nameStart, nameEnd, Empty.List);
+  }
+
+  /** These are only looked up, and real ones share long prefixes, so they sort by length first. */
+  addFragmentName(nameStart: number, nameEnd: number): Node {
+    const sortKey = (((nameEnd - nameStart) & 0xffff) << 8) | this.text.bytes[nameEnd - 1];
+    return this.write(Kind.FragmentName, sortKey, nameStart, nameEnd, Empty.List);
+  }
+
+  /** Turns `node` into a copy of `head` with the given children, in every list that holds it. */
+  replace(node: Node, head: Node, children: List): void {
+    const { slots } = memory;
+    for (let word = 0; word < Word.Children; word++) slots[node + word] = slots[head + word];
+    this.setChildren(node, children);
   }
 
   /** The new head must begin with the same name. */
@@ -86,20 +116,20 @@ export class Tree {
   }
 
   kind(node: Node): Kind {
-    return this.slots[node + Word.Kind];
+    return memory.slots[node + Word.Kind];
   }
 
   /** Made of the kind and the start of the name. Where two keys differ, the heads are in that order. */
   sortKey(node: Node): number {
-    return this.slots[node + Word.SortKey];
+    return memory.slots[node + Word.SortKey];
   }
 
   headStart(node: Node): number {
-    return this.slots[node + Word.HeadStart];
+    return memory.slots[node + Word.HeadStart];
   }
 
   headEnd(node: Node): number {
-    return this.slots[node + Word.HeadEnd];
+    return memory.slots[node + Word.HeadEnd];
   }
 
   headLength(node: Node): number {
@@ -115,24 +145,24 @@ export class Tree {
   }
 
   children(node: Node): List {
-    return this.slots[node + Word.Children];
+    return memory.slots[node + Word.Children];
   }
 
   setChildren(node: Node, children: List): void {
-    this.slots[node + Word.Children] = children;
+    memory.slots[node + Word.Children] = children;
   }
 
   /** A number that a stage keeps with a node for its own use. */
   tag(node: Node): number {
-    return this.slots[node + Word.Tag];
+    return memory.slots[node + Word.Tag];
   }
 
   setTag(node: Node, tag: number): void {
-    this.slots[node + Word.Tag] = tag;
+    memory.slots[node + Word.Tag] = tag;
   }
 
   length(list: List): number {
-    return this.slots[list];
+    return memory.slots[list] >> 1;
   }
 
   first(list: List): number {
@@ -140,30 +170,37 @@ export class Tree {
   }
 
   end(list: List): number {
-    return list + 1 + this.slots[list];
+    return list + 1 + this.length(list);
   }
 
-  /** Drops the items of a list from the slot `end` on. */
-  truncate(list: List, end: number): void {
-    this.slots[list] = end - this.first(list);
+  /** A list can have several parents, and is normalized for the first. The empty list always is. */
+  isNormalized(list: List): boolean {
+    return (memory.slots[list] & UNNORMALIZED) === 0;
+  }
+
+  /** Also drops its items from the slot `end` on. */
+  markNormalized(list: List, end: number): void {
+    memory.slots[list] = (end - this.first(list)) << 1;
   }
 
   push(node: Node): void {
-    if (this.top === this.stack.length) this.stack = grown(this.stack, 0);
-    this.stack[this.top++] = node;
+    if (this.top === memory.stack.length) memory.stack = grown(memory.stack, 0);
+    memory.stack[this.top++] = node;
   }
 
   pushAll(list: List): void {
-    for (let slot = this.first(list), end = this.end(list); slot < end; slot++) this.push(this.slots[slot]);
+    for (let slot = this.first(list), end = this.end(list); slot < end; slot++) this.push(memory.slots[slot]);
   }
 
   /** Moves what was pushed since the stack's top was `mark` into a new list. */
   popList(mark: number): List {
     const length = this.top - mark;
     if (length === 0) return Empty.List;
-    const list = this.allocate(length + 1);
-    const { slots, stack } = this;
-    slots[list] = length;
+    const list = this.used;
+    this.used = list + 1 + length;
+    if (this.used > memory.slots.length) this.grow();
+    const { slots, stack } = memory;
+    slots[list] = (length << 1) | UNNORMALIZED;
     for (let index = 0; index < length; index++) slots[list + 1 + index] = stack[mark + index];
     this.top = mark;
     return list;
@@ -171,13 +208,15 @@ export class Tree {
 
   /** Room for a sort to set items aside. */
   spare(length: number): Int32Array {
-    if (length > this.spareItems.length) this.spareItems = grown(this.spareItems, length);
-    return this.spareItems;
+    if (length > memory.spare.length) memory.spare = grown(memory.spare, length);
+    return memory.spare;
   }
 
   private write(kind: Kind, sortKey: number, headStart: number, headEnd: number, children: List): Node {
-    const node = this.allocate(Word.Count);
-    const { slots } = this;
+    const node = this.used;
+    this.used = node + Word.Count;
+    if (this.used > memory.slots.length) this.grow();
+    const { slots } = memory;
     slots[node + Word.Kind] = kind;
     slots[node + Word.SortKey] = sortKey;
     slots[node + Word.HeadStart] = headStart;
@@ -186,10 +225,11 @@ export class Tree {
     return node;
   }
 
-  private allocate(wordCount: number): number {
-    const offset = this.used;
-    this.used = offset + wordCount;
-    if (this.used > this.slots.length) this.slots = grown(this.slots, this.used);
-    return offset;
+  private grow(): void {
+    memory.slots = grown(memory.slots, this.used);
   }
 }
+
+export type { Tree };
+/** Calls are synchronous, so one tree serves them all. */
+export const sharedTree: Tree = new Tree();

@@ -1,7 +1,8 @@
 import { usageReportingSignature } from '@apollo/utils.usagereporting';
 import { type DocumentNode, Kind, OperationTypeNode, parse, type SelectionSetNode, separateOperations, visit } from 'graphql';
 import { Char } from '../chars.js';
-import { BareFragments, expand } from '../expand.js';
+import { BareFragments } from '../expand/copy.js';
+import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
 
 /** Apollo prints with indentation, whose cost is the size times the square of the depth. */

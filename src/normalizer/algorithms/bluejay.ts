@@ -1,4 +1,5 @@
-import { BareFragments, expand } from '../expand.js';
+import { BareFragments } from '../expand/copy.js';
+import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
 import { compareChildren, haveEqualHeads } from '../order.js';
 import { print } from '../print.js';
@@ -11,16 +12,16 @@ const MAX_STABLE_LENGTH = 20;
 
 /** The order and merging of the crate bluejay-operation-normalizer, which works from the leaves up. */
 export function bluejay(job: Job): number {
-  const root = expand(job, BareFragments.Keep);
-  finishChildren(job.tree, root);
+  const root = finished(job.tree, expand(job, BareFragments.Keep));
   if (settleChildren(job.tree, root)) job.warnings.add('UnspecifiedOrder', root);
   return print(job, root);
 }
 
-function finishChildren(tree: Tree, parent: Node): void {
+/** A copy, since finishing a shared list twice would merge more than the crate does. */
+function finished(tree: Tree, parent: Node): Node {
   const mark = tree.top;
   pushFinished(tree, tree.children(parent));
-  tree.setChildren(parent, tree.popList(mark));
+  return tree.withChildren(parent, tree.popList(mark));
 }
 
 /**
@@ -37,8 +38,7 @@ function pushFinished(tree: Tree, list: List): void {
       pushFinished(tree, tree.children(node));
       if (tree.top - mark > run.end - run.start) run = { start: mark, end: tree.top };
     } else {
-      if (tree.children(node) !== Empty.List) finishChildren(tree, node);
-      tree.push(node);
+      tree.push(tree.children(node) === Empty.List ? node : finished(tree, node));
     }
   }
   mergeBySwapping(tree, start, run);

@@ -1,8 +1,8 @@
-import { BareFragments, expand } from '../expand.js';
+import { BareFragments } from '../expand/copy.js';
+import { expand } from '../expand/index.js';
 import { hasTypeCondition, isOnType, typeCondition, withoutTypeCondition } from '../heads.js';
 import type { Job } from '../job.js';
-import { mergeSiblings } from '../merge.js';
-import { endOfEqualHeads } from '../order.js';
+import { Merge, mergeEqualHeads } from '../merge.js';
 import { print } from '../print.js';
 import { sortList } from '../sort.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
@@ -14,6 +14,7 @@ export function merged(job: Job): number {
   return print(job, root);
 }
 
+/** The known type follows from where a list is written, so it is the same for all of a list's parents. */
 function normalizeChildren(tree: Tree, parent: Node, knownType: Node | undefined): void {
   if (knownType !== undefined) {
     const mark = tree.top;
@@ -21,23 +22,24 @@ function normalizeChildren(tree: Tree, parent: Node, knownType: Node | undefined
     tree.setChildren(parent, tree.popList(mark));
   }
   const list = tree.children(parent);
-  sortList(tree, list);
   const first = tree.first(list);
-  const end = tree.end(list);
+  const end = sortList(tree, list) ? mergeEqualHeads(tree, list, Merge.FieldsAndFragments) : tree.end(list);
   let kept = first;
-  for (let slot = first, groupEnd = slot; slot < end; slot = groupEnd) {
-    groupEnd = endOfEqualHeads(tree, slot, end);
-    const node = mergeSiblings(tree, slot, groupEnd);
-    if (tree.kind(node) === Kind.Fragment) {
-      normalizeChildren(tree, node, hasTypeCondition(tree, node) ? typeCondition(tree, node) : knownType);
-    } else if (tree.children(node) !== Empty.List) {
-      normalizeChildren(tree, node, undefined);
-    } else if (tree.headIs(node, '__typename') && (slot > first || groupEnd < end)) {
-      continue;
-    }
-    tree.slots[kept++] = node;
+  for (let slot = first; slot < end; slot++) {
+    const node = tree.slots[slot];
+    if (!tree.isNormalized(tree.children(node))) normalizeChildren(tree, node, typeKnownInside(tree, node, knownType));
+    if (end - first === 1 || !isPlainTypename(tree, node)) tree.slots[kept++] = node;
   }
-  tree.truncate(list, kept);
+  tree.markNormalized(list, kept);
+}
+
+function typeKnownInside(tree: Tree, node: Node, knownOutside: Node | undefined): Node | undefined {
+  if (tree.kind(node) === Kind.Field) return undefined;
+  return hasTypeCondition(tree, node) ? typeCondition(tree, node) : knownOutside;
+}
+
+function isPlainTypename(tree: Tree, node: Node): boolean {
+  return tree.headIs(node, '__typename') && tree.kind(node) === Kind.Field && tree.children(node) === Empty.List;
 }
 
 function pushWithoutType(tree: Tree, list: List, type: Node): void {

@@ -1,36 +1,31 @@
-import { BareFragments, expand } from '../expand.js';
+import { BareFragments } from '../expand/copy.js';
+import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
-import { mergeSiblings } from '../merge.js';
+import { Merge, mergeEqualHeads } from '../merge.js';
 import { endOfEqualHeads } from '../order.js';
 import { print } from '../print.js';
 import { By, sort, sortList } from '../sort.js';
-import { Empty, Kind, type Node, type Tree } from '../tree.js';
+import { type List, type Tree } from '../tree.js';
 
 /** Sibling fragments with equal heads become one; fields with equal heads stay, ordered by their children. */
 export function structural(job: Job): number {
   const root = expand(job, BareFragments.Dissolve);
-  normalizeChildren(job.tree, root);
+  normalizeList(job.tree, job.tree.children(root));
   return print(job, root);
 }
 
 /** Merges from the root down, so that each list is sorted once, when it is complete. */
-function normalizeChildren(tree: Tree, parent: Node): void {
-  const list = tree.children(parent);
-  sortList(tree, list);
-  const end = tree.end(list);
-  let kept = tree.first(list);
-  for (let slot = kept, groupEnd = slot; slot < end; slot = groupEnd) {
-    groupEnd = endOfEqualHeads(tree, slot, end);
-    if (tree.kind(tree.slots[slot]) === Kind.Fragment) {
-      const fragment = mergeSiblings(tree, slot, groupEnd);
-      normalizeChildren(tree, fragment);
-      tree.slots[kept++] = fragment;
-    } else {
-      for (; kept < groupEnd; kept++) {
-        if (tree.children(tree.slots[kept]) !== Empty.List) normalizeChildren(tree, tree.slots[kept]);
-      }
-      if (groupEnd - slot > 1) sort(tree, tree.slots, slot, groupEnd, By.Children);
-    }
+function normalizeList(tree: Tree, list: List): void {
+  const hasEqualHeads = sortList(tree, list);
+  const end = hasEqualHeads ? mergeEqualHeads(tree, list, Merge.Fragments) : tree.end(list);
+  tree.markNormalized(list, end);
+  for (let slot = tree.first(list); slot < end; slot++) {
+    const children = tree.children(tree.slots[slot]);
+    if (!tree.isNormalized(children)) normalizeList(tree, children);
   }
-  tree.truncate(list, kept);
+  if (!hasEqualHeads) return;
+  for (let slot = tree.first(list), groupEnd = slot; slot < end; slot = groupEnd) {
+    groupEnd = endOfEqualHeads(tree, slot, end);
+    sort(tree, tree.slots, slot, groupEnd, By.Children);
+  }
 }

@@ -1,0 +1,85 @@
+import type { Body, Spread } from '../document.js';
+import { fragmentTextBytes } from '../heads.js';
+import type { Job } from '../job.js';
+import { checkDepth } from '../limits.js';
+import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
+import type { Fragments } from './fragments.js';
+
+export const enum BareFragments {
+  Dissolve,
+  Keep,
+}
+
+/**
+ * The general way to expand: a copy, paid for selection by selection. It handles bare fragments, unknown
+ * fragments and cycles, where what a fragment expands to depends on the path that leads to it.
+ */
+export class Copier {
+  constructor(
+    private readonly job: Job,
+    private readonly tree: Tree,
+    private readonly fragments: Fragments,
+    private readonly bareFragments: BareFragments,
+  ) {}
+
+  /** For operations and fragments, which print their braces even when empty. */
+  copyBraced(head: Node, selections: List, body: Body, depth: number): Node {
+    const children = this.copyList(selections, body, depth);
+    this.job.chargeText(children === Empty.List ? '{}'.length : '{'.length);
+    return this.tree.withChildren(head, children);
+  }
+
+  private copyList(selections: List, body: Body, depth: number): List {
+    const mark = this.tree.top;
+    this.pushCopies(selections, body, depth);
+    return this.tree.popList(mark);
+  }
+
+  private pushCopies(selections: List, body: Body, depth: number): void {
+    const { job, tree } = this;
+    checkDepth(depth);
+    job.chargeSelections(tree.length(selections));
+    for (let slot = tree.first(selections), end = tree.end(selections); slot < end; slot++) {
+      const node = tree.slots[slot];
+      const kind = tree.kind(node);
+      if (kind === Kind.Field) this.pushField(node, body, depth);
+      else if (kind === Kind.Fragment) this.pushFragment(node, tree.children(node), body, depth);
+      else if (kind === Kind.Bare) this.pushBare(node, body, depth);
+      else this.pushSpread(body.spreads[tree.tag(node)], depth);
+    }
+  }
+
+  private pushField(field: Node, body: Body, depth: number): void {
+    const { job, tree } = this;
+    const isLeaf = tree.children(field) === Empty.List;
+    const children = isLeaf ? Empty.List : this.copyList(tree.children(field), body, depth + 1);
+    job.chargeText(tree.headLength(field) + (children === Empty.List ? ' '.length : '{ '.length));
+    tree.push(isLeaf ? field : tree.withChildren(field, children));
+  }
+
+  private pushFragment(head: Node, selections: List, body: Body, depth: number): void {
+    this.job.chargeText(fragmentTextBytes(this.tree, head));
+    this.tree.push(this.copyBraced(head, selections, body, depth + 1));
+  }
+
+  private pushBare(fragment: Node, body: Body, depth: number): void {
+    const { tree } = this;
+    const mark = tree.top;
+    this.pushCopies(tree.children(fragment), body, depth + 1);
+    if (this.bareFragments === BareFragments.Keep && tree.top > mark) tree.push(tree.bare(tree.popList(mark)));
+  }
+
+  private pushSpread(spread: Spread, depth: number): void {
+    const definition = this.fragments.definitionOf(spread);
+    if (definition === null) return;
+    if (definition.isOnPath) {
+      if (!definition.isInCycle) this.job.warnings.add('FragmentCycle', definition.name);
+      definition.isInCycle = true;
+      return;
+    }
+    const head = this.fragments.headOf(spread, definition);
+    definition.isOnPath = true;
+    this.pushFragment(head, this.tree.children(definition.fragment), definition.body, depth);
+    definition.isOnPath = false;
+  }
+}

@@ -1,0 +1,73 @@
+import { byteTable, Char, isNameChar } from './chars.js';
+import type { Text } from './text.js';
+
+// Names, comments and white space are nearly all of a document's bytes. Names and comments are read a word of
+// four bytes at a time: arithmetic sets the top bit of each byte that may end the run. Only the lowest mark is
+// sure, since a carry can disturb the bytes after it.
+
+const IS_NAME_CHAR = byteTable(isNameChar);
+const IS_SEPARATOR = byteTable((char) => ' ,\t\n\r'.includes(String.fromCharCode(char)));
+
+const enum ByteOrderMark {
+  First = 0xef,
+  Second = 0xbb,
+  Third = 0xbf,
+}
+
+const markNonLetters = (word: number): number =>
+  (word | ~((word | 0x20202020) + 0x1f1f1f1f) | ((word | 0x20202020) + 0x05050505)) & 0x80808080;
+
+const markUnprintables = (word: number): number => (word | (word - 0x20202020)) & 0x80808080;
+
+const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
+
+/** Name : [_A-Za-z] [_A-Za-z0-9]*, whose first character has been checked */
+export function nameEnd({ bytes, view }: Text, start: number): number {
+  for (let position = start + 1; ; position++) {
+    let marks = markNonLetters(view.getInt32(position, true));
+    while (marks === 0) {
+      position += 4;
+      marks = markNonLetters(view.getInt32(position, true));
+    }
+    position += firstMarkedByte(marks);
+    if (IS_NAME_CHAR[bytes[position]] === 0) return position;
+  }
+}
+
+export function mayBeIgnored(char: number): boolean {
+  return IS_SEPARATOR[char] === 1 || char === Char.Hash || char === ByteOrderMark.First;
+}
+
+/** Ignored : (white space | line end | , | byte-order mark | Comment)* */
+export function ignoredEnd(text: Text, start: number): number {
+  const { bytes } = text;
+  let position = start;
+  for (;;) {
+    while (IS_SEPARATOR[bytes[position]] === 1) position++;
+    if (bytes[position] === Char.Hash) position = commentEnd(text, position);
+    else if (isByteOrderMark(bytes, position)) position += 3;
+    else return position;
+  }
+}
+
+function isByteOrderMark(bytes: Buffer, position: number): boolean {
+  return (
+    bytes[position] === ByteOrderMark.First &&
+    bytes[position + 1] === ByteOrderMark.Second &&
+    bytes[position + 2] === ByteOrderMark.Third
+  );
+}
+
+/** Comment : # any character but line ends* */
+function commentEnd({ bytes, view }: Text, start: number): number {
+  for (let position = start + 1; ; position++) {
+    let marks = markUnprintables(view.getInt32(position, true));
+    while (marks === 0) {
+      position += 4;
+      marks = markUnprintables(view.getInt32(position, true));
+    }
+    position += firstMarkedByte(marks);
+    const char = bytes[position];
+    if (char === Char.LineFeed || char === Char.Return || char === Char.Stop) return position;
+  }
+}
