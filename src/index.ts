@@ -1,4 +1,9 @@
-import { ALGORITHM_NAMES, type AlgorithmName, DEFAULT_ALGORITHM, isAlgorithmName } from './normalizer/algorithms/index.js';
+import {
+  ALGORITHM_NAMES,
+  type AlgorithmName,
+  DEFAULT_ALGORITHM,
+  isAlgorithmName,
+} from './normalizer/algorithms/index.js';
 import { SignatureError } from './normalizer/errors.js';
 import { Budget } from './normalizer/limits.js';
 import { type Reader, readAnalysis, readNormalized, readSignature, run } from './normalizer/normalize.js';

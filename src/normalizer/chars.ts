@@ -8,6 +8,7 @@ export const enum Char {
   Quote = 0x22,
   Hash = 0x23,
   Dollar = 0x24,
+  Percent = 0x25,
   OpenParen = 0x28,
   CloseParen = 0x29,
   Plus = 0x2b,
@@ -51,3 +52,9 @@ export function isNameChar(char: number): boolean {
 export function byteTable(test: (char: number) => boolean): Uint8Array {
   return Uint8Array.from({ length: 256 }, (_, char) => Number(test(char)));
 }
+
+/** -1 for a byte that is no hex digit. */
+export const HEX_VALUE = Int8Array.from({ length: 256 }, (_, char) => {
+  const value = Number.parseInt(String.fromCharCode(char), 16);
+  return Number.isNaN(value) ? -1 : value;
+});

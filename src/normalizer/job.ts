@@ -1,7 +1,7 @@
-import { chooseOperation } from './choose-operation.js';
-import type { Document, Operation } from './document.js';
+import type { FragmentDefinition, Operation } from './definitions.js';
 import { Lexer } from './lexer.js';
 import type { Budget, Cost } from './limits.js';
+import { OperationChooser } from './operation-chooser.js';
 import { Scanner } from './scanner.js';
 import type { Tree } from './tree.js';
 import { Warnings } from './warnings.js';
@@ -9,7 +9,7 @@ import { Warnings } from './warnings.js';
 /** One scanned document and its chosen operation, with the work done on it so far. */
 export class Job {
   readonly lexer: Lexer;
-  readonly document: Document;
+  readonly fragments: FragmentDefinition[];
   readonly operation: Operation;
   readonly warnings: Warnings;
   readonly cost: Cost = { selections: 0, textBytes: 0, tokens: 0 };
@@ -22,8 +22,9 @@ export class Job {
     private readonly budget: Budget,
   ) {
     this.lexer = new Lexer(source, tree.text);
-    this.document = new Scanner(this.lexer, tree).readDocument();
-    this.operation = chooseOperation(tree, this.document.operations, operationName);
+    const operations = new OperationChooser(tree, operationName);
+    this.fragments = new Scanner(this.lexer, tree, operations).readDocument();
+    this.operation = operations.choose();
     this.warnings = new Warnings(tree);
     this.allowance = budget.allowance();
   }

@@ -1,7 +1,7 @@
-import { ignoredEnd, mayBeIgnored, nameEnd } from './runs.js';
 import { byteTable, Char, isDigit, isNameChar, isNameStart } from './chars.js';
 import { shorten } from './errors.js';
 import { isTripleQuote, numberEnd, type Source, stringEnd } from './literals.js';
+import { ignoredEnd, mayBeIgnored, nameEnd } from './runs.js';
 import { Before, syntaxError, typeSystemError } from './syntax-error.js';
 import type { Text } from './text.js';
 

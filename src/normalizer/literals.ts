@@ -1,4 +1,4 @@
-import { Char, isDigit, isNameStart } from './chars.js';
+import { Char, HEX_VALUE, isDigit, isNameStart } from './chars.js';
 import { Before } from './syntax-error.js';
 
 /** The document's bytes, and a way to refuse the character at a position. */
@@ -9,11 +9,6 @@ export interface Source {
 
 const SIMPLE_ESCAPES = [...Buffer.from('"\\/bfnrt')];
 const MAX_BRACED_HEX_DIGITS = 8;
-
-const HEX_VALUE = Int8Array.from({ length: 256 }, (_, char) => {
-  const value = Number.parseInt(String.fromCharCode(char), 16);
-  return Number.isNaN(value) ? -1 : value;
-});
 
 /**
  * IntValue   : -? (0 | NonZeroDigit Digit*)            not followed by `.` or a name
@@ -88,7 +83,8 @@ function escapeEnd(bytes: Buffer, start: number): number {
 function bracedEscapeEnd(bytes: Buffer, digits: number): number {
   let count = 0;
   while (count < MAX_BRACED_HEX_DIGITS && HEX_VALUE[bytes[digits + count]] >= 0) count++;
-  const isValid = count > 0 && bytes[digits + count] === Char.CloseBrace && isScalarValue(readHex(bytes, digits, count));
+  const isValid =
+    count > 0 && bytes[digits + count] === Char.CloseBrace && isScalarValue(readHex(bytes, digits, count));
   return isValid ? digits + count + 1 : -1;
 }
 

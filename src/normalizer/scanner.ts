@@ -1,9 +1,10 @@
 import { Char } from './chars.js';
-import type { Body, Document } from './document.js';
-import { OPERATION_TYPES, type OperationType } from './result.js';
+import type { Body, FragmentDefinition } from './definitions.js';
 import { fragmentTextBytes, withArguments, withDirectives } from './heads.js';
 import type { Lexer } from './lexer.js';
 import { checkDepth } from './limits.js';
+import type { OperationChooser } from './operation-chooser.js';
+import { OPERATION_TYPES, type OperationType } from './result.js';
 import { Before } from './syntax-error.js';
 import { Kind, type Node, type Tree } from './tree.js';
 import { skipType, skipValue, skipVariable } from './values.js';
@@ -16,18 +17,19 @@ function emptyBody(): Body {
 
 /** Reads exactly the executable documents that graphql's `parse` accepts, and keeps only what a signature needs. */
 export class Scanner {
-  private readonly document: Document = { operations: [], fragments: [] };
+  private readonly fragments: FragmentDefinition[] = [];
   private body: Body = emptyBody();
 
   constructor(
     private readonly lexer: Lexer,
     private readonly tree: Tree,
+    private readonly operations: OperationChooser,
   ) {}
 
   /** Document : Definition* */
-  readDocument(): Document {
+  readDocument(): FragmentDefinition[] {
     while (!this.lexer.isAtEnd()) this.readDefinition();
-    return this.document;
+    return this.fragments;
   }
 
   /** Definition : SelectionSet | Description? (Operation | FragmentDefinition) */
@@ -67,7 +69,7 @@ export class Scanner {
       while (!this.lexer.accept(Char.CloseParen));
     }
     const root = this.readDirectives(this.nameless(Kind.Part), false);
-    this.document.operations.push({ type, name, root, body: this.readBody(root) });
+    this.operations.offer({ type, name, root, body: this.readBody(root) });
   }
 
   /** VariableDefinition : Description? Variable : Type (= Value[Const])? Directives[Const]? */
@@ -83,14 +85,14 @@ export class Scanner {
 
   /** FragmentDefinition : fragment Name on Name Directives? SelectionSet, where the first name is not `on` */
   private readFragmentDefinition(): void {
-    const { lexer, document } = this;
+    const { lexer, fragments } = this;
     if (lexer.peekKeyword('on')) throw lexer.unexpected(Before.FragmentName);
     const name = this.readFragmentName();
     if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
     const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
     const body = this.readBody(fragment);
-    this.tree.setTag(name, document.fragments.length);
-    document.fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false, isInCycle: false });
+    this.tree.setTag(name, fragments.length);
+    fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false, isInCycle: false });
   }
 
   private readBody(parent: Node): Body {

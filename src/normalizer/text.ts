@@ -1,4 +1,4 @@
-const USUAL_BYTES = 2 * 1024 * 1024;
+const USUAL_BYTES = 4 * 1024 * 1024;
 /** Reads and copies go a word at a time, and may run this far past the end of a range. */
 const OVERRUN_BYTES = 16;
 

@@ -38,12 +38,16 @@ const FRAGMENTS_LAST = 1 << 30;
 const UNNORMALIZED = 1;
 
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(Math.max(needed, array.length * 2));
+  const larger = new Int32Array(Math.max(needed, array.length * 4));
   larger.set(array);
   return larger;
 }
 
-const usual = { slots: new Int32Array(512 * 1024), stack: new Int32Array(64 * 1024), spare: new Int32Array(64 * 1024) };
+const usual = {
+  slots: new Int32Array(2 * 1024 * 1024),
+  stack: new Int32Array(256 * 1024),
+  spare: new Int32Array(256 * 1024),
+};
 
 /**
  * V8 compiles the addresses of these arrays into the code for as long as none has been replaced, which it cannot

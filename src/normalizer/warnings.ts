@@ -1,7 +1,7 @@
 import { shorten } from './errors.js';
 import { haveEqualHeads } from './order.js';
-import type { Node, Tree } from './tree.js';
 import type { Warning, WarningCode } from './result.js';
+import type { Node, Tree } from './tree.js';
 
 const MAX_WARNINGS = 20;
 
@@ -24,7 +24,10 @@ export class Warnings {
     const { found, tree } = this;
     const isFull = found.length === MAX_WARNINGS;
     for (const other of found) {
-      if (other.code === code && (isFull || other.subject === subject || haveEqualHeads(tree, other.subject, subject))) {
+      if (
+        other.code === code &&
+        (isFull || other.subject === subject || haveEqualHeads(tree, other.subject, subject))
+      ) {
         return;
       }
     }

@@ -1,5 +1,13 @@
 import { usageReportingSignature } from '@apollo/utils.usagereporting';
-import { type DocumentNode, Kind, OperationTypeNode, parse, type SelectionSetNode, separateOperations, visit } from 'graphql';
+import {
+  type DocumentNode,
+  Kind,
+  OperationTypeNode,
+  parse,
+  type SelectionSetNode,
+  separateOperations,
+  visit,
+} from 'graphql';
 import { Char } from '../chars.js';
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
@@ -64,12 +72,17 @@ function signInLayers(document: DocumentNode, name: string): string {
       },
     },
   });
-  // Given a name that no operation has, Apollo drops nothing.
-  const sign = (layer: DocumentNode): string =>
-    usageReportingSignature(layer, MARKER).replace(/\{#(\d+)\}/g, (_, index: string) =>
-      sign(asDocument(layers[Number(index)])),
-    );
-  return sign(top);
+  const parts: string[] = [];
+  const append = (layer: DocumentNode): void => {
+    // Given a name that no operation has, Apollo drops nothing.
+    const pieces = usageReportingSignature(layer, MARKER).split(/\{#(\d+)\}/);
+    for (const [position, piece] of pieces.entries()) {
+      if (position % 2 === 0) parts.push(piece);
+      else append(asDocument(layers[Number(piece)]));
+    }
+  };
+  append(top);
+  return parts.join('');
 }
 
 function asDocument(selectionSet: SelectionSetNode): DocumentNode {

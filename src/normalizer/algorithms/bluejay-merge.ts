@@ -1,11 +1,19 @@
-import { haveEqualHeads, lowerBound } from '../order.js';
+import { endOfEqualHeads, haveEqualHeads, lowerBound } from '../order.js';
 import { sortList } from '../sort.js';
-import { Kind, type List, type Node, type Tree } from '../tree.js';
+import { Kind, type Node, type Tree } from '../tree.js';
 
 /** Places on the stack whose items are sorted, with no two fragments of equal heads. */
 export interface SortedRun {
   start: number;
   end: number;
+}
+
+/** A fragment that has a match. Its node is tagged with its index among these. */
+interface Member {
+  readonly node: Node;
+  place: number;
+  /** All with this head, itself included. */
+  readonly group: Member[];
 }
 
 function ascending(a: number, b: number): number {
@@ -14,26 +22,22 @@ function ascending(a: number, b: number): number {
 
 /**
  * Merges the fragments with equal heads on the stack from `start` up, moving items exactly as the crate does:
- * the last item fills each merged one's place. Matches come from a sorted index instead of a quadratic search,
- * and each fragment is tagged with its current place. `run` shrinks to what is still sorted.
+ * the last item fills each merged one's place. Sorting finds the matches, instead of the crate's quadratic search.
+ * `run` shrinks to what is still sorted.
  */
 export function mergeBySwapping(tree: Tree, start: number, run: SortedRun): void {
   const places = candidatePlaces(tree, start, run);
   if (places.length < 2) return;
-  const mark = tree.top;
-  for (const place of places) {
-    tree.setTag(tree.stack[place], place);
-    tree.push(tree.stack[place]);
-  }
-  const index = tree.popList(mark);
-  sortList(tree, index);
-
+  const members = findMembers(tree, places);
   const refilled: number[] = [];
   for (const place of places) {
-    if (place >= tree.top) break;
-    const matches = placesOfMatches(tree, index, tree.stack[place]);
-    if (matches.length === 0) continue;
-    absorb(tree, tree.stack[place], matches);
+    const first = memberAt(tree, members, place);
+    if (!first) continue;
+    const matches = first.group
+      .map((member) => member.place)
+      .sort(ascending)
+      .slice(1);
+    absorb(tree, members, first, matches);
     for (const match of matches) if (match >= run.start && match < run.end) refilled.push(match);
   }
   shrinkRun(tree, run, refilled);
@@ -44,7 +48,8 @@ function candidatePlaces(tree: Tree, start: number, run: SortedRun): number[] {
   const { stack } = tree;
   const places: number[] = [];
   for (let place = start; place < run.start; place++) if (tree.kind(stack[place]) === Kind.Fragment) places.push(place);
-  for (let place = run.end; place < tree.top; place++) if (tree.kind(stack[place]) === Kind.Fragment) places.push(place);
+  for (let place = run.end; place < tree.top; place++)
+    if (tree.kind(stack[place]) === Kind.Fragment) places.push(place);
   if (run.start === run.end) return places;
   const inRun = new Set<number>();
   for (const place of places) {
@@ -54,35 +59,50 @@ function candidatePlaces(tree: Tree, start: number, run: SortedRun): number[] {
   return places.concat([...inRun]).sort(ascending);
 }
 
-function placesOfMatches(tree: Tree, index: List, node: Node): number[] {
-  const { slots } = tree;
-  const end = tree.end(index);
-  const places: number[] = [];
-  let isSorted = true;
-  let slot = lowerBound(tree, slots, tree.first(index), end, node);
-  for (; slot < end && haveEqualHeads(tree, slots[slot], node); slot++) {
-    if (slots[slot] === node) continue;
-    const place = tree.tag(slots[slot]);
-    if (places.length > 0 && place < places[places.length - 1]) isSorted = false;
-    places.push(place);
+function findMembers(tree: Tree, places: number[]): Member[] {
+  const mark = tree.top;
+  for (const place of places) {
+    tree.setTag(tree.stack[place], place);
+    tree.push(tree.stack[place]);
   }
-  return isSorted ? places : places.sort(ascending);
+  const sorted = tree.popList(mark);
+  const members: Member[] = [];
+  if (!sortList(tree, sorted)) return members;
+  for (let slot = tree.first(sorted), end = tree.end(sorted), groupEnd = slot; slot < end; slot = groupEnd) {
+    groupEnd = endOfEqualHeads(tree, slot, end);
+    if (groupEnd - slot === 1) continue;
+    const group: Member[] = [];
+    for (; slot < groupEnd; slot++) {
+      const node = tree.slots[slot];
+      const member = { node, place: tree.tag(node), group };
+      tree.setTag(node, members.push(member) - 1);
+      group.push(member);
+    }
+  }
+  return members;
+}
+
+function memberAt(tree: Tree, members: Member[], place: number): Member | undefined {
+  if (place >= tree.top) return undefined;
+  const node = tree.stack[place];
+  const index = tree.tag(node);
+  return index >= 0 && index < members.length && members[index].node === node ? members[index] : undefined;
 }
 
 /** The child lists are chained as bare fragments, not copied: a parent may merge this fragment again. */
-function absorb(tree: Tree, fragment: Node, matches: number[]): void {
-  const absorbed = [fragment];
+function absorb(tree: Tree, members: Member[], first: Member, matches: number[]): void {
+  const absorbed = [first.node];
   for (const place of matches) {
-    while (place < tree.top && haveEqualHeads(tree, tree.stack[place], fragment)) {
+    while (memberAt(tree, members, place)?.group === first.group) {
       absorbed.push(tree.stack[place]);
-      const last = tree.stack[--tree.top];
-      tree.stack[place] = last;
-      tree.setTag(last, place);
+      const last = memberAt(tree, members, tree.top - 1);
+      if (last) last.place = place;
+      tree.stack[place] = tree.stack[--tree.top];
     }
   }
   const mark = tree.top;
   for (const node of absorbed) tree.push(tree.bare(tree.children(node)));
-  tree.setChildren(fragment, tree.popList(mark));
+  tree.setChildren(first.node, tree.popList(mark));
 }
 
 /** Moves the items that filled places in the run to just after it. That passes only fragments, which never tie. */

@@ -5,7 +5,7 @@ import { Merge, mergeEqualHeads } from '../merge.js';
 import { endOfEqualHeads } from '../order.js';
 import { print } from '../print.js';
 import { By, sort, sortList } from '../sort.js';
-import { type List, type Tree } from '../tree.js';
+import type { List, Tree } from '../tree.js';
 
 /** Sibling fragments with equal heads become one; fields with equal heads stay, ordered by their children. */
 export function structural(job: Job): number {

@@ -1,4 +1,4 @@
-import type { FragmentDefinition, Spread } from '../document.js';
+import type { FragmentDefinition, Spread } from '../definitions.js';
 import { joinDirectives } from '../heads.js';
 import type { Job } from '../job.js';
 import { haveEqualHeads, lowerBound } from '../order.js';
@@ -12,7 +12,7 @@ export class Fragments {
   constructor(private readonly job: Job) {
     const { tree } = job;
     const mark = tree.top;
-    for (const { name } of job.document.fragments) tree.push(name);
+    for (const { name } of job.fragments) tree.push(name);
     this.sortedNames = tree.popList(mark);
     sortList(tree, this.sortedNames);
   }
@@ -31,7 +31,7 @@ export class Fragments {
   }
 
   private find(name: Node): FragmentDefinition | null {
-    const { tree, warnings, document } = this.job;
+    const { tree, warnings, fragments } = this.job;
     const { slots } = tree;
     const end = tree.end(this.sortedNames);
     const slot = lowerBound(tree, slots, tree.first(this.sortedNames), end, name);
@@ -40,6 +40,6 @@ export class Fragments {
       return null;
     }
     if (slot + 1 < end && haveEqualHeads(tree, slots[slot + 1], name)) warnings.add('DuplicateFragment', slots[slot]);
-    return document.fragments[tree.tag(slots[slot])];
+    return fragments[tree.tag(slots[slot])];
   }
 }

@@ -1,4 +1,4 @@
-import type { Body, FragmentDefinition, Size, Spread } from '../document.js';
+import type { Body, FragmentDefinition, Size, Spread } from '../definitions.js';
 import { fragmentTextBytes } from '../heads.js';
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';

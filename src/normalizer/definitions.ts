@@ -46,8 +46,3 @@ export interface Spread {
   /** The definition's head with the spread's directives, once it has been needed. */
   joinedHead: Node | undefined;
 }
-
-export interface Document {
-  readonly operations: Operation[];
-  readonly fragments: FragmentDefinition[];
-}

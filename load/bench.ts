@@ -1,0 +1,103 @@
+import { usageReportingSignature } from '@apollo/utils.usagereporting';
+import { normalizeOperation } from '@graphql-hive/core';
+import { type DocumentNode, parse } from 'graphql';
+import { type AlgorithmName, signature } from '../dist/index.js';
+import { readCorpus } from '../test/support/corpus.js';
+import { DOCUMENTS } from './documents.js';
+import { median, medianRatio, printMachine, printTable } from './report.js';
+
+// Usage: npm run bench [-- CORPUS_FOLDER]
+
+interface Operation {
+  document: string;
+  operationName?: string | null;
+}
+type Contender = (operation: Operation) => unknown;
+
+const ROUNDS = 21;
+const WARM_UP_ROUNDS = 3;
+const LEAST_SAMPLE_MS = 20;
+
+const parsed = (document: string): DocumentNode => parse(document, { noLocation: true });
+
+function ours(algorithm: AlgorithmName): Contender {
+  return ({ document, operationName }) => signature(document, { operationName, algorithm });
+}
+
+const CONTENDERS = {
+  structural: ours('structural'),
+  parse: ({ document }) => parsed(document),
+  merged: ours('merged'),
+  bluejay: ours('bluejay'),
+  apollo: ({ document, operationName }) => usageReportingSignature(parsed(document), operationName ?? ''),
+  hive: ({ document, operationName }) =>
+    normalizeOperation({ document: parsed(document), operationName: operationName ?? undefined }),
+} satisfies Record<string, Contender>;
+
+type Samples = Record<keyof typeof CONTENDERS, number[]>;
+
+function microsecondsEach(contender: Contender, operations: Operation[]): number {
+  const start = performance.now();
+  const passesPerCheck = Math.ceil(20 / operations.length);
+  let count = 0;
+  do {
+    for (let pass = 0; pass < passesPerCheck; pass++) for (const operation of operations) contender(operation);
+    count += passesPerCheck * operations.length;
+  } while (performance.now() - start < LEAST_SAMPLE_MS);
+  return ((performance.now() - start) * 1000) / count;
+}
+
+function measure(name: string, operations: Operation[]): (string | number)[] {
+  const samples = Object.fromEntries(Object.keys(CONTENDERS).map((key) => [key, [] as number[]])) as Samples;
+  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    const order = Object.keys(CONTENDERS) as (keyof Samples)[];
+    for (const key of round % 2 === 0 ? order : order.reverse()) {
+      const time = microsecondsEach(CONTENDERS[key], operations);
+      if (round >= 0) samples[key].push(time);
+    }
+  }
+  const { structural, merged, bluejay, apollo, hive } = samples;
+  return [
+    name,
+    Math.round(operations.reduce((sum, { document }) => sum + document.length, 0) / operations.length),
+    ...[structural, samples.parse, apollo, hive].map((times) => median(times).toFixed(1)),
+    medianRatio(structural, samples.parse).toFixed(2),
+    medianRatio(apollo, structural).toFixed(0),
+    ...[merged, bluejay].map((times) => medianRatio(times, structural).toFixed(2)),
+  ];
+}
+
+const rows = [];
+if (process.argv[2]) {
+  const corpus = readCorpus(process.argv[2]);
+  const everything = [...corpus.values()].flat();
+  rows.push(measure('whole corpus', everything));
+  for (const [name, operations] of corpus) rows.push(measure(name, operations));
+}
+for (const [name, document] of Object.entries(DOCUMENTS)) {
+  rows.push(measure(name, [{ document, operationName: /^query (\w+)/.exec(document)?.[1] }]));
+}
+// Outgrowing the scratch arrays once makes V8 compile slower code for good, so that state is measured too, last.
+signature(`{${'a '.repeat(199_000)}b(c:"${'d'.repeat(3e6)}")}`);
+const again = process.argv[2]
+  ? [...readCorpus(process.argv[2]).values()].flat()
+  : [{ document: DOCUMENTS.page, operationName: 'CoursePage' }];
+rows.push(measure(`${process.argv[2] ? 'whole corpus' : 'page'}, after a huge document`, again));
+
+printMachine();
+printTable(
+  `Microseconds per operation, medians of ${ROUNDS} alternating rounds`,
+  [
+    'input',
+    'bytes',
+    'ours',
+    '`parse`',
+    'Apollo',
+    'Hive',
+    'ours / `parse`',
+    'Apollo / ours',
+    '`merged` / ours',
+    '`bluejay` / ours',
+  ],
+  rows,
+);

@@ -1,0 +1,20 @@
+import { cpus } from 'node:os';
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** The median of each round's ratio: a noisy moment then hits both sides alike. */
+export function medianRatio(numerators: number[], denominators: number[]): number {
+  return median(numerators.map((value, round) => value / denominators[round]));
+}
+
+export function printMachine(): void {
+  console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model.trim()}`);
+}
+
+export function printTable(title: string, header: string[], rows: (string | number)[][]): void {
+  const line = (cells: (string | number)[]): string => `| ${cells.join(' | ')} |`;
+  const alignment = header.map((_, column) => (column === 0 ? '---' : '--:'));
+  console.log(`\n${title}\n\n${[header, alignment, ...rows].map(line).join('\n')}`);
+}

@@ -1,0 +1,684 @@
+openapi: 3.1.0
+info:
+  title: graphql-signature
+  version: 0.1.0
+  description: Reduces a GraphQL operation to a canonical text and hashes it.
+  license:
+    name: MIT
+    identifier: MIT
+components:
+  schemas:
+    OperationRequest:
+      description: Other keys are ignored, so a GraphQL request can be forwarded untouched.
+      type: object
+      properties:
+        document:
+          type:
+            - string
+            - "null"
+          description: The GraphQL document. Required, unless it is sent as `query`.
+        query:
+          type:
+            - string
+            - "null"
+          description: Another name for `document`.
+        operationName:
+          type:
+            - string
+            - "null"
+          description: The operation to take from a document that has several. Empty is no
+            name.
+        algorithm:
+          type:
+            - string
+            - "null"
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+            - null
+          description: The service's DEFAULT_ALGORITHM unless given.
+    SignatureResult:
+      type: object
+      required:
+        - signature
+        - algorithm
+        - operationType
+        - operationName
+      properties:
+        signature:
+          pattern: ^[0-9a-f]{64}$
+          description: The BLAKE3 hash of the normalized text.
+          type: string
+        algorithm:
+          type: string
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+        operationType:
+          type: string
+          enum:
+            - query
+            - mutation
+            - subscription
+        operationName:
+          type:
+            - string
+            - "null"
+          description: The chosen operation's own name.
+        warnings:
+          minItems: 1
+          maxItems: 20
+          type: array
+          items:
+            type: object
+            required:
+              - code
+              - message
+            properties:
+              code:
+                type: string
+                enum:
+                  - UnknownFragment
+                  - FragmentCycle
+                  - DuplicateFragment
+                  - UnspecifiedOrder
+              message:
+                type: string
+    NormalizeResult:
+      type: object
+      required:
+        - signature
+        - algorithm
+        - operationType
+        - operationName
+        - normalized
+      properties:
+        signature:
+          pattern: ^[0-9a-f]{64}$
+          description: The BLAKE3 hash of the normalized text.
+          type: string
+        algorithm:
+          type: string
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+        operationType:
+          type: string
+          enum:
+            - query
+            - mutation
+            - subscription
+        operationName:
+          type:
+            - string
+            - "null"
+          description: The chosen operation's own name.
+        warnings:
+          minItems: 1
+          maxItems: 20
+          type: array
+          items:
+            type: object
+            required:
+              - code
+              - message
+            properties:
+              code:
+                type: string
+                enum:
+                  - UnknownFragment
+                  - FragmentCycle
+                  - DuplicateFragment
+                  - UnspecifiedOrder
+              message:
+                type: string
+        normalized:
+          description: The text that was hashed.
+          type: string
+    Problem:
+      description: An RFC 9457 problem.
+      type: object
+      required:
+        - code
+        - detail
+        - status
+        - title
+      properties:
+        code:
+          type: string
+          enum:
+            - InvalidRequest
+            - SyntaxError
+            - NotExecutable
+            - NotFound
+            - MethodNotAllowed
+            - RequestTimeout
+            - BodyTooLarge
+            - UnsupportedMediaType
+            - OperationNotFound
+            - AmbiguousOperation
+            - NoOperations
+            - PersistedQueryOnly
+            - LimitExceeded
+            - HeadersTooLarge
+            - InternalError
+            - ShuttingDown
+          description: Stable, for programs.
+        detail:
+          description: The cause and what to do about it, for people.
+          type: string
+        status:
+          type: integer
+        title:
+          type: string
+        locations:
+          type: array
+          items:
+            type: object
+            required:
+              - line
+              - column
+            properties:
+              line:
+                type: integer
+              column:
+                type: integer
+        operations:
+          maxItems: 100
+          description: The names the document has.
+          type: array
+          items:
+            type: string
+    CoprocessorRequest:
+      type: object
+      required:
+        - version
+        - stage
+      properties:
+        version:
+          type: integer
+        stage:
+          type: string
+        id:
+          type:
+            - string
+            - "null"
+          description: The router's id for the client's request.
+        body:
+          description: A string at RouterRequest, an object at SupergraphRequest.
+        path:
+          description: Read for its parameters when there is no body.
+          type: string
+        context:
+          type: object
+          required:
+            - entries
+          properties:
+            entries:
+              additionalProperties: true
+              type: object
+              properties: {}
+    CoprocessorReply:
+      type: object
+      required:
+        - version
+        - stage
+        - control
+      properties:
+        version:
+          type: integer
+        stage:
+          type: string
+        id:
+          type:
+            - string
+            - "null"
+          description: The router's id for the client's request.
+        control:
+          type: string
+          enum:
+            - continue
+        context:
+          type: object
+          required:
+            - entries
+          properties:
+            entries:
+              additionalProperties: true
+              type: object
+              properties: {}
+    Health:
+      type: object
+      required:
+        - status
+      properties:
+        status:
+          type: string
+          enum:
+            - ok
+paths:
+  /signature:
+    post:
+      operationId: signature
+      summary: An operation's signature
+      tags:
+        - Signatures
+      description: A JSON array is a batch, answered in order with a result or a
+        problem for each item. With no content type, or curl's default, the body
+        may be JSON, a form or the document itself. UTF-16 and gzip are read
+        too.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - $ref: "#/components/schemas/OperationRequest"
+                - type: array
+                  title: Batch
+                  items:
+                    $ref: "#/components/schemas/OperationRequest"
+                  maxItems: 1000
+            examples:
+              single:
+                value:
+                  document: "query Me { user(id: 7) { name } }"
+              batch:
+                value:
+                  - document: "query Me { user(id: 7) { name } }"
+                  - query: "{ a"
+                  - query: query A { a } query B { b }
+          application/graphql:
+            schema:
+              type: string
+            example: "query Me { user(id: 7) { name } }"
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: operationName
+          required: false
+          description: The operation to take from a document that has several. Empty is no
+            name. The body's value wins.
+        - schema:
+            type: string
+            enum:
+              - structural
+              - merged
+              - bluejay
+              - apollo
+          in: query
+          name: algorithm
+          required: false
+          description: The service's DEFAULT_ALGORITHM unless given. The body's value wins.
+      responses:
+        "200":
+          description: "The result, bare with `Accept: text/plain`."
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/SignatureResult"
+                  - type: array
+                    title: Batch
+                    items:
+                      oneOf:
+                        - $ref: "#/components/schemas/SignatureResult"
+                        - $ref: "#/components/schemas/Problem"
+                    maxItems: 1000
+              example:
+                signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+                algorithm: structural
+                operationType: query
+                operationName: Me
+            text/plain:
+              schema:
+                type: string
+              example: |
+                63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`OperationNotFound`, `AmbiguousOperation`, `NoOperations`,
+            `PersistedQueryOnly`, `LimitExceeded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: AmbiguousOperation
+                detail: The document has 2 operations. Choose one with operationName.
+                status: 422
+                title: Unprocessable Content
+                operations:
+                  - A
+                  - B
+        "500":
+          description: "`InternalError`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /normalize:
+    post:
+      operationId: normalize
+      summary: The signature and the text behind it
+      tags:
+        - Signatures
+      description: A JSON array is a batch, answered in order with a result or a
+        problem for each item. With no content type, or curl's default, the body
+        may be JSON, a form or the document itself. UTF-16 and gzip are read
+        too.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - $ref: "#/components/schemas/OperationRequest"
+                - type: array
+                  title: Batch
+                  items:
+                    $ref: "#/components/schemas/OperationRequest"
+                  maxItems: 1000
+            examples:
+              single:
+                value:
+                  document: "query Me { user(id: 7) { name } }"
+              batch:
+                value:
+                  - document: "query Me { user(id: 7) { name } }"
+                  - query: "{ a"
+                  - query: query A { a } query B { b }
+          application/graphql:
+            schema:
+              type: string
+            example: "query Me { user(id: 7) { name } }"
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: operationName
+          required: false
+          description: The operation to take from a document that has several. Empty is no
+            name. The body's value wins.
+        - schema:
+            type: string
+            enum:
+              - structural
+              - merged
+              - bluejay
+              - apollo
+          in: query
+          name: algorithm
+          required: false
+          description: The service's DEFAULT_ALGORITHM unless given. The body's value wins.
+      responses:
+        "200":
+          description: "The result, bare with `Accept: text/plain`."
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/NormalizeResult"
+                  - type: array
+                    title: Batch
+                    items:
+                      oneOf:
+                        - $ref: "#/components/schemas/NormalizeResult"
+                        - $ref: "#/components/schemas/Problem"
+                    maxItems: 1000
+              example:
+                signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+                algorithm: structural
+                operationType: query
+                operationName: Me
+                normalized: query{user(id:){name}}
+            text/plain:
+              schema:
+                type: string
+              example: |
+                query{user(id:){name}}
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+        "422":
+          description: "`OperationNotFound`, `AmbiguousOperation`, `NoOperations`,
+            `PersistedQueryOnly`, `LimitExceeded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: AmbiguousOperation
+                detail: The document has 2 operations. Choose one with operationName.
+                status: 422
+                title: Unprocessable Content
+                operations:
+                  - A
+                  - B
+        "500":
+          description: "`InternalError`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /gateway/headers:
+    post:
+      operationId: gatewayHeaders
+      summary: The signature as headers, for Envoy, Traefik and nginx
+      tags:
+        - Gateways
+      description: Takes any method and any path below this one, and always answers
+        200. Without a body it reads the parameters of the URL or of
+        `x-forwarded-uri`. `-` stands for none. A batch gives lists, for its
+        first 10 items.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - $ref: "#/components/schemas/OperationRequest"
+                - type: array
+                  title: Batch
+                  items:
+                    $ref: "#/components/schemas/OperationRequest"
+                  maxItems: 1000
+            examples:
+              single:
+                value:
+                  document: "query Me { user(id: 7) { name } }"
+              batch:
+                value:
+                  - document: "query Me { user(id: 7) { name } }"
+                  - query: "{ a"
+                  - query: query A { a } query B { b }
+          application/graphql:
+            schema:
+              type: string
+            example: "query Me { user(id: 7) { name } }"
+      responses:
+        "200":
+          description: No body, and always all four headers.
+          headers:
+            x-graphql-signature:
+              schema:
+                type: string
+              description: The signature.
+            x-graphql-operation-type:
+              schema:
+                type: string
+              description: "`query`, `mutation` or `subscription`."
+            x-graphql-operation-name:
+              schema:
+                type: string
+              description: The name, if it has at most 128 characters.
+            x-graphql-signature-error:
+              schema:
+                type: string
+              description: The problem's code.
+  /gateway/apollo:
+    post:
+      operationId: gatewayApollo
+      summary: An Apollo Router coprocessor
+      tags:
+        - Gateways
+      description: At the stages `RouterRequest` and `SupergraphRequest`, adds
+        `graphql_signature::signature` or `graphql_signature::error` to the
+        context. Always says `continue`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              allOf:
+                - $ref: "#/components/schemas/CoprocessorRequest"
+            example:
+              version: 1
+              stage: SupergraphRequest
+              control: continue
+              id: request-1
+              body:
+                query: "query Me { user(id: 7) { name } }"
+              context:
+                entries: {}
+      responses:
+        "200":
+          description: Whatever the GraphQL request holds.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/CoprocessorReply"
+              example:
+                version: 1
+                stage: SupergraphRequest
+                control: continue
+                id: request-1
+                context:
+                  entries:
+                    graphql_signature::signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+  /healthz:
+    get:
+      operationId: health
+      summary: Liveness
+      tags:
+        - Monitoring
+      responses:
+        "200":
+          description: The process is running.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+  /readyz:
+    get:
+      operationId: readiness
+      summary: Readiness
+      tags:
+        - Monitoring
+      responses:
+        "200":
+          description: Shutdown has not begun.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+        "503":
+          description: "`ShuttingDown`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Prometheus metrics
+      tags:
+        - Monitoring
+      responses:
+        "200":
+          description: The text exposition format.
+          content:
+            text/plain:
+              schema:
+                type: string

@@ -1,0 +1,102 @@
+import { ALGORITHM_NAMES, DEFAULT_ALGORITHM } from './normalizer/algorithms/index.js';
+import { DEFAULT_LIMITS } from './normalizer/limits.js';
+
+const MIB = 1024 * 1024;
+const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
+/** Longer paths are cut short without a word on some systems. */
+const MAX_SOCKET_PATH_BYTES = 103;
+
+/** A reason not to start, in one line that names the setting. */
+export class StartupError extends Error {}
+
+interface Format<Value> {
+  expected: string;
+  parse(text: string): Value | undefined;
+}
+
+interface Setting<Value> extends Format<Value> {
+  variable: string;
+  fallback: Value;
+  purpose: string;
+}
+
+function setting<Value>(
+  variable: string,
+  fallback: NoInfer<Value>,
+  format: Format<Value>,
+  purpose: string,
+): Setting<Value> {
+  return { variable, fallback, purpose, ...format };
+}
+
+function integer(least: number, most: number): Format<number> {
+  return {
+    expected: `a whole number from ${least} to ${most}`,
+    parse: (text) => (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined),
+  };
+}
+
+function oneOf<Value extends string>(values: readonly Value[]): Format<Value> {
+  return {
+    expected: `one of ${values.join(', ')}`,
+    parse: (text) => values.find((value) => value === text.toLowerCase()),
+  };
+}
+
+const flag: Format<boolean> = {
+  expected: 'true or false',
+  parse: (text) => (/^(true|false|1|0)$/i.test(text) ? /^(true|1)$/i.test(text) : undefined),
+};
+
+const host: Format<string> = {
+  expected: 'an IP address or a host name',
+  parse: (text) => (/^[\w.:%-]+$/.test(text) ? text : undefined),
+};
+
+const socketPath: Format<string | null> = {
+  expected: `a path of at most ${MAX_SOCKET_PATH_BYTES} bytes`,
+  parse: (text) => (Buffer.byteLength(text) <= MAX_SOCKET_PATH_BYTES ? text : undefined),
+};
+
+export const SETTINGS = {
+  host: setting('HOST', '127.0.0.1', host, 'address to listen on'),
+  port: setting('PORT', 7070, integer(0, 65535), 'port to listen on; 0 picks a free one'),
+  socketPath: setting('SOCKET_PATH', null, socketPath, 'Unix socket to serve on as well'),
+  logLevel: setting('LOG_LEVEL', 'info', oneOf(LOG_LEVELS), LOG_LEVELS.join(', ')),
+  logNewSignatures: setting('LOG_NEW_SIGNATURES', false, flag, 'log each signature and its text when first seen'),
+  defaultAlgorithm: setting('DEFAULT_ALGORITHM', DEFAULT_ALGORITHM, oneOf(ALGORITHM_NAMES), ALGORITHM_NAMES.join(', ')),
+  cacheMaxBytes: setting('CACHE_MAX_BYTES', 64 * MIB, integer(0, 4096 * MIB), 'cache size; 0 turns it off'),
+  maxBodyBytes: setting('MAX_BODY_BYTES', 2 * MIB, integer(1, 64 * MIB), 'largest body, once inflated'),
+  maxSelections: setting(
+    'MAX_SELECTIONS',
+    DEFAULT_LIMITS.selections,
+    integer(1, 10_000_000),
+    'most selections in an expanded operation',
+  ),
+  requestTimeoutMs: setting(
+    'REQUEST_TIMEOUT_MS',
+    10_000,
+    integer(100, 3_600_000),
+    'time to send a request or read a reply',
+  ),
+  shutdownDelayMs: setting('SHUTDOWN_DELAY_MS', 0, integer(0, 3_600_000), 'time to keep serving after SIGTERM'),
+  shutdownTimeoutMs: setting(
+    'SHUTDOWN_TIMEOUT_MS',
+    5000,
+    integer(100, 3_600_000),
+    'time after that for requests to finish',
+  ),
+};
+
+export type Config = { readonly [Name in keyof typeof SETTINGS]: (typeof SETTINGS)[Name]['fallback'] };
+
+/** An empty variable counts as unset, as templates and compose files produce them. */
+export function readConfig(environment: NodeJS.ProcessEnv): Config {
+  const entries = Object.entries(SETTINGS).map(([name, { variable, fallback, parse, expected }]) => {
+    const text = environment[variable]?.trim();
+    const value = text ? parse(text) : fallback;
+    if (value === undefined) throw new StartupError(`${variable} must be ${expected}, not ${JSON.stringify(text)}.`);
+    return [name, value];
+  });
+  return Object.fromEntries(entries) as Config;
+}

@@ -1,0 +1,45 @@
+import type { Operation } from './definitions.js';
+import { SignatureError, type SignatureErrorCode } from './errors.js';
+import type { Node, Tree } from './tree.js';
+
+const MAX_LISTED_OPERATIONS = 100;
+
+/** Picks one of the operations as they are scanned. It keeps no others: a document can have half a million. */
+export class OperationChooser {
+  private chosen: Operation | undefined;
+  private count = 0;
+  private readonly names: Node[] = [];
+
+  constructor(
+    private readonly tree: Tree,
+    private readonly wanted: string | null | undefined,
+  ) {}
+
+  offer(operation: Operation): void {
+    const { name } = operation;
+    this.count++;
+    if (name !== undefined && this.names.length < MAX_LISTED_OPERATIONS) this.names.push(name);
+    if (this.chosen) return;
+    if (!this.wanted || (name !== undefined && this.tree.headIs(name, this.wanted))) this.chosen = operation;
+  }
+
+  choose(): Operation {
+    const { chosen, count, wanted } = this;
+    if (chosen && (wanted || count === 1)) return chosen;
+    if (wanted) {
+      throw this.listing(
+        'OperationNotFound',
+        'The document has no operation of the given operationName. Names are case-sensitive.',
+      );
+    }
+    if (count === 0) {
+      throw new SignatureError('NoOperations', 'The document has no operation. Add a query, mutation or subscription.');
+    }
+    throw this.listing('AmbiguousOperation', `The document has ${count} operations. Choose one with operationName.`);
+  }
+
+  private listing(code: SignatureErrorCode, message: string): SignatureError {
+    const names = this.names.map((name) => this.tree.headText(name));
+    return new SignatureError(code, message, { operations: [...new Set(names)] });
+  }
+}

@@ -1,0 +1,48 @@
+export interface Request {
+  document: string;
+  algorithm: string;
+  operationName?: string;
+}
+
+export interface Result {
+  signature: string;
+  normalized: string;
+  warnings?: { code: string; message: string }[];
+}
+
+export interface Problem {
+  code: string;
+  detail: string;
+  locations?: { line: number; column: number }[];
+  operations?: string[];
+}
+
+export type Reply = Result | Problem;
+
+export function isResult(reply: Reply | undefined): reply is Result {
+  return reply !== undefined && 'signature' in reply;
+}
+
+/** Relative to the page, so that it works behind a path prefix. */
+export function routeUrl(route: string): string {
+  const { origin, pathname } = new URL(route, location.href);
+  return origin + pathname;
+}
+
+export async function normalize(request: Request, signal: AbortSignal): Promise<Reply> {
+  try {
+    // As a batch of one, a half-typed document is no failed request in the console or on a dashboard.
+    const response = await fetch(routeUrl('normalize'), {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify([request]),
+      signal,
+    });
+    const body: Reply[] | Problem = await response.json();
+    if (Array.isArray(body)) return body[0];
+    if (body.code) return body;
+  } catch {
+    // Reported below, like a proxy's own error page.
+  }
+  return { code: 'Unreachable', detail: 'The service did not answer. Edit the document to try again.' };
+}

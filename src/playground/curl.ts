@@ -1,0 +1,18 @@
+import type { Request } from './api.js';
+
+/** Linux refuses one argument of more than 128 KiB, but the shell's own `printf` takes any length. */
+const MAX_ARGUMENT_LENGTH = 100_000;
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** For a POSIX shell. The JSON is all printable ASCII, so no terminal or locale can change it. */
+export function curlCommand(url: string, request: Request): string {
+  const json = JSON.stringify(request).replace(
+    /[^ -~]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  const curl = `curl -sS ${quoted(url)} -H 'Content-Type: application/json' --data-binary`;
+  return json.length > MAX_ARGUMENT_LENGTH ? `printf %s ${quoted(json)} | ${curl} @-` : `${curl} ${quoted(json)}`;
+}

@@ -1,0 +1,107 @@
+import { isResult, normalize, type Problem, type Reply, type Request, routeUrl } from './api.js';
+import { curlCommand } from './curl.js';
+import { copyText, create, find } from './dom.js';
+
+const TYPING_PAUSE_MS = 120;
+const COPIED_NOTICE_MS = 2000;
+
+/** One document, and what the service says of it. */
+export class Editor {
+  readonly element = find('.editor', find<HTMLTemplateElement>('#editor').content).cloneNode(true) as HTMLElement;
+  /** Undefined while the latest edit is unanswered. */
+  reply: Reply | undefined;
+  private readonly input = find<HTMLTextAreaElement>('textarea', this.element);
+  private readonly choice = find<HTMLSelectElement>('select', this.element);
+  private latest = new AbortController();
+
+  constructor(
+    title: string,
+    example: string,
+    private readonly algorithm: HTMLSelectElement,
+    private readonly onReply: () => void,
+  ) {
+    this.part('h2').textContent = title;
+    this.input.ariaLabel = title;
+    this.input.value = example;
+    this.input.addEventListener('input', () => this.refresh(TYPING_PAUSE_MS));
+    for (const select of [this.choice, algorithm]) select.addEventListener('change', () => this.refresh(0));
+    this.part('.copy-signature').addEventListener('click', () => this.copy(this.part('.signature').textContent));
+    this.part('.copy-curl').addEventListener('click', () =>
+      this.copy(curlCommand(routeUrl('signature'), this.request())),
+    );
+    this.refresh(0);
+  }
+
+  private part<Found extends HTMLElement = HTMLElement>(selector: string): Found {
+    return find<Found>(selector, this.element);
+  }
+
+  private request(): Request {
+    return {
+      document: this.input.value,
+      algorithm: this.algorithm.value,
+      operationName: this.choice.value || undefined,
+    };
+  }
+
+  /** Each call cancels the one before, so a slow earlier reply is never shown. */
+  private async refresh(delayMs: number): Promise<void> {
+    this.latest.abort();
+    this.latest = new AbortController();
+    const { signal } = this.latest;
+    this.reply = undefined;
+    await new Promise((resolve) => setTimeout(resolve, delayMs));
+
+    // Asked for no name, the service lists the operations if there are several.
+    let reply = await normalize({ ...this.request(), operationName: undefined }, signal);
+    if (signal.aborted) return;
+    // A slip of the finger should not lose the choice.
+    if (isResult(reply) || reply.code !== 'SyntaxError') this.offer(isResult(reply) ? [] : (reply.operations ?? []));
+    if (!isResult(reply) && reply.operations?.length) reply = await normalize(this.request(), signal);
+    if (signal.aborted) return;
+    this.reply = reply;
+    this.show(reply);
+    this.onReply();
+  }
+
+  private offer(names: string[]): void {
+    const chosen = this.choice.value;
+    this.choice.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
+    this.part('.choice').hidden = names.length === 0;
+  }
+
+  private show(reply: Reply): void {
+    const result = isResult(reply) ? reply : undefined;
+    this.part('dl').hidden = !result;
+    this.part('.signature').textContent = result?.signature ?? '';
+    this.part('.normalized').textContent = result?.normalized ?? '';
+    this.part<HTMLButtonElement>('.copy-signature').disabled = !result;
+    const warnings = (result?.warnings ?? []).map(({ code, message }) => create('li', `${code}: ${message}`));
+    this.part('.warnings').replaceChildren(...warnings);
+    this.input.ariaInvalid = String(!result);
+    this.part('.problem').hidden = Boolean(result);
+    if (!isResult(reply)) this.showProblem(reply);
+  }
+
+  private showProblem({ code, detail, locations }: Problem): void {
+    this.part('.problem strong').textContent = code;
+    this.part('.problem p').textContent = detail;
+    const button = this.part('.location');
+    button.hidden = !locations;
+    if (!locations) return;
+    const [{ line, column }] = locations;
+    button.textContent = `line ${line}, column ${column}`;
+    button.onclick = (): void => {
+      const linesBefore = this.input.value.split('\n').slice(0, line - 1);
+      const index = linesBefore.reduce((sum, text) => sum + text.length + 1, column - 1);
+      this.input.setSelectionRange(index, index + 1);
+      this.input.focus();
+    };
+  }
+
+  private async copy(text: string): Promise<void> {
+    const notice = this.part('.copied');
+    notice.textContent = (await copyText(text)) ? 'Copied' : 'The browser did not allow copying';
+    setTimeout(() => notice.replaceChildren(), COPIED_NOTICE_MS);
+  }
+}

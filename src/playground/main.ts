@@ -1,0 +1,59 @@
+import { isResult } from './api.js';
+import { differenceRows } from './difference.js';
+import { find } from './dom.js';
+import { Editor } from './editor.js';
+
+const EXAMPLE_A = `query Profile($id: ID!) {
+  user(id: $id) {
+    name
+    ...Contact
+    orders(first: 10, status: PAID) {
+      total
+    }
+  }
+}
+
+fragment Contact on User {
+  phone
+  email
+}`;
+
+const EXAMPLE_B = `# Another name, other values, aliases, another order.
+# Add or remove a field to see the two differ.
+query AccountPage {
+  me: user(id: "user-4711") {
+    ... on User { email phone }
+    recent: orders(status: OPEN, first: 3) {
+      total
+    }
+    name
+  }
+}`;
+
+function showVerdict(kind: 'same' | 'different' | 'unknown', headline: string, reason: string): void {
+  find('#verdict').className = kind;
+  find('#verdict strong').textContent = headline;
+  find('#verdict span').textContent = reason;
+  find('#difference').hidden = kind !== 'different';
+}
+
+function compare(): void {
+  const [a, b] = editors.map((editor) => editor.reply);
+  if (!a || !b) return;
+  if (!isResult(a) || !isResult(b)) {
+    const which = isResult(a) ? 'Operation B has' : isResult(b) ? 'Operation A has' : 'Both operations have';
+    showVerdict('unknown', 'Nothing to compare', `${which} an error.`);
+  } else if (a.signature === b.signature) {
+    showVerdict('same', '✓ Same signature', 'Both reduce to one normalized text.');
+  } else {
+    showVerdict('different', '≠ Different signatures', 'The lines that differ are marked below.');
+    find('#rows').replaceChildren(...differenceRows(a.normalized, b.normalized));
+  }
+}
+
+const algorithm = find<HTMLSelectElement>('#algorithm');
+const editors = [
+  new Editor('Operation A', EXAMPLE_A, algorithm, compare),
+  new Editor('Operation B', EXAMPLE_B, algorithm, compare),
+];
+find('#editors').append(...editors.map((editor) => editor.element));

@@ -1,0 +1,24 @@
+import type { SignatureError } from '../normalizer/errors.js';
+
+const JSON_REQUEST = /^\s*(?:\[\s*)?\{\s*"/;
+const UNQUOTED_JSON = /^\s*\{\s*(?:query|document)\s*:\s*(?:[{'#]|(?:query|mutation|subscription)\b)/;
+
+/** What went wrong on the way here, when a document that fails shows the signs of a usual slip. */
+export function adviceFor({ code, message }: SignatureError, document: string): string | undefined {
+  if (code === 'SyntaxError') {
+    if (JSON_REQUEST.test(document)) {
+      return 'The document looks like JSON. Send a JSON request with "Content-Type: application/json".';
+    }
+    if (document.startsWith("'") || UNQUOTED_JSON.test(document)) {
+      return 'The shell seems to have changed the quotes. Put the body in a file and use curl --data-binary @file.';
+    }
+  }
+  const endsEarly = code === 'NoOperations' || code === 'OperationNotFound' || message.includes('<EOF>');
+  if (endsEarly && document.includes('#') && !/[\n\r]/.test(document)) {
+    return (
+      'The document is one line, so its # comment hides all that follows. ' +
+      'curl -d @file strips line ends: use curl --data-binary @file.'
+    );
+  }
+  return undefined;
+}

@@ -1,0 +1,45 @@
+import { Problem } from '../problem.js';
+
+export interface ContentType {
+  /** `unknown` is told by the body's start. */
+  readonly format: 'json' | 'graphql' | 'unknown';
+  readonly charset: 'utf-8' | 'utf-16le' | 'utf-16be';
+}
+
+export const JSON_CONTENT: ContentType = { format: 'json', charset: 'utf-8' };
+
+const JSON_TYPE = /^application\/(?:[^\s/]+\+)?json$/;
+const UNTELLING_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];
+/** These agree with UTF-8 on ASCII, and other characters can only stand in strings and comments, which don't count. */
+const ASCII_BASED = /^(?:utf-?8|(?:us-)?ascii|iso[-_]?8859-15?|latin-?1|(?:windows-|cp)1252)$/;
+
+export function parseContentType(header: string = ''): ContentType {
+  if (header === 'application/json') return JSON_CONTENT;
+  const [mediaType, ...parameters] = header
+    .toLowerCase()
+    .split(';', 10)
+    .map((part) => part.trim());
+  const charset = parameters.map((parameter) => /^charset\s*=\s*"?([^"]+)/.exec(parameter)?.[1]).find(Boolean);
+  return { format: formatOf(mediaType), charset: charsetOf(charset ?? 'utf-8') };
+}
+
+function formatOf(mediaType: string): ContentType['format'] {
+  if (JSON_TYPE.test(mediaType)) return 'json';
+  if (mediaType === 'application/graphql') return 'graphql';
+  if (UNTELLING_TYPES.includes(mediaType)) return 'unknown';
+  throw new Problem(
+    'UnsupportedMediaType',
+    'The content type is not supported. Send application/json or application/graphql.',
+  );
+}
+
+function charsetOf(name: string): ContentType['charset'] {
+  if (ASCII_BASED.test(name)) return 'utf-8';
+  if (/^utf-?16(?:le)?$/.test(name)) return 'utf-16le';
+  if (/^utf-?16be$/.test(name)) return 'utf-16be';
+  throw unsupportedCharset();
+}
+
+export function unsupportedCharset(): Problem {
+  return new Problem('UnsupportedMediaType', 'The charset is not supported. Send UTF-8, UTF-16 or Latin-1.');
+}

@@ -1,0 +1,25 @@
+import { Problem } from '../problem.js';
+
+const GRAPHQL_START = /^\s*(?:\{\s*[\w.#]|#|(?:query|mutation|subscription|fragment)\b)/;
+
+export function invalidJson(text: string, position: number): Problem {
+  return new Problem('InvalidRequest', `The body is not valid JSON: ${describeFault(text, position)}`);
+}
+
+/** Quotes nothing, since the fault may be in a literal. */
+function describeFault(text: string, position: number): string {
+  if (position >= text.length) return 'it ends too early.';
+  const char = text[position];
+  const place = `at character ${position + 1}`;
+  if (/[“”„‘’]/.test(char)) return `there is a typographic quote ${place}. Use straight double quotes (").`;
+  if (char < ' ') return `there is a raw line end or control character ${place}. In a string, write a line end as \\n.`;
+  if (char === "'")
+    return `there is a single quote ${place}. JSON takes double quotes; on Windows, use curl --data-binary @file.`;
+  if (GRAPHQL_START.test(text)) {
+    return (
+      'it looks like a GraphQL document. Send it with "Content-Type: application/graphql", or as {"document": "…"}. ' +
+      'If the shell took the quotes out of your JSON, use curl --data-binary @file.'
+    );
+  }
+  return `there is an unexpected character ${place}.`;
+}

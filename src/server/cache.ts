@@ -1,0 +1,78 @@
+import { randomInt } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import { LRUCache } from 'lru-cache';
+import { ALGORITHM_NAMES } from '../normalizer/algorithms/index.js';
+import type { Budget } from '../normalizer/limits.js';
+import type { Request } from '../normalizer/normalize.js';
+import { type Signed, sign } from './signed.js';
+
+/** An entry's objects, string headers, signature and place in the cache's tables. */
+const ENTRY_OVERHEAD_BYTES = 480;
+
+export interface CacheStatistics {
+  hits: number;
+  misses: number;
+  evictions: number;
+  bytes: number;
+}
+
+function sizeOf({ document, normalized, json, operationName }: Signed): number {
+  const bytesPerChar = Buffer.byteLength(document) === document.length ? 1 : 2;
+  const resultBytes = normalized.length + json.length + (operationName?.length ?? 0);
+  return document.length * bytesPerChar + resultBytes + ENTRY_OVERHEAD_BYTES;
+}
+
+function answers(signed: Signed, { document, operationName, algorithm }: Request): boolean {
+  return (
+    signed.algorithm === algorithm &&
+    signed.operationName === (operationName || signed.operationName) &&
+    signed.document === document
+  );
+}
+
+/**
+ * Keys are checksums, and a hit is confirmed against the whole document, so a collision costs only a miss.
+ * Documents would make poor keys: V8 hashes a string slowly, and a long one by its length alone.
+ */
+export class ResultCache implements CacheStatistics {
+  hits = 0;
+  misses = 0;
+  evictions = 0;
+  private readonly entries: LRUCache<number, Signed> | undefined;
+  /** Keeps callers from aiming many checksums at one bucket of the map. */
+  private readonly secret = randomInt(2 ** 30) * 2 + 1;
+
+  constructor(maxBytes: number) {
+    const dispose = (_signed: Signed, _key: number, reason: LRUCache.DisposeReason): void => {
+      if (reason === 'evict') this.evictions++;
+    };
+    this.entries = maxBytes > 0 ? new LRUCache({ maxSize: maxBytes, sizeCalculation: sizeOf, dispose }) : undefined;
+  }
+
+  get bytes(): number {
+    return this.entries?.calculatedSize ?? 0;
+  }
+
+  /** A cached result uses up the budget as a fresh one would, so a batch's answer never depends on the cache. */
+  getOrSign(request: Request, budget: Budget): Signed {
+    if (!this.entries) return sign(request, budget);
+    const key = this.keyOf(request);
+    const cached = this.entries.get(key);
+    if (cached && answers(cached, request) && budget.allows(cached.cost)) {
+      this.hits++;
+      budget.spend(cached.cost);
+      return cached;
+    }
+    this.misses++;
+    const signed = sign(request, budget);
+    this.entries.set(key, signed);
+    return signed;
+  }
+
+  /** The lowest bit says exactly whether a name was given, which an entry cannot tell by itself. */
+  private keyOf({ document, operationName, algorithm }: Request): number {
+    const choice = (operationName ? crc32(operationName) : 0) + ALGORITHM_NAMES.indexOf(algorithm);
+    const mixed = Math.imul(crc32(document) ^ Math.imul(choice, this.secret), this.secret);
+    return operationName ? mixed | 1 : mixed & ~1;
+  }
+}

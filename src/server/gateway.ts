@@ -1,0 +1,51 @@
+import type { Fields, Payload } from './body/fields.js';
+import { Problem } from './problem.js';
+import type { Outcome, Signer } from './signer.js';
+
+/** Proxies have small header buffers. */
+const MAX_REPORTED_ITEMS = 10;
+const MAX_REPORTED_NAME_LENGTH = 128;
+const NONE = '-';
+
+/** What a gateway is told. For a batch, each value is a comma-separated list in the batch's order. */
+export interface Summary {
+  signature: string;
+  operationType: string;
+  operationName: string;
+  error: string;
+}
+
+function ignoreAlgorithm(fields: Fields): void {
+  fields.algorithm = undefined;
+}
+
+/** A customer does not choose the algorithm, and the items that would not be reported are not signed. */
+export function signForGateway(signer: Signer, read: () => Payload, done: (outcomes: Outcome[]) => void): void {
+  const readReported = (): Payload => {
+    const payload = read();
+    return Array.isArray(payload) ? payload.slice(0, MAX_REPORTED_ITEMS) : payload;
+  };
+  signer.signPayload(readReported, ignoreAlgorithm, (outcome) => done(Array.isArray(outcome) ? outcome : [outcome]));
+}
+
+/** Every value is safe in a header: hex digits, a keyword, a GraphQL name or a code. */
+export function summarize(outcomes: Outcome[]): Summary {
+  if (outcomes.length <= 1) return summarizeOne(outcomes[0]);
+  const summaries = outcomes.map(summarizeOne);
+  const list = (part: keyof Summary): string => summaries.map((summary) => summary[part]).join(',');
+  return {
+    signature: list('signature'),
+    operationType: list('operationType'),
+    operationName: list('operationName'),
+    error: list('error'),
+  };
+}
+
+function summarizeOne(outcome: Outcome | undefined): Summary {
+  if (outcome === undefined || outcome instanceof Problem) {
+    return { signature: NONE, operationType: NONE, operationName: NONE, error: outcome?.code ?? NONE };
+  }
+  const { signature, operationType, operationName: name } = outcome;
+  const operationName = name !== null && name.length <= MAX_REPORTED_NAME_LENGTH ? name : NONE;
+  return { signature, operationType, operationName, error: NONE };
+}

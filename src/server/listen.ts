@@ -1,0 +1,86 @@
+import { once } from 'node:events';
+import { lstat, unlink } from 'node:fs/promises';
+import type { Server as HttpServer } from 'node:http';
+import { type AddressInfo, connect, createServer, Server, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyInstance } from 'fastify';
+import { type Config, StartupError } from '../config.js';
+
+/** Long enough for a busy keep-alive client to send one more request and be told to close. */
+const DRAIN_STEP_MS = 100;
+
+export interface Listeners {
+  addresses: string[];
+  /** Stops accepting and lets requests finish. Returns how many connections had to be cut at the deadline. */
+  drain(timeoutMs: number): Promise<number>;
+}
+
+export async function listen(app: FastifyInstance, { host, port, socketPath }: Config): Promise<Listeners> {
+  const { server } = app;
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket: Socket) => {
+    sockets.add(socket);
+    socket.on('close', () => sockets.delete(socket));
+  });
+
+  await app.ready();
+  await once(server.listen(port, host), 'listening').catch(explain(`HOST ${host}, PORT ${port}`));
+  const { address, family, port: boundPort } = server.address() as AddressInfo;
+  const addresses = [`http://${family === 'IPv6' ? `[${address}]` : address}:${boundPort}`];
+  const acceptors: Server[] = [server];
+  if (socketPath !== null) {
+    acceptors.push(await listenOnSocket(server, socketPath).catch(explain(`SOCKET_PATH ${socketPath}`)));
+    addresses.push(`unix:${socketPath}`);
+  }
+
+  return {
+    addresses,
+    drain(timeoutMs: number): Promise<number> {
+      // The HTTP server's own `close` also cuts connections whose reply is still being sent.
+      for (const acceptor of acceptors) Server.prototype.close.call(acceptor);
+      return closeWhenIdle(server, sockets, timeoutMs);
+    },
+  };
+}
+
+function explain(settings: string): (error: NodeJS.ErrnoException) => never {
+  return (error) => {
+    const reason = error.code === 'EADDRINUSE' ? 'already in use (EADDRINUSE)' : error.message;
+    throw new StartupError(`Cannot listen on ${settings}: ${reason}.`);
+  };
+}
+
+/** Hands its connections to the HTTP server, so both share routes, timeouts and draining. */
+async function listenOnSocket(server: HttpServer, path: string): Promise<Server> {
+  await removeIfStale(path);
+  const acceptor = createServer({ allowHalfOpen: true }, (socket) => server.emit('connection', socket));
+  // The gateway usually runs as another user. The folder's permissions decide who gets in.
+  await once(acceptor.listen({ path, readableAll: true, writableAll: true }), 'listening');
+  return acceptor;
+}
+
+async function removeIfStale(path: string): Promise<void> {
+  const file = await lstat(path).catch(() => undefined);
+  if (!file) return;
+  if (!file.isSocket()) throw new Error('a file that is not a socket is in the way');
+  const probe = connect(path);
+  const isStale = await once(probe, 'connect').then(
+    () => false,
+    (error: NodeJS.ErrnoException) => error.code === 'ECONNREFUSED',
+  );
+  probe.destroy();
+  if (isStale) await unlink(path);
+}
+
+async function closeWhenIdle(server: HttpServer, sockets: Set<Socket>, timeoutMs: number): Promise<number> {
+  const deadline = performance.now() + timeoutMs;
+  while (sockets.size > 0 && performance.now() < deadline) {
+    await sleep(DRAIN_STEP_MS);
+    // Node counts a connection as idle while its reply is unsent, and as busy before its first byte.
+    if ([...sockets].every((socket) => socket.writableLength === 0)) server.closeIdleConnections();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  }
+  const unfinished = [...sockets].filter((socket) => !socket.destroyed);
+  for (const socket of unfinished) socket.destroy();
+  return unfinished.length;
+}

@@ -1,0 +1,91 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { VERSION } from '../version.js';
+import type { CacheStatistics } from './cache.js';
+import { PROBLEM_STATUS, type ProblemCode } from './problem.js';
+
+export const UNMATCHED_ROUTE = 'unmatched';
+
+const PREFIX = 'graphql_signature_';
+const DURATION_BUCKETS = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1];
+
+interface RouteMetrics {
+  duration: Histogram.Internal<'route'>;
+  countByStatus: Map<number, number>;
+}
+
+/** Requests count in plain numbers, which the counters copy when scraped: prom-client looks labels up on each call. */
+export class Metrics {
+  readonly registry = new Registry();
+  private readonly routes = new Map<string, RouteMetrics>();
+  private readonly errors = new Map(Object.keys(PROBLEM_STATUS).map((code) => [code, 0]));
+  private readonly duration: Histogram<'route'>;
+
+  constructor(cache: Readonly<CacheStatistics>) {
+    const registers = [this.registry];
+    this.counter('requests_total', 'Requests answered.', ['route', 'status'], (counter) => {
+      for (const [route, { countByStatus }] of this.routes) {
+        for (const [status, count] of countByStatus) counter.inc({ route, status }, count);
+      }
+    });
+    this.duration = new Histogram({
+      name: `${PREFIX}request_duration_seconds`,
+      help: "Time from a request's headers to its reply.",
+      labelNames: ['route'],
+      buckets: DURATION_BUCKETS,
+      registers,
+    });
+    this.counter('errors_total', 'Problems, also in batch items and on gateway routes.', ['code'], (counter) => {
+      for (const [code, count] of this.errors) counter.inc({ code }, count);
+    });
+    this.counter('cache_hits_total', 'Results taken from the cache.', [], (counter) => counter.inc(cache.hits));
+    this.counter('cache_misses_total', 'Documents not in the cache.', [], (counter) => counter.inc(cache.misses));
+    this.counter('cache_evictions_total', 'Results dropped for room.', [], (counter) => counter.inc(cache.evictions));
+    new Gauge({
+      name: `${PREFIX}cache_bytes`,
+      help: "Size of the cache's keys and values.",
+      registers,
+      collect(): void {
+        this.set(cache.bytes);
+      },
+    });
+    new Gauge({
+      name: `${PREFIX}build_info`,
+      help: 'Always 1.',
+      labelNames: ['version', 'node_version'],
+      registers,
+    }).set({ version: VERSION, node_version: process.version }, 1);
+
+    collectDefaultMetrics({ register: this.registry });
+    // These gauges are named like counters, which promtool refuses. Each is the sum of another that stays.
+    for (const kind of ['handles', 'requests', 'resources'])
+      this.registry.removeSingleMetric(`nodejs_active_${kind}_total`);
+  }
+
+  /** `route` is the pattern that matched, never the caller's path. */
+  countRequest(route: string, status: number, seconds: number): void {
+    let metrics = this.routes.get(route);
+    if (!metrics) {
+      metrics = { duration: this.duration.labels(route), countByStatus: new Map() };
+      this.routes.set(route, metrics);
+    }
+    metrics.duration.observe(seconds);
+    metrics.countByStatus.set(status, (metrics.countByStatus.get(status) ?? 0) + 1);
+  }
+
+  countError(code: ProblemCode): void {
+    this.errors.set(code, (this.errors.get(code) ?? 0) + 1);
+  }
+
+  private counter(name: string, help: string, labelNames: string[], fill: (counter: Counter) => void): void {
+    new Counter({
+      name: PREFIX + name,
+      help,
+      labelNames,
+      registers: [this.registry],
+      collect(): void {
+        this.reset();
+        fill(this);
+      },
+    });
+  }
+}

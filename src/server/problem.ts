@@ -1,0 +1,69 @@
+import type { SignatureErrorDetails } from '../normalizer/errors.js';
+
+export const PROBLEM_STATUS = {
+  InvalidRequest: 400,
+  SyntaxError: 400,
+  NotExecutable: 400,
+  NotFound: 404,
+  MethodNotAllowed: 405,
+  RequestTimeout: 408,
+  BodyTooLarge: 413,
+  UnsupportedMediaType: 415,
+  OperationNotFound: 422,
+  AmbiguousOperation: 422,
+  NoOperations: 422,
+  PersistedQueryOnly: 422,
+  LimitExceeded: 422,
+  HeadersTooLarge: 431,
+  InternalError: 500,
+  ShuttingDown: 503,
+} as const;
+
+export type ProblemCode = keyof typeof PROBLEM_STATUS;
+
+/** Written out, since Node's own phrases change between versions. */
+const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
+  400: 'Bad Request',
+  404: 'Not Found',
+  405: 'Method Not Allowed',
+  408: 'Request Timeout',
+  413: 'Content Too Large',
+  415: 'Unsupported Media Type',
+  422: 'Unprocessable Content',
+  431: 'Request Header Fields Too Large',
+  500: 'Internal Server Error',
+  503: 'Service Unavailable',
+};
+
+/** An RFC 9457 reply, as it is serialized. It is thrown too, but is no `Error`: a stack would only cost time. */
+export class Problem {
+  readonly title: string;
+  readonly status: number;
+  readonly locations: SignatureErrorDetails['locations'];
+  readonly operations: SignatureErrorDetails['operations'];
+
+  constructor(
+    readonly code: ProblemCode,
+    readonly detail: string,
+    { locations, operations }: SignatureErrorDetails = {},
+  ) {
+    this.status = PROBLEM_STATUS[code];
+    this.title = STATUS_TITLES[PROBLEM_STATUS[code]];
+    this.locations = locations;
+    this.operations = operations;
+  }
+}
+
+export function bodyTooLarge(maxBytes: number): Problem {
+  return new Problem(
+    'BodyTooLarge',
+    `The body is larger than ${maxBytes} bytes (MAX_BODY_BYTES). Leave out "variables", or split the batch.`,
+  );
+}
+
+export function requestTimeout(): Problem {
+  return new Problem(
+    'RequestTimeout',
+    'The request did not arrive in time. Check that Content-Length matches the body.',
+  );
+}

@@ -1,0 +1,74 @@
+import type { Socket } from 'node:net';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { UNMATCHED_ROUTE } from './metrics.js';
+import { Problem, requestTimeout } from './problem.js';
+import { GATEWAY_HEADERS_PATH, gatewayHeaders, isGatewayHeadersUrl } from './routes/gateway-headers.js';
+import { PROBLEM_TYPE, sendMethodNotAllowed, sendProblem } from './send.js';
+import type { Services } from './services.js';
+
+// Requests that Node or Fastify turn down before a route sees them get the same replies as the rest.
+
+/** Above the 60 KiB of headers that Envoy lets through. */
+export const MAX_HEADER_BYTES = 96 * 1024;
+
+const NOT_FOUND = new Problem('NotFound', 'There is no such route. /docs lists those there are.');
+
+export function refuseUnmatched(
+  { server, url, method }: FastifyRequest,
+  reply: FastifyReply,
+  services: Services,
+): void {
+  const allowed = ['GET', 'HEAD', 'POST'].filter((other) => server.findRoute({ method: other, url }));
+  if (allowed.length > 0 && !allowed.includes(method)) sendMethodNotAllowed(reply, allowed.join(', '), services.report);
+  else sendProblem(reply, services.report(NOT_FOUND));
+}
+
+/** Fastify's messages quote the URL, which may hold a document, so none is passed on. */
+export function fromFastifyError(error: FastifyError): Problem | FastifyError {
+  const status = error.statusCode ?? 500;
+  if (status >= 500) return error;
+  if (status === 403 || status === 404) return NOT_FOUND;
+  return new Problem('InvalidRequest', 'The URL or a header is not valid. Check that each % begins an escape.');
+}
+
+function fromClientError(code: string | undefined): Problem {
+  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return requestTimeout();
+  if (code === 'HPE_HEADER_OVERFLOW') {
+    return new Problem(
+      'HeadersTooLarge',
+      `The URL and headers are over ${MAX_HEADER_BYTES} bytes. Send the document as the body.`,
+    );
+  }
+  return new Problem('InvalidRequest', `The request is not valid HTTP/1.1 (${code}).`);
+}
+
+/** For bytes that never became a request. Only the packet at fault can tell which route was meant. */
+export function refuseUnparsed(
+  error: NodeJS.ErrnoException & { rawPacket?: unknown },
+  socket: Socket,
+  services: Services,
+): void {
+  const isHangUp = error.code === 'ECONNRESET' || error.code === 'HPE_INVALID_EOF_STATE';
+  if (socket.writable && socket.writableLength === 0 && !isHangUp) {
+    const problem = services.report(fromClientError(error.code));
+    const packet = Buffer.isBuffer(error.rawPacket) ? error.rawPacket.toString('latin1', 0, 100) : '';
+    const isGateway = isGatewayHeadersUrl(packet.split(' ')[1] ?? '');
+    services.metrics.countRequest(
+      isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE,
+      isGateway ? 200 : problem.status,
+      0,
+    );
+    socket.write(
+      isGateway
+        ? rawReply('200 OK', gatewayHeaders([problem]), '')
+        : rawReply(`${problem.status} ${problem.title}`, { 'content-type': PROBLEM_TYPE }, JSON.stringify(problem)),
+    );
+  }
+  socket.destroy();
+}
+
+function rawReply(status: string, headers: Record<string, string>, body: string): string {
+  const all = { ...headers, 'content-length': Buffer.byteLength(body), connection: 'close' };
+  const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
+  return `HTTP/1.1 ${status}\r\n${lines.join('')}\r\n${body}`;
+}

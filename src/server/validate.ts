@@ -1,0 +1,36 @@
+import { Ajv } from 'ajv';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/algorithms/index.js';
+import type { Request } from '../normalizer/normalize.js';
+import type { Fields } from './body/fields.js';
+import { Problem } from './problem.js';
+import { EnvelopeHead, OperationRequest } from './schemas.js';
+
+// Fastify's own validation would refuse a whole batch for one item, and coerces types.
+const ajv = new Ajv({ allowUnionTypes: true });
+const isOperationRequest = ajv.compile<OperationRequest>(OperationRequest);
+
+export const isEnvelopeHead = ajv.compile<EnvelopeHead>(EnvelopeHead);
+
+function mistyped(field: string): Problem {
+  const expected = field === 'algorithm' ? `one of: ${ALGORITHM_NAMES.join(', ')}` : 'a string, given once';
+  return new Problem('InvalidRequest', `"${field}" must be ${expected}.`);
+}
+
+export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): Request {
+  const { isPersisted } = fields;
+  if (!isOperationRequest(fields)) throw mistyped(isOperationRequest.errors?.[0].instancePath.slice(1) ?? '');
+  if (typeof fields.document === 'string' && typeof fields.query === 'string') {
+    throw new Problem('InvalidRequest', '"document" and "query" are two names for one field. Send only one.');
+  }
+  const document = fields.document ?? fields.query;
+  if (isPersisted && !document) {
+    throw new Problem(
+      'PersistedQueryOnly',
+      'The request holds only the hash or id of a persisted query. Look the document up and send its text.',
+    );
+  }
+  if (typeof document !== 'string') {
+    throw new Problem('InvalidRequest', 'The request has no document. Send its text as "document" or "query".');
+  }
+  return { document, operationName: fields.operationName, algorithm: fields.algorithm ?? defaultAlgorithm };
+}

@@ -1,0 +1,22 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+
+export interface CorpusLine {
+  document: string;
+  operationName?: string | null;
+  structural: string;
+  merged: string;
+  crate: string;
+}
+
+export function readJsonLines<Line>(path: string | URL): Line[] {
+  const lines = readFileSync(path, 'utf8').split('\n');
+  return lines.filter((line) => line.trim()).map((line) => JSON.parse(line));
+}
+
+/** The lines of each `.jsonl` file in a folder, by the file's name. */
+export function readCorpus(folder: string): Map<string, CorpusLine[]> {
+  const files = readdirSync(folder).filter((file) => file.endsWith('.jsonl'));
+  if (files.length === 0) throw new Error(`There is no .jsonl file in ${folder}.`);
+  return new Map(files.map((file) => [basename(file, '.jsonl'), readJsonLines<CorpusLine>(join(folder, file))]));
+}
