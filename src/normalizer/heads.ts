@@ -7,12 +7,12 @@ import { Kind, type Node, type Tree } from './tree.js';
 // A head that is only a name stays where the document has it. The others are printed once, here, so that
 // every later stage can compare and copy a head as one range of bytes.
 
-/** Sorts the parts above `mark` and reserves room for them, each with two bytes of punctuation. */
+/** Reserves room for the parts above `mark`, each with two bytes of punctuation, and sorts them. */
 function prepareParts(tree: Tree, mark: number, otherBytes: number): void {
-  sort(tree, tree.stack, mark, tree.top, By.Head);
   let byteCount = otherBytes;
   for (let place = mark; place < tree.top; place++) byteCount += tree.headLength(tree.stack[place]) + 2;
   tree.text.reserve(byteCount);
+  sort(tree, tree.stack, mark, tree.top, By.Head);
 }
 
 function appendHead(tree: Tree, node: Node): void {

@@ -87,11 +87,10 @@ export class Scanner {
   private readFragmentDefinition(): void {
     const { lexer, fragments } = this;
     if (lexer.peekKeyword('on')) throw lexer.unexpected(Before.FragmentName);
-    const name = this.readFragmentName();
+    const name = this.readFragmentName(fragments.length);
     if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
     const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
     const body = this.readBody(fragment);
-    this.tree.setTag(name, fragments.length);
     fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false, isInCycle: false });
   }
 
@@ -145,9 +144,8 @@ export class Scanner {
   /** Spread : ... Name Directives? */
   private readSpread(depth: number): Node {
     const { spreads } = this.body;
-    const node = this.readFragmentName();
+    const node = this.readFragmentName(spreads.length);
     const directives = this.lexer.peek(Char.At) ? this.readDirectives(this.nameless(Kind.Part), false) : undefined;
-    this.tree.setTag(node, spreads.length);
     spreads.push({ node, directives, depth, definition: undefined, joinedHead: undefined });
     return node;
   }
@@ -181,9 +179,9 @@ export class Scanner {
     return this.tree.add(kind, start, this.lexer.expectName());
   }
 
-  private readFragmentName(): Node {
+  private readFragmentName(tag: number): Node {
     const start = this.lexer.position;
-    return this.tree.addFragmentName(start, this.lexer.expectName());
+    return this.tree.addFragmentName(start, this.lexer.expectName(), tag);
   }
 
   private nameless(kind: Kind): Node {

@@ -7,6 +7,7 @@ import { type Text, text } from './text.js';
 export type Node = number;
 export type List = number;
 
+/** Fields sort before fragments. */
 export const enum Kind {
   Field,
   /** An inline fragment, whose head is its type condition and directives. */
@@ -24,21 +25,27 @@ export const enum Empty {
 }
 
 const enum Word {
-  Kind,
   SortKey,
   HeadStart,
   HeadEnd,
   Children,
-  Tag,
   Count,
 }
 
-const FRAGMENTS_LAST = 1 << 30;
+/** A sort key is the kind, above this many bits that come from the name. */
+const NAME_BITS = 28;
 /** A list's first word is its length, doubled, plus this flag. */
 const UNNORMALIZED = 1;
 
+/** Four bytes of seven bits each, without their gaps. */
+const packAscii = (word: number): number => {
+  const pairs = (word & 0x007f007f) | ((word & 0x7f007f00) >> 1);
+  return (pairs & 0x3fff) | ((pairs & 0x3fff0000) >> 2);
+};
+
+/** In one large step, since memory that is never written costs nothing and copying does. */
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(Math.max(needed, array.length * 4));
+  const larger = new Int32Array(Math.max(needed, array.length * 16));
   larger.set(array);
   return larger;
 }
@@ -89,14 +96,13 @@ class Tree {
     const nameLength = nameEnd - nameStart;
     const firstBytes = this.text.view.getInt32(nameStart);
     const nameBytes = nameLength < 4 ? firstBytes & ~(-1 >>> (nameLength * 8)) : firstBytes;
-    const sortKey = (nameBytes >> 1) | (kind === Kind.Fragment ? FRAGMENTS_LAST : 0);
-    return this.write(kind, sortKey, nameStart, nameEnd, Empty.List);
+    return this.write((kind << NAME_BITS) | packAscii(nameBytes), nameStart, nameEnd, Empty.List);
   }
 
   /** These are only looked up, and real ones share long prefixes, so they sort by length first. */
-  addFragmentName(nameStart: number, nameEnd: number): Node {
-    const sortKey = (((nameEnd - nameStart) & 0xffff) << 8) | this.text.bytes[nameEnd - 1];
-    return this.write(Kind.FragmentName, sortKey, nameStart, nameEnd, Empty.List);
+  addFragmentName(nameStart: number, nameEnd: number, tag: number): Node {
+    const nameKey = (((nameEnd - nameStart) & 0xffff) << 8) | this.text.bytes[nameEnd - 1];
+    return this.write((Kind.FragmentName << NAME_BITS) | nameKey, nameStart, nameEnd, tag);
   }
 
   /** Turns `node` into a copy of `head` with the given children, in every list that holds it. */
@@ -108,22 +114,27 @@ class Tree {
 
   /** The new head must begin with the same name. */
   withHead(node: Node, headStart: number, headEnd: number): Node {
-    return this.write(this.kind(node), this.sortKey(node), headStart, headEnd, Empty.List);
+    return this.write(this.sortKey(node), headStart, headEnd, Empty.List);
   }
 
   withChildren(node: Node, children: List): Node {
-    return this.write(this.kind(node), this.sortKey(node), this.headStart(node), this.headEnd(node), children);
+    return this.write(this.sortKey(node), this.headStart(node), this.headEnd(node), children);
+  }
+
+  /** A stand-in that sorts like `node`, and holds a number in place of children. */
+  withTag(node: Node, tag: number): Node {
+    return this.withChildren(node, tag);
   }
 
   bare(children: List): Node {
-    return this.write(Kind.Bare, 0, 0, 0, children);
+    return this.write(Kind.Bare << NAME_BITS, 0, 0, children);
   }
 
   kind(node: Node): Kind {
-    return memory.slots[node + Word.Kind];
+    return this.sortKey(node) >> NAME_BITS;
   }
 
-  /** Made of the kind and the start of the name. Where two keys differ, the heads are in that order. */
+  /** Where two keys differ, the heads are in that order. */
   sortKey(node: Node): number {
     return memory.slots[node + Word.SortKey];
   }
@@ -156,13 +167,12 @@ class Tree {
     memory.slots[node + Word.Children] = children;
   }
 
-  /** A number that a stage keeps with a node for its own use. */
   tag(node: Node): number {
-    return memory.slots[node + Word.Tag];
+    return this.children(node);
   }
 
   setTag(node: Node, tag: number): void {
-    memory.slots[node + Word.Tag] = tag;
+    this.setChildren(node, tag);
   }
 
   length(list: List): number {
@@ -210,18 +220,17 @@ class Tree {
     return list;
   }
 
-  /** Room for a sort to set items aside. */
+  /** Room to set items aside, until the next sort. */
   spare(length: number): Int32Array {
     if (length > memory.spare.length) memory.spare = grown(memory.spare, length);
     return memory.spare;
   }
 
-  private write(kind: Kind, sortKey: number, headStart: number, headEnd: number, children: List): Node {
+  private write(sortKey: number, headStart: number, headEnd: number, children: List): Node {
     const node = this.used;
     this.used = node + Word.Count;
     if (this.used > memory.slots.length) this.grow();
     const { slots } = memory;
-    slots[node + Word.Kind] = kind;
     slots[node + Word.SortKey] = sortKey;
     slots[node + Word.HeadStart] = headStart;
     slots[node + Word.HeadEnd] = headEnd;

@@ -1,6 +1,6 @@
 import { endOfEqualHeads, haveEqualHeads, lowerBound } from '../order.js';
 import { sortList } from '../sort.js';
-import { Kind, type Node, type Tree } from '../tree.js';
+import { Kind, type List, type Node, type Tree } from '../tree.js';
 
 /** Places on the stack whose items are sorted, with no two fragments of equal heads. */
 export interface SortedRun {
@@ -8,13 +8,7 @@ export interface SortedRun {
   end: number;
 }
 
-/** A fragment that has a match. Its node is tagged with its index among these. */
-interface Member {
-  readonly node: Node;
-  place: number;
-  /** All with this head, itself included. */
-  readonly group: Member[];
-}
+const NOWHERE = -1;
 
 function ascending(a: number, b: number): number {
   return a - b;
@@ -28,16 +22,17 @@ function ascending(a: number, b: number): number {
 export function mergeBySwapping(tree: Tree, start: number, run: SortedRun): void {
   const places = candidatePlaces(tree, start, run);
   if (places.length < 2) return;
-  const members = findMembers(tree, places);
+  const mark = tree.top;
+  for (const place of places) tree.push(tree.withTag(tree.stack[place], place));
+  const sorted = tree.popList(mark);
+  if (!sortList(tree, sorted)) return;
+
+  const index = new PlaceIndex(tree, sorted);
   const refilled: number[] = [];
   for (const place of places) {
-    const first = memberAt(tree, members, place);
-    if (!first) continue;
-    const matches = first.group
-      .map((member) => member.place)
-      .sort(ascending)
-      .slice(1);
-    absorb(tree, members, first, matches);
+    const matches = index.laterMatchesOf(place);
+    if (matches.length === 0) continue;
+    absorb(tree, index, tree.stack[place], matches);
     for (const match of matches) if (match >= run.start && match < run.end) refilled.push(match);
   }
   shrinkRun(tree, run, refilled);
@@ -59,50 +54,64 @@ function candidatePlaces(tree: Tree, start: number, run: SortedRun): number[] {
   return places.concat([...inRun]).sort(ascending);
 }
 
-function findMembers(tree: Tree, places: number[]): Member[] {
-  const mark = tree.top;
-  for (const place of places) {
-    tree.setTag(tree.stack[place], place);
-    tree.push(tree.stack[place]);
-  }
-  const sorted = tree.popList(mark);
-  const members: Member[] = [];
-  if (!sortList(tree, sorted)) return members;
-  for (let slot = tree.first(sorted), end = tree.end(sorted), groupEnd = slot; slot < end; slot = groupEnd) {
-    groupEnd = endOfEqualHeads(tree, slot, end);
-    if (groupEnd - slot === 1) continue;
-    const group: Member[] = [];
-    for (; slot < groupEnd; slot++) {
-      const node = tree.slots[slot];
-      const member = { node, place: tree.tag(node), group };
-      tree.setTag(node, members.push(member) - 1);
-      group.push(member);
-    }
-  }
-  return members;
-}
+/** Follows fragments as they move: `sorted` holds a stand-in for each, tagged with its place on the stack. */
+class PlaceIndex {
+  /** Holds leftovers for other places, so an entry counts only if its stand-in points back. */
+  private readonly slotByPlace: Int32Array;
 
-function memberAt(tree: Tree, members: Member[], place: number): Member | undefined {
-  if (place >= tree.top) return undefined;
-  const node = tree.stack[place];
-  const index = tree.tag(node);
-  return index >= 0 && index < members.length && members[index].node === node ? members[index] : undefined;
+  constructor(
+    private readonly tree: Tree,
+    private readonly sorted: List,
+  ) {
+    this.slotByPlace = tree.spare(tree.top);
+    for (let slot = tree.first(sorted); slot < tree.end(sorted); slot++) this.slotByPlace[tree.tag(tree.slots[slot])] = slot;
+  }
+
+  /** For the first fragment with some head, the places of the others, in order. */
+  laterMatchesOf(place: number): number[] {
+    const { tree, sorted } = this;
+    const own = this.slotAt(place);
+    if (own === NOWHERE) return [];
+    let first = own;
+    while (first > tree.first(sorted) && haveEqualHeads(tree, tree.slots[first - 1], tree.slots[own])) first--;
+    const places: number[] = [];
+    for (let slot = first, end = endOfEqualHeads(tree, own, tree.end(sorted)); slot < end; slot++) {
+      if (slot !== own) places.push(tree.tag(tree.slots[slot]));
+    }
+    return places.length > 1 ? places.sort(ascending) : places;
+  }
+
+  /** Removes the fragment at `place`, and puts the last item there. */
+  swapRemove(place: number): void {
+    const { tree } = this;
+    const last = --tree.top;
+    tree.stack[place] = tree.stack[last];
+    tree.setTag(tree.slots[this.slotAt(place)], NOWHERE);
+    const moved = this.slotAt(last);
+    if (moved === NOWHERE) return;
+    tree.setTag(tree.slots[moved], place);
+    this.slotByPlace[place] = moved;
+  }
+
+  private slotAt(place: number): number {
+    const { tree, sorted } = this;
+    const slot = this.slotByPlace[place];
+    return slot >= tree.first(sorted) && slot < tree.end(sorted) && tree.tag(tree.slots[slot]) === place ? slot : NOWHERE;
+  }
 }
 
 /** The child lists are chained as bare fragments, not copied: a parent may merge this fragment again. */
-function absorb(tree: Tree, members: Member[], first: Member, matches: number[]): void {
-  const absorbed = [first.node];
+function absorb(tree: Tree, index: PlaceIndex, fragment: Node, matches: number[]): void {
+  const absorbed = [fragment];
   for (const place of matches) {
-    while (memberAt(tree, members, place)?.group === first.group) {
+    while (place < tree.top && haveEqualHeads(tree, tree.stack[place], fragment)) {
       absorbed.push(tree.stack[place]);
-      const last = memberAt(tree, members, tree.top - 1);
-      if (last) last.place = place;
-      tree.stack[place] = tree.stack[--tree.top];
+      index.swapRemove(place);
     }
   }
   const mark = tree.top;
   for (const node of absorbed) tree.push(tree.bare(tree.children(node)));
-  tree.setChildren(first.node, tree.popList(mark));
+  tree.setChildren(fragment, tree.popList(mark));
 }
 
 /** Moves the items that filled places in the run to just after it. That passes only fragments, which never tie. */
