@@ -4,10 +4,13 @@ import { LRUCache } from 'lru-cache';
 import { ALGORITHM_NAMES } from '../normalizer/algorithms/index.js';
 import type { Budget } from '../normalizer/limits.js';
 import type { Request } from '../normalizer/normalize.js';
+import { RateLimit } from './rate-limit.js';
 import { type Signed, sign } from './signed.js';
 
 /** An entry's objects, string headers, signature and place in the cache's tables. */
 const ENTRY_OVERHEAD_BYTES = 480;
+const FIRST_SIGHTS_PER_SECOND = 200;
+const TURNED_AWAY_BITS = 16;
 
 export interface CacheStatistics {
   hits: number;
@@ -39,10 +42,12 @@ export class ResultCache implements CacheStatistics {
   misses = 0;
   evictions = 0;
   private readonly entries: LRUCache<number, Signed> | undefined;
+  private readonly firstSights = new RateLimit(FIRST_SIGHTS_PER_SECOND);
+  private readonly turnedAway = new Int32Array(2 ** TURNED_AWAY_BITS);
   /** Keeps callers from aiming many checksums at one bucket of the map. */
   private readonly secret = randomInt(2 ** 30) * 2 + 1;
 
-  constructor(maxBytes: number) {
+  constructor(private readonly maxBytes: number) {
     const dispose = (_signed: Signed, _key: number, reason: LRUCache.DisposeReason): void => {
       if (reason === 'evict') this.evictions++;
     };
@@ -65,8 +70,20 @@ export class ResultCache implements CacheStatistics {
     }
     this.misses++;
     const signed = sign(request, budget);
-    this.entries.set(key, signed);
+    if (this.admits(key, signed)) this.entries.set(key, signed);
     return signed;
+  }
+
+  /**
+   * Clients that inline their values never repeat a document, and collecting the entries they push out costs more
+   * than signing. So a full cache takes only so many documents at first sight, and the rest at their second.
+   */
+  private admits(key: number, signed: Signed): boolean {
+    if (this.bytes + sizeOf(signed) <= this.maxBytes) return true;
+    const place = key >>> (32 - TURNED_AWAY_BITS);
+    if (this.turnedAway[place] === key || this.firstSights.take()) return true;
+    this.turnedAway[place] = key;
+    return false;
   }
 
   /** The lowest bit says exactly whether a name was given, which an entry cannot tell by itself. */

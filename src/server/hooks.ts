@@ -62,6 +62,7 @@ function watchLargeReply(reply: FastifyReply, payload: string, transfers: Transf
   const transfer: Transfer = {
     startedAt: performance.now(),
     heldBytes: bytes.length,
+    index: 0,
     giveUp(): void {
       transfers.remove(transfer);
       reply.raw.destroy();

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { ALGORITHMS } from '../normalizer/algorithms/index.js';
 import { Budget } from '../normalizer/limits.js';
 import { readNormalized, run } from '../normalizer/normalize.js';
+import { RateLimit } from './rate-limit.js';
 import type { Signed } from './signed.js';
 
 const MAX_REMEMBERED = 50_000;
@@ -12,31 +13,20 @@ const MAX_TEXT_LENGTH = 32 * 1024;
 /** Logs each signature with its text once, so that a hash on a dashboard can be looked up. */
 export class NewSignatureLog {
   private readonly logged = new LRUCache<string, true>({ max: MAX_REMEMBERED });
-  /** When each of the latest lines was written, oldest first. */
-  private readonly lineTimes: number[] = [];
+  private readonly lines = new RateLimit(MAX_LINES_PER_SECOND);
 
   constructor(private readonly log: Logger) {}
 
   /** A signature that comes while the rate is used up is not remembered, so it is logged at a later sight. */
   note(signed: Signed): void {
     const { signature, algorithm } = signed;
-    if (this.logged.get(signature) || !this.takeLine()) return;
+    if (this.logged.get(signature) || !this.lines.take()) return;
     this.logged.set(signature, true);
     const [field, text] = ALGORITHMS[algorithm].keepsValues
       ? ['structural', structuralText(signed)]
       : ['normalized', signed.normalized];
     const truncated = text.length > MAX_TEXT_LENGTH ? true : undefined;
     this.log.info({ signature, algorithm, [field]: text.slice(0, MAX_TEXT_LENGTH), truncated }, 'New signature');
-  }
-
-  private takeLine(): boolean {
-    const now = performance.now();
-    if (this.lineTimes.length === MAX_LINES_PER_SECOND) {
-      if (now - this.lineTimes[0] < 1000) return false;
-      this.lineTimes.shift();
-    }
-    this.lineTimes.push(now);
-    return true;
   }
 }
 

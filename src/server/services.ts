@@ -4,6 +4,7 @@ import { ResultCache } from './cache.js';
 import { logInternalError } from './logger.js';
 import { Metrics } from './metrics.js';
 import { Problem } from './problem.js';
+import { Scheduler } from './scheduler.js';
 import { Signer } from './signer.js';
 import { Transfers } from './transfers.js';
 
@@ -18,6 +19,7 @@ export interface Services {
   readonly log: Logger;
   readonly lifecycle: Lifecycle;
   readonly metrics: Metrics;
+  readonly scheduler: Scheduler;
   readonly signer: Signer;
   readonly transfers: Transfers;
   /** Counts a failure, logs it if it is a bug, and gives the problem to answer with. */
@@ -37,7 +39,8 @@ export function createServices(config: Config, log: Logger): Services {
     return report(new Problem('InternalError', 'The service failed. Its log has the stack.'));
   }
 
-  const signer = new Signer(config, cache, log, report);
+  const scheduler = new Scheduler(report);
+  const signer = new Signer(config, cache, scheduler, log, report);
   const transfers = new Transfers(config.requestTimeoutMs);
-  return { config, log, lifecycle: { phase: 'serving' }, metrics, signer, transfers, report };
+  return { config, log, lifecycle: { phase: 'serving' }, metrics, scheduler, signer, transfers, report };
 }

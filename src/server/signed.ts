@@ -1,11 +1,14 @@
 import type { AlgorithmName } from '../normalizer/algorithms/index.js';
 import type { Budget, Cost } from '../normalizer/limits.js';
 import { type Request, readAnalysis, run } from '../normalizer/normalize.js';
-import type { OperationType } from '../normalizer/result.js';
+import type { Analysis, OperationType } from '../normalizer/result.js';
 import type { SignatureResult } from './schemas.js';
 
-/** A result in the form that the cache keeps and every route answers from. */
-export interface Signed {
+/**
+ * A result in the form that the cache keeps and every route answers from. It is a class because V8 would learn to
+ * create an object literal in the old generation, where results that are not cached are costly to collect.
+ */
+export class Signed {
   readonly document: string;
   readonly algorithm: AlgorithmName;
   readonly signature: string;
@@ -14,18 +17,26 @@ export interface Signed {
   readonly operationName: string | null;
   /** A `SignatureResult`, serialized once. */
   readonly json: string;
-  readonly cost: Cost;
+
+  constructor(
+    { document, algorithm }: Request,
+    { signature, normalized, operationType, operationName, warnings }: Analysis,
+    readonly cost: Cost,
+  ) {
+    this.document = document;
+    this.algorithm = algorithm;
+    this.signature = signature;
+    this.normalized = normalized;
+    this.operationType = operationType;
+    this.operationName = operationName;
+    const result: SignatureResult = { signature, algorithm, operationType, operationName };
+    if (warnings.length > 0) result.warnings = warnings;
+    this.json = JSON.stringify(result);
+  }
 }
 
 export function sign(request: Request, budget: Budget): Signed {
-  const { document, algorithm } = request;
-  return run(request, budget, (job, start) => {
-    const { signature, normalized, operationType, operationName, warnings } = readAnalysis(job, start);
-    const result: SignatureResult = { signature, algorithm, operationType, operationName };
-    if (warnings.length > 0) result.warnings = warnings;
-    const json = JSON.stringify(result);
-    return { document, algorithm, signature, normalized, operationType, operationName, json, cost: job.cost };
-  });
+  return run(request, budget, (job, start) => new Signed(request, readAnalysis(job, start), job.cost));
 }
 
 /** A `NormalizeResult`. */

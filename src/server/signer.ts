@@ -8,7 +8,7 @@ import type { ResultCache } from './cache.js';
 import { NewSignatureLog } from './new-signatures.js';
 import { Problem } from './problem.js';
 import type { Signed } from './signed.js';
-import { Slicer } from './slicer.js';
+import type { Scheduler } from './scheduler.js';
 import { validateRequest } from './validate.js';
 
 /** A batch's items together may use this many times the limits of one. */
@@ -19,12 +19,12 @@ export type Outcome = Signed | Problem;
 /** The one path from a request's fields to a result: validation, limits and the cache. */
 export class Signer {
   private readonly limits: Cost;
-  private readonly slicer = new Slicer();
   private readonly newSignatures: NewSignatureLog | undefined;
 
   constructor(
     private readonly config: Config,
     private readonly cache: ResultCache,
+    private readonly scheduler: Scheduler,
     log: Logger,
     private readonly report: (error: unknown) => Problem,
   ) {
@@ -38,16 +38,17 @@ export class Signer {
     adjust: (fields: Fields) => void,
     done: (outcome: Outcome | Outcome[]) => void,
   ): void {
+    const finish = (outcome: Outcome | Outcome[]): void => this.scheduler.reply(() => done(outcome));
     let payload: Payload;
     try {
       payload = read();
     } catch (error) {
-      done(this.report(error));
+      finish(this.report(error));
       return;
     }
     const budget = new Budget(this.limits, BATCH_MULTIPLE);
-    if (Array.isArray(payload)) this.slicer.map(payload, (item) => this.signItem(item, adjust, budget), done);
-    else done(this.signItem(payload, adjust, budget));
+    if (Array.isArray(payload)) this.scheduler.map(payload, (item) => this.signItem(item, adjust, budget), finish);
+    else finish(this.signItem(payload, adjust, budget));
   }
 
   private signItem(fields: Item, adjust: (fields: Fields) => void, budget: Budget): Outcome {

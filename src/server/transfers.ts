@@ -9,23 +9,32 @@ export interface Transfer {
   readonly heldBytes: number;
   /** Shorter than the usual timeout, if set. */
   readonly patienceMs?: number | undefined;
+  /** Kept by `Transfers`. */
+  index: number;
   giveUp(): void;
 }
 
 /** Gives up on transfers that take too long, and on the oldest when together they hold too much. */
 export class Transfers {
-  private readonly pending = new Set<Transfer>();
+  /** Not a `Set`: the tables it discards would carry every request's objects into the old generation. */
+  private readonly pending: Transfer[] = [];
   private readonly timer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
 
   constructor(private readonly timeoutMs: number) {}
 
   add(transfer: Transfer): void {
-    this.pending.add(transfer);
+    transfer.index = this.pending.push(transfer) - 1;
   }
 
   /** Returns whether it was still pending. */
   remove(transfer: Transfer): boolean {
-    return this.pending.delete(transfer);
+    const { pending } = this;
+    if (pending[transfer.index] !== transfer) return false;
+    const last = pending[pending.length - 1];
+    last.index = transfer.index;
+    pending[last.index] = last;
+    pending.pop();
+    return true;
   }
 
   stop(): void {
@@ -36,7 +45,7 @@ export class Transfers {
     const now = performance.now();
     let heldBytes = 0;
     for (const transfer of this.pending) heldBytes += transfer.heldBytes;
-    for (const transfer of this.pending) {
+    for (const transfer of this.pending.toSorted((a, b) => a.startedAt - b.startedAt)) {
       const patienceMs = transfer.patienceMs ?? (heldBytes > MAX_HELD_BYTES ? GRACE_MS : this.timeoutMs);
       if (now - transfer.startedAt < Math.min(patienceMs, this.timeoutMs)) continue;
       heldBytes -= transfer.heldBytes;

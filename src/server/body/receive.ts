@@ -13,7 +13,7 @@ export interface ReceivedBody {
   readonly problem: Problem | undefined;
 }
 
-/** Reads the body of any method, then calls `respond` once, unless the client has gone. */
+/** Reads the body of any method, then calls `respond` once as a task of the scheduler, unless the client has gone. */
 export function receiveBody(
   reply: FastifyReply,
   services: Services,
@@ -30,6 +30,7 @@ export function receiveBody(
 
 class Upload implements Transfer {
   readonly startedAt: number;
+  index = 0;
   private buffer: Buffer = NO_BYTES;
   private length = 0;
   private isTooLarge: boolean;
@@ -81,13 +82,10 @@ class Upload implements Transfer {
     if (!services.transfers.remove(this)) return;
     this.buffer = NO_BYTES;
     this.length = this.maxBytes;
-    try {
-      this.respond({
-        bytes: length === buffer.length ? buffer : buffer.subarray(0, length),
-        problem: this.isTooLarge ? bodyTooLarge(services.config.maxBodyBytes) : problem,
-      });
-    } catch (error) {
-      this.reply.send(error);
-    }
+    const body: ReceivedBody = {
+      bytes: length === buffer.length ? buffer : buffer.subarray(0, length),
+      problem: this.isTooLarge ? bodyTooLarge(services.config.maxBodyBytes) : problem,
+    };
+    services.scheduler.submit(() => this.respond(body));
   }
 }
