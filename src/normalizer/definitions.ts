@@ -32,7 +32,6 @@ export interface FragmentDefinition {
   expandedSize: Size | undefined;
   /** Whether a walk from the operation is inside this fragment right now. */
   isOnPath: boolean;
-  isInCycle: boolean;
 }
 
 export interface Spread {

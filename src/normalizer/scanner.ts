@@ -91,7 +91,7 @@ export class Scanner {
     if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
     const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
     const body = this.readBody(fragment);
-    fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false, isInCycle: false });
+    fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false });
   }
 
   private readBody(parent: Node): Body {

@@ -58,6 +58,8 @@ function createFastify(services: Services): FastifyInstance {
 
   // Routes read bodies themselves: Fastify would skip a GET's, and refuse some before a gateway route could answer.
   for (const method of METHODS) app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
+  // Otherwise a client that closes its side after sending loses a reply that takes more than one turn.
+  Object.assign(app.server, { httpAllowHalfOpen: true });
   app.server.on('checkExpectation', app.routing);
   app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, services));
   app.setErrorHandler<FastifyError>((error, _request, reply) =>

@@ -146,7 +146,7 @@ const SPARSE: Record<string, HostileDocument['build']> = {
 const BROKEN: Record<string, HostileDocument['build']> = {
   'syntax error at the end': (bytes) => `{${'a '.repeat(bytes / 2 - 1)}`,
   'syntax error after many lines': (bytes) => `#é${'\n'.repeat(bytes - 5)}?`,
-  'syntax error at a long string': (bytes) => `{"""${'\n'.repeat(bytes - 8)}"""}`,
+  'syntax error at a long string': (bytes) => `{a """${'\n'.repeat(bytes - 10)}"""}`,
 };
 
 function kinds(

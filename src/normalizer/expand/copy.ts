@@ -15,6 +15,9 @@ export const enum BareFragments {
  * fragments and cycles, where what a fragment expands to depends on the path that leads to it.
  */
 export class Copier {
+  /** A cycle is met from each of its fragments, and one warning will do. */
+  private hasMetCycle = false;
+
   constructor(
     private readonly job: Job,
     private readonly tree: Tree,
@@ -73,8 +76,8 @@ export class Copier {
     const definition = this.fragments.definitionOf(spread);
     if (definition === null) return;
     if (definition.isOnPath) {
-      if (!definition.isInCycle) this.job.warnings.add('FragmentCycle', definition.name);
-      definition.isInCycle = true;
+      if (!this.hasMetCycle) this.job.warnings.add('FragmentCycle', definition.name);
+      this.hasMetCycle = true;
       return;
     }
     const head = this.fragments.headOf(spread, definition);

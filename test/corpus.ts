@@ -1,0 +1,42 @@
+import { usageReportingSignature } from '@apollo/utils.usagereporting';
+import { parse } from 'graphql';
+import { analyze } from '../dist/index.js';
+import { readCorpus } from './support/corpus.js';
+
+// Usage: npm run test:corpus -- FOLDER
+
+/** Of real operations. A warning on everything would make `bluejay`'s promise empty. */
+const MAX_WARNED_SHARE = 0.05;
+
+if (!process.argv[2]) throw new Error('Name the folder of .jsonl files: npm run test:corpus -- FOLDER');
+const counts = { passed: 0, failed: 0, differFromCrate: 0, warned: 0 };
+
+for (const [file, lines] of readCorpus(process.argv[2])) {
+  for (const [index, { document, operationName, ...expected }] of lines.entries()) {
+    const [structural, merged, bluejay, apollo] = (['structural', 'merged', 'bluejay', 'apollo'] as const).map((algorithm) =>
+      analyze(document, { operationName, algorithm }),
+    );
+    const isWarned = bluejay.warnings.some(({ code }) => code === 'UnspecifiedOrder');
+    const checks = {
+      structural: structural.signature === expected.structural,
+      merged: merged.signature === expected.merged,
+      bluejay: bluejay.signature === expected.crate || isWarned,
+      apollo: apollo.normalized === usageReportingSignature(parse(document), apollo.operationName ?? ''),
+    };
+    for (const [algorithm, isRight] of Object.entries(checks)) {
+      counts[isRight ? 'passed' : 'failed']++;
+      if (!isRight) console.error(`${file}.jsonl:${index + 1}: wrong ${algorithm} result`);
+    }
+    counts.warned += Number(isWarned);
+    counts.differFromCrate += Number(bluejay.signature !== expected.crate);
+  }
+}
+
+const operations = (counts.passed + counts.failed) / 4;
+console.log(`${operations} operations; bluejay differs from the crate on ${counts.differFromCrate} and warns on ${counts.warned}.`);
+if (counts.warned > Math.max(1, operations * MAX_WARNED_SHARE)) {
+  console.error('bluejay warns on too many.');
+  counts.failed++;
+}
+console.log(`corpus: ${counts.passed} passed, ${counts.failed} failed`);
+process.exitCode = counts.failed > 0 ? 1 : 0;

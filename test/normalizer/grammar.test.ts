@@ -1,0 +1,81 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { assertAgreement } from '../support/agreement.js';
+import { failure } from '../support/failure.js';
+import { anyOperation, damage, render } from '../support/operations.js';
+import { Random } from '../support/random.js';
+
+function* sequences(alphabet: string[], most: number, prefix = ''): Generator<string> {
+  yield prefix;
+  if (most > 0) for (const symbol of alphabet) yield* sequences(alphabet, most - 1, prefix + symbol);
+}
+
+test.each([
+  ['documents', '§', [...'{}a.:@"#\n\uFEFFé\uD800\0'], 4],
+  ['selections', '{§}', ['a', ' ', '...', 'on ', '{a}', ':', '@', '(b:1)', '.', '"x"'], 4],
+  ['definitions', '§{a}', ['query ', 'fragment ', 'on ', 'F ', '"d"', '($a:T)', '@d ', '{a}', 'extend ', '1 '], 4],
+  ['variables', 'query(§){a}', ['$a:T ', '$', 'a ', ':', '[', ']', '!', '=', '"d"', '@d(a:$b)'], 4],
+  ['numbers', '{a(b:§)}', [...'01-+.eEa '], 4],
+  ['values', '{a(b:§)}', [...'[]{}$a:1"'], 4],
+  ['strings', '{a(b:"§")}', ['"', '""', '\\', 'u', 'n', '\n', '\r', '\0', '\uD83D', '\uDE00'], 4],
+  ['block strings', '{a(b:"""§""")}', ['"', '\\', '\n', 'a', '\uD83D'], 6],
+  ['escapes', '{a(b:"\\u§")}', ['{', '}', '0000', '00', 'D83D', 'de00', '\\u', '10FFFF', '110000', 'g'], 4],
+])('agrees with graphql on all short %s', (_, template, alphabet, most) => {
+  const verdicts = new Set<boolean>();
+  for (const text of sequences(alphabet, most)) verdicts.add(assertAgreement(template.replace('§', () => text), ['structural']));
+  expect(verdicts.size).toBe(2);
+});
+
+test('agrees with graphql on every character, at every place in a word of a name or comment', () => {
+  const verdicts = new Set<boolean>();
+  for (const code of [...Array(0x101).keys(), 0x2028, 0xfeff, 0xffff]) {
+    for (const start of ['a', 'az', 'aZ_', 'zzzz', 'z9zzz']) {
+      const text = start + String.fromCharCode(code);
+      verdicts.add(assertAgreement(`{${text}b}`)).add(assertAgreement(`{c #${text}d\n}`));
+    }
+  }
+  expect(verdicts.size).toBe(2);
+});
+
+test('agrees with graphql on damaged documents', () => {
+  const verdicts = new Set<boolean>();
+  const property = fc.property(anyOperation, fc.nat(), (operation, seed) => {
+    const random = new Random(seed);
+    const source = render(operation, random);
+    for (let round = 0; round < 10; round++) verdicts.add(assertAgreement(damage(source, random)));
+  });
+  fc.assert(property, { seed: 1, numRuns: 200 });
+  expect(verdicts.size).toBe(2);
+});
+
+test.each([
+  ['{a(x:1 "secret")}', 'Expected Name, found String.', 1, 8],
+  ['{a(x:1 """sec\nret""")}', 'Expected Name, found BlockString.', 1, 8],
+  ['{a(x:1 4111)}', 'Expected Name, found Int.', 1, 8],
+  ['{\r\n a(x:"é😀" 41.11)}', 'Expected Name, found Float.', 2, 12],
+  ['{a(x:"\\u{secret}")}', 'Invalid Unicode escape sequence.', 1, 7],
+  ['{a(x:"C:\\secret")}', 'Invalid character escape sequence.', 1, 9],
+  ['{a(x:04111)}', 'Invalid number, unexpected digit after 0.', 1, 7],
+  ['{a}\ntype T "secret" {', 'Unexpected description, descriptions are not supported on shorthand queries.', 2, 8],
+  ['type T { a: "secret" }', 'Expected Name, found String.', 1, 13],
+  ['{a(x:“b”)}', 'Unexpected character: U+201C. That is a typographic quote: use straight double quotes (").', 1, 6],
+  ['{a\u00a0b}', 'Unexpected character: U+00A0. That is a no-break or zero-width space: use a plain space.', 1, 3],
+])('words %j without its literals', (document, message, line, column) => {
+  expect(failure(document)).toMatchObject({ code: 'SyntaxError', message: `Syntax Error: ${message}`, locations: [{ line, column }] });
+});
+
+test('a huge broken document gets the message and place that graphql would give', () => {
+  expect(failure(`{${'a\n'.repeat(500_000)}b(c:)}`)).toMatchObject({
+    message: 'Syntax Error: Unexpected ")".',
+    locations: [{ line: 500_001, column: 5 }],
+  });
+  expect(failure('x'.repeat(1e6)).message).toBe(`Syntax Error: Unexpected Name "${'x'.repeat(100)}".`);
+});
+
+test.each([
+  ['{ a }\n  "About" type T { a: Int }', 2, 3],
+  [`type T { a: ${'['.repeat(5000)}`, 1, 1],
+  [`{ a } schema { query: Q } ${'type T { a: Int } '.repeat(1000)}`, 1, 7],
+])('a schema is NotExecutable, with its place (%#)', (document, line, column) => {
+  expect(failure(document)).toMatchObject({ code: 'NotExecutable', locations: [{ line, column }] });
+});

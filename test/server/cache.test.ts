@@ -1,0 +1,68 @@
+import { crc32 } from 'node:zlib';
+import fc from 'fast-check';
+import { afterEach, expect, test, vi } from 'vitest';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
+import { Budget } from '../../src/normalizer/limits.js';
+import { ResultCache } from '../../src/server/cache.js';
+import { sign } from '../../src/server/signed.js';
+import { anyOperation, render } from '../support/operations.js';
+import { Random } from '../support/random.js';
+
+const get = (cache: ResultCache, document: string, operationName: string | null = null, algorithm: AlgorithmName = 'structural') =>
+  cache.getOrSign({ document, operationName, algorithm }, new Budget());
+
+afterEach(() => vi.restoreAllMocks());
+
+test('a cached answer equals a fresh one, for each algorithm', () => {
+  const property = fc.property(anyOperation, fc.nat(), (operation, seed) => {
+    const cache = new ResultCache(1e8);
+    const document = render(operation, new Random(seed));
+    for (const algorithm of [...ALGORITHM_NAMES, ...ALGORITHM_NAMES]) {
+      expect(get(cache, document, null, algorithm)).toEqual(sign({ document, operationName: null, algorithm }, new Budget()));
+    }
+    expect(cache).toMatchObject({ hits: 4, misses: 4 });
+  });
+  fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+test('operations of one document are kept apart, and from asking for none', () => {
+  const cache = new ResultCache(1e6);
+  const document = 'query A{a} query B{b}';
+  expect(['A', 'B', 'A'].map((name) => get(cache, document, name).normalized)).toEqual(['query{a}', 'query{b}', 'query{a}']);
+  expect(() => get(cache, document)).toThrow('Choose one');
+});
+
+test('documents with one checksum get their own answers', () => {
+  const [a, b] = ['{plumless}', '{buckeroo}'];
+  expect(crc32(a)).toBe(crc32(b));
+  const cache = new ResultCache(1e6);
+  expect([a, b, a].map((document) => get(cache, document).normalized)).toEqual([a, b, a].map((text) => `query${text}`));
+});
+
+test('a flood of large documents of one length stays within the bound, keys counted', () => {
+  const cache = new ResultCache(1e6);
+  for (let index = 1000; index < 1100; index++) expect(get(cache, `{a${index}}`.padStart(40_000)).normalized).toBe(`query{a${index}}`);
+  expect(cache.bytes).toBeLessThanOrEqual(1e6);
+  expect(cache.evictions).toBe(100 - 24);
+});
+
+test('the least recently used entry goes first', () => {
+  const cache = new ResultCache(25_000);
+  for (const name of 'abaca') get(cache, `{${name}}`.padEnd(10_000));
+  expect(cache).toMatchObject({ hits: 2, misses: 3, evictions: 1 });
+});
+
+test('in a flood, a full cache keeps its entries and takes a document at its second sight', () => {
+  vi.spyOn(performance, 'now').mockReturnValue(0);
+  const cache = new ResultCache(400_000);
+  for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
+  expect(cache.evictions).toBeLessThan(210);
+  for (let sight = 0; sight < 3; sight++) get(cache, '{repeated}');
+  expect(cache.hits).toBe(1);
+});
+
+test('a size of 0 turns it off', () => {
+  const cache = new ResultCache(0);
+  expect(get(cache, '{a}')).not.toBe(get(cache, '{a}'));
+  expect([cache.hits, cache.bytes]).toEqual([0, 0]);
+});

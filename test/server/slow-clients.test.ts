@@ -1,0 +1,59 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { Scheduler } from '../../src/server/scheduler.js';
+import { Transfers } from '../../src/server/transfers.js';
+import { rawClient, rawPost, useService } from '../support/service.js';
+
+const service = useService({ REQUEST_TIMEOUT_MS: '300' });
+
+afterEach(() => vi.useRealTimers());
+
+test.each([
+  ['mid-body', rawPost('/signature', '{a', 9), /^HTTP\/1.1 408 .*"code":"RequestTimeout"/s],
+  ['mid-headers', 'POST /signature HTTP/1.1\r\nHo', /^HTTP\/1.1 408 .*"code":"RequestTimeout"/s],
+  ['on a gateway route', rawPost('/gateway/headers', '{a', 9), /^HTTP\/1.1 200 .*x-graphql-signature-error: RequestTimeout/s],
+  ['after declaring a huge body', rawPost('/signature', '{a', 1e10), /^HTTP\/1.1 413 /],
+])('a client that stalls %s is answered and dropped', async (_, bytes, reply) => {
+  expect(await (await rawClient(service.url, bytes)).closed).toMatch(reply);
+});
+
+test('pipelined requests are answered in order', async () => {
+  const names = Array.from({ length: 50 }, (_, index) => `f${index}`);
+  const client = await rawClient(service.url, names.map((name) => rawPost('/normalize', `{${name}}`)).join(''));
+  expect(String(await client.waitFor('{f49}')).match(/(?<=query\{)\w+/g)).toEqual(names);
+  client.socket.destroy();
+});
+
+test('a client that closes its side after its requests still gets the replies', async () => {
+  const client = await rawClient(service.url);
+  client.socket.end(rawPost('/normalize', '{ c }').repeat(5) + rawPost('/normalize', '{ b a }'));
+  expect(await client.closed).toContain('query{a b}');
+});
+
+test('when stalled transfers hold too much, the oldest go first', () => {
+  vi.useFakeTimers();
+  const transfers = new Transfers(10_000);
+  const dropped: number[] = [];
+  for (const number of [0, 1, 2, 3]) {
+    const giveUp = () => transfers.remove(transfer) && dropped.push(number);
+    const transfer = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 30e6, index: 0, giveUp };
+    transfers.add(transfer);
+  }
+  const droppedAfter = (ms: number) => vi.advanceTimersByTime(ms) && [...dropped];
+  expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
+});
+
+test('a long batch lets other requests in between its items', () => {
+  vi.useFakeTimers();
+  const events: string[] = [];
+  const scheduler = new Scheduler((error) => events.push(String(error)));
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now);
+  const slowItem = (name: string) => {
+    now += 100;
+    return events.push(name);
+  };
+  scheduler.submit(() => scheduler.map(['first', 'second'], slowItem, () => events.push('done')));
+  scheduler.submit(() => events.push('other'));
+  vi.runAllTimers();
+  expect(events).toEqual(['first', 'other', 'second', 'done']);
+});

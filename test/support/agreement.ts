@@ -1,0 +1,62 @@
+import assert from 'node:assert/strict';
+import { usageReportingSignature } from '@apollo/utils.usagereporting';
+import { type DocumentNode, GraphQLError, isExecutableDefinitionNode, Kind, parse } from 'graphql';
+import { type AlgorithmName, analyze, SignatureError } from '../../src/index.js';
+import { PLAIN_ALGORITHMS, reference } from './reference.js';
+
+function attempt<Result, Failure>(action: () => Result, type: new (...args: never[]) => Failure): Result | Failure {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof type) return error;
+    throw error;
+  }
+}
+
+function assertSameSyntaxError(ours: SignatureError, theirs: GraphQLError, source: string): void {
+  // A schema is only checked in part, so a fault after its start may go unseen.
+  if (ours.code === 'NotExecutable') {
+    assert.match(source, /\b(schema|scalar|type|interface|union|enum|input|directive|extend)\b/);
+    return;
+  }
+  assert.equal(ours.code, 'SyntaxError');
+  assert.deepEqual(ours.locations, theirs.locations);
+  // graphql words this one case by the string's content, which we never show it.
+  if (/^Syntax Error: Unexpected (Block)?String "on"\.$/.test(theirs.message)) return;
+  const literal = theirs.message.search(/(?<=String|Int|Float|sequence|after 0):? "/);
+  const expected = literal < 0 ? theirs.message : `${theirs.message.slice(0, literal)}.`;
+  assert.equal(ours.message.split(' That is ')[0], expected);
+}
+
+function assertSameResult(source: string, document: DocumentNode, algorithm: AlgorithmName): void {
+  const ours = attempt(() => analyze(source, { algorithm }), SignatureError);
+  const operations = document.definitions.filter((definition) => definition.kind === Kind.OPERATION_DEFINITION);
+  const code = ours instanceof SignatureError ? ours.code : undefined;
+  if (!document.definitions.every(isExecutableDefinitionNode)) assert.equal(code, 'NotExecutable');
+  else if (operations.length !== 1) assert.equal(code, operations.length === 0 ? 'NoOperations' : 'AmbiguousOperation');
+  else if (ours instanceof SignatureError) throw ours;
+  else if (algorithm === 'apollo') assert.equal(ours.normalized, usageReportingSignature(document, operations[0].name?.value ?? ''));
+  else {
+    const warnings = [...new Set(ours.warnings.map((warning) => warning.code))].sort();
+    assert.deepEqual({ normalized: ours.normalized, warnings }, reference(document, operations[0], algorithm));
+  }
+}
+
+/** Throws unless we do with the text what graphql and the plain implementation do. Returns whether it parses. */
+export function assertAgreement(source: string, algorithms: readonly AlgorithmName[] = PLAIN_ALGORITHMS): boolean {
+  const theirs = attempt(() => parse(source, { noLocation: true }), GraphQLError);
+  try {
+    if (!(theirs instanceof GraphQLError)) {
+      for (const algorithm of algorithms) assertSameResult(source, theirs, algorithm);
+      return true;
+    }
+    const ours = attempt(() => analyze(source), SignatureError);
+    assert(ours instanceof SignatureError, 'accepted what graphql refuses');
+    const isBlank = theirs.message.endsWith('Unexpected <EOF>.') && /^(?:[ \t\n\r,\uFEFF]|#[^\n\r]*(?![^\n\r]))*$/.test(source);
+    if (isBlank) assert.equal(ours.code, 'NoOperations');
+    else assertSameSyntaxError(ours, theirs, source);
+    return false;
+  } catch (error) {
+    throw new Error(`Disagreement on ${JSON.stringify(source)}`, { cause: error });
+  }
+}

@@ -1,0 +1,73 @@
+import { once } from 'node:events';
+import { type IncomingHttpHeaders, type RequestOptions, request } from 'node:http';
+import { connect } from 'node:net';
+import { pino } from 'pino';
+import { afterAll, beforeAll, expect } from 'vitest';
+import { readConfig } from '../../src/config.js';
+import { createApp } from '../../src/server/app.js';
+import { listen } from '../../src/server/listen.js';
+import { until } from './process.js';
+
+export const JSON_HEADERS = { 'content-type': 'application/json' };
+
+export interface Reply {
+  status: number;
+  headers: IncomingHttpHeaders;
+  text: string;
+  // biome-ignore lint/suspicious/noExplicitAny: tests look into replies of every shape
+  json: any;
+}
+
+/** Unlike `fetch`, this adds no content type, leaves the path alone, and sends a GET's body. An object goes as JSON. */
+export async function send(url: string, path: string, body?: unknown, options: RequestOptions = {}): Promise<Reply> {
+  const isRaw = body === undefined || typeof body === 'string' || Buffer.isBuffer(body);
+  const bytes = Buffer.from(isRaw ? (body ?? '') : JSON.stringify(body));
+  const headers = { 'content-length': bytes.length, ...(isRaw ? {} : JSON_HEADERS), ...options.headers };
+  const [response] = await once(request(url, { method: 'POST', path, ...options, headers }).end(bytes), 'response');
+  const text = Buffer.concat(await response.toArray()).toString();
+  const json = text && response.headers['content-type']?.includes('json') ? JSON.parse(text) : undefined;
+  return { status: response.statusCode, headers: response.headers, text, json };
+}
+
+export function expectProblem(reply: Reply, status: number, code: string, detail = ''): void {
+  expect(reply.json).toMatchObject({ status, code, title: expect.any(String), detail: expect.stringContaining(detail) });
+  expect([reply.status, reply.headers['content-type']]).toEqual([status, 'application/problem+json; charset=utf-8']);
+}
+
+/** A connection that says exactly what it is told to. */
+export async function rawClient(url: string, bytes = '') {
+  const socket = connect(Number(new URL(url).port), '127.0.0.1');
+  await once(socket, 'connect');
+  let received = '';
+  socket.setEncoding('latin1').on('data', (chunk) => (received += chunk));
+  // A reset shows as an early `closed`.
+  socket.on('error', () => {});
+  const closed = new Promise<string>((resolve) => socket.on('close', () => resolve(received)));
+  if (bytes) socket.write(bytes);
+  return { socket, closed, waitFor: (text: string) => until(text, () => received.includes(text) && received) };
+}
+
+export function rawPost(path: string, body: string, length = body.length): string {
+  return `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Length: ${length}\r\n\r\n${body}`;
+}
+
+/** The app, in this process on a loopback port, for the tests of the surrounding suite. */
+export function useService(env: Record<string, string> = {}) {
+  let stop: () => Promise<unknown>;
+  const service = {
+    url: '',
+    logs: [] as Record<string, unknown>[],
+    post: (path: string, body?: unknown, headers = {}) => send(service.url, path, body, { headers }),
+    request: (method: string, path: string, body?: unknown, headers = {}) => send(service.url, path, body, { method, headers }),
+  };
+  beforeAll(async () => {
+    const config = readConfig({ PORT: '0', ...env });
+    const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
+    const { app } = await createApp(config, log);
+    const listeners = await listen(app, config);
+    service.url = listeners.addresses[0];
+    stop = () => listeners.drain(0).then(() => app.close());
+  });
+  afterAll(() => stop());
+  return service;
+}
