@@ -362,18 +362,33 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
         "413":
           description: "`BodyTooLarge`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
         "415":
           description: "`UnsupportedMediaType`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
         "422":
           description: "`OperationNotFound`, `AmbiguousOperation`, `NoOperations`,
             `PersistedQueryOnly`, `LimitExceeded`"
@@ -395,6 +410,11 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: InternalError
+                detail: The cause, and what to do about it.
+                status: 500
+                title: Internal Server Error
   /normalize:
     post:
       operationId: normalize
@@ -495,18 +515,33 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
         "413":
           description: "`BodyTooLarge`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
         "415":
           description: "`UnsupportedMediaType`"
           content:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
         "422":
           description: "`OperationNotFound`, `AmbiguousOperation`, `NoOperations`,
             `PersistedQueryOnly`, `LimitExceeded`"
@@ -528,6 +563,11 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: InternalError
+                detail: The cause, and what to do about it.
+                status: 500
+                title: Internal Server Error
   /gateway/headers:
     post:
       operationId: gatewayHeaders
@@ -669,6 +709,11 @@ paths:
             application/problem+json:
               schema:
                 $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
   /metrics:
     get:
       operationId: metrics

@@ -6,8 +6,6 @@ import { fileURLToPath } from 'node:url';
 import autocannon from 'autocannon';
 import { neverSeenRequest, PLACEHOLDER } from './documents.js';
 
-export const CONNECTIONS = 32;
-
 export interface Load {
   body: string;
   isAlwaysNew: boolean;
@@ -22,9 +20,9 @@ export interface Run {
   failures: number;
 }
 
-export type Generator = (url: string, load: Load, seconds: number) => Promise<Run>;
+export type Generator = (url: string, load: Load, seconds: number, connections: number) => Promise<Run>;
 
-export const withAutocannon: Generator = async (url, { body, isAlwaysNew }, seconds) => {
+export const withAutocannon: Generator = async (url, { body, isAlwaysNew }, seconds, connections) => {
   const setupRequest = (request: object): object => ({ ...request, body: neverSeenRequest() });
   const times: number[] = [];
   const run = autocannon({
@@ -33,7 +31,7 @@ export const withAutocannon: Generator = async (url, { body, isAlwaysNew }, seco
     headers: { 'content-type': 'application/json' },
     body,
     requests: [isAlwaysNew ? { setupRequest } : {}],
-    connections: CONNECTIONS,
+    connections,
     duration: seconds,
     sampleInt: 100,
   });
@@ -53,7 +51,7 @@ export const withAutocannon: Generator = async (url, { body, isAlwaysNew }, seco
 
 let wrkRuns = 0;
 
-export const withWrk: Generator = async (url, { body, isAlwaysNew }, seconds) => {
+export const withWrk: Generator = async (url, { body, isAlwaysNew }, seconds, connections) => {
   const folder = mkdtempSync(join(tmpdir(), 'wrk-'));
   const file = join(folder, 'body.json');
   writeFileSync(file, body);
@@ -62,7 +60,7 @@ export const withWrk: Generator = async (url, { body, isAlwaysNew }, seconds) =>
   try {
     const output = execFileSync('wrk', [
       '-t1',
-      `-c${CONNECTIONS}`,
+      `-c${connections}`,
       `-d${seconds}s`,
       '-s',
       script,

@@ -3,15 +3,16 @@ import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { MAIN, metric, ROOT, type Running, startServer } from '../test/support/process.js';
 import { neverSeenRequest, PAGE_REQUEST } from './documents.js';
-import { CONNECTIONS, type Generator, type Load, withAutocannon, withWrk } from './generators.js';
+import { type Generator, type Load, withAutocannon, withWrk } from './generators.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
 
-// Usage: npm run load [-- --rounds 7 --seconds 2 --only wrk]. Needs Linux, for taskset and /proc.
+// Usage: npm run load [-- --rounds 7 --seconds 2 --connections 32 --only wrk]. Needs Linux, for taskset and /proc.
 
 const { values: options } = parseArgs({
   options: {
     rounds: { type: 'string', default: '7' },
     seconds: { type: 'string', default: '2' },
+    connections: { type: 'string', default: '32' },
     only: { type: 'string' },
   },
 });
@@ -35,6 +36,7 @@ async function sample(generate: Generator, server: Running, load: Load): Promise
     `${server.url}/signature`,
     load,
     Number(options.seconds),
+    Number(options.connections),
   );
   if (failures > 0) throw new Error(`${failures} requests failed.`);
   return { rate: requests / seconds, p50, p99, busy: (cpuSeconds(server) - cpuBefore) / seconds };
@@ -78,7 +80,7 @@ try {
     for (const [title, load] of Object.entries(LOADS))
       rows.push([title, ...(await compare(generate, ours, bare, load))]);
     printTable(
-      `${name}: ${PAGE_REQUEST.length}-byte requests, ${CONNECTIONS} connections, medians of ${options.rounds} rounds of ${options.seconds} s`,
+      `${name}: ${PAGE_REQUEST.length}-byte requests, ${options.connections} connections, medians of ${options.rounds} rounds of ${options.seconds} s`,
       ['requests', 'ours, a second', 'bare, a second', 'share', 'p50, ms', 'p99, ms', 'server busy, ours / bare'],
       rows,
     );

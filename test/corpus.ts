@@ -13,8 +13,8 @@ const counts = { passed: 0, failed: 0, differFromCrate: 0, warned: 0 };
 
 for (const [file, lines] of readCorpus(process.argv[2])) {
   for (const [index, { document, operationName, ...expected }] of lines.entries()) {
-    const [structural, merged, bluejay, apollo] = (['structural', 'merged', 'bluejay', 'apollo'] as const).map((algorithm) =>
-      analyze(document, { operationName, algorithm }),
+    const [structural, merged, bluejay, apollo] = (['structural', 'merged', 'bluejay', 'apollo'] as const).map(
+      (algorithm) => analyze(document, { operationName, algorithm }),
     );
     const isWarned = bluejay.warnings.some(({ code }) => code === 'UnspecifiedOrder');
     const checks = {
@@ -33,7 +33,9 @@ for (const [file, lines] of readCorpus(process.argv[2])) {
 }
 
 const operations = (counts.passed + counts.failed) / 4;
-console.log(`${operations} operations; bluejay differs from the crate on ${counts.differFromCrate} and warns on ${counts.warned}.`);
+console.log(
+  `${operations} operations; bluejay differs from the crate on ${counts.differFromCrate} and warns on ${counts.warned}.`,
+);
 if (counts.warned > Math.max(1, operations * MAX_WARNED_SHARE)) {
   console.error('bluejay warns on too many.');
   counts.failed++;

@@ -11,7 +11,8 @@ import { Random } from './support/random.js';
 const { values } = parseArgs({ options: { seconds: { type: 'string', default: '60' }, seed: { type: 'string' } } });
 const deadline = Date.now() + Number(values.seconds) * 1000;
 const counts = { accepted: 0, refused: 0, bodies: 0 };
-const check = (...args: Parameters<typeof assertAgreement>) => counts[assertAgreement(...args) ? 'accepted' : 'refused']++;
+const check = (...args: Parameters<typeof assertAgreement>) =>
+  counts[assertAgreement(...args) ? 'accepted' : 'refused']++;
 
 for (let seed = Number(values.seed ?? Date.now() % 1e9); Date.now() < deadline; seed++) {
   const random = new Random(seed);
@@ -31,4 +32,6 @@ for (let seed = Number(values.seed ?? Date.now() % 1e9); Date.now() < deadline; 
     throw error;
   }
 }
-console.log(`No disagreement: ${counts.accepted} documents accepted, ${counts.refused} refused, ${counts.bodies} bodies.`);
+console.log(
+  `No disagreement: ${counts.accepted} documents accepted, ${counts.refused} refused, ${counts.bodies} bodies.`,
+);

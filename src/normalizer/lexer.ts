@@ -33,7 +33,7 @@ export class Lexer implements Source {
     this.moveTo(0);
   }
 
-  get bytes(): Buffer {
+  get bytes(): Uint8Array {
     return this.text.bytes;
   }
 
@@ -145,6 +145,6 @@ export class Lexer implements Source {
   }
 
   private indexOf(position: number): number {
-    return this.end === this.document.length ? position : this.bytes.toString('utf8', 0, position).length;
+    return this.end === this.document.length ? position : this.text.readUtf8(0, position).length;
   }
 }

@@ -3,7 +3,7 @@ import { Before } from './syntax-error.js';
 
 /** The document's bytes, and a way to refuse the character at a position. */
 export interface Source {
-  readonly bytes: Buffer;
+  readonly bytes: Uint8Array;
   badCharacter(position: number, before: Before): Error;
 }
 
@@ -38,7 +38,7 @@ function digitsEnd(source: Source, start: number): number {
   return position;
 }
 
-export function isTripleQuote(bytes: Buffer, position: number): boolean {
+export function isTripleQuote(bytes: Uint8Array, position: number): boolean {
   return bytes[position] === Char.Quote && bytes[position + 1] === Char.Quote && bytes[position + 2] === Char.Quote;
 }
 
@@ -69,7 +69,7 @@ function blockStringEnd(source: Source, start: number): number {
 }
 
 /** Escape : \ ["\/bfnrt] | \u{ Hex+ } | \u Hex{4}, where surrogates come only in pairs. Negative if invalid. */
-function escapeEnd(bytes: Buffer, start: number): number {
+function escapeEnd(bytes: Uint8Array, start: number): number {
   if (bytes[start + 1] !== Char.LowerU) return SIMPLE_ESCAPES.includes(bytes[start + 1]) ? start + 2 : -1;
   if (bytes[start + 2] === Char.OpenBrace) return bracedEscapeEnd(bytes, start + 3);
   const code = readHex(bytes, start + 2, 4);
@@ -80,7 +80,7 @@ function escapeEnd(bytes: Buffer, start: number): number {
   return trailing >= 0xdc00 && trailing <= 0xdfff ? start + 12 : -1;
 }
 
-function bracedEscapeEnd(bytes: Buffer, digits: number): number {
+function bracedEscapeEnd(bytes: Uint8Array, digits: number): number {
   let count = 0;
   while (count < MAX_BRACED_HEX_DIGITS && HEX_VALUE[bytes[digits + count]] >= 0) count++;
   const isValid =
@@ -88,7 +88,7 @@ function bracedEscapeEnd(bytes: Buffer, digits: number): number {
   return isValid ? digits + count + 1 : -1;
 }
 
-function readHex(bytes: Buffer, start: number, count: number): number {
+function readHex(bytes: Uint8Array, start: number, count: number): number {
   let code = 0;
   for (let position = start; position < start + count; position++) {
     const digit = HEX_VALUE[bytes[position]];

@@ -50,7 +50,7 @@ export function ignoredEnd(text: Text, start: number): number {
   }
 }
 
-function isByteOrderMark(bytes: Buffer, position: number): boolean {
+function isByteOrderMark(bytes: Uint8Array, position: number): boolean {
   return (
     bytes[position] === ByteOrderMark.First &&
     bytes[position + 1] === ByteOrderMark.Second &&

@@ -15,7 +15,8 @@ function use(bytes: Buffer<ArrayBuffer>): void {
 class Text {
   length = 0;
 
-  get bytes(): Buffer {
+  /** Not typed as a `Buffer`, so that the library's types need none of Node's. */
+  get bytes(): Uint8Array {
     return memory.bytes;
   }
 
@@ -73,6 +74,10 @@ class Text {
 
   readAscii(start: number, end: number): string {
     return memory.bytes.toString('latin1', start, end);
+  }
+
+  readUtf8(start: number, end: number): string {
+    return memory.bytes.toString('utf8', start, end);
   }
 
   private grow(needed: number): void {

@@ -1,7 +1,7 @@
 import type { TSchema } from '@sinclair/typebox';
 import type { FastifySchema } from 'fastify';
 import { EXAMPLES } from './examples.js';
-import { PROBLEM_STATUS } from './problem.js';
+import { PROBLEM_CODES, PROBLEM_STATUS, Problem } from './problem.js';
 import {
   CoprocessorReply,
   CoprocessorRequest,
@@ -39,9 +39,10 @@ function reply(description: string, type: string, schema: object, example?: unkn
 
 function problems(...statuses: number[]): Record<number, object> {
   const replies = statuses.map((status) => {
-    const codes = Object.entries(PROBLEM_STATUS).flatMap(([code, other]) => (other === status ? [`\`${code}\``] : []));
-    const example = EXAMPLES.problems.find((problem) => problem.status === status);
-    const description = codes.join(', ');
+    const codes = PROBLEM_CODES.filter((code) => PROBLEM_STATUS[code] === status);
+    const { code, detail, title } = new Problem(codes[0], 'The cause, and what to do about it.');
+    const example = EXAMPLES.problems.find((problem) => problem.status === status) ?? { code, detail, status, title };
+    const description = codes.map((name) => `\`${name}\``).join(', ');
     return [status, reply(description, 'application/problem+json', ref(ProblemReply), example)];
   });
   return Object.fromEntries(replies);

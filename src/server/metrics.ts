@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { VERSION } from '../version.js';
 import type { CacheStatistics } from './cache.js';
-import { PROBLEM_STATUS, type ProblemCode } from './problem.js';
+import { PROBLEM_CODES, type ProblemCode } from './problem.js';
 
 export const UNMATCHED_ROUTE = 'unmatched';
 
@@ -17,7 +17,7 @@ interface RouteMetrics {
 export class Metrics {
   readonly registry = new Registry();
   private readonly routes = new Map<string, RouteMetrics>();
-  private readonly errors = new Map(Object.keys(PROBLEM_STATUS).map((code) => [code, 0]));
+  private readonly errors = new Map(PROBLEM_CODES.map((code) => [code, 0]));
   private readonly duration: Histogram<'route'>;
 
   constructor(cache: Readonly<CacheStatistics>) {

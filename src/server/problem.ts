@@ -21,6 +21,8 @@ export const PROBLEM_STATUS = {
 
 export type ProblemCode = keyof typeof PROBLEM_STATUS;
 
+export const PROBLEM_CODES = Object.keys(PROBLEM_STATUS) as ProblemCode[];
+
 /** Written out, since Node's own phrases change between versions. */
 const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
   400: 'Bad Request',

@@ -1,7 +1,7 @@
 import { type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/algorithms/index.js';
 import { OPERATION_TYPES, WARNING_CODES } from '../normalizer/result.js';
-import { PROBLEM_STATUS, type ProblemCode } from './problem.js';
+import { PROBLEM_CODES } from './problem.js';
 
 // The one source of the request and reply types, of validation, and of the OpenAPI document.
 
@@ -61,7 +61,7 @@ export const NormalizeResult = Type.Object(
 
 export const ProblemReply = Type.Object(
   {
-    code: oneOf(Object.keys(PROBLEM_STATUS) as ProblemCode[], 'Stable, for programs.'),
+    code: oneOf(PROBLEM_CODES, 'Stable, for programs.'),
     detail: Type.String({ description: 'The cause and what to do about it, for people.' }),
     status: Type.Integer(),
     title: Type.String(),

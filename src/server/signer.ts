@@ -7,8 +7,8 @@ import type { Fields, Item, Payload } from './body/fields.js';
 import type { ResultCache } from './cache.js';
 import { NewSignatureLog } from './new-signatures.js';
 import { Problem } from './problem.js';
-import type { Signed } from './signed.js';
 import type { Scheduler } from './scheduler.js';
+import type { Signed } from './signed.js';
 import { validateRequest } from './validate.js';
 
 /** A batch's items together may use this many times the limits of one. */

@@ -35,6 +35,9 @@ test.each([11, 12, 13, 24, 25, 100])("apollo's text is the package's at %i level
 });
 
 test.each(['A', 'B', 'constructor'])("apollo's text is the package's for operation %s of several", (operationName) => {
-  const document = 'query A{...F} {x} query B{...G} query A{second} query constructor{c} fragment F on T{f} fragment G on T{g}';
-  expect(normalize(document, { operationName, algorithm: 'apollo' })).toBe(usageReportingSignature(parse(document), operationName));
+  const document =
+    'query A{...F} {x} query B{...G} query A{second} query constructor{c} fragment F on T{f} fragment G on T{g}';
+  expect(normalize(document, { operationName, algorithm: 'apollo' })).toBe(
+    usageReportingSignature(parse(document), operationName),
+  );
 });

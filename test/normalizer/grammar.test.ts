@@ -22,7 +22,13 @@ test.each([
   ['escapes', '{a(b:"\\u§")}', ['{', '}', '0000', '00', 'D83D', 'de00', '\\u', '10FFFF', '110000', 'g'], 4],
 ])('agrees with graphql on all short %s', (_, template, alphabet, most) => {
   const verdicts = new Set<boolean>();
-  for (const text of sequences(alphabet, most)) verdicts.add(assertAgreement(template.replace('§', () => text), ['structural']));
+  for (const text of sequences(alphabet, most))
+    verdicts.add(
+      assertAgreement(
+        template.replace('§', () => text),
+        ['structural'],
+      ),
+    );
   expect(verdicts.size).toBe(2);
 });
 
@@ -61,7 +67,11 @@ test.each([
   ['{a(x:“b”)}', 'Unexpected character: U+201C. That is a typographic quote: use straight double quotes (").', 1, 6],
   ['{a\u00a0b}', 'Unexpected character: U+00A0. That is a no-break or zero-width space: use a plain space.', 1, 3],
 ])('words %j without its literals', (document, message, line, column) => {
-  expect(failure(document)).toMatchObject({ code: 'SyntaxError', message: `Syntax Error: ${message}`, locations: [{ line, column }] });
+  expect(failure(document)).toMatchObject({
+    code: 'SyntaxError',
+    message: `Syntax Error: ${message}`,
+    locations: [{ line, column }],
+  });
 });
 
 test('a huge broken document gets the message and place that graphql would give', () => {

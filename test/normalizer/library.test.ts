@@ -29,7 +29,10 @@ test.each([
   ['{a}', { operationName: 7 }, '"operationName" must be'],
   ['{a}', { algorithm: 'toString' }, 'one of: structural, merged, bluejay, apollo'],
 ])('refuses the arguments %j, %j', (document, options, message) => {
-  expect(failure(document as never, options as never)).toMatchObject({ code: 'InvalidRequest', message: expect.stringContaining(message) });
+  expect(failure(document as never, options as never)).toMatchObject({
+    code: 'InvalidRequest',
+    message: expect.stringContaining(message),
+  });
 });
 
 test('the package can be required, and loads no server', () => {
@@ -37,5 +40,7 @@ test('the package can be required, and loads no server', () => {
     const { normalize } = require('graphql-signature');
     const server = Object.keys(require.cache).filter((path) => /node_modules.(fastify|pino|prom-client)/.test(path));
     console.log(normalize('{ b a }'), server.length);`;
-  expect(execFileSync(process.execPath, ['--no-warnings', '-e', script], { cwd: ROOT, encoding: 'utf8' })).toBe('query{a b} 0\n');
+  expect(execFileSync(process.execPath, ['--no-warnings', '-e', script], { cwd: ROOT, encoding: 'utf8' })).toBe(
+    'query{a b} 0\n',
+  );
 });

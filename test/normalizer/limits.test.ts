@@ -13,12 +13,17 @@ const text = (padding: number, extra = '') =>
   `{${'...F '.repeat(4)}${'b'.repeat(4 * 1024 * 1024 - 7 - 4 * 1_000_010 + padding)}${extra}} fragment F on T{${'a'.repeat(1e6)}}`;
 
 /** 200,000 with `padding` 0: 400 spreads of 499 selections. */
-const selections = (padding: number, last = 'a') => `{${'...F '.repeat(400)}${'b '.repeat(padding)}} fragment F on T{${'a '.repeat(498)}${last}}`;
+const selections = (padding: number, last = 'a') =>
+  `{${'...F '.repeat(400)}${'b '.repeat(padding)}} fragment F on T{${'a '.repeat(498)}${last}}`;
 
 const AT_LIMIT: [string, string, (past: number) => string][] = [
   ['fields', '500 levels', (past) => `${'{a'.repeat(500 + past)}${'}'.repeat(500 + past)}`],
   ['bare fragments', '500 levels', (past) => `{${'...{'.repeat(499 + past)}a${'}'.repeat(500 + past)}`],
-  ['an unused fragment', '500 levels', (past) => `{a} fragment F on T${'{a'.repeat(500 + past)}${'}'.repeat(500 + past)}`],
+  [
+    'an unused fragment',
+    '500 levels',
+    (past) => `{a} fragment F on T${'{a'.repeat(500 + past)}${'}'.repeat(500 + past)}`,
+  ],
   ['lists', '500 levels', (past) => `{a(b:${'['.repeat(500 + past)}${']'.repeat(500 + past)})}`],
   ['objects', '500 levels', (past) => `{a(b:${'{c:'.repeat(500 + past)}1${'}'.repeat(500 + past)})}`],
   ['types', '500 levels', (past) => `query($a:${'['.repeat(500 + past)}T${']'.repeat(500 + past)}){a}`],
@@ -34,7 +39,10 @@ const AT_LIMIT: [string, string, (past: number) => string][] = [
 describe.each(ALGORITHM_NAMES)('%s', (algorithm) => {
   test.each(AT_LIMIT)('%s: a result at %s, none past it', (_, limit, build) => {
     expect(analyze(build(0), { algorithm }).signature).toMatch(/^[0-9a-f]{64}$/);
-    expect(failure(build(1), { algorithm })).toMatchObject({ code: 'LimitExceeded', message: expect.stringContaining(limit) });
+    expect(failure(build(1), { algorithm })).toMatchObject({
+      code: 'LimitExceeded',
+      message: expect.stringContaining(limit),
+    });
   });
 });
 
@@ -46,7 +54,8 @@ test('apollo alone takes 15,000 tokens and no more, not counting comments', () =
 });
 
 test('scratch memory that grew is let go, after a result and after a refusal', () => {
-  const size = () => [sharedTree.slots, sharedTree.stack, sharedTree.spare(0), sharedTree.text.bytes].map((array) => array.length);
+  const size = () =>
+    [sharedTree.slots, sharedTree.stack, sharedTree.spare(0), sharedTree.text.bytes].map((array) => array.length);
   const usual = size();
   expect(normalize(`{a${'@b'.repeat(2e6)}}`)).toHaveLength(4_000_008);
   expect(size()).toEqual(usual);

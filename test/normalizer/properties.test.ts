@@ -6,7 +6,17 @@ import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
 import { Budget } from '../../src/normalizer/limits.js';
 import { run } from '../../src/normalizer/normalize.js';
 import { assertAgreement } from '../support/agreement.js';
-import { anyOperation, damage, field, mapSets, type Operation, render, type Selection, soundOperation, wideDocument } from '../support/operations.js';
+import {
+  anyOperation,
+  damage,
+  field,
+  mapSets,
+  type Operation,
+  render,
+  type Selection,
+  soundOperation,
+  wideDocument,
+} from '../support/operations.js';
 import { Random } from '../support/random.js';
 import { reference } from '../support/reference.js';
 
@@ -15,10 +25,13 @@ function forAll(operations: fc.Arbitrary<Operation>, check: (operation: Operatio
   fc.assert(property, { seed: 1, numRuns: 200 });
 }
 
-const sign = (operation: Operation, random: Random, algorithm: AlgorithmName) => signature(render(operation, random), { algorithm });
+const sign = (operation: Operation, random: Random, algorithm: AlgorithmName) =>
+  signature(render(operation, random), { algorithm });
 
 test('every algorithm equals its plain implementation', () => {
-  forAll(anyOperation, (operation, random) => expect(assertAgreement(render(operation, random), ALGORITHM_NAMES)).toBe(true));
+  forAll(anyOperation, (operation, random) =>
+    expect(assertAgreement(render(operation, random), ALGORITHM_NAMES)).toBe(true),
+  );
 });
 
 test('also on long lists among bare fragments', () => {
@@ -70,7 +83,9 @@ describe.each(['structural', 'merged', 'bluejay'] as const)('%s', (algorithm) =>
         if (parent.kind === 'spread' || parent.children.length === 0) return [...children, field('added')];
         return children.map((item) => (item === parent ? { ...item, children: add(item.children) } : item));
       };
-      expect(sign({ ...operation, children: add(operation.children) }, random, algorithm)).not.toBe(sign(operation, random, algorithm));
+      expect(sign({ ...operation, children: add(operation.children) }, random, algorithm)).not.toBe(
+        sign(operation, random, algorithm),
+      );
     });
   });
 });
@@ -84,7 +99,9 @@ test.each(['structural', 'merged'] as const)('%s ignores order', (algorithm) => 
 
 test('merged ignores a repeated selection', () => {
   forAll(soundOperation, (operation, random) => {
-    const repeated = mapSets(operation, (children) => (random.oneIn(4) ? [...children, random.pick(children)] : children));
+    const repeated = mapSets(operation, (children) =>
+      random.oneIn(4) ? [...children, random.pick(children)] : children,
+    );
     expect(sign(repeated, random, 'merged')).toBe(sign(operation, random, 'merged'));
   });
 });
@@ -102,7 +119,9 @@ test('a failed call leaves nothing behind', () => {
     const algorithm = random.pick(ALGORITHM_NAMES);
     const source = render(operation, random);
     const before = analyze(source, { algorithm });
-    expect(() => analyze(random.oneIn(8) ? random.pick(failing) : `${damage(source, random)}\n"`, { algorithm })).toThrow();
+    expect(() =>
+      analyze(random.oneIn(8) ? random.pick(failing) : `${damage(source, random)}\n"`, { algorithm }),
+    ).toThrow();
     expect(analyze(source, { algorithm })).toEqual(before);
   });
 });

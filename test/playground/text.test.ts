@@ -6,18 +6,40 @@ import { indent } from '../../src/playground/indent.js';
 
 test('indents one selection on each line', () => {
   const text = normalize('query @x { on(a: 1, b: 2) @c(d: 1) { a } ... on T { ...Gone } ... @defer { b } }');
-  expect(indent(text)).toEqual(['query@x {', '  on(a:,b:)@c(d:) {', '    a', '  }', '  ...@defer {', '    b', '  }', '  ...on T {', '  }', '}']);
+  expect(indent(text)).toEqual([
+    'query@x {',
+    '  on(a:,b:)@c(d:) {',
+    '    a',
+    '  }',
+    '  ...@defer {',
+    '    b',
+    '  }',
+    '  ...on T {',
+    '  }',
+    '}',
+  ]);
 });
 
 test("indents apollo's text too", () => {
-  const text = normalize('query Q($v: T = {a: 1} @d(e: 1)) { a(x: {y: 1}) b ...only ... on T { c } } fragment only on T { d }', { algorithm: 'apollo' });
-  expect(indent(text).join('|')).toBe('fragment only on T {|  d|}|query Q($v:T={}@d(e:0)) {|  a(x:{})|  b|  ...only|  ...on T {|    c|  }|}');
+  const text = normalize(
+    'query Q($v: T = {a: 1} @d(e: 1)) { a(x: {y: 1}) b ...only ... on T { c } } fragment only on T { d }',
+    { algorithm: 'apollo' },
+  );
+  expect(indent(text).join('|')).toBe(
+    'fragment only on T {|  d|}|query Q($v:T={}@d(e:0)) {|  a(x:{})|  b|  ...only|  ...on T {|    c|  }|}',
+  );
 });
 
 test.each([1, 10_000])('a shell hands curl the request unchanged (%i repeats)', (repeats) => {
-  const request = { document: `{ a(b: "it's $HOME \`x\` !! %s \\ é😀\uD800\x1b") }\n`.repeat(repeats), algorithm: 'merged' };
+  const request = {
+    document: `{ a(b: "it's $HOME \`x\` !! %s \\ é😀\uD800\x1b") }\n`.repeat(repeats),
+    algorithm: 'merged',
+  };
   const fakeCurl = 'curl() { printf "%s\\n" "$2"; if [ "$6" = @- ]; then cat; else printf %s "$6"; fi; }';
-  const output = execFileSync('sh', { input: `${fakeCurl}\n${curlCommand("http://localhost/it's", request)}`, encoding: 'utf8' });
+  const output = execFileSync('sh', {
+    input: `${fakeCurl}\n${curlCommand("http://localhost/it's", request)}`,
+    encoding: 'utf8',
+  });
   const [url, body] = output.split('\n');
   expect([url, JSON.parse(body)]).toEqual(["http://localhost/it's", request]);
 });

@@ -14,7 +14,10 @@ const FORM = 'application/x-www-form-urlencoded';
 
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 const post = (body: string | Buffer, type?: string, encoding?: string) =>
-  service.post('/signature', body, { ...(type && { 'content-type': type }), ...(encoding && { 'content-encoding': encoding }) });
+  service.post('/signature', body, {
+    ...(type && { 'content-type': type }),
+    ...(encoding && { 'content-encoding': encoding }),
+  });
 
 test.each<[string, string | Buffer, string?, string?]>([
   ['a document with no content type', DOCUMENT],
@@ -41,7 +44,10 @@ test.each<[string, string | Buffer, string?, string?]>([
   ['gzip without its header', gzipSync(DOCUMENT)],
   ['a null operationName', JSON.stringify({ document: DOCUMENT, query: null, operationName: null })],
   ['an empty operationName', JSON.stringify({ document: DOCUMENT, operationName: '' })],
-  ['__proto__', `{"__proto__":{"operationName":"X"},"variables":{"__proto__":{},"constructor":{"prototype":1}},${REQUEST.slice(1)}`],
+  [
+    '__proto__',
+    `{"__proto__":{"operationName":"X"},"variables":{"__proto__":{},"constructor":{"prototype":1}},${REQUEST.slice(1)}`,
+  ],
   ['1.9 MB of variables', JSON.stringify({ query: DOCUMENT, variables: { file: 'x'.repeat(1.9e6) } })],
   ['a persisted query with its text', JSON.stringify({ query: DOCUMENT, extensions: { persistedQuery: {} } })],
 ])('%s gives the same signature', async (_, body, type, encoding) => {
@@ -81,14 +87,15 @@ test('other encodings and broken gzip are refused', async () => {
   expectProblem(await post(gzipSync('{a}').subarray(0, 15), undefined, 'gzip'), 400, 'InvalidRequest', 'gzip');
 });
 
-test.each(['{"query":"{a}","variables":{"p":"secret" 1}}', '{"query":"{a(p:1 \\"secret\\")}"}', '{"query":"secret\\x"}'])(
-  'the problem for %s repeats no literal',
-  async (body) => {
-    const reply = await post(body);
-    expect(reply.status).toBe(400);
-    expect(reply.text).not.toContain('secret');
-  },
-);
+test.each([
+  '{"query":"{a}","variables":{"p":"secret" 1}}',
+  '{"query":"{a(p:1 \\"secret\\")}"}',
+  '{"query":"secret\\x"}',
+])('the problem for %s repeats no literal', async (body) => {
+  const reply = await post(body);
+  expect(reply.status).toBe(400);
+  expect(reply.text).not.toContain('secret');
+});
 
 test.each([
   ['plain', (text: string) => text],
@@ -108,5 +115,8 @@ test('chunks count towards the limit, however small', async () => {
 });
 
 test("the body reader agrees with the platform's parsers on whole and damaged bodies", () => {
-  fc.assert(fc.property(anyJson, fc.nat(), (value, seed) => assertBodyAgreement(value, new Random(seed))), { seed: 1, numRuns: 3000 });
+  fc.assert(
+    fc.property(anyJson, fc.nat(), (value, seed) => assertBodyAgreement(value, new Random(seed))),
+    { seed: 1, numRuns: 3000 },
+  );
 });

@@ -8,8 +8,12 @@ import { sign } from '../../src/server/signed.js';
 import { anyOperation, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
 
-const get = (cache: ResultCache, document: string, operationName: string | null = null, algorithm: AlgorithmName = 'structural') =>
-  cache.getOrSign({ document, operationName, algorithm }, new Budget());
+const get = (
+  cache: ResultCache,
+  document: string,
+  operationName: string | null = null,
+  algorithm: AlgorithmName = 'structural',
+) => cache.getOrSign({ document, operationName, algorithm }, new Budget());
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -18,7 +22,9 @@ test('a cached answer equals a fresh one, for each algorithm', () => {
     const cache = new ResultCache(1e8);
     const document = render(operation, new Random(seed));
     for (const algorithm of [...ALGORITHM_NAMES, ...ALGORITHM_NAMES]) {
-      expect(get(cache, document, null, algorithm)).toEqual(sign({ document, operationName: null, algorithm }, new Budget()));
+      expect(get(cache, document, null, algorithm)).toEqual(
+        sign({ document, operationName: null, algorithm }, new Budget()),
+      );
     }
     expect(cache).toMatchObject({ hits: 4, misses: 4 });
   });
@@ -28,7 +34,11 @@ test('a cached answer equals a fresh one, for each algorithm', () => {
 test('operations of one document are kept apart, and from asking for none', () => {
   const cache = new ResultCache(1e6);
   const document = 'query A{a} query B{b}';
-  expect(['A', 'B', 'A'].map((name) => get(cache, document, name).normalized)).toEqual(['query{a}', 'query{b}', 'query{a}']);
+  expect(['A', 'B', 'A'].map((name) => get(cache, document, name).normalized)).toEqual([
+    'query{a}',
+    'query{b}',
+    'query{a}',
+  ]);
   expect(() => get(cache, document)).toThrow('Choose one');
 });
 
@@ -41,7 +51,8 @@ test('documents with one checksum get their own answers', () => {
 
 test('a flood of large documents of one length stays within the bound, keys counted', () => {
   const cache = new ResultCache(1e6);
-  for (let index = 1000; index < 1100; index++) expect(get(cache, `{a${index}}`.padStart(40_000)).normalized).toBe(`query{a${index}}`);
+  for (let index = 1000; index < 1100; index++)
+    expect(get(cache, `{a${index}}`.padStart(40_000)).normalized).toBe(`query{a${index}}`);
   expect(cache.bytes).toBeLessThanOrEqual(1e6);
   expect(cache.evictions).toBe(100 - 24);
 });

@@ -7,27 +7,45 @@ const service = useService();
 const PATH = '/gateway/headers';
 const QUERY = 'query Me { a a }';
 const SIGNED = [signature(QUERY), 'query', 'Me', '-'];
-const PARAMETERS = new URLSearchParams({ query: `${QUERY} query Other { b }`, operationName: 'Me', algorithm: 'merged' });
+const PARAMETERS = new URLSearchParams({
+  query: `${QUERY} query Other { b }`,
+  operationName: 'Me',
+  algorithm: 'merged',
+});
 
 function values({ status, text, headers }: Reply) {
   expect([status, text]).toEqual([200, '']);
-  return ['signature', 'operation-type', 'operation-name', 'signature-error'].map((name) => headers[`x-graphql-${name}`]);
+  return ['signature', 'operation-type', 'operation-name', 'signature-error'].map(
+    (name) => headers[`x-graphql-${name}`],
+  );
 }
 
 test("Envoy: the client's method and path, and no content type", async () => {
   const body = JSON.stringify({ query: QUERY, algorithm: 'nonsense' });
   expect(values(await service.post(`${PATH}/graphql`, body, { 'x-envoy-auth-partial-body': 'false' }))).toEqual(SIGNED);
-  expect(values(await service.request('GET', `${PATH}/v1/graphql?${PARAMETERS}`, '', { 'x-forwarded-uri': '/?query={forged}' }))).toEqual(SIGNED);
-  expect(values(await service.post(`${PATH}/graphql`, body, { 'x-envoy-auth-partial-body': 'true' }))[3]).toBe('BodyTooLarge');
+  expect(
+    values(
+      await service.request('GET', `${PATH}/v1/graphql?${PARAMETERS}`, '', { 'x-forwarded-uri': '/?query={forged}' }),
+    ),
+  ).toEqual(SIGNED);
+  expect(values(await service.post(`${PATH}/graphql`, body, { 'x-envoy-auth-partial-body': 'true' }))[3]).toBe(
+    'BodyTooLarge',
+  );
 });
 
 test('Traefik: GET with a body, or the URL in a header', async () => {
-  expect(values(await service.request('GET', PATH, { query: QUERY }, { 'x-forwarded-uri': '/graphql?operationName=X' }))).toEqual(SIGNED);
-  expect(values(await service.request('GET', PATH, '', { 'x-forwarded-uri': `/graphql?${PARAMETERS}` }))).toEqual(SIGNED);
+  expect(
+    values(await service.request('GET', PATH, { query: QUERY }, { 'x-forwarded-uri': '/graphql?operationName=X' })),
+  ).toEqual(SIGNED);
+  expect(values(await service.request('GET', PATH, '', { 'x-forwarded-uri': `/graphql?${PARAMETERS}` }))).toEqual(
+    SIGNED,
+  );
 });
 
 test.each(['PUT', 'DELETE', 'OPTIONS', 'HEAD', 'QUERY', 'PROPFIND'])('%s is answered too', async (method) => {
-  expect(values(await service.request(method, `${PATH}/%zz/${'long'.repeat(5000)}?%`, QUERY, { expect: 'x' }))).toEqual(SIGNED);
+  expect(values(await service.request(method, `${PATH}/%zz/${'long'.repeat(5000)}?%`, QUERY, { expect: 'x' }))).toEqual(
+    SIGNED,
+  );
 });
 
 test.each([
@@ -60,7 +78,9 @@ test('a batch gives lists, for at most 10 items', async () => {
     'Me,-,-',
     '-,SyntaxError,-',
   ]);
-  expect(values(await service.post(PATH, Array(11).fill({ query: QUERY })))).toEqual(SIGNED.map((value) => Array(10).fill(value).join()));
+  expect(values(await service.post(PATH, Array(11).fill({ query: QUERY })))).toEqual(
+    SIGNED.map((value) => Array(10).fill(value).join()),
+  );
   expect(values(await service.post(PATH, []))).toEqual(['-', '-', '-', '-']);
 });
 

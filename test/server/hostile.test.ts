@@ -1,6 +1,13 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
-import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch, times, WIDE_DOCUMENTS } from '../support/hostile.js';
+import {
+  BODY_LIMIT,
+  HOSTILE_BODIES,
+  HOSTILE_DOCUMENTS,
+  hostileBatch,
+  times,
+  WIDE_DOCUMENTS,
+} from '../support/hostile.js';
 import { MAIN, metric, type Running, startServer } from '../support/process.js';
 import { rawClient, rawPost, send } from '../support/service.js';
 
@@ -46,7 +53,8 @@ test.each([
   ['JSON', (index: number) => JSON.stringify({ query: `{aDocumentOfSomeLength${index}}`, variables: 'x'.repeat(2e6) })],
   ['a form', (index: number) => `query={anotherDocumentOfSomeLength${index}}&variables=${'x'.repeat(2e6)}`],
 ])('the cache does not keep %s alive with its document, or the heap would fill', async (_, body) => {
-  for (let index = 0; index < 200; index++) expect((await send(server.url, '/signature', body(index))).status).toBe(200);
+  for (let index = 0; index < 200; index++)
+    expect((await send(server.url, '/signature', body(index))).status).toBe(200);
 });
 
 test('many clients at once, each asking for 16 MB', async () => {

@@ -25,9 +25,16 @@ describe('metrics', () => {
       cache_hits_total: 3,
       cache_misses_total: 3,
     };
-    for (const [series, value] of Object.entries(expected)) expect(await metric(service.url, `graphql_signature_${series}`), series).toBe(value);
+    for (const [series, value] of Object.entries(expected))
+      expect(await metric(service.url, `graphql_signature_${series}`), series).toBe(value);
     const { text } = await service.request('GET', '/metrics');
-    for (const part of ['le="0.000025"', '_cache_evictions_total 0', '_build_info{version=', 'process_cpu_seconds_total']) expect(text).toContain(part);
+    for (const part of [
+      'le="0.000025"',
+      '_cache_evictions_total 0',
+      '_build_info{version=',
+      'process_cpu_seconds_total',
+    ])
+      expect(text).toContain(part);
     expect(await metric(service.url, 'graphql_signature_cache_bytes')).toBeGreaterThan(0);
   });
 
@@ -42,7 +49,8 @@ describe('at the most talkative settings', () => {
     const query = 'query($SECRET: T) { SECRET: a(b: "SECRET", c: SECRET) } # SECRET';
     await service.post('/signature?x=SECRET', { query, variables: { SECRET: 'SECRET' } });
     await service.post('/signature', { query, algorithm: 'apollo' });
-    for (const path of ['/signature', '/SECRET', '/%SECRET', '/gateway/headers/SECRET', '/docs/static/SECRET']) await service.post(path, '{SECRET');
+    for (const path of ['/signature', '/SECRET', '/%SECRET', '/gateway/headers/SECRET', '/docs/static/SECRET'])
+      await service.post(path, '{SECRET');
     await (await rawClient(service.url, 'SECRET\r\n\r\n')).closed;
     expect(service.logs.length).toBeGreaterThan(7);
     expect(JSON.stringify(service.logs) + (await service.request('GET', '/metrics')).text).not.toContain('SECRET');
@@ -55,13 +63,19 @@ describe('at the most talkative settings', () => {
     });
     const reply = await service.post('/signature', '{a}');
     expectProblem(reply, 500, 'InternalError');
-    expect(service.logs).toContainEqual(expect.objectContaining({ errorName: 'TypeError', stack: expect.stringContaining('signer.ts') }));
+    expect(service.logs).toContainEqual(
+      expect.objectContaining({ errorName: 'TypeError', stack: expect.stringContaining('signer.ts') }),
+    );
     expect(JSON.stringify(service.logs) + reply.text).not.toContain('SECRET');
-    expect(await service.post('/gateway/headers', '{a}')).toMatchObject({ status: 200, headers: { 'x-graphql-signature-error': 'InternalError' } });
+    expect(await service.post('/gateway/headers', '{a}')).toMatchObject({
+      status: 200,
+      headers: { 'x-graphql-signature-error': 'InternalError' },
+    });
   });
 
   test('a signature is logged once, with its text cut to a bound', async () => {
-    for (const document of ['{ once(a: 1) }', '{ once(a: 2) }', `{${'a'.repeat(40_000)}}`]) await service.post('/gateway/headers', document);
+    for (const document of ['{ once(a: 1) }', '{ once(a: 2) }', `{${'a'.repeat(40_000)}}`])
+      await service.post('/gateway/headers', document);
     expect(newSignatures()).toMatchObject([
       { signature: signature('{once(a:0)}'), normalized: 'query{once(a:)}' },
       { normalized: `query{${'a'.repeat(32_762)}`, truncated: true },

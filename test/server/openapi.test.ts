@@ -17,7 +17,8 @@ test('openapi.yaml is what the service serves (if not: npm run openapi)', async 
 
 test.each(['/signature', '/normalize'])('replies of %s have the documented fields and no others', async (path) => {
   const components = structuredClone(committed.components);
-  for (const schema of Object.values<object>(components.schemas)) Object.assign(schema, { additionalProperties: false });
+  for (const schema of Object.values<object>(components.schemas))
+    Object.assign(schema, { additionalProperties: false });
   const { schema } = committed.paths[path].post.responses[200].content['application/json'];
   const validate = new Ajv({ strict: false }).compile({ ...schema, components });
   validate((await service.post(path, VECTORS)).json);
@@ -26,7 +27,10 @@ test.each(['/signature', '/normalize'])('replies of %s have the documented field
 });
 
 test('the examples are what the service answers', async () => {
-  expect((await service.post('/normalize', EXAMPLES.request)).json).toEqual({ ...EXAMPLES.result, normalized: EXAMPLES.normalized });
+  expect((await service.post('/normalize', EXAMPLES.request)).json).toEqual({
+    ...EXAMPLES.result,
+    normalized: EXAMPLES.normalized,
+  });
   expect((await service.post('/signature', EXAMPLES.batch)).json).toEqual([EXAMPLES.result, ...EXAMPLES.problems]);
   expect((await service.post('/gateway/apollo', EXAMPLES.envelope)).json).toEqual(EXAMPLES.envelopeReply);
 });

@@ -42,7 +42,9 @@ describe('start-up', () => {
     ['MAX_SELECTIONS', '0'],
     ['LOG_NEW_SIGNATURES', 'maybe'],
     ['SOCKET_PATH', '/a'.repeat(60)],
-  ])('a bad %s is one line that names it', (variable, value) => expectOneLine({ [variable]: value }, `${variable} must be`));
+  ])('a bad %s is one line that names it', (variable, value) =>
+    expectOneLine({ [variable]: value }, `${variable} must be`),
+  );
 
   test('so is a port in use', async () => {
     const { port } = new URL((await start()).url);
@@ -56,7 +58,8 @@ describe('SOCKET_PATH', () => {
 
   test('serves beside the port, replaces a stale socket but not a live one, and cleans up', async () => {
     const socketPath = join(folder, 'socket');
-    const overSocket = async () => (await send('http://localhost', '/signature', '{a}', { socketPath, agent: false })).json.signature;
+    const overSocket = async () =>
+      (await send('http://localhost', '/signature', '{a}', { socketPath, agent: false })).json.signature;
     const first = await start({ SOCKET_PATH: socketPath });
     await expectOneLine({ SOCKET_PATH: socketPath }, `SOCKET_PATH ${socketPath}: already in use`);
     expect(await overSocket()).toBe(signature('{a}'));

@@ -8,9 +8,17 @@ const TWO = 'query A { a a } mutation B { b }';
 
 test('/signature and /normalize answer with exactly these fields', async () => {
   const document = 'query Me { user(id: 7) { name } }';
-  const result = { signature: signature(document), algorithm: 'structural', operationType: 'query', operationName: 'Me' };
+  const result = {
+    signature: signature(document),
+    algorithm: 'structural',
+    operationType: 'query',
+    operationName: 'Me',
+  };
   expect((await service.post('/signature', { document })).json).toEqual(result);
-  expect((await service.post('/normalize', { document })).json).toEqual({ ...result, normalized: 'query{user(id:){name}}' });
+  expect((await service.post('/normalize', { document })).json).toEqual({
+    ...result,
+    normalized: 'query{user(id:){name}}',
+  });
   expect((await service.post('/signature', '{ a ...Gone }')).json).toMatchObject({
     operationName: null,
     warnings: [{ code: 'UnknownFragment', message: 'Fragment "Gone" is spread but not defined.' }],
@@ -18,22 +26,38 @@ test('/signature and /normalize answer with exactly these fields', async () => {
 });
 
 test('a batch answers each item, in order, as it is answered alone', async () => {
-  const items = [...VECTORS.map(({ document, operationName }) => ({ document, operationName })), {}, { document: 7 }, null, 7];
+  const items = [
+    ...VECTORS.map(({ document, operationName }) => ({ document, operationName })),
+    {},
+    { document: 7 },
+    null,
+    7,
+  ];
   const batch = await service.post('/normalize', items);
   expect(batch.status).toBe(200);
-  for (const [index, item] of items.entries()) expect(batch.json[index]).toEqual((await service.post('/normalize', item)).json);
+  for (const [index, item] of items.entries())
+    expect(batch.json[index]).toEqual((await service.post('/normalize', item)).json);
   const outcomes = batch.json.map((item: Record<string, string>) => item.code ?? item.signature);
-  expect(outcomes).toEqual([...VECTORS.map((vector) => vector.error ?? vector.signature), ...Array(4).fill('InvalidRequest')]);
+  expect(outcomes).toEqual([
+    ...VECTORS.map((vector) => vector.error ?? vector.signature),
+    ...Array(4).fill('InvalidRequest'),
+  ]);
 });
 
 test('a batch has 0 to 1,000 items', async () => {
   expect((await service.post('/signature', [])).json).toEqual([]);
   expect((await service.post('/signature', Array(1000).fill({ query: '{a}' }))).json).toHaveLength(1000);
-  expectProblem(await service.post('/signature', Array(1001).fill({ query: '{a}' })), 422, 'LimitExceeded', '1000 items');
+  expectProblem(
+    await service.post('/signature', Array(1001).fill({ query: '{a}' })),
+    422,
+    'LimitExceeded',
+    '1000 items',
+  );
 });
 
 test("URL parameters apply unless the body's value is not null", async () => {
-  const normalized = async (body: unknown) => (await service.post('/normalize?operationName=A&algorithm=merged', body)).json.normalized;
+  const normalized = async (body: unknown) =>
+    (await service.post('/normalize?operationName=A&algorithm=merged', body)).json.normalized;
   expect(await normalized(TWO)).toBe('query{a}');
   expect(await normalized({ query: TWO, operationName: null, algorithm: null })).toBe('query{a}');
   expect(await normalized({ query: TWO, algorithm: 'structural' })).toBe('query{a a}');
@@ -78,8 +102,14 @@ test.each([
 
 test('problems carry locations and operations', async () => {
   expect((await service.post('/signature', '{\n  a(')).json.locations).toEqual([{ line: 2, column: 5 }]);
-  expect((await service.post('/signature', TWO)).json).toMatchObject({ code: 'AmbiguousOperation', operations: ['A', 'B'] });
-  expect((await service.post('/signature?operationName=C', TWO)).json).toMatchObject({ code: 'OperationNotFound', operations: ['A', 'B'] });
+  expect((await service.post('/signature', TWO)).json).toMatchObject({
+    code: 'AmbiguousOperation',
+    operations: ['A', 'B'],
+  });
+  expect((await service.post('/signature?operationName=C', TWO)).json).toMatchObject({
+    code: 'OperationNotFound',
+    operations: ['A', 'B'],
+  });
 });
 
 test("Fastify's refusals are problems too", async () => {
@@ -111,10 +141,18 @@ test.each(['/healthz', '/readyz'])('%s is 200', async (path) => {
 describe('with other settings', () => {
   const other = useService({ DEFAULT_ALGORITHM: 'merged', MAX_SELECTIONS: '5' });
   const outcomes = async (documents: string[]) =>
-    (await other.post('/signature', documents.map((query) => ({ query })))).json.map((item: Record<string, string>) => item.detail ?? 'ok');
+    (
+      await other.post(
+        '/signature',
+        documents.map((query) => ({ query })),
+      )
+    ).json.map((item: Record<string, string>) => item.detail ?? 'ok');
 
   test('the default algorithm and the selection limit apply', async () => {
-    expect((await other.post('/normalize', '{a a a a a}')).json).toMatchObject({ algorithm: 'merged', normalized: 'query{a}' });
+    expect((await other.post('/normalize', '{a a a a a}')).json).toMatchObject({
+      algorithm: 'merged',
+      normalized: 'query{a}',
+    });
     expectProblem(await other.post('/normalize', '{a a a a a a}'), 422, 'LimitExceeded', '5 selections');
   });
 
@@ -123,7 +161,10 @@ describe('with other settings', () => {
     for (const _ of ['fresh', 'cached']) {
       expect(await outcomes([...Array(4).fill('{a b c d e}'), '{a}'])).toEqual([...Array(4).fill('ok'), pastBudget]);
     }
-    expect((await outcomes([...Array(3).fill('{a b c d e f}'), '{a b c d e}', '{a}'])).slice(3)).toEqual(['ok', pastBudget]);
+    expect((await outcomes([...Array(3).fill('{a b c d e f}'), '{a b c d e}', '{a}'])).slice(3)).toEqual([
+      'ok',
+      pastBudget,
+    ]);
   });
 });
 
@@ -132,5 +173,8 @@ test.each([
   ['apollo', `{${'a '.repeat(14_998)}}`, '60000 tokens'],
 ])('a %s batch may use four times the other limits too', async (algorithm, query, limit) => {
   const { json } = await service.post('/signature', Array(5).fill({ query, algorithm }));
-  expect(json.map((item: Record<string, string>) => item.detail)).toEqual([...Array(4), expect.stringContaining(limit)]);
+  expect(json.map((item: Record<string, string>) => item.detail)).toEqual([
+    ...Array(4),
+    expect.stringContaining(limit),
+  ]);
 });

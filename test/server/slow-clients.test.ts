@@ -10,7 +10,11 @@ afterEach(() => vi.useRealTimers());
 test.each([
   ['mid-body', rawPost('/signature', '{a', 9), /^HTTP\/1.1 408 .*"code":"RequestTimeout"/s],
   ['mid-headers', 'POST /signature HTTP/1.1\r\nHo', /^HTTP\/1.1 408 .*"code":"RequestTimeout"/s],
-  ['on a gateway route', rawPost('/gateway/headers', '{a', 9), /^HTTP\/1.1 200 .*x-graphql-signature-error: RequestTimeout/s],
+  [
+    'on a gateway route',
+    rawPost('/gateway/headers', '{a', 9),
+    /^HTTP\/1.1 200 .*x-graphql-signature-error: RequestTimeout/s,
+  ],
   ['after declaring a huge body', rawPost('/signature', '{a', 1e10), /^HTTP\/1.1 413 /],
 ])('a client that stalls %s is answered and dropped', async (_, bytes, reply) => {
   expect(await (await rawClient(service.url, bytes)).closed).toMatch(reply);

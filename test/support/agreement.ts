@@ -35,7 +35,8 @@ function assertSameResult(source: string, document: DocumentNode, algorithm: Alg
   if (!document.definitions.every(isExecutableDefinitionNode)) assert.equal(code, 'NotExecutable');
   else if (operations.length !== 1) assert.equal(code, operations.length === 0 ? 'NoOperations' : 'AmbiguousOperation');
   else if (ours instanceof SignatureError) throw ours;
-  else if (algorithm === 'apollo') assert.equal(ours.normalized, usageReportingSignature(document, operations[0].name?.value ?? ''));
+  else if (algorithm === 'apollo')
+    assert.equal(ours.normalized, usageReportingSignature(document, operations[0].name?.value ?? ''));
   else {
     const warnings = [...new Set(ours.warnings.map((warning) => warning.code))].sort();
     assert.deepEqual({ normalized: ours.normalized, warnings }, reference(document, operations[0], algorithm));
@@ -52,7 +53,8 @@ export function assertAgreement(source: string, algorithms: readonly AlgorithmNa
     }
     const ours = attempt(() => analyze(source), SignatureError);
     assert(ours instanceof SignatureError, 'accepted what graphql refuses');
-    const isBlank = theirs.message.endsWith('Unexpected <EOF>.') && /^(?:[ \t\n\r,\uFEFF]|#[^\n\r]*(?![^\n\r]))*$/.test(source);
+    const isBlank =
+      theirs.message.endsWith('Unexpected <EOF>.') && /^(?:[ \t\n\r,\uFEFF]|#[^\n\r]*(?![^\n\r]))*$/.test(source);
     if (isBlank) assert.equal(ours.code, 'NoOperations');
     else assertSameSyntaxError(ours, theirs, source);
     return false;

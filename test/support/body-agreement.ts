@@ -26,7 +26,8 @@ function problemOr<Result>(action: () => Result): Result | Problem {
   }
 }
 
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null && !Array.isArray(value);
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function shallow(item: unknown) {
   if (!isObject(item) || item instanceof Problem) return 'not a request';
@@ -52,7 +53,9 @@ function assertReadsLikeJsonParse(text: string): void {
 
 /** Node's `URLSearchParams` misreads raw non-ASCII characters beside bad escapes, so it gets them escaped. */
 function assertReadsLikeUrlSearchParams(text: string): void {
-  const theirs = new URLSearchParams(`&${text.replace(/[^\0-\x7f]+/g, (run) => encodeURIComponent(run.toWellFormed()))}`);
+  const theirs = new URLSearchParams(
+    `&${text.replace(/[^\0-\x7f]+/g, (run) => encodeURIComponent(run.toWellFormed()))}`,
+  );
   for (const [name, value] of parseForm(text)) {
     if (typeof value === 'string') assert(theirs.getAll(name).includes(value), text);
     else assert(theirs.getAll(name).length > 1, text);
@@ -68,7 +71,8 @@ const ENCODINGS: ((text: string) => Buffer)[] = [
 ];
 const TYPES = ['application/json', 'application/graphql', 'text/plain; charset=utf-16', 'a/b;;=', undefined];
 
-const read = (bytes: Buffer, type: string | undefined) => problemOr(() => readPayload({ bytes, problem: undefined }, { 'content-type': type }, 1e6));
+const read = (bytes: Buffer, type: string | undefined) =>
+  problemOr(() => readPayload({ bytes, problem: undefined }, { 'content-type': type }, 1e6));
 
 /** Throws unless the body reader agrees with the platform's parsers on this value, whole and damaged. */
 export function assertBodyAgreement(value: unknown, random: Random): void {
@@ -80,7 +84,10 @@ export function assertBodyAgreement(value: unknown, random: Random): void {
   assertReadsLikeUrlSearchParams(damage(form, random, SHARDS).trim());
 
   const bytes = random.pick(ENCODINGS)(json);
-  assert.deepEqual(read(bytes, 'application/json'), problemOr(() => jsonFields(json)));
+  assert.deepEqual(
+    read(bytes, 'application/json'),
+    problemOr(() => jsonFields(json)),
+  );
   // Whatever the bytes, the reader gives fields or a problem, and throws nothing else.
   for (let flips = 0; flips < 2; flips++) bytes[random.below(bytes.length)] = random.below(256);
   assert(read(bytes.subarray(0, bytes.length - random.below(2)), random.pick(TYPES)));

@@ -31,14 +31,24 @@ const NAMES = ['a', 'a', 'b', 'ab', 'B', '_', 'a0', 'on', 'abcd', 'abcde', 'abcd
 const TYPES = ['T', 'T', 'U', 'Tt', 'on', '__typename'];
 const FRAGMENT_NAMES = ['F', 'G', 'query', 'Page_item'];
 
-export const field = (name: string, children: Selection[] = []): Selection => ({ kind: 'field', name, args: [], directives: [], children });
+export const field = (name: string, children: Selection[] = []): Selection => ({
+  kind: 'field',
+  name,
+  args: [],
+  directives: [],
+  children,
+});
 
 const rarely = <Item>(items: fc.Arbitrary<Item>) =>
   fc.oneof({ weight: 3, arbitrary: fc.constant([]) }, { weight: 1, arbitrary: fc.array(items, { maxLength: 3 }) });
 const name = fc.constantFrom(...NAMES);
 const directives = rarely(fc.record({ name, args: rarely(name) }));
 
-function selection(kind: Selection['kind'], names: string[], children: fc.Arbitrary<Selection[]>): fc.Arbitrary<Selection> {
+function selection(
+  kind: Selection['kind'],
+  names: string[],
+  children: fc.Arbitrary<Selection[]>,
+): fc.Arbitrary<Selection> {
   const args = kind === 'field' ? rarely(name) : fc.constant([]);
   return fc.record({ kind: fc.constant(kind), name: fc.constantFrom(...names), args, directives, children });
 }
@@ -55,7 +65,10 @@ function selections(depth: number, types: string[], spreads: string[]): fc.Arbit
 
 function operations(types: string[], spreadsIn: (index: number) => string[]): fc.Arbitrary<Operation> {
   const fragment = (name: string, index: number) =>
-    fc.record({ name: fc.constant(name), definition: selection('inline', TYPES, selections(2, types, spreadsIn(index))) });
+    fc.record({
+      name: fc.constant(name),
+      definition: selection('inline', TYPES, selections(2, types, spreadsIn(index))),
+    });
   return fc.record({
     type: fc.constantFrom('query', 'mutation', 'subscription'),
     directives,
@@ -67,12 +80,29 @@ function operations(types: string[], spreadsIn: (index: number) => string[]): fc
 const laterFragments = (index: number) => FRAGMENT_NAMES.slice(index + 1);
 
 /** With no cycle or unknown fragment, so that no selection vanishes. */
-export const soundOperation = fc.oneof(operations(TYPES, laterFragments), operations(['', '', ...TYPES], laterFragments));
+export const soundOperation = fc.oneof(
+  operations(TYPES, laterFragments),
+  operations(['', '', ...TYPES], laterFragments),
+);
 
-export const anyOperation = fc.oneof(soundOperation, operations(['', ...TYPES], () => ['F', 'G', 'Gone']));
+export const anyOperation = fc.oneof(
+  soundOperation,
+  operations(['', ...TYPES], () => ['F', 'G', 'Gone']),
+);
 
 const GAPS = [' ', ' ', ' ', '\n    ', ',', '\r\n\t', ' # é "{ comment, long enough for words\n', '\uFEFF', '  '];
-const SCALARS = ['0', '-12', '1.5e-3', '2E9', 'true', 'null', 'RED', '""', '"} \\" é😀 \\u{1F600}\\uD83D\\uDE00"', '"""\n"\\""" """'];
+const SCALARS = [
+  '0',
+  '-12',
+  '1.5e-3',
+  '2E9',
+  'true',
+  'null',
+  'RED',
+  '""',
+  '"} \\" é😀 \\u{1F600}\\uD83D\\uDE00"',
+  '"""\n"\\""" """',
+];
 
 /** Layout, aliases, values, variables and the operation's name are random. `order` may shuffle each list. */
 export function render(operation: Operation, random: Random, order = <Item>(items: Item[]) => items): string {
@@ -81,12 +111,17 @@ export function render(operation: Operation, random: Random, order = <Item>(item
     if (random.oneIn(8)) return ['{', ...random.list(0, 2, () => ['k', ':', ...value(isConst)]).flat(), '}'];
     return !isConst && random.oneIn(3) ? ['$', 'v'] : [random.pick(SCALARS)];
   };
-  const args = (names: string[]) => (names.length > 0 ? ['(', ...order(names).flatMap((name) => [name, ':', ...value(false)]), ')'] : []);
-  const marks = (list: Directive[]) => order(list).flatMap((directive) => ['@', directive.name, ...args(directive.args)]);
-  const set = (children: Selection[]): string[] => (children.length > 0 ? ['{', ...order(children).flatMap(one), '}'] : []);
+  const args = (names: string[]) =>
+    names.length > 0 ? ['(', ...order(names).flatMap((name) => [name, ':', ...value(false)]), ')'] : [];
+  const marks = (list: Directive[]) =>
+    order(list).flatMap((directive) => ['@', directive.name, ...args(directive.args)]);
+  const set = (children: Selection[]): string[] =>
+    children.length > 0 ? ['{', ...order(children).flatMap(one), '}'] : [];
   const one = ({ kind, name, ...rest }: Selection): string[] => {
     const alias = random.oneIn(4) ? [random.pick(NAMES), ':'] : [];
-    const start = { field: [...alias, name], spread: ['...', name], inline: name ? ['...', 'on', name] : ['...'] }[kind];
+    const start = { field: [...alias, name], spread: ['...', name], inline: name ? ['...', 'on', name] : ['...'] }[
+      kind
+    ];
     return [...start, ...args(rest.args), ...marks(rest.directives), ...set(rest.children)];
   };
   const description = () => (random.oneIn(5) ? ['"about"'] : []);
@@ -99,7 +134,12 @@ export function render(operation: Operation, random: Random, order = <Item>(item
   ];
   const definitions = [
     [...head, ...marks(operation.directives), ...set(operation.children)],
-    ...operation.fragments.map(({ name, definition }) => [...description(), 'fragment', name, ...one(definition).slice(1)]),
+    ...operation.fragments.map(({ name, definition }) => [
+      ...description(),
+      'fragment',
+      name,
+      ...one(definition).slice(1),
+    ]),
   ];
   const tokens = order(definitions).flat();
   const mayTouch = (token: string) => /^[{}()[\]:@$!=]$/.test(token) && random.oneIn(2);
@@ -127,7 +167,21 @@ export function wideDocument(random: Random): string {
   return `{${text}}`;
 }
 
-const SHARDS = [...'{}()[]:@$!=|&"\'\\#.-+0e1_a \n\r', '...', '"""', '\\u', '\\u{', '\uD800', '\uDC00', 'é', '\0', 'on', 'type', 'extend', 'fragment'];
+const SHARDS = [
+  ...'{}()[]:@$!=|&"\'\\#.-+0e1_a \n\r',
+  '...',
+  '"""',
+  '\\u',
+  '\\u{',
+  '\uD800',
+  '\uDC00',
+  'é',
+  '\0',
+  'on',
+  'type',
+  'extend',
+  'fragment',
+];
 
 /** A few random deletions, insertions, swaps and cuts. */
 export function damage(text: string, random: Random, shards = SHARDS): string {

@@ -38,7 +38,12 @@ const argumentNames = (nodes: readonly ArgumentNode[] = []) => nodes.map(({ name
 const directives = (nodes: readonly DirectiveNode[] = []) =>
   nodes.map((node): Directive => [node.name.value, argumentNames(node.arguments)]).sort(compare);
 
-function expand(set: SelectionSetNode | undefined, document: DocumentNode, path: string[], warnings: Set<string>): Item[] {
+function expand(
+  set: SelectionSetNode | undefined,
+  document: DocumentNode,
+  path: string[],
+  warnings: Set<string>,
+): Item[] {
   return (set?.selections ?? []).flatMap((node): Item[] => {
     if (node.kind !== Kind.FRAGMENT_SPREAD) {
       const head: Head =
@@ -139,7 +144,8 @@ export function reference(
 ) {
   const warnings = new Set<string>();
   const items = expand(operation.selectionSet, document, [], warnings);
-  const result = algorithm === 'bluejay' ? bluejay(items, warnings) : { structural, merged, unmerged }[algorithm](items);
+  const result =
+    algorithm === 'bluejay' ? bluejay(items, warnings) : { structural, merged, unmerged }[algorithm](items);
   const normalized = operation.operation + printDirectives(directives(operation.directives)) + printItems(result);
   return { normalized, warnings: [...warnings].sort() };
 }

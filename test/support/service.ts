@@ -30,7 +30,12 @@ export async function send(url: string, path: string, body?: unknown, options: R
 }
 
 export function expectProblem(reply: Reply, status: number, code: string, detail = ''): void {
-  expect(reply.json).toMatchObject({ status, code, title: expect.any(String), detail: expect.stringContaining(detail) });
+  expect(reply.json).toMatchObject({
+    status,
+    code,
+    title: expect.any(String),
+    detail: expect.stringContaining(detail),
+  });
   expect([reply.status, reply.headers['content-type']]).toEqual([status, 'application/problem+json; charset=utf-8']);
 }
 
@@ -58,7 +63,8 @@ export function useService(env: Record<string, string> = {}) {
     url: '',
     logs: [] as Record<string, unknown>[],
     post: (path: string, body?: unknown, headers = {}) => send(service.url, path, body, { headers }),
-    request: (method: string, path: string, body?: unknown, headers = {}) => send(service.url, path, body, { method, headers }),
+    request: (method: string, path: string, body?: unknown, headers = {}) =>
+      send(service.url, path, body, { method, headers }),
   };
   beforeAll(async () => {
     const config = readConfig({ PORT: '0', ...env });

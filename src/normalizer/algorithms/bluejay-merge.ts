@@ -64,7 +64,8 @@ class PlaceIndex {
     private readonly sorted: List,
   ) {
     this.slotByPlace = tree.spare(tree.top);
-    for (let slot = tree.first(sorted); slot < tree.end(sorted); slot++) this.slotByPlace[tree.tag(tree.slots[slot])] = slot;
+    for (let slot = tree.first(sorted); slot < tree.end(sorted); slot++)
+      this.slotByPlace[tree.tag(tree.slots[slot])] = slot;
   }
 
   /** For the first fragment with some head, the places of the others, in order. */
@@ -96,7 +97,9 @@ class PlaceIndex {
   private slotAt(place: number): number {
     const { tree, sorted } = this;
     const slot = this.slotByPlace[place];
-    return slot >= tree.first(sorted) && slot < tree.end(sorted) && tree.tag(tree.slots[slot]) === place ? slot : NOWHERE;
+    return slot >= tree.first(sorted) && slot < tree.end(sorted) && tree.tag(tree.slots[slot]) === place
+      ? slot
+      : NOWHERE;
   }
 }
 

@@ -41,7 +41,10 @@ export async function addDocsRoutes(app: FastifyInstance): Promise<void> {
     indexPrefix: '.',
     theme: { title: 'graphql-signature API' },
     uiConfig: { layout: 'BaseLayout' },
-    transformSpecification: (specification) => ({ ...specification, servers: [{ url: '..' }] }),
+    transformSpecification: (specification) => ({
+      ...specification,
+      servers: [{ url: '..', description: 'this service' }],
+    }),
     transformSpecificationClone: false,
   });
 }

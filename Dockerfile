@@ -1,0 +1,25 @@
+ARG BASE_IMAGE=node:24-slim
+
+FROM ${BASE_IMAGE} AS build
+WORKDIR /app
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --ignore-scripts
+COPY tsconfig.json ./
+COPY scripts scripts
+COPY src src
+RUN npm run build && npm prune --omit=dev --ignore-scripts
+
+FROM ${BASE_IMAGE}
+# The heap cap suits the default cache size. Raise both together.
+ENV NODE_ENV=production HOST=0.0.0.0 NODE_OPTIONS="--max-old-space-size=256 --max-semi-space-size=16"
+WORKDIR /app
+COPY package.json LICENSE ./
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+# A number, so that Kubernetes can verify runAsNonRoot.
+USER 1000:1000
+EXPOSE 7070
+HEALTHCHECK --interval=10s --timeout=3s --start-period=5s \
+  CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT || 7070}/healthz`).then((reply) => process.exit(reply.ok ? 0 : 1))"]
+# No shell or npm in between, so that SIGTERM reaches the service.
+CMD ["node", "dist/main.js"]

@@ -1,0 +1,17 @@
+services:
+  graphql-signature:
+    build: .
+    # The service has no authentication, so it is published on loopback only.
+    ports: ["127.0.0.1:7070:7070"]
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    restart: unless-stopped
+
+  # docker compose --profile monitoring up
+  prometheus:
+    profiles: [monitoring]
+    image: prom/prometheus:v3.5.0
+    ports: ["127.0.0.1:9090:9090"]
+    volumes: ["./examples/prometheus:/etc/prometheus:ro"]
+    depends_on: [graphql-signature]

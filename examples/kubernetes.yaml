@@ -1,0 +1,50 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: gateway
+spec:
+  # The sidecar keeps no state, so it scales with the gateway.
+  replicas: 2
+  selector:
+    matchLabels: { app: gateway }
+  template:
+    metadata:
+      labels: { app: gateway }
+      annotations:
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "7070"
+    spec:
+      # A native sidecar (Kubernetes 1.29 or later) starts before the gateway and stops after it.
+      initContainers:
+        - name: graphql-signature
+          restartPolicy: Always
+          # Built from the Dockerfile and pushed where your cluster can pull it.
+          image: graphql-signature:0.1.0
+          ports:
+            - { name: signature, containerPort: 7070 }
+          startupProbe:
+            httpGet: { path: /readyz, port: 7070 }
+            periodSeconds: 1
+            failureThreshold: 30
+          livenessProbe:
+            httpGet: { path: /healthz, port: 7070 }
+            timeoutSeconds: 3
+          # Remove this one if the gateway fails open, so that the pod keeps its traffic without the sidecar.
+          readinessProbe:
+            httpGet: { path: /readyz, port: 7070 }
+            timeoutSeconds: 3
+          resources:
+            # No CPU limit: throttling would delay the gateway's requests.
+            requests: { cpu: 250m, memory: 256Mi }
+            limits: { memory: 768Mi }
+          securityContext:
+            runAsNonRoot: true
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities: { drop: [ALL] }
+      containers:
+        # Your gateway, which reaches the sidecar at 127.0.0.1:7070.
+        - name: gateway
+          image: your-gateway
+          ports:
+            - { name: http, containerPort: 8080 }

@@ -1,0 +1,25 @@
+groups:
+  - name: graphql-signature
+    rules:
+      - alert: GraphqlSignatureDown
+        expr: up{job="graphql-signature"} == 0
+        for: 2m
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+      - alert: GraphqlSignatureInternalErrors
+        expr: increase(graphql_signature_errors_total{code="InternalError"}[10m]) > 0
+        annotations:
+          summary: "{{ $labels.instance }} has hit a bug. Its log has the stack."
+      - alert: GraphqlSignatureSlow
+        expr: >
+          histogram_quantile(0.99, sum by (instance, le) (
+            rate(graphql_signature_request_duration_seconds_bucket{route=~"/signature|/normalize|/gateway/.*"}[5m])
+          )) > 0.05
+        for: 10m
+        annotations:
+          summary: "{{ $labels.instance }} takes over 50 ms for one request in a hundred."
+      - alert: GraphqlSignatureLimitsHit
+        expr: sum by (instance) (rate(graphql_signature_errors_total{code=~"LimitExceeded|BodyTooLarge"}[5m])) > 1
+        for: 10m
+        annotations:
+          summary: "{{ $labels.instance }} keeps refusing oversized operations: an attack, or a limit set too low."

@@ -1,0 +1,191 @@
+import { execFile, execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { promisify } from 'node:util';
+import { type Browser, chromium, type Page } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
+import { signature } from '../../src/index.js';
+import { useService } from '../support/service.js';
+
+const service = useService();
+const PREFIX = '/tools/signatures';
+
+// Every test goes through this proxy, so each also shows that the pages work behind a path prefix.
+const proxy = createServer((incoming, outgoing) => {
+  const { url = '', method, headers } = incoming;
+  if (!url.startsWith(`${PREFIX}/`)) return void outgoing.writeHead(404).end();
+  const forwarded = request(service.url + url.slice(PREFIX.length), { method, headers }, (reply) =>
+    reply.pipe(outgoing.writeHead(reply.statusCode ?? 502, reply.headers)),
+  );
+  incoming.pipe(forwarded.on('error', () => outgoing.destroy()));
+});
+
+let browser: Browser;
+let page: Page;
+let base: string;
+let complaints: string[];
+
+beforeAll(async () => {
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  base = `http://127.0.0.1:${(proxy.address() as AddressInfo).port}${PREFIX}`;
+  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+});
+
+afterAll(async () => {
+  await browser?.close();
+  proxy.close();
+});
+
+beforeEach(async () => {
+  page = await browser.newPage({ permissions: ['clipboard-read', 'clipboard-write'] });
+  page.setDefaultTimeout(15_000);
+  complaints = [];
+  page.on('pageerror', (error) => complaints.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+  page.on(
+    'request',
+    (sent) => sent.url().startsWith('http') && !sent.url().startsWith(base) && complaints.push(sent.url()),
+  );
+  await page.goto(`${base}/`);
+  await verdict('Same signature');
+});
+
+afterEach(async () => {
+  await page.close();
+  expect(complaints).toEqual([]);
+});
+
+const verdict = (words: string) => page.locator('#verdict', { hasText: words }).waitFor();
+const editor = (index: number) => page.locator('.editor').nth(index);
+const shows = (index: number, text: string) => editor(index).locator('.output', { hasText: text }).waitFor();
+const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
+
+async function type(...documents: string[]) {
+  for (const [index, document] of documents.entries()) await editor(index).locator('textarea').fill(document);
+}
+
+test('opens on two different texts with one signature, under a strict policy', async () => {
+  const [a, b] = await Promise.all([0, 1].map((index) => editor(index).locator('textarea').inputValue()));
+  expect(a).not.toBe(b);
+  expect(await page.locator('.signature').allTextContents()).toEqual([signature(a), signature(b)]);
+  expect((await service.request('GET', '/')).headers['content-security-policy']).toMatch(
+    /^default-src 'none'(?!.*unsafe)/,
+  );
+});
+
+test('marks the lines that differ', async () => {
+  await type('{ user { id name } }', '{ user(id: 1) { id name email } }');
+  await shows(0, 'query{user{id name}}');
+  await shows(1, 'query{user(id:){email id name}}');
+  await verdict('Different');
+  expect(await page.locator('del').allTextContents()).toEqual(['  user {']);
+  expect(await page.locator('ins').allTextContents()).toEqual(['  user(id:) {', '    email']);
+});
+
+test('follows the choice of algorithm', async () => {
+  await type('{ a a __typename }', '{ a }');
+  await shows(1, 'query{a}');
+  await verdict('Different');
+  await page.getByLabel('Algorithm').selectOption('merged');
+  await verdict('Same signature');
+  expect(await page.locator('#difference').isVisible()).toBe(false);
+});
+
+test('offers the operations of a document that has several, and keeps the choice through a typo', async () => {
+  await type('query A { a } query B { b }');
+  await shows(0, 'query{a}');
+  await editor(0).locator('select').selectOption('B');
+  await shows(0, 'query{b}');
+  await type('query A { a } query B { b');
+  await verdict('Operation A has an error');
+  await type('query A { a } query B { c }');
+  await shows(0, 'query{c}');
+  await type('query A { d }');
+  await shows(0, 'query{d}');
+  expect(await editor(0).locator('select').isVisible()).toBe(false);
+});
+
+test('shows warnings, and errors with a place to jump to', async () => {
+  await type('{\n  a(b: )\n}', '{ a ...Gone }');
+  await shows(1, 'UnknownFragment: Fragment "Gone"');
+  await editor(0).getByRole('button', { name: 'line 2, column 8' }).click();
+  expect(await page.evaluate(() => (document.activeElement as HTMLTextAreaElement).selectionStart)).toBe(9);
+  expect(await editor(0).getByRole('button', { name: 'Copy signature' }).isDisabled()).toBe(true);
+});
+
+test('inserts what it is given only as text', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const result = { signature: markup, normalized: markup, warnings: [{ code: markup, message: markup }] };
+  await page.route('**/normalize', (route) => route.fulfill({ json: [result] }));
+  await type(markup);
+  await verdict('Different');
+  expect(await editor(0).locator('.normalized').textContent()).toBe(markup);
+  expect(await page.locator('main img').count()).toBe(0);
+});
+
+test('a slow earlier reply does not overwrite a newer one', async () => {
+  const held = new Promise<() => Promise<void>>((resolve) => {
+    page.route('**/normalize', (route) =>
+      route.request().postData()?.includes('slow') ? resolve(() => route.continue()) : route.continue(),
+    );
+  });
+  await type('{ slow }');
+  const release = await held;
+  await type('{ fast }');
+  await shows(0, 'query{fast}');
+  await release();
+  await editor(1).locator('textarea').fill('{ fast }');
+  await shows(1, 'query{fast}');
+  expect(await editor(0).locator('.normalized').textContent()).toBe('query{fast}');
+});
+
+test('says so when the service does not answer', async () => {
+  await page.route('**/normalize', (route) => route.fulfill({ body: 'a proxy page' }));
+  await type('{ a }');
+  await shows(0, 'did not answer');
+  expect(await page.locator('#verdict').textContent()).toContain('Nothing to compare');
+});
+
+test('by keyboard alone, copies the signature and a curl command that works', async () => {
+  const document = `# it's $HOME\n{ a(b: "\`id\` \\" !! é😀") }`;
+  await type(document);
+  await shows(0, 'query{a(b:)}');
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Enter');
+  await expect.poll(clipboard).toBe(signature(document));
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Space');
+  await expect.poll(clipboard).toContain('curl');
+  const { stdout } = await promisify(execFile)('sh', ['-c', await clipboard()], { env: { PATH: process.env.PATH } });
+  expect(JSON.parse(stdout).signature).toBe(signature(document));
+});
+
+test('copies where the Clipboard API is withheld', async () => {
+  await page.evaluate(() => Object.assign(navigator.clipboard, { writeText: undefined }) && undefined);
+  await editor(1).getByRole('button', { name: 'Copy curl command' }).click();
+  await expect.poll(clipboard).toContain('AccountPage');
+});
+
+test('fits a phone, in light and dark', async () => {
+  await page.setViewportSize({ width: 320, height: 640 });
+  await type(`query ${'N'.repeat(200)} { ${'long'.repeat(100)} } query B { b }`);
+  await verdict('Different');
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  const light = await background();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  expect(await background()).not.toBe(light);
+});
+
+test.each(['/docs', '/docs/'])('%s can try a request', async (path) => {
+  await page.goto(base + path);
+  const operation = page.locator('#operations-Signatures-signature');
+  await operation.locator('.opblock-summary-control').click();
+  await operation.getByRole('button', { name: 'Try it out' }).click();
+  await operation.getByRole('button', { name: 'Execute' }).click();
+  expect(await operation.locator('.live-responses-table').textContent()).toContain(
+    signature('{ user(id: 1) { name } }'),
+  );
+});

@@ -1,0 +1,66 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { signature } from '../../src/index.js';
+import { ROOT, startServer } from '../support/process.js';
+import { send } from '../support/service.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'install-'));
+const repository = join(folder, 'repository');
+// `npm run` exports its own settings, which would point these installs back at the checkout.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_/.test(name)));
+const run = (cwd: string, program: string, ...args: string[]) =>
+  execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+
+const CONSUMER = `
+import { normalize, signature, SignatureError } from 'graphql-signature';
+const text: string = normalize('{ b a }', { algorithm: 'merged' });
+try {
+  // @ts-expect-error: the types know the algorithms
+  signature('{ a }', { algorithm: 'md5' });
+} catch (error) {
+  if (error instanceof SignatureError) console.log(text, error.code);
+}`;
+
+// From a copy, because packing rebuilds dist/ under the other suites.
+beforeAll(() => {
+  const files = run(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard').trim().split('\n');
+  for (const file of files) if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
+  run(repository, 'git', 'init');
+  run(repository, 'git', 'add', '--all');
+  run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '--message=test');
+  symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'));
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test.each([
+  ['tarball', () => join(repository, run(repository, 'npm', 'pack', '--silent').trim())],
+  ['git', () => `git+file://${repository}`],
+])('installed from %s, the command serves and the library imports with its types', async (name, source) => {
+  const project = join(folder, name);
+  mkdirSync(project);
+  writeFileSync(join(project, 'package.json'), '{"type":"module"}');
+  run(project, 'npm', 'install', '--prefer-offline', source());
+
+  writeFileSync(join(project, 'consumer.ts'), CONSUMER);
+  run(project, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'consumer.ts');
+  expect(run(project, process.execPath, 'consumer.js')).toBe('query{a b} InvalidRequest\n');
+
+  const server = await startServer({}, [join(project, 'node_modules/.bin/graphql-signature')], project);
+  try {
+    expect((await send(server.url, '/signature', '{a}')).json.signature).toBe(signature('{a}'));
+    for (const path of [
+      '/',
+      '/playground/main.js',
+      '/playground/diff.js',
+      '/docs',
+      '/docs/static/swagger-ui-bundle.js',
+    ]) {
+      expect((await send(server.url, path, '', { method: 'GET' })).status, path).toBe(200);
+    }
+  } finally {
+    await server.stop();
+  }
+});

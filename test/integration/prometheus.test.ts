@@ -1,0 +1,64 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { freePort, launch, ROOT, type Running, until } from '../support/process.js';
+import { useService } from '../support/service.js';
+
+const service = useService();
+const folder = mkdtempSync(join(tmpdir(), 'prometheus-'));
+const documented = /```promql\n(.*?)```/s.exec(readFileSync(`${ROOT}docs/running.md`, 'utf8'))?.[1] ?? '';
+const queries = documented.split('\n').filter((line) => line && !line.startsWith('#'));
+
+let prometheus: Omit<Running, 'url'>;
+let address: string;
+
+const api = async (path: string) => (await (await fetch(`http://${address}/api/v1/${path}`)).json()).data;
+
+beforeAll(async () => {
+  cpSync(`${ROOT}examples/prometheus`, folder, { recursive: true });
+  const file = join(folder, 'prometheus.yml');
+  const example = readFileSync(file, 'utf8').replace('graphql-signature:7070', new URL(service.url).host);
+  writeFileSync(file, example.replace('15s', '1s\n  evaluation_interval: 1s'));
+  address = `127.0.0.1:${await freePort()}`;
+  prometheus = launch([
+    'prometheus',
+    `--config.file=${file}`,
+    `--storage.tsdb.path=${folder}/data`,
+    `--web.listen-address=${address}`,
+  ]);
+  await until('Prometheus', () => api('rules').catch(() => undefined));
+});
+
+afterAll(async () => {
+  await prometheus?.stop();
+  rmSync(folder, { recursive: true });
+});
+
+test('promtool accepts the metrics, the configuration and the rules', async () => {
+  await service.post('/signature', '{a}');
+  const { text } = await service.request('GET', '/metrics');
+  execFileSync('promtool', ['check', 'metrics'], { input: text });
+  const report = execFileSync('promtool', ['check', 'config', `${ROOT}examples/prometheus/prometheus.yml`], {
+    encoding: 'utf8',
+  });
+  expect(report).toContain('4 rules found');
+});
+
+async function hasData(query: string) {
+  await service.post('/signature', [{ query: '{a}' }, { query: '{' }]);
+  const { result } = await api(`query?${new URLSearchParams({ query })}`);
+  return result.some(({ value }: { value: [number, string] }) => Number.isFinite(Number(value[1])));
+}
+
+test('the queries in the docs return data', async () => {
+  expect(queries.length).toBeGreaterThan(3);
+  for (const query of queries) await until(query, () => hasData(query));
+});
+
+test('each alert watches series that exist', async () => {
+  const { groups } = await api('rules');
+  expect(groups[0].rules).toHaveLength(4);
+  for (const { query } of groups[0].rules) await until(query, () => hasData(query.replace(/ (>|==) [\d.]+$/, '')));
+});
