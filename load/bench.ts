@@ -7,6 +7,7 @@ import { DOCUMENTS } from './documents.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
 
 // Usage: npm run bench [-- CORPUS_FOLDER]
+// It is bundled and run by plain Node: under tsx, the same built library measures about 5% slower.
 
 interface Operation {
   document: string;

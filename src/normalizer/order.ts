@@ -1,3 +1,4 @@
+import { firstMarkedByte } from './runs.js';
 import type { Text } from './text.js';
 import type { List, Node, Tree } from './tree.js';
 
@@ -21,10 +22,11 @@ export function rankedWord({ bytes }: Text, start: number, end: number): number 
 export function compareRanges(text: Text, a: number, aEnd: number, b: number, bEnd: number): number {
   const { bytes, view } = text;
   const shared = Math.min(aEnd - a, bEnd - b);
-  let index = a === b ? shared : 0;
-  while (index + 4 <= shared && view.getInt32(a + index, true) === view.getInt32(b + index, true)) index += 4;
-  for (; index < shared; index++) {
-    if (bytes[a + index] !== bytes[b + index]) return RANK[bytes[a + index]] - RANK[bytes[b + index]];
+  for (let offset = a === b ? shared : 0; offset < shared; offset += 4) {
+    const differences = view.getInt32(a + offset, true) ^ view.getInt32(b + offset, true);
+    if (differences === 0) continue;
+    const index = offset + firstMarkedByte(differences);
+    if (index < shared) return RANK[bytes[a + index]] - RANK[bytes[b + index]];
   }
   return aEnd - a - (bEnd - b);
 }

@@ -19,7 +19,8 @@ const markNonLetters = (word: number): number =>
 
 const markUnprintables = (word: number): number => (word | (word - 0x20202020)) & 0x80808080;
 
-const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
+/** The index of the first byte with a bit set, in a little-endian word. */
+export const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
 
 /** Name : [_A-Za-z] [_A-Za-z0-9]*, whose first character has been checked */
 export function nameEnd({ bytes, view }: Text, start: number): number {

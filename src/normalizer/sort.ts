@@ -22,7 +22,7 @@ function breakTie(tree: Tree, a: Node, b: Node, by: By): number {
 
 /** Sorts by head, and returns whether any two heads are equal. */
 export function sortList(tree: Tree, list: List): boolean {
-  return sort(tree, tree.slots, tree.first(list), tree.end(list), By.Head);
+  return tree.length(list) > 1 && sort(tree, tree.slots, tree.first(list), tree.end(list), By.Head);
 }
 
 /**

@@ -46,11 +46,14 @@ class Text {
 
   /**
    * Copies ASCII to `target` and returns where the copy ends. Names are short, so a loop beats `copyWithin`.
-   * Eight bytes move as one float, which is never a NaN (whose bits could change) when its first byte is ASCII.
+   * Eight bytes move as one float. A NaN's bits could change, but one that starts inside the range is no NaN.
    */
   copy(start: number, end: number, target: number): number {
     const { view } = memory;
-    for (let from = start, to = target; from < end; from += 8, to += 8) view.setFloat64(to, view.getFloat64(from));
+    for (let from = start, to = target; from < end; from += 16, to += 16) {
+      view.setFloat64(to, view.getFloat64(from));
+      view.setFloat64(to + 8, view.getFloat64(from + 8));
+    }
     return target + end - start;
   }
 

@@ -1,20 +1,21 @@
 import type { FragmentDefinition, Spread } from '../definitions.js';
 import { joinDirectives } from '../heads.js';
 import type { Job } from '../job.js';
-import { haveEqualHeads, lowerBound } from '../order.js';
+import { compareHeads, haveEqualHeads, lowerBound } from '../order.js';
 import { sortList } from '../sort.js';
 import type { List, Node } from '../tree.js';
 
 /** Finds what a spread stands for. Bisecting sorted names has no worst case, as a hash table would. */
 export class Fragments {
   private readonly sortedNames: List;
+  private readonly hasDuplicates: boolean;
 
   constructor(private readonly job: Job) {
     const { tree } = job;
     const mark = tree.top;
     for (const { name } of job.fragments) tree.push(name);
     this.sortedNames = tree.popList(mark);
-    sortList(tree, this.sortedNames);
+    this.hasDuplicates = sortList(tree, this.sortedNames);
   }
 
   /** The first definition of the name, or null. */
@@ -32,14 +33,25 @@ export class Fragments {
 
   private find(name: Node): FragmentDefinition | null {
     const { tree, warnings, fragments } = this.job;
-    const { slots } = tree;
-    const end = tree.end(this.sortedNames);
-    const slot = lowerBound(tree, slots, tree.first(this.sortedNames), end, name);
-    if (slot === end || !haveEqualHeads(tree, slots[slot], name)) {
-      warnings.add('UnknownFragment', name);
-      return null;
+    let low = tree.first(this.sortedNames);
+    let high = tree.end(this.sortedNames);
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      const order = compareHeads(tree, tree.slots[middle], name);
+      if (order === 0) return fragments[tree.tag(tree.slots[this.hasDuplicates ? this.firstOfName(name) : middle])];
+      if (order < 0) low = middle + 1;
+      else high = middle;
     }
-    if (slot + 1 < end && haveEqualHeads(tree, slots[slot + 1], name)) warnings.add('DuplicateFragment', slots[slot]);
-    return fragments[tree.tag(slots[slot])];
+    warnings.add('UnknownFragment', name);
+    return null;
+  }
+
+  private firstOfName(name: Node): number {
+    const { tree, warnings } = this.job;
+    const end = tree.end(this.sortedNames);
+    const slot = lowerBound(tree, tree.slots, tree.first(this.sortedNames), end, name);
+    if (slot + 1 < end && haveEqualHeads(tree, tree.slots[slot + 1], name))
+      warnings.add('DuplicateFragment', tree.slots[slot]);
+    return slot;
   }
 }
