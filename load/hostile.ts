@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { ALGORITHM_NAMES } from '../dist/normalizer/algorithms/index.js';
 import {
@@ -18,48 +19,87 @@ const CAPPED_HEAP = [process.execPath, '--max-old-space-size=256', MAIN];
 const FLOOD_DOCUMENTS = 1_000_000;
 const FLOOD_BATCH = 10;
 
-/** From the first byte sent to the reply's headers, which is more than the event loop was held. */
-async function timeRequest(url: string, body: string | Buffer, repeats = 3): Promise<number> {
-  const bytes = Buffer.from(body);
-  const times: number[] = [];
-  while (times.length < repeats) {
+const HEALTH_CHECK_PAUSE_MS = 2;
+
+interface Timing {
+  /** From the first byte sent to the reply's headers. */
+  total: number;
+  /** The longest wait of a health check meanwhile, which is how long the event loop was held. */
+  held: number;
+}
+
+async function timeRequest(url: string, body: Buffer | string): Promise<number> {
+  const start = performance.now();
+  const response = await fetch(url, { method: 'POST', body });
+  const time = performance.now() - start;
+  for await (const _ of response.body ?? []);
+  if (response.status >= 500) throw new Error(`Status ${response.status}.`);
+  return time;
+}
+
+async function timeWithHealthChecks(url: string, body: Buffer): Promise<Timing> {
+  let isPending = true;
+  let held = 0;
+  const request = timeRequest(url, body).finally(() => {
+    isPending = false;
+  });
+  while (isPending) {
     const start = performance.now();
-    const response = await fetch(url, { method: 'POST', body: bytes });
-    times.push(performance.now() - start);
-    await response.arrayBuffer();
-    if (response.status >= 500) throw new Error(`Status ${response.status}.`);
+    await (await fetch(new URL('/healthz', url))).text();
+    held = Math.max(held, performance.now() - start);
+    await sleep(HEALTH_CHECK_PAUSE_MS);
   }
-  return median(times);
+  return { total: await request, held };
+}
+
+let longestHold = 0;
+
+/** The medians of three tries at each URL, and of those the worst. */
+async function worstTiming(urls: string[], body: Buffer | string): Promise<Timing> {
+  const bytes = Buffer.from(body);
+  const worst = { total: 0, held: 0 };
+  for (const url of urls) {
+    const tries: Timing[] = [];
+    while (tries.length < 3) tries.push(await timeWithHealthChecks(url, bytes));
+    longestHold = Math.max(longestHold, ...tries.map(({ held }) => held));
+    for (const key of ['total', 'held'] as const) {
+      worst[key] = Math.max(worst[key], Math.round(median(tries.map((timing) => timing[key]))));
+    }
+  }
+  return worst;
 }
 
 async function timePerKind({ url }: Running): Promise<void> {
+  const urls = ALGORITHM_NAMES.map((algorithm) => `${url}/normalize?algorithm=${algorithm}`);
   const rows = [];
   for (const kind of HOSTILE_DOCUMENTS) {
-    const bodies = [kind.build(BODY_LIMIT), hostileBatch(kind, 4), hostileBatch(kind, 1000)];
-    const cells = [];
-    for (const algorithm of ALGORITHM_NAMES) {
-      const times = [];
-      for (const body of bodies) times.push(await timeRequest(`${url}/normalize?algorithm=${algorithm}`, body));
-      cells.push(`${times[0].toFixed(0)} / ${Math.max(times[1], times[2]).toFixed(0)}`);
-    }
-    rows.push([kind.name, ...cells]);
+    const single = await worstTiming(urls, kind.build(BODY_LIMIT));
+    const batches = [await worstTiming(urls, hostileBatch(kind, 4)), await worstTiming(urls, hostileBatch(kind, 1000))];
+    const held = Math.max(single.held, ...batches.map((batch) => batch.held));
+    rows.push([kind.name, single.total, ...batches.map((batch) => batch.total), held]);
+  }
+  for (const { name, path, build } of HOSTILE_BODIES) {
+    const { total, held } = await worstTiming([url + path], build());
+    rows.push([name, total, '', '', held]);
   }
   printTable(
-    'Milliseconds for one document / the slower of a batch of 4 and of 1,000',
-    ['kind', ...ALGORITHM_NAMES],
+    'Milliseconds under the slowest algorithm',
+    ['kind', 'alone', 'batch of 4', 'batch of 1,000', 'event loop held'],
     rows,
   );
-  const bodyRows = [];
-  for (const { name, path, build } of HOSTILE_BODIES)
-    bodyRows.push([name, (await timeRequest(url + path, build())).toFixed(0)]);
-  printTable('Milliseconds for one body', ['kind', 'time'], bodyRows);
+  console.log(`\nThe longest hold in any one try was ${Math.round(longestHold)} ms.`);
 }
 
 async function growth({ url }: Running): Promise<void> {
   const rows = [];
   for (const { name, build } of WIDE_DOCUMENTS.filter((kind) => !/by spreads|balanced/.test(kind.name))) {
     const times = [];
-    for (const bytes of [4000, 40_000, 400_000]) times.push(await timeRequest(`${url}/signature`, build(bytes), 15));
+    for (const bytes of [4000, 40_000, 400_000]) {
+      const body = build(bytes);
+      const tries: number[] = [];
+      while (tries.length < 21) tries.push(await timeRequest(`${url}/signature`, body));
+      times.push(median(tries));
+    }
     rows.push([name, ...times.map((time) => time.toFixed(1))]);
   }
   printTable('Milliseconds as a document grows', ['kind', '4 KB', '40 KB', '400 KB'], rows);
@@ -68,7 +108,7 @@ async function growth({ url }: Running): Promise<void> {
 async function memory({ url }: Running): Promise<void> {
   const rows = [];
   for (let sent = FLOOD_BATCH; sent <= FLOOD_DOCUMENTS; sent += FLOOD_BATCH) {
-    await timeRequest(`${url}/signature`, `[${Array.from({ length: FLOOD_BATCH }, neverSeenRequest)}]`, 1);
+    await timeRequest(`${url}/signature`, `[${Array.from({ length: FLOOD_BATCH }, neverSeenRequest)}]`);
     if (sent % (FLOOD_DOCUMENTS / 10) !== 0) continue;
     const [resident, cache] = [
       await metric(url, 'process_resident_memory_bytes'),

@@ -58,3 +58,6 @@ export const HEX_VALUE = Int8Array.from({ length: 256 }, (_, char) => {
   const value = Number.parseInt(String.fromCharCode(char), 16);
   return Number.isNaN(value) ? -1 : value;
 });
+
+/** The index of the first byte with a bit set, in a little-endian word. */
+export const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;

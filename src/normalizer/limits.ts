@@ -7,7 +7,7 @@ export interface Cost {
   tokens: number;
 }
 
-export const MAX_DEPTH = 500;
+const MAX_DEPTH = 500;
 
 export const DEFAULT_LIMITS: Readonly<Cost> = {
   selections: 200_000,

@@ -8,14 +8,14 @@ import { sharedTree } from './tree.js';
 // The stages, for all algorithms but `apollo`:
 //
 // 1. Scan.    `{ me: user(id: 7) { ...F } } fragment F on T { b a }` becomes a tree without aliases or values.
-// 2. Expand.  The chosen operation is copied with its spreads inlined: `user(id:) { ...on T { b a } }`.
+// 2. Expand.  The chosen operation's spreads become inline fragments: `user(id:) { ...on T { b a } }`.
 // 3. Merge and sort, as the algorithm says: `user(id:) { ...on T { a b } }`.
 // 4. Print.   `query{user(id:){...on T{a b}}}`
 // 5. Hash.
 //
 // No schema is used, and nothing is validated but the grammar.
 
-export interface Request {
+export interface DocumentRequest {
   readonly document: string;
   readonly operationName: string | null | undefined;
   readonly algorithm: AlgorithmName;
@@ -24,7 +24,7 @@ export interface Request {
 /** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
 export type Reader<Result> = (job: Job, start: number) => Result;
 
-export function run<Result>(request: Request, budget: Budget, read: Reader<Result>): Result {
+export function run<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
   let job: Job | undefined;
   try {
     job = new Job(sharedTree, request.document, request.operationName, budget);

@@ -1,4 +1,4 @@
-import { byteTable, Char, isNameChar } from './chars.js';
+import { byteTable, Char, firstMarkedByte, isNameChar } from './chars.js';
 import type { Text } from './text.js';
 
 // Names, comments and white space are nearly all of a document's bytes. Names and comments are read a word of
@@ -18,9 +18,6 @@ const markNonLetters = (word: number): number =>
   (word | ~((word | 0x20202020) + 0x1f1f1f1f) | ((word | 0x20202020) + 0x05050505)) & 0x80808080;
 
 const markUnprintables = (word: number): number => (word | (word - 0x20202020)) & 0x80808080;
-
-/** The index of the first byte with a bit set, in a little-endian word. */
-export const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
 
 /** Name : [_A-Za-z] [_A-Za-z0-9]*, whose first character has been checked */
 export function nameEnd({ bytes, view }: Text, start: number): number {

@@ -29,6 +29,7 @@ const ADVICE: [RegExp, string][] = [
   [/character: U\+(201[89A-F]|00[AB]B)\b/, 'That is a typographic quote: use straight double quotes (").'],
   [/character: U\+(00A0|200B|202F)\b/, 'That is a no-break or zero-width space: use a plain space.'],
   [/character: U\+FFFD\b/, 'That is a byte that is not UTF-8, often a typographic quote: use straight quotes (").'],
+  [/Unexpected character: U\+/, 'That is allowed only in a string or comment.'],
 ];
 
 function locate(document: string, index: number): SourceLocation {

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { ALGORITHM_NAMES } from '../normalizer/algorithms/index.js';
 import type { Budget } from '../normalizer/limits.js';
-import type { Request } from '../normalizer/normalize.js';
+import type { DocumentRequest } from '../normalizer/normalize.js';
 import { RateLimit } from './rate-limit.js';
 import { type Signed, sign } from './signed.js';
 
@@ -25,7 +25,7 @@ function sizeOf({ document, normalized, json, operationName }: Signed): number {
   return document.length * bytesPerChar + resultBytes + ENTRY_OVERHEAD_BYTES;
 }
 
-function answers(signed: Signed, { document, operationName, algorithm }: Request): boolean {
+function answers(signed: Signed, { document, operationName, algorithm }: DocumentRequest): boolean {
   return (
     signed.algorithm === algorithm &&
     signed.operationName === (operationName || signed.operationName) &&
@@ -59,7 +59,7 @@ export class ResultCache implements CacheStatistics {
   }
 
   /** A cached result uses up the budget as a fresh one would, so a batch's answer never depends on the cache. */
-  getOrSign(request: Request, budget: Budget): Signed {
+  getOrSign(request: DocumentRequest, budget: Budget): Signed {
     if (!this.entries) return sign(request, budget);
     const key = this.keyOf(request);
     const cached = this.entries.get(key);
@@ -87,7 +87,7 @@ export class ResultCache implements CacheStatistics {
   }
 
   /** The lowest bit says exactly whether a name was given, which an entry cannot tell by itself. */
-  private keyOf({ document, operationName, algorithm }: Request): number {
+  private keyOf({ document, operationName, algorithm }: DocumentRequest): number {
     const choice = (operationName ? crc32(operationName) : 0) + ALGORITHM_NAMES.indexOf(algorithm);
     const mixed = Math.imul(crc32(document) ^ Math.imul(choice, this.secret), this.secret);
     return operationName ? mixed | 1 : mixed & ~1;

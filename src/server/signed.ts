@@ -1,6 +1,6 @@
 import type { AlgorithmName } from '../normalizer/algorithms/index.js';
 import type { Budget, Cost } from '../normalizer/limits.js';
-import { type Request, readAnalysis, run } from '../normalizer/normalize.js';
+import { type DocumentRequest, readAnalysis, run } from '../normalizer/normalize.js';
 import type { Analysis, OperationType } from '../normalizer/result.js';
 import type { SignatureResult } from './schemas.js';
 
@@ -19,7 +19,7 @@ export class Signed {
   readonly json: string;
 
   constructor(
-    { document, algorithm }: Request,
+    { document, algorithm }: DocumentRequest,
     { signature, normalized, operationType, operationName, warnings }: Analysis,
     readonly cost: Cost,
   ) {
@@ -35,7 +35,7 @@ export class Signed {
   }
 }
 
-export function sign(request: Request, budget: Budget): Signed {
+export function sign(request: DocumentRequest, budget: Budget): Signed {
   return run(request, budget, (job, start) => new Signed(request, readAnalysis(job, start), job.cost));
 }
 

@@ -1,6 +1,6 @@
 import { Ajv } from 'ajv';
 import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/algorithms/index.js';
-import type { Request } from '../normalizer/normalize.js';
+import type { DocumentRequest } from '../normalizer/normalize.js';
 import type { Fields } from './body/fields.js';
 import { Problem } from './problem.js';
 import { EnvelopeHead, OperationRequest } from './schemas.js';
@@ -16,7 +16,7 @@ function mistyped(field: string): Problem {
   return new Problem('InvalidRequest', `"${field}" must be ${expected}.`);
 }
 
-export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): Request {
+export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): DocumentRequest {
   const { isPersisted } = fields;
   if (!isOperationRequest(fields)) throw mistyped(isOperationRequest.errors?.[0].instancePath.slice(1) ?? '');
   if (typeof fields.document === 'string' && typeof fields.query === 'string') {

@@ -15,8 +15,9 @@ import type { Job } from '../job.js';
 
 /** Apollo prints with indentation, whose cost is the size times the square of the depth. */
 const MAX_PRINTED_DEPTH = 12;
-/** No name holds this character and Apollo empties all strings, so it can only be ours. */
+/** Stands for a layer. No name holds this character, and Apollo empties all strings. */
 const MARKER = '#';
+const LAYER_REFERENCE = new RegExp(`\\{${MARKER}(\\d+)\\}`);
 
 /** Apollo's usage-reporting signature, from Apollo's own package, called only once the limits are checked. */
 export function apollo(job: Job): number {
@@ -75,7 +76,7 @@ function signInLayers(document: DocumentNode, name: string): string {
   const parts: string[] = [];
   const append = (layer: DocumentNode): void => {
     // Given a name that no operation has, Apollo drops nothing.
-    const pieces = usageReportingSignature(layer, MARKER).split(/\{#(\d+)\}/);
+    const pieces = usageReportingSignature(layer, MARKER).split(LAYER_REFERENCE);
     for (const [position, piece] of pieces.entries()) {
       if (position % 2 === 0) parts.push(piece);
       else append(asDocument(layers[Number(piece)]));

@@ -3,7 +3,7 @@ import { fragmentTextBytes } from '../heads.js';
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
-import type { Fragments } from './fragments.js';
+import type { SpreadResolver } from './spread-resolver.js';
 
 export const enum BareFragments {
   Dissolve,
@@ -21,7 +21,7 @@ export class Copier {
   constructor(
     private readonly job: Job,
     private readonly tree: Tree,
-    private readonly fragments: Fragments,
+    private readonly resolver: SpreadResolver,
     private readonly bareFragments: BareFragments,
   ) {}
 
@@ -73,14 +73,14 @@ export class Copier {
   }
 
   private pushSpread(spread: Spread, depth: number): void {
-    const definition = this.fragments.definitionOf(spread);
+    const definition = this.resolver.definitionOf(spread);
     if (definition === null) return;
     if (definition.isOnPath) {
       if (!this.hasMetCycle) this.job.warnings.add('FragmentCycle', definition.name);
       this.hasMetCycle = true;
       return;
     }
-    const head = this.fragments.headOf(spread, definition);
+    const head = this.resolver.headOf(spread, definition);
     definition.isOnPath = true;
     this.pushFragment(head, this.tree.children(definition.fragment), definition.body, depth);
     definition.isOnPath = false;

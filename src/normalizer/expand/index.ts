@@ -1,8 +1,8 @@
 import type { Job } from '../job.js';
 import type { Node } from '../tree.js';
 import { type BareFragments, Copier } from './copy.js';
-import { Fragments } from './fragments.js';
 import { Linker } from './link.js';
+import { SpreadResolver } from './spread-resolver.js';
 
 /**
  * The chosen operation with each spread replaced by an inline fragment, within the job's budget.
@@ -10,8 +10,8 @@ import { Linker } from './link.js';
  */
 export function expand(job: Job, bareFragments: BareFragments): Node {
   const { type, root, body } = job.operation;
-  const fragments = new Fragments(job);
+  const resolver = new SpreadResolver(job);
   job.chargeText(type.length + job.tree.headLength(root));
-  if (new Linker(job, fragments).tryToLink(body)) return root;
-  return new Copier(job, job.tree, fragments, bareFragments).copyBraced(root, job.tree.children(root), body, 1);
+  if (new Linker(job, resolver).tryToLink(body)) return root;
+  return new Copier(job, job.tree, resolver, bareFragments).copyBraced(root, job.tree.children(root), body, 1);
 }

@@ -2,7 +2,7 @@ import type { Body, FragmentDefinition, Size, Spread } from '../definitions.js';
 import { fragmentTextBytes } from '../heads.js';
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
-import type { Fragments } from './fragments.js';
+import type { SpreadResolver } from './spread-resolver.js';
 
 /**
  * The usual way to expand: each spread is pointed at its definition's selections, and the size is added up from
@@ -13,19 +13,19 @@ export class Linker {
 
   constructor(
     private readonly job: Job,
-    private readonly fragments: Fragments,
+    private readonly resolver: SpreadResolver,
   ) {}
 
   /** Returns false, with the tree unchanged, if a selection would vanish or dissolve. */
   tryToLink(operation: Body): boolean {
-    const { job, fragments } = this;
+    const { job, resolver } = this;
     const size = this.measure(operation, 0);
     if (!size) return false;
     job.chargeSelections(size.selections);
     job.chargeText(size.textBytes);
     for (const spread of this.reached) {
       const definition = spread.definition as FragmentDefinition;
-      job.tree.replace(spread.node, fragments.headOf(spread, definition), job.tree.children(definition.fragment));
+      job.tree.replace(spread.node, resolver.headOf(spread, definition), job.tree.children(definition.fragment));
     }
     return true;
   }
@@ -36,7 +36,7 @@ export class Linker {
     const { tree } = this.job;
     let { selections, textBytes, depth } = body;
     for (const spread of body.spreads) {
-      const definition = this.fragments.definitionOf(spread);
+      const definition = this.resolver.definitionOf(spread);
       if (definition === null || definition.isOnPath) return undefined;
       definition.isOnPath = true;
       definition.expandedSize ??= this.measure(definition.body, depthAbove + spread.depth);

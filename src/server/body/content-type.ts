@@ -6,7 +6,7 @@ export interface ContentType {
   readonly charset: 'utf-8' | 'utf-16le' | 'utf-16be';
 }
 
-export const JSON_CONTENT: ContentType = { format: 'json', charset: 'utf-8' };
+const JSON_CONTENT: ContentType = { format: 'json', charset: 'utf-8' };
 
 const JSON_TYPE = /^application\/(?:[^\s/]+\+)?json$/;
 const UNTELLING_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];

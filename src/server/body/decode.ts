@@ -25,11 +25,10 @@ export function inflate(bytes: Buffer, contentEncoding: string | undefined, maxB
 /** Bytes that are not UTF-8, such as Latin-1's, become U+FFFD. */
 export function decodeText(bytes: Buffer, declared: ContentType['charset']): string {
   const charset = charsetByStart(bytes) ?? declared;
-  return withoutByteOrderMark(charset === 'utf-8' ? bytes.toString() : new TextDecoder(charset).decode(bytes));
-}
-
-export function withoutByteOrderMark(text: string): string {
-  return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+  // Always by way of UTF-8 without the mark, so that V8 stores ASCII in one byte each, as the cache counts it.
+  const utf8 = charset === 'utf-8' ? bytes : Buffer.from(new TextDecoder(charset).decode(bytes));
+  const hasMark = utf8[0] === 0xef && utf8[1] === 0xbb && utf8[2] === 0xbf;
+  return utf8.toString('utf8', hasMark ? 3 : 0);
 }
 
 /** What a body's first bytes say is surer than what its header says. Every body begins with ASCII or a mark. */

@@ -21,5 +21,8 @@ function describeFault(text: string, position: number): string {
       'If the shell took the quotes out of your JSON, use curl --data-binary @file.'
     );
   }
+  if (char === '/') return `there is a comment ${place}, and JSON has none.`;
+  if ('}]'.includes(char) && text.slice(0, position).trimEnd().endsWith(','))
+    return `the comma before the bracket ${place} must go.`;
   return `there is an unexpected character ${place}.`;
 }

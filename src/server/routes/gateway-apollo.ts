@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { decodeText, inflate, withoutByteOrderMark } from '../body/decode.js';
+import { decodeText, inflate } from '../body/decode.js';
 import { type Envelope, ERROR_KEY, readEnvelope, SIGNATURE_KEY } from '../body/envelope.js';
 import { documentFields, type Payload, urlFields } from '../body/fields.js';
 import { parsePayload } from '../body/payload.js';
@@ -63,5 +63,5 @@ function ourEntries(outcomes: Outcome[]): string[] {
 function readClientRequest({ body, path }: Envelope, maxBytes: number): Payload {
   if (Buffer.byteLength(body || path) > maxBytes) throw bodyTooLarge(maxBytes);
   if (body === '') return urlFields(path) ?? documentFields(undefined);
-  return parsePayload(withoutByteOrderMark(body), 'unknown');
+  return parsePayload(body.replace(/^\uFEFF/, ''), 'unknown');
 }

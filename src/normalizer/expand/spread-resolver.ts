@@ -6,7 +6,7 @@ import { sortList } from '../sort.js';
 import type { List, Node } from '../tree.js';
 
 /** Finds what a spread stands for. Bisecting sorted names has no worst case, as a hash table would. */
-export class Fragments {
+export class SpreadResolver {
   private readonly sortedNames: List;
   private readonly hasDuplicates: boolean;
 
