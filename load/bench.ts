@@ -79,7 +79,7 @@ for (const [name, document] of Object.entries(DOCUMENTS)) {
   rows.push(measure(name, [{ document, operationName: /^query (\w+)/.exec(document)?.[1] }]));
 }
 // Outgrowing the scratch arrays once makes V8 compile slower code for good, so that state is measured too, last.
-signature(`{a${'@b'.repeat(1e6)}}`);
+signature(`{a${'@bcd'.repeat(1e6)}}`);
 const again = process.argv[2]
   ? [...readCorpus(process.argv[2]).values()].flat()
   : [{ document: DOCUMENTS.page, operationName: 'CoursePage' }];

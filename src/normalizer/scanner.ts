@@ -19,6 +19,7 @@ function emptyBody(): Body {
 export class Scanner {
   private readonly fragments: FragmentDefinition[] = [];
   private body: Body = emptyBody();
+  private tinyNames: Map<number, Node> | undefined = undefined;
 
   constructor(
     private readonly lexer: Lexer,
@@ -168,7 +169,7 @@ export class Scanner {
     const { lexer, tree } = this;
     const mark = tree.top;
     while (lexer.accept(Char.At)) {
-      const name = this.readName(Kind.Part);
+      const name = this.readDirectiveName();
       tree.push(lexer.peek(Char.OpenParen) ? this.readArguments(name, isConst) : name);
     }
     return tree.top === mark ? head : withDirectives(tree, head, mark);
@@ -177,6 +178,22 @@ export class Scanner {
   private readName(kind: Kind): Node {
     const start = this.lexer.position;
     return this.tree.add(kind, start, this.lexer.expectName());
+  }
+
+  /** Two bytes make a directive, so a request can hold a million. Those with the same tiny name share one node. */
+  private readDirectiveName(): Node {
+    const { lexer, tree } = this;
+    const start = lexer.position;
+    const end = lexer.expectName();
+    if (end - start > 2) return tree.add(Kind.Part, start, end);
+    const key = (lexer.bytes[start] << 8) | lexer.bytes[end - 1] | ((end - start) << 16);
+    this.tinyNames ??= new Map();
+    let name = this.tinyNames.get(key);
+    if (name === undefined) {
+      name = tree.add(Kind.Part, start, end);
+      this.tinyNames.set(key, name);
+    }
+    return name;
   }
 
   private readFragmentName(tag: number): Node {

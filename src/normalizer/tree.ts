@@ -43,9 +43,9 @@ const packAscii = (word: number): number => {
   return (pairs & 0x3fff) | ((pairs & 0x3fff0000) >> 2);
 };
 
-/** In one large step, since memory that is never written costs nothing and copying does. */
+/** Smaller steps copy more often, and larger ones set off more full garbage collections. */
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(Math.max(needed, array.length * 16));
+  const larger = new Int32Array(Math.max(needed, array.length * 3));
   larger.set(array);
   return larger;
 }

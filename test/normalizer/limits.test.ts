@@ -57,7 +57,7 @@ test('scratch memory that grew is let go, after a result and after a refusal', (
   const size = () =>
     [sharedTree.slots, sharedTree.stack, sharedTree.spare(0), sharedTree.text.bytes].map((array) => array.length);
   const usual = size();
-  expect(normalize(`{a${'@b'.repeat(2e6)}}`)).toHaveLength(4_000_008);
+  expect(normalize(`{a${'@bcd'.repeat(1e6)}}`)).toHaveLength(4_000_008);
   expect(size()).toEqual(usual);
   expect(failure(`{${'a '.repeat(3e6)}}`).code).toBe('LimitExceeded');
   expect(size()).toEqual(usual);

@@ -92,6 +92,11 @@ const WIDE: Record<string, HostileDocument['build']> = {
     ),
   'wide arguments': (bytes) => `{a(${letters(bytes / 4 - 2).join(':1 ')}:1)}`,
   'wide directives': (bytes) => `{a@${letters(bytes / 2 - 2).join('@')}}`,
+  'wide directives, short names': (bytes) =>
+    `{a@${letters(bytes * 0.75 - 9)
+      .join('')
+      .match(/.../g)
+      ?.join('@')}}`,
   'wide directives, long names': (bytes) => `{a@${names(bytes / 9 - 1).join('@')}}`,
   'wide variables': (bytes) => `query(${times(bytes / 5 - 3, () => '$a:T')}){a}`,
   'wide inline fragments': (bytes) =>

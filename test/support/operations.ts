@@ -27,7 +27,22 @@ export interface Operation {
 }
 
 // Few names, so that heads are often equal, and each a prefix of another, within a sort key and past it.
-const NAMES = ['a', 'a', 'b', 'ab', 'B', '_', 'a0', 'on', 'abcd', 'abcde', 'abcdefghi', 'abcdefghj', '__typename'];
+const NAMES = [
+  'a',
+  'a',
+  'b',
+  'aa',
+  'ab',
+  'B',
+  '_',
+  'a0',
+  'on',
+  'abcd',
+  'abcde',
+  'abcdefghi',
+  'abcdefghj',
+  '__typename',
+];
 const TYPES = ['T', 'T', 'U', 'Tt', 'on', '__typename'];
 const FRAGMENT_NAMES = ['F', 'G', 'query', 'Page_item'];
 
