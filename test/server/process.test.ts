@@ -129,6 +129,12 @@ describe('shutdown', () => {
     expect(server.output()).not.toContain('deadline');
   });
 
+  test('a signal to `npm start` reaches the service, since its shell hands over with exec', async () => {
+    const server = await startServer({}, ['npm', 'start']);
+    expect(await server.stop()).toBe(0);
+    expect(server.output()).toContain('Shutting down');
+  });
+
   test('a stalled client is cut off at the deadline', async () => {
     const server = await start({ SHUTDOWN_TIMEOUT_MS: '300', REQUEST_TIMEOUT_MS: '600000' });
     const stalled = await rawClient(server.url, rawPost('/signature', '{', 9));
