@@ -21,9 +21,15 @@ function help(): string {
   ].join('\n');
 }
 
-async function serve(config: Config): Promise<void> {
-  // Left alone, V8 lets the heap grow to four times what is live, and evicted cache entries fill it.
+/** Left alone, V8 sizes the heap by the machine, and a sidecar's garbage fills it. */
+function restrainHeap(): void {
   setFlagsFromString('--heap-growing-percent=30');
+  // Newer versions also let the young generation grow by some 100 MB more.
+  if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
+}
+
+async function serve(config: Config): Promise<void> {
+  restrainHeap();
   const log = createLogger(config.logLevel);
   const { app, lifecycle } = await createApp(config, log);
   const listeners = await listen(app, config);
