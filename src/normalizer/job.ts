@@ -1,9 +1,9 @@
-import type { FragmentDefinition, Operation } from './definitions.js';
-import { Lexer } from './lexer.js';
 import type { Budget, Cost } from './limits.js';
-import { OperationChooser } from './operation-chooser.js';
-import { Scanner } from './scanner.js';
-import type { Tree } from './tree.js';
+import type { FragmentDefinition, Operation } from './scan/definitions.js';
+import { Lexer } from './scan/lexer.js';
+import { OperationChooser } from './scan/operation-chooser.js';
+import { Scanner } from './scan/scanner.js';
+import type { Tree } from './tree/tree.js';
 import { Warnings } from './warnings.js';
 
 /** One scanned document and its chosen operation, with the work done on it so far. */

@@ -3,7 +3,7 @@ import { blake3Hex } from './hash.js';
 import { Job } from './job.js';
 import type { Budget } from './limits.js';
 import type { Analysis } from './result.js';
-import { sharedTree } from './tree.js';
+import { sharedTree } from './tree/tree.js';
 
 // The stages, for all algorithms but `apollo`:
 //

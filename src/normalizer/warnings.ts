@@ -1,7 +1,7 @@
 import { shorten } from './errors.js';
-import { haveEqualHeads } from './order.js';
 import type { Warning, WarningCode } from './result.js';
-import type { Node, Tree } from './tree.js';
+import { haveEqualHeads } from './tree/order.js';
+import type { Node, Tree } from './tree/tree.js';
 
 const MAX_WARNINGS = 20;
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { analyze, normalize } from '../../src/index.js';
 import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
-import { sharedTree } from '../../src/normalizer/tree.js';
+import { sharedTree } from '../../src/normalizer/tree/tree.js';
 import { failure } from '../support/failure.js';
 import { times } from '../support/hostile.js';
 

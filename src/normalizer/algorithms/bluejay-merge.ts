@@ -1,6 +1,6 @@
-import { endOfEqualHeads, haveEqualHeads, lowerBound } from '../order.js';
-import { sortList } from '../sort.js';
-import { Kind, type List, type Node, type Tree } from '../tree.js';
+import { endOfEqualHeads, haveEqualHeads, lowerBound } from '../tree/order.js';
+import { sortList } from '../tree/sort.js';
+import { Kind, type List, type Node, type Tree } from '../tree/tree.js';
 
 /** Places on the stack whose items are sorted, with no two fragments of equal heads. */
 export interface SortedRun {

@@ -1,11 +1,11 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
-import { compareChildren, haveEqualHeads } from '../order.js';
-import { print } from '../print.js';
-import { By, mergeSorted, sort, sortList } from '../sort.js';
-import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
+import { compareChildren, haveEqualHeads } from '../tree/order.js';
+import { By, mergeSorted, sort, sortList } from '../tree/sort.js';
+import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import { mergeBySwapping, type SortedRun } from './bluejay-merge.js';
+import { print } from './print.js';
 
 /** Rust's unstable sort keeps equal items in order only up to this length. */
 const MAX_STABLE_LENGTH = 20;

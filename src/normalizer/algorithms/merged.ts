@@ -1,11 +1,11 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import { hasTypeCondition, isOnType, typeCondition, withoutTypeCondition } from '../heads.js';
 import type { Job } from '../job.js';
-import { Merge, mergeEqualHeads } from '../merge.js';
-import { print } from '../print.js';
-import { sortList } from '../sort.js';
-import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
+import { hasTypeCondition, isOnType, typeCondition, withoutTypeCondition } from '../tree/heads.js';
+import { Merge, mergeEqualHeads } from '../tree/merge.js';
+import { sortList } from '../tree/sort.js';
+import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
+import { print } from './print.js';
 
 /** All siblings with equal heads become one, fragments on the known type dissolve, and `__typename` goes. */
 export function merged(job: Job): number {

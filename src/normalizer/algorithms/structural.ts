@@ -1,11 +1,11 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
-import { Merge, mergeEqualHeads } from '../merge.js';
-import { endOfEqualHeads } from '../order.js';
-import { print } from '../print.js';
-import { By, sort, sortList } from '../sort.js';
-import type { List, Tree } from '../tree.js';
+import { Merge, mergeEqualHeads } from '../tree/merge.js';
+import { endOfEqualHeads } from '../tree/order.js';
+import { By, sort, sortList } from '../tree/sort.js';
+import type { List, Tree } from '../tree/tree.js';
+import { print } from './print.js';
 
 /** Sibling fragments with equal heads become one; fields with equal heads stay, ordered by their children. */
 export function structural(job: Job): number {

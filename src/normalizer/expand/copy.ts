@@ -1,8 +1,8 @@
-import type { Body, Spread } from '../definitions.js';
-import { fragmentTextBytes } from '../heads.js';
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
-import { Empty, Kind, type List, type Node, type Tree } from '../tree.js';
+import type { Body, Spread } from '../scan/definitions.js';
+import { fragmentTextBytes } from '../tree/heads.js';
+import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import type { SpreadResolver } from './spread-resolver.js';
 
 export const enum BareFragments {

@@ -1,5 +1,5 @@
 import type { Job } from '../job.js';
-import type { Node } from '../tree.js';
+import type { Node } from '../tree/tree.js';
 import { type BareFragments, Copier } from './copy.js';
 import { Linker } from './link.js';
 import { SpreadResolver } from './spread-resolver.js';

@@ -1,7 +1,7 @@
-import type { Body, FragmentDefinition, Size, Spread } from '../definitions.js';
-import { fragmentTextBytes } from '../heads.js';
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
+import type { Body, FragmentDefinition, Size, Spread } from '../scan/definitions.js';
+import { fragmentTextBytes } from '../tree/heads.js';
 import type { SpreadResolver } from './spread-resolver.js';
 
 /**

@@ -1,9 +1,9 @@
-import type { FragmentDefinition, Spread } from '../definitions.js';
-import { joinDirectives } from '../heads.js';
 import type { Job } from '../job.js';
-import { compareHeads, haveEqualHeads, lowerBound } from '../order.js';
-import { sortList } from '../sort.js';
-import type { List, Node } from '../tree.js';
+import type { FragmentDefinition, Spread } from '../scan/definitions.js';
+import { joinDirectives } from '../tree/heads.js';
+import { compareHeads, haveEqualHeads, lowerBound } from '../tree/order.js';
+import { sortList } from '../tree/sort.js';
+import type { List, Node } from '../tree/tree.js';
 
 /** Finds what a spread stands for. Bisecting sorted names has no worst case, as a hash table would. */
 export class SpreadResolver {

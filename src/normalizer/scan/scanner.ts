@@ -1,12 +1,12 @@
-import { Char } from './chars.js';
+import { Char } from '../chars.js';
+import { checkDepth } from '../limits.js';
+import { OPERATION_TYPES, type OperationType } from '../result.js';
+import { fragmentTextBytes, withArguments, withDirectives } from '../tree/heads.js';
+import { Kind, type Node, type Tree } from '../tree/tree.js';
 import type { Body, FragmentDefinition } from './definitions.js';
-import { fragmentTextBytes, withArguments, withDirectives } from './heads.js';
 import type { Lexer } from './lexer.js';
-import { checkDepth } from './limits.js';
 import type { OperationChooser } from './operation-chooser.js';
-import { OPERATION_TYPES, type OperationType } from './result.js';
 import { Before } from './syntax-error.js';
-import { Kind, type Node, type Tree } from './tree.js';
 import { skipType, skipValue, skipVariable } from './values.js';
 
 const TYPE_SYSTEM_KEYWORDS = ['schema', 'scalar', 'type', 'interface', 'union', 'enum', 'input', 'directive'];

@@ -1,6 +1,6 @@
 import { GraphQLError, parse } from 'graphql';
-import { Char } from './chars.js';
-import { SignatureError, type SourceLocation } from './errors.js';
+import { Char } from '../chars.js';
+import { SignatureError, type SourceLocation } from '../errors.js';
 
 /** The shortest texts after which graphql's parser expects a given thing. */
 export const enum Before {

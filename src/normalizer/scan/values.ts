@@ -1,6 +1,6 @@
-import { Char } from './chars.js';
+import { Char } from '../chars.js';
+import { checkDepth } from '../limits.js';
 import type { Lexer } from './lexer.js';
-import { checkDepth } from './limits.js';
 import { Before } from './syntax-error.js';
 
 // Values and types are checked against the grammar and never built.

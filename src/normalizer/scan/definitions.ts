@@ -1,5 +1,5 @@
-import type { OperationType } from './result.js';
-import type { Node } from './tree.js';
+import type { OperationType } from '../result.js';
+import type { Node } from '../tree/tree.js';
 
 export interface Size {
   selections: number;

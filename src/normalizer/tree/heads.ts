@@ -1,4 +1,4 @@
-import { Char } from './chars.js';
+import { Char } from '../chars.js';
 import { compareRanges } from './order.js';
 import { By, sort } from './sort.js';
 import type { Text } from './text.js';

@@ -1,6 +1,6 @@
+import { SignatureError, type SignatureErrorCode } from '../errors.js';
+import type { Node, Tree } from '../tree/tree.js';
 import type { Operation } from './definitions.js';
-import { SignatureError, type SignatureErrorCode } from './errors.js';
-import type { Node, Tree } from './tree.js';
 
 const MAX_LISTED_OPERATIONS = 100;
 

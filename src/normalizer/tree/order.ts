@@ -1,4 +1,4 @@
-import { firstMarkedByte } from './chars.js';
+import { firstMarkedByte } from '../chars.js';
 import type { Text } from './text.js';
 import type { List, Node, Tree } from './tree.js';
 

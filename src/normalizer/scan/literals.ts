@@ -1,4 +1,4 @@
-import { Char, HEX_VALUE, isDigit, isNameStart } from './chars.js';
+import { Char, HEX_VALUE, isDigit, isNameStart } from '../chars.js';
 import { Before } from './syntax-error.js';
 
 /** The document's bytes, and a way to refuse the character at a position. */

@@ -1,7 +1,7 @@
-import { Char } from './chars.js';
-import { hasTypeCondition } from './heads.js';
-import type { Job } from './job.js';
-import { Empty, Kind, type List, type Node, type Tree } from './tree.js';
+import { Char } from '../chars.js';
+import type { Job } from '../job.js';
+import { hasTypeCondition } from '../tree/heads.js';
+import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 
 /** The hasher reads aligned input a word at a time. */
 const HASH_ALIGNMENT = 4;

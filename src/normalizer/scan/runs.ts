@@ -1,5 +1,5 @@
-import { byteTable, Char, firstMarkedByte, isNameChar } from './chars.js';
-import type { Text } from './text.js';
+import { byteTable, Char, firstMarkedByte, isNameChar } from '../chars.js';
+import type { Text } from '../tree/text.js';
 
 // Names, comments and white space are nearly all of a document's bytes. Names and comments are read a word of
 // four bytes at a time: arithmetic sets the top bit of each byte that may end the run. Only the lowest mark is

@@ -1,9 +1,9 @@
-import { byteTable, Char, isDigit, isNameChar, isNameStart } from './chars.js';
-import { shorten } from './errors.js';
+import { byteTable, Char, isDigit, isNameChar, isNameStart } from '../chars.js';
+import { shorten } from '../errors.js';
+import type { Text } from '../tree/text.js';
 import { isTripleQuote, numberEnd, type Source, stringEnd } from './literals.js';
 import { ignoredEnd, mayBeIgnored, nameEnd } from './runs.js';
 import { Before, syntaxError, typeSystemError } from './syntax-error.js';
-import type { Text } from './text.js';
 
 const STARTS_NAME = byteTable(isNameStart);
 const MAY_BE_IGNORED = byteTable(mayBeIgnored);
