@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { type Config, readConfig, SETTINGS, StartupError } from './config.js';
 import { createApp } from './server/app.js';
-import { listen } from './server/listen.js';
+import { listen } from './server/connections/listen.js';
 import { createLogger } from './server/logger.js';
 import { VERSION } from './version.js';
 

@@ -2,6 +2,7 @@ import { METHODS } from 'node:http';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Logger } from 'pino';
 import type { Config } from '../config.js';
+import { SWEEP_INTERVAL_MS } from './connections/transfers.js';
 import { addHooks, beforeSend } from './hooks.js';
 import { fromFastifyError, MAX_HEADER_BYTES, refuseUnmatched, refuseUnparsed } from './refusals.js';
 import { addDocsRoutes } from './routes/docs.js';
@@ -12,7 +13,6 @@ import { addPlaygroundRoutes } from './routes/playground.js';
 import { addSignatureRoutes } from './routes/signature.js';
 import { sendProblem } from './send.js';
 import { createServices, type Lifecycle, type Services } from './services.js';
-import { SWEEP_INTERVAL_MS } from './transfers.js';
 
 export async function createApp(config: Config, log: Logger): Promise<{ app: FastifyInstance; lifecycle: Lifecycle }> {
   const services = createServices(config, log);

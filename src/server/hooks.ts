@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Transfer, Transfers } from './connections/transfers.js';
 import { UNMATCHED_ROUTE } from './metrics.js';
 import type { Services } from './services.js';
-import type { Transfer, Transfers } from './transfers.js';
 
 const MAX_PIPELINED_REQUESTS = 1024;
 const LARGE_REPLY_LENGTH = 64 * 1024;

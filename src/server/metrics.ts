@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { PROBLEM_CODES, type ProblemCode } from '../request/problem.js';
+import type { CacheStatistics } from '../signing/cache.js';
 import { VERSION } from '../version.js';
-import type { CacheStatistics } from './cache.js';
-import { PROBLEM_CODES, type ProblemCode } from './problem.js';
 
 export const UNMATCHED_ROUTE = 'unmatched';
 

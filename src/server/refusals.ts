@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { Problem, requestTimeout } from '../request/problem.js';
 import { UNMATCHED_ROUTE } from './metrics.js';
-import { Problem, requestTimeout } from './problem.js';
 import { GATEWAY_HEADERS_PATH, gatewayHeaders, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { PROBLEM_TYPE, sendMethodNotAllowed, sendProblem } from './send.js';
 import type { Services } from './services.js';

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { Problem } from './problem.js';
+import { Problem } from '../request/problem.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const TEXT_TYPE = 'text/plain; charset=utf-8';

@@ -1,12 +1,12 @@
 import type { Logger } from 'pino';
 import type { Config } from '../config.js';
-import { ResultCache } from './cache.js';
+import { Problem } from '../request/problem.js';
+import { ResultCache } from '../signing/cache.js';
+import { Signer } from '../signing/signer.js';
+import { Transfers } from './connections/transfers.js';
 import { logInternalError } from './logger.js';
 import { Metrics } from './metrics.js';
-import { Problem } from './problem.js';
 import { Scheduler } from './scheduler.js';
-import { Signer } from './signer.js';
-import { Transfers } from './transfers.js';
 
 export interface Lifecycle {
   /** From `leaving` on the service is not ready; when `draining`, it also closes each connection after its reply. */

@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { signature } from '../../src/index.js';
-import { ResultCache } from '../../src/server/cache.js';
+import { ResultCache } from '../../src/signing/cache.js';
 import { metric } from '../support/process.js';
 import { expectProblem, rawClient, useService } from '../support/service.js';
 

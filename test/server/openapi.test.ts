@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { EXAMPLES } from '../../src/server/examples.js';
+import { EXAMPLES } from '../../src/server/contract/examples.js';
 import { ROOT } from '../support/process.js';
 import { useService } from '../support/service.js';
 import { VECTORS } from '../support/vectors.js';

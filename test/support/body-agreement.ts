@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { readEnvelope } from '../../src/server/body/envelope.js';
-import { jsonFields } from '../../src/server/body/fields.js';
-import { parseForm } from '../../src/server/body/form.js';
-import { readPayload } from '../../src/server/body/payload.js';
-import { Problem } from '../../src/server/problem.js';
+import { readEnvelope } from '../../src/request/envelope.js';
+import { jsonFields } from '../../src/request/fields.js';
+import { parseForm } from '../../src/request/form.js';
+import { readPayload } from '../../src/request/payload.js';
+import { Problem } from '../../src/request/problem.js';
 import { damage } from './operations.js';
 import type { Random } from './random.js';
 

@@ -5,7 +5,7 @@ import { pino } from 'pino';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { readConfig } from '../../src/config.js';
 import { createApp } from '../../src/server/app.js';
-import { listen } from '../../src/server/listen.js';
+import { listen } from '../../src/server/connections/listen.js';
 import { until } from './process.js';
 
 export const JSON_HEADERS = { 'content-type': 'application/json' };

@@ -2,7 +2,7 @@ import swagger, { type SwaggerTransformObject } from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance } from 'fastify';
 import { VERSION } from '../../version.js';
-import { NAMED_SCHEMAS } from '../schemas.js';
+import { NAMED_SCHEMAS } from '../contract/schemas.js';
 
 /** The gateway routes take every method, and one entry says it all. */
 const showOnlyPost: SwaggerTransformObject = (document) => {

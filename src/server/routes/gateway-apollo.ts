@@ -1,15 +1,15 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { decodeText, inflate } from '../body/decode.js';
-import { type Envelope, ERROR_KEY, readEnvelope, SIGNATURE_KEY } from '../body/envelope.js';
-import { documentFields, type Payload, urlFields } from '../body/fields.js';
-import { parsePayload } from '../body/payload.js';
-import { receiveBody } from '../body/receive.js';
-import { CONTRACTS } from '../contracts.js';
-import { signForGateway, summarize } from '../gateway.js';
-import { bodyTooLarge, Problem } from '../problem.js';
+import { decodeText, inflate } from '../../request/decode.js';
+import { type Envelope, ERROR_KEY, readEnvelope, SIGNATURE_KEY } from '../../request/envelope.js';
+import { documentFields, type Payload, urlFields } from '../../request/fields.js';
+import { parsePayload } from '../../request/payload.js';
+import { bodyTooLarge, Problem } from '../../request/problem.js';
+import { signForGateway, summarize } from '../../signing/forms/gateway.js';
+import type { Outcome } from '../../signing/signer.js';
+import { receiveBody } from '../connections/receive.js';
+import { CONTRACTS } from '../contract/parts.js';
 import { sendJson, sendMethodNotAllowed, sendProblem } from '../send.js';
 import type { Services } from '../services.js';
-import type { Outcome } from '../signer.js';
 
 const SIGNED_STAGES = ['RouterRequest', 'SupergraphRequest'];
 /** For the headers, context and schema that the router may be set to send. */

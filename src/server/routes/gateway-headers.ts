@@ -1,12 +1,12 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { documentFields, type Payload, urlFields } from '../body/fields.js';
-import { readPayload } from '../body/payload.js';
-import { type ReceivedBody, receiveBody } from '../body/receive.js';
-import { CONTRACTS } from '../contracts.js';
-import { signForGateway, summarize } from '../gateway.js';
-import { bodyTooLarge } from '../problem.js';
+import { documentFields, type Payload, urlFields } from '../../request/fields.js';
+import { readPayload } from '../../request/payload.js';
+import { bodyTooLarge } from '../../request/problem.js';
+import { signForGateway, summarize } from '../../signing/forms/gateway.js';
+import type { Outcome } from '../../signing/signer.js';
+import { type ReceivedBody, receiveBody } from '../connections/receive.js';
+import { CONTRACTS } from '../contract/parts.js';
 import type { Services } from '../services.js';
-import type { Outcome } from '../signer.js';
 
 export const GATEWAY_HEADERS_PATH = '/gateway/headers';
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
-import { CONTRACTS } from '../contracts.js';
-import { Problem } from '../problem.js';
-import type { Health } from '../schemas.js';
+import { Problem } from '../../request/problem.js';
+import { CONTRACTS } from '../contract/parts.js';
+import type { Health } from '../contract/schemas.js';
 import { sendProblem } from '../send.js';
 import type { Services } from '../services.js';
 

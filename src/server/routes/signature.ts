@@ -1,14 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifySchema } from 'fastify';
 import Negotiator from 'negotiator';
-import { type Fields, type Payload, urlFields } from '../body/fields.js';
-import { readPayload } from '../body/payload.js';
-import { receiveBody } from '../body/receive.js';
-import { CONTRACTS } from '../contracts.js';
-import { Problem } from '../problem.js';
+import { type Fields, type Payload, urlFields } from '../../request/fields.js';
+import { readPayload } from '../../request/payload.js';
+import { Problem } from '../../request/problem.js';
+import { jsonWithNormalized, type Signed } from '../../signing/signed.js';
+import type { Outcome } from '../../signing/signer.js';
+import { receiveBody } from '../connections/receive.js';
+import { CONTRACTS } from '../contract/parts.js';
 import { JSON_TYPE, sendJson, sendProblem, TEXT_TYPE } from '../send.js';
 import type { Services } from '../services.js';
-import { jsonWithNormalized, type Signed } from '../signed.js';
-import type { Outcome } from '../signer.js';
 
 interface View {
   readonly path: string;

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ALGORITHM_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
 import { Budget } from '../../src/normalizer/limits.js';
-import { ResultCache } from '../../src/server/cache.js';
-import { sign } from '../../src/server/signed.js';
+import { ResultCache } from '../../src/signing/cache.js';
+import { sign } from '../../src/signing/signed.js';
 import { anyOperation, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
 

@@ -2,14 +2,14 @@ import type { Logger } from 'pino';
 import type { Config } from '../config.js';
 import { SignatureError } from '../normalizer/errors.js';
 import { Budget, type Cost, DEFAULT_LIMITS } from '../normalizer/limits.js';
+import type { Fields, Item, Payload } from '../request/fields.js';
+import { Problem } from '../request/problem.js';
+import { validateRequest } from '../request/validate.js';
+import type { Scheduler } from '../server/scheduler.js';
 import { adviceFor } from './advice.js';
-import type { Fields, Item, Payload } from './body/fields.js';
 import type { ResultCache } from './cache.js';
 import { NewSignatureLog } from './new-signatures.js';
-import { Problem } from './problem.js';
-import type { Scheduler } from './scheduler.js';
 import type { Signed } from './signed.js';
-import { validateRequest } from './validate.js';
 
 /** A batch's items together may use this many times the limits of one. */
 const BATCH_MULTIPLE = 4;

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
-import { bodyTooLarge, type Problem, requestTimeout } from '../problem.js';
+import { bodyTooLarge, type Problem, requestTimeout } from '../../request/problem.js';
 import type { Services } from '../services.js';
-import type { Transfer } from '../transfers.js';
+import type { Transfer } from './transfers.js';
 
 /** Most clients read no reply until they have sent everything, so too large a body is discarded for a while. */
 const DISCARD_MS = 500;

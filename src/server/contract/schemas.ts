@@ -1,7 +1,7 @@
 import { type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
-import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/algorithms/index.js';
-import { OPERATION_TYPES, WARNING_CODES } from '../normalizer/result.js';
-import { PROBLEM_CODES } from './problem.js';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/algorithms/index.js';
+import { OPERATION_TYPES, WARNING_CODES } from '../../normalizer/result.js';
+import { PROBLEM_CODES } from '../../request/problem.js';
 
 // The one source of the request and reply types, of validation, and of the OpenAPI document.
 

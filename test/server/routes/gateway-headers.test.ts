@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { signature } from '../../src/index.js';
-import { BODY_LIMIT } from '../support/hostile.js';
-import { JSON_HEADERS, type Reply, rawClient, useService } from '../support/service.js';
+import { signature } from '../../../src/index.js';
+import { BODY_LIMIT } from '../../support/hostile.js';
+import { JSON_HEADERS, type Reply, rawClient, useService } from '../../support/service.js';
 
 const service = useService();
 const PATH = '/gateway/headers';

@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { Problem } from '../problem.js';
+import type { ReceivedBody } from '../server/connections/receive.js';
 import { type ContentType, parseContentType } from './content-type.js';
 import { decodeText, inflate } from './decode.js';
 import { documentFields, formFields, jsonFields, type Payload } from './fields.js';
-import type { ReceivedBody } from './receive.js';
+import { Problem } from './problem.js';
 
 // No GraphQL document begins in either of these ways.
 const JSON_START = /^\s*(?:\[|\{\s*["}])/;

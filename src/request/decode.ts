@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
-import { bodyTooLarge, Problem } from '../problem.js';
 import { type ContentType, unsupportedCharset } from './content-type.js';
+import { bodyTooLarge, Problem } from './problem.js';
 
 const UTF_32_MARKS = [0xfffe0000, 0x0000feff];
 

@@ -1,7 +1,7 @@
-import { Problem } from '../problem.js';
-import type { EnvelopeHead } from '../schemas.js';
-import { isEnvelopeHead } from '../validate.js';
+import type { EnvelopeHead } from '../server/contract/schemas.js';
 import { JsonReader } from './json-reader.js';
+import { Problem } from './problem.js';
+import { isEnvelopeHead } from './validate.js';
 
 export const SIGNATURE_KEY = 'graphql_signature::signature';
 export const ERROR_KEY = 'graphql_signature::error';

@@ -1,7 +1,7 @@
 import type { TSchema } from '@sinclair/typebox';
 import type { FastifySchema } from 'fastify';
+import { PROBLEM_CODES, PROBLEM_STATUS, Problem } from '../../request/problem.js';
 import { EXAMPLES } from './examples.js';
-import { PROBLEM_CODES, PROBLEM_STATUS, Problem } from './problem.js';
 import {
   CoprocessorReply,
   CoprocessorRequest,

@@ -1,4 +1,4 @@
-import { Problem } from '../problem.js';
+import { Problem } from './problem.js';
 
 export interface ContentType {
   /** `unknown` is told by the body's start. */

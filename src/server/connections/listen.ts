@@ -4,7 +4,7 @@ import type { Server as HttpServer } from 'node:http';
 import { type AddressInfo, connect, createServer, Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
-import { type Config, StartupError } from '../config.js';
+import { type Config, StartupError } from '../../config.js';
 
 /** Long enough for a busy keep-alive client to send one more request and be told to close. */
 const DRAIN_STEP_MS = 100;

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { Scheduler } from '../../src/server/scheduler.js';
-import { Transfers } from '../../src/server/transfers.js';
-import { rawClient, rawPost, useService } from '../support/service.js';
+import { Transfers } from '../../../src/server/connections/transfers.js';
+import { Scheduler } from '../../../src/server/scheduler.js';
+import { rawClient, rawPost, useService } from '../../support/service.js';
 
 const service = useService({ REQUEST_TIMEOUT_MS: '300' });
 

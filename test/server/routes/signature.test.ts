@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { signature } from '../../src/index.js';
-import { expectProblem, JSON_HEADERS, rawClient, useService } from '../support/service.js';
-import { VECTORS } from '../support/vectors.js';
+import { signature } from '../../../src/index.js';
+import { expectProblem, JSON_HEADERS, rawClient, useService } from '../../support/service.js';
+import { VECTORS } from '../../support/vectors.js';
 
 const service = useService();
 const TWO = 'query A { a a } mutation B { b }';

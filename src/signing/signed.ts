@@ -2,7 +2,7 @@ import type { AlgorithmName } from '../normalizer/algorithms/index.js';
 import type { Budget, Cost } from '../normalizer/limits.js';
 import { type DocumentRequest, readAnalysis, run } from '../normalizer/normalize.js';
 import type { Analysis, OperationType } from '../normalizer/result.js';
-import type { SignatureResult } from './schemas.js';
+import type { SignatureResult } from '../server/contract/schemas.js';
 
 /**
  * A result in the form that the cache keeps and every route answers from. It is a class because V8 would learn to

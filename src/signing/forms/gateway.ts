@@ -1,6 +1,6 @@
-import type { Fields, Payload } from './body/fields.js';
-import { Problem } from './problem.js';
-import type { Outcome, Signer } from './signer.js';
+import type { Fields, Payload } from '../../request/fields.js';
+import { Problem } from '../../request/problem.js';
+import type { Outcome, Signer } from '../signer.js';
 
 /** Proxies have small header buffers. */
 const MAX_REPORTED_ITEMS = 10;
