@@ -1,8 +1,16 @@
-import { hashInto } from 'blake3-jit';
+import { endianness } from 'node:os';
+import { createHasher, hashInto } from 'blake3-jit';
 
 const digest = Buffer.alloc(32);
 
-export function blake3Hex(bytes: Uint8Array): string {
+function hashAtOnce(bytes: Uint8Array): string {
   hashInto(bytes, digest);
   return digest.toString('hex');
 }
+
+function hashIncrementally(bytes: Uint8Array): string {
+  return Buffer.from(createHasher().update(bytes).finalize()).toString('hex');
+}
+
+/** From 4,096 bytes up `hashInto` uses WebAssembly, whose memory it fills in the processor's byte order. */
+export const blake3Hex = endianness() === 'LE' ? hashAtOnce : hashIncrementally;
