@@ -33,6 +33,14 @@ describe('start-up', () => {
     await expectOneLine({}, 'see --help', ['--port']);
   });
 
+  test('`npm start` passes its arguments on', async () => {
+    const { exited, output } = launch(['npm', 'start', '--', '--help'], {
+      PORT: '0',
+      npm_config_update_notifier: 'false',
+    });
+    expect([await exited, output()]).toEqual([0, expect.stringContaining('Usage: graphql-signature')]);
+  });
+
   test.each([
     ['PORT', '65536'],
     ['HOST', 'http://a'],
@@ -130,7 +138,7 @@ describe('shutdown', () => {
   });
 
   test('a signal to `npm start` reaches the service, since its shell hands over with exec', async () => {
-    const server = await startServer({}, ['npm', 'start']);
+    const server = await startServer({ npm_config_update_notifier: 'false' }, ['npm', 'start']);
     expect(await server.stop()).toBe(0);
     expect(server.output()).toContain('Shutting down');
   });
