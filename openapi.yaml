@@ -169,6 +169,7 @@ components:
             - HeadersTooLarge
             - InternalError
             - ShuttingDown
+            - Overloaded
           description: Stable, for programs.
         detail:
           description: The cause and what to do about it, for people.
@@ -415,6 +416,17 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 500
                 title: Internal Server Error
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
   /normalize:
     post:
       operationId: normalize
@@ -568,6 +580,17 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 500
                 title: Internal Server Error
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
   /gateway/headers:
     post:
       operationId: gatewayHeaders
@@ -704,7 +727,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/Health"
         "503":
-          description: "`ShuttingDown`"
+          description: "`ShuttingDown`, `Overloaded`"
           content:
             application/problem+json:
               schema:

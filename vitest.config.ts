@@ -1,14 +1,23 @@
 import { defineConfig } from 'vitest/config';
 
-const project = (name: string, include: string[], testTimeout: number) => ({
-  test: { name, include, testTimeout, hookTimeout: testTimeout },
+const SLOW = ['test/**/*.slow.test.ts'];
+
+const project = (name: string, include: string[], testTimeout: number, rest = {}) => ({
+  test: { name, include, testTimeout, hookTimeout: testTimeout, exclude: ['**/node_modules/**'], ...rest },
 });
 
 export default defineConfig({
   test: {
+    // One for each core: the default leaves a two-core machine half idle.
+    maxWorkers: '100%',
     projects: [
-      project('default', ['test/{normalizer,request,signing,server,playground}/**/*.test.ts'], 60_000),
-      project('hostile', ['test/hostile/*.test.ts'], 120_000),
+      project('default', ['test/**/*.test.ts'], 60_000, {
+        exclude: [...SLOW, 'test/{browser,integration,container}/**'],
+        // Loading the service anew for each file would double the time.
+        isolate: false,
+      }),
+      project('slow', SLOW, 120_000),
+      project('worker', ['test/{request,server/routes}/*.test.ts'], 60_000, { env: { LANE: 'worker' } }),
       project('browser', ['test/browser/*.test.ts'], 60_000),
       project('integration', ['test/integration/*.test.ts'], 300_000),
       project('container', ['test/container/*.test.ts'], 1_200_000),

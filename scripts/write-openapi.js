@@ -6,3 +6,4 @@ import { createApp } from '../dist/server/app.js';
 const { app } = await createApp(readConfig({}), pino({ level: 'silent' }));
 await app.ready();
 writeFileSync('openapi.yaml', app.swagger({ yaml: true }));
+await app.close();

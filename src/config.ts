@@ -1,5 +1,4 @@
-import { ALGORITHM_NAMES, DEFAULT_ALGORITHM } from './normalizer/algorithms/index.js';
-import { DEFAULT_LIMITS } from './normalizer/limits.js';
+import { ALGORITHM_NAMES, DEFAULT_ALGORITHM, DEFAULT_LIMITS } from './normalizer/index.js';
 
 const MIB = 1024 * 1024;
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
@@ -72,6 +71,12 @@ export const SETTINGS = {
     DEFAULT_LIMITS.selections,
     integer(1, 10_000_000),
     'most selections in an expanded operation',
+  ),
+  gatewayWaitMs: setting(
+    'GATEWAY_WAIT_MS',
+    100,
+    integer(0, 3_600_000),
+    'longest wait of a gateway request for the worker',
   ),
   requestTimeoutMs: setting(
     'REQUEST_TIMEOUT_MS',

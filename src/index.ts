@@ -1,16 +1,19 @@
+import type { Analysis } from './normalizer/index.js';
 import {
   ALGORITHM_NAMES,
   type AlgorithmName,
+  Budget,
   DEFAULT_ALGORITHM,
   isAlgorithmName,
-} from './normalizer/algorithms/index.js';
-import { SignatureError } from './normalizer/errors.js';
-import { Budget } from './normalizer/limits.js';
-import { type Reader, readAnalysis, readNormalized, readSignature, run } from './normalizer/normalize.js';
-import type { Analysis } from './normalizer/result.js';
+  type Reader,
+  readAnalysis,
+  readNormalized,
+  readSignature,
+  run,
+  SignatureError,
+} from './normalizer/index.js';
 
-export type { SignatureErrorCode, SourceLocation } from './normalizer/errors.js';
-export type { OperationType, Warning, WarningCode } from './normalizer/result.js';
+export type { OperationType, SignatureErrorCode, SourceLocation, Warning, WarningCode } from './normalizer/index.js';
 export { type AlgorithmName, type Analysis, SignatureError };
 
 export interface Options {

@@ -35,6 +35,22 @@ export const enum Char {
   Stop = 0xff,
 }
 
+/** In UTF-8. */
+export const enum ByteOrderMark {
+  First = 0xef,
+  Second = 0xbb,
+  Third = 0xbf,
+  Length = 3,
+}
+
+export function isByteOrderMark(bytes: Uint8Array, position: number): boolean {
+  return (
+    bytes[position] === ByteOrderMark.First &&
+    bytes[position + 1] === ByteOrderMark.Second &&
+    bytes[position + 2] === ByteOrderMark.Third
+  );
+}
+
 export function isDigit(char: number): boolean {
   return char >= Char.Zero && char <= Char.Nine;
 }

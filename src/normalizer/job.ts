@@ -13,7 +13,7 @@ export class Job {
   readonly operation: Operation;
   readonly warnings: Warnings;
   readonly cost: Cost = { selections: 0, textBytes: 0, tokens: 0 };
-  private readonly allowance: Cost;
+  private readonly room: Cost;
 
   constructor(
     readonly tree: Tree,
@@ -23,10 +23,10 @@ export class Job {
   ) {
     this.lexer = new Lexer(source, tree.text);
     const operations = new OperationChooser(tree, operationName);
-    this.fragments = new Scanner(this.lexer, tree, operations).readDocument();
+    this.fragments = new Scanner(this.lexer, tree, operations, budget).readDocument();
     this.operation = operations.choose();
     this.warnings = new Warnings(tree);
-    this.allowance = budget.allowance();
+    this.room = budget.room();
   }
 
   get operationName(): string | null {
@@ -36,15 +36,19 @@ export class Job {
 
   chargeSelections(count: number): void {
     this.cost.selections += count;
-    if (this.cost.selections > this.allowance.selections) throw this.budget.exceeded('selections');
+    if (this.cost.selections > this.room.selections) throw this.refusal('selections');
   }
 
   chargeText(byteCount: number): void {
     this.cost.textBytes += byteCount;
-    if (this.cost.textBytes > this.allowance.textBytes) throw this.budget.exceeded('textBytes');
+    if (this.cost.textBytes > this.room.textBytes) throw this.refusal('textBytes');
   }
 
   chargeToken(): void {
-    if (++this.cost.tokens > this.allowance.tokens) throw this.budget.exceeded('tokens');
+    if (++this.cost.tokens > this.room.tokens) throw this.refusal('tokens');
+  }
+
+  private refusal(measure: keyof Cost): unknown {
+    return this.budget.refusal(measure, this.cost[measure]);
   }
 }

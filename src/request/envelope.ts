@@ -1,10 +1,18 @@
-import type { EnvelopeHead } from '../server/contract/schemas.js';
 import { JsonReader } from './json-reader.js';
 import { Problem } from './problem.js';
+import type { EnvelopeHead } from './schemas.js';
 import { isEnvelopeHead } from './validate.js';
 
 export const SIGNATURE_KEY = 'graphql_signature::signature';
 export const ERROR_KEY = 'graphql_signature::error';
+
+/** For the headers, context and schema that the router may be set to send. */
+const ENVELOPE_EXTRA_BYTES = 2 * 1024 * 1024;
+
+/** Escaping a JSON body into a string at most doubles it. */
+export function maxEnvelopeBytes(maxBodyBytes: number): number {
+  return 2 * maxBodyBytes + ENVELOPE_EXTRA_BYTES;
+}
 
 /** An Apollo Router coprocessor request. */
 export interface Envelope {

@@ -1,7 +1,7 @@
-import { MAX_BATCH_ITEMS, type OperationRequest } from '../server/contract/schemas.js';
 import { parseForm } from './form.js';
 import { JsonReader } from './json-reader.js';
 import { Problem } from './problem.js';
+import { MAX_BATCH_ITEMS, type OperationRequest } from './schemas.js';
 
 /** What a request says, not yet validated. */
 export type Fields = Record<keyof OperationRequest, unknown> & { isPersisted: boolean };

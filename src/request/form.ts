@@ -1,4 +1,4 @@
-import { Char, HEX_VALUE } from '../normalizer/chars.js';
+import { Char, HEX_VALUE } from '../normalizer/index.js';
 
 const MAX_PAIRS = 1000;
 

@@ -1,4 +1,4 @@
-import { Char } from '../normalizer/chars.js';
+import { Char } from '../normalizer/index.js';
 import { invalidJson } from './json-fault.js';
 import type { Problem } from './problem.js';
 

@@ -1,20 +1,20 @@
-import type { IncomingHttpHeaders } from 'node:http';
-import type { ReceivedBody } from '../server/connections/receive.js';
 import { type ContentType, parseContentType } from './content-type.js';
 import { decodeText, inflate } from './decode.js';
 import { documentFields, formFields, jsonFields, type Payload } from './fields.js';
-import { Problem } from './problem.js';
+import type { Message, ReadLimits } from './message.js';
+import { cutProblem, Problem } from './problem.js';
 
 // No GraphQL document begins in either of these ways.
 const JSON_START = /^\s*(?:\[|\{\s*["}])/;
 const FORM_START = /^\s*[A-Za-z_][\w.-]*=/;
 
 /** Throws the problem if the body cannot be read at all. */
-export function readPayload({ bytes, problem }: ReceivedBody, headers: IncomingHttpHeaders, maxBytes: number): Payload {
-  if (problem) throw problem;
-  if (bytes.length === 0) return parsePayload('', 'unknown');
-  const { format, charset } = parseContentType(headers['content-type']);
-  return parsePayload(decodeText(inflate(bytes, headers['content-encoding'], maxBytes), charset), format);
+export function readPayload(message: Message, limits: ReadLimits): Payload {
+  const { cutBy, length } = message.body;
+  if (cutBy) throw cutProblem(cutBy, limits.maxBytes);
+  if (length === 0) return parsePayload('', 'unknown');
+  const { format, charset } = parseContentType(message.contentType);
+  return parsePayload(decodeText(inflate(message, limits), charset), format);
 }
 
 export function parsePayload(text: string, format: ContentType['format']): Payload {

@@ -1,4 +1,5 @@
-import type { SignatureErrorDetails } from '../normalizer/errors.js';
+import type { SignatureErrorDetails } from '../normalizer/index.js';
+import type { Body } from './message.js';
 
 export const PROBLEM_STATUS = {
   InvalidRequest: 400,
@@ -17,6 +18,7 @@ export const PROBLEM_STATUS = {
   HeadersTooLarge: 431,
   InternalError: 500,
   ShuttingDown: 503,
+  Overloaded: 503,
 } as const;
 
 export type ProblemCode = keyof typeof PROBLEM_STATUS;
@@ -68,4 +70,16 @@ export function requestTimeout(): Problem {
     'RequestTimeout',
     'The request did not arrive in time. Check that Content-Length matches the body.',
   );
+}
+
+export const OVERLOADED = new Problem(
+  'Overloaded',
+  'The service has more large or costly requests than it can take. Try again in a second.',
+);
+
+export const INTERNAL_ERROR = new Problem('InternalError', 'The service failed. Its log has the stack.');
+
+export function cutProblem(cutBy: NonNullable<Body['cutBy']>, maxBytes: number): Problem {
+  if (cutBy === 'Overloaded') return OVERLOADED;
+  return cutBy === 'BodyTooLarge' ? bodyTooLarge(maxBytes) : requestTimeout();
 }

@@ -1,9 +1,9 @@
 import { Ajv } from 'ajv';
-import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/algorithms/index.js';
-import type { DocumentRequest } from '../normalizer/normalize.js';
-import { EnvelopeHead, OperationRequest } from '../server/contract/schemas.js';
+import type { DocumentRequest } from '../normalizer/index.js';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/index.js';
 import type { Fields } from './fields.js';
 import { Problem } from './problem.js';
+import { EnvelopeHead, OperationRequest } from './schemas.js';
 
 // Fastify's own validation would refuse a whole batch for one item, and coerces types.
 const ajv = new Ajv({ allowUnionTypes: true });

@@ -2,33 +2,60 @@ import { METHODS } from 'node:http';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Logger } from 'pino';
 import type { Config } from '../config.js';
-import { SWEEP_INTERVAL_MS } from './connections/transfers.js';
-import { addHooks, beforeSend } from './hooks.js';
+import { Failures } from '../signing/failures.js';
+import { problemReply } from '../signing/forms/reply.js';
+import { NewSignatureLog } from '../signing/new-signatures.js';
+import { Signer, type SignerSettings } from '../signing/signer.js';
+import { watchLargeReplies } from './connections/large-replies.js';
+import { servePipelinesInTurn } from './connections/pipelining.js';
+import { SWEEP_INTERVAL_MS, Transfers } from './connections/transfers.js';
+import { closeConnectionsWhenDraining, type Lifecycle } from './lifecycle.js';
+import { Metrics, UNMATCHED_ROUTE } from './metrics.js';
 import { fromFastifyError, MAX_HEADER_BYTES, refuseUnmatched, refuseUnparsed } from './refusals.js';
+import { RequestMeter } from './request-meter.js';
 import { addDocsRoutes } from './routes/docs.js';
 import { addGatewayApolloRoute } from './routes/gateway-apollo.js';
 import { addGatewayHeadersRoute, GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { addMonitoringRoutes } from './routes/monitoring.js';
 import { addPlaygroundRoutes } from './routes/playground.js';
 import { addSignatureRoutes } from './routes/signature.js';
-import { sendProblem } from './send.js';
-import { createServices, type Lifecycle, type Services } from './services.js';
+import { send, sendProblem } from './send.js';
 
-export async function createApp(config: Config, log: Logger): Promise<{ app: FastifyInstance; lifecycle: Lifecycle }> {
-  const services = createServices(config, log);
-  const app = createFastify(services);
-  addHooks(app, services);
-  await addDocsRoutes(app);
-  addSignatureRoutes(app, services);
-  addGatewayHeadersRoute(app, services);
-  addGatewayApolloRoute(app, services);
-  addMonitoringRoutes(app, services);
-  addPlaygroundRoutes(app, config.defaultAlgorithm);
-  return { app, lifecycle: services.lifecycle };
+export interface Service {
+  readonly app: FastifyInstance;
+  readonly lifecycle: Lifecycle;
 }
 
-function createFastify(services: Services): FastifyInstance {
-  const { requestTimeoutMs } = services.config;
+/** Makes the parts and connects them. The worker runs from when the app is ready until it closes. */
+export async function createApp(config: Config & SignerSettings, log: Logger): Promise<Service> {
+  const lifecycle: Lifecycle = { phase: 'serving' };
+  const failures = new Failures(log);
+  const signer = new Signer(config, failures, config.logNewSignatures ? [new NewSignatureLog(log)] : []);
+  const metrics = new Metrics(() => signer.statistics(), failures.counts);
+  const meter = new RequestMeter(metrics, log);
+  const transfers = new Transfers(config.requestTimeoutMs);
+
+  const app = createFastify(config, failures, meter);
+  app.addHook('onReady', () => signer.start());
+  app.addHook('onClose', () => {
+    transfers.stop();
+    return signer.close();
+  });
+  meter.attach(app);
+  servePipelinesInTurn(app);
+  watchLargeReplies(app, transfers);
+  closeConnectionsWhenDraining(app, lifecycle);
+
+  await addDocsRoutes(app);
+  addSignatureRoutes(app, config, transfers, signer);
+  addGatewayHeadersRoute(app, config, transfers, signer);
+  addGatewayApolloRoute(app, config, transfers, signer);
+  addMonitoringRoutes(app, lifecycle, metrics.registry, failures);
+  addPlaygroundRoutes(app, config.defaultAlgorithm);
+  return { app, lifecycle };
+}
+
+function createFastify({ requestTimeoutMs }: Config, failures: Failures, meter: RequestMeter): FastifyInstance {
   // `Transfers` ends a stalled body first, so that its route can answer. Node's timeout catches the rest.
   const requestTimeout = 2 * requestTimeoutMs + 2 * SWEEP_INTERVAL_MS;
   const app = fastify({
@@ -47,11 +74,11 @@ function createFastify(services: Services): FastifyInstance {
     rewriteUrl: ({ url = '/' }) => (isGatewayHeadersUrl(url) ? GATEWAY_HEADERS_PATH : url),
     // Routes read the few parameters they need with the form reader, which is bounded.
     routerOptions: { querystringParser: () => ({}) },
-    clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, services),
+    clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, failures, meter),
     frameworkErrors: (error, _request, reply: FastifyReply) => {
-      const problem = services.report(fromFastifyError(error));
+      const problem = failures.report(fromFastifyError(error));
       // No hooks run for these.
-      beforeSend(reply.code(problem.status), services);
+      meter.count(UNMATCHED_ROUTE, problem.status, 0);
       sendProblem(reply, problem);
     },
   });
@@ -61,10 +88,10 @@ function createFastify(services: Services): FastifyInstance {
   // Otherwise a client that closes its side after sending loses a reply that takes more than one turn.
   Object.assign(app.server, { httpAllowHalfOpen: true });
   app.server.on('checkExpectation', app.routing);
-  app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, services));
-  app.setErrorHandler<FastifyError>((error, _request, reply) =>
-    sendProblem(reply, services.report(fromFastifyError(error))),
-  );
-  app.addHook('onClose', async () => services.transfers.stop());
+  app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, failures));
+  app.setErrorHandler<FastifyError>((error, request, reply) => {
+    const problem = failures.report(fromFastifyError(error));
+    send(reply, (request.routeOptions.config.refuse ?? problemReply)(problem));
+  });
   return app;
 }

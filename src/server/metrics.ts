@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { PROBLEM_CODES, type ProblemCode } from '../request/problem.js';
-import type { CacheStatistics } from '../signing/cache.js';
+import type { ProblemCode } from '../request/problem.js';
+import type { SignerStatistics } from '../signing/signer.js';
 import { VERSION } from '../version.js';
 
 export const UNMATCHED_ROUTE = 'unmatched';
@@ -17,10 +17,9 @@ interface RouteMetrics {
 export class Metrics {
   readonly registry = new Registry();
   private readonly routes = new Map<string, RouteMetrics>();
-  private readonly errors = new Map(PROBLEM_CODES.map((code) => [code, 0]));
   private readonly duration: Histogram<'route'>;
 
-  constructor(cache: Readonly<CacheStatistics>) {
+  constructor(signer: () => SignerStatistics, errors: ReadonlyMap<ProblemCode, number>) {
     const registers = [this.registry];
     this.counter('requests_total', 'Requests answered.', ['route', 'status'], (counter) => {
       for (const [route, { countByStatus }] of this.routes) {
@@ -35,19 +34,18 @@ export class Metrics {
       registers,
     });
     this.counter('errors_total', 'Problems, also in batch items and on gateway routes.', ['code'], (counter) => {
-      for (const [code, count] of this.errors) counter.inc({ code }, count);
+      for (const [code, count] of errors) counter.inc({ code }, count);
     });
-    this.counter('cache_hits_total', 'Results taken from the cache.', [], (counter) => counter.inc(cache.hits));
-    this.counter('cache_misses_total', 'Documents not in the cache.', [], (counter) => counter.inc(cache.misses));
-    this.counter('cache_evictions_total', 'Results dropped for room.', [], (counter) => counter.inc(cache.evictions));
-    new Gauge({
-      name: `${PREFIX}cache_bytes`,
-      help: "Size of the cache's keys and values.",
-      registers,
-      collect(): void {
-        this.set(cache.bytes);
-      },
+    this.counter('lane_requests_total', 'Requests answered by each lane.', ['lane'], (counter) => {
+      for (const [lane, count] of Object.entries(signer().requests)) counter.inc({ lane }, count);
     });
+    this.gauge('queue_requests', 'Requests that wait for the worker.', () => signer().queue.length);
+    this.gauge('queue_bytes', 'Size of the requests that wait for the worker.', () => signer().queue.bytes);
+    this.total('worker_restarts_total', 'Workers started in place of a dead one.', () => signer().workerRestarts);
+    this.total('cache_hits_total', 'Results taken from the cache.', () => signer().cache.hits);
+    this.total('cache_misses_total', 'Documents not in the cache.', () => signer().cache.misses);
+    this.total('cache_evictions_total', 'Results dropped for room.', () => signer().cache.evictions);
+    this.gauge('cache_bytes', "Size of the cache's keys and values.", () => signer().cache.bytes);
     new Gauge({
       name: `${PREFIX}build_info`,
       help: 'Always 1.',
@@ -72,8 +70,19 @@ export class Metrics {
     metrics.countByStatus.set(status, (metrics.countByStatus.get(status) ?? 0) + 1);
   }
 
-  countError(code: ProblemCode): void {
-    this.errors.set(code, (this.errors.get(code) ?? 0) + 1);
+  private gauge(name: string, help: string, read: () => number): void {
+    new Gauge({
+      name: PREFIX + name,
+      help,
+      registers: [this.registry],
+      collect(): void {
+        this.set(read());
+      },
+    });
+  }
+
+  private total(name: string, help: string, read: () => number): void {
+    this.counter(name, help, [], (counter) => counter.inc(read()));
   }
 
   private counter(name: string, help: string, labelNames: string[], fill: (counter: Counter) => void): void {

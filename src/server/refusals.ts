@@ -1,10 +1,21 @@
+import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { Problem, requestTimeout } from '../request/problem.js';
+import type { Failures } from '../signing/failures.js';
+import { headersReply } from '../signing/forms/headers.js';
+import { methodNotAllowed, problemReply, type Reply } from '../signing/forms/reply.js';
 import { UNMATCHED_ROUTE } from './metrics.js';
-import { GATEWAY_HEADERS_PATH, gatewayHeaders, isGatewayHeadersUrl } from './routes/gateway-headers.js';
-import { PROBLEM_TYPE, sendMethodNotAllowed, sendProblem } from './send.js';
-import type { Services } from './services.js';
+import type { RequestMeter } from './request-meter.js';
+import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
+import { send, sendProblem } from './send.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The route's reply for an error outside signing, if a problem's own status will not do. */
+    refuse?: (problem: Problem) => Reply;
+  }
+}
 
 // Requests that Node or Fastify turn down before a route sees them get the same replies as the rest.
 
@@ -16,11 +27,15 @@ const NOT_FOUND = new Problem('NotFound', 'There is no such route. /docs lists t
 export function refuseUnmatched(
   { server, url, method }: FastifyRequest,
   reply: FastifyReply,
-  services: Services,
+  failures: Failures,
 ): void {
   const allowed = ['GET', 'HEAD', 'POST'].filter((other) => server.findRoute({ method: other, url }));
-  if (allowed.length > 0 && !allowed.includes(method)) sendMethodNotAllowed(reply, allowed.join(', '), services.report);
-  else sendProblem(reply, services.report(NOT_FOUND));
+  if (allowed.length === 0 || allowed.includes(method)) sendProblem(reply, failures.report(NOT_FOUND));
+  else
+    send(
+      reply,
+      methodNotAllowed(allowed.join(', '), (problem) => failures.report(problem)),
+    );
 }
 
 /** Fastify's messages quote the URL, which may hold a document, so none is passed on. */
@@ -46,29 +61,23 @@ function fromClientError(code: string | undefined): Problem {
 export function refuseUnparsed(
   error: NodeJS.ErrnoException & { rawPacket?: unknown },
   socket: Socket,
-  services: Services,
+  failures: Failures,
+  meter: RequestMeter,
 ): void {
   const isHangUp = error.code === 'ECONNRESET' || error.code === 'HPE_INVALID_EOF_STATE';
   if (socket.writable && socket.writableLength === 0 && !isHangUp) {
-    const problem = services.report(fromClientError(error.code));
+    const problem = failures.report(fromClientError(error.code));
     const packet = Buffer.isBuffer(error.rawPacket) ? error.rawPacket.toString('latin1', 0, 100) : '';
     const isGateway = isGatewayHeadersUrl(packet.split(' ')[1] ?? '');
-    services.metrics.countRequest(
-      isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE,
-      isGateway ? 200 : problem.status,
-      0,
-    );
-    socket.write(
-      isGateway
-        ? rawReply('200 OK', gatewayHeaders([problem]), '')
-        : rawReply(`${problem.status} ${problem.title}`, { 'content-type': PROBLEM_TYPE }, JSON.stringify(problem)),
-    );
+    const reply = isGateway ? headersReply([problem]) : problemReply(problem);
+    meter.count(isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE, reply.status, 0);
+    socket.write(asHttp(reply));
   }
   socket.destroy();
 }
 
-function rawReply(status: string, headers: Record<string, string>, body: string): string {
+function asHttp({ status, headers, body = '' }: Reply): string {
   const all = { ...headers, 'content-length': Buffer.byteLength(body), connection: 'close' };
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
-  return `HTTP/1.1 ${status}\r\n${lines.join('')}\r\n${body}`;
+  return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`;
 }

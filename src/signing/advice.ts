@@ -1,4 +1,4 @@
-import type { SignatureError } from '../normalizer/errors.js';
+import type { SignatureError } from '../normalizer/index.js';
 
 const JSON_REQUEST = /^\s*(?:\[\s*)?\{\s*"/;
 const UNQUOTED_JSON = /^\s*\{\s*(?:query|document)\s*:\s*(?:[{'#]|(?:query|mutation|subscription)\b)/;

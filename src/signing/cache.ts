@@ -1,25 +1,27 @@
 import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import { ALGORITHM_NAMES } from '../normalizer/algorithms/index.js';
-import type { Budget } from '../normalizer/limits.js';
-import type { DocumentRequest } from '../normalizer/normalize.js';
+import { ALGORITHM_NAMES, type Budget, type DocumentRequest } from '../normalizer/index.js';
 import { RateLimit } from './rate-limit.js';
 import { type Signed, sign } from './signed.js';
 
 /** An entry's objects, string headers, signature and place in the cache's tables. */
 const ENTRY_OVERHEAD_BYTES = 480;
+const FULL_SHARE = 0.9;
 const FIRST_SIGHTS_PER_SECOND = 200;
 const TURNED_AWAY_BITS = 16;
 
-export interface CacheStatistics {
+export interface CacheCounts {
   hits: number;
   misses: number;
-  evictions: number;
-  bytes: number;
 }
 
-function sizeOf({ document, normalized, json, operationName }: Signed): number {
+export interface CacheState {
+  readonly evictions: number;
+  readonly bytes: number;
+}
+
+function sizeOf({ document, normalized = '', json, operationName }: Signed): number {
   const bytesPerChar = Buffer.byteLength(document) === document.length ? 1 : 2;
   const resultBytes = normalized.length + json.length + (operationName?.length ?? 0);
   return document.length * bytesPerChar + resultBytes + ENTRY_OVERHEAD_BYTES;
@@ -37,9 +39,7 @@ function answers(signed: Signed, { document, operationName, algorithm }: Documen
  * Keys are checksums, and a hit is confirmed against the whole document, so a collision costs only a miss.
  * Documents would make poor keys: V8 hashes a string slowly, and a long one by its length alone.
  */
-export class ResultCache implements CacheStatistics {
-  hits = 0;
-  misses = 0;
+export class ResultCache implements CacheState {
   evictions = 0;
   private readonly entries: LRUCache<number, Signed> | undefined;
   private readonly firstSights = new RateLimit(FIRST_SIGHTS_PER_SECOND);
@@ -59,18 +59,19 @@ export class ResultCache implements CacheStatistics {
   }
 
   /** A cached result uses up the budget as a fresh one would, so a batch's answer never depends on the cache. */
-  getOrSign(request: DocumentRequest, budget: Budget): Signed {
-    if (!this.entries) return sign(request, budget);
+  getOrSign(request: DocumentRequest, budget: Budget, needsText: boolean, counts: CacheCounts): Signed {
+    if (!this.entries) return sign(request, budget, needsText);
     const key = this.keyOf(request);
     const cached = this.entries.get(key);
     if (cached && answers(cached, request) && budget.allows(cached.cost)) {
-      this.hits++;
+      counts.hits++;
       budget.spend(cached.cost);
       return cached;
     }
-    this.misses++;
-    const signed = sign(request, budget);
-    if (this.admits(key, signed)) this.entries.set(key, signed);
+    counts.misses++;
+    if (!this.admits(key)) return sign(request, budget, needsText);
+    const signed = sign(request, budget, true);
+    this.entries.set(key, signed);
     return signed;
   }
 
@@ -78,8 +79,8 @@ export class ResultCache implements CacheStatistics {
    * Clients that inline their values never repeat a document, and collecting the entries they push out costs more
    * than signing. So a full cache takes only so many documents at first sight, and the rest at their second.
    */
-  private admits(key: number, signed: Signed): boolean {
-    if (this.bytes + sizeOf(signed) <= this.maxBytes) return true;
+  private admits(key: number): boolean {
+    if (this.bytes < this.maxBytes * FULL_SHARE) return true;
     const place = key >>> (32 - TURNED_AWAY_BITS);
     if (this.turnedAway[place] === key || this.firstSights.take()) return true;
     this.turnedAway[place] = key;

@@ -1,45 +1,67 @@
-import type { AlgorithmName } from '../normalizer/algorithms/index.js';
-import type { Budget, Cost } from '../normalizer/limits.js';
-import { type DocumentRequest, readAnalysis, run } from '../normalizer/normalize.js';
-import type { Analysis, OperationType } from '../normalizer/result.js';
-import type { SignatureResult } from '../server/contract/schemas.js';
+import {
+  ALGORITHMS,
+  type AlgorithmName,
+  Budget,
+  type Cost,
+  type DocumentRequest,
+  type OperationType,
+  readNormalized,
+  readSignature,
+  run,
+  type Warning,
+} from '../normalizer/index.js';
+import type { Problem } from '../request/problem.js';
+
+export type Outcome = Signed | Problem;
 
 /**
  * A result in the form that the cache keeps and every route answers from. It is a class because V8 would learn to
  * create an object literal in the old generation, where results that are not cached are costly to collect.
  */
 export class Signed {
-  readonly document: string;
-  readonly algorithm: AlgorithmName;
-  readonly signature: string;
-  readonly normalized: string;
-  readonly operationType: OperationType;
-  readonly operationName: string | null;
-  /** A `SignatureResult`, serialized once. */
+  /** The reply of `/signature`, serialized once. */
   readonly json: string;
 
   constructor(
-    { document, algorithm }: DocumentRequest,
-    { signature, normalized, operationType, operationName, warnings }: Analysis,
+    readonly document: string,
+    readonly algorithm: AlgorithmName,
+    readonly signature: string,
+    readonly operationType: OperationType,
+    readonly operationName: string | null,
     readonly cost: Cost,
+    /** Only if it was asked for: most replies have no use for it. */
+    readonly normalized: string | undefined,
+    warnings: Warning[],
   ) {
-    this.document = document;
-    this.algorithm = algorithm;
-    this.signature = signature;
-    this.normalized = normalized;
-    this.operationType = operationType;
-    this.operationName = operationName;
-    const result: SignatureResult = { signature, algorithm, operationType, operationName };
-    if (warnings.length > 0) result.warnings = warnings;
-    this.json = JSON.stringify(result);
+    // All but the warnings are hex digits or GraphQL names, which need no escapes.
+    const name = operationName === null ? 'null' : `"${operationName}"`;
+    const rest = warnings.length > 0 ? `,"warnings":${JSON.stringify(warnings)}` : '';
+    this.json = `{"signature":"${signature}","algorithm":"${algorithm}","operationType":"${operationType}","operationName":${name}${rest}}`;
+  }
+
+  /** A text that holds no value, and so may be logged: the normalized one, or else the `structural` one. */
+  get shape(): string {
+    const { document, operationName, normalized, cost } = this;
+    const algorithm = ALGORITHMS[this.algorithm].keepsValues ? 'structural' : this.algorithm;
+    if (algorithm === this.algorithm && normalized !== undefined) return normalized;
+    return run({ document, operationName, algorithm }, new Budget(cost), readNormalized);
   }
 }
 
-export function sign(request: DocumentRequest, budget: Budget): Signed {
-  return run(request, budget, (job, start) => new Signed(request, readAnalysis(job, start), job.cost));
-}
-
-/** A `NormalizeResult`. */
-export function jsonWithNormalized({ json, normalized }: Signed): string {
-  return `${json.slice(0, -1)},"normalized":${JSON.stringify(normalized)}}`;
+export function sign(request: DocumentRequest, budget: Budget, needsText: boolean): Signed {
+  return run(
+    request,
+    budget,
+    (job, start) =>
+      new Signed(
+        request.document,
+        request.algorithm,
+        readSignature(job, start),
+        job.operation.type,
+        job.operationName,
+        job.cost,
+        needsText ? readNormalized(job, start) : undefined,
+        job.warnings.list(),
+      ),
+  );
 }

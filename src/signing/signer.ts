@@ -1,73 +1,113 @@
-import type { Logger } from 'pino';
-import type { Config } from '../config.js';
-import { SignatureError } from '../normalizer/errors.js';
-import { Budget, type Cost, DEFAULT_LIMITS } from '../normalizer/limits.js';
-import type { Fields, Item, Payload } from '../request/fields.js';
-import { Problem } from '../request/problem.js';
-import { validateRequest } from '../request/validate.js';
-import type { Scheduler } from '../server/scheduler.js';
-import { adviceFor } from './advice.js';
-import type { ResultCache } from './cache.js';
-import { NewSignatureLog } from './new-signatures.js';
-import type { Signed } from './signed.js';
+import { DEFAULT_LIMITS, OUTGROWN } from '../normalizer/index.js';
+import { OVERLOADED } from '../request/problem.js';
+import type { Rules } from './attempt.js';
+import type { CacheCounts, CacheState } from './cache.js';
+import type { Failures } from './failures.js';
+import { FORMS } from './forms/index.js';
+import type { Reply } from './forms/reply.js';
+import { type LaneAllowance, LOOP_ALLOWANCE } from './lanes/allowance.js';
+import { type Answer, Lane, type Task } from './lanes/lane.js';
+import { endOfTurn } from './lanes/turn.js';
+import { type Caller, WorkerLane } from './lanes/worker-lane.js';
+import type { Sighting, Tally } from './tally.js';
 
-/** A batch's items together may use this many times the limits of one. */
-const BATCH_MULTIPLE = 4;
+/** A thread cannot share objects, so each lane has a cache. The worker's holds few, large documents. */
+const WORKER_CACHE_SHARE = 0.25;
 
-export type Outcome = Signed | Problem;
-
-/** The one path from a request's fields to a result: validation, limits and the cache. */
-export class Signer {
-  private readonly limits: Cost;
-  private readonly newSignatures: NewSignatureLog | undefined;
-
-  constructor(
-    private readonly config: Config,
-    private readonly cache: ResultCache,
-    private readonly scheduler: Scheduler,
-    log: Logger,
-    private readonly report: (error: unknown) => Problem,
-  ) {
-    this.limits = { ...DEFAULT_LIMITS, selections: config.maxSelections };
-    this.newSignatures = config.logNewSignatures ? new NewSignatureLog(log) : undefined;
-  }
-
-  /** What `read` or an item throws becomes its outcome. `adjust` may change each item's fields. */
-  signPayload(
-    read: () => Payload,
-    adjust: (fields: Fields) => void,
-    done: (outcome: Outcome | Outcome[]) => void,
-  ): void {
-    const finish = (outcome: Outcome | Outcome[]): void => this.scheduler.reply(() => done(outcome));
-    let payload: Payload;
-    try {
-      payload = read();
-    } catch (error) {
-      finish(this.report(error));
-      return;
-    }
-    const budget = new Budget(this.limits, BATCH_MULTIPLE);
-    if (Array.isArray(payload)) this.scheduler.map(payload, (item) => this.signItem(item, adjust, budget), finish);
-    else finish(this.signItem(payload, adjust, budget));
-  }
-
-  private signItem(fields: Item, adjust: (fields: Fields) => void, budget: Budget): Outcome {
-    if (fields instanceof Problem) return this.report(fields);
-    let document = '';
-    try {
-      adjust(fields);
-      const request = validateRequest(fields, this.config.defaultAlgorithm);
-      document = request.document;
-      const signed = this.cache.getOrSign(request, budget);
-      this.newSignatures?.note(signed);
-      return signed;
-    } catch (error) {
-      return this.report(error instanceof SignatureError ? asProblem(error, document) : error);
-    }
-  }
+export interface SignerSettings extends Omit<Rules, 'limits'> {
+  readonly maxSelections: number;
+  readonly cacheMaxBytes: number;
+  /** Tests change it to force a lane. */
+  readonly loopAllowance?: LaneAllowance;
 }
 
-function asProblem(error: SignatureError, document: string): Problem {
-  const advice = adviceFor(error, document);
-  return new Problem(error.code, advice ? `${error.message} ${advice}` : error.message, error);
+/** Is told of each signed operation. */
+export interface Watcher {
+  note(sighting: Sighting): void;
+}
+
+export interface SignerStatistics {
+  readonly requests: { readonly loop: number; readonly worker: number };
+  readonly cache: CacheCounts & CacheState;
+  readonly queue: { readonly length: number; readonly bytes: number };
+  readonly workerRestarts: number;
+}
+
+/** Answers a request on the event loop if that is surely little work, and otherwise again on the worker. */
+export class Signer {
+  private readonly loop: Lane;
+  private readonly worker: WorkerLane;
+  private readonly requests = { loop: 0, worker: 0 };
+  private readonly lookUps: CacheCounts = { hits: 0, misses: 0 };
+
+  constructor(
+    settings: SignerSettings,
+    private readonly failures: Failures,
+    private readonly watchers: readonly Watcher[],
+  ) {
+    const { defaultAlgorithm, maxBodyBytes, maxSelections, cacheMaxBytes, loopAllowance = LOOP_ALLOWANCE } = settings;
+    const rules = { defaultAlgorithm, maxBodyBytes, limits: { ...DEFAULT_LIMITS, selections: maxSelections } };
+    const cacheBytes = Math.floor(cacheMaxBytes * WORKER_CACHE_SHARE);
+    this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, loopAllowance);
+    this.worker = new WorkerLane({ rules, cacheBytes, reportsSightings: watchers.length > 0 }, (error) =>
+      failures.report(error),
+    );
+  }
+
+  start(): Promise<void> {
+    return this.worker.thread.start();
+  }
+
+  close(): Promise<void> {
+    return this.worker.thread.close();
+  }
+
+  /** Whatever goes wrong, the reply is one that the task's form allows. */
+  async answer(task: Task, caller: Caller): Promise<Reply> {
+    await endOfTurn();
+    try {
+      if (task.message.body.cutBy === 'Overloaded') throw OVERLOADED;
+      const { reply, tally } = this.answerOnLoop(task) ?? (await this.answerOnWorker(task, caller));
+      this.record(tally);
+      return reply;
+    } catch (error) {
+      return FORMS[task.form].refuse(task.message, this.failures.report(error));
+    }
+  }
+
+  statistics(): SignerStatistics {
+    const { requests, lookUps, loop } = this;
+    const { queue, thread } = this.worker;
+    const cache = {
+      ...lookUps,
+      bytes: loop.cache.bytes + thread.bytes,
+      evictions: loop.cache.evictions + thread.evictions,
+    };
+    return { requests, cache, queue, workerRestarts: thread.restarts };
+  }
+
+  private answerOnLoop(task: Task): Answer | undefined {
+    try {
+      const answer = this.loop.answer(task);
+      this.requests.loop++;
+      return answer;
+    } catch (error) {
+      if (error === OUTGROWN) return undefined;
+      throw error;
+    }
+  }
+
+  private async answerOnWorker(task: Task, caller: Caller): Promise<Answer> {
+    const answer = await this.worker.answer(task, caller);
+    this.requests.worker++;
+    return answer;
+  }
+
+  private record({ hits, misses, sightings, problems, bugs }: Tally): void {
+    this.lookUps.hits += hits;
+    this.lookUps.misses += misses;
+    for (const code of problems) this.failures.count(code);
+    for (const bug of bugs) this.failures.logBug(bug);
+    for (const watcher of this.watchers) for (const sighting of sightings) watcher.note(sighting);
+  }
 }

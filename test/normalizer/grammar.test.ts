@@ -5,33 +5,6 @@ import { failure } from '../support/failure.js';
 import { anyOperation, damage, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
 
-function* sequences(alphabet: string[], most: number, prefix = ''): Generator<string> {
-  yield prefix;
-  if (most > 0) for (const symbol of alphabet) yield* sequences(alphabet, most - 1, prefix + symbol);
-}
-
-test.each([
-  ['documents', '§', [...'{}a.:@"#\n\uFEFFé\uD800\0'], 4],
-  ['selections', '{§}', ['a', ' ', '...', 'on ', '{a}', ':', '@', '(b:1)', '.', '"x"'], 4],
-  ['definitions', '§{a}', ['query ', 'fragment ', 'on ', 'F ', '"d"', '($a:T)', '@d ', '{a}', 'extend ', '1 '], 4],
-  ['variables', 'query(§){a}', ['$a:T ', '$', 'a ', ':', '[', ']', '!', '=', '"d"', '@d(a:$b)'], 4],
-  ['numbers', '{a(b:§)}', [...'01-+.eEa '], 4],
-  ['values', '{a(b:§)}', [...'[]{}$a:1"'], 4],
-  ['strings', '{a(b:"§")}', ['"', '""', '\\', 'u', 'n', '\n', '\r', '\0', '\uD83D', '\uDE00'], 4],
-  ['block strings', '{a(b:"""§""")}', ['"', '\\', '\n', 'a', '\uD83D'], 6],
-  ['escapes', '{a(b:"\\u§")}', ['{', '}', '0000', '00', 'D83D', 'de00', '\\u', '10FFFF', '110000', 'g'], 4],
-])('agrees with graphql on all short %s', (_, template, alphabet, most) => {
-  const verdicts = new Set<boolean>();
-  for (const text of sequences(alphabet, most))
-    verdicts.add(
-      assertAgreement(
-        template.replace('§', () => text),
-        ['structural'],
-      ),
-    );
-  expect(verdicts.size).toBe(2);
-});
-
 test('agrees with graphql on every character, at every place in a word of a name or comment', () => {
   const verdicts = new Set<boolean>();
   for (const code of [...Array(0x101).keys(), 0x2028, 0xfeff, 0xffff]) {

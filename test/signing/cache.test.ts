@@ -8,25 +8,30 @@ import { sign } from '../../src/signing/signed.js';
 import { anyOperation, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
 
+let counts = { hits: 0, misses: 0 };
 const get = (
   cache: ResultCache,
   document: string,
   operationName: string | null = null,
   algorithm: AlgorithmName = 'structural',
-) => cache.getOrSign({ document, operationName, algorithm }, new Budget());
+) => cache.getOrSign({ document, operationName, algorithm }, new Budget(), true, counts);
 
-afterEach(() => vi.restoreAllMocks());
+afterEach(() => {
+  vi.restoreAllMocks();
+  counts = { hits: 0, misses: 0 };
+});
 
 test('a cached answer equals a fresh one, for each algorithm', () => {
   const property = fc.property(anyOperation, fc.nat(), (operation, seed) => {
     const cache = new ResultCache(1e8);
+    counts = { hits: 0, misses: 0 };
     const document = render(operation, new Random(seed));
     for (const algorithm of [...ALGORITHM_NAMES, ...ALGORITHM_NAMES]) {
       expect(get(cache, document, null, algorithm)).toEqual(
-        sign({ document, operationName: null, algorithm }, new Budget()),
+        sign({ document, operationName: null, algorithm }, new Budget(), true),
       );
     }
-    expect(cache).toMatchObject({ hits: 4, misses: 4 });
+    expect(counts).toEqual({ hits: ALGORITHM_NAMES.length, misses: ALGORITHM_NAMES.length });
   });
   fc.assert(property, { seed: 1, numRuns: 50 });
 });
@@ -60,7 +65,7 @@ test('a flood of large documents of one length stays within the bound, keys coun
 test('the least recently used entry goes first', () => {
   const cache = new ResultCache(25_000);
   for (const name of 'abaca') get(cache, `{${name}}`.padEnd(10_000));
-  expect(cache).toMatchObject({ hits: 2, misses: 3, evictions: 1 });
+  expect({ ...counts, evictions: cache.evictions }).toEqual({ hits: 2, misses: 3, evictions: 1 });
 });
 
 test('in a flood, a full cache keeps its entries and takes a document at its second sight', () => {
@@ -69,11 +74,17 @@ test('in a flood, a full cache keeps its entries and takes a document at its sec
   for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
   expect(cache.evictions).toBeLessThan(210);
   for (let sight = 0; sight < 3; sight++) get(cache, '{repeated}');
-  expect(cache.hits).toBe(1);
+  expect(counts.hits).toBe(1);
 });
 
 test('a size of 0 turns it off', () => {
   const cache = new ResultCache(0);
   expect(get(cache, '{a}')).not.toBe(get(cache, '{a}'));
-  expect([cache.hits, cache.bytes]).toEqual([0, 0]);
+  expect([counts.hits, cache.bytes]).toEqual([0, 0]);
+});
+
+test('a result that is neither kept nor asked for its text has none, but can still tell its shape', () => {
+  const request = { document: '{ b a(c: RED) }', operationName: null, algorithm: 'merged' } as const;
+  const signed = new ResultCache(0).getOrSign(request, new Budget(), false, counts);
+  expect([signed.normalized, signed.shape]).toEqual([undefined, 'query{a(c:) b}']);
 });

@@ -6,6 +6,7 @@ import { jsonFields } from '../../src/request/fields.js';
 import { parseForm } from '../../src/request/form.js';
 import { readPayload } from '../../src/request/payload.js';
 import { Problem } from '../../src/request/problem.js';
+import { messageOf } from './message.js';
 import { damage } from './operations.js';
 import type { Random } from './random.js';
 
@@ -72,7 +73,7 @@ const ENCODINGS: ((text: string) => Buffer)[] = [
 const TYPES = ['application/json', 'application/graphql', 'text/plain; charset=utf-16', 'a/b;;=', undefined];
 
 const read = (bytes: Buffer, type: string | undefined) =>
-  problemOr(() => readPayload({ bytes, problem: undefined }, { 'content-type': type }, 1e6));
+  problemOr(() => readPayload(messageOf(bytes, { contentType: type }), { maxBytes: 1e6, allowedBytes: Infinity }));
 
 /** Throws unless the body reader agrees with the platform's parsers on this value, whole and damaged. */
 export function assertBodyAgreement(value: unknown, random: Random): void {

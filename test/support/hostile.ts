@@ -52,6 +52,9 @@ const letters = (count: number) => {
 };
 const most = (count: number, selectionsEach = 1) => Math.min(count, MOST_SELECTIONS / selectionsEach);
 
+/** Legal, under 1 KB, and 96,000 selections once expanded. The unknown spread makes expansion copy. */
+export const COSTLY = `{${times(40, () => '...A')} ...Gone} fragment A on T{${times(40, () => '...B')}} fragment B on T{${times(60, (n) => `field${99 - n}`)}}`;
+
 const REFUSED: Record<string, HostileDocument['build']> = {
   'fragment bomb': () => doubling(40, 'a'),
   'fragment bomb, leaves print nothing': () => doubling(40, '...Gone'),
@@ -137,6 +140,7 @@ const WIDE: Record<string, HostileDocument['build']> = {
 
 /** Few tokens, so `apollo` takes these too. */
 const SPARSE: Record<string, HostileDocument['build']> = {
+  'short and costly': () => COSTLY,
   'long name, deep down': (bytes) => `{${nest(Math.min(498, bytes / 9), 'a{', 'b'.repeat(bytes * 0.6), '}')}}`,
   'many comments': (bytes) => `${'#\n'.repeat(bytes / 2 - 2)}{a}`,
   'many escapes': (bytes) => `{a(b:"${'\\n'.repeat(bytes / 2 - 5)}")}`,

@@ -59,3 +59,9 @@ export async function metric(url: string, series: string): Promise<number> {
   const lines = (await (await fetch(`${url}/metrics`)).text()).split('\n');
   return Number(lines.find((line) => line.startsWith(`${series} `))?.slice(series.length) ?? 0);
 }
+
+/** Runs the built command, and gives its exit code and all that it printed. */
+export async function runToEnd(args: string[], env = {}) {
+  const { exited, output } = launch([process.execPath, MAIN, ...args], { PORT: '0', ...env });
+  return { code: await exited, output: output() };
+}

@@ -6,7 +6,15 @@ import { afterAll, beforeAll, expect } from 'vitest';
 import { readConfig } from '../../src/config.js';
 import { createApp } from '../../src/server/app.js';
 import { listen } from '../../src/server/connections/listen.js';
-import { until } from './process.js';
+import { WORKER_ALLOWANCE } from '../../src/signing/lanes/allowance.js';
+import { runToEnd, until } from './process.js';
+
+const FORCED = {
+  loop: WORKER_ALLOWANCE,
+  worker: { bytes: -1, items: 0, names: 0, selections: 0, textBytes: 0, tokens: 0 },
+};
+
+export type LaneName = keyof typeof FORCED;
 
 export const JSON_HEADERS = { 'content-type': 'application/json' };
 
@@ -56,8 +64,8 @@ export function rawPost(path: string, body: string, length = body.length): strin
   return `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Length: ${length}\r\n\r\n${body}`;
 }
 
-/** The app, in this process on a loopback port, for the tests of the surrounding suite. */
-export function useService(env: Record<string, string> = {}) {
+/** The app, in this process on a loopback port, for the tests of the surrounding suite. A lane can be forced. */
+export function useService(env: Record<string, string> = {}, lane = process.env.LANE as LaneName | undefined) {
   let stop: () => Promise<unknown>;
   const service = {
     url: '',
@@ -69,11 +77,16 @@ export function useService(env: Record<string, string> = {}) {
   beforeAll(async () => {
     const config = readConfig({ PORT: '0', ...env });
     const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
-    const { app } = await createApp(config, log);
+    const { app } = await createApp({ ...config, loopAllowance: lane && FORCED[lane] }, log);
     const listeners = await listen(app, config);
     service.url = listeners.addresses[0];
     stop = () => listeners.drain(0).then(() => app.close());
   });
   afterAll(() => stop());
   return service;
+}
+
+export async function expectOneLine(env: object, words: string, args: string[] = []) {
+  const { code, output } = await runToEnd(args, env);
+  expect([code, ...output.split('\n')]).toEqual([1, expect.stringContaining(words), '']);
 }

@@ -1,4 +1,4 @@
-import { byteTable, Char, firstMarkedByte, isNameChar } from '../chars.js';
+import { ByteOrderMark, byteTable, Char, firstMarkedByte, isByteOrderMark, isNameChar } from '../chars.js';
 import type { Text } from '../tree/text.js';
 
 // Names, comments and white space are nearly all of a document's bytes. Names and comments are read a word of
@@ -7,12 +7,6 @@ import type { Text } from '../tree/text.js';
 
 const IS_NAME_CHAR = byteTable(isNameChar);
 const IS_SEPARATOR = byteTable((char) => ' ,\t\n\r'.includes(String.fromCharCode(char)));
-
-const enum ByteOrderMark {
-  First = 0xef,
-  Second = 0xbb,
-  Third = 0xbf,
-}
 
 const markNonLetters = (word: number): number =>
   (word | ~((word | 0x20202020) + 0x1f1f1f1f) | ((word | 0x20202020) + 0x05050505)) & 0x80808080;
@@ -43,17 +37,9 @@ export function ignoredEnd(text: Text, start: number): number {
   for (;;) {
     while (IS_SEPARATOR[bytes[position]] === 1) position++;
     if (bytes[position] === Char.Hash) position = commentEnd(text, position);
-    else if (isByteOrderMark(bytes, position)) position += 3;
+    else if (isByteOrderMark(bytes, position)) position += ByteOrderMark.Length;
     else return position;
   }
-}
-
-function isByteOrderMark(bytes: Uint8Array, position: number): boolean {
-  return (
-    bytes[position] === ByteOrderMark.First &&
-    bytes[position + 1] === ByteOrderMark.Second &&
-    bytes[position + 2] === ByteOrderMark.Third
-  );
 }
 
 /** Comment : # any character but line ends* */

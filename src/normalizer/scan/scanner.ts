@@ -1,5 +1,5 @@
 import { Char } from '../chars.js';
-import { checkDepth } from '../limits.js';
+import { type Budget, checkDepth } from '../limits.js';
 import { OPERATION_TYPES, type OperationType } from '../result.js';
 import { fragmentTextBytes, withArguments, withDirectives } from '../tree/heads.js';
 import { Kind, type Node, type Tree } from '../tree/tree.js';
@@ -19,12 +19,12 @@ function emptyBody(): Body {
 export class Scanner {
   private readonly fragments: FragmentDefinition[] = [];
   private body: Body = emptyBody();
-  private tinyNames: Map<number, Node> | undefined = undefined;
 
   constructor(
     private readonly lexer: Lexer,
     private readonly tree: Tree,
     private readonly operations: OperationChooser,
+    private readonly budget: Budget,
   ) {}
 
   /** Document : Definition* */
@@ -169,34 +169,20 @@ export class Scanner {
     const { lexer, tree } = this;
     const mark = tree.top;
     while (lexer.accept(Char.At)) {
-      const name = this.readDirectiveName();
+      const name = this.readName(Kind.Part);
       tree.push(lexer.peek(Char.OpenParen) ? this.readArguments(name, isConst) : name);
     }
     return tree.top === mark ? head : withDirectives(tree, head, mark);
   }
 
   private readName(kind: Kind): Node {
+    this.budget.spendName();
     const start = this.lexer.position;
     return this.tree.add(kind, start, this.lexer.expectName());
   }
 
-  /** Two bytes make a directive, so a request can hold a million. Those with the same tiny name share one node. */
-  private readDirectiveName(): Node {
-    const { lexer, tree } = this;
-    const start = lexer.position;
-    const end = lexer.expectName();
-    if (end - start > 2) return tree.add(Kind.Part, start, end);
-    const key = (lexer.bytes[start] << 8) | lexer.bytes[end - 1] | ((end - start) << 16);
-    this.tinyNames ??= new Map();
-    let name = this.tinyNames.get(key);
-    if (name === undefined) {
-      name = tree.add(Kind.Part, start, end);
-      this.tinyNames.set(key, name);
-    }
-    return name;
-  }
-
   private readFragmentName(tag: number): Node {
+    this.budget.spendName();
     const start = this.lexer.position;
     return this.tree.addFragmentName(start, this.lexer.expectName(), tag);
   }

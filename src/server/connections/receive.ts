@@ -1,91 +1,115 @@
+import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
-import { bodyTooLarge, type Problem, requestTimeout } from '../../request/problem.js';
-import type { Services } from '../services.js';
-import type { Transfer } from './transfers.js';
+import type { Body, Message } from '../../request/message.js';
+import type { Caller } from '../../signing/lanes/worker-lane.js';
+import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './transfers.js';
 
-/** Most clients read no reply until they have sent everything, so too large a body is discarded for a while. */
+/** Most clients read no reply until they have sent everything, so a refused body is discarded for a while. */
 const DISCARD_MS = 500;
-const NO_BYTES = Buffer.alloc(0);
+/** Kept apart, a million one-byte chunks would fill the heap. */
+const LEAST_CHUNK_BYTES = 2048;
 
-export interface ReceivedBody {
-  /** Only the start of the body if there is a problem. */
-  readonly bytes: Buffer;
-  readonly problem: Problem | undefined;
+/** Reads the body of any method, up to `maxBytes`. It never resolves for a client that has gone. */
+export function receive(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Message> {
+  return new Promise((resolve, reject) => {
+    const upload = new Upload(reply, transfers, maxBytes, resolve);
+    // A throw from an event would end the process.
+    const take = (chunk?: Buffer): void => {
+      try {
+        if (chunk) upload.append(chunk);
+        else upload.finish();
+      } catch (error) {
+        reject(error);
+      }
+    };
+    reply.request.raw
+      .on('data', take)
+      .on('end', take)
+      .on('error', () => transfers.remove(upload));
+  });
 }
 
-/** Reads the body of any method, then calls `respond` once as a task of the scheduler, unless the client has gone. */
-export function receiveBody(
-  reply: FastifyReply,
-  services: Services,
-  maxBytes: number,
-  respond: (body: ReceivedBody) => void,
-): void {
-  const upload = new Upload(reply, services, maxBytes, respond);
-  services.transfers.add(upload);
-  reply.request.raw
-    .on('data', (chunk: Buffer) => upload.append(chunk))
-    .on('end', () => upload.finish(undefined))
-    .on('error', () => services.transfers.remove(upload));
+export function callerOf(reply: FastifyReply, patienceMs: number): Caller {
+  return { patienceMs, hasLeft: () => reply.raw.destroyed };
+}
+
+function headerBytes({ rawHeaders }: IncomingMessage): number {
+  let bytes = 0;
+  for (const text of rawHeaders) bytes += text.length;
+  return bytes;
 }
 
 class Upload implements Transfer {
   readonly startedAt: number;
   index = 0;
-  private buffer: Buffer = NO_BYTES;
+  heldBytes = 0;
+  private chunks: Buffer[] = [];
   private length = 0;
-  private isTooLarge: boolean;
+  private cutBy: Body['cutBy'];
+  private isKeeping = true;
 
   constructor(
     private readonly reply: FastifyReply,
-    private readonly services: Services,
+    private readonly transfers: Transfers,
     private readonly maxBytes: number,
-    private readonly respond: (body: ReceivedBody) => void,
+    private readonly resolve: (message: Message) => void,
   ) {
-    this.startedAt = reply.request.startedAt;
-    this.isTooLarge = Number(reply.request.raw.headers['content-length']) > maxBytes;
-  }
-
-  get heldBytes(): number {
-    const { rawHeaders } = this.reply.request.raw;
-    return rawHeaders.reduce(
-      (sum, text) => sum + text.length,
-      this.buffer.length + this.reply.request.originalUrl.length,
-    );
+    const { raw, startedAt, originalUrl } = reply.request;
+    this.startedAt = startedAt;
+    this.cutBy = Number(raw.headers['content-length']) > maxBytes ? 'BodyTooLarge' : undefined;
+    transfers.add(this, originalUrl.length + headerBytes(raw));
   }
 
   get patienceMs(): number | undefined {
-    return this.isTooLarge ? DISCARD_MS : undefined;
+    return this.cutBy ? DISCARD_MS : undefined;
   }
 
-  /** Chunks are copied together as they come: kept apart, a million one-byte chunks would fill the heap. */
   append(chunk: Buffer): void {
-    const room = this.maxBytes - this.length;
-    if (chunk.length > room) this.isTooLarge = true;
-    if (room === 0) return;
-    const length = this.length + Math.min(chunk.length, room);
-    if (this.length === 0) {
-      this.buffer = chunk;
-    } else {
-      if (length > this.buffer.length) this.buffer = Buffer.concat([this.buffer], Math.min(length * 2, this.maxBytes));
-      chunk.copy(this.buffer, this.length);
+    if (!this.isKeeping) return;
+    if (this.length > LARGE_TRANSFER_BYTES && !this.transfers.hasRoomFor(this)) {
+      this.stopKeeping('Overloaded');
+      return;
     }
-    this.length = length;
+    const room = this.maxBytes - this.length;
+    if (chunk.length > room) this.stopKeeping('BodyTooLarge');
+    this.keep(chunk.length > room ? chunk.subarray(0, room) : chunk);
   }
 
-  giveUp(): void {
-    if (!this.isTooLarge) this.reply.header('connection', 'close');
-    this.finish(requestTimeout());
+  giveUp(isLate: boolean): void {
+    if (!this.cutBy) this.reply.header('connection', 'close');
+    this.cutBy ??= isLate ? 'RequestTimeout' : 'Overloaded';
+    this.finish();
   }
 
-  finish(problem: Problem | undefined): void {
-    const { buffer, length, services } = this;
-    if (!services.transfers.remove(this)) return;
-    this.buffer = NO_BYTES;
-    this.length = this.maxBytes;
-    const body: ReceivedBody = {
-      bytes: length === buffer.length ? buffer : buffer.subarray(0, length),
-      problem: this.isTooLarge ? bodyTooLarge(services.config.maxBodyBytes) : problem,
-    };
-    services.scheduler.submit(() => this.respond(body));
+  finish(): void {
+    if (!this.transfers.remove(this)) return;
+    const { chunks, length, cutBy } = this;
+    const { raw, originalUrl } = this.reply.request;
+    const { headers } = raw;
+    this.isKeeping = false;
+    this.chunks = [];
+    this.resolve({
+      method: raw.method ?? '',
+      url: originalUrl,
+      accept: headers.accept,
+      contentType: headers['content-type'],
+      contentEncoding: headers['content-encoding'],
+      forwardedUri: headers['x-forwarded-uri']?.toString(),
+      body: { chunks, length, cutBy },
+    });
+  }
+
+  private keep(chunk: Buffer): void {
+    const { chunks } = this;
+    const last = chunks.length - 1;
+    if (last >= 0 && chunks[last].length < LEAST_CHUNK_BYTES) chunks[last] = Buffer.concat([chunks[last], chunk]);
+    else chunks.push(chunk);
+    this.length += chunk.length;
+    this.transfers.hold(this, this.heldBytes + chunk.length);
+  }
+
+  private stopKeeping(cause: Body['cutBy']): void {
+    this.isKeeping = false;
+    this.cutBy ??= cause;
   }
 }

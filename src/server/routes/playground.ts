@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { FastifyInstance } from 'fastify';
-import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/algorithms/index.js';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/index.js';
 
 /** By way of the package's root, so that it is found from `src` too. */
 const BUILT_FILES = new URL('../../../dist/playground/', import.meta.url);

@@ -1,58 +1,29 @@
-import type { FastifyInstance, FastifyReply, FastifySchema } from 'fastify';
-import Negotiator from 'negotiator';
-import { type Fields, type Payload, urlFields } from '../../request/fields.js';
-import { readPayload } from '../../request/payload.js';
-import { Problem } from '../../request/problem.js';
-import { jsonWithNormalized, type Signed } from '../../signing/signed.js';
-import type { Outcome } from '../../signing/signer.js';
-import { receiveBody } from '../connections/receive.js';
-import { CONTRACTS } from '../contract/parts.js';
-import { JSON_TYPE, sendJson, sendProblem, TEXT_TYPE } from '../send.js';
-import type { Services } from '../services.js';
+import type { FastifyInstance } from 'fastify';
+import type { Config } from '../../config.js';
+import type { Signer } from '../../signing/signer.js';
+import { callerOf, receive } from '../connections/receive.js';
+import type { Transfers } from '../connections/transfers.js';
+import { send } from '../send.js';
+import { NORMALIZE_CONTRACT, SIGNATURE_CONTRACT } from './signature.contract.js';
 
-interface View {
-  readonly path: string;
-  readonly contract: FastifySchema;
-  json(signed: Signed): string;
-  text(signed: Signed): string;
-}
+const ROUTES = [
+  { path: '/signature', form: 'signature', contract: SIGNATURE_CONTRACT },
+  { path: '/normalize', form: 'normalize', contract: NORMALIZE_CONTRACT },
+] as const;
 
-const VIEWS: View[] = [
-  { path: '/signature', contract: CONTRACTS.signature, json: ({ json }) => json, text: ({ signature }) => signature },
-  { path: '/normalize', contract: CONTRACTS.normalize, json: jsonWithNormalized, text: ({ normalized }) => normalized },
-];
-
-export function addSignatureRoutes(app: FastifyInstance, services: Services): void {
-  const { maxBodyBytes } = services.config;
-  for (const view of VIEWS) {
-    app.post(view.path, { config: { contract: view.contract } }, (request, reply) => {
-      receiveBody(reply, services, maxBodyBytes, (body) => {
-        const parameters = urlFields(request.url);
-        const fillIn = (fields: Fields): void => {
-          fields.operationName ??= parameters?.operationName;
-          fields.algorithm ??= parameters?.algorithm;
-        };
-        const read = (): Payload => readPayload(body, request.raw.headers, maxBodyBytes);
-        services.signer.signPayload(read, fillIn, (outcome) => send(reply, view, outcome));
-      });
+export function addSignatureRoutes(
+  app: FastifyInstance,
+  { maxBodyBytes, requestTimeoutMs }: Config,
+  transfers: Transfers,
+  signer: Signer,
+): void {
+  // Smaller requests can pass a large one for ever. It is told so before its silent connection would be closed.
+  const patienceMs = 3 * requestTimeoutMs;
+  for (const { path, form, contract } of ROUTES) {
+    app.post(path, { config: { contract } }, async (_request, reply) => {
+      const message = await receive(reply, transfers, maxBodyBytes);
+      const answer = await signer.answer({ form, message }, callerOf(reply, patienceMs));
+      send(reply, answer);
     });
   }
-}
-
-function send(reply: FastifyReply, view: View, outcome: Outcome | Outcome[]): void {
-  if (outcome instanceof Problem) {
-    sendProblem(reply, outcome);
-  } else if (Array.isArray(outcome)) {
-    const items = outcome.map((item) => (item instanceof Problem ? JSON.stringify(item) : view.json(item)));
-    sendJson(reply, `[${items.join(',')}]`);
-  } else if (prefersText(reply.request.raw.headers.accept)) {
-    reply.type(TEXT_TYPE).send(`${view.text(outcome)}\n`);
-  } else {
-    sendJson(reply, view.json(outcome));
-  }
-}
-
-function prefersText(accept: string | undefined): boolean {
-  if (accept === undefined || !/text\//i.test(accept)) return false;
-  return new Negotiator({ headers: { accept } }).mediaType([JSON_TYPE, TEXT_TYPE]) === TEXT_TYPE;
 }

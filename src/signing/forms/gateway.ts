@@ -1,6 +1,9 @@
-import type { Fields, Payload } from '../../request/fields.js';
+// What both gateway forms share.
+
+import type { Payload } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
-import type { Outcome, Signer } from '../signer.js';
+import type { Attempt } from '../attempt.js';
+import type { Outcome } from '../signed.js';
 
 /** Proxies have small header buffers. */
 const MAX_REPORTED_ITEMS = 10;
@@ -15,17 +18,19 @@ export interface Summary {
   error: string;
 }
 
-function ignoreAlgorithm(fields: Fields): void {
-  fields.algorithm = undefined;
-}
-
 /** A customer does not choose the algorithm, and the items that would not be reported are not signed. */
-export function signForGateway(signer: Signer, read: () => Payload, done: (outcomes: Outcome[]) => void): void {
-  const readReported = (): Payload => {
-    const payload = read();
-    return Array.isArray(payload) ? payload.slice(0, MAX_REPORTED_ITEMS) : payload;
-  };
-  signer.signPayload(readReported, ignoreAlgorithm, (outcome) => done(Array.isArray(outcome) ? outcome : [outcome]));
+export function signForGateway(read: () => Payload, attempt: Attempt): Outcome[] {
+  let payload: Payload;
+  try {
+    payload = read();
+  } catch (error) {
+    return [attempt.fail(error)];
+  }
+  const items = Array.isArray(payload) ? payload.slice(0, MAX_REPORTED_ITEMS) : [payload];
+  return items.map((item) => {
+    if (!(item instanceof Problem)) item.algorithm = undefined;
+    return attempt.sign(item, false);
+  });
 }
 
 /** Every value is safe in a header: hex digits, a keyword, a GraphQL name or a code. */

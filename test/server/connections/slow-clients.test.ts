@@ -1,6 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Transfers } from '../../../src/server/connections/transfers.js';
-import { Scheduler } from '../../../src/server/scheduler.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
 const service = useService({ REQUEST_TIMEOUT_MS: '300' });
@@ -39,25 +38,25 @@ test('when stalled transfers hold too much, the oldest go first', () => {
   const dropped: number[] = [];
   for (const number of [0, 1, 2, 3]) {
     const giveUp = () => transfers.remove(transfer) && dropped.push(number);
-    const transfer = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 30e6, index: 0, giveUp };
-    transfers.add(transfer);
+    const transfer = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 0, index: 0, giveUp };
+    transfers.add(transfer, 30e6);
   }
   const droppedAfter = (ms: number) => vi.advanceTimersByTime(ms) && [...dropped];
   expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
 });
 
-test('a long batch lets other requests in between its items', () => {
-  vi.useFakeTimers();
-  const events: string[] = [];
-  const scheduler = new Scheduler((error) => events.push(String(error)));
-  let now = 0;
-  vi.spyOn(performance, 'now').mockImplementation(() => now);
-  const slowItem = (name: string) => {
-    now += 100;
-    return events.push(name);
+test('past twice the most, large transfers go at once, and until then one alone always has room', () => {
+  const transfers = new Transfers(10_000);
+  const dropped: boolean[] = [];
+  const add = (bytes: number) => {
+    const giveUp = (isLate: boolean) => transfers.remove(transfer) && dropped.push(isLate);
+    const transfer = { startedAt: performance.now(), heldBytes: 0, index: 0, giveUp };
+    transfers.add(transfer, bytes);
+    return transfer;
   };
-  scheduler.submit(() => scheduler.map(['first', 'second'], slowItem, () => events.push('done')));
-  scheduler.submit(() => events.push('other'));
-  vi.runAllTimers();
-  expect(events).toEqual(['first', 'other', 'second', 'done']);
+  const [small, first] = [add(100), add(100e6)];
+  expect([transfers.hasRoomFor(first), transfers.hasRoomFor(add(100e6))]).toEqual([true, false]);
+  transfers.sweep();
+  expect([dropped, transfers.remove(first), transfers.remove(small)]).toEqual([[false], false, true]);
+  transfers.stop();
 });

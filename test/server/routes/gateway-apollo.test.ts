@@ -66,13 +66,16 @@ test('a batch gives lists', async () => {
   });
 });
 
-test('other stages, and an envelope too large to read, continue with no context', async () => {
+test('other stages continue with no context, and an envelope too large to read with only its error', async () => {
   const context = { entries: { a: 1 } };
   expect((await service.post(PATH, { ...head('SubgraphRequest'), body: { query }, context })).json).toEqual(
     head('SubgraphRequest'),
   );
   const huge = await service.post(PATH, { ...head('RouterRequest'), body: ' '.repeat(4 * BODY_LIMIT), context });
-  expect([huge.status, huge.json]).toEqual([200, head('RouterRequest')]);
+  expect([huge.status, huge.json]).toEqual([
+    200,
+    { ...head('RouterRequest'), context: { entries: { 'graphql_signature::error': 'BodyTooLarge' } } },
+  ]);
 });
 
 test('an envelope is answered whatever its method and content type', async () => {

@@ -8,7 +8,7 @@ import {
   times,
   WIDE_DOCUMENTS,
 } from '../support/hostile.js';
-import { MAIN, metric, type Running, startServer } from '../support/process.js';
+import { MAIN, metric, type Running, startServer, until } from '../support/process.js';
 import { rawClient, rawPost, send } from '../support/service.js';
 
 // These check outcomes and survival. `npm run load:hostile` measures the times.
@@ -76,4 +76,24 @@ test('pipelined requests are not worked on while their replies go unread', async
   for (let turn = 0; turn < 20; turn++) await send(server.url, '/signature', '{a}');
   expect((await answered()) - before).toBeLessThan(10);
   socket.destroy();
+});
+
+test('a worker that runs out of heap fails one request, and is replaced', async () => {
+  const small = await startServer({ MAX_BODY_BYTES: '30000000' }, [process.execPath, '--max-old-space-size=64', MAIN]);
+  const { status, json } = await send(small.url, '/signature', `{a} ${'fragment F on T{a}'.repeat(1e6)}`);
+  expect([status, json.code]).toEqual([500, 'InternalError']);
+  expect((await send(small.url, '/signature', '{a}'.padEnd(1e5))).status).toBe(200);
+  expect(await metric(small.url, 'graphql_signature_worker_restarts_total')).toBe(1);
+  expect(await small.stop()).toBe(0);
+});
+
+test('shutdown lets the worker finish all that waits for it', async () => {
+  const leaving = await startServer({ SHUTDOWN_TIMEOUT_MS: '100000' });
+  const body = (index: number) => `{a${index}${'@b'.repeat(900_000)}}`;
+  const replies = Array.from({ length: 12 }, (_, index) =>
+    send(leaving.url, '/signature', body(index), { agent: false }),
+  );
+  await until('a queue', async () => (await metric(leaving.url, 'graphql_signature_queue_requests')) > 3);
+  expect(await leaving.stop()).toBe(0);
+  expect((await Promise.all(replies)).map(({ status }) => status)).toEqual(Array(12).fill(200));
 });

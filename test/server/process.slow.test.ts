@@ -3,61 +3,14 @@ import { Agent } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, describe, expect, test } from 'vitest';
-import { SETTINGS } from '../../src/config.js';
 import { signature } from '../../src/index.js';
-import { launch, MAIN, metric, ROOT, type Running, startServer, until } from '../support/process.js';
-import { expectProblem, rawClient, rawPost, send } from '../support/service.js';
+import { metric, type Running, startServer, until } from '../support/process.js';
+import { expectOneLine, expectProblem, rawClient, rawPost, send } from '../support/service.js';
 
 const servers: Running[] = [];
 const start = async (env = {}) => servers[servers.push(await startServer(env)) - 1];
 afterEach(() => {
   for (const server of servers.splice(0)) server.child.kill('SIGKILL');
-});
-
-async function runToEnd(args: string[], env = {}) {
-  const { exited, output } = launch([process.execPath, MAIN, ...args], { PORT: '0', ...env });
-  return { code: await exited, output: output() };
-}
-
-async function expectOneLine(env: object, words: string, args: string[] = []) {
-  const { code, output } = await runToEnd(args, env);
-  expect([code, ...output.split('\n')]).toEqual([1, expect.stringContaining(words), '']);
-}
-
-describe('start-up', () => {
-  test('--version and --help', async () => {
-    const { version } = JSON.parse(readFileSync(`${ROOT}package.json`, 'utf8'));
-    expect(await runToEnd(['--version'])).toEqual({ code: 0, output: `${version}\n` });
-    const { output } = await runToEnd(['--help'], { PORT: 'ignored' });
-    for (const { variable } of Object.values(SETTINGS)) expect(output).toContain(variable);
-    await expectOneLine({}, 'see --help', ['--port']);
-  });
-
-  test('`npm start` passes its arguments on', async () => {
-    const { exited, output } = launch(['npm', 'start', '--', '--help'], {
-      PORT: '0',
-      npm_config_update_notifier: 'false',
-    });
-    expect([await exited, output()]).toEqual([0, expect.stringContaining('Usage: graphql-signature')]);
-  });
-
-  test.each([
-    ['PORT', '65536'],
-    ['HOST', 'http://a'],
-    ['LOG_LEVEL', 'loud\nlines'],
-    ['DEFAULT_ALGORITHM', 'md5'],
-    ['CACHE_MAX_BYTES', '64MB'],
-    ['MAX_SELECTIONS', '0'],
-    ['LOG_NEW_SIGNATURES', 'maybe'],
-    ['SOCKET_PATH', '/a'.repeat(60)],
-  ])('a bad %s is one line that names it', (variable, value) =>
-    expectOneLine({ [variable]: value }, `${variable} must be`),
-  );
-
-  test('so is a port in use', async () => {
-    const { port } = new URL((await start()).url);
-    await expectOneLine({ PORT: port }, `PORT ${port}: already in use`);
-  });
 });
 
 describe('SOCKET_PATH', () => {

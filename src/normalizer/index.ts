@@ -1,0 +1,21 @@
+// The one door to the normalizer: text in, text out. `normalize.ts` tells the stages.
+
+export {
+  ALGORITHM_NAMES,
+  ALGORITHMS,
+  type AlgorithmName,
+  DEFAULT_ALGORITHM,
+  isAlgorithmName,
+} from './algorithms/index.js';
+export { ByteOrderMark, Char, HEX_VALUE, isByteOrderMark } from './chars.js';
+export { SignatureError, type SignatureErrorCode, type SignatureErrorDetails, type SourceLocation } from './errors.js';
+export { type Allowance, Budget, type Cost, DEFAULT_LIMITS, OUTGROWN, WHOLE_ALLOWANCE } from './limits.js';
+export { type DocumentRequest, type Reader, readAnalysis, readNormalized, readSignature, run } from './normalize.js';
+export {
+  type Analysis,
+  OPERATION_TYPES,
+  type OperationType,
+  WARNING_CODES,
+  type Warning,
+  type WarningCode,
+} from './result.js';

@@ -1,0 +1,46 @@
+import { type Static, type TUnsafe, Type } from '@sinclair/typebox';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/index.js';
+
+// The one source of the requests' types, their validation and their part of the OpenAPI document.
+
+export const MAX_BATCH_ITEMS = 1000;
+
+export function oneOf<Value extends string>(values: readonly Value[], description?: string): TUnsafe<Value> {
+  return Type.Unsafe<Value>({ type: 'string', enum: [...values], description });
+}
+
+export function stringOrNull(description: string): TUnsafe<string | null> {
+  return Type.Unsafe<string | null>({ type: ['string', 'null'], description });
+}
+
+const OPERATION_NAME = 'The operation to take from a document that has several. Empty is no name.';
+const ALGORITHM = "The service's DEFAULT_ALGORITHM unless given.";
+
+export const OperationRequest = Type.Object(
+  {
+    document: Type.Optional(stringOrNull('The GraphQL document. Required, unless it is sent as `query`.')),
+    query: Type.Optional(stringOrNull('Another name for `document`.')),
+    operationName: Type.Optional(stringOrNull(OPERATION_NAME)),
+    algorithm: Type.Optional(
+      Type.Unsafe<AlgorithmName | null>({
+        type: ['string', 'null'],
+        enum: [...ALGORITHM_NAMES, null],
+        description: ALGORITHM,
+      }),
+    ),
+  },
+  { $id: 'OperationRequest', description: 'Other keys are ignored, so a GraphQL request can be forwarded untouched.' },
+);
+export type OperationRequest = Static<typeof OperationRequest>;
+
+export const UrlParameters = Type.Object({
+  operationName: Type.Optional(Type.String({ description: `${OPERATION_NAME} The body's value wins.` })),
+  algorithm: Type.Optional(oneOf(ALGORITHM_NAMES, `${ALGORITHM} The body's value wins.`)),
+});
+
+export const EnvelopeHead = Type.Object({
+  version: Type.Integer(),
+  stage: Type.String(),
+  id: Type.Optional(stringOrNull("The router's id for the client's request.")),
+});
+export type EnvelopeHead = Static<typeof EnvelopeHead>;

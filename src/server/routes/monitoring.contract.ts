@@ -1,0 +1,24 @@
+import type { FastifySchema } from 'fastify';
+import { problems, ref, reply } from '../contract/parts.js';
+import { Health } from '../contract/schemas.js';
+
+export const HEALTH_CONTRACT: FastifySchema = {
+  operationId: 'health',
+  summary: 'Liveness',
+  tags: ['Monitoring'],
+  response: { 200: reply('The process is running.', 'application/json', ref(Health)) },
+};
+
+export const READINESS_CONTRACT: FastifySchema = {
+  operationId: 'readiness',
+  summary: 'Readiness',
+  tags: ['Monitoring'],
+  response: { 200: reply('Shutdown has not begun.', 'application/json', ref(Health)), ...problems(503) },
+};
+
+export const METRICS_CONTRACT: FastifySchema = {
+  operationId: 'metrics',
+  summary: 'Prometheus metrics',
+  tags: ['Monitoring'],
+  response: { 200: reply('The text exposition format.', 'text/plain', { type: 'string' }) },
+};

@@ -1,0 +1,36 @@
+// The service as a process: it listens until a signal, then drains and exits.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import type { Config } from '../config.js';
+import { createApp } from './app.js';
+import { listen } from './connections/listen.js';
+import { createLogger } from './logger.js';
+
+/** Left alone, V8 sizes the heap by the machine, and a sidecar's garbage fills it. */
+function restrainHeap(): void {
+  setFlagsFromString('--heap-growing-percent=30');
+  // Newer versions also let the young generation grow by some 100 MB more.
+  if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
+}
+
+export async function serve(config: Config): Promise<void> {
+  restrainHeap();
+  const log = createLogger(config.logLevel);
+  const { app, lifecycle } = await createApp(config, log);
+  const listeners = await listen(app, config);
+
+  const shutDown = async (signal: NodeJS.Signals): Promise<void> => {
+    // npm and terminals often deliver a signal twice.
+    if (lifecycle.phase !== 'serving') return;
+    lifecycle.phase = 'leaving';
+    log.info({ signal }, 'Shutting down');
+    await sleep(config.shutdownDelayMs);
+    lifecycle.phase = 'draining';
+    const unfinished = await listeners.drain(config.shutdownTimeoutMs);
+    if (unfinished > 0) log.warn({ connections: unfinished }, 'Closed unfinished connections at the deadline');
+    process.exit(0);
+  };
+  process.on('SIGTERM', shutDown).on('SIGINT', shutDown);
+  for (const address of listeners.addresses) log.info(`Server listening at ${address}`);
+}

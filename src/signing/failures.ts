@@ -1,0 +1,40 @@
+import type { Logger } from 'pino';
+import { INTERNAL_ERROR, PROBLEM_CODES, Problem, type ProblemCode } from '../request/problem.js';
+
+/** What may be logged of an unexpected error. Its message may quote a document, so that is left out. */
+export interface Bug {
+  readonly errorName: string;
+  readonly stack: string;
+}
+
+export function describeBug(error: unknown): Bug {
+  const { name, message, stack = '' } = error instanceof Error ? error : new Error();
+  const frames = stack
+    .replace(message, '')
+    .split('\n')
+    .filter((line) => line.startsWith('    at '));
+  return { errorName: name, stack: frames.join('\n') };
+}
+
+/** Counts every problem that is answered, and logs those that are bugs. */
+export class Failures {
+  readonly counts = new Map(PROBLEM_CODES.map((code) => [code, 0]));
+
+  constructor(private readonly log: Logger) {}
+
+  /** Gives the problem to answer with. */
+  report(error: unknown): Problem {
+    const problem = error instanceof Problem ? error : INTERNAL_ERROR;
+    if (problem !== error) this.logBug(describeBug(error));
+    this.count(problem.code);
+    return problem;
+  }
+
+  count(code: ProblemCode): void {
+    this.counts.set(code, (this.counts.get(code) ?? 0) + 1);
+  }
+
+  logBug(bug: Bug): void {
+    this.log.error(bug, 'Internal error');
+  }
+}

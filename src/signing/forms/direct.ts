@@ -1,0 +1,74 @@
+// For a caller who asks for itself: results and problems as JSON, or a bare text.
+
+import Negotiator from 'negotiator';
+import { type Payload, urlFields } from '../../request/fields.js';
+import type { Message } from '../../request/message.js';
+import { readPayload } from '../../request/payload.js';
+import { Problem } from '../../request/problem.js';
+import type { Attempt } from '../attempt.js';
+import type { Outcome, Signed } from '../signed.js';
+import type { Form } from './form.js';
+import { JSON_TYPE, jsonReply, problemReply, type Reply, TEXT_TYPE } from './reply.js';
+
+const MAX_READ_ACCEPT_LENGTH = 1024;
+
+interface View {
+  readonly needsText: boolean;
+  json(signed: Signed): string;
+  text(signed: Signed): string | undefined;
+}
+
+export const signatureForm = directForm({
+  needsText: false,
+  json: ({ json }) => json,
+  text: ({ signature }) => signature,
+});
+
+export const normalizeForm = directForm({
+  needsText: true,
+  json: ({ json, normalized }) => `${json.slice(0, -1)},"normalized":${JSON.stringify(normalized)}}`,
+  text: ({ normalized }) => normalized,
+});
+
+function directForm(view: View): Form {
+  return {
+    answer: (message, attempt) => answer(message, attempt, view),
+    refuse: (_message, problem) => problemReply(problem),
+  };
+}
+
+function answer(message: Message, attempt: Attempt, view: View): Reply {
+  let payload: Payload;
+  try {
+    payload = withUrlParameters(readPayload(message, attempt), message.url);
+  } catch (error) {
+    return problemReply(attempt.fail(error));
+  }
+  if (!Array.isArray(payload)) return singleReply(attempt.sign(payload, view.needsText), view, message.accept);
+  const outcomes = payload.map((item) => attempt.sign(item, view.needsText));
+  const items = outcomes.map((outcome) => (outcome instanceof Problem ? JSON.stringify(outcome) : view.json(outcome)));
+  return jsonReply(`[${items.join(',')}]`);
+}
+
+function withUrlParameters(payload: Payload, url: string): Payload {
+  const parameters = urlFields(url);
+  if (!parameters) return payload;
+  for (const fields of [payload].flat()) {
+    if (fields instanceof Problem) continue;
+    fields.operationName ??= parameters.operationName;
+    fields.algorithm ??= parameters.algorithm;
+  }
+  return payload;
+}
+
+function singleReply(outcome: Outcome, view: View, accept: string | undefined): Reply {
+  if (outcome instanceof Problem) return problemReply(outcome);
+  if (!prefersText(accept)) return jsonReply(view.json(outcome));
+  return { status: 200, headers: { 'content-type': TEXT_TYPE }, body: `${view.text(outcome)}\n` };
+}
+
+function prefersText(header: string | undefined): boolean {
+  if (header === undefined || !/text\//i.test(header)) return false;
+  const accept = header.slice(0, MAX_READ_ACCEPT_LENGTH);
+  return new Negotiator({ headers: { accept } }).mediaType([JSON_TYPE, TEXT_TYPE]) === TEXT_TYPE;
+}

@@ -1,0 +1,27 @@
+import { type Allowance, WHOLE_ALLOWANCE } from '../../normalizer/index.js';
+
+/** The most that a lane does for one request, with all its items together. */
+export interface LaneAllowance extends Allowance {
+  /** Of the body, before and after inflating. */
+  bytes: number;
+  items: number;
+}
+
+/**
+ * Each is a millisecond or two of work at worst. The largest of 1,896 real operations has 40,780 bytes, 1,241 names,
+ * 920 selections and 17 KB of text, and 95 in 100 have few enough tokens for Apollo's slow printer.
+ */
+export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
+  bytes: 64 * 1024,
+  items: 25,
+  names: 4000,
+  selections: 4000,
+  textBytes: 64 * 1024,
+  tokens: 512,
+};
+
+export const WORKER_ALLOWANCE: Readonly<LaneAllowance> = {
+  ...WHOLE_ALLOWANCE,
+  bytes: Number.POSITIVE_INFINITY,
+  items: Number.POSITIVE_INFINITY,
+};

@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import type { CacheState } from '../cache.js';
+import type { Answer, Task } from './lane.js';
+import type { WorkerRequest, WorkerResponse, WorkerSettings } from './worker.js';
+
+/** By way of the package's root, so that it is found from `src` too. */
+const PROGRAM = new URL('../../../dist/signing/lanes/worker.js', import.meta.url);
+const YOUNG_GENERATION_MB = 12;
+const RETRY_START_MS = 1000;
+
+/** Keeps one worker thread running, and replaces it when it dies. */
+export class Thread implements CacheState {
+  restarts = 0;
+  /** Of the worker's cache. The evictions include those of the workers before. */
+  bytes = 0;
+  evictions = 0;
+  private pastEvictions = 0;
+  private worker: Worker | undefined;
+  private running: { resolve(answer: Answer): void; reject(error: unknown): void } | undefined;
+  private isClosed = false;
+
+  /** `onIdle` is called whenever it can take a task, and `onError` for a death that no task was told of. */
+  constructor(
+    private readonly settings: WorkerSettings,
+    private readonly onIdle: () => void,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  get isIdle(): boolean {
+    return this.worker !== undefined && this.running === undefined;
+  }
+
+  async start(): Promise<void> {
+    const worker = new Worker(PROGRAM, {
+      workerData: this.settings,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+    });
+    await once(worker, 'message');
+    let cause: unknown;
+    worker
+      .on('message', (response: WorkerResponse) => this.finish(response))
+      .on('error', (error) => (cause = error))
+      .on('exit', () => this.replace(cause));
+    this.worker = worker;
+    if (this.isClosed) await this.close();
+    else this.onIdle();
+  }
+
+  /** Only while it is idle. Rejects if the worker dies. */
+  run(task: Task): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      const { body } = task.message;
+      const bytes = Buffer.allocUnsafeSlow(body.length);
+      let length = 0;
+      for (const chunk of body.chunks) length += chunk.copy(bytes, length);
+      const message = { ...task.message, body: { ...body, chunks: [] } };
+      const request: WorkerRequest = { task: { ...task, message }, bytes: bytes.buffer };
+      this.worker?.postMessage(request, [bytes.buffer]);
+      this.running = { resolve, reject };
+    });
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.worker?.terminate();
+  }
+
+  private finish(response: WorkerResponse): void {
+    this.bytes = response.cache.bytes;
+    this.evictions = this.pastEvictions + response.cache.evictions;
+    this.running?.resolve(response);
+    this.running = undefined;
+    this.onIdle();
+  }
+
+  private async replace(cause: unknown): Promise<void> {
+    if (this.running) this.running.reject(cause);
+    else if (!this.isClosed) this.onError(cause);
+    this.running = undefined;
+    this.worker = undefined;
+    this.bytes = 0;
+    this.pastEvictions = this.evictions;
+    while (!this.isClosed && !this.worker) {
+      this.restarts++;
+      await this.start().catch((error) => {
+        this.onError(error);
+        return sleep(RETRY_START_MS);
+      });
+    }
+  }
+}

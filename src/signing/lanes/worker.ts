@@ -1,0 +1,41 @@
+// The worker thread's program: it answers one task at a time, with no allowance.
+
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import type { Rules } from '../attempt.js';
+import type { CacheState } from '../cache.js';
+import { portable } from '../tally.js';
+import { WORKER_ALLOWANCE } from './allowance.js';
+import { type Answer, Lane, type Task } from './lane.js';
+
+export interface WorkerSettings {
+  readonly rules: Rules;
+  readonly cacheBytes: number;
+  readonly reportsSightings: boolean;
+}
+
+/** The body's bytes are moved here, not copied. */
+export interface WorkerRequest {
+  readonly task: Task;
+  readonly bytes: ArrayBuffer;
+}
+
+export interface WorkerResponse extends Answer {
+  readonly cache: CacheState;
+}
+
+const { rules, cacheBytes, reportsSightings }: WorkerSettings = workerData;
+const lane = new Lane(rules, cacheBytes, WORKER_ALLOWANCE);
+const port = parentPort as MessagePort;
+const encoder = new TextEncoder();
+
+port.on('message', ({ task, bytes }: WorkerRequest) => {
+  const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
+  const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } });
+  tally.sightings = reportsSightings ? tally.sightings.map(portable) : [];
+  // A reply can have 16 MB, which the event loop must not have to copy or encode.
+  const encoded = typeof reply.body === 'string' ? encoder.encode(reply.body) : undefined;
+  const cache = { bytes: lane.cache.bytes, evictions: lane.cache.evictions };
+  const response: WorkerResponse = { reply: { ...reply, body: encoded }, tally, cache };
+  port.postMessage(response, encoded ? [encoded.buffer] : []);
+});
+port.postMessage('ready');
