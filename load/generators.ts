@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import autocannon from 'autocannon';
 import { neverSeenRequest, PLACEHOLDER } from './documents.js';
+import { percentile } from './report.js';
 
 export interface Load {
   body: string;
@@ -38,13 +39,11 @@ export const withAutocannon: Generator = async (url, { body, isAlwaysNew }, seco
   // Its own percentiles are whole milliseconds.
   run.on('response', (_client: unknown, _status: number, _bytes: number, time: number) => times.push(time));
   const { duration, errors, non2xx } = await run;
-  const sorted = Float64Array.from(times).sort();
-  const percentile = (share: number): number => sorted[Math.floor(sorted.length * share)];
   return {
     requests: times.length,
     seconds: duration,
-    p50: percentile(0.5),
-    p99: percentile(0.99),
+    p50: percentile(times, 0.5),
+    p99: percentile(times, 0.99),
     failures: errors + non2xx,
   };
 };

@@ -4,6 +4,10 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+export function percentile(values: number[], share: number): number {
+  return Float64Array.from(values).sort()[Math.min(Math.floor(values.length * share), values.length - 1)];
+}
+
 /** The median of each round's ratio: a noisy moment then hits both sides alike. */
 export function medianRatio(numerators: number[], denominators: number[]): number {
   return median(numerators.map((value, round) => value / denominators[round]));

@@ -6,6 +6,7 @@ const MOST_SELECTIONS = 199_000;
 
 export interface HostileDocument {
   name: string;
+  family: string;
   /** At the largest size: a result, or the code of the refusal. */
   outcome: 'result' | 'LimitExceeded' | 'SyntaxError' | 'NotExecutable' | 'AmbiguousOperation';
   /** A document of about this many bytes, or fewer where more would change the outcome. */
@@ -159,21 +160,26 @@ const BROKEN: Record<string, HostileDocument['build']> = {
 };
 
 function kinds(
+  family: string,
   builders: Record<string, HostileDocument['build']>,
   outcome: HostileDocument['outcome'],
 ): HostileDocument[] {
-  return Object.entries(builders).map(([name, build]) => ({ name, build, outcome }));
+  return Object.entries(builders).map(([name, build]) => ({ name, family, build, outcome }));
 }
 
-export const WIDE_DOCUMENTS = kinds(WIDE, 'result');
+export const WIDE_DOCUMENTS = kinds('wide lists', WIDE, 'result');
 
 export const HOSTILE_DOCUMENTS: HostileDocument[] = [
-  ...kinds(REFUSED, 'LimitExceeded'),
+  ...kinds('bombs, cycles and deep nesting', REFUSED, 'LimitExceeded'),
   ...WIDE_DOCUMENTS,
-  ...kinds(SPARSE, 'result'),
-  ...kinds(BROKEN, 'SyntaxError'),
-  ...kinds({ 'many operations': (bytes) => '{a}'.repeat(bytes / 3) }, 'AmbiguousOperation'),
-  ...kinds({ 'a schema': (bytes) => `type T{${'a:[T]'.repeat(bytes / 5 - 2)}}` }, 'NotExecutable'),
+  ...kinds('few tokens, much work', SPARSE, 'result'),
+  ...kinds('huge broken documents', BROKEN, 'SyntaxError'),
+  ...kinds('huge broken documents', { 'many operations': (bytes) => '{a}'.repeat(bytes / 3) }, 'AmbiguousOperation'),
+  ...kinds(
+    'huge broken documents',
+    { 'a schema': (bytes) => `type T{${'a:[T]'.repeat(bytes / 5 - 2)}}` },
+    'NotExecutable',
+  ),
 ];
 
 /** A batch of one kind that fills the body limit as far as the kind can. */
@@ -210,6 +216,7 @@ export const HOSTILE_BODIES: HostileBody[] = [
   body('too many batch items', 422, () => `[${times(1e6, () => '0', ',')}]`),
   body('many form fields', 200, () => `query={a}${'&a'.repeat(1e6)}`),
   body('form of pluses and bad escapes', 200, () => `query={a}%23${'+%ff%'.repeat(400_000)}`),
+  body('gzip of a large document', 200, () => gzipSync(`{${'a '.repeat(199_000)}}`.padEnd(BODY_LIMIT))),
   body('gzip bomb', 413, () => Buffer.concat(Array(200).fill(gzipSync(Buffer.alloc(5e6, ' '))))),
   body('many gzip members', 400, () => Buffer.concat(Array(100_000).fill(gzipSync('')))),
   body(

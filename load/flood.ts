@@ -1,0 +1,124 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { Agent, request } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { isAlgorithmName } from '../dist/normalizer/index.js';
+import { type Running, startServer } from '../test/support/process.js';
+import { neverSeenRequest } from './documents.js';
+import { type FloodKind, floodKinds } from './flood-kinds.js';
+import type { FloodOrder, FloodReport } from './flooder.js';
+import { percentile, printMachine, printTable } from './report.js';
+
+// Usage: npm run load:flood [-- --connections 16 --seconds 1 --only REGEX --algorithm bluejay --path /normalize]
+// Needs Linux, for /proc.
+
+const { values: options } = parseArgs({
+  options: {
+    connections: { type: 'string', default: '16' },
+    seconds: { type: 'string', default: '1' },
+    only: { type: 'string', default: '' },
+    algorithm: { type: 'string', default: 'structural' },
+    path: { type: 'string', multiple: true, default: ['/gateway/headers', '/gateway/apollo'] },
+  },
+});
+const ORDINARY_INTERVAL_MS = 5;
+const agent = new Agent({ keepAlive: true });
+
+interface Result extends FloodReport {
+  kind: FloodKind;
+  /** The milliseconds of each ordinary request. One that got no signature took for ever. */
+  ordinary: number[];
+  residentMb: number;
+}
+
+async function timeOrdinary(url: string): Promise<number> {
+  const start = performance.now();
+  const [response] = await once(
+    request(`${url}/gateway/headers`, { method: 'POST', agent }).end(neverSeenRequest()),
+    'response',
+  );
+  response.resume();
+  return response.headers['x-graphql-signature-error'] === '-' ? performance.now() - start : Number.POSITIVE_INFINITY;
+}
+
+function peakResidentMb({ child }: Running): number {
+  const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1];
+  writeFileSync(`/proc/${child.pid}/clear_refs`, '5');
+  return (Number(kibibytes) * 1024) / 1e6;
+}
+
+/** Ordinary requests go at a steady rate, whether or not those before have been answered. */
+async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): Promise<Result> {
+  const order: FloodOrder = {
+    port: Number(new URL(server.url).port),
+    path: kind.path,
+    body: Buffer.from(kind.build()),
+    connections: Number(options.connections),
+    seconds: Number(options.seconds),
+  };
+  await new Promise((resolve) => flooder.send(order, resolve));
+  let report: FloodReport | undefined;
+  flooder.once('message', (message: FloodReport) => (report = message));
+  const ordinary: Promise<number>[] = [];
+  while (!report) {
+    ordinary.push(timeOrdinary(server.url));
+    await sleep(ORDINARY_INTERVAL_MS);
+  }
+  return {
+    kind,
+    ...(report as FloodReport),
+    ordinary: await Promise.all(ordinary),
+    residentMb: peakResidentMb(server),
+  };
+}
+
+function row(title: string, results: Result[]): (string | number)[] {
+  const ordinary = results.flatMap((result) => result.ordinary);
+  const most = (key: 'slowestMs' | 'residentMb'): number =>
+    Math.round(Math.max(...results.map((result) => result[key])));
+  const failed = results.reduce((sum, result) => sum + result.failed, 0);
+  const times = [0.5, 0.99, 1].map((share) => percentile(ordinary, share).toFixed(1));
+  return [title, ...times, most('slowestMs'), failed, most('residentMb')];
+}
+
+const { algorithm } = options;
+if (!isAlgorithmName(algorithm)) throw new Error(`There is no algorithm ${algorithm}.`);
+const server = await startServer({ DEFAULT_ALGORITHM: algorithm });
+const flooder = fork(new URL('flooder.ts', import.meta.url), { serialization: 'advanced' });
+try {
+  await once(flooder, 'message');
+  // Until the cache is full, as in a service that has run for a while.
+  for (let round = 0; round < 500; round++)
+    await Promise.all(Array.from({ length: 32 }, () => timeOrdinary(server.url)));
+  const results: Result[] = [];
+  for (const kind of floodKinds(options.path, algorithm)) {
+    if (new RegExp(options.only).test(`${kind.name} ${kind.family}`)) results.push(await flood(kind, server, flooder));
+  }
+  const columns = ['ordinary p50', 'p99', 'most', 'slowest flood reply', 'failed', 'resident, MB'];
+  const families = [...new Set(results.map(({ kind }) => kind.family))];
+  printMachine();
+  printTable(
+    'Milliseconds, by kind',
+    ['kind', ...columns],
+    results.map((result) => row(`${result.kind.name} (${result.kind.path})`, [result])),
+  );
+  printTable(
+    `Milliseconds under ${options.connections} flooding connections, by family`,
+    ['family', ...columns],
+    [
+      ...families.map((family) =>
+        row(
+          family,
+          results.filter(({ kind }) => kind.family === family),
+        ),
+      ),
+      row('all', results),
+    ],
+  );
+} finally {
+  flooder.kill();
+  agent.destroy();
+  await server.stop();
+}

@@ -1,0 +1,75 @@
+// A process that repeats one request on many connections, so that its own work does not delay the measuring one.
+
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { PLACEHOLDER } from './documents.js';
+
+export interface FloodOrder {
+  port: number;
+  path: string;
+  body: Buffer;
+  connections: number;
+  seconds: number;
+}
+
+export interface FloodReport {
+  answered: number;
+  /** Connections that were closed with no reply, and gateway replies that were not 200. */
+  failed: number;
+  slowestMs: number;
+}
+
+const MAX_REQUESTS_EACH = 100_000;
+let serial = 0;
+
+function splitAtPlaceholders(body: Buffer): Buffer[] {
+  const parts: Buffer[] = [];
+  let start = 0;
+  for (let at = body.indexOf(PLACEHOLDER); at >= 0; at = body.indexOf(PLACEHOLDER, start)) {
+    parts.push(body.subarray(start, at));
+    start = at + PLACEHOLDER.length;
+  }
+  return [...parts, body.subarray(start)];
+}
+
+/** A bare socket: an HTTP client would take more of the machine than the service does. */
+async function repeat(
+  { port, path, body }: FloodOrder,
+  parts: Buffer[],
+  deadline: number,
+  report: FloodReport,
+): Promise<void> {
+  const socket = connect({ port, host: '127.0.0.1', noDelay: true });
+  const chunks: AsyncIterator<Buffer> = socket[Symbol.asyncIterator]();
+  try {
+    for (let count = 0; count < MAX_REQUESTS_EACH && performance.now() < deadline; count++) {
+      socket.cork();
+      socket.write(`POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Length: ${body.length}\r\n\r\n`);
+      for (const [index, part] of parts.entries()) {
+        if (index > 0) socket.write(String(++serial).padStart(PLACEHOLDER.length, '1'));
+        socket.write(part);
+      }
+      socket.uncork();
+      const start = performance.now();
+      const first: Buffer = (await chunks.next()).value;
+      const head = first.toString('latin1', 0, first.indexOf('\r\n\r\n') + 4);
+      let left = head.length + Number(/content-length: (\d+)/i.exec(head)?.[1]) - first.length;
+      while (left > 0) left -= (await chunks.next()).value.length;
+      report.slowestMs = Math.max(report.slowestMs, performance.now() - start);
+      report[path.startsWith('/gateway') && !head.startsWith('HTTP/1.1 200') ? 'failed' : 'answered']++;
+    }
+  } catch {
+    report.failed++;
+  }
+  socket.destroy();
+}
+
+process.send?.('ready');
+for (;;) {
+  const [order]: FloodOrder[] = await once(process, 'message');
+  const report: FloodReport = { answered: 0, failed: 0, slowestMs: 0 };
+  const deadline = performance.now() + order.seconds * 1000;
+  const parts = splitAtPlaceholders(order.body);
+  await Promise.all(Array.from({ length: order.connections }, () => repeat(order, parts, deadline, report)));
+  process.send?.(report);
+}
