@@ -11,14 +11,6 @@ const RANK = Uint8Array.from({ length: 128 }, (_, char) => {
   return punctuationRank < 0 ? char : punctuationRank + 1;
 });
 
-/** The ranks of four bytes as one number. Those from `end` on rank lowest. */
-export function rankedWord({ bytes }: Text, start: number, end: number): number {
-  let word = 0;
-  for (let position = start; position < start + 4; position++)
-    word = (word << 8) | (position < end ? RANK[bytes[position]] : 0);
-  return word;
-}
-
 export function compareRanges(text: Text, a: number, aEnd: number, b: number, bEnd: number): number {
   const { bytes, view } = text;
   const shared = Math.min(aEnd - a, bEnd - b);

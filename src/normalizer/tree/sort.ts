@@ -1,6 +1,5 @@
 import { compareChildren, compareHeads, lowerBound, upperBound } from './order.js';
 import type { List, Node, Tree } from './tree.js';
-import { sortWide } from './wide-sort.js';
 
 export const enum By {
   Head,
@@ -9,7 +8,6 @@ export const enum By {
 }
 
 const MAX_INSERTION_SORT = 32;
-const MAX_MERGE_SORT = 256;
 const LOPSIDED_RATIO = 32;
 
 function compare(tree: Tree, a: Node, b: Node, by: By): number {
@@ -31,7 +29,6 @@ export function sortList(tree: Tree, list: List): boolean {
  */
 export function sort(tree: Tree, items: Int32Array, start: number, end: number, by: By): boolean {
   if (end - start <= MAX_INSERTION_SORT) return insertionSort(tree, items, start, end, by);
-  if (end - start > MAX_MERGE_SORT && by === By.Head) return sortWide(tree, items.subarray(start, end));
   const middle = (start + end) >>> 1;
   const tiedLeft = sort(tree, items, start, middle, by);
   const tiedRight = sort(tree, items, middle, end, by);
