@@ -1,8 +1,11 @@
 import type { FastifyReply } from 'fastify';
+import { release } from '../normalizer/index.js';
 import type { Problem } from '../request/problem.js';
 import { problemReply, type Reply } from '../signing/forms/reply.js';
 
+/** A body of bytes is used up. */
 export function send(reply: FastifyReply, { status, headers, body }: Reply): void {
+  if (body instanceof Uint8Array) reply.raw.once('finish', () => release(body));
   reply.code(status).headers(headers).send(body);
 }
 

@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, OUTGROWN } from '../normalizer/index.js';
+import { DEFAULT_LIMITS, OUTGROWN, release } from '../normalizer/index.js';
 import { OVERLOADED } from '../request/problem.js';
 import type { Rules } from './attempt.js';
 import type { CacheCounts, CacheState } from './cache.js';
@@ -62,7 +62,7 @@ export class Signer {
     return this.worker.thread.close();
   }
 
-  /** Whatever goes wrong, the reply is one that the task's form allows. */
+  /** Whatever goes wrong, the reply is one that the task's form allows. The task's body is used up. */
   async answer(task: Task, caller: Caller): Promise<Reply> {
     await endOfTurn();
     try {
@@ -72,6 +72,8 @@ export class Signer {
       return reply;
     } catch (error) {
       return FORMS[task.form].refuse(task.message, this.failures.report(error));
+    } finally {
+      for (const chunk of task.message.body.chunks) release(chunk);
     }
   }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { afterEach, expect, test, vi } from 'vitest';
 import { signature } from '../../src/index.js';
@@ -23,9 +24,12 @@ const envelope = (query: string) => ({
 afterEach(() => vi.restoreAllMocks());
 
 /** Keeps the worker busy with one request, whose message is held back until `release`. */
-async function occupyWorker() {
-  const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementationOnce(() => {});
-  const reply = service.post('/signature', COSTLY);
+async function occupyWorker(path = '/signature') {
+  const spy = vi
+    .spyOn(Worker.prototype, 'postMessage')
+    .mockClear()
+    .mockImplementationOnce(() => {});
+  const reply = service.post(path, COSTLY);
   await until('the worker to be called', () => spy.mock.calls.length > 0);
   const worker = spy.mock.contexts[0] as Worker;
   const release = () => {
@@ -126,4 +130,16 @@ test.each([
     status: 200,
     json: { control: 'continue', context: { entries: { 'graphql_signature::error': 'InternalError' } } },
   });
+});
+
+test('a gateway request that has started is given up only if others came meanwhile', async () => {
+  const { release } = await occupyWorker('/gateway/headers');
+  await sleep(700);
+  expect((await release()).headers['x-graphql-signature']).toBe(signature(COSTLY));
+
+  const contended = await occupyWorker('/gateway/headers');
+  const other = service.post('/signature', COSTLY);
+  expect((await contended.reply).headers['x-graphql-signature-error']).toBe('Overloaded');
+  await contended.release();
+  expect((await other).json.signature).toBe(signature(COSTLY));
 });

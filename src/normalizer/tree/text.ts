@@ -1,3 +1,5 @@
+import { release } from '../release.js';
+
 const USUAL_BYTES = 4 * 1024 * 1024;
 /** Reads and copies go a word at a time, and may run this far past the end of a range. */
 const OVERRUN_BYTES = 16;
@@ -7,6 +9,7 @@ const usualBytes = Buffer.alloc(USUAL_BYTES);
 const memory = { bytes: usualBytes, view: new DataView(usualBytes.buffer) };
 
 function use(bytes: Buffer<ArrayBuffer>): void {
+  if (memory.bytes !== usualBytes) release(memory.bytes);
   memory.bytes = bytes;
   memory.view = new DataView(bytes.buffer);
 }

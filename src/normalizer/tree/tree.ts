@@ -1,3 +1,4 @@
+import { release } from '../release.js';
 import { type Text, text } from './text.js';
 
 /**
@@ -43,11 +44,14 @@ const packAscii = (word: number): number => {
   return (pairs & 0x3fff) | ((pairs & 0x3fff0000) >> 2);
 };
 
-/** Smaller steps copy more often, and larger ones set off more full garbage collections. */
+/** The arrays that have stood in for the usual ones since the tree was last cleared. */
+const larger: Int32Array[] = [];
+
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(Math.max(needed, array.length * 3));
-  larger.set(array);
-  return larger;
+  const copy = new Int32Array(Math.max(needed, array.length * 3));
+  copy.set(array);
+  larger.push(copy);
+  return copy;
 }
 
 const usual = {
@@ -86,9 +90,9 @@ class Tree {
     text.clear();
     this.top = 0;
     this.used = Empty.List + 1;
-    if (memory.slots !== usual.slots) memory.slots = usual.slots;
-    if (memory.stack !== usual.stack) memory.stack = usual.stack;
-    if (memory.spare !== usual.spare) memory.spare = usual.spare;
+    if (larger.length === 0) return;
+    Object.assign(memory, usual);
+    for (const array of larger.splice(0)) release(array);
   }
 
   /** A node whose head is a name, or nothing if the range is empty. */

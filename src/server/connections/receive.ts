@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
+import { release } from '../../normalizer/index.js';
 import type { Body, Message } from '../../request/message.js';
-import type { Caller } from '../../signing/lanes/worker-lane.js';
+import type { Caller, Patience } from '../../signing/lanes/worker-lane.js';
 import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './transfers.js';
 
 /** Most clients read no reply until they have sent everything, so a refused body is discarded for a while. */
@@ -29,8 +30,8 @@ export function receive(reply: FastifyReply, transfers: Transfers, maxBytes: num
   });
 }
 
-export function callerOf(reply: FastifyReply, patienceMs: number): Caller {
-  return { patienceMs, hasLeft: () => reply.raw.destroyed };
+export function callerOf(reply: FastifyReply, patience: Patience): Caller {
+  return { patience, hasLeft: () => reply.raw.destroyed };
 }
 
 function headerBytes({ rawHeaders }: IncomingMessage): number {
@@ -65,9 +66,12 @@ class Upload implements Transfer {
   }
 
   append(chunk: Buffer): void {
-    if (!this.isKeeping) return;
-    if (this.length > LARGE_TRANSFER_BYTES && !this.transfers.hasRoomFor(this)) {
-      this.stopKeeping('Overloaded');
+    if (this.length > LARGE_TRANSFER_BYTES) {
+      this.waitForNextTurn();
+      if (!this.transfers.hasRoomFor(this)) this.stopKeeping('Overloaded');
+    }
+    if (!this.isKeeping) {
+      release(chunk);
       return;
     }
     const room = this.maxBytes - this.length;
@@ -97,6 +101,13 @@ class Upload implements Transfer {
       forwardedUri: headers['x-forwarded-uri']?.toString(),
       body: { chunks, length, cutBy },
     });
+  }
+
+  /** Node would read up to 2 MB from each connection before it looks at the next. */
+  private waitForNextTurn(): void {
+    const { raw } = this.reply.request;
+    raw.pause();
+    setImmediate(() => raw.resume());
   }
 
   private keep(chunk: Buffer): void {

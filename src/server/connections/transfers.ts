@@ -1,7 +1,9 @@
 export const SWEEP_INTERVAL_MS = 250;
 /** Less than this holds too little to be worth refusing or watching. */
 export const LARGE_TRANSFER_BYTES = 64 * 1024;
-const MAX_HELD_BYTES = 64 * 1024 * 1024;
+const MAX_HELD_BYTES = 40 * 1024 * 1024;
+/** Past this there is no grace: replies can be made faster than a second would let go of them. */
+const URGENT_HELD_BYTES = 96 * 1024 * 1024;
 /** A transfer younger than this is not stalled, the service is busy. */
 const GRACE_MS = 1000;
 
@@ -58,11 +60,10 @@ export class Transfers {
     clearInterval(this.timer);
   }
 
-  /** Past twice the most there is no grace: replies can be made faster than a second would let go of them. */
   sweep(): void {
     const now = performance.now();
     for (const transfer of this.pending.toSorted((a, b) => a.startedAt - b.startedAt)) {
-      const isUrgent = this.heldBytes > 2 * MAX_HELD_BYTES && transfer.heldBytes > LARGE_TRANSFER_BYTES;
+      const isUrgent = this.heldBytes > URGENT_HELD_BYTES && transfer.heldBytes > LARGE_TRANSFER_BYTES;
       const graceMs = this.heldBytes > MAX_HELD_BYTES ? GRACE_MS : this.timeoutMs;
       const patienceMs = isUrgent ? 0 : Math.min(transfer.patienceMs ?? graceMs, this.timeoutMs);
       if (now - transfer.startedAt >= patienceMs) transfer.giveUp(!isUrgent);

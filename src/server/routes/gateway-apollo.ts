@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Config } from '../../config.js';
 import { maxEnvelopeBytes } from '../../request/envelope.js';
 import { refuseUnreadEnvelope } from '../../signing/forms/envelope.js';
+import { gatewayPatience } from '../../signing/lanes/worker-lane.js';
 import type { Signer } from '../../signing/signer.js';
 import { callerOf, receive } from '../connections/receive.js';
 import type { Transfers } from '../connections/transfers.js';
@@ -14,10 +15,11 @@ export function addGatewayApolloRoute(
   transfers: Transfers,
   signer: Signer,
 ): void {
+  const patience = gatewayPatience(gatewayWaitMs);
   const config = { contract: GATEWAY_APOLLO_CONTRACT, refuse: refuseUnreadEnvelope };
   app.all('/gateway/apollo', { config }, async (_request, reply) => {
     const message = await receive(reply, transfers, maxEnvelopeBytes(maxBodyBytes));
-    const answer = await signer.answer({ form: 'envelope', message }, callerOf(reply, gatewayWaitMs));
+    const answer = await signer.answer({ form: 'envelope', message }, callerOf(reply, patience));
     send(reply, answer);
   });
 }

@@ -3,6 +3,7 @@ import type { Config } from '../../config.js';
 import type { Message } from '../../request/message.js';
 import type { Problem } from '../../request/problem.js';
 import { headersReply } from '../../signing/forms/headers.js';
+import { gatewayPatience } from '../../signing/lanes/worker-lane.js';
 import type { Signer } from '../../signing/signer.js';
 import { callerOf, receive } from '../connections/receive.js';
 import type { Transfers } from '../connections/transfers.js';
@@ -21,11 +22,12 @@ export function addGatewayHeadersRoute(
   transfers: Transfers,
   signer: Signer,
 ): void {
+  const patience = gatewayPatience(gatewayWaitMs);
   const config = { contract: GATEWAY_HEADERS_CONTRACT, refuse: (problem: Problem) => headersReply([problem]) };
   app.all(GATEWAY_HEADERS_PATH, { config }, async (request, reply) => {
     const received = await receive(reply, transfers, maxBodyBytes);
     const message = request.headers['x-envoy-auth-partial-body'] === 'true' ? asCut(received) : received;
-    const answer = await signer.answer({ form: 'headers', message }, callerOf(reply, gatewayWaitMs));
+    const answer = await signer.answer({ form: 'headers', message }, callerOf(reply, patience));
     send(reply, answer);
   });
 }

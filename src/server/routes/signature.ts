@@ -18,11 +18,11 @@ export function addSignatureRoutes(
   signer: Signer,
 ): void {
   // Smaller requests can pass a large one for ever. It is told so before its silent connection would be closed.
-  const patienceMs = 3 * requestTimeoutMs;
+  const patience = { toStartMs: 3 * requestTimeoutMs };
   for (const { path, form, contract } of ROUTES) {
     app.post(path, { config: { contract } }, async (_request, reply) => {
       const message = await receive(reply, transfers, maxBodyBytes);
-      const answer = await signer.answer({ form, message }, callerOf(reply, patienceMs));
+      const answer = await signer.answer({ form, message }, callerOf(reply, patience));
       send(reply, answer);
     });
   }

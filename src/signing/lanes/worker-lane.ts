@@ -8,11 +8,22 @@ const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 /** What a waiting request holds beside its body and URL: its connection, headers and objects. */
 const REQUEST_OVERHEAD_BYTES = 16 * 1024;
 
+/** In milliseconds from when a task is queued. */
+export interface Patience {
+  readonly toStartMs: number;
+  /** Applies only if other tasks came meanwhile, so that an idle service signs everything. */
+  readonly toFinishMs?: number;
+}
+
 /** Who a task is done for. */
 export interface Caller {
-  /** How long it will wait for the work to start. */
-  readonly patienceMs: number;
+  readonly patience: Patience;
   hasLeft(): boolean;
+}
+
+/** Apollo Router fails its client after a second, and the worst batches take longer on a busy machine. */
+export function gatewayPatience(waitMs: number): Patience {
+  return { toStartMs: waitMs, toFinishMs: waitMs + 500 };
 }
 
 function sizeOf({ message: { body, url, forwardedUri = '' } }: Task): number {
@@ -23,19 +34,23 @@ function sizeOf({ message: { body, url, forwardedUri = '' } }: Task): number {
 export class WorkerLane {
   readonly queue = new Queue(MAX_QUEUED_BYTES);
   readonly thread: Thread;
+  private arrivals = 0;
 
   constructor(settings: WorkerSettings, onError: (error: unknown) => void) {
     this.thread = new Thread(settings, () => this.proceed(), onError);
   }
 
   /** Rejects with the problem `Overloaded`, or with whatever killed the worker. */
-  answer(task: Task, caller: Caller): Promise<Answer> {
-    return new Promise((resolve, reject) => {
+  answer(task: Task, { patience: { toStartMs, toFinishMs }, hasLeft }: Caller): Promise<Answer> {
+    const arrival = ++this.arrivals;
+    let timer: NodeJS.Timeout | undefined;
+    return new Promise<Answer>((resolve, reject) => {
       const refuse = (): void => reject(OVERLOADED);
-      const start = (): void => (caller.hasLeft() ? refuse() : resolve(this.thread.run(task)));
-      this.queue.add(sizeOf(task), caller.patienceMs, start, refuse);
+      const start = (): unknown => (hasLeft() ? refuse() : this.thread.run(task).then(resolve, reject));
+      if (toFinishMs !== undefined) timer = setTimeout(() => this.arrivals > arrival && refuse(), toFinishMs);
+      this.queue.add(sizeOf(task), toStartMs, start, refuse);
       this.proceed();
-    });
+    }).finally(() => clearTimeout(timer));
   }
 
   private proceed(): void {

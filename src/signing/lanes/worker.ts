@@ -1,6 +1,7 @@
 // The worker thread's program: it answers one task at a time, with no allowance.
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { release } from '../../normalizer/index.js';
 import type { Rules } from '../attempt.js';
 import type { CacheState } from '../cache.js';
 import { portable } from '../tally.js';
@@ -31,6 +32,7 @@ const encoder = new TextEncoder();
 port.on('message', ({ task, bytes }: WorkerRequest) => {
   const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
   const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } });
+  release(body.chunks[0]);
   tally.sightings = reportsSightings ? tally.sightings.map(portable) : [];
   // A reply can have 16 MB, which the event loop must not have to copy or encode.
   const encoded = typeof reply.body === 'string' ? encoder.encode(reply.body) : undefined;

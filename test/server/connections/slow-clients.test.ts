@@ -39,13 +39,13 @@ test('when stalled transfers hold too much, the oldest go first', () => {
   for (const number of [0, 1, 2, 3]) {
     const giveUp = () => transfers.remove(transfer) && dropped.push(number);
     const transfer = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 0, index: 0, giveUp };
-    transfers.add(transfer, 30e6);
+    transfers.add(transfer, 20e6);
   }
   const droppedAfter = (ms: number) => vi.advanceTimersByTime(ms) && [...dropped];
   expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
 });
 
-test('past twice the most, large transfers go at once, and until then one alone always has room', () => {
+test('far past the most, large transfers go at once, and until then one alone always has room', () => {
   const transfers = new Transfers(10_000);
   const dropped: boolean[] = [];
   const add = (bytes: number) => {
