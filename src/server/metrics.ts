@@ -1,15 +1,15 @@
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { ProblemCode } from '../request/problem.js';
 import type { SignerStatistics } from '../signing/signer.js';
 import { VERSION } from '../version.js';
+import { Durations, histogramByRoute } from './durations.js';
 
 export const UNMATCHED_ROUTE = 'unmatched';
 
 const PREFIX = 'graphql_signature_';
-const DURATION_BUCKETS = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1];
 
 interface RouteMetrics {
-  duration: Histogram.Internal<'route'>;
+  durations: Durations;
   countByStatus: Map<number, number>;
 }
 
@@ -17,7 +17,6 @@ interface RouteMetrics {
 export class Metrics {
   readonly registry = new Registry();
   private readonly routes = new Map<string, RouteMetrics>();
-  private readonly duration: Histogram<'route'>;
 
   constructor(signer: () => SignerStatistics, errors: ReadonlyMap<ProblemCode, number>) {
     const registers = [this.registry];
@@ -26,13 +25,9 @@ export class Metrics {
         for (const [status, count] of countByStatus) counter.inc({ route, status }, count);
       }
     });
-    this.duration = new Histogram({
-      name: `${PREFIX}request_duration_seconds`,
-      help: "Time from a request's headers to its reply.",
-      labelNames: ['route'],
-      buckets: DURATION_BUCKETS,
-      registers,
-    });
+    this.registry.registerMetric(
+      histogramByRoute(`${PREFIX}request_duration_seconds`, "Time from a request's headers to its reply.", this.routes),
+    );
     this.counter('errors_total', 'Problems, also in batch items and on gateway routes.', ['code'], (counter) => {
       for (const [code, count] of errors) counter.inc({ code }, count);
     });
@@ -63,10 +58,10 @@ export class Metrics {
   countRequest(route: string, status: number, seconds: number): void {
     let metrics = this.routes.get(route);
     if (!metrics) {
-      metrics = { duration: this.duration.labels(route), countByStatus: new Map() };
+      metrics = { durations: new Durations(), countByStatus: new Map() };
       this.routes.set(route, metrics);
     }
-    metrics.duration.observe(seconds);
+    metrics.durations.add(seconds);
     metrics.countByStatus.set(status, (metrics.countByStatus.get(status) ?? 0) + 1);
   }
 
