@@ -3,6 +3,9 @@ import { MessageChannel, type MessagePort } from 'node:worker_threads';
 /** Smaller buffers may be shared, as Node's pool is, and cost little to leave to the collector. */
 const LEAST_RELEASED_BYTES = 16 * 1024;
 
+/** glibc maps this much afresh: only the pages in use are resident, and freeing gives them back at once. */
+export const LEAST_GROWN_BYTES = 33 * 1024 * 1024;
+
 let nowhere: MessagePort | undefined;
 
 /**

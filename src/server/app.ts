@@ -33,7 +33,7 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   const signer = new Signer(config, failures, config.logNewSignatures ? [new NewSignatureLog(log)] : []);
   const metrics = new Metrics(() => signer.statistics(), failures.counts);
   const meter = new RequestMeter(metrics, log);
-  const transfers = new Transfers(config.requestTimeoutMs);
+  const transfers = new Transfers(config.requestTimeoutMs, () => signer.statistics().queue.bytes);
 
   const app = createFastify(config, failures, meter);
   app.addHook('onReady', () => signer.start());

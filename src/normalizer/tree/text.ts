@@ -1,4 +1,4 @@
-import { release } from '../release.js';
+import { LEAST_GROWN_BYTES, release } from '../release.js';
 
 const USUAL_BYTES = 4 * 1024 * 1024;
 /** Reads and copies go a word at a time, and may run this far past the end of a range. */
@@ -87,7 +87,7 @@ class Text {
   }
 
   private grow(needed: number): void {
-    const bytes = Buffer.alloc(Math.max(needed, memory.bytes.length * 2));
+    const bytes = Buffer.alloc(Math.max(needed, memory.bytes.length * 2, LEAST_GROWN_BYTES));
     memory.bytes.copy(bytes, 0, 0, this.length);
     use(bytes);
   }

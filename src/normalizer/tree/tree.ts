@@ -1,4 +1,4 @@
-import { release } from '../release.js';
+import { LEAST_GROWN_BYTES, release } from '../release.js';
 import { type Text, text } from './text.js';
 
 /**
@@ -48,7 +48,7 @@ const packAscii = (word: number): number => {
 const larger: Int32Array[] = [];
 
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const copy = new Int32Array(Math.max(needed, array.length * 3));
+  const copy = new Int32Array(Math.max(needed, array.length * 2, LEAST_GROWN_BYTES / array.BYTES_PER_ELEMENT));
   copy.set(array);
   larger.push(copy);
   return copy;

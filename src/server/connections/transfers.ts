@@ -1,7 +1,7 @@
 export const SWEEP_INTERVAL_MS = 250;
 /** Less than this holds too little to be worth refusing or watching. */
 export const LARGE_TRANSFER_BYTES = 64 * 1024;
-const MAX_HELD_BYTES = 40 * 1024 * 1024;
+const MAX_HELD_BYTES = 36 * 1024 * 1024;
 /** Past this there is no grace: replies can be made faster than a second would let go of them. */
 const URGENT_HELD_BYTES = 96 * 1024 * 1024;
 /** A transfer younger than this is not stalled, the service is busy. */
@@ -26,7 +26,11 @@ export class Transfers {
   private heldBytes = 0;
   private readonly timer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
 
-  constructor(private readonly timeoutMs: number) {}
+  /** `queuedBytes` tells how much of what was received is still waiting to be worked on. */
+  constructor(
+    private readonly timeoutMs: number,
+    private readonly queuedBytes: () => number = () => 0,
+  ) {}
 
   add(transfer: Transfer, bytes: number): void {
     transfer.index = this.pending.push(transfer) - 1;
@@ -41,7 +45,7 @@ export class Transfers {
 
   /** Only the others count, so that one alone always fits. */
   hasRoomFor(transfer: Transfer): boolean {
-    return this.heldBytes - transfer.heldBytes <= MAX_HELD_BYTES;
+    return this.totalBytes() - transfer.heldBytes <= MAX_HELD_BYTES;
   }
 
   /** Returns whether it was still pending. */
@@ -64,9 +68,13 @@ export class Transfers {
     const now = performance.now();
     for (const transfer of this.pending.toSorted((a, b) => a.startedAt - b.startedAt)) {
       const isUrgent = this.heldBytes > URGENT_HELD_BYTES && transfer.heldBytes > LARGE_TRANSFER_BYTES;
-      const graceMs = this.heldBytes > MAX_HELD_BYTES ? GRACE_MS : this.timeoutMs;
+      const graceMs = this.totalBytes() > MAX_HELD_BYTES ? GRACE_MS : this.timeoutMs;
       const patienceMs = isUrgent ? 0 : Math.min(transfer.patienceMs ?? graceMs, this.timeoutMs);
       if (now - transfer.startedAt >= patienceMs) transfer.giveUp(!isUrgent);
     }
+  }
+
+  private totalBytes(): number {
+    return this.heldBytes + this.queuedBytes();
   }
 }

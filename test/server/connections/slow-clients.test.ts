@@ -39,7 +39,7 @@ test('when stalled transfers hold too much, the oldest go first', () => {
   for (const number of [0, 1, 2, 3]) {
     const giveUp = () => transfers.remove(transfer) && dropped.push(number);
     const transfer = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 0, index: 0, giveUp };
-    transfers.add(transfer, 20e6);
+    transfers.add(transfer, 15e6);
   }
   const droppedAfter = (ms: number) => vi.advanceTimersByTime(ms) && [...dropped];
   expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
