@@ -23,3 +23,8 @@ groups:
         for: 10m
         annotations:
           summary: "{{ $labels.instance }} keeps refusing oversized operations: an attack, or a limit set too low."
+      - alert: GraphqlSignatureOverloaded
+        expr: sum by (instance) (rate(graphql_signature_errors_total{code="Overloaded"}[5m])) > 0.1
+        for: 5m
+        annotations:
+          summary: "{{ $labels.instance }} leaves large requests unsigned: a flood, or too few replicas."

@@ -43,7 +43,7 @@ test('promtool accepts the metrics, the configuration and the rules', async () =
   const report = execFileSync('promtool', ['check', 'config', `${ROOT}examples/prometheus/prometheus.yml`], {
     encoding: 'utf8',
   });
-  expect(report).toContain('4 rules found');
+  expect(report).toContain('5 rules found');
 });
 
 async function hasData(query: string) {
@@ -59,6 +59,6 @@ test('the queries in the docs return data', async () => {
 
 test('each alert watches series that exist', async () => {
   const { groups } = await api('rules');
-  expect(groups[0].rules).toHaveLength(4);
+  expect(groups[0].rules).toHaveLength(5);
   for (const { query } of groups[0].rules) await until(query, () => hasData(query.replace(/ (>|==) [\d.]+$/, '')));
 });
