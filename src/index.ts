@@ -21,6 +21,8 @@ export interface Options {
   operationName?: string | null | undefined;
   /** `structural` unless given. */
   algorithm?: AlgorithmName | null | undefined;
+  /** Also read the syntax that some servers take and graphql refuses, with the warning `NonstandardSyntax`. */
+  lenient?: boolean | null | undefined;
 }
 
 /** The BLAKE3 hash of the operation's normalized text, as 64 hex digits. Throws `SignatureError`. */
@@ -45,9 +47,11 @@ function invalid(message: string): SignatureError {
 function runChecked<Result>(document: string, options: Options | undefined, read: Reader<Result>): Result {
   const operationName = options?.operationName ?? '';
   const algorithm = options?.algorithm ?? DEFAULT_ALGORITHM;
+  const lenient = options?.lenient ?? false;
   if (typeof document !== 'string') throw invalid('The document must be a string of GraphQL.');
   if (typeof (options ?? {}) !== 'object') throw invalid('The options must be an object, such as { operationName }.');
   if (typeof operationName !== 'string') throw invalid('"operationName" must be a string or null.');
   if (!isAlgorithmName(algorithm)) throw invalid(`"algorithm" must be one of: ${ALGORITHM_NAMES.join(', ')}.`);
-  return run({ document, operationName, algorithm }, new Budget(), read);
+  if (typeof lenient !== 'boolean') throw invalid('"lenient" must be true or false.');
+  return run({ document, operationName, algorithm, lenient }, new Budget(), read);
 }

@@ -1,8 +1,7 @@
 import type { Budget, Cost } from './limits.js';
 import type { FragmentDefinition, Operation } from './scan/definitions.js';
-import { Lexer } from './scan/lexer.js';
-import { OperationChooser } from './scan/operation-chooser.js';
-import { Scanner } from './scan/scanner.js';
+import type { Scanned } from './scan/index.js';
+import type { Lexer } from './scan/lexer.js';
 import type { Tree } from './tree/tree.js';
 import { Warnings } from './warnings.js';
 
@@ -17,16 +16,15 @@ export class Job {
 
   constructor(
     readonly tree: Tree,
-    source: string,
-    operationName: string | null | undefined,
+    { lexer, fragments, operations }: Scanned,
     private readonly budget: Budget,
   ) {
-    this.lexer = new Lexer(source, tree.text);
-    const operations = new OperationChooser(tree, operationName);
-    this.fragments = new Scanner(this.lexer, tree, operations, budget).readDocument();
+    this.lexer = lexer;
+    this.fragments = fragments;
     this.operation = operations.choose();
     this.warnings = new Warnings(tree);
     this.room = budget.room();
+    if (lexer.isNonstandard) this.warnings.add('NonstandardSyntax', this.operation.root);
   }
 
   get operationName(): string | null {

@@ -3,6 +3,7 @@ import { blake3Hex } from './hash.js';
 import { Job } from './job.js';
 import type { Budget } from './limits.js';
 import type { Analysis } from './result.js';
+import { Nonstandard, scan } from './scan/index.js';
 import { sharedTree } from './tree/tree.js';
 
 // The stages, for all algorithms but `apollo`:
@@ -19,16 +20,19 @@ export interface DocumentRequest {
   readonly document: string;
   readonly operationName: string | null | undefined;
   readonly algorithm: AlgorithmName;
+  readonly lenient?: boolean;
 }
 
 /** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
 export type Reader<Result> = (job: Job, start: number) => Result;
 
 export function run<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
+  const { write, isStrict } = ALGORITHMS[request.algorithm];
+  const nonstandard = isStrict ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
   let job: Job | undefined;
   try {
-    job = new Job(sharedTree, request.document, request.operationName, budget);
-    return read(job, ALGORITHMS[request.algorithm].write(job));
+    job = new Job(sharedTree, scan(sharedTree, request.document, request.operationName, nonstandard, budget), budget);
+    return read(job, write(job));
   } finally {
     if (job) budget.spend(job.cost);
     sharedTree.clear();

@@ -1,7 +1,13 @@
 export const OPERATION_TYPES = ['query', 'mutation', 'subscription'] as const;
 export type OperationType = (typeof OPERATION_TYPES)[number];
 
-export const WARNING_CODES = ['UnknownFragment', 'FragmentCycle', 'DuplicateFragment', 'UnspecifiedOrder'] as const;
+export const WARNING_CODES = [
+  'UnknownFragment',
+  'FragmentCycle',
+  'DuplicateFragment',
+  'UnspecifiedOrder',
+  'NonstandardSyntax',
+] as const;
 export type WarningCode = (typeof WARNING_CODES)[number];
 
 export interface Warning {

@@ -12,6 +12,7 @@ const MESSAGES: Record<WarningCode, (name: string) => string> = {
   UnspecifiedOrder: () =>
     'A list of more than 20 selections has two that differ only in their children. ' +
     'The Rust crate may order them differently, and so give another signature.',
+  NonstandardSyntax: () => 'The document was read leniently: it has syntax that only some servers take.',
 };
 
 export class Warnings {

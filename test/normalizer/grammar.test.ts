@@ -37,6 +37,13 @@ test.each([
   ['{a(x:04111)}', 'Invalid number, unexpected digit after 0.', 1, 7],
   ['{a}\ntype T "secret" {', 'Unexpected description, descriptions are not supported on shorthand queries.', 2, 8],
   ['type T { a: "secret" }', 'Expected Name, found String.', 1, 13],
+  ['{a(x:"ask "Jane Roe" now")}', 'Expected ":", found Name.', 1, 17],
+  ['{a(x:"ask "Zoë" now")}', 'Unexpected character. That is allowed only in a string or comment.', 1, 14],
+  ['{a(x:"at "1st" now")}', 'Invalid number, expected digit but got.', 1, 12],
+  ['{a(x:"ask "Jane!" now")}', 'Expected ":", found punctuation.', 1, 16],
+  ['{a(x:Jane Roe Poe")}', 'Expected ":", found Name.', 1, 15],
+  ['query($a:T="say" @d(a:"x" b:$secret)){a}', 'Unexpected variable in constant value.', 1, 29],
+  ['{a(x:"b" y:)}', 'Unexpected ")".', 1, 12],
   ['{a(x:“b”)}', 'Unexpected character: U+201C. That is a typographic quote: use straight double quotes (").', 1, 6],
   ['{a\u00a0b}', 'Unexpected character: U+00A0. That is a no-break or zero-width space: use a plain space.', 1, 3],
 ])('words %j without its literals', (document, message, line, column) => {

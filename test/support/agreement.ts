@@ -4,6 +4,10 @@ import { type DocumentNode, GraphQLError, isExecutableDefinitionNode, Kind, pars
 import { type AlgorithmName, analyze, SignatureError } from '../../src/index.js';
 import { PLAIN_ALGORITHMS, reference } from './reference.js';
 
+/** The part of graphql's message that quotes the document. */
+const QUOTATION =
+  /(?<=found|Unexpected|(?:found|Unexpected) (?:Name|variable)) "[^"]+"|: (?:U\+\w+|"."|'"')(?=\.$)| \('\)/;
+
 function attempt<Result, Failure>(action: () => Result, type: new (...args: never[]) => Failure): Result | Failure {
   try {
     return action();
@@ -25,7 +29,23 @@ function assertSameSyntaxError(ours: SignatureError, theirs: GraphQLError, sourc
   if (/^Syntax Error: Unexpected (Block)?String "on"\.$/.test(theirs.message)) return;
   const literal = theirs.message.search(/(?<=String|Int|Float|sequence|after 0):? "/);
   const expected = literal < 0 ? theirs.message : `${theirs.message.slice(0, literal)}.`;
-  assert.equal(ours.message.split(' That is ')[0], expected);
+  const [message] = ours.message.split(/ That is | Some servers /);
+  if (!source.includes('"')) assert.equal(message, expected);
+  else
+    assert.equal(
+      message.replace(' punctuation', ''),
+      message === expected ? expected : expected.replace(QUOTATION, ''),
+    );
+  if (source.includes('"'))
+    assert.doesNotMatch(message, /(?:found|Unexpected) (?:Name|variable) "|U\+|(?:character|got): ["']/);
+}
+
+/** Whatever the text, reading it leniently changes only the verdicts that said it would. */
+function assertLenientAgreement(source: string): void {
+  const [strict, lenient] = [false, true].map((lenient) => attempt(() => analyze(source, { lenient }), SignatureError));
+  if (!(strict instanceof SignatureError && strict.message.includes('"lenient"'))) assert.deepEqual(lenient, strict);
+  else if (lenient instanceof SignatureError) assert.match(lenient.code, /^(NoOperations|AmbiguousOperation)$/);
+  else assert.equal(lenient.warnings[0].code, 'NonstandardSyntax');
 }
 
 function assertSameResult(source: string, document: DocumentNode, algorithm: AlgorithmName): void {
@@ -47,6 +67,7 @@ function assertSameResult(source: string, document: DocumentNode, algorithm: Alg
 export function assertAgreement(source: string, algorithms: readonly AlgorithmName[] = PLAIN_ALGORITHMS): boolean {
   const theirs = attempt(() => parse(source, { noLocation: true }), GraphQLError);
   try {
+    assertLenientAgreement(source);
     if (!(theirs instanceof GraphQLError)) {
       for (const algorithm of algorithms) assertSameResult(source, theirs, algorithm);
       return true;

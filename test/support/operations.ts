@@ -183,7 +183,7 @@ export function wideDocument(random: Random): string {
 }
 
 const SHARDS = [
-  ...'{}()[]:@$!=|&"\'\\#.-+0e1_a \n\r',
+  ...'{}()[]:@$!=|&*?"\'\\#.-+0e1_a \n\r',
   '...',
   '"""',
   '\\u',

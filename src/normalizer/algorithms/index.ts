@@ -9,14 +9,16 @@ interface Algorithm {
   write(job: Job): number;
   /** Whether that text can hold values from the document, and so must stay out of logs. */
   keepsValues: boolean;
+  /** Whether it ignores `lenient`, as graphql parses the document for it. */
+  isStrict: boolean;
 }
 
 /** Users store signatures for years: an algorithm's output never changes, and new behaviour gets a new name. */
 export const ALGORITHMS = {
-  structural: { write: structural, keepsValues: false },
-  merged: { write: merged, keepsValues: false },
-  bluejay: { write: bluejay, keepsValues: false },
-  apollo: { write: apollo, keepsValues: true },
+  structural: { write: structural, keepsValues: false, isStrict: false },
+  merged: { write: merged, keepsValues: false, isStrict: false },
+  bluejay: { write: bluejay, keepsValues: false, isStrict: false },
+  apollo: { write: apollo, keepsValues: true, isStrict: true },
 } as const satisfies Record<string, Algorithm>;
 
 export type AlgorithmName = keyof typeof ALGORITHMS;

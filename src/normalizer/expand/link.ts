@@ -31,7 +31,7 @@ export class Linker {
   }
 
   private measure(body: Body, depthAbove: number): Size | undefined {
-    if (body.hasBareFragments) return undefined;
+    if (body.needsCopying) return undefined;
     checkDepth(depthAbove + body.depth);
     const { tree } = this.job;
     let { selections, textBytes, depth } = body;

@@ -11,7 +11,8 @@ export interface Size {
 /** The selections of one definition. The size is their own: a spread counts as one selection with no text. */
 export interface Body extends Size {
   readonly spreads: Spread[];
-  hasBareFragments: boolean;
+  /** It has a bare fragment or an empty set, whose printed size the scanner does not count. */
+  needsCopying: boolean;
 }
 
 export interface Operation {

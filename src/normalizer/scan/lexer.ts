@@ -16,12 +16,15 @@ export class Lexer implements Source {
   position = 0;
   /** The byte at `position`. */
   char = 0;
+  /** Whether anything was read that the strict grammar refuses. */
+  isNonstandard = false;
   private readonly end: number;
 
   /** Loads the document into `text`, which must be empty. */
   constructor(
     private readonly document: string,
     private readonly text: Text,
+    private readonly isLenient: boolean,
   ) {
     text.appendString(document);
     this.end = text.length;
@@ -52,6 +55,16 @@ export class Lexer implements Source {
     }
     this.position = position;
     this.char = char;
+  }
+
+  tolerates(): boolean {
+    this.isNonstandard = this.isLenient;
+    return this.isLenient;
+  }
+
+  /** Just after an opening bracket: takes its closing one, if it is next and that is tolerated. */
+  acceptEmpty(closer: Char): boolean {
+    return this.char === closer && this.tolerates() && this.accept(closer);
   }
 
   isAtEnd(): boolean {

@@ -5,6 +5,8 @@ import { Before } from './syntax-error.js';
 export interface Source {
   readonly bytes: Uint8Array;
   badCharacter(position: number, before: Before): Error;
+  /** Asked where the text leaves the strict grammar: whether to read on. */
+  tolerates(): boolean;
 }
 
 const SIMPLE_ESCAPES = [...Buffer.from('"\\/bfnrt')];
@@ -24,9 +26,12 @@ export function numberEnd(source: Source, start: number): number {
   if (bytes[position] === Char.Dot) position = digitsEnd(source, position + 1);
   if (bytes[position] === Char.LowerE || bytes[position] === Char.UpperE) {
     const isSigned = bytes[position + 1] === Char.Plus || bytes[position + 1] === Char.Minus;
-    position = digitsEnd(source, position + (isSigned ? 2 : 1));
+    const exponent = position + (isSigned ? 2 : 1);
+    if (!isDigit(bytes[exponent]) && source.tolerates()) return position;
+    position = digitsEnd(source, exponent);
   }
-  if (bytes[position] === Char.Dot || isNameStart(bytes[position])) throw source.badCharacter(position, Before.Digit);
+  if (bytes[position] === Char.Dot || (isNameStart(bytes[position]) && !source.tolerates()))
+    throw source.badCharacter(position, Before.Digit);
   return position;
 }
 
@@ -49,7 +54,8 @@ export function stringEnd(source: Source, start: number): number {
   let position = start + 1;
   for (let char = bytes[position]; char !== Char.Quote; char = bytes[position]) {
     const next = char === Char.Backslash ? escapeEnd(bytes, position) : position + 1;
-    if (next < 0 || char === Char.LineFeed || char === Char.Return || char === Char.Stop) {
+    const isLineEnd = char === Char.LineFeed || char === Char.Return;
+    if (next < 0 || char === Char.Stop || (isLineEnd && !source.tolerates())) {
       throw source.badCharacter(position, Before.StringCharacter);
     }
     position = next;

@@ -12,10 +12,13 @@ import { skipType, skipValue, skipVariable } from './values.js';
 const TYPE_SYSTEM_KEYWORDS = ['schema', 'scalar', 'type', 'interface', 'union', 'enum', 'input', 'directive'];
 
 function emptyBody(): Body {
-  return { selections: 0, textBytes: 0, depth: 0, spreads: [], hasBareFragments: false };
+  return { selections: 0, textBytes: 0, depth: 0, spreads: [], needsCopying: false };
 }
 
-/** Reads exactly the executable documents that graphql's `parse` accepts, and keeps only what a signature needs. */
+/**
+ * Reads exactly the executable documents that graphql's `parse` accepts, and more only where the lexer tolerates it.
+ * It keeps only what a signature needs.
+ */
 export class Scanner {
   private readonly fragments: FragmentDefinition[] = [];
   private body: Body = emptyBody();
@@ -65,12 +68,18 @@ export class Scanner {
   /** Operation : OperationType Name? VariableDefinitions? Directives? SelectionSet */
   private readOperation(type: OperationType): void {
     const name = this.lexer.peekName() ? this.readName(Kind.Part) : undefined;
-    if (this.lexer.accept(Char.OpenParen)) {
-      do this.skipVariableDefinition();
-      while (!this.lexer.accept(Char.CloseParen));
-    }
+    if (this.lexer.peek(Char.OpenParen)) this.skipVariableDefinitions();
     const root = this.readDirectives(this.nameless(Kind.Part), false);
     this.operations.offer({ type, name, root, body: this.readBody(root) });
+  }
+
+  /** VariableDefinitions : ( VariableDefinition+ ) */
+  private skipVariableDefinitions(): void {
+    const { lexer } = this;
+    lexer.accept(Char.OpenParen);
+    if (lexer.acceptEmpty(Char.CloseParen)) return;
+    do this.skipVariableDefinition();
+    while (!lexer.accept(Char.CloseParen));
   }
 
   /** VariableDefinition : Description? Variable : Type (= Value[Const])? Directives[Const]? */
@@ -89,6 +98,7 @@ export class Scanner {
     const { lexer, fragments } = this;
     if (lexer.peekKeyword('on')) throw lexer.unexpected(Before.FragmentName);
     const name = this.readFragmentName(fragments.length);
+    if (lexer.peek(Char.OpenParen) && lexer.tolerates()) this.skipVariableDefinitions();
     if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
     const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
     const body = this.readBody(fragment);
@@ -106,6 +116,10 @@ export class Scanner {
     const { lexer, tree, body } = this;
     lexer.expect(Char.OpenBrace, Before.SelectionSet);
     checkDepth(depth);
+    if (lexer.acceptEmpty(Char.CloseBrace)) {
+      body.needsCopying = true;
+      return;
+    }
     const mark = tree.top;
     do tree.push(lexer.peekSpread() ? this.readFragment(depth) : this.readField(depth));
     while (!lexer.accept(Char.CloseBrace));
@@ -136,7 +150,7 @@ export class Scanner {
     else if (lexer.peekName()) return this.readSpread(depth);
     else head = this.nameless(lexer.peek(Char.At) ? Kind.Fragment : Kind.Bare);
     const fragment = this.readDirectives(head, false);
-    if (this.tree.kind(fragment) === Kind.Bare) this.body.hasBareFragments = true;
+    if (this.tree.kind(fragment) === Kind.Bare) this.body.needsCopying = true;
     else this.body.textBytes += fragmentTextBytes(this.tree, fragment);
     this.readSelectionSet(fragment, depth + 1);
     return fragment;
@@ -146,6 +160,7 @@ export class Scanner {
   private readSpread(depth: number): Node {
     const { spreads } = this.body;
     const node = this.readFragmentName(spreads.length);
+    if (this.lexer.peek(Char.OpenParen) && this.lexer.tolerates()) this.readArguments(node, false);
     const directives = this.lexer.peek(Char.At) ? this.readDirectives(this.nameless(Kind.Part), false) : undefined;
     spreads.push({ node, directives, depth, definition: undefined, joinedHead: undefined });
     return node;
@@ -156,6 +171,7 @@ export class Scanner {
     const { lexer, tree } = this;
     const mark = tree.top;
     lexer.accept(Char.OpenParen);
+    if (lexer.acceptEmpty(Char.CloseParen)) return name;
     do {
       tree.push(this.readName(Kind.Part));
       lexer.expect(Char.Colon, Before.Colon);

@@ -25,6 +25,9 @@ const MAX_CHECKED_SCHEMA_TOKENS = 500;
 
 const QUOTED_LITERAL = /(?<=\b(?:String|BlockString|Int|Float)|escape sequence|digit after 0):? ".*"(?=\.$)/s;
 
+const QUOTED_NAME_OR_CHARACTER = /(?<=\b(?:Name|variable)) "\$?\w+…?"|: (?:U\+\w+|"."|'"')(?=\.$)| \('\)/;
+const QUOTED_PUNCTUATOR = /(?<=found |Unexpected )"[^"]+"(?=\.$)/;
+
 const ADVICE: [RegExp, string][] = [
   [/character: U\+(201[89A-F]|00[AB]B)\b/, 'That is a typographic quote: use straight double quotes (").'],
   [/character: U\+(00A0|200B|202F)\b/, 'That is a no-break or zero-width space: use a plain space.'],
@@ -55,9 +58,18 @@ function graphqlError(source: string): GraphQLError | undefined {
   }
 }
 
+/** Where a value's own quotes were not escaped, or one was lost, its words are read as tokens. */
+function withoutPossibleStrings(message: string, document: string, index: number): string {
+  const first = document.indexOf('"');
+  if (first < 0) return message;
+  const nameless = message.replace(QUOTED_NAME_OR_CHARACTER, '');
+  return first < index && document.includes('"', index) ? nameless.replace(QUOTED_PUNCTUATOR, 'punctuation') : nameless;
+}
+
 function withoutLiterals(error: GraphQLError, document: string, index: number): SignatureError {
-  const message = error.message.replace(QUOTED_LITERAL, '');
-  const advice = ADVICE.find(([pattern]) => pattern.test(message));
+  const quoting = error.message.replace(QUOTED_LITERAL, '');
+  const advice = ADVICE.find(([pattern]) => pattern.test(quoting));
+  const message = withoutPossibleStrings(quoting, document, index);
   return new SignatureError('SyntaxError', advice ? `${message} ${advice[1]}` : message, {
     locations: [locate(document, index)],
   });

@@ -1,0 +1,56 @@
+import { SignatureError } from '../errors.js';
+import type { Budget } from '../limits.js';
+import type { Tree } from '../tree/tree.js';
+import type { FragmentDefinition } from './definitions.js';
+import { Lexer } from './lexer.js';
+import { OperationChooser } from './operation-chooser.js';
+import { Scanner } from './scanner.js';
+
+/** What to do with the syntax that some servers take and graphql refuses. */
+export const enum Nonstandard {
+  Refuse,
+  /** Refuse, and say that `lenient` would read it. */
+  Mention,
+  Read,
+}
+
+export interface Scanned {
+  readonly lexer: Lexer;
+  readonly fragments: FragmentDefinition[];
+  readonly operations: OperationChooser;
+}
+
+/** Fills the tree, which must be empty. A document that cannot be read gets the strict grammar's error. */
+export function scan(
+  tree: Tree,
+  document: string,
+  operationName: string | null | undefined,
+  nonstandard: Nonstandard,
+  budget: Budget,
+): Scanned {
+  const isLenient = nonstandard !== Nonstandard.Refuse;
+  const lexer = new Lexer(document, tree.text, isLenient);
+  const operations = new OperationChooser(tree, operationName);
+  let isReadable = false;
+  try {
+    const fragments = new Scanner(lexer, tree, operations, budget).readDocument();
+    if (!lexer.isNonstandard || nonstandard === Nonstandard.Read) return { lexer, fragments, operations };
+    isReadable = true;
+  } catch (error) {
+    if (!lexer.isNonstandard || !(error instanceof SignatureError)) throw error;
+  }
+  tree.clear();
+  try {
+    return scan(tree, document, operationName, Nonstandard.Refuse, budget);
+  } catch (error) {
+    throw isReadable && error instanceof SignatureError ? mentioningLenient(error) : error;
+  }
+}
+
+function mentioningLenient(error: SignatureError): SignatureError {
+  return new SignatureError(
+    error.code,
+    `${error.message} Some servers take this syntax: set "lenient" to read it.`,
+    error,
+  );
+}
