@@ -39,6 +39,12 @@ components:
             - apollo
             - null
           description: The service's DEFAULT_ALGORITHM unless given.
+        lenient:
+          type:
+            - boolean
+            - "null"
+          description: Also read syntax that only some servers take, with the warning
+            `NonstandardSyntax`.
     SignatureResult:
       type: object
       required:
@@ -86,6 +92,7 @@ components:
                   - FragmentCycle
                   - DuplicateFragment
                   - UnspecifiedOrder
+                  - NonstandardSyntax
               message:
                 type: string
     NormalizeResult:
@@ -136,6 +143,7 @@ components:
                   - FragmentCycle
                   - DuplicateFragment
                   - UnspecifiedOrder
+                  - NonstandardSyntax
               message:
                 type: string
         normalized:
@@ -156,6 +164,7 @@ components:
             - InvalidRequest
             - SyntaxError
             - NotExecutable
+            - ConflictingOperations
             - NotFound
             - MethodNotAllowed
             - RequestTimeout
@@ -272,8 +281,8 @@ paths:
         - Signatures
       description: A JSON array is a batch, answered in order with a result or a
         problem for each item. With no content type, or curl's default, the body
-        may be JSON, a form or the document itself. UTF-16 and gzip are read
-        too.
+        may be JSON, a form or the document itself. Uploads, UTF-16 and
+        compressed bodies are read too.
       requestBody:
         required: true
         content:
@@ -318,9 +327,21 @@ paths:
           name: algorithm
           required: false
           description: The service's DEFAULT_ALGORITHM unless given. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: Also read syntax that only some servers take, with the warning
+            `NonstandardSyntax`. The body's value wins.
       responses:
         "200":
           description: "The result, bare with `Accept: text/plain`."
+          headers:
+            x-graphql-signature-warnings:
+              schema:
+                type: string
+              description: "With `text/plain`: the warnings' codes, if there are any."
           content:
             application/json:
               schema:
@@ -344,7 +365,8 @@ paths:
               example: |
                 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
         "400":
-          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`"
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
           content:
             application/problem+json:
               schema:
@@ -435,8 +457,8 @@ paths:
         - Signatures
       description: A JSON array is a batch, answered in order with a result or a
         problem for each item. With no content type, or curl's default, the body
-        may be JSON, a form or the document itself. UTF-16 and gzip are read
-        too.
+        may be JSON, a form or the document itself. Uploads, UTF-16 and
+        compressed bodies are read too.
       requestBody:
         required: true
         content:
@@ -481,9 +503,21 @@ paths:
           name: algorithm
           required: false
           description: The service's DEFAULT_ALGORITHM unless given. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: Also read syntax that only some servers take, with the warning
+            `NonstandardSyntax`. The body's value wins.
       responses:
         "200":
           description: "The result, bare with `Accept: text/plain`."
+          headers:
+            x-graphql-signature-warnings:
+              schema:
+                type: string
+              description: "With `text/plain`: the warnings' codes, if there are any."
           content:
             application/json:
               schema:
@@ -508,7 +542,8 @@ paths:
               example: |
                 query{user(id:){name}}
         "400":
-          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`"
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
           content:
             application/problem+json:
               schema:
@@ -598,7 +633,7 @@ paths:
       tags:
         - Gateways
       description: Takes any method and any path below this one, and always answers
-        200. Without a body it reads the parameters of the URL or of
+        200. It reads the body together with the parameters of the URL or of
         `x-forwarded-uri`. `-` stands for none. A batch gives lists, for its
         first 10 items.
       requestBody:
@@ -687,7 +722,8 @@ paths:
                   entries:
                     graphql_signature::signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
         "400":
-          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`"
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
           content:
             application/problem+json:
               schema:

@@ -11,6 +11,7 @@ export interface FloodKind {
   name: string;
   family: string;
   path: string;
+  encoding?: string;
   /** Each `PLACEHOLDER` in it is replaced for every request, so that no cache helps. */
   build(): string | Buffer;
 }
@@ -61,10 +62,12 @@ export function floodKinds(paths: string[], algorithm: AlgorithmName): FloodKind
       ).slice(0, 1),
     ];
   });
-  const bodies = HOSTILE_BODIES.flatMap(({ name, path, build }) =>
+  const bodies = HOSTILE_BODIES.flatMap(({ name, path, build, encoding }) =>
     path === APOLLO_PATH
       ? [{ name, family: 'Apollo envelopes', path, build }]
-      : onEachPath(name, 'JSON, forms and compression', build),
+      : onEachPath(name, 'JSON, forms, uploads and compression', build).map((kind) =>
+          kind.path === APOLLO_PATH ? kind : { ...kind, encoding },
+        ),
   );
   return [...documents, ...bodies];
 }

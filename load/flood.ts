@@ -54,6 +54,7 @@ async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): P
   const order: FloodOrder = {
     port: Number(new URL(server.url).port),
     path: kind.path,
+    encoding: kind.encoding ?? 'identity',
     body: Buffer.from(kind.build()),
     connections: Number(options.connections),
     seconds: Number(options.seconds),

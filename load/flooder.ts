@@ -7,6 +7,7 @@ import { PLACEHOLDER } from './documents.js';
 export interface FloodOrder {
   port: number;
   path: string;
+  encoding: string;
   body: Buffer;
   connections: number;
   seconds: number;
@@ -34,7 +35,7 @@ function splitAtPlaceholders(body: Buffer): Buffer[] {
 
 /** A bare socket: an HTTP client would take more of the machine than the service does. */
 async function repeat(
-  { port, path, body }: FloodOrder,
+  { port, path, encoding, body }: FloodOrder,
   parts: Buffer[],
   deadline: number,
   report: FloodReport,
@@ -44,7 +45,9 @@ async function repeat(
   try {
     for (let count = 0; count < MAX_REQUESTS_EACH && performance.now() < deadline; count++) {
       socket.cork();
-      socket.write(`POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Length: ${body.length}\r\n\r\n`);
+      socket.write(
+        `POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${body.length}\r\n\r\n`,
+      );
       for (const [index, part] of parts.entries()) {
         if (index > 0) socket.write(String(++serial).padStart(PLACEHOLDER.length, '1'));
         socket.write(part);

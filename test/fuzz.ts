@@ -25,7 +25,7 @@ for (let seed = Number(values.seed ?? Date.now() % 1e9); Date.now() < deadline; 
       for (let round = 0; round < 50; round++) check(damage(short, random), [random.pick(ALGORITHM_NAMES)]);
     }
     for (let round = 0; round < 5; round++) check(wideDocument(random));
-    for (const value of fc.sample(anyJson, { seed, numRuns: 100 })) assertBodyAgreement(value, random);
+    for (const value of fc.sample(anyJson, { seed, numRuns: 100 })) await assertBodyAgreement(value, random);
     counts.bodies += 100;
   } catch (error) {
     console.error(`Replay with: npm run fuzz -- --seed ${seed}`);

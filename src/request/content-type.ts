@@ -1,24 +1,37 @@
+import { getMultipartBoundary } from '@remix-run/multipart-parser';
 import { Problem } from './problem.js';
 
 export interface ContentType {
   /** `unknown` is told by the body's start. */
-  readonly format: 'json' | 'graphql' | 'unknown';
+  readonly format: 'json' | 'graphql' | 'multipart' | 'unknown';
   readonly charset: 'utf-8' | 'utf-16le' | 'utf-16be';
+  readonly boundary?: string | undefined;
 }
 
 const JSON_CONTENT: ContentType = { format: 'json', charset: 'utf-8' };
 
 const JSON_TYPE = /^application\/(?:[^\s/]+\+)?json$/;
+/** A client that sets the header twice sends both values with a comma between. */
+const SECOND_TYPE = /,\s{0,9}(?:application|text|multipart)\/.*/i;
+const MAX_READ_LENGTH = 1024;
 const UNTELLING_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];
 /** These agree with UTF-8 on ASCII, and other characters can only stand in strings and comments, which don't count. */
 const ASCII_BASED = /^(?:utf-?8|(?:us-)?ascii|iso[-_]?8859-15?|latin-?1|(?:windows-|cp)1252)$/;
 
 export function parseContentType(header: string = ''): ContentType {
   if (header === 'application/json') return JSON_CONTENT;
-  const [mediaType, ...parameters] = header
+  const first = header.replace(SECOND_TYPE, '');
+  const [mediaType, ...parameters] = first
     .toLowerCase()
     .split(';', 10)
     .map((part) => part.trim());
+  if (mediaType === 'multipart/form-data') {
+    return {
+      format: 'multipart',
+      charset: 'utf-8',
+      boundary: getMultipartBoundary(first.slice(0, MAX_READ_LENGTH)) ?? undefined,
+    };
+  }
   const charset = parameters.map((parameter) => /^charset\s*=\s*"?([^"]+)/.exec(parameter)?.[1]).find(Boolean);
   return { format: formatOf(mediaType), charset: charsetOf(charset ?? 'utf-8') };
 }
@@ -29,7 +42,7 @@ function formatOf(mediaType: string): ContentType['format'] {
   if (UNTELLING_TYPES.includes(mediaType)) return 'unknown';
   throw new Problem(
     'UnsupportedMediaType',
-    'The content type is not supported. Send application/json or application/graphql.',
+    'The content type is not supported. Send application/json, application/graphql or a form.',
   );
 }
 

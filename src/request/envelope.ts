@@ -1,4 +1,4 @@
-import { JsonReader } from './json-reader.js';
+import { JsonReader } from './formats/json-reader.js';
 import { Problem } from './problem.js';
 import type { EnvelopeHead } from './schemas.js';
 import { isEnvelopeHead } from './validate.js';

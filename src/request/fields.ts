@@ -1,10 +1,97 @@
-import { parseForm } from './form.js';
-import { JsonReader } from './json-reader.js';
-import { Problem } from './problem.js';
-import { MAX_BATCH_ITEMS, type OperationRequest } from './schemas.js';
+import type { Problem } from './problem.js';
 
-/** What a request says, not yet validated. */
-export type Fields = Record<keyof OperationRequest, unknown> & { isPersisted: boolean };
+const VALUE_KEYS = ['document', 'query', 'operationName', 'algorithm', 'lenient', 'persisted'] as const;
+const ID_KEYS = ['documentId', 'doc_id', 'queryId'] as const;
+
+export type ValueKey = (typeof VALUE_KEYS)[number];
+export type Key = ValueKey | (typeof ID_KEYS)[number] | 'id' | 'extensions';
+
+/** Two that differ are a conflict already, and a body can repeat a key without end. */
+const MAX_KEPT_VALUES = 8;
+const LONGEST_KEY = 20;
+
+const KEYS = new Map<string, Key | undefined>([['variables', undefined]]);
+for (const key of [...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const)
+  KEYS.set(key, key).set(key.toUpperCase(), key);
+
+/** Servers in Go and .NET match keys in any letter case. */
+export function keyOf(written: string): Key | undefined {
+  if (written.length > LONGEST_KEY) return undefined;
+  return KEYS.get(KEYS.has(written) ? written : written.toUpperCase());
+}
+
+export function isValueKey(key: Key): key is ValueKey {
+  return (VALUE_KEYS as readonly Key[]).includes(key);
+}
+
+/** An id is the same with and without the name of its hash function. */
+export function bareId(id: string): string {
+  return id.startsWith('sha256:') ? id.slice('sha256:'.length) : id;
+}
+
+/** Null and the empty string give nothing. */
+export function isGiven(value: unknown): boolean {
+  return value !== undefined && value !== null && value !== '';
+}
+
+export function withValue<Value>(values: readonly Value[], value: Value): readonly Value[] {
+  return values.length === MAX_KEPT_VALUES || values.includes(value) ? values : [...values, value];
+}
+
+const NONE: readonly never[] = [];
+
+/** What one body, batch item or URL says, not yet validated. Each value is the last under its exact key. */
+export class Fields implements Record<ValueKey, unknown> {
+  document: unknown = undefined;
+  query: unknown = undefined;
+  operationName: unknown = undefined;
+  algorithm: unknown = undefined;
+  lenient: unknown = undefined;
+  persisted: unknown = undefined;
+  /** Whether it speaks of a persisted document at all, even with no id that could be looked up. */
+  isPersisted = false;
+  ids: readonly string[] = NONE;
+  /** The key `id`, which clients also use for other things, so any other id or a document comes first. */
+  plainIds: readonly string[] = NONE;
+  /** Two places name different persisted documents, or one an id and the other a different text. */
+  idsConflict = false;
+  /** A name to try if the document has several operations and `operationName` gives none. */
+  spareName: string | undefined = undefined;
+  /** The keys that a form has more than once. */
+  repeated: readonly ValueKey[] = NONE;
+  /** Values under another spelling of a key, or under an earlier repeat of it. */
+  others: Partial<Record<ValueKey, readonly unknown[]>> | undefined = undefined;
+
+  set(key: ValueKey, written: string, value: unknown): void {
+    const other = written === key ? this[key] : value;
+    if (written === key) this[key] = value;
+    if (!isGiven(other)) return;
+    this.others ??= {};
+    this.others[key] = withValue(this.others[key] ?? NONE, other);
+  }
+
+  addId(key: Key, id: string): void {
+    this.isPersisted = true;
+    if (id === '') return;
+    if (key === 'id') this.plainIds = withValue(this.plainIds, bareId(id));
+    else this.ids = withValue(this.ids, bareId(id));
+  }
+
+  /** Each different value that the key was given, however it was spelled. */
+  valuesOf(key: ValueKey): readonly unknown[] {
+    const others = this.others?.[key] ?? NONE;
+    return isGiven(this[key]) ? withValue(others, this[key]) : others;
+  }
+
+  /** Once all is read. Mercurius takes a hash in `query` if `persisted` is true, and no hash has a brace. */
+  finish(): this {
+    if (this.persisted === true && typeof this.query === 'string' && !this.query.includes('{')) {
+      this.addId('queryId', this.query);
+      this.query = undefined;
+    }
+    return this;
+  }
+}
 
 /** One place in a batch. */
 export type Item = Fields | Problem;
@@ -12,63 +99,8 @@ export type Item = Fields | Problem;
 /** What a body holds: one request, or a batch. */
 export type Payload = Fields | Item[];
 
-export function documentFields(document: string | undefined): Fields {
-  return { document, query: undefined, operationName: undefined, algorithm: undefined, isPersisted: false };
-}
-
-export function jsonFields(text: string): Payload {
-  const json = new JsonReader(text);
-  const payload = json.isAtArray() ? readBatch(json) : readItem(json);
-  json.expectEnd();
-  if (payload instanceof Problem) throw payload;
-  return payload;
-}
-
-function readBatch(json: JsonReader): Item[] {
-  const items: Item[] = [];
-  json.forEachItem(() => {
-    if (items.push(readItem(json)) > MAX_BATCH_ITEMS) {
-      throw new Problem('LimitExceeded', `The batch exceeds the limit of ${MAX_BATCH_ITEMS} items. Split it.`);
-    }
-  });
-  return items;
-}
-
-function readItem(json: JsonReader): Item {
-  if (!json.isAtObject()) {
-    json.skip();
-    return new Problem('InvalidRequest', 'A request must be a JSON object, such as {"document": "{ a }"}.');
-  }
-  const fields = documentFields(undefined);
-  const notePersisted = (): void => {
-    if (json.readSource() !== 'null') fields.isPersisted = true;
-  };
-  json.forEachMember((key) => {
-    if (key === 'query') fields.query = json.readShallow();
-    else if (key === 'document') fields.document = json.readShallow();
-    else if (key === 'operationName') fields.operationName = json.readShallow();
-    else if (key === 'algorithm') fields.algorithm = json.readShallow();
-    else if (key === 'documentId' || key === 'doc_id') notePersisted();
-    else if (key === 'extensions')
-      json.forEachMember((name) => (name === 'persistedQuery' ? notePersisted() : json.skip()));
-    else json.skip();
-  });
+export function queryFields(query: string): Fields {
+  const fields = new Fields();
+  fields.query = query;
   return fields;
-}
-
-export function formFields(text: string): Fields {
-  const form = parseForm(text);
-  return {
-    document: form.get('document'),
-    query: form.get('query'),
-    operationName: form.get('operationName'),
-    algorithm: form.get('algorithm'),
-    isPersisted:
-      form.has('documentId') || form.has('doc_id') || String(form.get('extensions')).includes('persistedQuery'),
-  };
-}
-
-export function urlFields(url: string): Fields | undefined {
-  const start = url.indexOf('?');
-  return start < 0 ? undefined : formFields(url.slice(start + 1));
 }

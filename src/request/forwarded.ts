@@ -1,22 +1,63 @@
-// The request that a gateway's client sent, from what the gateway passes on.
+// The request that a gateway's client sent. Servers differ in where they look, so the URL and the body are read
+// together, and where they or two spellings of a key disagree, nothing is signed.
 
+import { combine, namesOperation } from './combine.js';
 import type { Envelope } from './envelope.js';
-import { documentFields, type Payload, urlFields } from './fields.js';
+import { Fields, type Item, type Payload } from './fields.js';
+import { urlFields } from './formats/form.js';
 import type { Message, ReadLimits } from './message.js';
-import { parsePayload, readPayload } from './payload.js';
-import { bodyTooLarge } from './problem.js';
+import { parseText, readPayload } from './payload.js';
+import { bodyTooLarge, conflict, Problem } from './problem.js';
 
-export function readForwarded(message: Message, limits: ReadLimits): Payload {
-  const { body, url, forwardedUri = '' } = message;
-  if (body.length > 0 || body.cutBy) return readPayload(message, limits);
-  // Envoy appends the customer's URL to ours, and might pass on a forged header. Traefik has only the header.
-  const own = urlFields(url);
-  if (own && (own.query !== undefined || own.isPersisted)) return own;
-  return urlFields(forwardedUri) ?? own ?? documentFields(undefined);
+/** Proxies have small header buffers. */
+const MAX_REPORTED_ITEMS = 10;
+const REST_OF_BATCH = new Problem('LimitExceeded', `Only a batch's first ${MAX_REPORTED_ITEMS} items are reported.`);
+
+/** The items to report, and none for a request with no operation at all. */
+export function readForwarded(message: Message, limits: ReadLimits): Item[] {
+  const { length, cutBy } = message.body;
+  const payload = length > 0 || cutBy ? readPayload(message, limits, true) : [];
+  return itemsOf(payload, clientParameters(message, limits));
 }
 
-export function readEnveloped({ body, path }: Envelope, maxBytes: number): Payload {
-  if (Buffer.byteLength(body || path) > maxBytes) throw bodyTooLarge(maxBytes);
-  if (body === '') return urlFields(path) ?? documentFields(undefined);
-  return parsePayload(body.replace(/^\uFEFF/, ''), 'unknown');
+export function readEnveloped({ body, path }: Envelope, limits: ReadLimits): Item[] {
+  const { maxBytes } = limits;
+  if (Buffer.byteLength(body) > maxBytes || Buffer.byteLength(path) > maxBytes) throw bodyTooLarge(maxBytes);
+  return itemsOf(body === '' ? [] : parseText(body.replace(/^\uFEFF/, ''), limits), urlFields(path, limits));
+}
+
+/** Envoy appends the client's URL to ours, and might pass on a forged header. Traefik has only the header. */
+function clientParameters({ url, forwardedUri = '' }: Message, limits: ReadLimits): Fields | undefined {
+  const own = urlFields(url, limits);
+  if (own && namesOperation(own)) return own;
+  const forwarded = urlFields(forwardedUri, limits);
+  return own && forwarded ? combine(own, forwarded) : (own ?? forwarded);
+}
+
+function itemsOf(payload: Payload, parameters: Fields | undefined): Item[] {
+  const all = Array.isArray(payload) ? payload : [payload];
+  if (all.length === 0) return parameters && namesOperation(parameters) ? [settle(parameters)] : [];
+  const items = all
+    .slice(0, MAX_REPORTED_ITEMS)
+    .map((item) => (item instanceof Problem ? item : settle(parameters ? combine(item, parameters) : item)));
+  return all.length > MAX_REPORTED_ITEMS ? [...items, REST_OF_BATCH] : items;
+}
+
+/** A client chooses neither the algorithm nor the grammar, and its `document` key may be anything of its own. */
+function settle(said: Fields): Item {
+  const queries = said.valuesOf('query');
+  const documents = queries.length > 0 || said.ids.length > 0 ? queries : said.valuesOf('document');
+  const names = said.valuesOf('operationName');
+  const ids = said.ids.length > 0 ? said.ids : said.plainIds;
+  if (documents.length > 1) return conflict('documents');
+  if (names.length > 1) return conflict('operation names');
+  if (said.idsConflict || (documents.length === 0 && ids.length > 1)) return conflict('persisted documents');
+  const fields = new Fields();
+  fields.query = documents[0] ?? (said.isPersisted ? undefined : (said.query ?? said.document));
+  fields.operationName = names[0];
+  fields.lenient = true;
+  fields.isPersisted = said.isPersisted;
+  fields.ids = said.ids;
+  fields.plainIds = said.plainIds;
+  return fields;
 }

@@ -22,4 +22,8 @@ export interface ReadLimits {
   readonly maxBytes: number;
   /** A larger body outgrows this thread. */
   readonly allowedBytes: number;
+  /** So do more pairs in a form, or parts in an upload. */
+  readonly allowedParts: number;
+  /** The rest of a form is ignored. */
+  readonly maxPairs: number;
 }

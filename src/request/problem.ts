@@ -5,6 +5,7 @@ export const PROBLEM_STATUS = {
   InvalidRequest: 400,
   SyntaxError: 400,
   NotExecutable: 400,
+  ConflictingOperations: 400,
   NotFound: 404,
   MethodNotAllowed: 405,
   RequestTimeout: 408,
@@ -71,6 +72,17 @@ export function requestTimeout(): Problem {
     'The request did not arrive in time. Check that Content-Length matches the body.',
   );
 }
+
+export function conflict(what: string): Problem {
+  return new Problem(
+    'ConflictingOperations',
+    `The request gives different ${what}, and servers differ in which they take. Send only one.`,
+  );
+}
+
+export const NOT_UTF_8 =
+  'The body is not UTF-8, which is the likely cause: in Shift-JIS, GBK or Big5, a character can hold a backslash. ' +
+  'Convert it to UTF-8.';
 
 export const OVERLOADED = new Problem(
   'Overloaded',

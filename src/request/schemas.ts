@@ -14,6 +14,7 @@ export function stringOrNull(description: string): TUnsafe<string | null> {
 }
 
 const OPERATION_NAME = 'The operation to take from a document that has several. Empty is no name.';
+const LENIENT = 'Also read syntax that only some servers take, with the warning `NonstandardSyntax`.';
 const ALGORITHM = "The service's DEFAULT_ALGORITHM unless given.";
 
 export const OperationRequest = Type.Object(
@@ -28,6 +29,7 @@ export const OperationRequest = Type.Object(
         description: ALGORITHM,
       }),
     ),
+    lenient: Type.Optional(Type.Unsafe<boolean | null>({ type: ['boolean', 'null'], description: LENIENT })),
   },
   { $id: 'OperationRequest', description: 'Other keys are ignored, so a GraphQL request can be forwarded untouched.' },
 );
@@ -36,6 +38,7 @@ export type OperationRequest = Static<typeof OperationRequest>;
 export const UrlParameters = Type.Object({
   operationName: Type.Optional(Type.String({ description: `${OPERATION_NAME} The body's value wins.` })),
   algorithm: Type.Optional(oneOf(ALGORITHM_NAMES, `${ALGORITHM} The body's value wins.`)),
+  lenient: Type.Optional(Type.Boolean({ description: `${LENIENT} The body's value wins.` })),
 });
 
 export const EnvelopeHead = Type.Object({

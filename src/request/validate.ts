@@ -1,3 +1,4 @@
+import { Type } from '@sinclair/typebox';
 import { Ajv } from 'ajv';
 import type { DocumentRequest } from '../normalizer/index.js';
 import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/index.js';
@@ -7,17 +8,24 @@ import { EnvelopeHead, OperationRequest } from './schemas.js';
 
 // Fastify's own validation would refuse a whole batch for one item, and coerces types.
 const ajv = new Ajv({ allowUnionTypes: true });
-const isOperationRequest = ajv.compile<OperationRequest>(OperationRequest);
+/** A mistyped `lenient` is an error only where it would matter: a forwarded request may have such a key of its own. */
+const isOperationRequest = ajv.compile<Omit<OperationRequest, 'lenient'>>(Type.Omit(OperationRequest, ['lenient']));
 
 export const isEnvelopeHead = ajv.compile<EnvelopeHead>(EnvelopeHead);
 
-function mistyped(field: string): Problem {
-  const expected = field === 'algorithm' ? `one of: ${ALGORITHM_NAMES.join(', ')}` : 'a string, given once';
+const EXPECTED: Record<string, string> = {
+  algorithm: `one of: ${ALGORITHM_NAMES.join(', ')}`,
+  lenient: 'true or false',
+};
+
+export function mistyped(field: string): Problem {
+  const expected = EXPECTED[field] ?? 'a string, given once';
   return new Problem('InvalidRequest', `"${field}" must be ${expected}.`);
 }
 
 export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): DocumentRequest {
   const { isPersisted } = fields;
+  const lenient = fields.lenient === true;
   if (!isOperationRequest(fields)) throw mistyped(isOperationRequest.errors?.[0].instancePath.slice(1) ?? '');
   if (typeof fields.document === 'string' && typeof fields.query === 'string') {
     throw new Problem('InvalidRequest', '"document" and "query" are two names for one field. Send only one.');
@@ -32,5 +40,5 @@ export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName)
   if (typeof document !== 'string') {
     throw new Problem('InvalidRequest', 'The request has no document. Send its text as "document" or "query".');
   }
-  return { document, operationName: fields.operationName, algorithm: fields.algorithm ?? defaultAlgorithm };
+  return { document, operationName: fields.operationName, algorithm: fields.algorithm ?? defaultAlgorithm, lenient };
 }

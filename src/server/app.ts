@@ -55,6 +55,13 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   return { app, lifecycle };
 }
 
+function routedUrl(url: string): string {
+  // The router would refuse a bad escape in the part of the path that is the customer's.
+  if (isGatewayHeadersUrl(url)) return GATEWAY_HEADERS_PATH;
+  // Fastify's own setting for trailing slashes would break the relative addresses of Swagger UI.
+  return url.replace(/^(\/(?!docs\/)[^?]+)\/(?=$|\?)/, '$1');
+}
+
 function createFastify({ requestTimeoutMs }: Config, failures: Failures, meter: RequestMeter): FastifyInstance {
   // `Transfers` ends a stalled body first, so that its route can answer. Node's timeout catches the rest.
   const requestTimeout = 2 * requestTimeoutMs + 2 * SWEEP_INTERVAL_MS;
@@ -70,8 +77,7 @@ function createFastify({ requestTimeoutMs }: Config, failures: Failures, meter: 
       maxHeaderSize: MAX_HEADER_BYTES,
       requireHostHeader: false,
     },
-    // The router would refuse a bad escape in the part of the path that is the customer's.
-    rewriteUrl: ({ url = '/' }) => (isGatewayHeadersUrl(url) ? GATEWAY_HEADERS_PATH : url),
+    rewriteUrl: ({ url = '/' }) => routedUrl(url),
     // Routes read the few parameters they need with the form reader, which is bounded.
     routerOptions: { querystringParser: () => ({}) },
     clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, failures, meter),

@@ -1,4 +1,5 @@
 import type { SignatureError } from '../normalizer/index.js';
+import { NOT_UTF_8 } from '../request/problem.js';
 
 const JSON_REQUEST = /^\s*(?:\[\s*)?\{\s*"/;
 const UNQUOTED_JSON = /^\s*\{\s*(?:query|document)\s*:\s*(?:[{'#]|(?:query|mutation|subscription)\b)/;
@@ -6,8 +7,9 @@ const UNQUOTED_JSON = /^\s*\{\s*(?:query|document)\s*:\s*(?:[{'#]|(?:query|mutat
 /** What went wrong on the way here, when a document that fails shows the signs of a usual slip. */
 export function adviceFor({ code, message }: SignatureError, document: string): string | undefined {
   if (code === 'SyntaxError') {
+    if (document.includes('\uFFFD') && !message.includes('UTF-8')) return NOT_UTF_8;
     if (JSON_REQUEST.test(document)) {
-      return 'The document looks like JSON. Send a JSON request with "Content-Type: application/json".';
+      return 'The document looks like JSON. Send the request itself as the body, not inside another.';
     }
     if (document.startsWith("'") || UNQUOTED_JSON.test(document)) {
       return 'The shell seems to have changed the quotes. Put the body in a file and use curl --data-binary @file.';

@@ -1,13 +1,20 @@
-import { type AlgorithmName, Budget, type Cost, OUTGROWN, SignatureError } from '../normalizer/index.js';
-import type { Item } from '../request/fields.js';
+import {
+  type AlgorithmName,
+  Budget,
+  type Cost,
+  type DocumentRequest,
+  OUTGROWN,
+  SignatureError,
+} from '../normalizer/index.js';
+import type { Fields, Item } from '../request/fields.js';
 import type { ReadLimits } from '../request/message.js';
 import { INTERNAL_ERROR, Problem } from '../request/problem.js';
-import { validateRequest } from '../request/validate.js';
+import { mistyped, validateRequest } from '../request/validate.js';
 import { adviceFor } from './advice.js';
 import type { ResultCache } from './cache.js';
 import { describeBug } from './failures.js';
 import type { LaneAllowance } from './lanes/allowance.js';
-import type { Outcome } from './signed.js';
+import type { Outcome, Signed } from './signed.js';
 import { Tally } from './tally.js';
 
 /** A batch's items together may use this many times the limits of one. */
@@ -25,6 +32,8 @@ export class Attempt implements ReadLimits {
   readonly tally = new Tally();
   readonly maxBytes: number;
   readonly allowedBytes: number;
+  readonly allowedParts: number;
+  readonly maxPairs = Number.POSITIVE_INFINITY;
   private readonly budget: Budget;
   private itemsLeft: number;
 
@@ -35,6 +44,7 @@ export class Attempt implements ReadLimits {
   ) {
     this.maxBytes = rules.maxBodyBytes;
     this.allowedBytes = allowance.bytes;
+    this.allowedParts = allowance.parts;
     this.budget = new Budget(rules.limits, BATCH_MULTIPLE, allowance);
     this.itemsLeft = allowance.items;
   }
@@ -42,15 +52,12 @@ export class Attempt implements ReadLimits {
   sign(item: Item, needsText: boolean): Outcome {
     if (--this.itemsLeft < 0) throw OUTGROWN;
     if (item instanceof Problem) return this.fail(item);
-    let document = '';
     try {
-      const request = validateRequest(item, this.rules.defaultAlgorithm);
-      document = request.document;
-      const signed = this.cache.getOrSign(request, this.budget, needsText, this.tally);
+      const signed = this.signValid(validateRequest(item, this.rules.defaultAlgorithm), item, needsText);
       this.tally.sightings.push(signed);
       return signed;
     } catch (error) {
-      return this.fail(error instanceof SignatureError ? asProblem(error, document) : error);
+      return this.fail(error);
     }
   }
 
@@ -62,9 +69,18 @@ export class Attempt implements ReadLimits {
     this.tally.problems.push(problem.code);
     return problem;
   }
-}
 
-function asProblem(error: SignatureError, document: string): Problem {
-  const advice = adviceFor(error, document);
-  return new Problem(error.code, advice ? `${error.message} ${advice}` : error.message, error);
+  private signValid(request: DocumentRequest, fields: Fields, needsText: boolean): Signed {
+    try {
+      return this.cache.getOrSign(request, this.budget, needsText, this.tally);
+    } catch (error) {
+      if (!(error instanceof SignatureError)) throw error;
+      if (error.code === 'AmbiguousOperation' && fields.spareName) {
+        return this.signValid({ ...request, operationName: fields.spareName }, fields, needsText);
+      }
+      if (error.code === 'SyntaxError' && typeof (fields.lenient ?? false) !== 'boolean') throw mistyped('lenient');
+      const advice = adviceFor(error, request.document);
+      throw new Problem(error.code, advice ? `${error.message} ${advice}` : error.message, error);
+    }
+  }
 }

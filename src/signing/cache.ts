@@ -27,10 +27,12 @@ function sizeOf({ document, normalized = '', json, operationName }: Signed): num
   return document.length * bytesPerChar + resultBytes + ENTRY_OVERHEAD_BYTES;
 }
 
-function answers(signed: Signed, { document, operationName, algorithm }: DocumentRequest): boolean {
+/** A document in the strict grammar reads the same either way, so only a nonstandard one is kept from strict callers. */
+function answers(signed: Signed, { document, operationName, algorithm, lenient }: DocumentRequest): boolean {
   return (
     signed.algorithm === algorithm &&
     signed.operationName === (operationName || signed.operationName) &&
+    (lenient || !signed.warningCodes.includes('NonstandardSyntax')) &&
     signed.document === document
   );
 }

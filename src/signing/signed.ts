@@ -9,8 +9,11 @@ import {
   readSignature,
   run,
   type Warning,
+  type WarningCode,
 } from '../normalizer/index.js';
 import type { Problem } from '../request/problem.js';
+
+const NO_CODES: readonly WarningCode[] = [];
 
 export type Outcome = Signed | Problem;
 
@@ -21,6 +24,8 @@ export type Outcome = Signed | Problem;
 export class Signed {
   /** The reply of `/signature`, serialized once. */
   readonly json: string;
+  /** Each once. */
+  readonly warningCodes: readonly WarningCode[];
 
   constructor(
     readonly document: string,
@@ -33,6 +38,7 @@ export class Signed {
     readonly normalized: string | undefined,
     warnings: Warning[],
   ) {
+    this.warningCodes = warnings.length > 0 ? [...new Set(warnings.map(({ code }) => code))] : NO_CODES;
     // All but the warnings are hex digits or GraphQL names, which need no escapes.
     const name = operationName === null ? 'null' : `"${operationName}"`;
     const rest = warnings.length > 0 ? `,"warnings":${JSON.stringify(warnings)}` : '';
@@ -44,7 +50,7 @@ export class Signed {
     const { document, operationName, normalized, cost } = this;
     const algorithm = ALGORITHMS[this.algorithm].keepsValues ? 'structural' : this.algorithm;
     if (algorithm === this.algorithm && normalized !== undefined) return normalized;
-    return run({ document, operationName, algorithm }, new Budget(cost), readNormalized);
+    return run({ document, operationName, algorithm, lenient: true }, new Budget(cost), readNormalized);
   }
 }
 

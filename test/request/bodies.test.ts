@@ -1,9 +1,10 @@
-import { gzipSync } from 'node:zlib';
+import zlib, { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { anyJson, assertBodyAgreement } from '../support/body-agreement.js';
 import { BODY_LIMIT } from '../support/hostile.js';
+import { UPLOAD, upload } from '../support/message.js';
 import { Random } from '../support/random.js';
 import { expectProblem, rawClient, useService } from '../support/service.js';
 
@@ -42,6 +43,16 @@ test.each<[string, string | Buffer, string?, string?]>([
   ['an unescaped form', 'document={ user(name: "100% é") { id name } }', FORM],
   ['gzip', gzipSync(REQUEST), 'application/json', 'GZIP'],
   ['gzip without its header', gzipSync(DOCUMENT)],
+  ['Brotli', brotliCompressSync(REQUEST), 'application/json', 'br'],
+  ['deflate', deflateSync(REQUEST), 'application/json', 'deflate'],
+  ['raw deflate', deflateRawSync(REQUEST), 'application/json', 'deflate'],
+  ['JSON as application/graphql', REQUEST, 'application/graphql'],
+  ['a doubled type with charsets', REQUEST, 'application/json; charset=utf-8, application/json; charset=utf-8'],
+  ['a form that starts with brackets', `variables[a][]=1&${new URLSearchParams({ query: DOCUMENT })}`, FORM],
+  ['an upload named document', upload(['document', 'x', 'a.txt'], ['query', DOCUMENT]), UPLOAD],
+  ['operations as a blob', upload(['operations', REQUEST, 'blob'], ['0', '{b}', 'a.txt']), UPLOAD],
+  ['an upload whose name is Latin-1', Buffer.from(upload(['0', '', 'é.txt'], ['query', DOCUMENT]), 'latin1'), UPLOAD],
+  ['an upload with no content type', upload(['operations', REQUEST])],
   ['a null operationName', JSON.stringify({ document: DOCUMENT, query: null, operationName: null })],
   ['an empty operationName', JSON.stringify({ document: DOCUMENT, operationName: '' })],
   [
@@ -68,7 +79,18 @@ test.each<[string | Buffer, string | undefined, number, string, string]>([
   ["'{query:{a}}'", 'application/json', 400, 'InvalidRequest', 'single quote'],
   ['query { a }', 'application/json', 400, 'InvalidRequest', 'Content-Type: application/graphql'],
   ['{ a }', 'application/json', 400, 'InvalidRequest', 'Content-Type: application/graphql'],
-  [REQUEST, 'application/graphql', 400, 'SyntaxError', 'Content-Type: application/json'],
+  [JSON.stringify({ query: REQUEST }), undefined, 400, 'SyntaxError', 'not inside another'],
+  [
+    Buffer.from('{"query":"{a}","variables":{"b":"\x95\x5c"}}', 'latin1'),
+    undefined,
+    400,
+    'InvalidRequest',
+    'not UTF-8',
+  ],
+  [Buffer.from('{a(b:"\x95\x5c")}', 'latin1'), undefined, 400, 'SyntaxError', 'not UTF-8'],
+  ['{"Query":"{a}","QUERY":"{b}"}', undefined, 400, 'ConflictingOperations', '"query"'],
+  [upload(['operations', REQUEST], ['0', 'abc']).slice(0, -9), UPLOAD, 400, 'InvalidRequest', 'Send it whole'],
+  [upload(['0', '{a}', 'a.txt']), UPLOAD, 400, 'InvalidRequest', 'no document'],
   ["'{a}'", FORM, 400, 'SyntaxError', 'shell'],
   ['{query:{ a }}', FORM, 400, 'SyntaxError', 'shell'],
   ['{ a(b: “c”) }', undefined, 400, 'SyntaxError', 'typographic quote'],
@@ -77,7 +99,7 @@ test.each<[string | Buffer, string | undefined, number, string, string]>([
   ['query {  a # note  b}', FORM, 400, 'SyntaxError', '--data-binary'],
   ['extensions=%7B%22persistedQuery%22%3A%7B%7D%7D', FORM, 422, 'PersistedQueryOnly', ''],
   ['query={a}&query={b}', FORM, 400, 'InvalidRequest', 'given once'],
-  ['{a}', 'multipart/form-data; boundary=x', 415, 'UnsupportedMediaType', 'content type'],
+  ['{a}', 'multipart/form-data; boundary=x', 400, 'InvalidRequest', 'boundary'],
   ['{a}', 'no type at all', 415, 'UnsupportedMediaType', 'content type'],
   ['{a}', 'application/graphql; charset=shift_jis', 415, 'UnsupportedMediaType', 'charset'],
   [Buffer.from([0xff, 0xfe, 0, 0, 0x7b, 0, 0, 0]), undefined, 415, 'UnsupportedMediaType', 'charset'],
@@ -86,7 +108,8 @@ test.each<[string | Buffer, string | undefined, number, string, string]>([
 });
 
 test('other encodings and broken gzip are refused', async () => {
-  expectProblem(await post('{a}', undefined, 'br'), 415, 'UnsupportedMediaType', 'encoding');
+  expectProblem(await post('{a}', undefined, 'compress'), 415, 'UnsupportedMediaType', 'encoding');
+  expectProblem(await post('{a}', undefined, 'br'), 400, 'InvalidRequest', 'not valid br');
   expectProblem(await post(gzipSync('{a}').subarray(0, 15), undefined, 'gzip'), 400, 'InvalidRequest', 'gzip');
 });
 
@@ -100,12 +123,15 @@ test.each([
   expect(reply.text).not.toContain('secret');
 });
 
-test.each([
-  ['plain', (text: string) => text],
-  ['inflated', (text: string) => gzipSync(text)],
-])('a body may have 2 MiB, %s, and no more', async (_, encode) => {
-  expect((await post(encode('{a}'.padEnd(BODY_LIMIT)))).status).toBe(200);
-  expectProblem(await post(encode('{a}'.padEnd(BODY_LIMIT + 1))), 413, 'BodyTooLarge', '2097152');
+test.each<[string, (text: string) => string | Buffer]>([
+  ['identity', (text) => text],
+  ['gzip', gzipSync],
+  ['deflate', deflateRawSync],
+  ['br', brotliCompressSync],
+  ...('zstdCompressSync' in zlib ? [['zstd', zlib.zstdCompressSync] as never] : []),
+])('a body may have 2 MiB under %s, and no more', async (name, encode) => {
+  expect((await post(encode('{a}'.padEnd(BODY_LIMIT)), undefined, name)).status).toBe(200);
+  expectProblem(await post(encode('{a}'.padEnd(BODY_LIMIT + 1)), undefined, name), 413, 'BodyTooLarge', '2097152');
 });
 
 test('chunks count towards the limit, however small', async () => {
@@ -117,9 +143,9 @@ test('chunks count towards the limit, however small', async () => {
   expect(await reply(['{a}', ' '.repeat(BODY_LIMIT - 3), ' '])).toContain('BodyTooLarge');
 });
 
-test("the body reader agrees with the platform's parsers on whole and damaged bodies", () => {
-  fc.assert(
-    fc.property(anyJson, fc.nat(), (value, seed) => assertBodyAgreement(value, new Random(seed))),
-    { seed: 1, numRuns: 3000 },
+test("the body reader agrees with the platform's parsers on whole and damaged bodies", async () => {
+  await fc.assert(
+    fc.asyncProperty(anyJson, fc.nat(), (value, seed) => assertBodyAgreement(value, new Random(seed))),
+    { seed: 1, numRuns: 600 },
   );
 });

@@ -37,8 +37,8 @@ describe.each(HOSTILE_DOCUMENTS)('$name', (kind) => {
   });
 });
 
-test.each(HOSTILE_BODIES)('$name', async ({ path, build, status }) => {
-  expect((await send(server.url, path, build())).status).toBe(status);
+test.each(HOSTILE_BODIES)('$name', async ({ path, build, encoding = '', status }) => {
+  expect((await send(server.url, path, build(), { headers: { 'content-encoding': encoding } })).status).toBe(status);
 });
 
 test('a flood of large distinct documents of one length stays within the cache', async () => {

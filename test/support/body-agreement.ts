@@ -1,19 +1,21 @@
 import assert from 'node:assert/strict';
-import { gzipSync } from 'node:zlib';
+import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { readEnvelope } from '../../src/request/envelope.js';
-import { jsonFields } from '../../src/request/fields.js';
-import { parseForm } from '../../src/request/form.js';
+import { formFields } from '../../src/request/formats/form.js';
+import { jsonPayload } from '../../src/request/formats/json.js';
+import { readForwarded } from '../../src/request/forwarded.js';
 import { readPayload } from '../../src/request/payload.js';
 import { Problem } from '../../src/request/problem.js';
 import { messageOf } from './message.js';
 import { damage } from './operations.js';
 import type { Random } from './random.js';
 
+const LIMITS = { maxBytes: 1e6, allowedBytes: Infinity, allowedParts: Infinity, maxPairs: Infinity };
 const KEYS = ['document', 'query', 'operationName', 'algorithm'];
 const SHARDS = [...'{}[]:,"\\/ \n\t\0-+.0e1u%&=é', '\\u00', '\\"', 'null', 'true', '"query"', '%C3', '%2'];
 
-const key = fc.constantFrom(...KEYS, 'variables', '__proto__', 'graphql_signature::error');
+const key = fc.constantFrom(...KEYS, 'Query', 'id', 'extensions', 'variables', '__proto__', 'graphql_signature::error');
 const request = fc.dictionary(key, fc.oneof(fc.string({ unit: 'binary' }), fc.jsonValue({ maxDepth: 3 })));
 
 export const anyJson = fc.oneof(request, fc.array(request, { maxLength: 3 }), fc.jsonValue({ maxDepth: 3 }));
@@ -36,7 +38,7 @@ function shallow(item: unknown) {
 }
 
 function assertReadsLikeJsonParse(text: string): void {
-  const ours = problemOr(() => jsonFields(text));
+  const ours = problemOr(() => jsonPayload(text));
   let theirs: unknown;
   try {
     theirs = JSON.parse(text);
@@ -57,39 +59,81 @@ function assertReadsLikeUrlSearchParams(text: string): void {
   const theirs = new URLSearchParams(
     `&${text.replace(/[^\0-\x7f]+/g, (run) => encodeURIComponent(run.toWellFormed()))}`,
   );
-  for (const [name, value] of parseForm(text)) {
-    if (typeof value === 'string') assert(theirs.getAll(name).includes(value), text);
-    else assert(theirs.getAll(name).length > 1, text);
+  const ours = formFields(text, LIMITS);
+  for (const name of ['query', 'operationName'] as const) {
+    if (ours[name] !== undefined) assert(theirs.getAll(name).includes(ours[name] as string), text);
+    for (const value of theirs.getAll(name).filter(Boolean)) assert(ours.valuesOf(name).includes(value), text);
   }
 }
 
-const ENCODINGS: ((text: string) => Buffer)[] = [
-  (text) => Buffer.from(text),
-  (text) => Buffer.from(`\uFEFF${text}`),
-  (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
-  (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
-  (text) => gzipSync(text),
+const ENCODINGS: [string | undefined, (text: string) => Buffer][] = [
+  [undefined, (text) => Buffer.from(text)],
+  [undefined, (text) => Buffer.from(`\uFEFF${text}`)],
+  [undefined, (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
+  [undefined, (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+  [undefined, zlib.gzipSync],
+  ['deflate', zlib.deflateSync],
+  ['deflate', zlib.deflateRawSync],
+  ['br', (text) => zlib.brotliCompressSync(text, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 1 } })],
 ];
-const TYPES = ['application/json', 'application/graphql', 'text/plain; charset=utf-16', 'a/b;;=', undefined];
+if ('zstdCompressSync' in zlib) ENCODINGS.push(['zstd', zlib.zstdCompressSync as (text: string) => Buffer]);
+const TYPES = [
+  'application/json',
+  'application/graphql',
+  'text/plain; charset=utf-16',
+  'a/b;;=',
+  'multipart/form-data',
+  undefined,
+];
 
-const read = (bytes: Buffer, type: string | undefined) =>
-  problemOr(() => readPayload(messageOf(bytes, { contentType: type }), { maxBytes: 1e6, allowedBytes: Infinity }));
+const read = (bytes: Buffer, contentType?: string, contentEncoding?: string) =>
+  problemOr(() => readPayload(messageOf(bytes, { contentType, contentEncoding }), LIMITS, false));
 
-/** Throws unless the body reader agrees with the platform's parsers on this value, whole and damaged. */
-export function assertBodyAgreement(value: unknown, random: Random): void {
+/** Whatever the bytes, a reader gives fields or a problem, and throws nothing else. */
+function assertSurvivesDamage(whole: Buffer, random: Random, contentType?: string, contentEncoding?: string): void {
+  const bytes = Buffer.from(whole.subarray(0, whole.length - random.below(2)));
+  for (let flips = 0; flips < 2 && bytes.length > 0; flips++) bytes[random.below(bytes.length)] = random.below(256);
+  assert(read(bytes, contentType, contentEncoding));
+  assert(problemOr(() => readForwarded(messageOf(bytes, { contentType, contentEncoding, url: '/?id=1' }), LIMITS)));
+}
+
+/** The platform writes the upload. Cut anywhere, it gives the same operations or a problem. */
+async function assertReadsUploads(json: string, random: Random): Promise<void> {
+  const form = new FormData();
+  const parts = [
+    () => form.append('operations', random.oneIn(2) ? json : new Blob([json])),
+    () => form.append('map', '{}'),
+    () =>
+      form.append(random.pick(['0', 'document', 'query']), new Blob([damage('\r\n--\r\n\r\n{b}', random)]), 'é".txt'),
+  ];
+  for (const append of random.shuffled(parts)) append();
+  const response = new Response(form);
+  const contentType = response.headers.get('content-type') ?? '';
+  const bytes = Buffer.from(await response.arrayBuffer());
+  const forwarded = (body: Buffer, type?: string) =>
+    problemOr(() => readForwarded(messageOf(body, { contentType: type }), LIMITS));
+  const expected = forwarded(Buffer.from(json), 'application/json');
+  assert.deepEqual(forwarded(bytes, random.pick([contentType, undefined])), expected, json);
+  const cut = forwarded(bytes.subarray(0, 1 + random.below(bytes.length)), contentType);
+  if (!(cut instanceof Problem)) assert.deepEqual(cut, expected, json);
+  assertSurvivesDamage(bytes, random, contentType);
+}
+
+/** Throws unless the body readers agree with the platform's on this value, whole and damaged. */
+export async function assertBodyAgreement(value: unknown, random: Random): Promise<void> {
   const json = JSON.stringify(value, null, random.pick([0, 0, 1]));
   assertReadsLikeJsonParse(json);
   assertReadsLikeJsonParse(damage(json, random, SHARDS));
   const form = new URLSearchParams({ query: json, operationName: 'A' }).toString();
-  assert.equal(parseForm(form).get('query'), json);
+  assert.equal(formFields(form, LIMITS).query, json);
   assertReadsLikeUrlSearchParams(damage(form, random, SHARDS).trim());
 
-  const bytes = random.pick(ENCODINGS)(json);
+  const [encoding, encode] = random.pick(ENCODINGS);
+  const bytes = encode(json);
   assert.deepEqual(
-    read(bytes, 'application/json'),
-    problemOr(() => jsonFields(json)),
+    read(bytes, 'application/json', encoding),
+    problemOr(() => jsonPayload(json)),
   );
-  // Whatever the bytes, the reader gives fields or a problem, and throws nothing else.
-  for (let flips = 0; flips < 2; flips++) bytes[random.below(bytes.length)] = random.below(256);
-  assert(read(bytes.subarray(0, bytes.length - random.below(2)), random.pick(TYPES)));
+  assertSurvivesDamage(bytes, random, random.pick(TYPES), encoding);
+  await assertReadsUploads(json, random);
 }

@@ -1,4 +1,4 @@
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, constants, gzipSync } from 'node:zlib';
 import { Random } from './random.js';
 
 export const BODY_LIMIT = 2 * 1024 * 1024;
@@ -194,6 +194,7 @@ export function hostileBatch({ build }: HostileDocument, count: number): string 
 export interface HostileBody {
   name: string;
   path: string;
+  encoding?: string;
   status: number;
   build(): string | Buffer;
 }
@@ -217,6 +218,19 @@ export const HOSTILE_BODIES: HostileBody[] = [
   body('many form fields', 200, () => `query={a}${'&a'.repeat(1e6)}`),
   body('form of pluses and bad escapes', 200, () => `query={a}%23${'+%ff%'.repeat(400_000)}`),
   body('gzip of a large document', 200, () => gzipSync(`{${'a '.repeat(199_000)}}`.padEnd(BODY_LIMIT))),
+  body('many parts', 400, () => '--B\r\nContent-Disposition: form-data; name=a\r\n\r\n\r\n'.repeat(40_000)),
+  body('long part headers', 400, () =>
+    `--B\r\nContent-Disposition: form-data${';a="\\"'.repeat(1300)}\r\n\r\n\r\n`.repeat(250),
+  ),
+  body('many escaped form keys', 200, () => `query={a}${'&%61=1'.repeat(340_000)}`),
+  {
+    ...body('Brotli bomb', 413, () =>
+      brotliCompressSync(Buffer.alloc(2e7, ' '), {
+        params: { [constants.BROTLI_PARAM_QUALITY]: 2, [constants.BROTLI_PARAM_LGWIN]: 24 },
+      }),
+    ),
+    encoding: 'br',
+  },
   body('gzip bomb', 413, () => Buffer.concat(Array(200).fill(gzipSync(Buffer.alloc(5e6, ' '))))),
   body('many gzip members', 400, () => Buffer.concat(Array(100_000).fill(gzipSync('')))),
   body(

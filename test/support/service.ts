@@ -11,7 +11,7 @@ import { runToEnd, until } from './process.js';
 
 const FORCED = {
   loop: WORKER_ALLOWANCE,
-  worker: { bytes: -1, items: 0, names: 0, selections: 0, textBytes: 0, tokens: 0 },
+  worker: { bytes: -1, items: 0, parts: 0, names: 0, selections: 0, textBytes: 0, tokens: 0 },
 };
 
 export type LaneName = keyof typeof FORCED;

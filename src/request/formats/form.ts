@@ -1,22 +1,55 @@
-import { Char, HEX_VALUE } from '../normalizer/index.js';
+// A form or a URL's parameters. Node's own parser takes a third of a second over a body of pluses and bad escapes, and
+// returns substrings, which would keep the whole body alive in the cache.
 
-const MAX_PAIRS = 1000;
+import { Char, HEX_VALUE, OUTGROWN } from '../../normalizer/index.js';
+import { Fields, isValueKey, keyOf, withValue } from '../fields.js';
+import type { ReadLimits } from '../message.js';
+import { addExtensions } from './json.js';
 
-/**
- * A form or a URL's parameters. A repeated key gives an array, which validation refuses.
- * Node's own parser takes a third of a second over a body of pluses and bad escapes, and returns substrings,
- * which would keep the whole body alive in the cache.
- */
-export function parseForm(text: string): Map<string, string | string[]> {
-  const form = new Map<string, string | string[]>();
-  for (const pair of text.trim().split('&', MAX_PAIRS)) {
+/** As Rails and PHP clients write it. */
+const BRACKETED_HASH = 'extensions[persistedQuery][sha256Hash]';
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+
+export function urlFields(url: string, limits: ReadLimits): Fields | undefined {
+  const start = url.indexOf('?');
+  return start < 0 ? undefined : formFields(url.slice(start + 1), limits);
+}
+
+export function formFields(form: string, { maxPairs, allowedParts }: ReadLimits): Fields {
+  const text = form.trim();
+  const fields = new Fields();
+  for (let start = 0, count = 0; start < text.length && count < maxPairs; count++) {
+    if (count >= allowedParts) throw OUTGROWN;
+    const next = text.indexOf('&', start);
+    const pair = text.slice(start, next < 0 ? text.length : next);
     const equals = pair.indexOf('=');
+    start += pair.length + 1;
     if (equals < 0) continue;
-    const key = decode(pair.slice(0, equals));
-    const value = decode(pair.slice(equals + 1));
-    form.set(key, form.has(key) ? [value] : value);
+    const key = pair.slice(0, equals);
+    addPair(fields, key.includes('%') ? decode(key) : key, () => decode(pair.slice(equals + 1)));
   }
-  return form;
+  return fields.finish();
+}
+
+/** The value is read only if it is wanted. */
+export function addPair(fields: Fields, written: string, read: () => string): void {
+  const key = written === BRACKETED_HASH ? 'documentId' : keyOf(written);
+  if (key === undefined) return;
+  const text = read();
+  if (key === 'extensions') {
+    addExtensions(fields, text);
+  } else if (!isValueKey(key)) {
+    fields.addId(key, text);
+  } else {
+    const isFlag = key === 'lenient' || key === 'persisted';
+    if (written === key && fields[key] !== undefined) fields.repeated = withValue(fields.repeated, key);
+    fields.set(key, written, isFlag ? (BOOLEANS.get(text.toLowerCase()) ?? text) : text);
+  }
 }
 
 /** A `%` that begins no escape stays, as in a browser. */

@@ -1,4 +1,4 @@
-import { Problem } from './problem.js';
+import { Problem } from '../problem.js';
 
 const GRAPHQL_START = /^\s*(?:\{\s*[\w.#]|#|(?:query|mutation|subscription|fragment)\b)/;
 

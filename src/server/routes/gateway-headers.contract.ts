@@ -5,8 +5,8 @@ export const GATEWAY_HEADERS_CONTRACT: FastifySchema = {
   operationId: 'gatewayHeaders',
   summary: 'The signature as headers, for Envoy, Traefik and nginx',
   description:
-    'Takes any method and any path below this one, and always answers 200. Without a body it reads the parameters ' +
-    'of the URL or of `x-forwarded-uri`. `-` stands for none. A batch gives lists, for its first 10 items.',
+    'Takes any method and any path below this one, and always answers 200. It reads the body together with the ' +
+    'parameters of the URL or of `x-forwarded-uri`. `-` stands for none. A batch gives lists, for its first 10 items.',
   tags: ['Gateways'],
   body: OPERATION_BODY,
   response: {

@@ -1,9 +1,9 @@
 // For a caller who asks for itself: results and problems as JSON, or a bare text.
 
 import Negotiator from 'negotiator';
-import { type Payload, urlFields } from '../../request/fields.js';
+import { readDirect } from '../../request/direct.js';
+import type { Payload } from '../../request/fields.js';
 import type { Message } from '../../request/message.js';
-import { readPayload } from '../../request/payload.js';
 import { Problem } from '../../request/problem.js';
 import type { Attempt } from '../attempt.js';
 import type { Outcome, Signed } from '../signed.js';
@@ -38,9 +38,9 @@ function directForm(view: View): Form {
 }
 
 function answer(message: Message, attempt: Attempt, view: View): Reply {
-  let payload: Payload;
+  let payload: Payload | Problem;
   try {
-    payload = withUrlParameters(readPayload(message, attempt), message.url);
+    payload = readDirect(message, attempt);
   } catch (error) {
     return problemReply(attempt.fail(error));
   }
@@ -50,21 +50,12 @@ function answer(message: Message, attempt: Attempt, view: View): Reply {
   return jsonReply(`[${items.join(',')}]`);
 }
 
-function withUrlParameters(payload: Payload, url: string): Payload {
-  const parameters = urlFields(url);
-  if (!parameters) return payload;
-  for (const fields of [payload].flat()) {
-    if (fields instanceof Problem) continue;
-    fields.operationName ??= parameters.operationName;
-    fields.algorithm ??= parameters.algorithm;
-  }
-  return payload;
-}
-
 function singleReply(outcome: Outcome, view: View, accept: string | undefined): Reply {
   if (outcome instanceof Problem) return problemReply(outcome);
   if (!prefersText(accept)) return jsonReply(view.json(outcome));
-  return { status: 200, headers: { 'content-type': TEXT_TYPE }, body: `${view.text(outcome)}\n` };
+  const headers: Record<string, string> = { 'content-type': TEXT_TYPE };
+  if (outcome.warningCodes.length > 0) headers['x-graphql-signature-warnings'] = outcome.warningCodes.join(',');
+  return { status: 200, headers, body: `${view.text(outcome)}\n` };
 }
 
 function prefersText(header: string | undefined): boolean {

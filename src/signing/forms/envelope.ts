@@ -1,9 +1,10 @@
 // For Apollo Router's coprocessor protocol: the envelope comes back with entries added to its context.
 
 import { OUTGROWN } from '../../normalizer/index.js';
-import { decodeText, inflate } from '../../request/decode.js';
+import { decodeText } from '../../request/decode.js';
 import { type Envelope, ERROR_KEY, maxEnvelopeBytes, readEnvelope, SIGNATURE_KEY } from '../../request/envelope.js';
 import { readEnveloped } from '../../request/forwarded.js';
+import { inflate } from '../../request/inflate.js';
 import type { Message } from '../../request/message.js';
 import { cutProblem, Problem } from '../../request/problem.js';
 import type { Attempt } from '../attempt.js';
@@ -40,7 +41,7 @@ function answer(message: Message, attempt: Attempt): Reply {
   }
   if (cutBy) return envelopeReply(envelope, [attempt.fail(cutBy)]);
   const isSigned = SIGNED_STAGES.includes(envelope.head.stage);
-  return envelopeReply(envelope, isSigned ? signForGateway(() => readEnveloped(envelope, maxBytes), attempt) : []);
+  return envelopeReply(envelope, isSigned ? signForGateway(() => readEnveloped(envelope, attempt), attempt) : []);
 }
 
 /** The router puts the head first, and a small envelope is read whole. */

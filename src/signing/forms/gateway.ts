@@ -1,12 +1,10 @@
 // What both gateway forms share.
 
-import type { Payload } from '../../request/fields.js';
+import type { Item } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
 import type { Attempt } from '../attempt.js';
 import type { Outcome } from '../signed.js';
 
-/** Proxies have small header buffers. */
-const MAX_REPORTED_ITEMS = 10;
 const MAX_REPORTED_NAME_LENGTH = 128;
 const NONE = '-';
 
@@ -18,19 +16,12 @@ export interface Summary {
   error: string;
 }
 
-/** A customer does not choose the algorithm, and the items that would not be reported are not signed. */
-export function signForGateway(read: () => Payload, attempt: Attempt): Outcome[] {
-  let payload: Payload;
+export function signForGateway(read: () => Item[], attempt: Attempt): Outcome[] {
   try {
-    payload = read();
+    return read().map((item) => attempt.sign(item, false));
   } catch (error) {
     return [attempt.fail(error)];
   }
-  const items = Array.isArray(payload) ? payload.slice(0, MAX_REPORTED_ITEMS) : [payload];
-  return items.map((item) => {
-    if (!(item instanceof Problem)) item.algorithm = undefined;
-    return attempt.sign(item, false);
-  });
 }
 
 /** Every value is safe in a header: hex digits, a keyword, a GraphQL name or a code. */

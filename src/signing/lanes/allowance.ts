@@ -5,6 +5,8 @@ export interface LaneAllowance extends Allowance {
   /** Of the body, before and after inflating. */
   bytes: number;
   items: number;
+  /** Pairs in a form or URL, and parts in an upload. */
+  parts: number;
 }
 
 /**
@@ -14,6 +16,7 @@ export interface LaneAllowance extends Allowance {
 export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
   bytes: 64 * 1024,
   items: 25,
+  parts: 100,
   names: 4000,
   selections: 4000,
   textBytes: 64 * 1024,
@@ -24,4 +27,5 @@ export const WORKER_ALLOWANCE: Readonly<LaneAllowance> = {
   ...WHOLE_ALLOWANCE,
   bytes: Number.POSITIVE_INFINITY,
   items: Number.POSITIVE_INFINITY,
+  parts: Number.POSITIVE_INFINITY,
 };

@@ -41,7 +41,7 @@ test('returns the entries as they came, and replaces its own', async () => {
 });
 
 test.each([
-  [{}, 'InvalidRequest'],
+  [{ body: {} }, 'InvalidRequest'],
   [{ body: '{"query":' }, 'InvalidRequest'],
   [{ body: { query: 7 } }, 'InvalidRequest'],
   [{ body: { query: '{' } }, 'SyntaxError'],

@@ -35,7 +35,7 @@ test("Envoy: the client's method and path, and no content type", async () => {
 
 test('Traefik: GET with a body, or the URL in a header', async () => {
   expect(
-    values(await service.request('GET', PATH, { query: QUERY }, { 'x-forwarded-uri': '/graphql?operationName=X' })),
+    values(await service.request('GET', PATH, { query: QUERY }, { 'x-forwarded-uri': '/graphql?operationName=Me' })),
   ).toEqual(SIGNED);
   expect(values(await service.request('GET', PATH, '', { 'x-forwarded-uri': `/graphql?${PARAMETERS}` }))).toEqual(
     SIGNED,
@@ -49,12 +49,13 @@ test.each(['PUT', 'DELETE', 'OPTIONS', 'HEAD', 'QUERY', 'PROPFIND'])('%s is answ
 });
 
 test.each([
-  ['no body', '', {}, 'InvalidRequest'],
+  ['no body', '', {}, '-'],
+  ['no document', {}, {}, 'InvalidRequest'],
   ['broken JSON', '{"query":', JSON_HEADERS, 'InvalidRequest'],
   ['a syntax error', '{ a', {}, 'SyntaxError'],
   ['a persisted query', { documentId: 'a' }, {}, 'PersistedQueryOnly'],
   ['too large a body', ' '.repeat(3 * BODY_LIMIT), { connection: 'close' }, 'BodyTooLarge'],
-  ['a file upload', '--x--', { 'content-type': 'multipart/form-data; boundary=x' }, 'UnsupportedMediaType'],
+  ['an empty upload', '--x--', { 'content-type': 'multipart/form-data; boundary=x' }, 'InvalidRequest'],
   ['a malformed content type', QUERY, { 'content-type': '/ ;"' }, 'UnsupportedMediaType'],
   ['too long a batch', Array(1001).fill({}), {}, 'LimitExceeded'],
 ])('%s is 200 with the code', async (_, body, headers, code) => {
@@ -71,15 +72,17 @@ test('a name is given up to 128 characters', async () => {
   expect([await nameFor(128), await nameFor(129)]).toEqual(['n'.repeat(128), '-']);
 });
 
-test('a batch gives lists, for at most 10 items', async () => {
+test('a batch gives lists, for 10 items and then one for the rest', async () => {
   expect(values(await service.post(PATH, [{ query: QUERY }, { query: '{' }, { query: 'mutation { b }' }]))).toEqual([
     `${SIGNED[0]},-,${signature('mutation{b}')}`,
     'query,-,mutation',
     'Me,-,-',
     '-,SyntaxError,-',
   ]);
-  expect(values(await service.post(PATH, Array(11).fill({ query: QUERY })))).toEqual(
-    SIGNED.map((value) => Array(10).fill(value).join()),
+  const ten = SIGNED.map((value) => Array(10).fill(value).join());
+  expect(values(await service.post(PATH, Array(10).fill({ query: QUERY })))).toEqual(ten);
+  expect(values(await service.post(PATH, Array(12).fill({ query: QUERY })))).toEqual(
+    ['-', '-', '-', 'LimitExceeded'].map((rest, index) => `${ten[index]},${rest}`),
   );
   expect(values(await service.post(PATH, []))).toEqual(['-', '-', '-', '-']);
 });

@@ -1,0 +1,74 @@
+import { MultipartParser, type MultipartPart } from '@remix-run/multipart-parser';
+import { OUTGROWN } from '../../normalizer/index.js';
+import { combine, namesOperation } from '../combine.js';
+import { decodeText } from '../decode.js';
+import { Fields, keyOf, type Payload } from '../fields.js';
+import type { ReadLimits } from '../message.js';
+import { Problem } from '../problem.js';
+import { addPair } from './form.js';
+import { jsonPayload } from './json.js';
+
+/** The multipart request specification's, and Absinthe's for a batch. */
+const JSON_PARTS = ['operations', '_json'];
+const MAX_PARTS = 10_000;
+
+interface Part {
+  readonly name: string;
+  readonly isFile: boolean;
+  text(): string;
+}
+
+/** If `mayBeCut`, the parts that came whole will do, provided that they name an operation. */
+export function multipartPayload(bytes: Buffer, boundary: string, mayBeCut: boolean, limits: ReadLimits): Payload {
+  const { parts, isWhole } = readParts(bytes, boundary, limits.allowedParts);
+  const payload = isWhole || mayBeCut ? payloadOf(parts, isWhole) : undefined;
+  if (payload && (isWhole || Array.isArray(payload) || namesOperation(payload))) return payload;
+  throw new Problem(
+    'InvalidRequest',
+    `The body is not valid multipart/form-data of at most ${MAX_PARTS} parts. Send it whole, with CRLF line ends and the boundary that its content type names.`,
+  );
+}
+
+function readParts(bytes: Buffer, boundary: string, allowedParts: number): { parts: Part[]; isWhole: boolean } {
+  const parts: Part[] = [];
+  try {
+    const parser = new MultipartParser(boundary, { maxFileSize: bytes.length, maxParts: MAX_PARTS });
+    for (const part of parser.write(bytes)) if (parts.push(describe(part)) > allowedParts) throw OUTGROWN;
+    parser.finish();
+    return { parts, isWhole: true };
+  } catch (error) {
+    if (error === OUTGROWN) throw error;
+    return { parts, isWhole: false };
+  }
+}
+
+function describe(part: MultipartPart): Part {
+  const text = (): string => decodeText(Buffer.concat(part.content), 'utf-8');
+  try {
+    return { name: part.name ?? '', isFile: part.filename !== undefined, text };
+  } catch {
+    // The parser refuses a header that is not UTF-8, as a file's name may be.
+    return { name: '', isFile: true, text };
+  }
+}
+
+function payloadOf(parts: Part[], isWhole: boolean): Payload {
+  const fields = new Fields();
+  const [json, ...repeats] = parts.filter(({ name }) => JSON_PARTS.includes(name)).map(({ text }) => text());
+  if (repeats.some((text) => text !== json)) {
+    throw new Problem('ConflictingOperations', 'The body has several parts with operations. Send only one.');
+  }
+  for (const { name, isFile, text } of parts) if (!isFile) addPair(fields, name, text);
+  if (json !== undefined) return withFields(jsonPayload(json), fields.finish());
+  // Any other file is an upload, and so is this one beside an operation: `curl -F document=@file` sends none.
+  if (isWhole && !namesOperation(fields)) {
+    for (const { name, text } of parts)
+      if (keyOf(name) === 'document' || keyOf(name) === 'query') addPair(fields, name, text);
+  }
+  return fields.finish();
+}
+
+function withFields(payload: Payload, fields: Fields): Payload {
+  if (!Array.isArray(payload)) return combine(payload, fields);
+  return payload.map((item) => (item instanceof Problem ? item : combine(item, fields)));
+}

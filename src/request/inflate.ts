@@ -1,0 +1,61 @@
+import zlib from 'node:zlib';
+import { OUTGROWN } from '../normalizer/index.js';
+import type { Message, ReadLimits } from './message.js';
+import { bodyTooLarge, Problem } from './problem.js';
+
+type Decompress = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
+
+/** Node 20 has no zstd, and so neither have its types. */
+const { zstdDecompressSync } = zlib as { zstdDecompressSync?: Decompress };
+
+const DECOMPRESSORS = new Map<string, Decompress>([
+  ['gzip', zlib.gunzipSync],
+  ['deflate', (bytes, options) => (hasZlibHeader(bytes) ? zlib.inflateSync : zlib.inflateRawSync)(bytes, options)],
+  ['br', zlib.brotliDecompressSync],
+]);
+if (zstdDecompressSync) DECOMPRESSORS.set('zstd', zstdDecompressSync);
+
+/** These may fill a window of megabytes before they give a byte, so their output does not bound their work. */
+const WIDE_WINDOWS = ['br', 'zstd'];
+
+function hasZlibHeader(bytes: Buffer): boolean {
+  return bytes.length > 1 && (bytes[0] & 0x8f) === 8 && bytes.readUInt16BE() % 31 === 0;
+}
+
+/** Gzip is also known by its first bytes, since a gateway may forward a body without its headers. */
+function encodingOf(bytes: Buffer, header: string | undefined): string | undefined {
+  const name = header?.trim().toLowerCase() || 'identity';
+  if (name === 'identity') return bytes[0] === 0x1f && bytes[1] === 0x8b ? 'gzip' : undefined;
+  return name === 'x-gzip' ? 'gzip' : name;
+}
+
+/** The body's bytes, joined and decompressed. */
+export function inflate(
+  { body, contentEncoding }: Message,
+  { maxBytes, allowedBytes }: Pick<ReadLimits, 'maxBytes' | 'allowedBytes'>,
+): Buffer {
+  if (body.length > allowedBytes) throw OUTGROWN;
+  const bytes = body.chunks.length === 1 ? body.chunks[0] : Buffer.concat(body.chunks);
+  const encoding = encodingOf(bytes, contentEncoding);
+  if (encoding === undefined) return bytes;
+  const decompress = DECOMPRESSORS.get(encoding);
+  if (!decompress) {
+    const known = [...DECOMPRESSORS.keys()].join(', ');
+    throw new Problem(
+      'UnsupportedMediaType',
+      `The content encoding is not supported. Send the plain body, or one of: ${known}.`,
+    );
+  }
+  if (WIDE_WINDOWS.includes(encoding) && Number.isFinite(allowedBytes)) throw OUTGROWN;
+  try {
+    return decompress(bytes, { maxOutputLength: Math.min(maxBytes, allowedBytes) });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') {
+      throw allowedBytes < maxBytes ? OUTGROWN : bodyTooLarge(maxBytes);
+    }
+    throw new Problem(
+      'InvalidRequest',
+      `The body is not valid ${encoding}. Send it whole, with curl --data-binary, or drop Content-Encoding.`,
+    );
+  }
+}
