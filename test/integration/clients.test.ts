@@ -1,0 +1,81 @@
+import { ApolloClient, type ApolloLink, gql, HttpLink, InMemoryCache } from '@apollo/client';
+import { BatchHttpLink } from '@apollo/client/link/batch-http';
+import { Client, type ClientOptions, fetchExchange } from '@urql/core';
+import UploadHttpLink from 'apollo-upload-client/UploadHttpLink.mjs';
+import { createClient } from 'graphql-sse';
+import { describe, expect, test } from 'vitest';
+import { useStack } from './support/stack.js';
+
+const stack = useStack('nginx');
+const GREET = 'query Greet($name: String) { ...Words } fragment Words on Query { hello(name: $name) }';
+const SIZE = 'mutation Size($file: Upload!) { size(file: $file) }';
+const variables = { name: 'Zoë & "co" + 100%' };
+const GREETING = { hello: `hi ${variables.name}` };
+const file = (bytes: number) => new File([new Uint8Array(bytes)], 'ü.bin');
+
+/** The server ran that many operations, and was told the signature of each and no other. */
+function expectSigned(count: number) {
+  const { ran, received } = stack.server;
+  const told = [...new Set(ran.map(({ headers }) => headers))].flatMap((headers) =>
+    String(headers['x-graphql-signature']).split(','),
+  );
+  expect(ran).toHaveLength(count);
+  expect(told.sort()).toEqual(ran.map(({ signature }) => signature).sort());
+  return received.map(({ headers }) => headers['x-graphql-signature-error']);
+}
+
+const apollo = (link: ApolloLink) => new ApolloClient({ link, cache: new InMemoryCache() });
+const urql = (options: Partial<ClientOptions> = {}) =>
+  new Client({ url: stack.endpoint, exchanges: [fetchExchange], ...options });
+
+describe('Apollo Client', () => {
+  test.each([
+    ['POST', {}],
+    ['GET', { useGETForQueries: true }],
+  ])('by %s', async (method, options) => {
+    const client = apollo(new HttpLink({ uri: stack.endpoint, ...options }));
+    expect((await client.query({ query: gql(GREET), variables })).data).toMatchObject(GREETING);
+    await client.mutate({ mutation: gql('mutation { touch }') });
+    expect([expectSigned(2), stack.server.received[0].method]).toEqual([['-', '-'], method]);
+  });
+
+  test('in a batch', async () => {
+    const client = apollo(new BatchHttpLink({ uri: stack.endpoint }));
+    await Promise.all([client.query({ query: gql(GREET), variables }), client.query({ query: gql('{ other }') })]);
+    expect(expectSigned(2)).toEqual(['-,-']);
+  });
+
+  test.each([10, 5_000_000])('with apollo-upload-client and a file of %i bytes', async (size) => {
+    const client = apollo(new UploadHttpLink({ uri: stack.endpoint }));
+    expect((await client.mutate({ mutation: gql(SIZE), variables: { file: file(size) } })).data).toEqual({ size });
+    expect(expectSigned(1)).toEqual(['-']);
+  });
+});
+
+describe('urql', () => {
+  test.each([
+    [false, 'POST'],
+    ['within-url-limit', 'GET'],
+    ['force', 'GET'],
+  ] as const)('with preferGetMethod %s', async (preferGetMethod, method) => {
+    expect((await urql({ preferGetMethod }).query(GREET, variables)).data).toEqual(GREETING);
+    expect([expectSigned(1), stack.server.received[0].method]).toEqual([['-'], method]);
+  });
+
+  test('with a file', async () => {
+    expect((await urql().mutation(SIZE, { file: file(1000) })).data).toEqual({ size: 1000 });
+    expect(expectSigned(1)).toEqual(['-']);
+  });
+});
+
+test.each([
+  ['a connection each', false],
+  ['a single connection', true],
+])('graphql-sse, with %s', async (_, singleConnection) => {
+  const client = createClient({ url: stack.endpoint, singleConnection, retryAttempts: 0 });
+  const ticks = [];
+  for await (const { data } of client.iterate({ query: 'subscription { ticks(count: 3, everyMs: 10) }' }))
+    ticks.push(data?.ticks);
+  client.dispose();
+  expect([ticks, new Set(expectSigned(1))]).toEqual([[1, 2, 3], new Set(['-'])]);
+});

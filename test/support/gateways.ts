@@ -1,0 +1,58 @@
+// Starts a real gateway on loopback from its shipped example, with only the addresses and paths changed.
+
+import { chmodSync, copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { freePort, launch, ROOT, until } from './process.js';
+
+export interface Addresses {
+  server: string;
+  sidecar: string;
+}
+
+/** `example` gives a file's text with the addresses filled in. Returns the command. */
+type Prepare = (example: (name: string) => string, folder: string, port: number) => string[];
+
+function save(folder: string, name: string, text: string): string {
+  writeFileSync(join(folder, name), text);
+  return join(folder, name);
+}
+
+const PREPARE = {
+  nginx(example, folder, port) {
+    const site = example('nginx/graphql-signature.conf')
+      .replace('listen 8080', `listen 127.0.0.1:${port}`)
+      .replace(/\/(etc|var\/log)\/nginx/g, folder);
+    const paths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+      (kind) => `${kind}_temp_path ${folder}/${kind};`,
+    );
+    const main = 'load_module /usr/lib/nginx/modules/ngx_http_js_module.so; daemon off; error_log stderr; events {}';
+    copyFileSync(`${ROOT}examples/nginx/graphql-signature.js`, join(folder, 'graphql-signature.js'));
+    const file = save(folder, 'nginx.conf', `${main} pid ${folder}/pid; http { ${paths.join(' ')}\n${site} }`);
+    return ['/usr/sbin/nginx', '-e', 'stderr', '-c', file];
+  },
+} satisfies Record<string, Prepare>;
+
+export type GatewayName = keyof typeof PREPARE;
+
+/** `edit` may change the example first. */
+export async function startGateway(name: GatewayName, { server, sidecar }: Addresses, edit = (text: string) => text) {
+  const folder = mkdtempSync(join(tmpdir(), 'gateway-'));
+  chmodSync(folder, 0o755);
+  const port = await freePort();
+  const example = (file: string) =>
+    edit(readFileSync(`${ROOT}examples/${file}`, 'utf8'))
+      .replaceAll('127.0.0.1:4000', server)
+      .replaceAll('127.0.0.1:7070', sidecar);
+  const running = launch(PREPARE[name](example, folder, port));
+  const url = `http://127.0.0.1:${port}`;
+  await until(name, async () => {
+    if (running.child.exitCode !== null) throw new Error(running.output());
+    return (await fetch(`${url}/graphql?query=%7B__typename%7D`).catch(() => undefined))?.ok;
+  });
+  const stop = async () => {
+    await running.stop();
+    rmSync(folder, { recursive: true });
+  };
+  return { url, folder, output: running.output, stop };
+}
