@@ -3,6 +3,8 @@ services:
     build: .
     # The service has no authentication, so it is published on loopback only.
     ports: ["127.0.0.1:7070:7070"]
+    environment:
+      REDIS_URL: ${REDIS_URL:-}
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
@@ -15,3 +17,14 @@ services:
     ports: ["127.0.0.1:9090:9090"]
     volumes: ["./examples/prometheus:/etc/prometheus:ro"]
     depends_on: [graphql-signature]
+
+  # REDIS_URL=redis://redis docker compose --profile redis up
+  redis:
+    profiles: [redis]
+    image: redis:7.4-alpine
+    command: [redis-server, --appendonly, "yes", --maxmemory, 256mb, --maxmemory-policy, volatile-lfu]
+    volumes: ["redis:/data"]
+    restart: unless-stopped
+
+volumes:
+  redis:

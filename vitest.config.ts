@@ -17,7 +17,9 @@ export default defineConfig({
         isolate: false,
       }),
       project('slow', SLOW, 120_000),
-      project('worker', ['test/{request,server/routes}/*.test.ts'], 60_000, { env: { LANE: 'worker' } }),
+      project('worker', ['test/{request,server/routes,signing/persisted}/*.test.ts'], 60_000, {
+        env: { LANE: 'worker' },
+      }),
       project('browser', ['test/browser/*.test.ts'], 60_000),
       project('integration', ['test/integration/*.test.ts'], 300_000),
       project('container', ['test/container/*.test.ts'], 1_200_000),

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { MAIN, metric, ROOT, type Running, startServer } from '../test/support/process.js';
-import { neverSeenRequest, PAGE_REQUEST } from './documents.js';
+import { HASH_REQUEST, neverSeenRequest, PAGE_REQUEST, REGISTERING_REQUEST } from './documents.js';
 import { type Generator, type Load, withAutocannon, withWrk } from './generators.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
 
@@ -21,6 +21,7 @@ const ON_SERVER_CORE = ['taskset', '--cpu-list', '0', process.execPath];
 
 const LOADS: Record<string, Load> = {
   cached: { body: PAGE_REQUEST, isAlwaysNew: false },
+  'hash only': { body: HASH_REQUEST, isAlwaysNew: false },
   'never seen': { body: PAGE_REQUEST, isAlwaysNew: true },
   'batch of 10, cached': { body: `[${Array.from({ length: 10 }, neverSeenRequest)}]`, isAlwaysNew: false },
 };
@@ -67,7 +68,10 @@ let bare: Running | undefined;
 try {
   const replyTo = async ({ body }: Load): Promise<string> =>
     (await fetch(`${ours.url}/signature`, { method: 'POST', body })).text();
-  const replies = { single: await replyTo(LOADS.cached), batch: await replyTo(LOADS['batch of 10, cached']) };
+  const replies = {
+    single: await replyTo({ body: REGISTERING_REQUEST, isAlwaysNew: false }),
+    batch: await replyTo(LOADS['batch of 10, cached']),
+  };
   bare = await startServer({ REPLIES: JSON.stringify(replies) }, [...ON_SERVER_CORE, `${ROOT}load/bare-server.js`]);
   printMachine();
   for (const [name, generate] of Object.entries({ autocannon: withAutocannon, wrk: withWrk })) {

@@ -10,6 +10,8 @@ export class StartupError extends Error {}
 
 interface Format<Value> {
   expected: string;
+  /** A bad value is then not repeated. */
+  isSecret?: true;
   parse(text: string): Value | undefined;
 }
 
@@ -57,6 +59,22 @@ const socketPath: Format<string | null> = {
   parse: (text) => (Buffer.byteLength(text) <= MAX_SOCKET_PATH_BYTES ? text : undefined),
 };
 
+const path: Format<string | null> = { expected: 'a path', parse: (text) => text };
+
+const redisUrl: Format<string | null> = {
+  expected: 'a URL such as redis://:password@host:6379/0 or rediss://host, with special characters escaped',
+  isSecret: true,
+  parse(text: string): string | undefined {
+    try {
+      const { protocol, hostname, pathname, username, password } = new URL(text);
+      decodeURIComponent(username + password);
+      return /^rediss?:$/.test(protocol) && hostname && /^(\/\d*)?$/.test(pathname) ? text : undefined;
+    } catch {
+      return undefined;
+    }
+  },
+};
+
 export const SETTINGS = {
   host: setting('HOST', '127.0.0.1', host, 'address to listen on'),
   port: setting('PORT', 7070, integer(0, 65535), 'port to listen on; 0 picks a free one'),
@@ -72,11 +90,19 @@ export const SETTINGS = {
     integer(1, 10_000_000),
     'most selections in an expanded operation',
   ),
+  persistedDocuments: setting('PERSISTED_DOCUMENTS', null, path, 'a persisted-query manifest, or a folder of them'),
+  persistedMaxBytes: setting(
+    'PERSISTED_MAX_BYTES',
+    16 * MIB,
+    integer(0, 4096 * MIB),
+    'memory for learned persisted queries',
+  ),
+  redisUrl: setting('REDIS_URL', null, redisUrl, 'where replicas share what they learn'),
   gatewayWaitMs: setting(
     'GATEWAY_WAIT_MS',
     100,
     integer(0, 3_600_000),
-    'longest wait of a gateway request for the worker',
+    'longest wait of a gateway request for the worker or Redis',
   ),
   requestTimeoutMs: setting(
     'REQUEST_TIMEOUT_MS',
@@ -97,10 +123,11 @@ export type Config = { readonly [Name in keyof typeof SETTINGS]: (typeof SETTING
 
 /** An empty variable counts as unset, as templates and compose files produce them. */
 export function readConfig(environment: NodeJS.ProcessEnv): Config {
-  const entries = Object.entries(SETTINGS).map(([name, { variable, fallback, parse, expected }]) => {
+  const entries = Object.entries(SETTINGS).map(([name, { variable, fallback, parse, expected, isSecret }]) => {
     const text = environment[variable]?.trim();
     const value = text ? parse(text) : fallback;
-    if (value === undefined) throw new StartupError(`${variable} must be ${expected}, not ${JSON.stringify(text)}.`);
+    const given = isSecret ? '' : `, not ${JSON.stringify(text)}`;
+    if (value === undefined) throw new StartupError(`${variable} must be ${expected}${given}.`);
     return [name, value];
   });
   return Object.fromEntries(entries) as Config;

@@ -9,8 +9,17 @@ export {
 } from './algorithms/index.js';
 export { ByteOrderMark, Char, HEX_VALUE, isByteOrderMark } from './chars.js';
 export { SignatureError, type SignatureErrorCode, type SignatureErrorDetails, type SourceLocation } from './errors.js';
+export { blake3Hex } from './hash.js';
 export { type Allowance, Budget, type Cost, DEFAULT_LIMITS, OUTGROWN, WHOLE_ALLOWANCE } from './limits.js';
-export { type DocumentRequest, type Reader, readAnalysis, readNormalized, readSignature, run } from './normalize.js';
+export {
+  type DocumentRequest,
+  findFault,
+  type Reader,
+  readAnalysis,
+  readNormalized,
+  readSignature,
+  run,
+} from './normalize.js';
 export { release } from './release.js';
 export {
   type Analysis,

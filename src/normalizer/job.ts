@@ -10,6 +10,7 @@ export class Job {
   readonly lexer: Lexer;
   readonly fragments: FragmentDefinition[];
   readonly operation: Operation;
+  readonly isOnlyOperation: boolean;
   readonly warnings: Warnings;
   readonly cost: Cost = { selections: 0, textBytes: 0, tokens: 0 };
   private readonly room: Cost;
@@ -22,6 +23,7 @@ export class Job {
     this.lexer = lexer;
     this.fragments = fragments;
     this.operation = operations.choose();
+    this.isOnlyOperation = operations.count === 1;
     this.warnings = new Warnings(tree);
     this.room = budget.room();
     if (lexer.isNonstandard) this.warnings.add('NonstandardSyntax', this.operation.root);

@@ -87,6 +87,15 @@ export class Budget {
     this.spent.tokens += Math.min(cost.tokens, most.tokens);
   }
 
+  /** For a result that was made elsewhere: spends its cost, and throws what making it here would have. */
+  charge(cost: Cost): void {
+    const room = this.room();
+    const measure = (['tokens', 'selections', 'textBytes'] as const).find((name) => cost[name] > room[name]);
+    const refusal = measure && this.refusal(measure, cost[measure]);
+    this.spend(cost);
+    if (refusal) throw refusal;
+  }
+
   spendName(): void {
     if (--this.namesLeft < 0) throw OUTGROWN;
   }

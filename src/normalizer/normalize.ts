@@ -1,7 +1,8 @@
 import { ALGORITHMS, type AlgorithmName } from './algorithms/index.js';
+import { SignatureError } from './errors.js';
 import { blake3Hex } from './hash.js';
 import { Job } from './job.js';
-import type { Budget } from './limits.js';
+import { Budget } from './limits.js';
 import type { Analysis } from './result.js';
 import { Nonstandard, scan } from './scan/index.js';
 import { sharedTree } from './tree/tree.js';
@@ -55,4 +56,18 @@ export function readAnalysis(job: Job, start: number): Analysis {
     operationName: job.operationName,
     warnings: job.warnings.list(),
   };
+}
+
+/** Why no operation of a document could be signed, even leniently, if scanning shows that. */
+export function findFault(document: string): SignatureError | undefined {
+  try {
+    const { operations } = scan(sharedTree, document, undefined, Nonstandard.Read, new Budget());
+    if (operations.count === 0) operations.choose();
+    return undefined;
+  } catch (error) {
+    if (error instanceof SignatureError) return error;
+    throw error;
+  } finally {
+    sharedTree.clear();
+  }
 }

@@ -24,9 +24,10 @@ export function isValueKey(key: Key): key is ValueKey {
   return (VALUE_KEYS as readonly Key[]).includes(key);
 }
 
-/** An id is the same with and without the name of its hash function. */
-export function bareId(id: string): string {
-  return id.startsWith('sha256:') ? id.slice('sha256:'.length) : id;
+/** An id is the same with and without the name of its hash function, and a hash in either letter case. */
+export function bareId(written: string): string {
+  const id = written.startsWith('sha256:') ? written.slice('sha256:'.length) : written;
+  return id.length === 64 && /^[\dA-F]+$/.test(id) ? id.toLowerCase() : id;
 }
 
 /** Null and the empty string give nothing. */

@@ -13,14 +13,20 @@ import { bodyTooLarge, conflict, Problem } from './problem.js';
 const MAX_REPORTED_ITEMS = 10;
 const REST_OF_BATCH = new Problem('LimitExceeded', `Only a batch's first ${MAX_REPORTED_ITEMS} items are reported.`);
 
-/** The items to report, and none for a request with no operation at all. */
-export function readForwarded(message: Message, limits: ReadLimits): Item[] {
+export interface Forwarded {
+  /** None for a request with no operation at all. */
+  readonly items: Item[];
+  /** The rest of a long batch, as it came. */
+  readonly unreported: Item[];
+}
+
+export function readForwarded(message: Message, limits: ReadLimits): Forwarded {
   const { length, cutBy } = message.body;
   const payload = length > 0 || cutBy ? readPayload(message, limits, true) : [];
   return itemsOf(payload, clientParameters(message, limits));
 }
 
-export function readEnveloped({ body, path }: Envelope, limits: ReadLimits): Item[] {
+export function readEnveloped({ body, path }: Envelope, limits: ReadLimits): Forwarded {
   const { maxBytes } = limits;
   if (Buffer.byteLength(body) > maxBytes || Buffer.byteLength(path) > maxBytes) throw bodyTooLarge(maxBytes);
   return itemsOf(body === '' ? [] : parseText(body.replace(/^\uFEFF/, ''), limits), urlFields(path, limits));
@@ -34,13 +40,15 @@ function clientParameters({ url, forwardedUri = '' }: Message, limits: ReadLimit
   return own && forwarded ? combine(own, forwarded) : (own ?? forwarded);
 }
 
-function itemsOf(payload: Payload, parameters: Fields | undefined): Item[] {
+function itemsOf(payload: Payload, parameters: Fields | undefined): Forwarded {
   const all = Array.isArray(payload) ? payload : [payload];
-  if (all.length === 0) return parameters && namesOperation(parameters) ? [settle(parameters)] : [];
+  if (all.length === 0 && parameters && namesOperation(parameters)) return itemsOf(parameters, undefined);
   const items = all
     .slice(0, MAX_REPORTED_ITEMS)
     .map((item) => (item instanceof Problem ? item : settle(parameters ? combine(item, parameters) : item)));
-  return all.length > MAX_REPORTED_ITEMS ? [...items, REST_OF_BATCH] : items;
+  const unreported = all.slice(MAX_REPORTED_ITEMS);
+  if (unreported.length > 0) items.push(REST_OF_BATCH);
+  return { items, unreported };
 }
 
 /** A client chooses neither the algorithm nor the grammar, and its `document` key may be anything of its own. */

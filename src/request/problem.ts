@@ -1,6 +1,8 @@
 import type { SignatureErrorDetails } from '../normalizer/index.js';
 import type { Body } from './message.js';
 
+export const GRAPHQL_NAME = /^[_A-Za-z]\w*$/;
+
 export const PROBLEM_STATUS = {
   InvalidRequest: 400,
   SyntaxError: 400,
@@ -94,4 +96,22 @@ export const INTERNAL_ERROR = new Problem('InternalError', 'The service failed. 
 export function cutProblem(cutBy: NonNullable<Body['cutBy']>, maxBytes: number): Problem {
   if (cutBy === 'Overloaded') return OVERLOADED;
   return cutBy === 'BodyTooLarge' ? bodyTooLarge(maxBytes) : requestTimeout();
+}
+
+/** It can still tell a gateway the name that the request gave. */
+export class UnknownId extends Problem {
+  readonly #name: string | null;
+
+  constructor(operationName: string | null | undefined) {
+    super(
+      'PersistedQueryOnly',
+      'The request holds only the hash or id of a persisted query, and that is not known here. ' +
+        'Look the document up and send its text, or list it in PERSISTED_DOCUMENTS.',
+    );
+    this.#name = operationName && GRAPHQL_NAME.test(operationName) ? operationName : null;
+  }
+
+  get operationName(): string | null {
+    return this.#name;
+  }
 }

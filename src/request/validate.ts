@@ -23,7 +23,10 @@ export function mistyped(field: string): Problem {
   return new Problem('InvalidRequest', `"${field}" must be ${expected}.`);
 }
 
-export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): DocumentRequest {
+/** Without a document, it asks for a persisted one. */
+export type Asked = DocumentRequest | (Omit<DocumentRequest, 'document'> & { readonly document: undefined });
+
+export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): Asked {
   const { isPersisted } = fields;
   const lenient = fields.lenient === true;
   if (!isOperationRequest(fields)) throw mistyped(isOperationRequest.errors?.[0].instancePath.slice(1) ?? '');
@@ -31,14 +34,11 @@ export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName)
     throw new Problem('InvalidRequest', '"document" and "query" are two names for one field. Send only one.');
   }
   const document = fields.document ?? fields.query;
-  if (isPersisted && !document) {
-    throw new Problem(
-      'PersistedQueryOnly',
-      'The request holds only the hash or id of a persisted query. Look the document up and send its text.',
-    );
-  }
+  const { operationName } = fields;
+  const algorithm = fields.algorithm ?? defaultAlgorithm;
+  if (isPersisted && !document) return { document: undefined, operationName, algorithm, lenient };
   if (typeof document !== 'string') {
     throw new Problem('InvalidRequest', 'The request has no document. Send its text as "document" or "query".');
   }
-  return { document, operationName: fields.operationName, algorithm: fields.algorithm ?? defaultAlgorithm, lenient };
+  return { document, operationName, algorithm, lenient };
 }

@@ -1,18 +1,21 @@
 import { METHODS } from 'node:http';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Logger } from 'pino';
-import type { Config } from '../config.js';
+import { type Config, StartupError } from '../config.js';
 import { Failures } from '../signing/failures.js';
+import { FileError } from '../signing/files/watch.js';
 import { problemReply } from '../signing/forms/reply.js';
 import { NewSignatureLog } from '../signing/new-signatures.js';
+import { PersistedDocuments } from '../signing/persisted/documents.js';
 import { Signer, type SignerSettings } from '../signing/signer.js';
 import { watchLargeReplies } from './connections/large-replies.js';
 import { servePipelinesInTurn } from './connections/pipelining.js';
 import { SWEEP_INTERVAL_MS, Transfers } from './connections/transfers.js';
 import { closeConnectionsWhenDraining, type Lifecycle } from './lifecycle.js';
-import { Metrics, UNMATCHED_ROUTE } from './metrics.js';
+import { Metrics, UNMATCHED_ROUTE } from './metrics/metrics.js';
+import { addPersistedMetrics, addSigningMetrics } from './metrics/parts.js';
+import { RequestMeter } from './metrics/request-meter.js';
 import { fromFastifyError, MAX_HEADER_BYTES, refuseUnmatched, refuseUnparsed } from './refusals.js';
-import { RequestMeter } from './request-meter.js';
 import { addDocsRoutes } from './routes/docs.js';
 import { addGatewayApolloRoute } from './routes/gateway-apollo.js';
 import { addGatewayHeadersRoute, GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
@@ -30,8 +33,12 @@ export interface Service {
 export async function createApp(config: Config & SignerSettings, log: Logger): Promise<Service> {
   const lifecycle: Lifecycle = { phase: 'serving' };
   const failures = new Failures(log);
-  const signer = new Signer(config, failures, config.logNewSignatures ? [new NewSignatureLog(log)] : []);
-  const metrics = new Metrics(() => signer.statistics(), failures.counts);
+  const persisted = new PersistedDocuments(config, log);
+  await persisted.start().catch(asStartupError('PERSISTED_DOCUMENTS'));
+  const signer = new Signer(config, failures, persisted, config.logNewSignatures ? [new NewSignatureLog(log)] : []);
+  const metrics = new Metrics(failures.counts);
+  addSigningMetrics(metrics, () => signer.statistics());
+  addPersistedMetrics(metrics, () => persisted.statistics());
   const meter = new RequestMeter(metrics, log);
   const transfers = new Transfers(config.requestTimeoutMs, () => signer.statistics().queue.bytes);
 
@@ -39,6 +46,7 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   app.addHook('onReady', () => signer.start());
   app.addHook('onClose', () => {
     transfers.stop();
+    persisted.close();
     return signer.close();
   });
   meter.attach(app);
@@ -53,6 +61,12 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   addMonitoringRoutes(app, lifecycle, metrics.registry, failures);
   addPlaygroundRoutes(app, config.defaultAlgorithm);
   return { app, lifecycle };
+}
+
+function asStartupError(setting: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof FileError ? new StartupError(`Cannot load ${setting}: ${error.message}`) : error;
+  };
 }
 
 function routedUrl(url: string): string {

@@ -5,8 +5,8 @@ import { Problem, requestTimeout } from '../request/problem.js';
 import type { Failures } from '../signing/failures.js';
 import { headersReply } from '../signing/forms/headers.js';
 import { methodNotAllowed, problemReply, type Reply } from '../signing/forms/reply.js';
-import { UNMATCHED_ROUTE } from './metrics.js';
-import type { RequestMeter } from './request-meter.js';
+import { UNMATCHED_ROUTE } from './metrics/metrics.js';
+import type { RequestMeter } from './metrics/request-meter.js';
 import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { send, sendProblem } from './send.js';
 

@@ -8,26 +8,36 @@ import {
 } from '../normalizer/index.js';
 import type { Fields, Item } from '../request/fields.js';
 import type { ReadLimits } from '../request/message.js';
-import { INTERNAL_ERROR, Problem } from '../request/problem.js';
-import { mistyped, validateRequest } from '../request/validate.js';
+import { INTERNAL_ERROR, Problem, UnknownId } from '../request/problem.js';
+import { type Asked, mistyped, validateRequest } from '../request/validate.js';
 import { adviceFor } from './advice.js';
 import type { ResultCache } from './cache.js';
 import { describeBug } from './failures.js';
 import type { LaneAllowance } from './lanes/allowance.js';
-import type { Outcome, Signed } from './signed.js';
+import { type Fetched, type Finder, LookUp, MAX_NAME_LENGTH } from './persisted/look-up.js';
+import { isNonstandard, type Result } from './result.js';
+import { type Outcome, restore, type Signed } from './signed.js';
 import { Tally } from './tally.js';
 
 /** A batch's items together may use this many times the limits of one. */
 const BATCH_MULTIPLE = 4;
 
-/** All that decides what a request gets. It is the same on both lanes. */
+/** The settings that decide what a request gets. They are the same on both lanes. */
 export interface Rules {
   readonly defaultAlgorithm: AlgorithmName;
   readonly maxBodyBytes: number;
   readonly limits: Cost;
 }
 
-/** One try at one request: validation, the limits and the cache. Any method may throw `OUTGROWN`. */
+/** What a lane gives each of its attempts. */
+export interface Means {
+  readonly rules: Rules;
+  readonly allowance: LaneAllowance;
+  readonly cache: ResultCache;
+  readonly finder: Finder | undefined;
+}
+
+/** One try at one request: validation, ids, the limits and the cache. Any method may throw `OUTGROWN`. */
 export class Attempt implements ReadLimits {
   readonly tally = new Tally();
   readonly maxBytes: number;
@@ -36,12 +46,13 @@ export class Attempt implements ReadLimits {
   readonly maxPairs = Number.POSITIVE_INFINITY;
   private readonly budget: Budget;
   private itemsLeft: number;
+  private startedLookUp: LookUp | undefined = undefined;
 
   constructor(
-    private readonly rules: Rules,
-    private readonly cache: ResultCache,
-    allowance: LaneAllowance,
+    private readonly means: Means,
+    private readonly fetched: Fetched | undefined,
   ) {
+    const { rules, allowance } = means;
     this.maxBytes = rules.maxBodyBytes;
     this.allowedBytes = allowance.bytes;
     this.allowedParts = allowance.parts;
@@ -50,37 +61,87 @@ export class Attempt implements ReadLimits {
   }
 
   sign(item: Item, needsText: boolean): Outcome {
-    if (--this.itemsLeft < 0) throw OUTGROWN;
+    this.countItem();
     if (item instanceof Problem) return this.fail(item);
     try {
-      const signed = this.signValid(validateRequest(item, this.rules.defaultAlgorithm), item, needsText);
-      this.tally.sightings.push(signed);
+      const asked = validateRequest(item, this.means.rules.defaultAlgorithm);
+      const signed =
+        asked.document === undefined ? this.signId(asked, item, needsText) : this.signSent(asked, item, needsText);
+      this.tally.results.push(signed);
       return signed;
     } catch (error) {
       return this.fail(error);
     }
   }
 
+  /** For an item that is not signed: its client will not send the text again. */
+  learnFrom(item: Item): void {
+    if (item instanceof Problem || item.ids.length === 0 || typeof item.query !== 'string') return;
+    this.countItem();
+    this.lookUp.learn(item.ids, item.query);
+  }
+
   /** Gives the problem to answer with. */
   fail(error: unknown): Problem {
     if (error === OUTGROWN) throw error;
-    const problem = error instanceof Problem ? error : INTERNAL_ERROR;
-    if (problem !== error) this.tally.bugs.push(describeBug(error));
+    const known = error instanceof SignatureError ? new Problem(error.code, error.message, error) : error;
+    const problem = known instanceof Problem ? known : INTERNAL_ERROR;
+    if (problem !== known) this.tally.bugs.push(describeBug(error));
     this.tally.problems.push(problem.code);
     return problem;
   }
 
-  private signValid(request: DocumentRequest, fields: Fields, needsText: boolean): Signed {
+  private get lookUp(): LookUp {
+    this.startedLookUp ??= new LookUp(this.means.finder, this.fetched, this.maxBytes, this.allowedBytes);
+    this.tally.ids = this.startedLookUp.notes;
+    return this.startedLookUp;
+  }
+
+  private countItem(): void {
+    if (--this.itemsLeft < 0) throw OUTGROWN;
+  }
+
+  private signSent(request: DocumentRequest, fields: Fields, needsText: boolean): Signed {
+    const id = fields.ids.length > 0 ? this.lookUp.learn(fields.ids, request.document) : undefined;
+    const result = this.signText(request, fields, needsText);
+    if (id) this.lookUp.notes.results.push({ id, result });
+    return result;
+  }
+
+  private signId(asked: Asked, fields: Fields, needsText: boolean): Signed {
+    const { algorithm, operationName, lenient } = asked;
+    const id = fields.ids[0] ?? fields.plainIds[0];
+    const name = operationName?.slice(0, MAX_NAME_LENGTH + 1) ?? '';
+    const found = id && this.lookUp.find({ id, algorithm, operationName: name });
+    if (!found) throw new UnknownId(name);
+    const result =
+      found.source === 'redis'
+        ? this.adopt(found.result, asked, needsText)
+        : this.signText({ document: found.document, operationName, algorithm, lenient }, fields, needsText);
+    if (found.source !== 'manifest') this.lookUp.notes.results.push({ id, result });
+    return result;
+  }
+
+  /** Another replica's result serves only where it is all that the text would give. */
+  private adopt(result: Result, { operationName, lenient }: Asked, needsText: boolean): Signed {
+    const signed = restore(result);
+    if ((needsText && signed.normalized === undefined) || (!lenient && isNonstandard(result)))
+      throw new UnknownId(operationName);
+    this.budget.charge(result.cost);
+    return signed;
+  }
+
+  private signText(request: DocumentRequest, fields: Fields, needsText: boolean): Signed {
     try {
-      return this.cache.getOrSign(request, this.budget, needsText, this.tally);
+      return this.means.cache.getOrSign(request, this.budget, needsText, this.tally);
     } catch (error) {
       if (!(error instanceof SignatureError)) throw error;
       if (error.code === 'AmbiguousOperation' && fields.spareName) {
-        return this.signValid({ ...request, operationName: fields.spareName }, fields, needsText);
+        return this.signText({ ...request, operationName: fields.spareName }, fields, needsText);
       }
       if (error.code === 'SyntaxError' && typeof (fields.lenient ?? false) !== 'boolean') throw mistyped('lenient');
       const advice = adviceFor(error, request.document);
-      throw new Problem(error.code, advice ? `${error.message} ${advice}` : error.message, error);
+      throw advice ? new Problem(error.code, `${error.message} ${advice}`, error) : error;
     }
   }
 }

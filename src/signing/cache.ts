@@ -2,7 +2,9 @@ import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { ALGORITHM_NAMES, type Budget, type DocumentRequest } from '../normalizer/index.js';
+import { heapBytes } from './heap-bytes.js';
 import { RateLimit } from './rate-limit.js';
+import { isNonstandard } from './result.js';
 import { type Signed, sign } from './signed.js';
 
 /** An entry's objects, string headers, signature and place in the cache's tables. */
@@ -21,10 +23,9 @@ export interface CacheState {
   readonly bytes: number;
 }
 
-function sizeOf({ document, normalized = '', json, operationName }: Signed): number {
-  const bytesPerChar = Buffer.byteLength(document) === document.length ? 1 : 2;
-  const resultBytes = normalized.length + json.length + (operationName?.length ?? 0);
-  return document.length * bytesPerChar + resultBytes + ENTRY_OVERHEAD_BYTES;
+function sizeOf({ document, normalized = '', json, operationName, warnings }: Signed): number {
+  const resultBytes = normalized.length + json.length * (warnings.length > 0 ? 3 : 1) + (operationName?.length ?? 0);
+  return heapBytes(document) + resultBytes + ENTRY_OVERHEAD_BYTES;
 }
 
 /** A document in the strict grammar reads the same either way, so only a nonstandard one is kept from strict callers. */
@@ -32,7 +33,7 @@ function answers(signed: Signed, { document, operationName, algorithm, lenient }
   return (
     signed.algorithm === algorithm &&
     signed.operationName === (operationName || signed.operationName) &&
-    (lenient || !signed.warningCodes.includes('NonstandardSyntax')) &&
+    (lenient || !isNonstandard(signed)) &&
     signed.document === document
   );
 }

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { ALGORITHMS } from '../normalizer/index.js';
 import { RateLimit } from './rate-limit.js';
-import { MAX_SHAPE_LENGTH, type Sighting } from './tally.js';
+import { MAX_SHAPE_LENGTH, type Result } from './result.js';
 
 const MAX_REMEMBERED = 50_000;
 const MAX_LINES_PER_SECOND = 100;
@@ -15,11 +15,11 @@ export class NewSignatureLog {
   constructor(private readonly log: Logger) {}
 
   /** A signature that comes while the rate is used up is not remembered, so it is logged at a later sight. */
-  note(sighting: Sighting): void {
-    const { signature, algorithm } = sighting;
+  note(result: Result): void {
+    const { signature, algorithm } = result;
     if (this.logged.get(signature) || !this.lines.take()) return;
     this.logged.set(signature, true);
-    const { shape } = sighting;
+    const { shape } = result;
     const field = ALGORITHMS[algorithm].keepsValues ? 'structural' : 'normalized';
     const truncated = shape.length > MAX_SHAPE_LENGTH ? true : undefined;
     this.log.info({ signature, algorithm, [field]: shape.slice(0, MAX_SHAPE_LENGTH), truncated }, 'New signature');

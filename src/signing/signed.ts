@@ -9,11 +9,9 @@ import {
   readSignature,
   run,
   type Warning,
-  type WarningCode,
 } from '../normalizer/index.js';
 import type { Problem } from '../request/problem.js';
-
-const NO_CODES: readonly WarningCode[] = [];
+import { MAX_SHAPE_LENGTH, type Result } from './result.js';
 
 export type Outcome = Signed | Problem;
 
@@ -21,53 +19,64 @@ export type Outcome = Signed | Problem;
  * A result in the form that the cache keeps and every route answers from. It is a class because V8 would learn to
  * create an object literal in the old generation, where results that are not cached are costly to collect.
  */
-export class Signed {
+export class Signed implements Result {
+  readonly signature: string;
+  readonly algorithm: AlgorithmName;
+  readonly operationType: OperationType;
+  readonly operationName: string | null;
+  readonly isOnlyOperation: boolean;
+  readonly warnings: readonly Warning[];
+  readonly cost: Cost;
   /** The reply of `/signature`, serialized once. */
   readonly json: string;
-  /** Each once. */
-  readonly warningCodes: readonly WarningCode[];
 
   constructor(
+    result: Omit<Result, 'shape'>,
     readonly document: string,
-    readonly algorithm: AlgorithmName,
-    readonly signature: string,
-    readonly operationType: OperationType,
-    readonly operationName: string | null,
-    readonly cost: Cost,
     /** Only if it was asked for: most replies have no use for it. */
     readonly normalized: string | undefined,
-    warnings: Warning[],
+    private readonly givenShape?: string,
   ) {
-    this.warningCodes = warnings.length > 0 ? [...new Set(warnings.map(({ code }) => code))] : NO_CODES;
+    const { signature, algorithm, operationType, operationName, warnings } = result;
+    this.signature = signature;
+    this.algorithm = algorithm;
+    this.operationType = operationType;
+    this.operationName = operationName;
+    this.isOnlyOperation = result.isOnlyOperation;
+    this.warnings = warnings;
+    this.cost = result.cost;
     // All but the warnings are hex digits or GraphQL names, which need no escapes.
     const name = operationName === null ? 'null' : `"${operationName}"`;
     const rest = warnings.length > 0 ? `,"warnings":${JSON.stringify(warnings)}` : '';
     this.json = `{"signature":"${signature}","algorithm":"${algorithm}","operationType":"${operationType}","operationName":${name}${rest}}`;
   }
 
-  /** A text that holds no value, and so may be logged: the normalized one, or else the `structural` one. */
   get shape(): string {
-    const { document, operationName, normalized, cost } = this;
+    const { document, operationName, normalized, cost, givenShape } = this;
     const algorithm = ALGORITHMS[this.algorithm].keepsValues ? 'structural' : this.algorithm;
-    if (algorithm === this.algorithm && normalized !== undefined) return normalized;
-    return run({ document, operationName, algorithm, lenient: true }, new Budget(cost), readNormalized);
+    const known = givenShape ?? (algorithm === this.algorithm ? normalized : undefined);
+    return known ?? run({ document, operationName, algorithm, lenient: true }, new Budget(cost), readNormalized);
   }
 }
 
 export function sign(request: DocumentRequest, budget: Budget, needsText: boolean): Signed {
-  return run(
-    request,
-    budget,
-    (job, start) =>
-      new Signed(
-        request.document,
-        request.algorithm,
-        readSignature(job, start),
-        job.operation.type,
-        job.operationName,
-        job.cost,
-        needsText ? readNormalized(job, start) : undefined,
-        job.warnings.list(),
-      ),
-  );
+  return run(request, budget, (job, start) => {
+    const result = {
+      signature: readSignature(job, start),
+      algorithm: request.algorithm,
+      operationType: job.operation.type,
+      operationName: job.operationName,
+      isOnlyOperation: job.isOnlyOperation,
+      warnings: job.warnings.list(),
+      cost: job.cost,
+    };
+    return new Signed(result, request.document, needsText ? readNormalized(job, start) : undefined);
+  });
+}
+
+/** From a result that comes without its document. It has a normalized text only if that is its whole shape. */
+export function restore(result: Result): Signed {
+  const { algorithm, shape } = result;
+  const isNormalized = !ALGORITHMS[algorithm].keepsValues && shape.length <= MAX_SHAPE_LENGTH;
+  return new Signed(result, '', isNormalized ? shape : undefined, shape);
 }

@@ -9,7 +9,8 @@ import { type LaneAllowance, LOOP_ALLOWANCE } from './lanes/allowance.js';
 import { type Answer, Lane, type Task } from './lanes/lane.js';
 import { endOfTurn } from './lanes/turn.js';
 import { type Caller, WorkerLane } from './lanes/worker-lane.js';
-import type { Sighting, Tally } from './tally.js';
+import type { PersistedDocuments } from './persisted/documents.js';
+import type { Result } from './result.js';
 
 /** A thread cannot share objects, so each lane has a cache. The worker's holds few, large documents. */
 const WORKER_CACHE_SHARE = 0.25;
@@ -23,7 +24,7 @@ export interface SignerSettings extends Omit<Rules, 'limits'> {
 
 /** Is told of each signed operation. */
 export interface Watcher {
-  note(sighting: Sighting): void;
+  note(result: Result): void;
 }
 
 export interface SignerStatistics {
@@ -43,13 +44,14 @@ export class Signer {
   constructor(
     settings: SignerSettings,
     private readonly failures: Failures,
+    private readonly persisted: PersistedDocuments,
     private readonly watchers: readonly Watcher[],
   ) {
     const { defaultAlgorithm, maxBodyBytes, maxSelections, cacheMaxBytes, loopAllowance = LOOP_ALLOWANCE } = settings;
     const rules = { defaultAlgorithm, maxBodyBytes, limits: { ...DEFAULT_LIMITS, selections: maxSelections } };
     const cacheBytes = Math.floor(cacheMaxBytes * WORKER_CACHE_SHARE);
-    this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, loopAllowance);
-    this.worker = new WorkerLane({ rules, cacheBytes, reportsSightings: watchers.length > 0 }, (error) =>
+    this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, loopAllowance, persisted);
+    this.worker = new WorkerLane({ rules, cacheBytes, reportsResults: watchers.length > 0 }, (error) =>
       failures.report(error),
     );
   }
@@ -62,14 +64,23 @@ export class Signer {
     return this.worker.thread.close();
   }
 
-  /** Whatever goes wrong, the reply is one that the task's form allows. The task's body is used up. */
+  /**
+   * A lane cannot wait, so if it misses ids that are to be had, it answers once more with them.
+   * Whatever goes wrong, the reply is one that the task's form allows. The task's body is used up.
+   */
   async answer(task: Task, caller: Caller): Promise<Reply> {
     await endOfTurn();
     try {
       if (task.message.body.cutBy === 'Overloaded') throw OVERLOADED;
-      const { reply, tally } = this.answerOnLoop(task) ?? (await this.answerOnWorker(task, caller));
-      this.record(tally);
-      return reply;
+      let answer = this.answerOnLoop(task) ?? (await this.worker.answer(task, caller));
+      const missed = answer.tally.ids?.missed;
+      const fetched = missed?.length ? await this.persisted.fetch(missed) : undefined;
+      if (fetched) {
+        const again = { ...task, fetched };
+        answer = this.answerOnLoop(again) ?? (await this.worker.answer(again, caller));
+      }
+      this.record(answer);
+      return answer.reply;
     } catch (error) {
       return FORMS[task.form].refuse(task.message, this.failures.report(error));
     } finally {
@@ -90,26 +101,20 @@ export class Signer {
 
   private answerOnLoop(task: Task): Answer | undefined {
     try {
-      const answer = this.loop.answer(task);
-      this.requests.loop++;
-      return answer;
+      return this.loop.answer(task);
     } catch (error) {
       if (error === OUTGROWN) return undefined;
       throw error;
     }
   }
 
-  private async answerOnWorker(task: Task, caller: Caller): Promise<Answer> {
-    const answer = await this.worker.answer(task, caller);
-    this.requests.worker++;
-    return answer;
-  }
-
-  private record({ hits, misses, sightings, problems, bugs }: Tally): void {
+  private record({ isFromWorker, tally: { hits, misses, results, problems, bugs, ids } }: Answer): void {
+    this.requests[isFromWorker ? 'worker' : 'loop']++;
     this.lookUps.hits += hits;
     this.lookUps.misses += misses;
     for (const code of problems) this.failures.count(code);
     for (const bug of bugs) this.failures.logBug(bug);
-    for (const watcher of this.watchers) for (const sighting of sightings) watcher.note(sighting);
+    for (const watcher of this.watchers) for (const result of results) watcher.note(result);
+    if (ids) this.persisted.record(ids);
   }
 }

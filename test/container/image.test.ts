@@ -73,9 +73,9 @@ test('the image serves from a read-only root, not as root, and stops on SIGTERM'
   expect(await checkHealth()).toBe(1);
 });
 
-test('the compose file is valid, and a profile adds Prometheus', () => {
-  const { services } = parse(run('docker-compose', '--profile', 'monitoring', 'config'));
+test('the compose file is valid, and profiles add Prometheus and Redis', () => {
+  const { services } = parse(run('docker-compose', '--profile', 'monitoring', '--profile', 'redis', 'config'));
   expect(services['graphql-signature']).toMatchObject({ read_only: true });
   expect(services['graphql-signature'].profiles).toBeUndefined();
-  expect(services.prometheus.profiles).toEqual(['monitoring']);
+  expect([services.prometheus.profiles, services.redis.profiles]).toEqual([['monitoring'], ['redis']]);
 });

@@ -1,9 +1,12 @@
 import { ApolloClient, type ApolloLink, gql, HttpLink, InMemoryCache } from '@apollo/client';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
+import { PersistedQueryLink } from '@apollo/client/link/persisted-queries';
 import { Client, type ClientOptions, fetchExchange } from '@urql/core';
+import { persistedExchange } from '@urql/exchange-persisted';
 import UploadHttpLink from 'apollo-upload-client/UploadHttpLink.mjs';
 import { createClient } from 'graphql-sse';
 import { describe, expect, test } from 'vitest';
+import { sha256 } from '../support/persisted.js';
 import { useStack } from './support/stack.js';
 
 const stack = useStack('nginx');
@@ -78,4 +81,33 @@ test.each([
     ticks.push(data?.ticks);
   client.dispose();
   expect([ticks, new Set(expectSigned(1))]).toEqual([[1, 2, 3], new Set(['-'])]);
+});
+
+describe.each([false, true])('persisted queries, by GET: %s', (byGet) => {
+  /** The first try has a hash that nobody knows, the second the text, and the rest only the hash. */
+  async function expectLearned(name: string, ask: (query: string, variables: object) => Promise<unknown>) {
+    for (const value of ['a', 'b', 'c'])
+      await ask(`query ${name}${byGet}($name: String) { hello(name: $name) }`, { name: value });
+    expect(expectSigned(3)).toEqual(['PersistedQueryOnly', '-', '-', '-']);
+    expect(new Set(stack.server.received.map(({ headers }) => headers['x-graphql-operation-name']))).toEqual(
+      new Set([name + byGet]),
+    );
+    expect(stack.server.received[3].method).toBe(byGet ? 'GET' : 'POST');
+  }
+
+  test('Apollo Client', () => {
+    const client = apollo(
+      new PersistedQueryLink({ sha256, useGETForHashedQueries: byGet }).concat(new HttpLink({ uri: stack.endpoint })),
+    );
+    return expectLearned('Apollo', (query, variables) => client.query({ query: gql(query), variables }));
+  });
+
+  test('urql', () => {
+    const persisted = persistedExchange({
+      preferGetForPersistedQueries: byGet,
+      generateHash: async (query) => sha256(query),
+    });
+    const client = urql({ preferGetMethod: false, exchanges: [persisted, fetchExchange] });
+    return expectLearned('Urql', (query, variables) => client.query(query, variables).toPromise());
+  });
 });

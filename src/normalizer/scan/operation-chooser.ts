@@ -7,7 +7,7 @@ const MAX_LISTED_OPERATIONS = 100;
 /** Picks one of the operations as they are scanned. It keeps no others: a document can have half a million. */
 export class OperationChooser {
   private chosen: Operation | undefined;
-  private count = 0;
+  count = 0;
   private readonly names: Node[] = [];
 
   constructor(

@@ -54,7 +54,8 @@ function singleReply(outcome: Outcome, view: View, accept: string | undefined): 
   if (outcome instanceof Problem) return problemReply(outcome);
   if (!prefersText(accept)) return jsonReply(view.json(outcome));
   const headers: Record<string, string> = { 'content-type': TEXT_TYPE };
-  if (outcome.warningCodes.length > 0) headers['x-graphql-signature-warnings'] = outcome.warningCodes.join(',');
+  const codes = new Set(outcome.warnings.map(({ code }) => code));
+  if (codes.size > 0) headers['x-graphql-signature-warnings'] = [...codes].join(',');
   return { status: 200, headers, body: `${view.text(outcome)}\n` };
 }
 

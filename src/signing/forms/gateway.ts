@@ -1,7 +1,7 @@
 // What both gateway forms share.
 
-import type { Item } from '../../request/fields.js';
-import { Problem } from '../../request/problem.js';
+import type { Forwarded } from '../../request/forwarded.js';
+import { Problem, UnknownId } from '../../request/problem.js';
 import type { Attempt } from '../attempt.js';
 import type { Outcome } from '../signed.js';
 
@@ -16,9 +16,11 @@ export interface Summary {
   error: string;
 }
 
-export function signForGateway(read: () => Item[], attempt: Attempt): Outcome[] {
+export function signForGateway(read: () => Forwarded, attempt: Attempt): Outcome[] {
   try {
-    return read().map((item) => attempt.sign(item, false));
+    const { items, unreported } = read();
+    for (const item of unreported) attempt.learnFrom(item);
+    return items.map((item) => attempt.sign(item, false));
   } catch (error) {
     return [attempt.fail(error)];
   }
@@ -39,9 +41,13 @@ export function summarize(outcomes: Outcome[]): Summary {
 
 function summarizeOne(outcome: Outcome | undefined): Summary {
   if (outcome === undefined || outcome instanceof Problem) {
-    return { signature: NONE, operationType: NONE, operationName: NONE, error: outcome?.code ?? NONE };
+    const operationName = outcome instanceof UnknownId ? reported(outcome.operationName) : NONE;
+    return { signature: NONE, operationType: NONE, operationName, error: outcome?.code ?? NONE };
   }
-  const { signature, operationType, operationName: name } = outcome;
-  const operationName = name !== null && name.length <= MAX_REPORTED_NAME_LENGTH ? name : NONE;
-  return { signature, operationType, operationName, error: NONE };
+  const { signature, operationType, operationName } = outcome;
+  return { signature, operationType, operationName: reported(operationName), error: NONE };
+}
+
+function reported(name: string | null): string {
+  return name !== null && name.length <= MAX_REPORTED_NAME_LENGTH ? name : NONE;
 }

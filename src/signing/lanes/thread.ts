@@ -2,11 +2,10 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { CacheState } from '../cache.js';
+import { program } from '../files/off-loop.js';
 import type { Answer, Task } from './lane.js';
 import type { WorkerRequest, WorkerResponse, WorkerSettings } from './worker.js';
 
-/** By way of the package's root, so that it is found from `src` too. */
-const PROGRAM = new URL('../../../dist/signing/lanes/worker.js', import.meta.url);
 const YOUNG_GENERATION_MB = 12;
 const RETRY_START_MS = 1000;
 
@@ -33,7 +32,7 @@ export class Thread implements CacheState {
   }
 
   async start(): Promise<void> {
-    const worker = new Worker(PROGRAM, {
+    const worker = new Worker(program('lanes/worker.js'), {
       workerData: this.settings,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });

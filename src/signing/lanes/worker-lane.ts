@@ -26,8 +26,10 @@ export function gatewayPatience(waitMs: number): Patience {
   return { toStartMs: waitMs, toFinishMs: waitMs + 500 };
 }
 
-function sizeOf({ message: { body, url, forwardedUri = '' } }: Task): number {
-  return body.length + url.length + forwardedUri.length + REQUEST_OVERHEAD_BYTES;
+function sizeOf({ message: { body, url, forwardedUri = '' }, fetched }: Task): number {
+  let fetchedBytes = 0;
+  for (const { document } of fetched?.textsById.values() ?? []) fetchedBytes += document.length;
+  return body.length + fetchedBytes + url.length + forwardedUri.length + REQUEST_OVERHEAD_BYTES;
 }
 
 /** The event loop's side of the worker: a queue in front of a thread. */

@@ -4,14 +4,14 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { release } from '../../normalizer/index.js';
 import type { Rules } from '../attempt.js';
 import type { CacheState } from '../cache.js';
-import { portable } from '../tally.js';
+import { portable } from '../result.js';
 import { WORKER_ALLOWANCE } from './allowance.js';
 import { type Answer, Lane, type Task } from './lane.js';
 
 export interface WorkerSettings {
   readonly rules: Rules;
   readonly cacheBytes: number;
-  readonly reportsSightings: boolean;
+  readonly reportsResults: boolean;
 }
 
 /** The body's bytes are moved here, not copied. */
@@ -24,7 +24,7 @@ export interface WorkerResponse extends Answer {
   readonly cache: CacheState;
 }
 
-const { rules, cacheBytes, reportsSightings }: WorkerSettings = workerData;
+const { rules, cacheBytes, reportsResults }: WorkerSettings = workerData;
 const lane = new Lane(rules, cacheBytes, WORKER_ALLOWANCE);
 const port = parentPort as MessagePort;
 const encoder = new TextEncoder();
@@ -33,11 +33,12 @@ port.on('message', ({ task, bytes }: WorkerRequest) => {
   const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
   const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } });
   release(body.chunks[0]);
-  tally.sightings = reportsSightings ? tally.sightings.map(portable) : [];
+  tally.results = reportsResults ? tally.results.map(portable) : [];
+  for (const noted of tally.ids?.results ?? []) noted.result = portable(noted.result);
   // A reply can have 16 MB, which the event loop must not have to copy or encode.
   const encoded = typeof reply.body === 'string' ? encoder.encode(reply.body) : undefined;
   const cache = { bytes: lane.cache.bytes, evictions: lane.cache.evictions };
-  const response: WorkerResponse = { reply: { ...reply, body: encoded }, tally, cache };
+  const response: WorkerResponse = { isFromWorker: true, reply: { ...reply, body: encoded }, tally, cache };
   port.postMessage(response, encoded ? [encoded.buffer] : []);
 });
 port.postMessage('ready');

@@ -1,6 +1,5 @@
 // A real GraphQL server that notes what it ran: Yoga, with graphql-sse and graphql-ws for subscriptions.
 
-import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -11,6 +10,7 @@ import { useServer } from 'graphql-ws/use/ws';
 import { createGraphQLError, createSchema, createYoga, type Plugin } from 'graphql-yoga';
 import { WebSocketServer } from 'ws';
 import { signature } from '../../../src/index.js';
+import { sha256 } from '../../support/persisted.js';
 
 const schema = createSchema({
   typeDefs: `
@@ -33,8 +33,6 @@ const schema = createSchema({
     },
   },
 });
-
-export const sha256 = (text: string) => createHash('sha256').update(text).digest('hex');
 
 /** Automatic persisted queries, as Apollo Server has them. */
 function persistedQueries(): Plugin {

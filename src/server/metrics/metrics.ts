@@ -1,7 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { ProblemCode } from '../request/problem.js';
-import type { SignerStatistics } from '../signing/signer.js';
-import { VERSION } from '../version.js';
+import type { ProblemCode } from '../../request/problem.js';
+import { VERSION } from '../../version.js';
 import { Durations, histogramByRoute } from './durations.js';
 
 export const UNMATCHED_ROUTE = 'unmatched';
@@ -18,7 +17,7 @@ export class Metrics {
   readonly registry = new Registry();
   private readonly routes = new Map<string, RouteMetrics>();
 
-  constructor(signer: () => SignerStatistics, errors: ReadonlyMap<ProblemCode, number>) {
+  constructor(errors: ReadonlyMap<ProblemCode, number>) {
     const registers = [this.registry];
     this.counter('requests_total', 'Requests answered.', ['route', 'status'], (counter) => {
       for (const [route, { countByStatus }] of this.routes) {
@@ -31,16 +30,6 @@ export class Metrics {
     this.counter('errors_total', 'Problems, also in batch items and on gateway routes.', ['code'], (counter) => {
       for (const [code, count] of errors) counter.inc({ code }, count);
     });
-    this.counter('lane_requests_total', 'Requests answered by each lane.', ['lane'], (counter) => {
-      for (const [lane, count] of Object.entries(signer().requests)) counter.inc({ lane }, count);
-    });
-    this.gauge('queue_requests', 'Requests that wait for the worker.', () => signer().queue.length);
-    this.gauge('queue_bytes', 'Size of the requests that wait for the worker.', () => signer().queue.bytes);
-    this.total('worker_restarts_total', 'Workers started in place of a dead one.', () => signer().workerRestarts);
-    this.total('cache_hits_total', 'Results taken from the cache.', () => signer().cache.hits);
-    this.total('cache_misses_total', 'Documents not in the cache.', () => signer().cache.misses);
-    this.total('cache_evictions_total', 'Results dropped for room.', () => signer().cache.evictions);
-    this.gauge('cache_bytes', "Size of the cache's keys and values.", () => signer().cache.bytes);
     new Gauge({
       name: `${PREFIX}build_info`,
       help: 'Always 1.',
@@ -65,7 +54,7 @@ export class Metrics {
     metrics.countByStatus.set(status, (metrics.countByStatus.get(status) ?? 0) + 1);
   }
 
-  private gauge(name: string, help: string, read: () => number): void {
+  gauge(name: string, help: string, read: () => number): void {
     new Gauge({
       name: PREFIX + name,
       help,
@@ -76,11 +65,11 @@ export class Metrics {
     });
   }
 
-  private total(name: string, help: string, read: () => number): void {
+  total(name: string, help: string, read: () => number): void {
     this.counter(name, help, [], (counter) => counter.inc(read()));
   }
 
-  private counter(name: string, help: string, labelNames: string[], fill: (counter: Counter) => void): void {
+  counter(name: string, help: string, labelNames: string[], fill: (counter: Counter) => void): void {
     new Counter({
       name: PREFIX + name,
       help,
