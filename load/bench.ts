@@ -3,10 +3,11 @@ import { normalizeOperation } from '@graphql-hive/core';
 import { type DocumentNode, parse } from 'graphql';
 import { type AlgorithmName, signature } from '../dist/index.js';
 import { readCorpus } from '../test/support/corpus.js';
+import { buildCrate, runCrate } from '../test/support/crate.js';
 import { DOCUMENTS } from './documents.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
 
-// Usage: npm run bench [-- CORPUS_FOLDER]
+// Usage: npm run bench [-- CORPUS_FOLDER]. Needs cargo, for the original crate.
 // It is bundled and run by plain Node: under tsx, the same built library measures about 5% slower.
 
 interface Operation {
@@ -50,24 +51,28 @@ function microsecondsEach(contender: Contender, operations: Operation[]): number
 
 function measure(name: string, operations: Operation[]): (string | number)[] {
   const samples = Object.fromEntries(Object.keys(CONTENDERS).map((key) => [key, [] as number[]])) as Samples;
+  const crate: number[] = [];
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
     const order = Object.keys(CONTENDERS) as (keyof Samples)[];
     for (const key of round % 2 === 0 ? order : order.reverse()) {
       const time = microsecondsEach(CONTENDERS[key], operations);
       if (round >= 0) samples[key].push(time);
     }
+    if (round >= 0) crate.push(runCrate('time', operations));
   }
   const { structural, merged, bluejay, apollo, hive } = samples;
   return [
     name,
     Math.round(operations.reduce((sum, { document }) => sum + document.length, 0) / operations.length),
-    ...[structural, samples.parse, apollo, hive].map((times) => median(times).toFixed(1)),
+    ...[structural, samples.parse, crate, apollo, hive].map((times) => median(times).toFixed(1)),
     medianRatio(structural, samples.parse).toFixed(2),
+    medianRatio(structural, crate).toFixed(2),
     medianRatio(apollo, structural).toFixed(0),
     ...[merged, bluejay].map((times) => medianRatio(times, structural).toFixed(2)),
   ];
 }
 
+buildCrate();
 const rows = [];
 if (process.argv[2]) {
   const corpus = readCorpus(process.argv[2]);
@@ -93,9 +98,11 @@ printTable(
     'bytes',
     'ours',
     '`parse`',
+    'crate',
     'Apollo',
     'Hive',
     'ours / `parse`',
+    'ours / crate',
     'Apollo / ours',
     '`merged` / ours',
     '`bluejay` / ours',
