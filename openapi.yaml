@@ -16,12 +16,17 @@ components:
           type:
             - string
             - "null"
-          description: The GraphQL document. Required, unless it is sent as `query`.
+          description: The GraphQL document. Required, unless there is `query` or an id.
         query:
           type:
             - string
             - "null"
           description: Another name for `document`.
+        documentId:
+          type:
+            - string
+            - "null"
+          description: The id of a persisted document, in place of its text.
         operationName:
           type:
             - string
@@ -45,6 +50,8 @@ components:
             - "null"
           description: Also read syntax that only some servers take, with the warning
             `NonstandardSyntax`.
+      examples:
+        - document: "query Me { user(id: 7) { name } }"
     SignatureResult:
       type: object
       required:
@@ -234,6 +241,15 @@ components:
               additionalProperties: true
               type: object
               properties: {}
+      examples:
+        - version: 1
+          stage: SupergraphRequest
+          control: continue
+          id: request-1
+          body:
+            query: "query Me { user(id: 7) { name } }"
+          context:
+            entries: {}
     CoprocessorReply:
       type: object
       required:
@@ -279,35 +295,16 @@ paths:
       summary: An operation's signature
       tags:
         - Signatures
-      description: A JSON array is a batch, answered in order with a result or a
-        problem for each item. With no content type, or curl's default, the body
-        may be JSON, a form or the document itself. Uploads, UTF-16 and
-        compressed bodies are read too.
+      description: "The body may also be the document itself, a form, an upload, or an
+        array as on the batch route, and may be compressed or UTF-16. With
+        `Accept: text/plain` the result is bare, and the codes of any warnings
+        are in the header `x-graphql-signature-warnings`."
       requestBody:
         required: true
         content:
           application/json:
             schema:
-              oneOf:
-                - $ref: "#/components/schemas/OperationRequest"
-                - type: array
-                  title: Batch
-                  items:
-                    $ref: "#/components/schemas/OperationRequest"
-                  maxItems: 1000
-            examples:
-              single:
-                value:
-                  document: "query Me { user(id: 7) { name } }"
-              batch:
-                value:
-                  - document: "query Me { user(id: 7) { name } }"
-                  - query: "{ a"
-                  - query: query A { a } query B { b }
-          application/graphql:
-            schema:
-              type: string
-            example: "query Me { user(id: 7) { name } }"
+              $ref: "#/components/schemas/OperationRequest"
       parameters:
         - schema:
             type: string
@@ -336,34 +333,16 @@ paths:
             `NonstandardSyntax`. The body's value wins.
       responses:
         "200":
-          description: "The result, bare with `Accept: text/plain`."
-          headers:
-            x-graphql-signature-warnings:
-              schema:
-                type: string
-              description: "With `text/plain`: the warnings' codes, if there are any."
+          description: The result.
           content:
             application/json:
               schema:
-                oneOf:
-                  - $ref: "#/components/schemas/SignatureResult"
-                  - type: array
-                    title: Batch
-                    items:
-                      oneOf:
-                        - $ref: "#/components/schemas/SignatureResult"
-                        - $ref: "#/components/schemas/Problem"
-                    maxItems: 1000
+                $ref: "#/components/schemas/SignatureResult"
               example:
                 signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
                 algorithm: structural
                 operationType: query
                 operationName: Me
-            text/plain:
-              schema:
-                type: string
-              example: |
-                63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
         "400":
           description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
             `ConflictingOperations`"
@@ -427,6 +406,17 @@ paths:
                 operations:
                   - A
                   - B
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
         "500":
           description: "`InternalError`"
           content:
@@ -455,35 +445,16 @@ paths:
       summary: The signature and the text behind it
       tags:
         - Signatures
-      description: A JSON array is a batch, answered in order with a result or a
-        problem for each item. With no content type, or curl's default, the body
-        may be JSON, a form or the document itself. Uploads, UTF-16 and
-        compressed bodies are read too.
+      description: "The body may also be the document itself, a form, an upload, or an
+        array as on the batch route, and may be compressed or UTF-16. With
+        `Accept: text/plain` the result is bare, and the codes of any warnings
+        are in the header `x-graphql-signature-warnings`."
       requestBody:
         required: true
         content:
           application/json:
             schema:
-              oneOf:
-                - $ref: "#/components/schemas/OperationRequest"
-                - type: array
-                  title: Batch
-                  items:
-                    $ref: "#/components/schemas/OperationRequest"
-                  maxItems: 1000
-            examples:
-              single:
-                value:
-                  document: "query Me { user(id: 7) { name } }"
-              batch:
-                value:
-                  - document: "query Me { user(id: 7) { name } }"
-                  - query: "{ a"
-                  - query: query A { a } query B { b }
-          application/graphql:
-            schema:
-              type: string
-            example: "query Me { user(id: 7) { name } }"
+              $ref: "#/components/schemas/OperationRequest"
       parameters:
         - schema:
             type: string
@@ -512,35 +483,17 @@ paths:
             `NonstandardSyntax`. The body's value wins.
       responses:
         "200":
-          description: "The result, bare with `Accept: text/plain`."
-          headers:
-            x-graphql-signature-warnings:
-              schema:
-                type: string
-              description: "With `text/plain`: the warnings' codes, if there are any."
+          description: The result.
           content:
             application/json:
               schema:
-                oneOf:
-                  - $ref: "#/components/schemas/NormalizeResult"
-                  - type: array
-                    title: Batch
-                    items:
-                      oneOf:
-                        - $ref: "#/components/schemas/NormalizeResult"
-                        - $ref: "#/components/schemas/Problem"
-                    maxItems: 1000
+                $ref: "#/components/schemas/NormalizeResult"
               example:
                 signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
                 algorithm: structural
                 operationType: query
                 operationName: Me
                 normalized: query{user(id:){name}}
-            text/plain:
-              schema:
-                type: string
-              example: |
-                query{user(id:){name}}
         "400":
           description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
             `ConflictingOperations`"
@@ -604,6 +557,362 @@ paths:
                 operations:
                   - A
                   - B
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "500":
+          description: "`InternalError`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: InternalError
+                detail: The cause, and what to do about it.
+                status: 500
+                title: Internal Server Error
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
+  /signature/batch:
+    post:
+      operationId: signatureBatch
+      summary: The signatures of many operations
+      tags:
+        - Signatures
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: array
+              items:
+                $ref: "#/components/schemas/OperationRequest"
+              maxItems: 1000
+            example:
+              - document: "query Me { user(id: 7) { name } }"
+              - query: "{ a"
+              - query: query A { a } query B { b }
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: operationName
+          required: false
+          description: The operation to take from a document that has several. Empty is no
+            name. The body's value wins.
+        - schema:
+            type: string
+            enum:
+              - structural
+              - merged
+              - bluejay
+              - apollo
+          in: query
+          name: algorithm
+          required: false
+          description: The service's DEFAULT_ALGORITHM unless given. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: Also read syntax that only some servers take, with the warning
+            `NonstandardSyntax`. The body's value wins.
+      responses:
+        "200":
+          description: For each request, in order, its result or its problem.
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  oneOf:
+                    - $ref: "#/components/schemas/SignatureResult"
+                    - $ref: "#/components/schemas/Problem"
+                maxItems: 1000
+              example:
+                - signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+                  algorithm: structural
+                  operationType: query
+                  operationName: Me
+                - code: SyntaxError
+                  detail: "Syntax Error: Expected Name, found <EOF>."
+                  status: 400
+                  title: Bad Request
+                  locations:
+                    - line: 1
+                      column: 4
+                - code: AmbiguousOperation
+                  detail: The document has 2 operations. Choose one with operationName.
+                  status: 422
+                  title: Unprocessable Content
+                  operations:
+                    - A
+                    - B
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
+        "422":
+          description: "`OperationNotFound`, `AmbiguousOperation`, `NoOperations`,
+            `PersistedQueryOnly`, `LimitExceeded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: AmbiguousOperation
+                detail: The document has 2 operations. Choose one with operationName.
+                status: 422
+                title: Unprocessable Content
+                operations:
+                  - A
+                  - B
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "500":
+          description: "`InternalError`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: InternalError
+                detail: The cause, and what to do about it.
+                status: 500
+                title: Internal Server Error
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
+  /normalize/batch:
+    post:
+      operationId: normalizeBatch
+      summary: The signatures and texts of many operations
+      tags:
+        - Signatures
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: array
+              items:
+                $ref: "#/components/schemas/OperationRequest"
+              maxItems: 1000
+            example:
+              - document: "query Me { user(id: 7) { name } }"
+              - query: "{ a"
+              - query: query A { a } query B { b }
+      parameters:
+        - schema:
+            type: string
+          in: query
+          name: operationName
+          required: false
+          description: The operation to take from a document that has several. Empty is no
+            name. The body's value wins.
+        - schema:
+            type: string
+            enum:
+              - structural
+              - merged
+              - bluejay
+              - apollo
+          in: query
+          name: algorithm
+          required: false
+          description: The service's DEFAULT_ALGORITHM unless given. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: lenient
+          required: false
+          description: Also read syntax that only some servers take, with the warning
+            `NonstandardSyntax`. The body's value wins.
+      responses:
+        "200":
+          description: For each request, in order, its result or its problem.
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  oneOf:
+                    - $ref: "#/components/schemas/NormalizeResult"
+                    - $ref: "#/components/schemas/Problem"
+                maxItems: 1000
+              example:
+                - signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+                  algorithm: structural
+                  operationType: query
+                  operationName: Me
+                  normalized: query{user(id:){name}}
+                - code: SyntaxError
+                  detail: "Syntax Error: Expected Name, found <EOF>."
+                  status: 400
+                  title: Bad Request
+                  locations:
+                    - line: 1
+                      column: 4
+                - code: AmbiguousOperation
+                  detail: The document has 2 operations. Choose one with operationName.
+                  status: 422
+                  title: Unprocessable Content
+                  operations:
+                    - A
+                    - B
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
+        "422":
+          description: "`OperationNotFound`, `AmbiguousOperation`, `NoOperations`,
+            `PersistedQueryOnly`, `LimitExceeded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: AmbiguousOperation
+                detail: The document has 2 operations. Choose one with operationName.
+                status: 422
+                title: Unprocessable Content
+                operations:
+                  - A
+                  - B
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
         "500":
           description: "`InternalError`"
           content:
@@ -641,26 +950,7 @@ paths:
         content:
           application/json:
             schema:
-              oneOf:
-                - $ref: "#/components/schemas/OperationRequest"
-                - type: array
-                  title: Batch
-                  items:
-                    $ref: "#/components/schemas/OperationRequest"
-                  maxItems: 1000
-            examples:
-              single:
-                value:
-                  document: "query Me { user(id: 7) { name } }"
-              batch:
-                value:
-                  - document: "query Me { user(id: 7) { name } }"
-                  - query: "{ a"
-                  - query: query A { a } query B { b }
-          application/graphql:
-            schema:
-              type: string
-            example: "query Me { user(id: 7) { name } }"
+              $ref: "#/components/schemas/OperationRequest"
       responses:
         "200":
           description: No body, and always all four headers.
@@ -681,6 +971,17 @@ paths:
               schema:
                 type: string
               description: The problem's code.
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
   /gateway/apollo:
     post:
       operationId: gatewayApollo
@@ -695,17 +996,7 @@ paths:
         content:
           application/json:
             schema:
-              allOf:
-                - $ref: "#/components/schemas/CoprocessorRequest"
-            example:
-              version: 1
-              stage: SupergraphRequest
-              control: continue
-              id: request-1
-              body:
-                query: "query Me { user(id: 7) { name } }"
-              context:
-                entries: {}
+              $ref: "#/components/schemas/CoprocessorRequest"
       responses:
         "200":
           description: Whatever the GraphQL request holds.
@@ -736,6 +1027,50 @@ paths:
                 locations:
                   - line: 1
                     column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
   /healthz:
     get:
       operationId: health
@@ -749,6 +1084,17 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Health"
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
   /readyz:
     get:
       operationId: readiness
@@ -762,6 +1108,17 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/Health"
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
         "503":
           description: "`ShuttingDown`, `Overloaded`"
           content:
@@ -786,3 +1143,25 @@ paths:
             text/plain:
               schema:
                 type: string
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+servers:
+  - url: http://127.0.0.1:7070
+    description: With default settings.
+security: []
+tags:
+  - name: Signatures
+    description: For programs and people.
+  - name: Gateways
+    description: For a gateway that forwards its client's request.
+  - name: Monitoring
+    description: For probes and Prometheus.

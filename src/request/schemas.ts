@@ -19,8 +19,9 @@ const ALGORITHM = "The service's DEFAULT_ALGORITHM unless given.";
 
 export const OperationRequest = Type.Object(
   {
-    document: Type.Optional(stringOrNull('The GraphQL document. Required, unless it is sent as `query`.')),
+    document: Type.Optional(stringOrNull('The GraphQL document. Required, unless there is `query` or an id.')),
     query: Type.Optional(stringOrNull('Another name for `document`.')),
+    documentId: Type.Optional(stringOrNull('The id of a persisted document, in place of its text.')),
     operationName: Type.Optional(stringOrNull(OPERATION_NAME)),
     algorithm: Type.Optional(
       Type.Unsafe<AlgorithmName | null>({

@@ -15,16 +15,19 @@ test('openapi.yaml is what the service serves (if not: npm run openapi)', async 
   expect(committed.openapi).toBe('3.1.0');
 });
 
-test.each(['/signature', '/normalize'])('replies of %s have the documented fields and no others', async (path) => {
-  const components = structuredClone(committed.components);
-  for (const schema of Object.values<object>(components.schemas))
-    Object.assign(schema, { additionalProperties: false });
-  const { schema } = committed.paths[path].post.responses[200].content['application/json'];
-  const validate = new Ajv({ strict: false }).compile({ ...schema, components });
-  validate((await service.post(path, VECTORS)).json);
-  expect(validate.errors).toBeNull();
-  expect(validate([{ signature: 'x' }])).toBe(false);
-});
+test.each(['/signature/batch', '/normalize/batch'])(
+  'replies of %s have the documented fields and no others',
+  async (path) => {
+    const components = structuredClone(committed.components);
+    for (const schema of Object.values<object>(components.schemas))
+      Object.assign(schema, { additionalProperties: false });
+    const { schema } = committed.paths[path].post.responses[200].content['application/json'];
+    const validate = new Ajv({ strict: false }).compile({ ...schema, components });
+    validate((await service.post(path, VECTORS)).json);
+    expect(validate.errors).toBeNull();
+    expect(validate([{ signature: 'x' }])).toBe(false);
+  },
+);
 
 test('the examples are what the service answers', async () => {
   expect((await service.post('/normalize', EXAMPLES.request)).json).toEqual({

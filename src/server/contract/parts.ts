@@ -2,7 +2,7 @@
 
 import type { TSchema } from '@sinclair/typebox';
 import { PROBLEM_CODES, PROBLEM_STATUS, Problem } from '../../request/problem.js';
-import { MAX_BATCH_ITEMS, OperationRequest } from '../../request/schemas.js';
+import { OperationRequest } from '../../request/schemas.js';
 import { EXAMPLES } from './examples.js';
 import { ProblemReply } from './schemas.js';
 
@@ -15,10 +15,6 @@ declare module 'fastify' {
 
 export function ref(schema: TSchema): object {
   return { $ref: `${schema.$id}#` };
-}
-
-export function oneOrBatch(one: object, item: object): object {
-  return { oneOf: [one, { type: 'array', title: 'Batch', items: item, maxItems: MAX_BATCH_ITEMS }] };
 }
 
 export function text(description: string): object {
@@ -40,14 +36,8 @@ export function problems(...statuses: number[]): Record<number, object> {
   return Object.fromEntries(replies);
 }
 
-export const OPERATION_BODY = {
-  content: {
-    'application/json': {
-      schema: {
-        ...oneOrBatch(ref(OperationRequest), ref(OperationRequest)),
-        'x-examples': { single: { value: EXAMPLES.request }, batch: { value: EXAMPLES.batch } },
-      },
-    },
-    'application/graphql': { schema: { type: 'string', examples: [EXAMPLES.request.document] } },
-  },
-};
+export function jsonBody(schema: object): object {
+  return { content: { 'application/json': { schema } } };
+}
+
+export const OPERATION_BODY = jsonBody(ref(OperationRequest));

@@ -2,7 +2,13 @@ import swagger, { type SwaggerTransformObject } from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance } from 'fastify';
 import { VERSION } from '../../version.js';
+import { EXAMPLES } from '../contract/examples.js';
 import { NAMED_SCHEMAS } from '../contract/schemas.js';
+
+const BODY_EXAMPLES: Record<string, unknown[]> = {
+  OperationRequest: [EXAMPLES.request],
+  CoprocessorRequest: [EXAMPLES.envelope],
+};
 
 /** The gateway routes take every method, and one entry says it all. */
 const showOnlyPost: SwaggerTransformObject = (document) => {
@@ -14,7 +20,7 @@ const showOnlyPost: SwaggerTransformObject = (document) => {
 
 /** Must come before the routes that it describes. */
 export async function addDocsRoutes(app: FastifyInstance): Promise<void> {
-  for (const schema of NAMED_SCHEMAS) app.addSchema(schema);
+  for (const schema of NAMED_SCHEMAS) app.addSchema({ ...schema, examples: BODY_EXAMPLES[String(schema.$id)] });
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -24,6 +30,13 @@ export async function addDocsRoutes(app: FastifyInstance): Promise<void> {
         description: 'Reduces a GraphQL operation to a canonical text and hashes it.',
         license: { name: 'MIT', identifier: 'MIT' },
       },
+      servers: [{ url: 'http://127.0.0.1:7070', description: 'With default settings.' }],
+      security: [],
+      tags: [
+        { name: 'Signatures', description: 'For programs and people.' },
+        { name: 'Gateways', description: "For a gateway that forwards its client's request." },
+        { name: 'Monitoring', description: 'For probes and Prometheus.' },
+      ],
     },
     refResolver: { buildLocalReference: (schema) => String(schema.$id) },
     transform: ({ url, route }) => ({

@@ -1,6 +1,6 @@
 import type { FastifySchema } from 'fastify';
 import { EXAMPLES } from '../contract/examples.js';
-import { problems, ref, reply } from '../contract/parts.js';
+import { jsonBody, problems, ref, reply } from '../contract/parts.js';
 import { CoprocessorReply, CoprocessorRequest } from '../contract/schemas.js';
 
 export const GATEWAY_APOLLO_CONTRACT: FastifySchema = {
@@ -10,9 +10,7 @@ export const GATEWAY_APOLLO_CONTRACT: FastifySchema = {
     'At the stages `RouterRequest` and `SupergraphRequest`, adds `graphql_signature::signature` or ' +
     '`graphql_signature::error` to the context. Always says `continue`.',
   tags: ['Gateways'],
-  body: {
-    content: { 'application/json': { schema: { allOf: [ref(CoprocessorRequest)], examples: [EXAMPLES.envelope] } } },
-  },
+  body: jsonBody(ref(CoprocessorRequest)),
   response: {
     200: reply(
       'Whatever the GraphQL request holds.',
@@ -20,6 +18,6 @@ export const GATEWAY_APOLLO_CONTRACT: FastifySchema = {
       ref(CoprocessorReply),
       EXAMPLES.envelopeReply,
     ),
-    ...problems(400),
+    ...problems(400, 408, 413, 415, 431),
   },
 };

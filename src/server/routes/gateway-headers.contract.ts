@@ -1,5 +1,5 @@
 import type { FastifySchema } from 'fastify';
-import { OPERATION_BODY, text } from '../contract/parts.js';
+import { OPERATION_BODY, problems, text } from '../contract/parts.js';
 
 export const GATEWAY_HEADERS_CONTRACT: FastifySchema = {
   operationId: 'gatewayHeaders',
@@ -20,5 +20,6 @@ export const GATEWAY_HEADERS_CONTRACT: FastifySchema = {
         'x-graphql-signature-error': text("The problem's code."),
       },
     },
+    ...problems(431),
   },
 };

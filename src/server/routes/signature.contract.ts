@@ -1,57 +1,54 @@
+// Each operation has one body and one result, so that generated clients are plain. The rest is told in words.
+
 import type { TSchema } from '@sinclair/typebox';
 import type { FastifySchema } from 'fastify';
-import { UrlParameters } from '../../request/schemas.js';
+import { MAX_BATCH_ITEMS, OperationRequest, UrlParameters } from '../../request/schemas.js';
 import { EXAMPLES } from '../contract/examples.js';
-import { OPERATION_BODY, oneOrBatch, problems, ref, text } from '../contract/parts.js';
+import { jsonBody, OPERATION_BODY, problems, ref, reply } from '../contract/parts.js';
 import { NormalizeResult, ProblemReply, SignatureResult } from '../contract/schemas.js';
 
-function operationContract(
-  operationId: string,
-  summary: string,
-  result: TSchema,
-  json: object,
-  plain: string,
-): FastifySchema {
+const PROBLEMS = problems(400, 408, 413, 415, 422, 431, 500, 503);
+
+function single(operationId: string, summary: string, result: TSchema, example: object): FastifySchema {
   return {
+    tags: ['Signatures'],
+    querystring: UrlParameters,
     operationId,
     summary,
     description:
-      'A JSON array is a batch, answered in order with a result or a problem for each item. With no content type, ' +
-      "or curl's default, the body may be JSON, a form or the document itself. Uploads, UTF-16 and compressed bodies are read too.",
+      'The body may also be the document itself, a form, an upload, or an array as on the batch route, and may be ' +
+      'compressed or UTF-16. With `Accept: text/plain` the result is bare, and the codes of any warnings are in the ' +
+      'header `x-graphql-signature-warnings`.',
+    body: OPERATION_BODY,
+    response: { 200: reply('The result.', 'application/json', ref(result), example), ...PROBLEMS },
+  };
+}
+
+function batch(operationId: string, summary: string, result: TSchema, example: object): FastifySchema {
+  const list = (items: object): object => ({ type: 'array', items, maxItems: MAX_BATCH_ITEMS });
+  const outcomes = list({ oneOf: [ref(result), ref(ProblemReply)] });
+  return {
     tags: ['Signatures'],
     querystring: UrlParameters,
-    body: OPERATION_BODY,
+    operationId,
+    summary,
+    body: jsonBody({ ...list(ref(OperationRequest)), examples: [EXAMPLES.batch] }),
     response: {
-      200: {
-        description: 'The result, bare with `Accept: text/plain`.',
-        headers: { 'x-graphql-signature-warnings': text("With `text/plain`: the warnings' codes, if there are any.") },
-        content: {
-          'application/json': {
-            schema: oneOrBatch(ref(result), { oneOf: [ref(result), ref(ProblemReply)] }),
-            example: json,
-          },
-          'text/plain': { schema: { type: 'string' }, example: `${plain}\n` },
-        },
-      },
-      ...problems(400, 408, 413, 415, 422, 500, 503),
+      200: reply('For each request, in order, its result or its problem.', 'application/json', outcomes, [
+        example,
+        ...EXAMPLES.problems,
+      ]),
+      ...PROBLEMS,
     },
   };
 }
 
-const { result, normalized } = EXAMPLES;
+const { result } = EXAMPLES;
+const withText = { ...result, normalized: EXAMPLES.normalized };
 
-export const SIGNATURE_CONTRACT = operationContract(
-  'signature',
-  "An operation's signature",
-  SignatureResult,
-  result,
-  result.signature,
-);
-
-export const NORMALIZE_CONTRACT = operationContract(
-  'normalize',
-  'The signature and the text behind it',
-  NormalizeResult,
-  { ...result, normalized },
-  normalized,
-);
+export const SIGNATURE_CONTRACTS = {
+  signature: single('signature', "An operation's signature", SignatureResult, result),
+  normalize: single('normalize', 'The signature and the text behind it', NormalizeResult, withText),
+  signatureBatch: batch('signatureBatch', 'The signatures of many operations', SignatureResult, result),
+  normalizeBatch: batch('normalizeBatch', 'The signatures and texts of many operations', NormalizeResult, withText),
+};

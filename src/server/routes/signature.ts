@@ -4,11 +4,13 @@ import type { Signer } from '../../signing/signer.js';
 import { callerOf, receive } from '../connections/receive.js';
 import type { Transfers } from '../connections/transfers.js';
 import { send } from '../send.js';
-import { NORMALIZE_CONTRACT, SIGNATURE_CONTRACT } from './signature.contract.js';
+import { SIGNATURE_CONTRACTS } from './signature.contract.js';
 
 const ROUTES = [
-  { path: '/signature', form: 'signature', contract: SIGNATURE_CONTRACT },
-  { path: '/normalize', form: 'normalize', contract: NORMALIZE_CONTRACT },
+  { path: '/signature', form: 'signature' },
+  { path: '/normalize', form: 'normalize' },
+  { path: '/signature/batch', form: 'signatureBatch' },
+  { path: '/normalize/batch', form: 'normalizeBatch' },
 ] as const;
 
 export function addSignatureRoutes(
@@ -19,8 +21,8 @@ export function addSignatureRoutes(
 ): void {
   // Smaller requests can pass a large one for ever. It is told so before its silent connection would be closed.
   const patience = { toStartMs: 3 * requestTimeoutMs };
-  for (const { path, form, contract } of ROUTES) {
-    app.post(path, { config: { contract } }, async (_request, reply) => {
+  for (const { path, form } of ROUTES) {
+    app.post(path, { config: { contract: SIGNATURE_CONTRACTS[form] } }, async (_request, reply) => {
       const message = await receive(reply, transfers, maxBodyBytes);
       const answer = await signer.answer({ form, message }, callerOf(reply, patience));
       send(reply, answer);

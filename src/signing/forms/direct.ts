@@ -12,35 +12,41 @@ import { JSON_TYPE, jsonReply, problemReply, type Reply, TEXT_TYPE } from './rep
 
 const MAX_READ_ACCEPT_LENGTH = 1024;
 
-interface View {
+export interface View {
   readonly needsText: boolean;
   json(signed: Signed): string;
   text(signed: Signed): string | undefined;
 }
 
-export const signatureForm = directForm({
+export const SIGNATURE: View = {
   needsText: false,
   json: ({ json }) => json,
   text: ({ signature }) => signature,
-});
+};
 
-export const normalizeForm = directForm({
+export const NORMALIZED: View = {
   needsText: true,
   json: ({ json, normalized }) => `${json.slice(0, -1)},"normalized":${JSON.stringify(normalized)}}`,
   text: ({ normalized }) => normalized,
-});
+};
 
-function directForm(view: View): Form {
+const NO_BATCH = new Problem(
+  'InvalidRequest',
+  'This route takes a JSON array of requests, such as [{"document": "{ a }"}].',
+);
+
+export function directForm(view: View, takes: 'either' | 'batch'): Form {
   return {
-    answer: (message, attempt) => answer(message, attempt, view),
+    answer: (message, attempt) => answer(message, attempt, view, takes === 'batch'),
     refuse: (_message, problem) => problemReply(problem),
   };
 }
 
-function answer(message: Message, attempt: Attempt, view: View): Reply {
+function answer(message: Message, attempt: Attempt, view: View, needsBatch: boolean): Reply {
   let payload: Payload | Problem;
   try {
     payload = readDirect(message, attempt);
+    if (needsBatch && !Array.isArray(payload)) throw NO_BATCH;
   } catch (error) {
     return problemReply(attempt.fail(error));
   }

@@ -1,11 +1,13 @@
-import { normalizeForm, signatureForm } from './direct.js';
+import { directForm, NORMALIZED, SIGNATURE } from './direct.js';
 import { envelopeForm } from './envelope.js';
 import { headersForm } from './headers.js';
 
 /** By name, so that a task can tell the worker which it means. */
 export const FORMS = {
-  signature: signatureForm,
-  normalize: normalizeForm,
+  signature: directForm(SIGNATURE, 'either'),
+  normalize: directForm(NORMALIZED, 'either'),
+  signatureBatch: directForm(SIGNATURE, 'batch'),
+  normalizeBatch: directForm(NORMALIZED, 'batch'),
   headers: headersForm,
   envelope: envelopeForm,
 };

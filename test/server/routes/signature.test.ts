@@ -44,6 +44,12 @@ test('a batch answers each item, in order, as it is answered alone', async () =>
   ]);
 });
 
+test.each(['/signature', '/normalize'])('%s/batch takes only an array, and answers it alike', async (path) => {
+  const batch = [{ query: '{a}' }, { query: '{' }];
+  expect((await service.post(`${path}/batch`, batch)).json).toEqual((await service.post(path, batch)).json);
+  expectProblem(await service.post(`${path}/batch`, batch[0]), 400, 'InvalidRequest', 'JSON array');
+});
+
 test('a batch has 0 to 1,000 items', async () => {
   expect((await service.post('/signature', [])).json).toEqual([]);
   expect((await service.post('/signature', Array(1000).fill({ query: '{a}' }))).json).toHaveLength(1000);
