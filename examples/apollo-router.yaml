@@ -1,12 +1,13 @@
-# For Apollo Router 2. A coprocessor cannot fail open: while the sidecar is down, the router fails its requests.
+# For Apollo Router 2, which starts with a coprocessor only under a GraphOS licence.
+# A coprocessor cannot fail open: while the sidecar is down, the router fails its requests.
 coprocessor:
+  # With SOCKET_PATH: unix:///run/graphql-signature/socket?path=/gateway/apollo
   url: http://127.0.0.1:7070/gateway/apollo
   timeout: 1s
   supergraph:
     request:
+      # No context: the sidecar needs none, and it holds the client's JWT claims.
       body: true
-      # Some versions delete the entries that a reply lacks, even those they did not send.
-      context: all
 
 telemetry:
   instrumentation:

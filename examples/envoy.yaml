@@ -11,24 +11,36 @@ static_resources:
               typed_config:
                 "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
                 stat_prefix: graphql
+                # For subscriptions: a WebSocket is passed through, and a quiet stream stays open.
+                upgrade_configs: [{ upgrade_type: websocket }]
+                stream_idle_timeout: 3600s
                 route_config:
                   virtual_hosts:
                     - name: graphql
                       domains: ["*"]
                       routes:
                         - match: { prefix: / }
-                          route: { cluster: graphql_server }
+                          # The default would end a stream of events after 15 s.
+                          route: { cluster: graphql_server, timeout: 0s }
                 http_filters:
-                  # When the sidecar is down nothing overwrites a forged header, so remove them first.
+                  # These values replace any that a client forged, and stand when the sidecar does not answer.
                   - name: envoy.filters.http.header_mutation
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
                       mutations:
                         request_mutations:
-                          - remove: x-graphql-signature
-                          - remove: x-graphql-operation-type
-                          - remove: x-graphql-operation-name
-                          - remove: x-graphql-signature-error
+                          - append:
+                              header: { key: x-graphql-signature, value: "-" }
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
+                          - append:
+                              header: { key: x-graphql-operation-type, value: "-" }
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
+                          - append:
+                              header: { key: x-graphql-operation-name, value: "-" }
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
+                          - append:
+                              header: { key: x-graphql-signature-error, value: Unavailable }
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
                   - name: envoy.filters.http.ext_authz
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
@@ -41,11 +53,15 @@ static_resources:
                         patterns:
                           - exact: content-type
                           - exact: content-encoding
+                      # Envoy would send this one whatever is allowed.
+                      disallowed_headers:
+                        patterns:
+                          - exact: authorization
                       http_service:
                         server_uri:
                           uri: http://127.0.0.1:7070
                           cluster: graphql_signature
-                          timeout: 0.25s
+                          timeout: 0.5s
                         path_prefix: /gateway/headers
                         authorization_response:
                           allowed_upstream_headers:
@@ -65,6 +81,12 @@ static_resources:
                     socket_address: { address: 127.0.0.1, port_value: 4000 }
     - name: graphql_signature
       connect_timeout: 0.1s
+      typed_extension_protocol_options:
+        envoy.extensions.upstreams.http.v3.HttpProtocolOptions:
+          "@type": type.googleapis.com/envoy.extensions.upstreams.http.v3.HttpProtocolOptions
+          # Below the sidecar's KEEP_ALIVE_MS, so that Envoy is the one to close.
+          common_http_protocol_options: { idle_timeout: 60s }
+          explicit_http_config: { http_protocol_options: {} }
       load_assignment:
         cluster_name: graphql_signature
         endpoints:

@@ -3,13 +3,14 @@ kind: Deployment
 metadata:
   name: gateway
 spec:
-  # The sidecar keeps no state, so it scales with the gateway.
+  # The sidecar needs no shared state, so it scales with the gateway.
   replicas: 2
   selector:
     matchLabels: { app: gateway }
   template:
     metadata:
-      labels: { app: gateway }
+      # The alert GraphqlSignatureDown finds the pod by the second label, whatever its job is called.
+      labels: { app: gateway, graphql-signature: sidecar }
       annotations:
         prometheus.io/scrape: "true"
         prometheus.io/port: "7070"

@@ -1,25 +1,77 @@
-# Dynamic configuration, for Traefik 3.3 or later.
-# forwardAuth cannot fail open: while the sidecar is down, Traefik answers 500.
+# Dynamic configuration, for Traefik 3.7, beside traefik-static.yaml.
+# forwardAuth cannot fail open, and waits 30 s for a hung service. So it calls a second router of Traefik's own,
+# which waits half a second and turns any failure into a 200.
 http:
+  routers:
+    # forwardAuth allocates its whole maxBodySize for each request, so the usual, small ones have a router of their own.
+    graphql:
+      entryPoints: [web]
+      rule: Path(`/graphql`) && (Method(`GET`) || Method(`OPTIONS`) || HeaderRegexp(`Content-Length`, `^[0-9]{1,5}$`))
+      middlewares: [graphql-signature]
+      service: graphql-server
+    graphql-large:
+      entryPoints: [web]
+      rule: Path(`/graphql`)
+      middlewares: [graphql-signature-large]
+      service: graphql-server
+    graphql-signature:
+      entryPoints: [signature]
+      rule: Path(`/gateway/headers`)
+      middlewares: [fail-open]
+      service: graphql-signature
+
   middlewares:
     graphql-signature:
-      forwardAuth:
-        address: http://127.0.0.1:7070/gateway/headers
-        # No maxBodySize: past it, Traefik would refuse the client's request with 401.
+      forwardAuth: &sidecar
+        address: http://127.0.0.1:7071/gateway/headers
+        trustForwardHeader: false
         forwardBody: true
+        maxBodySize: 100000
+        maxResponseBodySize: 4096
         authRequestHeaders: [Content-Type, Content-Encoding]
         authResponseHeaders:
           - x-graphql-signature
           - x-graphql-operation-type
           - x-graphql-operation-name
           - x-graphql-signature-error
-  routers:
-    graphql:
-      rule: Path(`/graphql`)
-      middlewares: [graphql-signature]
-      service: graphql-server
+    graphql-signature-large:
+      forwardAuth:
+        <<: *sidecar
+        # Traefik holds a body in memory, and refuses a larger one with 401.
+        maxBodySize: 33554432
+    fail-open:
+      errors:
+        status: ["400-599"]
+        statusRewrites:
+          "400-599": 200
+        service: unavailable
+        query: /
+    unavailable:
+      headers:
+        customResponseHeaders:
+          x-graphql-signature: "-"
+          x-graphql-operation-type: "-"
+          x-graphql-operation-name: "-"
+          x-graphql-signature-error: Unavailable
+
   services:
     graphql-server:
       loadBalancer:
         servers:
           - url: http://127.0.0.1:4000
+    graphql-signature:
+      loadBalancer:
+        serversTransport: graphql-signature
+        servers:
+          - url: http://127.0.0.1:7070
+    unavailable:
+      middlewares: [unavailable]
+      weighted:
+        services:
+          - name: noop@internal
+
+  serversTransports:
+    graphql-signature:
+      forwardingTimeouts:
+        dialTimeout: 100ms
+        responseHeaderTimeout: 500ms

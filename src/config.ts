@@ -110,6 +110,12 @@ export const SETTINGS = {
     integer(100, 3_600_000),
     'time to send a request or read a reply',
   ),
+  keepAliveMs: setting(
+    'KEEP_ALIVE_MS',
+    120_000,
+    integer(100, 86_400_000),
+    'time after which an idle connection is closed',
+  ),
   shutdownDelayMs: setting('SHUTDOWN_DELAY_MS', 0, integer(0, 3_600_000), 'time to keep serving after SIGTERM'),
   shutdownTimeoutMs: setting(
     'SHUTDOWN_TIMEOUT_MS',

@@ -8,7 +8,9 @@ from urllib.request import Request, urlopen
 
 url = sys.argv[2] if len(sys.argv) > 2 else "http://127.0.0.1:7070"
 body = json.dumps({"document": Path(sys.argv[1]).read_text(encoding="utf-8")})
-request = Request(f"{url}/signature", body.encode(), {"Content-Type": "application/json"})
+request = Request(
+    f"{url}/signature", body.encode(), {"Content-Type": "application/json"}
+)
 
 try:
     with urlopen(request, timeout=5) as reply:

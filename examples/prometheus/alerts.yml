@@ -2,7 +2,13 @@ groups:
   - name: graphql-signature
     rules:
       - alert: GraphqlSignatureDown
-        expr: up{job="graphql-signature"} == 0
+        # By its job, by the Kubernetes manifest's label, or by having been this service within the hour.
+        expr: >
+          (
+            up{job="graphql-signature"}
+            or up{graphql_signature="sidecar"}
+            or up and on (job, instance) last_over_time(graphql_signature_build_info[1h])
+          ) == 0
         for: 2m
         annotations:
           summary: "{{ $labels.instance }} does not answer."

@@ -76,13 +76,18 @@ function routedUrl(url: string): string {
   return url.replace(/^(\/(?!docs\/)[^?]+)\/(?=$|\?)/, '$1');
 }
 
-function createFastify({ requestTimeoutMs }: Config, failures: Failures, meter: RequestMeter): FastifyInstance {
+function createFastify(
+  { requestTimeoutMs, keepAliveMs }: Config,
+  failures: Failures,
+  meter: RequestMeter,
+): FastifyInstance {
   // `Transfers` ends a stalled body first, so that its route can answer. Node's timeout catches the rest.
   const requestTimeout = 2 * requestTimeoutMs + 2 * SWEEP_INTERVAL_MS;
   const app = fastify({
     // Fastify's own log lines quote URLs and packets, which hold documents.
     logger: false,
     requestTimeout,
+    keepAliveTimeout: keepAliveMs,
     connectionTimeout: 2 * requestTimeout,
     http: {
       headersTimeout: requestTimeoutMs,

@@ -4,7 +4,9 @@
 set -euo pipefail
 image=$1 node=$2 root=$3/root
 
+# shellcheck source=/dev/null
 suite=$(. /etc/os-release && echo "$VERSION_CODENAME")
+# shellcheck disable=SC2016 # The field is apt's, not the shell's.
 mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $suite" 'Origin: Debian' | sed -n 1p)
 debootstrap --variant=minbase "$suite" "$root" "$mirror"
 

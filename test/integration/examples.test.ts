@@ -14,9 +14,13 @@ describe.each([
   ['python3', 'signature.py'],
   ['java', 'Signature.java'],
   ['node', 'signature.mjs'],
+  ['go run', 'signature.go'],
 ])('the %s client', (program, script) => {
   async function runOn(file: string) {
-    const { exited, output } = launch([program, `examples/clients/${script}`, file, service.url]);
+    const { exited, output } = launch([...program.split(' '), `examples/clients/${script}`, file, service.url], {
+      GOCACHE: `${ROOT}.tools/go-cache`,
+      GOTOOLCHAIN: 'local',
+    });
     return [await exited, output()];
   }
 
@@ -29,35 +33,7 @@ describe.each([
   });
 });
 
-// These gateways are not run. The requests are shaped as their documentation says, and sent where each file points.
-
-const ourHeaders = (headers: object) => Object.keys(headers).filter((name) => name.startsWith('x-graphql-'));
-
-test('Envoy', async () => {
-  const [listener] = parse(read('envoy.yaml')).static_resources.listeners;
-  const [mutation, authorization] = listener.filter_chains[0].filters[0].typed_config.http_filters;
-  const { http_service, failure_mode_allow } = authorization.typed_config;
-  const { status, headers } = await service.post(
-    `${http_service.path_prefix}/graphql`,
-    { query },
-    { 'x-envoy-auth-partial-body': 'false' },
-  );
-  expect([status, headers['x-graphql-signature'], failure_mode_allow]).toEqual([200, signature(query), true]);
-  expect(mutation.typed_config.mutations.request_mutations).toEqual(ourHeaders(headers).map((remove) => ({ remove })));
-});
-
-test('Traefik', async () => {
-  const { address, authResponseHeaders } = parse(read('traefik.yaml')).http.middlewares['graphql-signature']
-    .forwardAuth;
-  const { headers } = await service.request(
-    'GET',
-    new URL(address).pathname,
-    { query },
-    { 'x-forwarded-uri': '/graphql' },
-  );
-  expect([headers['x-graphql-signature'], ourHeaders(headers)]).toEqual([signature(query), authResponseHeaders]);
-});
-
+// The router needs a licence, so it is not run. The request is shaped as its documentation says.
 test('Apollo Router', async () => {
   const { coprocessor, telemetry } = parse(read('apollo-router.yaml'));
   const envelope = {
@@ -66,7 +42,6 @@ test('Apollo Router', async () => {
     control: 'continue',
     id: 'a',
     body: { query },
-    context: { entries: {} },
   };
   const { json } = await service.post(new URL(coprocessor.url).pathname, envelope);
   const key = telemetry.instrumentation.spans.supergraph.attributes['graphql.signature'].response_context;

@@ -3,6 +3,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { freePort, launch, ROOT, type Running, until } from '../support/process.js';
 import { useService } from '../support/service.js';
 
@@ -61,4 +62,36 @@ test('each alert watches series that exist', async () => {
   const { groups } = await api('rules');
   expect(groups[0].rules).toHaveLength(5);
   for (const { query } of groups[0].rules) await until(query, () => hasData(query.replace(/ (>|==) [\d.]+$/, '')));
+});
+
+test('the alert for a service that is down fires under any job, and only for this service', () => {
+  const [label] = Object.entries(
+    parse(readFileSync(`${ROOT}examples/kubernetes.yaml`, 'utf8')).spec.template.metadata.labels,
+  ).slice(-1);
+  const targets = [
+    { job: 'graphql-signature', instance: 'a' },
+    { job: 'kubernetes-pods', instance: 'b', [label[0].replaceAll('-', '_')]: label[1] },
+    { job: 'kubernetes-pods', instance: 'c' },
+    { job: 'kubernetes-pods', instance: 'a stranger' },
+  ];
+  const series = (name: string, labels: object) =>
+    `${name}{${Object.entries(labels).map(([key, value]) => `${key}="${value}"`)}}`;
+  const input_series = [
+    ...targets.map((labels) => ({ series: series('up', labels), values: '1 0x20' })),
+    { series: series('graphql_signature_build_info', targets[2]), values: '1 stale' },
+  ];
+  const exp_alerts = targets
+    .slice(0, 3)
+    .map((labels) => ({ exp_labels: labels, exp_annotations: { summary: `${labels.instance} does not answer.` } }));
+  const tests = [
+    {
+      interval: '1m',
+      input_series,
+      alert_rule_test: [{ eval_time: '15m', alertname: 'GraphqlSignatureDown', exp_alerts }],
+    },
+  ];
+  writeFileSync(join(folder, 'test.yml'), JSON.stringify({ rule_files: ['alerts.yml'], tests }));
+  expect(execFileSync('promtool', ['test', 'rules', join(folder, 'test.yml')], { encoding: 'utf8' })).toContain(
+    'SUCCESS',
+  );
 });

@@ -4,6 +4,7 @@ import { chmodSync, copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort, launch, ROOT, until } from './process.js';
+import { tool } from './tools.js';
 
 export interface Addresses {
   server: string;
@@ -11,7 +12,7 @@ export interface Addresses {
 }
 
 /** `example` gives a file's text with the addresses filled in. Returns the command. */
-type Prepare = (example: (name: string) => string, folder: string, port: number) => string[];
+type Prepare = (example: (name: string) => string, folder: string, port: number) => string[] | Promise<string[]>;
 
 function save(folder: string, name: string, text: string): string {
   writeFileSync(join(folder, name), text);
@@ -31,9 +32,33 @@ const PREPARE = {
     const file = save(folder, 'nginx.conf', `${main} pid ${folder}/pid; http { ${paths.join(' ')}\n${site} }`);
     return ['/usr/sbin/nginx', '-e', 'stderr', '-c', file];
   },
+  Envoy(example, folder, port) {
+    const listening = example('envoy.yaml').replace(
+      'address: 0.0.0.0, port_value: 8080',
+      `address: 127.0.0.1, port_value: ${port}`,
+    );
+    const flags = ['--log-level', 'warn', '--concurrency', '1', '--disable-hot-restart'];
+    return [tool('python/bin/envoy'), ...flags, '--config-path', save(folder, 'envoy.yaml', listening)];
+  },
+  async Traefik(example, folder, port) {
+    const inner = `127.0.0.1:${await freePort()}`;
+    const placed = (name: string) =>
+      example(name)
+        .replace('0.0.0.0:8080', `127.0.0.1:${port}`)
+        .replaceAll('127.0.0.1:7071', inner)
+        .replace('/etc/traefik', folder);
+    const quiet =
+      'global: { checkNewVersion: false, sendAnonymousUsage: false }\nlog: { level: WARN, noColor: true }\n';
+    save(folder, 'traefik.yaml', placed('traefik.yaml'));
+    return [
+      tool('python/bin/traefik'),
+      `--configFile=${save(folder, 'static.yaml', quiet + placed('traefik-static.yaml'))}`,
+    ];
+  },
 } satisfies Record<string, Prepare>;
 
 export type GatewayName = keyof typeof PREPARE;
+export const GATEWAY_NAMES = Object.keys(PREPARE) as GatewayName[];
 
 /** `edit` may change the example first. */
 export async function startGateway(name: GatewayName, { server, sidecar }: Addresses, edit = (text: string) => text) {
@@ -43,14 +68,18 @@ export async function startGateway(name: GatewayName, { server, sidecar }: Addre
   const example = (file: string) =>
     edit(readFileSync(`${ROOT}examples/${file}`, 'utf8'))
       .replaceAll('127.0.0.1:4000', server)
-      .replaceAll('127.0.0.1:7070', sidecar);
-  const running = launch(PREPARE[name](example, folder, port));
+      .replaceAll('127.0.0.1:7070', sidecar)
+      .replace('port_value: 4000', `port_value: ${server.split(':')[1]}`)
+      .replace('port_value: 7070', `port_value: ${sidecar.split(':')[1]}`);
+  const running = launch(await PREPARE[name](example, folder, port));
   const url = `http://127.0.0.1:${port}`;
   await until(name, async () => {
     if (running.child.exitCode !== null) throw new Error(running.output());
     return (await fetch(`${url}/graphql?query=%7B__typename%7D`).catch(() => undefined))?.ok;
   });
   const stop = async () => {
+    // Traefik would wait for open streams.
+    if (name === 'Traefik') running.child.kill('SIGKILL');
     await running.stop();
     rmSync(folder, { recursive: true });
   };

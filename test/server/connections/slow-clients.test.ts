@@ -1,8 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { readConfig } from '../../../src/config.js';
 import { Transfers } from '../../../src/server/connections/transfers.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
-const service = useService({ REQUEST_TIMEOUT_MS: '300' });
+const service = useService({ REQUEST_TIMEOUT_MS: '300', KEEP_ALIVE_MS: '1000' });
 
 afterEach(() => vi.useRealTimers());
 
@@ -17,6 +18,13 @@ test.each([
   ['after declaring a huge body', rawPost('/signature', '{a', 1e10), /^HTTP\/1.1 413 /],
 ])('a client that stalls %s is answered and dropped', async (_, bytes, reply) => {
   expect(await (await rawClient(service.url, bytes)).closed).toMatch(reply);
+});
+
+test("an idle connection is closed after KEEP_ALIVE_MS, which by default outlasts Go's 90 s", async () => {
+  expect(await (await rawClient(service.url, rawPost('/signature', '{a}'))).closed).toContain(
+    'Keep-Alive: timeout=1\r\n',
+  );
+  expect(readConfig({}).keepAliveMs).toBeGreaterThan(90_000);
 });
 
 test('pipelined requests are answered in order', async () => {

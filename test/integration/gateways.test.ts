@@ -1,0 +1,185 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer, type IncomingHttpHeaders } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { createClient as createEventClient } from 'graphql-sse';
+import { createClient as createSocketClient } from 'graphql-ws';
+import { describe, expect, test } from 'vitest';
+import WebSocket from 'ws';
+import { signature } from '../../src/index.js';
+import { GATEWAY_NAMES, startGateway } from '../support/gateways.js';
+import { COSTLY } from '../support/hostile.js';
+import { byHash, registering } from '../support/persisted.js';
+import { metric, startServer, until } from '../support/process.js';
+import { JSON_HEADERS, send } from '../support/service.js';
+import { useStack } from './support/stack.js';
+
+const query = 'query Greet($name: String) { hello(name: $name) }';
+const NAMES = ['signature', 'operation-type', 'operation-name', 'signature-error'].map((name) => `x-graphql-${name}`);
+const FORGED = Object.fromEntries(NAMES.map((name) => [name, 'forged']));
+const SIGNED = [signature(query), 'query', 'Greet', '-'];
+const failed = (code: string) => ['-', '-', '-', code];
+const valuesOf = (headers: IncomingHttpHeaders = {}) => NAMES.map((name) => headers[name]);
+
+describe.each(GATEWAY_NAMES)('%s', (name) => {
+  const stack = useStack(name);
+  const told = () => valuesOf(stack.server.received.at(-1)?.headers);
+  const post = (body: unknown) => send(stack.gateway.url, '/graphql', body, { headers: FORGED });
+  const get = (parameters: Record<string, string>, body = '') =>
+    send(stack.gateway.url, `/graphql?${new URLSearchParams(parameters)}`, body, {
+      method: 'GET',
+      headers: { ...JSON_HEADERS, ...FORGED },
+    });
+  const greet = async () => expect((await post({ query })).json).toEqual({ data: { hello: 'hi you' } });
+
+  test('starts without a warning about the configuration', () => {
+    expect(
+      stack.gateway
+        .output()
+        .split('\n')
+        .filter((line) => /graphql-signature|deprecated|not configured|\b(ERR|error)\b/.test(line)),
+    ).toEqual([]);
+  });
+
+  test.each([
+    ['small', 100, SIGNED],
+    ["larger than the gateway's buffer", 250_000, SIGNED],
+    ['too large for the sidecar', 2_500_000, failed('BodyTooLarge')],
+  ])('a POST that is %s arrives whole, and forged headers do not', async (_, length, expected) => {
+    expect((await post({ query, variables: { name: 'é'.repeat(length) } })).json.data).toEqual({
+      hello: `hi ${length}`,
+    });
+    expect(told()).toEqual(expected);
+    const [{ httpVersion, headers }] = stack.server.received;
+    expect(httpVersion).toBe('1.1');
+    if (name === 'nginx') expect(headers['x-forwarded-for']).toBe('127.0.0.1');
+  });
+
+  test('a GET is signed from its own URL, not a forged one', async () => {
+    const headers = { 'x-forwarded-uri': '/?query={forged}', 'x-envoy-auth-partial-body': 'true' };
+    await send(stack.gateway.url, `/graphql?${new URLSearchParams({ query })}`, '', { method: 'GET', headers });
+    expect(told()).toEqual(SIGNED);
+  });
+
+  test('a batch', async () => {
+    expect((await post([{ query }, { query: '{' }])).json).toHaveLength(2);
+    expect(told()).toEqual(SIGNED.map((value, index) => `${value},${failed('SyntaxError')[index]}`));
+  });
+
+  test('a persisted query', async () => {
+    await post(registering(query));
+    expect((await get({ extensions: JSON.stringify(byHash(query).extensions) })).json.data).toEqual({
+      hello: 'hi you',
+    });
+    expect(told()).toEqual(SIGNED);
+  });
+
+  test('an upload of 10 MB', async () => {
+    const mutation = 'mutation Size($file: Upload!) { size(file: $file) }';
+    const body = new FormData();
+    body.append('operations', JSON.stringify({ query: mutation, variables: { file: null } }));
+    body.append('map', '{"0":["variables.file"]}');
+    body.append('0', new Blob([Buffer.alloc(10 * 2 ** 20, 0xfe)]));
+    expect(await (await fetch(stack.endpoint, { method: 'POST', body })).json()).toEqual({
+      data: { size: 10 * 2 ** 20 },
+    });
+    expect(told()).toEqual([signature(mutation), 'mutation', 'Size', '-']);
+  });
+
+  test('a decoy body is not signed', async () => {
+    expect((await get({ query }, '{"query":"query Decoy{other}"}')).json.data).toEqual({ hello: 'hi you' });
+    expect(told()).toEqual(failed('ConflictingOperations'));
+  });
+
+  test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {
+    const subscription = { query: 'subscription Ticks { ticks(count: 2, everyMs: 17000) }' };
+    const clients = [
+      createSocketClient({ url: stack.endpoint.replace('http', 'ws'), webSocketImpl: WebSocket, retryAttempts: 0 }),
+      createEventClient({ url: stack.endpoint, retryAttempts: 0 }),
+    ];
+    const order: unknown[] = [];
+    await Promise.all(
+      clients.map(async (client) => {
+        for await (const { data } of client.iterate(subscription)) order.push(data?.ticks);
+        await client.dispose();
+      }),
+    );
+    expect(order).toEqual([1, 1, 2, 2]);
+    expect(stack.server.received.map(({ headers }) => valuesOf(headers)).sort()).toEqual([
+      failed('-'),
+      [signature(subscription.query), 'subscription', 'Ticks', '-'],
+    ]);
+  });
+
+  test('under a flood of costly documents, every ordinary request is signed', async () => {
+    let isFlooding = true;
+    // The server refuses these at once, for their variables, so only the sidecar works on them.
+    const flood = async (client: number) => {
+      for (let count = 0; isFlooding && count < 1000; count++)
+        await post({ query: `${COSTLY} # ${client} ${count}`, variables: 1 });
+    };
+    const flooders = Array.from({ length: 16 }, (_, client) => flood(client));
+    await until('overload', () => metric(stack.sidecar.url, 'graphql_signature_errors_total{code="Overloaded"}'));
+    for (let count = 0; count < 100; count++) await greet();
+    isFlooding = false;
+    await Promise.all(flooders);
+    expect(stack.server.ran.map(({ headers }) => valuesOf(headers))).toEqual(Array(100).fill(SIGNED));
+  });
+
+  test('no request fails while the sidecar hangs, is killed and is restarted under load', async () => {
+    let isLoading = true;
+    const load = async () => {
+      for (let count = 0; isLoading && count < 20_000; count++) await greet();
+    };
+    const clients = Promise.all(Array.from({ length: 16 }, load));
+    const expectSoon = (values: string[]) => {
+      const from = stack.server.ran.length;
+      const count = () =>
+        stack.server.ran.slice(from).filter(({ headers }) => String(valuesOf(headers)) === String(values)).length;
+      return Promise.race([until(String(values), () => count() > 32), clients]);
+    };
+    try {
+      await expectSoon(SIGNED);
+      for (const [signal, values] of [
+        ['SIGSTOP', failed('Unavailable')],
+        ['SIGCONT', SIGNED],
+        ['SIGKILL', failed('Unavailable')],
+      ] as const) {
+        stack.sidecar.child.kill(signal);
+        await expectSoon([...values]);
+      }
+      stack.sidecar = await startServer({ PORT: new URL(stack.sidecar.url).port });
+      await expectSoon(SIGNED);
+    } finally {
+      isLoading = false;
+      await clients;
+    }
+    expect(new Set(stack.server.ran.map(({ headers }) => String(valuesOf(headers))))).toEqual(
+      new Set([SIGNED, failed('Unavailable')].map(String)),
+    );
+  });
+
+  test("the sidecar gets none of the client's credentials", async () => {
+    const seen: IncomingHttpHeaders[] = [];
+    const spy = createServer((request, response) => response.end(void seen.push(request.headers)));
+    await once(spy.listen(0, '127.0.0.1'), 'listening');
+    const gateway = await startGateway(name, {
+      server: stack.server.address,
+      sidecar: `127.0.0.1:${(spy.address() as AddressInfo).port}`,
+    });
+    await send(
+      gateway.url,
+      '/graphql',
+      { query },
+      { headers: { authorization: 'SECRET', cookie: 'a=SECRET', 'x-api-key': 'SECRET' } },
+    );
+    await gateway.stop();
+    spy.close();
+    expect(seen.at(-1)?.['content-type']).toBe('application/json');
+    expect(JSON.stringify(seen)).not.toContain('SECRET');
+  });
+
+  test.runIf(name === 'nginx')('the signature is logged', () => {
+    expect(readFileSync(`${stack.gateway.folder}/graphql.log`, 'utf8')).toContain(signature(query));
+  });
+});
