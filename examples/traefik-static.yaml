@@ -2,8 +2,7 @@
 entryPoints:
   web:
     address: 0.0.0.0:8080
-    http: &strict
-      # Or x_graphql_signature would forge our header for a CGI, WSGI or PHP server.
+    http: &strict # Or x_graphql_signature would forge our header for a CGI, WSGI or PHP server.
       aliasHeadersStrategy: delete
   # Traefik calls the sidecar through itself, here: see traefik.yaml.
   signature:

@@ -20,7 +20,7 @@ import { addDocsRoutes } from './routes/docs.js';
 import { addGatewayApolloRoute } from './routes/gateway-apollo.js';
 import { addGatewayHeadersRoute, GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { addMonitoringRoutes } from './routes/monitoring.js';
-import { addPlaygroundRoutes } from './routes/playground.js';
+import { addPageRoutes } from './routes/pages.js';
 import { addSignatureRoutes } from './routes/signature.js';
 import { send, sendProblem } from './send.js';
 
@@ -59,7 +59,7 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   addGatewayHeadersRoute(app, config, transfers, signer);
   addGatewayApolloRoute(app, config, transfers, signer);
   addMonitoringRoutes(app, lifecycle, metrics.registry, failures);
-  addPlaygroundRoutes(app, config.defaultAlgorithm);
+  addPageRoutes(app, config.defaultAlgorithm);
   return { app, lifecycle };
 }
 

@@ -1,6 +1,6 @@
+import { copyText, create, find } from '../shared/dom.js';
 import { isResult, normalize, type Problem, type Reply, type Request, routeUrl } from './api.js';
 import { curlCommand } from './curl.js';
-import { copyText, create, find } from './dom.js';
 
 const TYPING_PAUSE_MS = 120;
 const COPIED_NOTICE_MS = 2000;

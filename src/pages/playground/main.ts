@@ -1,6 +1,6 @@
+import { differenceRows } from '../shared/difference.js';
+import { find } from '../shared/dom.js';
 import { isResult } from './api.js';
-import { differenceRows } from './difference.js';
-import { find } from './dom.js';
 import { Editor } from './editor.js';
 
 const EXAMPLE_A = `query Profile($id: ID!) {

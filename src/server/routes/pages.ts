@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/index.js';
 
 /** By way of the package's root, so that it is found from `src` too. */
-const BUILT_FILES = new URL('../../../dist/playground/', import.meta.url);
+const BUILT_FILES = new URL('../../../dist/pages/', import.meta.url);
 const DIFF_LIBRARY = new URL(
   'dist/diff.min.js',
   pathToFileURL(createRequire(import.meta.url).resolve('diff/package.json')),
@@ -31,16 +31,25 @@ function algorithmOptions(selected: AlgorithmName): string {
   return ALGORITHM_NAMES.map((name) => `<option${name === selected ? ' selected' : ''}>${name}</option>`).join('');
 }
 
-export function addPlaygroundRoutes(app: FastifyInstance, defaultAlgorithm: AlgorithmName): void {
-  const serve = (path: string, type: string, content: string | Buffer): void => {
-    app.get(path, (_request, reply) => {
-      reply.headers(HEADERS).type(type).send(content);
-    });
+function read(path: string): Buffer {
+  return readFileSync(new URL(path, BUILT_FILES));
+}
+
+function sendFile(reply: FastifyReply, extension: string, content: string | Buffer): void {
+  reply.headers(HEADERS).type(TYPES[extension]).send(content);
+}
+
+export function addPageRoutes(app: FastifyInstance, defaultAlgorithm: AlgorithmName): void {
+  const serve = (path: string, content: string | Buffer): void => {
+    app.get(path, (_request, reply) => sendFile(reply, extname(path) || '.html', content));
   };
-  const page = readFileSync(new URL('index.html', BUILT_FILES), 'utf8');
-  serve('/', TYPES['.html'], page.replace('<!-- algorithms -->', algorithmOptions(defaultAlgorithm)));
-  serve('/playground/diff.js', TYPES['.js'], readFileSync(DIFF_LIBRARY));
-  for (const name of readdirSync(BUILT_FILES).filter((file) => file !== 'index.html')) {
-    serve(`/playground/${name}`, TYPES[extname(name)], readFileSync(new URL(name, BUILT_FILES)));
+  serve(
+    '/',
+    read('playground/index.html').toString().replace('<!-- algorithms -->', algorithmOptions(defaultAlgorithm)),
+  );
+  serve('/playground/diff.js', readFileSync(DIFF_LIBRARY));
+  for (const folder of readdirSync(BUILT_FILES)) {
+    const names = readdirSync(new URL(folder, BUILT_FILES)).filter((name) => /\.(css|js|svg)$/.test(name));
+    for (const name of names) serve(`/${folder}/${name}`, read(`${folder}/${name}`));
   }
 }
