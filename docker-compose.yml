@@ -4,6 +4,8 @@ services:
     # The service has no authentication, so it is published on loopback only.
     ports: ["127.0.0.1:7070:7070"]
     environment:
+      # From inside the container, the host's own browser is no local peer.
+      OPERATIONS_ACCESS: all
       REDIS_URL: ${REDIS_URL:-}
     read_only: true
     cap_drop: [ALL]

@@ -172,6 +172,7 @@ components:
             - SyntaxError
             - NotExecutable
             - ConflictingOperations
+            - Forbidden
             - NotFound
             - MethodNotAllowed
             - RequestTimeout
@@ -279,6 +280,133 @@ components:
               additionalProperties: true
               type: object
               properties: {}
+    OperationEntry:
+      type: object
+      required:
+        - signature
+        - algorithm
+        - operationType
+        - names
+        - count
+        - firstSeen
+        - lastSeen
+        - summary
+      properties:
+        signature:
+          pattern: ^[0-9a-f]{64}$
+          description: The BLAKE3 hash of the normalized text.
+          type: string
+        algorithm:
+          type: string
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+        operationType:
+          type: string
+          enum:
+            - query
+            - mutation
+            - subscription
+        names:
+          maxItems: 5
+          description: The first that clients gave it.
+          type: array
+          items:
+            type: string
+        count:
+          description: Never too high.
+          type: integer
+        firstSeen:
+          format: date-time
+          description: When it entered the table.
+          type: string
+        lastSeen:
+          format: date-time
+          description: Its latest request.
+          type: string
+        summary:
+          description: Its top-level fields.
+          type: string
+    OperationDetail:
+      type: object
+      required:
+        - signature
+        - algorithm
+        - operationType
+        - names
+        - count
+        - firstSeen
+        - lastSeen
+        - summary
+        - normalized
+      properties:
+        signature:
+          pattern: ^[0-9a-f]{64}$
+          description: The BLAKE3 hash of the normalized text.
+          type: string
+        algorithm:
+          type: string
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+        operationType:
+          type: string
+          enum:
+            - query
+            - mutation
+            - subscription
+        names:
+          maxItems: 5
+          description: The first that clients gave it.
+          type: array
+          items:
+            type: string
+        count:
+          description: Never too high.
+          type: integer
+        firstSeen:
+          format: date-time
+          description: When it entered the table.
+          type: string
+        lastSeen:
+          format: date-time
+          description: Its latest request.
+          type: string
+        summary:
+          description: Its top-level fields.
+          type: string
+        normalized:
+          description: For an algorithm that keeps values, the `structural` text.
+          type: string
+        truncated:
+          description: Whether the text was cut at 32 KiB.
+          type: boolean
+    OperationList:
+      type: object
+      required:
+        - since
+        - total
+        - other
+        - operations
+      properties:
+        since:
+          format: date-time
+          description: When this process started.
+          type: string
+        total:
+          description: Signed requests, with each item of a batch.
+          type: integer
+        other:
+          description: Those that no listed entry counts.
+          type: integer
+        operations:
+          type: array
+          items:
+            $ref: "#/components/schemas/OperationEntry"
     Health:
       type: object
       required:
@@ -1154,6 +1282,152 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+  /operations:
+    get:
+      operationId: listOperations
+      summary: The operations that make up the traffic
+      tags:
+        - Operations
+      description: Of this process, and only for local callers unless
+        OPERATIONS_ACCESS is `all`.
+      parameters:
+        - schema:
+            minimum: 0
+            default: 100
+            type: integer
+          in: query
+          name: limit
+          required: false
+        - schema:
+            type: string
+            enum:
+              - count
+              - firstSeen
+              - lastSeen
+          in: query
+          name: sort
+          required: false
+          description: The most or latest first; `count` unless given.
+        - schema:
+            maxLength: 200
+            type: string
+          in: query
+          name: search
+          required: false
+          description: A signature's start, or part of a name or field.
+      responses:
+        "200":
+          description: The counts and `other` add up to `total`.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationList"
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "403":
+          description: "`Forbidden`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: Forbidden
+                detail: The cause, and what to do about it.
+                status: 403
+                title: Forbidden
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+  /operations/{signature}:
+    get:
+      operationId: getOperation
+      summary: The text behind a signature
+      tags:
+        - Operations
+      parameters:
+        - schema:
+            pattern: ^[0-9a-f]{64}$
+            type: string
+          in: path
+          name: signature
+          required: true
+          description: The BLAKE3 hash of the normalized text.
+      responses:
+        "200":
+          description: Its entry.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationDetail"
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "403":
+          description: "`Forbidden`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: Forbidden
+                detail: The cause, and what to do about it.
+                status: 403
+                title: Forbidden
+        "404":
+          description: "`NotFound`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: NotFound
+                detail: The cause, and what to do about it.
+                status: 404
+                title: Not Found
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
 servers:
   - url: http://127.0.0.1:7070
     description: With default settings.
@@ -1163,5 +1437,7 @@ tags:
     description: For programs and people.
   - name: Gateways
     description: For a gateway that forwards its client's request.
+  - name: Operations
+    description: What has been signed.
   - name: Monitoring
     description: For probes and Prometheus.

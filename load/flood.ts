@@ -9,6 +9,7 @@ import { type Running, startServer } from '../test/support/process.js';
 import { neverSeenRequest } from './documents.js';
 import { type FloodKind, floodKinds } from './flood-kinds.js';
 import type { FloodOrder, FloodReport } from './flooder.js';
+import { fillTable, keepReading } from './readers.js';
 import { percentile, printMachine, printTable } from './report.js';
 
 // Usage: npm run load:flood [-- --connections 16 --seconds 1 --only REGEX --algorithm bluejay --path /normalize]
@@ -86,7 +87,9 @@ function row(title: string, results: Result[]): (string | number)[] {
 
 const { algorithm } = options;
 if (!isAlgorithmName(algorithm)) throw new Error(`There is no algorithm ${algorithm}.`);
-const server = await startServer({ DEFAULT_ALGORITHM: algorithm });
+const server = await startServer({ DEFAULT_ALGORITHM: algorithm, METRICS_MAX_OPERATIONS: '100' });
+await fillTable(server.url);
+const stopReading = keepReading(server.url);
 const flooder = fork(new URL('flooder.ts', import.meta.url), { serialization: 'advanced' });
 try {
   await once(flooder, 'message');
@@ -119,6 +122,7 @@ try {
     ],
   );
 } finally {
+  stopReading();
   flooder.kill();
   agent.destroy();
   await server.stop();

@@ -1,8 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import autocannon from 'autocannon';
 import { neverSeenRequest, PLACEHOLDER } from './documents.js';
 import { percentile } from './report.js';
@@ -57,7 +58,7 @@ export const withWrk: Generator = async (url, { body, isAlwaysNew }, seconds, co
   const script = fileURLToPath(new URL('wrk.lua', import.meta.url));
   const distinct = isAlwaysNew ? [PLACEHOLDER, String(++wrkRuns * 1e8)] : [];
   try {
-    const output = execFileSync('wrk', [
+    const { stdout } = await promisify(execFile)('wrk', [
       '-t1',
       `-c${connections}`,
       `-d${seconds}s`,
@@ -68,7 +69,7 @@ export const withWrk: Generator = async (url, { body, isAlwaysNew }, seconds, co
       file,
       ...distinct,
     ]);
-    return JSON.parse(output.toString().trim().split('\n').at(-1) ?? '');
+    return JSON.parse(stdout.trim().split('\n').at(-1) ?? '');
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -4,15 +4,17 @@ import { parseArgs } from 'node:util';
 import { MAIN, metric, ROOT, type Running, startServer } from '../test/support/process.js';
 import { HASH_REQUEST, neverSeenRequest, PAGE_REQUEST, REGISTERING_REQUEST } from './documents.js';
 import { type Generator, type Load, withAutocannon, withWrk } from './generators.js';
+import { fillTable, keepReading } from './readers.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
 
-// Usage: npm run load [-- --rounds 7 --seconds 2 --connections 32 --only wrk]. Needs Linux, for taskset and /proc.
+// Usage: npm run load [-- --rounds 7 --seconds 2 --connections 32 --only wrk --read]. Needs Linux, for taskset and /proc.
 
 const { values: options } = parseArgs({
   options: {
     rounds: { type: 'string', default: '7' },
     seconds: { type: 'string', default: '2' },
     connections: { type: 'string', default: '32' },
+    read: { type: 'boolean' },
     only: { type: 'string' },
   },
 });
@@ -63,7 +65,9 @@ async function compare(generate: Generator, ours: Running, bare: Running, load: 
 }
 
 execFileSync('taskset', ['--all-tasks', '--pid', '--cpu-list', '1', String(process.pid)]);
-const ours = await startServer({}, [...ON_SERVER_CORE, MAIN]);
+const ours = await startServer(options.read ? { METRICS_MAX_OPERATIONS: '100' } : {}, [...ON_SERVER_CORE, MAIN]);
+if (options.read) await fillTable(ours.url);
+const stopReading = options.read ? keepReading(ours.url) : undefined;
 let bare: Running | undefined;
 try {
   const replyTo = async ({ body }: Load): Promise<string> =>
@@ -91,5 +95,6 @@ try {
   }
   console.log('\nWhere a server is less than about 95% busy, the load generator was the limit.');
 } finally {
+  stopReading?.();
   await Promise.all([ours.stop(), bare?.stop()]);
 }

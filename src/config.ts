@@ -98,6 +98,24 @@ export const SETTINGS = {
     'memory for learned persisted queries',
   ),
   redisUrl: setting('REDIS_URL', null, redisUrl, 'where replicas share what they learn'),
+  operationsMax: setting(
+    'OPERATIONS_MAX',
+    5000,
+    integer(0, 100_000),
+    'entries in the table of operations; 0 turns it off',
+  ),
+  operationsAccess: setting(
+    'OPERATIONS_ACCESS',
+    'local',
+    oneOf(['local', 'all']),
+    'who may read that table: local, all',
+  ),
+  metricsMaxOperations: setting(
+    'METRICS_MAX_OPERATIONS',
+    0,
+    integer(0, 10_000),
+    'operations that get a series in /metrics',
+  ),
   gatewayWaitMs: setting(
     'GATEWAY_WAIT_MS',
     100,
@@ -136,5 +154,9 @@ export function readConfig(environment: NodeJS.ProcessEnv): Config {
     if (value === undefined) throw new StartupError(`${variable} must be ${expected}${given}.`);
     return [name, value];
   });
-  return Object.fromEntries(entries) as Config;
+  const config = Object.fromEntries(entries) as Config;
+  if (config.metricsMaxOperations > 0 && config.operationsMax === 0) {
+    throw new StartupError('METRICS_MAX_OPERATIONS needs the table of operations, but OPERATIONS_MAX is 0.');
+  }
+  return config;
 }

@@ -4,7 +4,7 @@ import { VERSION } from './version.js';
 
 function help(): string {
   const rows = Object.values(SETTINGS).map(
-    ({ variable, fallback, purpose }) => `  ${variable.padEnd(21)}${String(fallback ?? 'none').padEnd(12)}${purpose}`,
+    ({ variable, fallback, purpose }) => `  ${variable.padEnd(24)}${String(fallback ?? 'none').padEnd(12)}${purpose}`,
   );
   return [
     'Usage: graphql-signature [--help | --version]',

@@ -8,6 +8,7 @@ export const PROBLEM_STATUS = {
   SyntaxError: 400,
   NotExecutable: 400,
   ConflictingOperations: 400,
+  Forbidden: 403,
   NotFound: 404,
   MethodNotAllowed: 405,
   RequestTimeout: 408,
@@ -31,6 +32,7 @@ export const PROBLEM_CODES = Object.keys(PROBLEM_STATUS) as ProblemCode[];
 /** Written out, since Node's own phrases change between versions. */
 const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
   400: 'Bad Request',
+  403: 'Forbidden',
   404: 'Not Found',
   405: 'Method Not Allowed',
   408: 'Request Timeout',

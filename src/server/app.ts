@@ -2,6 +2,8 @@ import { METHODS } from 'node:http';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Logger } from 'pino';
 import { type Config, StartupError } from '../config.js';
+import { BusiestSeries } from '../operations/series.js';
+import { Traffic } from '../operations/traffic.js';
 import { Failures } from '../signing/failures.js';
 import { FileError } from '../signing/files/watch.js';
 import { problemReply } from '../signing/forms/reply.js';
@@ -13,13 +15,14 @@ import { servePipelinesInTurn } from './connections/pipelining.js';
 import { SWEEP_INTERVAL_MS, Transfers } from './connections/transfers.js';
 import { closeConnectionsWhenDraining, type Lifecycle } from './lifecycle.js';
 import { Metrics, UNMATCHED_ROUTE } from './metrics/metrics.js';
-import { addPersistedMetrics, addSigningMetrics } from './metrics/parts.js';
+import { addOperationMetrics, addPersistedMetrics, addSigningMetrics } from './metrics/parts.js';
 import { RequestMeter } from './metrics/request-meter.js';
 import { fromFastifyError, MAX_HEADER_BYTES, refuseUnmatched, refuseUnparsed } from './refusals.js';
 import { addDocsRoutes } from './routes/docs.js';
 import { addGatewayApolloRoute } from './routes/gateway-apollo.js';
 import { addGatewayHeadersRoute, GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { addMonitoringRoutes } from './routes/monitoring.js';
+import { addOperationsRoutes } from './routes/operations.js';
 import { addPageRoutes } from './routes/pages.js';
 import { addSignatureRoutes } from './routes/signature.js';
 import { send, sendProblem } from './send.js';
@@ -35,10 +38,14 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   const failures = new Failures(log);
   const persisted = new PersistedDocuments(config, log);
   await persisted.start().catch(asStartupError('PERSISTED_DOCUMENTS'));
-  const signer = new Signer(config, failures, persisted, config.logNewSignatures ? [new NewSignatureLog(log)] : []);
+  const traffic = new Traffic(config.operationsMax);
+  const watchers = config.logNewSignatures ? [traffic, new NewSignatureLog(log)] : [traffic];
+  const signer = new Signer(config, failures, persisted, watchers);
   const metrics = new Metrics(failures.counts);
   addSigningMetrics(metrics, () => signer.statistics());
   addPersistedMetrics(metrics, () => persisted.statistics());
+  if (config.metricsMaxOperations > 0)
+    addOperationMetrics(metrics, new BusiestSeries(traffic.table, config.metricsMaxOperations));
   const meter = new RequestMeter(metrics, log);
   const transfers = new Transfers(config.requestTimeoutMs, () => signer.statistics().queue.bytes);
 
@@ -59,7 +66,8 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   addGatewayHeadersRoute(app, config, transfers, signer);
   addGatewayApolloRoute(app, config, transfers, signer);
   addMonitoringRoutes(app, lifecycle, metrics.registry, failures);
-  addPageRoutes(app, config.defaultAlgorithm);
+  addOperationsRoutes(app, config, traffic);
+  addPageRoutes(app, config);
   return { app, lifecycle };
 }
 

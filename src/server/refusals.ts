@@ -39,7 +39,8 @@ export function refuseUnmatched(
 }
 
 /** Fastify's messages quote the URL, which may hold a document, so none is passed on. */
-export function fromFastifyError(error: FastifyError): Problem | FastifyError {
+export function fromFastifyError(error: FastifyError | Problem): Problem | FastifyError {
+  if (error instanceof Problem) return error;
   const status = error.statusCode ?? 500;
   if (status >= 500) return error;
   if (status === 403 || status === 404) return NOT_FOUND;

@@ -35,6 +35,8 @@ export interface Means {
   readonly allowance: LaneAllowance;
   readonly cache: ResultCache;
   readonly finder: Finder | undefined;
+  /** The worker reports each result's text, and would otherwise have to make it twice. */
+  readonly needsTexts: boolean;
 }
 
 /** One try at one request: validation, ids, the limits and the cache. Any method may throw `OUTGROWN`. */
@@ -133,7 +135,7 @@ export class Attempt implements ReadLimits {
 
   private signText(request: DocumentRequest, fields: Fields, needsText: boolean): Signed {
     try {
-      return this.means.cache.getOrSign(request, this.budget, needsText, this.tally);
+      return this.means.cache.getOrSign(request, this.budget, needsText || this.means.needsTexts, this.tally);
     } catch (error) {
       if (!(error instanceof SignatureError)) throw error;
       if (error.code === 'AmbiguousOperation' && fields.spareName) {

@@ -1,5 +1,5 @@
 import { DEFAULT_LIMITS, OUTGROWN, release } from '../normalizer/index.js';
-import { OVERLOADED } from '../request/problem.js';
+import { OVERLOADED, type ProblemCode } from '../request/problem.js';
 import type { Rules } from './attempt.js';
 import type { CacheCounts, CacheState } from './cache.js';
 import type { Failures } from './failures.js';
@@ -22,9 +22,10 @@ export interface SignerSettings extends Omit<Rules, 'limits'> {
   readonly loopAllowance?: LaneAllowance;
 }
 
-/** Is told of each signed operation. */
+/** Is told what became of each operation that was asked for. */
 export interface Watcher {
   note(result: Result): void;
+  noteProblem?(code: ProblemCode): void;
 }
 
 export interface SignerStatistics {
@@ -51,9 +52,7 @@ export class Signer {
     const rules = { defaultAlgorithm, maxBodyBytes, limits: { ...DEFAULT_LIMITS, selections: maxSelections } };
     const cacheBytes = Math.floor(cacheMaxBytes * WORKER_CACHE_SHARE);
     this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, loopAllowance, persisted);
-    this.worker = new WorkerLane({ rules, cacheBytes, reportsResults: watchers.length > 0 }, (error) =>
-      failures.report(error),
-    );
+    this.worker = new WorkerLane({ rules, cacheBytes }, (error) => failures.report(error));
   }
 
   start(): Promise<void> {
@@ -70,6 +69,7 @@ export class Signer {
    */
   async answer(task: Task, caller: Caller): Promise<Reply> {
     await endOfTurn();
+    const watchers = task.isTrial ? [] : this.watchers;
     try {
       if (task.message.body.cutBy === 'Overloaded') throw OVERLOADED;
       let answer = this.answerOnLoop(task) ?? (await this.worker.answer(task, caller));
@@ -79,10 +79,12 @@ export class Signer {
         const again = { ...task, fetched };
         answer = this.answerOnLoop(again) ?? (await this.worker.answer(again, caller));
       }
-      this.record(answer);
+      this.record(answer, watchers);
       return answer.reply;
     } catch (error) {
-      return FORMS[task.form].refuse(task.message, this.failures.report(error));
+      const problem = this.failures.report(error);
+      for (const watcher of watchers) watcher.noteProblem?.(problem.code);
+      return FORMS[task.form].refuse(task.message, problem);
     } finally {
       for (const chunk of task.message.body.chunks) release(chunk);
     }
@@ -108,13 +110,19 @@ export class Signer {
     }
   }
 
-  private record({ isFromWorker, tally: { hits, misses, results, problems, bugs, ids } }: Answer): void {
+  private record(
+    { isFromWorker, tally: { hits, misses, results, problems, bugs, ids } }: Answer,
+    watchers: readonly Watcher[],
+  ): void {
     this.requests[isFromWorker ? 'worker' : 'loop']++;
     this.lookUps.hits += hits;
     this.lookUps.misses += misses;
     for (const code of problems) this.failures.count(code);
     for (const bug of bugs) this.failures.logBug(bug);
-    for (const watcher of this.watchers) for (const result of results) watcher.note(result);
+    for (const watcher of watchers) {
+      for (const result of results) watcher.note(result);
+      for (const code of problems) watcher.noteProblem?.(code);
+    }
     if (ids) this.persisted.record(ids);
   }
 }

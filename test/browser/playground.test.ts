@@ -1,60 +1,16 @@
-import { execFile, execFileSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { type Browser, chromium, type Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { useService } from '../support/service.js';
+import { base, page, useBrowser } from './browser.js';
 
 const service = useService();
-const PREFIX = '/tools/signatures';
-
-// Every test goes through this proxy, so each also shows that the pages work behind a path prefix.
-const proxy = createServer((incoming, outgoing) => {
-  const { url = '', method, headers } = incoming;
-  if (!url.startsWith(`${PREFIX}/`)) return void outgoing.writeHead(404).end();
-  const forwarded = request(service.url + url.slice(PREFIX.length), { method, headers }, (reply) =>
-    reply.pipe(outgoing.writeHead(reply.statusCode ?? 502, reply.headers)),
-  );
-  incoming.pipe(forwarded.on('error', () => outgoing.destroy()));
-});
-
-let browser: Browser;
-let page: Page;
-let base: string;
-let complaints: string[];
-
-beforeAll(async () => {
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  base = `http://127.0.0.1:${(proxy.address() as AddressInfo).port}${PREFIX}`;
-  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
-  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-});
-
-afterAll(async () => {
-  await browser?.close();
-  proxy.close();
-});
+useBrowser(service);
 
 beforeEach(async () => {
-  page = await browser.newPage({ permissions: ['clipboard-read', 'clipboard-write'] });
-  page.setDefaultTimeout(15_000);
-  complaints = [];
-  page.on('pageerror', (error) => complaints.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-  page.on(
-    'request',
-    (sent) => sent.url().startsWith('http') && !sent.url().startsWith(base) && complaints.push(sent.url()),
-  );
   await page.goto(`${base}/`);
   await verdict('Same signature');
-});
-
-afterEach(async () => {
-  await page.close();
-  expect(complaints).toEqual([]);
 });
 
 const verdict = (words: string) => page.locator('#verdict', { hasText: words }).waitFor();

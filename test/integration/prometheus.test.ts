@@ -4,13 +4,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { signature } from '../../src/index.js';
 import { freePort, launch, ROOT, type Running, until } from '../support/process.js';
 import { useService } from '../support/service.js';
 
-const service = useService();
+const [service, replica] = [1, 2].map(() => useService({ METRICS_MAX_OPERATIONS: '20' }));
 const folder = mkdtempSync(join(tmpdir(), 'prometheus-'));
-const documented = /```promql\n(.*?)```/s.exec(readFileSync(`${ROOT}docs/running.md`, 'utf8'))?.[1] ?? '';
-const queries = documented.split('\n').filter((line) => line && !line.startsWith('#'));
+
+function queriesIn(page: string) {
+  const block = /```promql\n(.*?)```/s.exec(readFileSync(`${ROOT}docs/${page}.md`, 'utf8'))?.[1] ?? '';
+  return block.split('\n').filter((line) => line && !line.startsWith('#'));
+}
 
 let prometheus: Omit<Running, 'url'>;
 let address: string;
@@ -20,7 +24,10 @@ const api = async (path: string) => (await (await fetch(`http://${address}/api/v
 beforeAll(async () => {
   cpSync(`${ROOT}examples/prometheus`, folder, { recursive: true });
   const file = join(folder, 'prometheus.yml');
-  const example = readFileSync(file, 'utf8').replace('graphql-signature:7070', new URL(service.url).host);
+  const example = readFileSync(file, 'utf8').replace(
+    '"graphql-signature:7070"',
+    [service, replica].map(({ url }) => `"${new URL(url).host}"`).join(),
+  );
   writeFileSync(file, example.replace('15s', '1s\n  evaluation_interval: 1s'));
   address = `127.0.0.1:${await freePort()}`;
   prometheus = launch([
@@ -54,6 +61,7 @@ async function hasData(query: string) {
 }
 
 test('the queries in the docs return data', async () => {
+  const queries = queriesIn('running');
   expect(queries.length).toBeGreaterThan(3);
   for (const query of queries) await until(query, () => hasData(query));
 });
@@ -94,4 +102,35 @@ test('the alert for a service that is down fires under any job, and only for thi
   expect(execFileSync('promtool', ['test', 'rules', join(folder, 'test.yml')], { encoding: 'utf8' })).toContain(
     'SUCCESS',
   );
+});
+
+test('the top ten and the new operations add up two replicas', async () => {
+  const [top, fresh] = queriesIn('traffic');
+  const ask = async (query: string) =>
+    (await api(`query?${new URLSearchParams({ query })}`)).result as {
+      metric: { signature: string };
+      value: string[];
+    }[];
+  const send = (to: typeof service, query: string, times: number) =>
+    to.post('/signature', Array(times).fill({ query }));
+  // Alone, each replica has another operation in front.
+  await until('the ranking', async () => {
+    await Promise.all([
+      send(service, '{both}', 20),
+      send(replica, '{both}', 20),
+      send(service, '{one}', 25),
+      send(replica, '{two}', 30),
+    ]);
+    const ranked = (await ask(top))
+      .sort((a, b) => Number(b.value[1]) - Number(a.value[1]))
+      .map(({ metric }) => metric.signature);
+    return String(ranked.slice(0, 3)) === String(['{both}', '{two}', '{one}'].map((query) => signature(query)));
+  });
+  const sinceJustNow = fresh.replace('offset 1d', 'offset 4s');
+  await until('those to be old', async () => (await ask(sinceJustNow)).length === 0);
+  await Promise.all([send(service, '{late}', 2), send(replica, '{late}', 3)]);
+  await until('the new one', async () => {
+    const found = (await ask(sinceJustNow)).map(({ metric, value }) => `${metric.signature} ${value[1]}`);
+    return String(found) === `${signature('{late}')} 5`;
+  });
 });

@@ -1,3 +1,5 @@
+import { routeUrl } from '../shared/dom.js';
+
 export interface Request {
   document: string;
   algorithm: string;
@@ -23,18 +25,12 @@ export function isResult(reply: Reply | undefined): reply is Result {
   return reply !== undefined && 'signature' in reply;
 }
 
-/** Relative to the page, so that it works behind a path prefix. */
-export function routeUrl(route: string): string {
-  const { origin, pathname } = new URL(route, location.href);
-  return origin + pathname;
-}
-
 export async function normalize(request: Request, signal: AbortSignal): Promise<Reply> {
   try {
     // As a batch of one, a half-typed document is no failed request in the console or on a dashboard.
     const response = await fetch(routeUrl('normalize'), {
       method: 'POST',
-      headers: { 'content-type': 'application/json' },
+      headers: { 'content-type': 'application/json', 'x-graphql-signature-trial': 'true' },
       body: JSON.stringify([request]),
       signal,
     });

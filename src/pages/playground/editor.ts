@@ -1,5 +1,5 @@
-import { copyText, create, find } from '../shared/dom.js';
-import { isResult, normalize, type Problem, type Reply, type Request, routeUrl } from './api.js';
+import { copyText, create, find, routeUrl } from '../shared/dom.js';
+import { isResult, normalize, type Problem, type Reply, type Request } from './api.js';
 import { curlCommand } from './curl.js';
 
 const TYPING_PAUSE_MS = 120;

@@ -25,3 +25,9 @@ export async function copyText(text: string): Promise<boolean> {
     return isCopied;
   }
 }
+
+/** Relative to the page, so that it works behind a path prefix. */
+export function routeUrl(route: string): string {
+  const { origin, pathname } = new URL(route, location.href);
+  return origin + pathname;
+}

@@ -1,4 +1,4 @@
-import { type Static, type TSchema, Type } from '@sinclair/typebox';
+import { type Static, type TSchema, type TString, Type } from '@sinclair/typebox';
 import { ALGORITHM_NAMES, OPERATION_TYPES, WARNING_CODES } from '../../normalizer/index.js';
 import { PROBLEM_CODES } from '../../request/problem.js';
 import { EnvelopeHead, OperationRequest, oneOf, stringOrNull } from '../../request/schemas.js';
@@ -53,6 +53,44 @@ export const CoprocessorReply = Type.Object(
   { $id: 'CoprocessorReply' },
 );
 
+const time = (description: string): TString => Type.String({ format: 'date-time', description });
+
+export const OperationEntry = Type.Object(
+  {
+    signature: SignatureResult.properties.signature,
+    algorithm: oneOf(ALGORITHM_NAMES),
+    operationType: oneOf(OPERATION_TYPES),
+    names: Type.Array(Type.String(), { maxItems: 5, description: 'The first that clients gave it.' }),
+    count: Type.Integer({ description: 'Never too high.' }),
+    firstSeen: time('When it entered the table.'),
+    lastSeen: time('Its latest request.'),
+    summary: Type.String({ description: 'Its top-level fields.' }),
+  },
+  { $id: 'OperationEntry' },
+);
+export type OperationEntry = Static<typeof OperationEntry>;
+
+export const OperationDetail = Type.Object(
+  {
+    ...OperationEntry.properties,
+    normalized: Type.String({ description: 'For an algorithm that keeps values, the `structural` text.' }),
+    truncated: Type.Optional(Type.Boolean({ description: 'Whether the text was cut at 32 KiB.' })),
+  },
+  { $id: 'OperationDetail' },
+);
+export type OperationDetail = Static<typeof OperationDetail>;
+
+export const OperationList = Type.Object(
+  {
+    since: time('When this process started.'),
+    total: Type.Integer({ description: 'Signed requests, with each item of a batch.' }),
+    other: Type.Integer({ description: 'Those that no listed entry counts.' }),
+    operations: Type.Array(Type.Unsafe<OperationEntry>({ $ref: 'OperationEntry#' })),
+  },
+  { $id: 'OperationList' },
+);
+export type OperationList = Static<typeof OperationList>;
+
 export const Health = Type.Object({ status: oneOf(['ok']) }, { $id: 'Health' });
 export type Health = Static<typeof Health>;
 
@@ -63,5 +101,8 @@ export const NAMED_SCHEMAS: TSchema[] = [
   ProblemReply,
   CoprocessorRequest,
   CoprocessorReply,
+  OperationEntry,
+  OperationDetail,
+  OperationList,
   Health,
 ];

@@ -1,5 +1,6 @@
 // The metrics of each part of the service, read from its own counts when they are scraped.
 
+import type { BusiestSeries } from '../../operations/series.js';
 import type { PersistedStatistics } from '../../signing/persisted/documents.js';
 import type { SignerStatistics } from '../../signing/signer.js';
 import type { Metrics } from './metrics.js';
@@ -30,4 +31,15 @@ export function addPersistedMetrics(metrics: Metrics, persisted: () => Persisted
   );
   metrics.gauge('persisted_bytes', 'Size of the documents learned from traffic.', () => persisted().learnedBytes);
   metrics.gauge('manifest_documents', 'Documents that the manifests list.', () => persisted().manifestDocuments);
+}
+
+export function addOperationMetrics(metrics: Metrics, series: BusiestSeries): void {
+  metrics.counter(
+    'operations_total',
+    'Signed requests, by the busiest signatures.',
+    ['signature', 'type', 'name'],
+    (counter) => {
+      for (const { labels, count } of series.read()) counter.inc(labels, count);
+    },
+  );
 }

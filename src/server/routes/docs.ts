@@ -35,6 +35,7 @@ export async function addDocsRoutes(app: FastifyInstance): Promise<void> {
       tags: [
         { name: 'Signatures', description: 'For programs and people.' },
         { name: 'Gateways', description: "For a gateway that forwards its client's request." },
+        { name: 'Operations', description: 'What has been signed.' },
         { name: 'Monitoring', description: 'For probes and Prometheus.' },
       ],
     },

@@ -3,7 +3,9 @@ import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Config } from '../../config.js';
 import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/index.js';
+import { mayReadOperations } from '../access.js';
 
 /** By way of the package's root, so that it is found from `src` too. */
 const BUILT_FILES = new URL('../../../dist/pages/', import.meta.url);
@@ -39,7 +41,7 @@ function sendFile(reply: FastifyReply, extension: string, content: string | Buff
   reply.headers(HEADERS).type(TYPES[extension]).send(content);
 }
 
-export function addPageRoutes(app: FastifyInstance, defaultAlgorithm: AlgorithmName): void {
+export function addPageRoutes(app: FastifyInstance, { defaultAlgorithm, operationsAccess }: Config): void {
   const serve = (path: string, content: string | Buffer): void => {
     app.get(path, (_request, reply) => sendFile(reply, extname(path) || '.html', content));
   };
@@ -47,6 +49,12 @@ export function addPageRoutes(app: FastifyInstance, defaultAlgorithm: AlgorithmN
     '/',
     read('playground/index.html').toString().replace('<!-- algorithms -->', algorithmOptions(defaultAlgorithm)),
   );
+  const traffic = read('traffic/index.html');
+  app.get('/traffic', (request, reply) => {
+    // The page's addresses are relative. It holds no data, and shows a refusal itself.
+    if (/^\/traffic\/(?:$|\?)/.test(request.originalUrl)) reply.redirect('../traffic');
+    else sendFile(reply.code(mayReadOperations(request, operationsAccess) ? 200 : 403), '.html', traffic);
+  });
   serve('/playground/diff.js', readFileSync(DIFF_LIBRARY));
   for (const folder of readdirSync(BUILT_FILES)) {
     const names = readdirSync(new URL(folder, BUILT_FILES)).filter((name) => /\.(css|js|svg)$/.test(name));

@@ -22,9 +22,10 @@ export function addSignatureRoutes(
   // Smaller requests can pass a large one for ever. It is told so before its silent connection would be closed.
   const patience = { toStartMs: 3 * requestTimeoutMs };
   for (const { path, form } of ROUTES) {
-    app.post(path, { config: { contract: SIGNATURE_CONTRACTS[form] } }, async (_request, reply) => {
+    app.post(path, { config: { contract: SIGNATURE_CONTRACTS[form] } }, async (request, reply) => {
       const message = await receive(reply, transfers, maxBodyBytes);
-      const answer = await signer.answer({ form, message }, callerOf(reply, patience));
+      const isTrial = request.headers['x-graphql-signature-trial'] !== undefined;
+      const answer = await signer.answer({ form, message, isTrial }, callerOf(reply, patience));
       send(reply, answer);
     });
   }

@@ -10,6 +10,8 @@ import type { LaneAllowance } from './allowance.js';
 export interface Task {
   readonly form: FormName;
   readonly message: Message;
+  /** Someone is trying things out, which is no traffic. */
+  readonly isTrial?: boolean;
   readonly fetched?: Fetched;
 }
 
@@ -23,6 +25,7 @@ export interface Answer {
 /** The one path from a request's bytes to its reply. The event loop has one, and the worker thread another. */
 export class Lane implements Means {
   readonly cache: ResultCache;
+  needsTexts = false;
 
   constructor(
     readonly rules: Rules,

@@ -11,7 +11,6 @@ import { type Answer, Lane, type Task } from './lane.js';
 export interface WorkerSettings {
   readonly rules: Rules;
   readonly cacheBytes: number;
-  readonly reportsResults: boolean;
 }
 
 /** The body's bytes are moved here, not copied. */
@@ -24,8 +23,9 @@ export interface WorkerResponse extends Answer {
   readonly cache: CacheState;
 }
 
-const { rules, cacheBytes, reportsResults }: WorkerSettings = workerData;
+const { rules, cacheBytes }: WorkerSettings = workerData;
 const lane = new Lane(rules, cacheBytes, WORKER_ALLOWANCE);
+lane.needsTexts = true;
 const port = parentPort as MessagePort;
 const encoder = new TextEncoder();
 
@@ -33,7 +33,7 @@ port.on('message', ({ task, bytes }: WorkerRequest) => {
   const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
   const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } });
   release(body.chunks[0]);
-  tally.results = reportsResults ? tally.results.map(portable) : [];
+  tally.results = tally.results.map(portable);
   for (const noted of tally.ids?.results ?? []) noted.result = portable(noted.result);
   // A reply can have 16 MB, which the event loop must not have to copy or encode.
   const encoded = typeof reply.body === 'string' ? encoder.encode(reply.body) : undefined;

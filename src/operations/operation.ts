@@ -1,0 +1,50 @@
+import type { AlgorithmName, OperationType } from '../normalizer/index.js';
+import { MAX_SHAPE_LENGTH, type Result } from '../signing/result.js';
+import { summarize } from './summary.js';
+
+const MAX_NAMES = 5;
+const MAX_NAME_LENGTH = 128;
+/** An entry's objects, signature, names and summary. */
+const OVERHEAD_BYTES = 1000;
+
+/** A substring would keep its whole parent alive. */
+function detached(ascii: string): string {
+  return Buffer.from(ascii, 'latin1').toString('latin1');
+}
+
+/** One signature in a table. It holds no document or literal. */
+export class Operation {
+  readonly signature: string;
+  readonly algorithm: AlgorithmName;
+  readonly operationType: OperationType;
+  readonly names: string[] = [];
+  readonly text: string;
+  readonly isTruncated: boolean;
+  count = 0;
+  /** The table's own: added to the count, it decides who goes first. */
+  credit = 0;
+  private knownSummary: string | undefined = undefined;
+
+  constructor({ signature, algorithm, operationType, shape }: Result) {
+    this.signature = signature;
+    this.algorithm = algorithm;
+    this.operationType = operationType;
+    this.isTruncated = shape.length > MAX_SHAPE_LENGTH;
+    this.text = detached(shape.slice(0, MAX_SHAPE_LENGTH));
+  }
+
+  get bytes(): number {
+    return this.text.length + OVERHEAD_BYTES;
+  }
+
+  get summary(): string {
+    this.knownSummary ??= detached(summarize(this.text));
+    return this.knownSummary;
+  }
+
+  note({ operationName: name }: Result): void {
+    this.count++;
+    if (name === null || this.names.length === MAX_NAMES || name.length > MAX_NAME_LENGTH) return;
+    if (!this.names.includes(name)) this.names.push(name);
+  }
+}

@@ -1,0 +1,69 @@
+import { LRUCache } from 'lru-cache';
+import type { Operation } from './operation.js';
+import type { Table } from './table.js';
+
+const HALF_LIFE_MS = 600_000;
+/** To take a place, an operation must be clearly busier than its holder, so places do not flicker. */
+const HOLDER_FACTOR = 1.25;
+const HOLDER_BONUS = 2;
+const MAX_REMEMBERED = 20_000;
+
+export interface Series {
+  readonly labels: { signature: string; type: string; name: string };
+  count: number;
+}
+
+interface Activity {
+  /** The entry's count at the last reading. */
+  counted: number;
+  /** Its requests, halved every `HALF_LIFE_MS`. */
+  score: number;
+}
+
+/**
+ * Counters for the operations that were busiest lately. Each reading gives the requests since the last to the series
+ * that then have places, and the rest to `other`. So every request is counted once, and no counter goes down.
+ */
+export class BusiestSeries {
+  private readonly activities = new WeakMap<Operation, Activity>();
+  /** One that loses its place and wins it back goes on with its name and count. */
+  private readonly known = new LRUCache<string, Series>({ max: MAX_REMEMBERED });
+  private holders = new Set<string>();
+  private attributed = 0;
+  private readAt = Date.now();
+
+  constructor(
+    private readonly table: Pick<Table<Operation>, 'all' | 'total'>,
+    private readonly places: number,
+  ) {}
+
+  read(): Series[] {
+    const fading = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
+    this.readAt = Date.now();
+    const candidates = this.table.all().map((entry) => {
+      const { counted, score: before } = this.activities.get(entry) ?? { counted: 0, score: 0 };
+      const added = entry.count - counted;
+      const score = before * fading + added;
+      this.activities.set(entry, { counted: entry.count, score });
+      return { entry, added, claim: this.holders.has(entry.signature) ? score * HOLDER_FACTOR + HOLDER_BONUS : score };
+    });
+    const placed = candidates.sort((a, b) => b.claim - a.claim).slice(0, this.places);
+    this.holders = new Set(placed.map(({ entry }) => entry.signature));
+    const series = placed.map(({ entry, added }) => this.add(entry, added));
+    return [
+      ...series,
+      { labels: { signature: 'other', type: '', name: '' }, count: this.table.total - this.attributed },
+    ];
+  }
+
+  private add({ signature, operationType, names }: Operation, count: number): Series {
+    const series = this.known.get(signature) ?? {
+      labels: { signature, type: operationType, name: names[0] ?? '' },
+      count: 0,
+    };
+    this.known.set(signature, series);
+    series.count += count;
+    this.attributed += count;
+    return series;
+  }
+}

@@ -1,0 +1,70 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ProblemCode } from '../request/problem.js';
+import type { Result } from '../signing/result.js';
+import type { Watcher } from '../signing/signer.js';
+import { Operation } from './operation.js';
+import { Recent } from './recent.js';
+import { Table } from './table.js';
+
+/** Real operations have about 1 KB of text. */
+const BYTES_PER_ENTRY = 2560;
+const LEAST_BYTES = 1024 * 1024;
+const SEARCHED_PER_TURN = 500;
+
+export const SORTS = ['count', 'firstSeen', 'lastSeen'] as const;
+
+export interface Selection {
+  readonly limit: number;
+  readonly sort: (typeof SORTS)[number];
+  readonly search: string;
+}
+
+export class LiveOperation extends Operation {
+  readonly firstSeen = Date.now();
+  lastSeen = this.firstSeen;
+  readonly recent = new Recent();
+
+  override note(result: Result): void {
+    super.note(result);
+    this.lastSeen = Date.now();
+    this.recent.add(this.lastSeen);
+  }
+}
+
+/** What this process has signed since it started, by signature, and what it could not. */
+export class Traffic implements Watcher {
+  readonly since = Date.now();
+  readonly table: Table<LiveOperation>;
+  readonly recent = new Recent();
+  readonly unsigned = new Map<ProblemCode, number>();
+
+  constructor(maxEntries: number) {
+    const maxBytes = Math.max(LEAST_BYTES, maxEntries * BYTES_PER_ENTRY);
+    this.table = new Table(maxEntries, maxBytes, (result) => new LiveOperation(result));
+  }
+
+  note(result: Result): void {
+    this.recent.add(this.table.note(result)?.lastSeen ?? Date.now());
+  }
+
+  noteProblem(code: ProblemCode): void {
+    this.unsigned.set(code, (this.unsigned.get(code) ?? 0) + 1);
+  }
+
+  /** The most or latest first. A search reads megabytes, so it lets requests in between. */
+  async select({ limit, sort, search }: Selection): Promise<LiveOperation[]> {
+    const pattern = new RegExp(
+      search.replace(/\W/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`),
+      'i',
+    );
+    const start = search.toLowerCase();
+    const found: LiveOperation[] = [];
+    for (const [index, entry] of this.table.all().entries()) {
+      const { signature, names, text, operationType } = entry;
+      if (signature.startsWith(start) || pattern.test(names.join()) || pattern.test(text.slice(operationType.length)))
+        found.push(entry);
+      if (search && index % SEARCHED_PER_TURN === SEARCHED_PER_TURN - 1) await nextTurn();
+    }
+    return found.sort((a, b) => b[sort] - a[sort]).slice(0, limit);
+  }
+}

@@ -1,0 +1,23 @@
+const WHOLE = new Intl.NumberFormat('en');
+
+export function wholeNumber(value: number): string {
+  return WHOLE.format(Math.round(value));
+}
+
+export function percent(part: number, whole: number): string {
+  const share = whole > 0 ? (100 * part) / whole : 0;
+  return share > 0 && share < 0.05 ? '<0.1%' : `${share.toFixed(1)}%`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${wholeNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The outline of a small chart, in a box of 100 by 20. */
+export function chartPoints(values: number[]): string {
+  const most = Math.max(...values, Number.MIN_VALUE);
+  const step = 100 / Math.max(1, values.length - 1);
+  return values
+    .map((value, index) => `${(index * step).toFixed(1)},${(19 - (18 * value) / most).toFixed(1)}`)
+    .join(' ');
+}

@@ -1,0 +1,23 @@
+import { isIP } from 'node:net';
+import type { FastifyRequest } from 'fastify';
+import type { Config } from '../config.js';
+import { Problem } from '../request/problem.js';
+
+const LOCAL_PEERS = ['127.0.0.1', '::1', '::ffff:127.0.0.1'];
+const HOST = /^(?:\[([^\]]+)\]|([^:]+))(?::\d+)?$/;
+
+export const FORBIDDEN = new Problem(
+  'Forbidden',
+  "The table shows an API's shapes, so it is served only on this machine, under localhost or an address. " +
+    'Set OPERATIONS_ACCESS=all to open it.',
+);
+
+/** The host counts too: a web page can point a name of its own at 127.0.0.1. A Unix socket's peer has no address. */
+export function mayReadOperations({ socket, headers }: FastifyRequest, access: Config['operationsAccess']): boolean {
+  if (access === 'all') return true;
+  const [, bracketed, plain] = HOST.exec(headers.host ?? '') ?? [];
+  const host = bracketed ?? plain ?? '';
+  const isLocalPeer =
+    socket.remoteAddress === undefined ? socket.localPort === undefined : LOCAL_PEERS.includes(socket.remoteAddress);
+  return isLocalPeer && (host.toLowerCase() === 'localhost' || isIP(host) !== 0);
+}
