@@ -20,6 +20,7 @@ export {
   readSignature,
   run,
 } from './normalize.js';
+export { type Definition, type Outline, outline } from './outline.js';
 export { release } from './release.js';
 export {
   type Analysis,

@@ -12,6 +12,8 @@ function detached(ascii: string): string {
   return Buffer.from(ascii, 'latin1').toString('latin1');
 }
 
+export type Sighting = Pick<Result, 'signature' | 'algorithm' | 'operationType' | 'operationName' | 'shape'>;
+
 /** One signature in a table. It holds no document or literal. */
 export class Operation {
   readonly signature: string;
@@ -25,7 +27,7 @@ export class Operation {
   credit = 0;
   private knownSummary: string | undefined = undefined;
 
-  constructor({ signature, algorithm, operationType, shape }: Result) {
+  constructor({ signature, algorithm, operationType, shape }: Sighting) {
     this.signature = signature;
     this.algorithm = algorithm;
     this.operationType = operationType;
@@ -42,7 +44,7 @@ export class Operation {
     return this.knownSummary;
   }
 
-  note({ operationName: name }: Result): void {
+  note({ operationName: name }: Sighting): void {
     this.count++;
     if (name === null || this.names.length === MAX_NAMES || name.length > MAX_NAME_LENGTH) return;
     if (!this.names.includes(name)) this.names.push(name);

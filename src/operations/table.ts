@@ -1,5 +1,4 @@
-import type { Result } from '../signing/result.js';
-import type { Operation } from './operation.js';
+import type { Operation, Sighting } from './operation.js';
 
 const TURNED_AWAY_PLACES = 2 ** 17;
 
@@ -10,7 +9,7 @@ const rankOf = ({ count, credit }: Operation): number => count + credit;
  * second sight, so one-offs push out nothing, and takes the place of the least busy. It inherits that one's rank, but
  * not its count: so it is not the next to go for being new, and no count is too high.
  */
-export class Table<Entry extends Operation> {
+export class Table<Entry extends Operation, Seen extends Sighting = Sighting> {
   total = 0;
   private readonly entries = new Map<string, Entry>();
   private bytes = 0;
@@ -23,7 +22,7 @@ export class Table<Entry extends Operation> {
   constructor(
     readonly maxEntries: number,
     private readonly maxBytes: number,
-    private readonly create: (result: Result) => Entry,
+    private readonly create: (result: Seen) => Entry,
   ) {}
 
   get size(): number {
@@ -39,7 +38,7 @@ export class Table<Entry extends Operation> {
   }
 
   /** Gives the entry that counted it, if one did. */
-  note(result: Result): Entry | undefined {
+  note(result: Seen): Entry | undefined {
     this.total++;
     const entry = this.entries.get(result.signature) ?? this.admit(result);
     if (!entry) return undefined;
@@ -50,7 +49,7 @@ export class Table<Entry extends Operation> {
     return entry;
   }
 
-  private admit(result: Result): Entry | undefined {
+  private admit(result: Seen): Entry | undefined {
     const hasRoom = !this.isFull && this.size < this.maxEntries;
     if (!hasRoom && (this.maxEntries === 0 || this.isFirstSight(result.signature))) return undefined;
     const entry = this.create(result);

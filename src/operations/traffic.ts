@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ProblemCode } from '../request/problem.js';
 import type { Result } from '../signing/result.js';
 import type { Watcher } from '../signing/signer.js';
-import { Operation } from './operation.js';
+import { Operation, type Sighting } from './operation.js';
 import { Recent } from './recent.js';
 import { Table } from './table.js';
 
@@ -24,7 +24,7 @@ export class LiveOperation extends Operation {
   lastSeen = this.firstSeen;
   readonly recent = new Recent();
 
-  override note(result: Result): void {
+  override note(result: Sighting): void {
     super.note(result);
     this.lastSeen = Date.now();
     this.recent.add(this.lastSeen);

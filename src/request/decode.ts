@@ -12,7 +12,7 @@ export function decodeText(bytes: Buffer, declared: ContentType['charset']): str
 }
 
 /** What a body's first bytes say is surer than what its header says. Every body begins with ASCII or a mark. */
-function charsetByStart(bytes: Buffer): ContentType['charset'] | undefined {
+export function charsetByStart(bytes: Buffer): ContentType['charset'] | undefined {
   if (bytes.length < 4) return undefined;
   const start = bytes.readUInt32BE();
   if (UTF_32_MARKS.includes(start)) throw unsupportedCharset();

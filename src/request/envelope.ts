@@ -1,7 +1,5 @@
 import { JsonReader } from './formats/json-reader.js';
 import { Problem } from './problem.js';
-import type { EnvelopeHead } from './schemas.js';
-import { isEnvelopeHead } from './validate.js';
 
 export const SIGNATURE_KEY = 'graphql_signature::signature';
 export const ERROR_KEY = 'graphql_signature::error';
@@ -13,6 +11,8 @@ const ENVELOPE_EXTRA_BYTES = 2 * 1024 * 1024;
 export function maxEnvelopeBytes(maxBodyBytes: number): number {
   return 2 * maxBodyBytes + ENVELOPE_EXTRA_BYTES;
 }
+
+type EnvelopeHead = { version: number; stage: string; id?: string | null };
 
 /** An Apollo Router coprocessor request. */
 export interface Envelope {
@@ -47,6 +47,10 @@ export function readEnvelope(text: string, isCut: boolean): Envelope {
     );
   }
   return { head, ...rest };
+}
+
+function isEnvelopeHead(head: Record<string, unknown>): head is EnvelopeHead {
+  return Number.isInteger(head.version) && typeof head.stage === 'string' && typeof (head.id ?? '') === 'string';
 }
 
 function readText(json: JsonReader): string {

@@ -1,5 +1,7 @@
 import type { Problem } from './problem.js';
 
+export const MAX_BATCH_ITEMS = 1000;
+
 const VALUE_KEYS = ['document', 'query', 'operationName', 'algorithm', 'lenient', 'persisted'] as const;
 const ID_KEYS = ['documentId', 'doc_id', 'queryId'] as const;
 

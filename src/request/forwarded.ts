@@ -52,7 +52,7 @@ function itemsOf(payload: Payload, parameters: Fields | undefined): Forwarded {
 }
 
 /** A client chooses neither the algorithm nor the grammar, and its `document` key may be anything of its own. */
-function settle(said: Fields): Item {
+export function settle(said: Fields): Item {
   const queries = said.valuesOf('query');
   const documents = queries.length > 0 || said.ids.length > 0 ? queries : said.valuesOf('document');
   const names = said.valuesOf('operationName');

@@ -22,10 +22,14 @@ function hasZlibHeader(bytes: Buffer): boolean {
   return bytes.length > 1 && (bytes[0] & 0x8f) === 8 && bytes.readUInt16BE() % 31 === 0;
 }
 
+export function isGzip(bytes: Buffer): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+}
+
 /** Gzip is also known by its first bytes, since a gateway may forward a body without its headers. */
 function encodingOf(bytes: Buffer, header: string | undefined): string | undefined {
   const name = header?.trim().toLowerCase() || 'identity';
-  if (name === 'identity') return bytes[0] === 0x1f && bytes[1] === 0x8b ? 'gzip' : undefined;
+  if (name === 'identity') return isGzip(bytes) ? 'gzip' : undefined;
   return name === 'x-gzip' ? 'gzip' : name;
 }
 

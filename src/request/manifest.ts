@@ -12,7 +12,9 @@ export class ManifestError extends Error {}
 export interface ManifestEntry {
   /** Counted from 1. */
   readonly position: number;
+  /** As it is looked up. */
   readonly id: string;
+  readonly writtenId: string;
   readonly document: string;
 }
 
@@ -39,7 +41,8 @@ export function readManifest(bytes: Buffer): Manifest {
     const position = index + 1;
     const cause = faultOf(id, document);
     if (cause) manifest.broken.push({ position, cause });
-    else manifest.entries.push({ position, id: bareId(String(id)), document: document as string });
+    else
+      manifest.entries.push({ position, id: bareId(String(id)), writtenId: String(id), document: document as string });
   }
   return manifest;
 }

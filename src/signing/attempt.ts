@@ -141,7 +141,8 @@ export class Attempt implements ReadLimits {
       if (error.code === 'AmbiguousOperation' && fields.spareName) {
         return this.signText({ ...request, operationName: fields.spareName }, fields, needsText);
       }
-      if (error.code === 'SyntaxError' && typeof (fields.lenient ?? false) !== 'boolean') throw mistyped('lenient');
+      if (error.code === 'SyntaxError' && typeof (fields.lenient ?? false) !== 'boolean')
+        throw mistyped('lenient', 'true or false');
       const advice = adviceFor(error, request.document);
       throw advice ? new Problem(error.code, `${error.message} ${advice}`, error) : error;
     }

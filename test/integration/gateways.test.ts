@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, type IncomingHttpHeaders } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createClient as createEventClient } from 'graphql-sse';
@@ -7,6 +6,7 @@ import { createClient as createSocketClient } from 'graphql-ws';
 import { describe, expect, test } from 'vitest';
 import WebSocket from 'ws';
 import { signature } from '../../src/index.js';
+import { cli } from '../support/cli.js';
 import { GATEWAY_NAMES, startGateway } from '../support/gateways.js';
 import { COSTLY } from '../support/hostile.js';
 import { byHash, registering } from '../support/persisted.js';
@@ -179,7 +179,21 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     expect(JSON.stringify(seen)).not.toContain('SECRET');
   });
 
-  test.runIf(name === 'nginx')('the signature is logged', () => {
-    expect(readFileSync(`${stack.gateway.folder}/graphql.log`, 'utf8')).toContain(signature(query));
+  test.runIf(name === 'nginx')('digest reads its log as it is', async () => {
+    const { out } = await cli([
+      'digest',
+      '--json',
+      '--duration',
+      'request_time',
+      '--duration-unit',
+      's',
+      `${stack.gateway.folder}/graphql.log`,
+    ]);
+    expect(JSON.parse(out).operations).toEqual(
+      expect.arrayContaining([
+        expect.objectContaining({ signature: signature(query), names: ['Greet'], operationType: 'query' }),
+        expect.objectContaining({ names: ['Ticks'], totalMs: expect.toSatisfy((ms) => ms > 16_000) }),
+      ]),
+    );
   });
 });

@@ -38,7 +38,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 test.each([
   ['tarball', () => join(repository, run(repository, 'npm', 'pack', '--silent').trim())],
   ['git', () => `git+file://${repository}`],
-])('installed from %s, the command serves and the library imports with its types', async (name, source) => {
+])('installed from %s, the commands run and the library imports with its types', async (name, source) => {
   const project = join(folder, name);
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{"type":"module"}');
@@ -48,11 +48,23 @@ test.each([
   run(project, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'consumer.ts');
   expect(run(project, process.execPath, 'consumer.js')).toBe('query{a b} InvalidRequest\n');
 
-  const server = await startServer({}, [join(project, 'node_modules/.bin/graphql-signature')], project);
+  const command = join(project, 'node_modules/.bin/graphql-signature');
+  writeFileSync(join(project, 'a.graphql'), '{a}');
+  writeFileSync(join(project, 'a.log'), '{"query":"{a}"}');
+  for (const args of [
+    ['sign', 'a.graphql'],
+    ['annotate', 'a.log'],
+    ['digest', '--json', '--html', 'a.html', 'a.log'],
+  ]) {
+    expect(run(project, command, ...args)).toContain(signature('{a}'));
+  }
+
+  const server = await startServer({}, [command], project);
   try {
     expect((await send(server.url, '/signature', '{a}')).json.signature).toBe(signature('{a}'));
     for (const path of [
       '/',
+      '/traffic',
       '/playground/main.js',
       '/playground/diff.js',
       '/docs',

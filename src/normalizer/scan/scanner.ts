@@ -20,13 +20,13 @@ function emptyBody(): Body {
  * It keeps only what a signature needs.
  */
 export class Scanner {
-  private readonly fragments: FragmentDefinition[] = [];
+  readonly fragments: FragmentDefinition[] = [];
   private body: Body = emptyBody();
 
   constructor(
     private readonly lexer: Lexer,
     private readonly tree: Tree,
-    private readonly operations: OperationChooser,
+    private readonly operations: Pick<OperationChooser, 'offer'>,
     private readonly budget: Budget,
   ) {}
 
@@ -37,7 +37,7 @@ export class Scanner {
   }
 
   /** Definition : SelectionSet | Description? (Operation | FragmentDefinition) */
-  private readDefinition(): void {
+  readDefinition(): void {
     const { lexer } = this;
     const start = lexer.position;
     if (lexer.peek(Char.OpenBrace)) {

@@ -1,6 +1,5 @@
-import { Fields, type Item, isValueKey, keyOf, type Payload } from '../fields.js';
+import { Fields, type Item, isValueKey, keyOf, MAX_BATCH_ITEMS, type Payload } from '../fields.js';
 import { Problem } from '../problem.js';
-import { MAX_BATCH_ITEMS } from '../schemas.js';
 import { JsonReader } from './json-reader.js';
 
 export function jsonPayload(text: string): Payload {

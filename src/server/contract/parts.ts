@@ -2,8 +2,8 @@
 
 import type { TSchema } from '@sinclair/typebox';
 import { PROBLEM_CODES, PROBLEM_STATUS, Problem } from '../../request/problem.js';
-import { OperationRequest } from '../../request/schemas.js';
 import { EXAMPLES } from './examples.js';
+import { OperationRequest } from './requests.js';
 import { ProblemReply } from './schemas.js';
 
 declare module 'fastify' {

@@ -1,7 +1,7 @@
 import { type Static, type TSchema, type TString, Type } from '@sinclair/typebox';
 import { ALGORITHM_NAMES, OPERATION_TYPES, WARNING_CODES } from '../../normalizer/index.js';
 import { PROBLEM_CODES } from '../../request/problem.js';
-import { EnvelopeHead, OperationRequest, oneOf, stringOrNull } from '../../request/schemas.js';
+import { EnvelopeHead, OperationRequest, oneOf, stringOrNull } from './requests.js';
 
 // The named schemas of the OpenAPI document. A test holds the replies to them.
 

@@ -1,8 +1,8 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifySchema } from 'fastify';
 import { SORTS } from '../../operations/traffic.js';
-import { oneOf } from '../../request/schemas.js';
 import { problems, ref, reply } from '../contract/parts.js';
+import { oneOf } from '../contract/requests.js';
 import { OperationDetail, OperationList, SignatureResult } from '../contract/schemas.js';
 
 export const DEFAULT_LIMIT = 100;

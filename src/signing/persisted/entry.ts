@@ -1,10 +1,9 @@
 // What Redis holds: a result as JSON, under a key that says exactly what it answers.
 
-import { Type } from '@sinclair/typebox';
+import { type TSchema, Type } from '@sinclair/typebox';
 import { Ajv } from 'ajv';
 import { ALGORITHM_NAMES, ALGORITHMS, blake3Hex, OPERATION_TYPES, WARNING_CODES } from '../../normalizer/index.js';
 import { GRAPHQL_NAME } from '../../request/problem.js';
-import { oneOf } from '../../request/schemas.js';
 import { MAX_SHAPE_LENGTH, portable, type Result } from '../result.js';
 import { keyOf, MAX_NAME_LENGTH, SHA_256, type Wanted } from './look-up.js';
 
@@ -12,6 +11,7 @@ import { keyOf, MAX_NAME_LENGTH, SHA_256, type Wanted } from './look-up.js';
 const PREFIX = 'graphql-signature:1:';
 const MAX_ENTRY_LENGTH = 256 * 1024;
 
+const oneOf = (values: readonly string[]): TSchema => Type.Union(values.map((value) => Type.Literal(value)));
 const Count = Type.Integer({ minimum: 0, maximum: 2 ** 30 });
 const isEntry = new Ajv().compile<Result & { key: string }>(
   Type.Object({

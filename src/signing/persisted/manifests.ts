@@ -15,7 +15,7 @@ interface Place {
 }
 
 /** A ConfigMap's key need have no extension. */
-function isManifestName(name: string): boolean {
+export function isManifestName(name: string): boolean {
   return ['.json', ''].includes(extname(name).toLowerCase());
 }
 

@@ -1,9 +1,7 @@
-import { type Static, type TUnsafe, Type } from '@sinclair/typebox';
-import { ALGORITHM_NAMES, type AlgorithmName } from '../normalizer/index.js';
+import { type TUnsafe, Type } from '@sinclair/typebox';
+import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/index.js';
 
-// The one source of the requests' types, their validation and their part of the OpenAPI document.
-
-export const MAX_BATCH_ITEMS = 1000;
+// The requests' part of the OpenAPI document.
 
 export function oneOf<Value extends string>(values: readonly Value[], description?: string): TUnsafe<Value> {
   return Type.Unsafe<Value>({ type: 'string', enum: [...values], description });
@@ -34,7 +32,6 @@ export const OperationRequest = Type.Object(
   },
   { $id: 'OperationRequest', description: 'Other keys are ignored, so a GraphQL request can be forwarded untouched.' },
 );
-export type OperationRequest = Static<typeof OperationRequest>;
 
 export const UrlParameters = Type.Object({
   operationName: Type.Optional(Type.String({ description: `${OPERATION_NAME} The body's value wins.` })),
@@ -47,4 +44,3 @@ export const EnvelopeHead = Type.Object({
   stage: Type.String(),
   id: Type.Optional(stringOrNull("The router's id for the client's request.")),
 });
-export type EnvelopeHead = Static<typeof EnvelopeHead>;

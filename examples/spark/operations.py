@@ -1,0 +1,44 @@
+"""Ranks the operations of logs that outgrow one machine.
+
+Usage: spark-submit operations.py LOGS [DURATION_FIELD]
+The command graphql-signature and Node must be on the driver's path, and in the same
+places on every executor.
+"""
+
+import os
+import sys
+
+from pyspark.sql import SparkSession
+
+logs = sys.argv[1]
+duration = sys.argv[2] if len(sys.argv) > 2 else "duration_ms"
+spark = SparkSession.builder.appName("graphql-signature").getOrCreate()
+
+# Spark runs a partition on each core already, and a partition may hold no request.
+annotate = "graphql-signature annotate --threads 1 --allow-empty"
+# The command gets no other environment, and needs the path to find Node.
+path = {"PATH": os.environ["PATH"]}
+lines = spark.sparkContext.textFile(logs).pipe(annotate, env=path, checkCode=True)
+spark.read.json(
+    lines, schema=f"graphql_signature STRING, `{duration}` STRING"
+).withColumnRenamed(duration, "duration").createTempView("lines")
+
+# A batch has a list of signatures, and its time is shared out evenly.
+ranking = spark.sql("""
+    WITH requests AS (
+        SELECT signature, try_cast(duration AS DOUBLE) / size(signatures) AS ms
+        FROM (
+            SELECT duration, array_remove(split(graphql_signature, ','), '-') AS signatures
+            FROM lines
+        )
+        LATERAL VIEW explode(signatures) AS signature
+    )
+    SELECT signature, count(*) AS count, sum(ms) AS totalMs,
+           percentile_approx(ms, 0.5) AS medianMs, percentile_approx(ms, 0.99) AS p99Ms
+    FROM requests
+    GROUP BY signature
+    ORDER BY totalMs DESC, count DESC
+    LIMIT 100
+""")
+for row in ranking.toJSON().collect():
+    print(row)

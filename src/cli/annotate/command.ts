@@ -1,0 +1,31 @@
+import { release } from '../../normalizer/index.js';
+import type { Command } from '../command.js';
+import { LOG_OPTIONS, readLogs, tellCounts } from '../logs/read-logs.js';
+import { emit } from '../terminal.js';
+import type { Annotated } from './program.js';
+
+async function pass(bytes: Uint8Array): Promise<void> {
+  await emit(bytes);
+  release(bytes);
+}
+
+export const ANNOTATE: Command = {
+  name: 'annotate',
+  operands: '[FILE]...',
+  purpose: 'Copies a JSON-lines log, adding graphql_signature or graphql_signature_error to each line with a request.',
+  example: 'requests.jsonl.gz > signed.jsonl',
+  options: {
+    ...LOG_OPTIONS,
+    'allow-empty': { purpose: 'do not fail if no line holds a request, as in a slice of a log' },
+  },
+  async run(given): Promise<void> {
+    const counts = await readLogs<Annotated>(given, {
+      program: new URL('program.js', import.meta.url),
+      // The bar would be drawn over the lines.
+      showsProgress: !process.stdout.isTTY,
+      take: ({ bytes }) => pass(bytes),
+      pass,
+    });
+    tellCounts(counts, given);
+  },
+};

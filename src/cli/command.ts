@@ -1,0 +1,103 @@
+// What all commands share: their options, their help, and how they end.
+
+import { parseArgs } from 'node:util';
+import { ALGORITHM_NAMES, type AlgorithmName, DEFAULT_ALGORITHM, isAlgorithmName } from '../normalizer/index.js';
+import { FileError } from '../signing/files/watch.js';
+import { fail, InputError, tell } from './terminal.js';
+
+export class UsageError extends Error {}
+
+export interface Option {
+  /** What its value is called. Without one, it is a switch. */
+  readonly value?: string;
+  readonly purpose: string;
+}
+
+export interface Given {
+  /** `-` is standard input, which also stands for none. */
+  readonly paths: string[];
+  readonly algorithm: AlgorithmName;
+  text(option: string): string | undefined;
+  has(option: string): boolean;
+  count(option: string): number | undefined;
+}
+
+export interface Command {
+  readonly name: string;
+  readonly operands: string;
+  readonly purpose: string;
+  readonly example: string;
+  readonly options: Record<string, Option>;
+  run(given: Given): Promise<void>;
+}
+
+const SHARED_OPTIONS: Record<string, Option> = {
+  algorithm: { value: 'NAME', purpose: `${ALGORITHM_NAMES.join(', ')}; ${DEFAULT_ALGORITHM} unless given` },
+  help: { purpose: 'show this' },
+};
+
+function help({ name, operands, purpose, example, options }: Command): string {
+  const rows = Object.entries({ ...options, ...SHARED_OPTIONS }).map(
+    ([option, { value = '', purpose }]) => `  ${`--${option} ${value}`.padEnd(22)}${purpose}`,
+  );
+  const usage = `Usage: graphql-signature ${name} [OPTION]... ${operands}`;
+  return [
+    usage,
+    '',
+    purpose,
+    'With no file, or with -, it reads standard input.',
+    '',
+    ...rows,
+    '',
+    'Example:',
+    `  graphql-signature ${name} ${example}`,
+  ].join('\n');
+}
+
+function parse({ options }: Command, args: string[]): Given {
+  const types = Object.entries({ ...options, ...SHARED_OPTIONS }).map(([name, { value }]) => [
+    name,
+    { type: value ? 'string' : 'boolean', ...(name === 'help' && { short: 'h' }) },
+  ]);
+  let parsed: { values: Record<string, unknown>; positionals: string[] };
+  try {
+    parsed = parseArgs({ args, allowPositionals: true, options: Object.fromEntries(types) });
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message.split(/\.\s/)[0]}.`);
+  }
+  const { values, positionals } = parsed;
+  const text = (option: string): string | undefined => values[option] as string | undefined;
+  const algorithm = text('algorithm') ?? DEFAULT_ALGORITHM;
+  if (!isAlgorithmName(algorithm)) throw new UsageError(`--algorithm must be one of: ${ALGORITHM_NAMES.join(', ')}.`);
+  const count = (option: string): number | undefined => {
+    if (!/^[1-9]\d*$/.test(text(option) ?? '1')) throw new UsageError(`--${option} must be a whole number above 0.`);
+    return text(option) === undefined ? undefined : Number(text(option));
+  };
+  return {
+    paths: positionals.length > 0 ? positionals : ['-'],
+    algorithm,
+    text,
+    has: (option) => option in values,
+    count,
+  };
+}
+
+/** The exit code is 1 if any input failed, and 2 for wrong usage. */
+export async function runCommand(command: Command, args: string[]): Promise<void> {
+  // Whoever closed the pipe has all that they wanted.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') fail(`Cannot write the output (${error.code}).`);
+    process.exit();
+  });
+  process.stderr.on('error', () => {});
+  try {
+    const given = parse(command, args);
+    if (given.has('help')) console.log(help(command));
+    else await command.run(given);
+  } catch (error) {
+    if (error instanceof InputError || error instanceof FileError) return fail(error.message);
+    if (!(error instanceof UsageError)) throw error;
+    tell(`graphql-signature ${command.name}: ${error.message} See --help.`);
+    process.exitCode = 2;
+  }
+}

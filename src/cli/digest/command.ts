@@ -1,0 +1,86 @@
+import { writeFile } from 'node:fs/promises';
+import { type Command, type Given, UsageError } from '../command.js';
+import { LOG_OPTIONS, readLogs, tellCounts } from '../logs/read-logs.js';
+import { emit, InputError, tell } from '../terminal.js';
+import { asHtml } from './html.js';
+import type { Digested, DigestOptions } from './program.js';
+import { Ranking } from './ranking.js';
+import { type Report, reportOf } from './report.js';
+import { asText } from './text.js';
+
+const MS_PER_UNIT = new Map([
+  ['s', 1000],
+  ['ms', 1],
+  ['us', 1e-3],
+  ['ns', 1e-6],
+]);
+const TABLE_ROWS = 20;
+const PAGE_ROWS = 100;
+const ROWS_PER_WRITE = 200;
+
+export const DIGEST: Command = {
+  name: 'digest',
+  operands: '[FILE]...',
+  purpose: 'Ranks the operations of a JSON-lines log, whose lines hold requests or graphql_signature.',
+  example: '--duration duration_ms --html report.html requests.jsonl',
+  options: {
+    duration: { value: 'PATH', purpose: 'where a line has its duration; ranks by total time' },
+    'duration-unit': { value: 'UNIT', purpose: `${[...MS_PER_UNIT.keys()].join(', ')}; ms unless given` },
+    json: { purpose: 'print JSON in place of the table' },
+    html: { value: 'FILE', purpose: 'also write a page' },
+    since: { value: 'FILE', purpose: 'mark what is new, gone or slower since that output of --json' },
+    limit: {
+      value: 'N',
+      purpose: `operations to list; ${TABLE_ROWS} in the table, ${PAGE_ROWS} on the page and all in JSON unless given`,
+    },
+    ...LOG_OPTIONS,
+  },
+  run,
+};
+
+function optionsOf(given: Given): DigestOptions {
+  const msPerUnit = MS_PER_UNIT.get(given.text('duration-unit') ?? 'ms');
+  if (!msPerUnit) throw new UsageError(`--duration-unit must be one of: ${[...MS_PER_UNIT.keys()].join(', ')}.`);
+  if (given.has('duration-unit') && !given.has('duration')) throw new UsageError('--duration-unit needs --duration.');
+  return { duration: given.text('duration'), msPerUnit, signsAnew: given.has('algorithm') };
+}
+
+async function run(given: Given): Promise<void> {
+  const { algorithm } = given;
+  const options = optionsOf(given);
+  const [limit, since, page] = [given.count('limit'), given.text('since'), given.text('html')];
+  const earlier = since === undefined ? undefined : await (await import('./earlier.js')).readEarlier(since, algorithm);
+  const ranking = new Ranking();
+  const lines = await readLogs<Digested>(given, {
+    program: new URL('program.js', import.meta.url),
+    options,
+    showsProgress: true,
+    take: (digested) => ranking.add(digested),
+  });
+  tellCounts(lines, given);
+  if (options.duration !== undefined) checkDurations(ranking, options.duration);
+
+  const findings = { ranking, algorithm, lines, earlier };
+  if (page !== undefined) {
+    await writeFile(page, asHtml(reportOf(findings, limit ?? PAGE_ROWS), ranking)).catch(({ code }) => {
+      throw new InputError(`${page}: It cannot be written (${code}).`);
+    });
+  }
+  if (given.has('json')) await emitJson(reportOf(findings, limit ?? Number.POSITIVE_INFINITY));
+  else await emit(asText(reportOf(findings, limit ?? TABLE_ROWS)));
+}
+
+function checkDurations({ table: { total }, timings: { count } }: Ranking, path: string): void {
+  if (count === 0 && total > 0) throw new InputError(`No line has a number, or a string of only a number, at ${path}.`);
+  if (count < total) tell(`${total - count} of ${total} requests have no number at ${path}, and add no time.`);
+}
+
+/** In pieces, as the whole may be tens of megabytes. */
+async function emitJson({ operations, ...rest }: Report): Promise<void> {
+  await emit(`${JSON.stringify(rest).slice(0, -1)},"operations":[`);
+  for (let start = 0; start < operations.length; start += ROWS_PER_WRITE) {
+    const rows = operations.slice(start, start + ROWS_PER_WRITE).map((row) => JSON.stringify(row));
+    await emit(`${start > 0 ? ',' : ''}\n${rows.join(',\n')}`);
+  }
+  await emit('\n]}\n');
+}

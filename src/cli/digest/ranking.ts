@@ -1,0 +1,49 @@
+import { Operation } from '../../operations/operation.js';
+import { Table } from '../../operations/table.js';
+import type { Digested, Logged } from './program.js';
+import { Timings } from './timings.js';
+
+const MAX_OPERATIONS = 30_000;
+const MAX_BYTES = 48 * 1024 * 1024;
+
+interface Timed extends Logged {
+  readonly durationMs: number;
+}
+
+export class TimedOperation extends Operation {
+  readonly timings = new Timings();
+  readonly hasNoType: boolean;
+
+  constructor(first: Logged) {
+    super(first);
+    this.hasNoType = first.hasNoType === true;
+  }
+
+  override get bytes(): number {
+    return super.bytes + this.timings.bytes;
+  }
+
+  override note(sighting: Timed): void {
+    super.note(sighting);
+    if (!Number.isNaN(sighting.durationMs)) this.timings.add(sighting.durationMs);
+  }
+}
+
+/** The operations of a log, in the same bounded table as the service has. */
+export class Ranking {
+  readonly table = new Table<TimedOperation, Timed>(MAX_OPERATIONS, MAX_BYTES, (first) => new TimedOperation(first));
+  readonly timings = new Timings();
+
+  add({ sightings, durations }: Digested): void {
+    for (const [index, sighting] of sightings.entries()) {
+      const durationMs = durations[index];
+      this.table.note({ ...sighting, durationMs });
+      if (!Number.isNaN(durationMs)) this.timings.add(durationMs);
+    }
+  }
+
+  /** By total time, and then by count. */
+  ranked(): TimedOperation[] {
+    return this.table.all().sort((a, b) => b.timings.totalMs - a.timings.totalMs || b.count - a.count);
+  }
+}

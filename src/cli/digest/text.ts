@@ -1,0 +1,59 @@
+import { percent, wholeNumber } from '../../pages/shared/format.js';
+import { printable } from '../terminal.js';
+import { duration, type Earlier, type Report, type Row } from './report.js';
+
+const MAX_DESCRIPTION_LENGTH = 70;
+const MAX_GONE_LINES = 20;
+const SIGNATURE_DIGITS = 12;
+
+function describe({ names, summary }: Earlier): string {
+  const text = [names.join(', '), summary && `{ ${summary} }`].filter(Boolean).join(' ');
+  return printable(text.length > MAX_DESCRIPTION_LENGTH ? `${text.slice(0, MAX_DESCRIPTION_LENGTH)}...` : text);
+}
+
+function mark({ change, medianMsBefore }: Row): string {
+  if (change === 'slower') return `[slower, was ${duration(medianMsBefore)}] `;
+  return change ? '[new] ' : '';
+}
+
+/** All columns but the last are aligned to the right. */
+function aligned(rows: string[][]): string[] {
+  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
+  return rows.map((row) =>
+    row.map((cell, column) => (column < row.length - 1 ? cell.padStart(widths[column]) : cell)).join('  '),
+  );
+}
+
+export function asText({ operations, other, totalMs, gone = [] }: Report): string {
+  const ifTimed = (cells: string[]): string[] => (totalMs === null ? [] : cells);
+  const rows = operations.map((row) => [
+    percent(row.share, 1),
+    wholeNumber(row.count),
+    ...ifTimed([row.totalMs, row.medianMs, row.p95Ms, row.p99Ms].map(duration)),
+    row.signature.slice(0, SIGNATURE_DIGITS),
+    mark(row) + describe(row),
+  ]);
+  if (other.count > 0)
+    rows.push([
+      percent(other.share, 1),
+      wholeNumber(other.count),
+      ...ifTimed([duration(other.totalMs), '', '', '']),
+      '',
+      '(all others)',
+    ]);
+  const lines = aligned([
+    [
+      'share',
+      'count',
+      ...ifTimed(['total', 'median', 'p95', 'p99']),
+      'signature'.padEnd(SIGNATURE_DIGITS),
+      'operation',
+    ],
+    ...rows,
+  ]);
+  if (gone.length > 0) lines.push('');
+  for (const one of gone.slice(0, MAX_GONE_LINES))
+    lines.push(`[gone] ${one.signature.slice(0, SIGNATURE_DIGITS)}  ${describe(one)}`);
+  if (gone.length > MAX_GONE_LINES) lines.push(`[gone] and ${wholeNumber(gone.length - MAX_GONE_LINES)} more`);
+  return `${lines.join('\n')}\n`;
+}

@@ -1,0 +1,84 @@
+// The files that `sign` is given, as operations and fragments.
+
+import { readFile } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { type Outline, outline, SignatureError } from '../../normalizer/index.js';
+import { decodeText } from '../../request/decode.js';
+import { ManifestError, readManifest } from '../../request/manifest.js';
+import { NOT_UTF_8, Problem } from '../../request/problem.js';
+import { explainFileError, listFiles } from '../../signing/files/watch.js';
+import { fail } from '../terminal.js';
+
+const EXTENSIONS = ['.graphql', '.gql', '.json'];
+const JSON_START = /^\s*(?:\[|\{\s*")/;
+const EXECUTABLE_DEFINITION = /^(?:query|mutation|subscription|fragment) \w+[^\n]*[({]\s*$/m;
+
+export interface Source extends Outline {
+  readonly file: string;
+  /** For a manifest's entry, which shares no fragments. */
+  readonly id?: string;
+}
+
+/** Tells of each file that fails, and goes on with the others. */
+export async function readSources(paths: string[], lenient: boolean): Promise<Source[]> {
+  const sources: Source[][] = [];
+  const seen = new Set<string>();
+  const isWanted = (name: string): boolean => EXTENSIONS.includes(extname(name).toLowerCase());
+  for (const path of paths) {
+    const files =
+      path === '-'
+        ? [path]
+        : await listFiles(path, isWanted).then(
+            (versions) => versions.keys(),
+            (error) => tellOf(path, error),
+          );
+    for (const file of files) {
+      if (seen.has(file)) continue;
+      seen.add(file);
+      sources.push(await readSource(file, file !== path, lenient).catch((error) => tellOf(file, error)));
+    }
+  }
+  return sources.flat();
+}
+
+function tellOf(file: string, error: unknown): never[] {
+  if (error instanceof SignatureError) {
+    const [place] = error.locations ?? [];
+    fail(
+      `${file}${place ? `:${place.line}:${place.column}` : ''}: ${error.message.replace('set "lenient"', 'give --lenient')}`,
+    );
+  } else if (error instanceof ManifestError || error instanceof Problem) {
+    fail(`${file}: ${error instanceof Problem ? error.detail : error.message}`);
+  } else {
+    fail(explainFileError(file, error).message);
+  }
+  return [];
+}
+
+async function readSource(file: string, isInFolder: boolean, lenient: boolean): Promise<Source[]> {
+  const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
+  const text = decodeText(bytes, 'utf-8');
+  if (JSON_START.test(text) || extname(file).toLowerCase() === '.json') return manifestSources(file, bytes, isInFolder);
+  try {
+    return [{ file, ...outline(text, lenient) }];
+  } catch (error) {
+    if (!(error instanceof SignatureError)) throw error;
+    if (error.code === 'NotExecutable' && isInFolder && !EXECUTABLE_DEFINITION.test(text)) return [];
+    if (!text.includes('\uFFFD') || error.message.includes('UTF-8')) throw error;
+    throw new SignatureError(error.code, `${error.message} ${NOT_UTF_8.replace('body', 'file')}`, error);
+  }
+}
+
+/** A folder has all kinds of JSON, so there only what is clearly a manifest counts as one. */
+function manifestSources(file: string, bytes: Buffer, isInFolder: boolean): Source[] {
+  try {
+    const { entries, broken } = readManifest(bytes);
+    if (isInFolder && broken.length >= entries.length) return [];
+    for (const { position, cause } of broken) fail(`${file}: entry ${position} is broken: ${cause}.`);
+    return entries.map(({ writtenId, document }) => ({ file, id: writtenId, ...outline(document, true) }));
+  } catch (error) {
+    if (isInFolder && error instanceof ManifestError) return [];
+    throw error;
+  }
+}

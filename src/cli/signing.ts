@@ -1,0 +1,32 @@
+import { type AlgorithmName, DEFAULT_LIMITS } from '../normalizer/index.js';
+import { Attempt, type Means } from '../signing/attempt.js';
+import { ResultCache } from '../signing/cache.js';
+import { WORKER_ALLOWANCE } from '../signing/lanes/allowance.js';
+import type { Found, Wanted } from '../signing/persisted/look-up.js';
+
+/** A longer line of a log is not read. */
+export const MAX_LINE_BYTES = 4 * 1024 * 1024;
+
+/** Plain data, so that it can go to other threads. */
+export interface SigningOptions {
+  readonly algorithm: AlgorithmName;
+  /** By persisted id. */
+  readonly documents?: ReadonlyMap<string, string> | undefined;
+  readonly cacheBytes?: number;
+}
+
+/** The server's own signing, with its default limits. Each request takes a new attempt. */
+export function attempts({ algorithm, documents, cacheBytes = 0 }: SigningOptions): () => Attempt {
+  const find = ({ id }: Wanted): Found | undefined => {
+    const document = documents?.get(id);
+    return document === undefined ? undefined : { source: 'manifest', document };
+  };
+  const means: Means = {
+    rules: { defaultAlgorithm: algorithm, maxBodyBytes: MAX_LINE_BYTES, limits: DEFAULT_LIMITS },
+    allowance: WORKER_ALLOWANCE,
+    cache: new ResultCache(cacheBytes),
+    finder: { find },
+    needsTexts: false,
+  };
+  return () => new Attempt(means, undefined);
+}

@@ -1,0 +1,55 @@
+const REDRAW_MS = 100;
+const BAR_WIDTH = 30;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Why a command cannot go on, in one line. */
+export class InputError extends Error {}
+
+/** A file's name or an id could hold escape sequences, tabs or line ends. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** A line for people, on standard error. */
+export function tell(line: string): void {
+  process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}${printable(line)}\n`);
+}
+
+/** Tells of input that failed. The command goes on, and ends with 1. */
+export function fail(line: string): void {
+  tell(line);
+  process.exitCode = 1;
+}
+
+/** Data, on standard output. Resolves once it has been taken. */
+export function emit(data: string | Uint8Array): Promise<unknown> {
+  return new Promise((resolve) => process.stdout.write(data, resolve));
+}
+
+/** How much of the input has been read, shown only on a terminal. */
+export class Progress {
+  private bytes = 0;
+  private drawnAt = Number.NEGATIVE_INFINITY;
+
+  /** `total` is unknown for a pipe. */
+  constructor(
+    private readonly total: number | undefined,
+    private readonly isShown: boolean,
+  ) {}
+
+  add(bytes: number): void {
+    this.bytes += bytes;
+    if (!this.isShown || performance.now() - this.drawnAt < REDRAW_MS) return;
+    this.drawnAt = performance.now();
+    const share = this.total ? Math.min(1, this.bytes / this.total) : undefined;
+    const bar =
+      share === undefined
+        ? ''
+        : `[${'#'.repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH, '.')}] ${Math.floor(100 * share)}% `;
+    process.stderr.write(`${CLEAR_LINE}${bar}${(this.bytes / 1e6).toFixed(0)} MB`);
+  }
+
+  end(): void {
+    if (this.isShown) process.stderr.write(CLEAR_LINE);
+  }
+}

@@ -1,0 +1,52 @@
+import { Budget } from './limits.js';
+import type { Body, Operation } from './scan/definitions.js';
+import { Nonstandard, scan } from './scan/index.js';
+import { Lexer } from './scan/lexer.js';
+import { Scanner } from './scan/scanner.js';
+import type { Node } from './tree/tree.js';
+import { sharedTree as tree } from './tree/tree.js';
+
+export interface Definition {
+  readonly name: string | null;
+  readonly text: string;
+  /** The names of the fragments that it spreads itself. */
+  readonly spreads: string[];
+}
+
+export interface Outline {
+  readonly operations: Definition[];
+  readonly fragments: Definition[];
+}
+
+/** A document's definitions, so that an operation can be put together from several files. Throws `SignatureError`. */
+export function outline(document: string, lenient: boolean): Outline {
+  try {
+    // Once for the verdict, and again for what signing does not keep.
+    scan(tree, document, undefined, lenient ? Nonstandard.Read : Nonstandard.Mention, new Budget());
+    tree.clear();
+    const lexer = new Lexer(document, tree.text, lenient);
+    const result: Outline = { operations: [], fragments: [] };
+    let operation: Operation | undefined;
+    const scanner = new Scanner(lexer, tree, { offer: (offered) => (operation = offered) }, new Budget());
+    while (!lexer.isAtEnd()) {
+      const start = lexer.position;
+      operation = undefined;
+      scanner.readDefinition();
+      const { name, body } = operation ?? scanner.fragments[scanner.fragments.length - 1];
+      result[operation ? 'operations' : 'fragments'].push(
+        describe(name, body, tree.text.readUtf8(start, lexer.position)),
+      );
+    }
+    return result;
+  } finally {
+    tree.clear();
+  }
+}
+
+function describe(name: Node | undefined, { spreads }: Body, text: string): Definition {
+  return {
+    name: name === undefined ? null : tree.headText(name),
+    text,
+    spreads: spreads.map(({ node }) => tree.headText(node)),
+  };
+}

@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { Timings } from '../../src/cli/digest/timings.js';
+import { signature } from '../../src/index.js';
+import { cli, toLines } from '../support/cli.js';
+import { useFolder } from '../support/folder.js';
+import { ROOT } from '../support/process.js';
+
+const folder = useFolder();
+const [FAST, SLOW, HELD] = ['{ fast(a: 1) }', '{ slow }', '{ held }'].map((query) => signature(query));
+const LOG = toLines([
+  ...Array.from({ length: 100 }, (_, index) => ({
+    query: `query Fast { fast(a: "SECRET${index}") }`,
+    took: { s: (index + 1) / 1000 },
+  })),
+  { query: '{ slow }', took: { s: '9' } },
+  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 0.95 } },
+  { query: '{ slow }' },
+  { query: '{' },
+]);
+const TIMED = ['digest', '--duration', 'took.s', '--duration-unit', 's'];
+
+test('ranks by count, with one row for the rest', async () => {
+  expect((await cli(['digest', '--limit', '1'], LOG)).out.split('\n')).toEqual([
+    'share  count  signature     operation',
+    `96.2%    100  ${FAST.slice(0, 12)}  Fast { fast }`,
+    ' 3.8%      4                (all others)',
+    '',
+  ]);
+});
+
+test('ranks by total time, and writes a page with no literal and no other file', async () => {
+  const page = `${folder.path}/page.html`;
+  const { code, out, err } = await cli([...TIMED, '--json', '--html', page], LOG);
+  expect(JSON.parse(out)).toMatchObject({
+    version: 1,
+    total: 104,
+    totalMs: 15_000,
+    other: { count: 0 },
+    operations: [
+      { signature: SLOW, count: 2, totalMs: 9000, share: 0.6, names: [], summary: 'slow' },
+      { signature: FAST, count: 100, totalMs: 5050, medianMs: 50, p95Ms: 95, p99Ms: 99, normalized: 'query{fast(a:)}' },
+      { signature: HELD, count: 2, medianMs: 475, names: ['Held'], operationType: null, normalized: null },
+    ],
+  });
+  expect([code, err]).toEqual([0, expect.stringContaining('1 of 104 requests have no number at took.s')]);
+  const html = readFileSync(page, 'utf8');
+  expect(html).toContain('<pre>query {\n  fast(a:)\n}</pre>');
+  expect(html + out).not.toMatch(/SECRET|<b>|<script|(src|href)="(?!data:)/);
+});
+
+test('--since reads format 1, and marks what is new, gone or slower', async () => {
+  const since = ['--since', `${ROOT}test/vectors/digest-1.json`];
+  const page = `${folder.path}/since.html`;
+  const [{ out }, other] = await Promise.all([
+    cli([...TIMED, ...since, '--html', page], LOG),
+    cli(['digest', ...since, '--algorithm', 'merged'], LOG),
+  ]);
+  expect(out).toMatch(
+    / {2}\{ slow \}\n.*\[slower, was 10.0 ms\] Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/,
+  );
+  expect(readFileSync(page, 'utf8').match(/(?<=class="tag )(new|slower|gone)/g)).toEqual(['slower', 'new', 'gone']);
+  expect(other).toMatchObject({ code: 1, err: expect.stringContaining('Give --algorithm structural') });
+});
+
+test('percentiles of many durations are within 1%', () => {
+  const timings = new Timings();
+  for (let ms = 1; ms <= 100_000; ms++) timings.add(ms);
+  for (const share of [0.5, 0.95, 0.99])
+    expect(Math.abs(timings.percentiles([share])[0] / (share * 100_000) - 1)).toBeLessThan(0.01);
+});
