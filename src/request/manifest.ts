@@ -1,10 +1,11 @@
 // A persisted-query manifest, of any of the usual shapes, as a list of ids and documents.
 
+import { isUtf8 } from 'node:buffer';
 import { findFault } from '../normalizer/index.js';
-import { decodeText } from './decode.js';
+import { charsetByStart, decodeText } from './decode.js';
 import { bareId } from './fields.js';
 import { JsonReader } from './formats/json-reader.js';
-import { Problem } from './problem.js';
+import { NOT_UTF_8, Problem } from './problem.js';
 
 /** Why a file is no manifest. The message quotes nothing from it. */
 export class ManifestError extends Error {}
@@ -56,7 +57,9 @@ function parseJson(bytes: Buffer): unknown {
     json.expectEnd();
     return JSON.parse(text);
   } catch (error) {
-    throw error instanceof Problem ? new ManifestError(error.detail.replace('The body', 'It')) : error;
+    if (!(error instanceof Problem)) throw error;
+    const isMisread = !isUtf8(bytes) && charsetByStart(bytes) === undefined;
+    throw new ManifestError((isMisread ? `${NOT_UTF_8} ${error.detail}` : error.detail).replaceAll('The body', 'It'));
   }
 }
 

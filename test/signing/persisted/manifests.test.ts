@@ -98,3 +98,7 @@ test.each(
 )('%j is no manifest', (json) => {
   expect(() => readManifest(Buffer.from(JSON.stringify(json)))).toThrow(ManifestError);
 });
+
+test('Shift-JIS is named as the cause', () => {
+  expect(() => readManifest(Buffer.from('{"1":"{a} #\x95\x5c"}', 'latin1'))).toThrow('It is not UTF-8');
+});
