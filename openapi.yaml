@@ -42,6 +42,8 @@ components:
             - merged
             - bluejay
             - apollo
+            - typed
+            - apollo-enhanced
             - null
           description: The service's DEFAULT_ALGORITHM unless given.
         lenient:
@@ -50,6 +52,11 @@ components:
             - "null"
           description: Also read syntax that only some servers take, with the warning
             `NonstandardSyntax`.
+        coordinates:
+          type:
+            - boolean
+            - "null"
+          description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH.
       examples:
         - document: "query Me { user(id: 7) { name } }"
     SignatureResult:
@@ -71,6 +78,8 @@ components:
             - merged
             - bluejay
             - apollo
+            - typed
+            - apollo-enhanced
         operationType:
           type: string
           enum:
@@ -82,6 +91,19 @@ components:
             - string
             - "null"
           description: The chosen operation's own name.
+        apolloId:
+          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
+          type: string
+        coordinates:
+          description: "If asked for: the fields and arguments that it uses."
+          type: array
+          items:
+            type: string
+        deprecated:
+          description: Those of them that are deprecated.
+          type: array
+          items:
+            type: string
         warnings:
           minItems: 1
           maxItems: 20
@@ -122,6 +144,8 @@ components:
             - merged
             - bluejay
             - apollo
+            - typed
+            - apollo-enhanced
         operationType:
           type: string
           enum:
@@ -133,6 +157,19 @@ components:
             - string
             - "null"
           description: The chosen operation's own name.
+        apolloId:
+          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
+          type: string
+        coordinates:
+          description: "If asked for: the fields and arguments that it uses."
+          type: array
+          items:
+            type: string
+        deprecated:
+          description: Those of them that are deprecated.
+          type: array
+          items:
+            type: string
         warnings:
           minItems: 1
           maxItems: 20
@@ -303,6 +340,8 @@ components:
             - merged
             - bluejay
             - apollo
+            - typed
+            - apollo-enhanced
         operationType:
           type: string
           enum:
@@ -353,6 +392,8 @@ components:
             - merged
             - bluejay
             - apollo
+            - typed
+            - apollo-enhanced
         operationType:
           type: string
           enum:
@@ -403,6 +444,10 @@ components:
         other:
           description: Those that no listed entry counts.
           type: integer
+        unaccounted:
+          description: "With `coordinate`: the requests, signed or not, whose fields are
+            unknown."
+          type: integer
         operations:
           type: array
           items:
@@ -448,6 +493,8 @@ paths:
               - merged
               - bluejay
               - apollo
+              - typed
+              - apollo-enhanced
           in: query
           name: algorithm
           required: false
@@ -459,6 +506,13 @@ paths:
           required: false
           description: Also read syntax that only some servers take, with the warning
             `NonstandardSyntax`. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: coordinates
+          required: false
+          description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH. The
+            body's value wins.
       responses:
         "200":
           description: The result.
@@ -598,6 +652,8 @@ paths:
               - merged
               - bluejay
               - apollo
+              - typed
+              - apollo-enhanced
           in: query
           name: algorithm
           required: false
@@ -609,6 +665,13 @@ paths:
           required: false
           description: Also read syntax that only some servers take, with the warning
             `NonstandardSyntax`. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: coordinates
+          required: false
+          description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH. The
+            body's value wins.
       responses:
         "200":
           description: The result.
@@ -752,6 +815,8 @@ paths:
               - merged
               - bluejay
               - apollo
+              - typed
+              - apollo-enhanced
           in: query
           name: algorithm
           required: false
@@ -763,6 +828,13 @@ paths:
           required: false
           description: Also read syntax that only some servers take, with the warning
             `NonstandardSyntax`. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: coordinates
+          required: false
+          description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH. The
+            body's value wins.
       responses:
         "200":
           description: For each request, in order, its result or its problem.
@@ -924,6 +996,8 @@ paths:
               - merged
               - bluejay
               - apollo
+              - typed
+              - apollo-enhanced
           in: query
           name: algorithm
           required: false
@@ -935,6 +1009,13 @@ paths:
           required: false
           description: Also read syntax that only some servers take, with the warning
             `NonstandardSyntax`. The body's value wins.
+        - schema:
+            type: boolean
+          in: query
+          name: coordinates
+          required: false
+          description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH. The
+            body's value wins.
       responses:
         "200":
           description: For each request, in order, its result or its problem.
@@ -1298,6 +1379,13 @@ paths:
           in: query
           name: limit
           required: false
+        - schema:
+            type: string
+          in: query
+          name: coordinate
+          required: false
+          description: Only those that use this field or argument, such as `User.email`.
+            Needs SCHEMA_PATH.
         - schema:
             type: string
             enum:

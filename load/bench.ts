@@ -1,8 +1,8 @@
 import { usageReportingSignature } from '@apollo/utils.usagereporting';
 import { normalizeOperation } from '@graphql-hive/core';
-import { type DocumentNode, parse } from 'graphql';
+import { buildSchema, type DocumentNode, parse } from 'graphql';
 import { type AlgorithmName, signature } from '../dist/index.js';
-import { readCorpus } from '../test/support/corpus.js';
+import { readCorpus, readCorpusSchema } from '../test/support/corpus.js';
 import { buildCrate, runCrate } from '../test/support/crate.js';
 import { DOCUMENTS } from './documents.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
@@ -13,6 +13,7 @@ import { median, medianRatio, printMachine, printTable } from './report.js';
 interface Operation {
   document: string;
   operationName?: string | null;
+  schema?: object;
 }
 type Contender = (operation: Operation) => unknown;
 
@@ -73,6 +74,32 @@ function measure(name: string, operations: Operation[]): (string | number)[] {
 }
 
 buildCrate();
+/** `typed` beside `merged`, on the operations that have a schema. */
+function measureTyped(folder: string): (string | number)[] {
+  const operations = [...readCorpus(folder)].flatMap(([name, lines]) => {
+    const sdl = readCorpusSchema(folder, name);
+    const schema = sdl && buildSchema(sdl, { assumeValid: true });
+    return schema ? lines.map((line) => ({ ...line, schema })) : [];
+  });
+  const [merged, typed]: number[][] = [[], []];
+  for (let round = -WARM_UP_ROUNDS; round < ROUNDS && operations.length > 0; round++) {
+    for (const [algorithm, times] of [
+      ['merged', merged],
+      ['typed', typed],
+    ] as const) {
+      const time = microsecondsEach(
+        ({ document, operationName, schema }) => signature(document, { operationName, algorithm, schema }),
+        operations,
+      );
+      if (round >= 0) times.push(time);
+    }
+  }
+  return [
+    operations.length,
+    ...[median(merged), median(typed), medianRatio(typed, merged)].map((value) => value?.toFixed(2)),
+  ];
+}
+
 const rows = [];
 if (process.argv[2]) {
   const corpus = readCorpus(process.argv[2]);
@@ -83,6 +110,12 @@ if (process.argv[2]) {
 for (const [name, document] of Object.entries(DOCUMENTS)) {
   rows.push(measure(name, [{ document, operationName: /^query (\w+)/.exec(document)?.[1] }]));
 }
+if (process.argv[2])
+  printTable(
+    'With a schema',
+    ['operations', '`merged`', '`typed`', '`typed` / `merged`'],
+    [measureTyped(process.argv[2])],
+  );
 // Outgrowing the scratch arrays once makes V8 compile slower code for good, so that state is measured too, last.
 signature(`{a${'@bcd'.repeat(1e6)}}`);
 const again = process.argv[2]

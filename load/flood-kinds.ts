@@ -1,10 +1,12 @@
 // What a flood is made of: every hostile kind at its largest, in a batch, and at the most that stays on the event loop.
 
-import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN } from '../dist/normalizer/index.js';
+import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN, Schema } from '../dist/normalizer/index.js';
 import { LOOP_ALLOWANCE } from '../dist/signing/lanes/allowance.js';
 import { Lane } from '../dist/signing/lanes/lane.js';
+import { readSchemaFiles } from '../dist/signing/schema/files.js';
 import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
 import { messageOf } from '../test/support/message.js';
+import { LIBRARY_PATH } from '../test/support/schema.js';
 import { PLACEHOLDER } from './documents.js';
 
 export interface FloodKind {
@@ -16,6 +18,7 @@ export interface FloodKind {
   build(): string | Buffer;
 }
 
+const SCHEMA = new Schema(readSchemaFiles(LIBRARY_PATH, [LIBRARY_PATH]));
 const APOLLO_PATH = '/gateway/apollo';
 const COMMENT = `#${PLACEHOLDER}\n`;
 
@@ -35,6 +38,7 @@ function largestOnLoop(build: (bytes: number) => string, algorithm: AlgorithmNam
     0,
     LOOP_ALLOWANCE,
   );
+  lane.schema = SCHEMA;
   for (let bytes = LOOP_ALLOWANCE.bytes; ; bytes = Math.floor(bytes * 0.9)) {
     const document = build(bytes);
     try {

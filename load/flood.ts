@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { isAlgorithmName } from '../dist/normalizer/index.js';
 import { type Running, startServer } from '../test/support/process.js';
+import { LIBRARY_PATH } from '../test/support/schema.js';
 import { neverSeenRequest } from './documents.js';
 import { type FloodKind, floodKinds } from './flood-kinds.js';
 import type { FloodOrder, FloodReport } from './flooder.js';
@@ -87,7 +88,11 @@ function row(title: string, results: Result[]): (string | number)[] {
 
 const { algorithm } = options;
 if (!isAlgorithmName(algorithm)) throw new Error(`There is no algorithm ${algorithm}.`);
-const server = await startServer({ DEFAULT_ALGORITHM: algorithm, METRICS_MAX_OPERATIONS: '100' });
+const server = await startServer({
+  DEFAULT_ALGORITHM: algorithm,
+  METRICS_MAX_OPERATIONS: '100',
+  SCHEMA_PATH: algorithm === 'typed' ? LIBRARY_PATH : '',
+});
 await fillTable(server.url);
 const stopReading = keepReading(server.url);
 const flooder = fork(new URL('flooder.ts', import.meta.url), { serialization: 'advanced' });

@@ -19,6 +19,12 @@ function manifest(): string {
   return JSON.stringify(Object.fromEntries(documents.map((document) => [sha256(document), document])));
 }
 
+function schema(): string {
+  const fields = (type: number): string =>
+    Array.from({ length: 25 }, (_, index) => `"About it." field${index}(first: Int): T${type}`).join('\n');
+  return Array.from({ length: 1000 }, (_, type) => `type T${type} {\n${fields(type)}\n}`).join('\n');
+}
+
 async function measure(setting: string, content: string, logLine: string): Promise<(string | number)[]> {
   const folder = mkdtempSync(join(tmpdir(), 'reload-'));
   const [file, next] = [join(folder, 'current'), join(folder, 'next')];
@@ -46,6 +52,9 @@ async function measure(setting: string, content: string, logLine: string): Promi
   }
 }
 
-const rows = [await measure('PERSISTED_DOCUMENTS', manifest(), 'Loaded persisted documents')];
+const rows = [
+  await measure('PERSISTED_DOCUMENTS', manifest(), 'Loaded persisted documents'),
+  await measure('SCHEMA_PATH', schema(), 'Loaded the schema'),
+];
 printMachine();
 printTable('Milliseconds during a reload', ['file', 'MB', 'until loaded', 'ordinary p50', 'p99', 'most'], rows);

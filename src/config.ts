@@ -1,4 +1,4 @@
-import { ALGORITHM_NAMES, DEFAULT_ALGORITHM, DEFAULT_LIMITS } from './normalizer/index.js';
+import { ALGORITHM_NAMES, ALGORITHMS, DEFAULT_ALGORITHM, DEFAULT_LIMITS } from './normalizer/index.js';
 
 const MIB = 1024 * 1024;
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
@@ -90,6 +90,7 @@ export const SETTINGS = {
     integer(1, 10_000_000),
     'most selections in an expanded operation',
   ),
+  schemaPath: setting('SCHEMA_PATH', null, path, 'SDL in a file or folder, or an introspection result'),
   persistedDocuments: setting('PERSISTED_DOCUMENTS', null, path, 'a persisted-query manifest, or a folder of them'),
   persistedMaxBytes: setting(
     'PERSISTED_MAX_BYTES',
@@ -157,6 +158,9 @@ export function readConfig(environment: NodeJS.ProcessEnv): Config {
   const config = Object.fromEntries(entries) as Config;
   if (config.metricsMaxOperations > 0 && config.operationsMax === 0) {
     throw new StartupError('METRICS_MAX_OPERATIONS needs the table of operations, but OPERATIONS_MAX is 0.');
+  }
+  if (ALGORITHMS[config.defaultAlgorithm].needsSchema && config.schemaPath === null) {
+    throw new StartupError(`DEFAULT_ALGORITHM ${config.defaultAlgorithm} needs a schema. Set SCHEMA_PATH.`);
   }
   return config;
 }

@@ -1,15 +1,20 @@
 import type { Analysis } from './normalizer/index.js';
 import {
   ALGORITHM_NAMES,
+  ALGORITHMS,
   type AlgorithmName,
   Budget,
   DEFAULT_ALGORITHM,
+  fromObject,
   isAlgorithmName,
   type Reader,
   readAnalysis,
   readNormalized,
+  readSchema,
   readSignature,
   run,
+  Schema,
+  SchemaError,
   SignatureError,
 } from './normalizer/index.js';
 
@@ -23,6 +28,10 @@ export interface Options {
   algorithm?: AlgorithmName | null | undefined;
   /** Also read the syntax that some servers take and graphql refuses, with the warning `NonstandardSyntax`. */
   lenient?: boolean | null | undefined;
+  /** SDL, an introspection result or a `GraphQLSchema`. It is read once for each object, and for the latest string. */
+  schema?: string | object | null | undefined;
+  /** Have `analyze` give the fields and arguments that the operation uses. Needs `schema`. */
+  coordinates?: boolean | null | undefined;
 }
 
 /** The BLAKE3 hash of the operation's normalized text, as 64 hex digits. Throws `SignatureError`. */
@@ -44,6 +53,25 @@ function invalid(message: string): SignatureError {
   return new SignatureError('InvalidRequest', message);
 }
 
+const schemaByObject = new WeakMap<object, Schema>();
+let latest: { text: string; schema: Schema } | undefined;
+
+function schemaOf(given: string | object | undefined): Schema | undefined {
+  if (given === undefined) return undefined;
+  try {
+    if (typeof given === 'string') {
+      if (latest?.text !== given)
+        latest = { text: given, schema: new Schema(readSchema('schema', [{ name: 'schema', text: given }])) };
+      return latest.schema;
+    }
+    if (typeof given !== 'object') throw invalid('"schema" must be SDL, an introspection result or a GraphQLSchema.');
+    if (!schemaByObject.has(given)) schemaByObject.set(given, new Schema(fromObject('schema', given)));
+    return schemaByObject.get(given);
+  } catch (error) {
+    throw error instanceof SchemaError ? invalid(`${error.place}: ${error.message}`) : error;
+  }
+}
+
 function runChecked<Result>(document: string, options: Options | undefined, read: Reader<Result>): Result {
   const operationName = options?.operationName ?? '';
   const algorithm = options?.algorithm ?? DEFAULT_ALGORITHM;
@@ -53,5 +81,11 @@ function runChecked<Result>(document: string, options: Options | undefined, read
   if (typeof operationName !== 'string') throw invalid('"operationName" must be a string or null.');
   if (!isAlgorithmName(algorithm)) throw invalid(`"algorithm" must be one of: ${ALGORITHM_NAMES.join(', ')}.`);
   if (typeof lenient !== 'boolean') throw invalid('"lenient" must be true or false.');
-  return run({ document, operationName, algorithm, lenient }, new Budget(), read);
+  const needsUsage = options?.coordinates ?? false;
+  if (typeof needsUsage !== 'boolean') throw invalid('"coordinates" must be true or false.');
+  const schema = schemaOf(options?.schema ?? undefined);
+  if (!schema && (needsUsage || ALGORITHMS[algorithm].needsSchema)) {
+    throw invalid(`${needsUsage ? '"coordinates"' : `The algorithm ${algorithm}`} needs the option "schema".`);
+  }
+  return run({ document, operationName, algorithm, lenient, schema, needsUsage }, new Budget(), read);
 }

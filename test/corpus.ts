@@ -1,7 +1,7 @@
-import { usageReportingSignature } from '@apollo/utils.usagereporting';
-import { parse } from 'graphql';
+import { calculateReferencedFieldsByType, usageReportingSignature } from '@apollo/utils.usagereporting';
+import { buildSchema, parse } from 'graphql';
 import { analyze } from '../dist/index.js';
-import { readCorpus } from './support/corpus.js';
+import { readCorpus, readCorpusSchema } from './support/corpus.js';
 
 // Usage: npm run test:corpus -- FOLDER
 
@@ -9,9 +9,12 @@ import { readCorpus } from './support/corpus.js';
 const MAX_WARNED_SHARE = 0.05;
 
 if (!process.argv[2]) throw new Error('Name the folder of .jsonl files: npm run test:corpus -- FOLDER');
-const counts = { passed: 0, failed: 0, differFromCrate: 0, warned: 0 };
+const counts = { operations: 0, withSchema: 0, passed: 0, failed: 0, differFromCrate: 0, warned: 0 };
 
 for (const [file, lines] of readCorpus(process.argv[2])) {
+  const schema = readCorpusSchema(process.argv[2], file);
+  const built = schema && buildSchema(schema, { assumeValid: true });
+  counts.operations += lines.length;
   for (const [index, { document, operationName, ...expected }] of lines.entries()) {
     const [structural, merged, bluejay, apollo] = (['structural', 'merged', 'bluejay', 'apollo'] as const).map(
       (algorithm) => analyze(document, { operationName, algorithm }),
@@ -22,7 +25,26 @@ for (const [file, lines] of readCorpus(process.argv[2])) {
       merged: merged.signature === expected.merged,
       bluejay: bluejay.signature === expected.crate || isWarned,
       apollo: apollo.normalized === usageReportingSignature(parse(document), apollo.operationName ?? ''),
+      'apollo-enhanced':
+        analyze(document, { operationName, algorithm: 'apollo-enhanced' }).apolloId === expected.apolloEnhancedId,
     };
+    if (built) {
+      const typed = analyze(document, { operationName, algorithm: 'typed', schema, coordinates: true });
+      const byType = calculateReferencedFieldsByType({
+        document: parse(document),
+        schema: built,
+        resolvedOperationName: typed.operationName,
+      });
+      const fields = Object.entries(byType).flatMap(([type, { fieldNames }]) =>
+        fieldNames.map((name) => `${type}.${name}`),
+      );
+      const ours = typed.coordinates?.filter((coordinate) => !coordinate.includes('('));
+      Object.assign(checks, {
+        typed: typed.signature === expected.typed,
+        coordinates: String(ours) === String(fields.filter((field) => !/(^|\.)__/.test(field)).sort()),
+      });
+      counts.withSchema++;
+    }
     for (const [algorithm, isRight] of Object.entries(checks)) {
       counts[isRight ? 'passed' : 'failed']++;
       if (!isRight) console.error(`${file}.jsonl:${index + 1}: wrong ${algorithm} result`);
@@ -32,9 +54,9 @@ for (const [file, lines] of readCorpus(process.argv[2])) {
   }
 }
 
-const operations = (counts.passed + counts.failed) / 4;
+const { operations } = counts;
 console.log(
-  `${operations} operations; bluejay differs from the crate on ${counts.differFromCrate} and warns on ${counts.warned}.`,
+  `${operations} operations, ${counts.withSchema} with a schema; bluejay differs from the crate on ${counts.differFromCrate} and warns on ${counts.warned}.`,
 );
 if (counts.warned > Math.max(1, operations * MAX_WARNED_SHARE)) {
   console.error('bluejay warns on too many.');

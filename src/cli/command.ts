@@ -1,8 +1,16 @@
 // What all commands share: their options, their help, and how they end.
 
 import { parseArgs } from 'node:util';
-import { ALGORITHM_NAMES, type AlgorithmName, DEFAULT_ALGORITHM, isAlgorithmName } from '../normalizer/index.js';
+import {
+  ALGORITHM_NAMES,
+  ALGORITHMS,
+  type AlgorithmName,
+  DEFAULT_ALGORITHM,
+  isAlgorithmName,
+  type SchemaData,
+} from '../normalizer/index.js';
 import { FileError } from '../signing/files/watch.js';
+import { listSchemaFiles, readSchemaFiles } from '../signing/schema/files.js';
 import { fail, InputError, tell } from './terminal.js';
 
 export class UsageError extends Error {}
@@ -17,6 +25,7 @@ export interface Given {
   /** `-` is standard input, which also stands for none. */
   readonly paths: string[];
   readonly algorithm: AlgorithmName;
+  readonly schema: SchemaData | undefined;
   text(option: string): string | undefined;
   has(option: string): boolean;
   count(option: string): number | undefined;
@@ -33,6 +42,7 @@ export interface Command {
 
 const SHARED_OPTIONS: Record<string, Option> = {
   algorithm: { value: 'NAME', purpose: `${ALGORITHM_NAMES.join(', ')}; ${DEFAULT_ALGORITHM} unless given` },
+  schema: { value: 'PATH', purpose: 'SDL in a file or folder, or an introspection result' },
   help: { purpose: 'show this' },
 };
 
@@ -54,7 +64,7 @@ function help({ name, operands, purpose, example, options }: Command): string {
   ].join('\n');
 }
 
-function parse({ options }: Command, args: string[]): Given {
+async function parse({ options }: Command, args: string[]): Promise<Given> {
   const types = Object.entries({ ...options, ...SHARED_OPTIONS }).map(([name, { value }]) => [
     name,
     { type: value ? 'string' : 'boolean', ...(name === 'help' && { short: 'h' }) },
@@ -69,6 +79,11 @@ function parse({ options }: Command, args: string[]): Given {
   const text = (option: string): string | undefined => values[option] as string | undefined;
   const algorithm = text('algorithm') ?? DEFAULT_ALGORITHM;
   if (!isAlgorithmName(algorithm)) throw new UsageError(`--algorithm must be one of: ${ALGORITHM_NAMES.join(', ')}.`);
+  const path = text('schema');
+  if (path === undefined && (ALGORITHMS[algorithm].needsSchema || values.coordinates)) {
+    throw new UsageError(`${values.coordinates ? '--coordinates' : `--algorithm ${algorithm}`} needs --schema.`);
+  }
+  const schema = path === undefined ? undefined : readSchemaFiles(path, [...(await listSchemaFiles(path)).keys()]);
   const count = (option: string): number | undefined => {
     if (!/^[1-9]\d*$/.test(text(option) ?? '1')) throw new UsageError(`--${option} must be a whole number above 0.`);
     return text(option) === undefined ? undefined : Number(text(option));
@@ -76,6 +91,7 @@ function parse({ options }: Command, args: string[]): Given {
   return {
     paths: positionals.length > 0 ? positionals : ['-'],
     algorithm,
+    schema,
     text,
     has: (option) => option in values,
     count,
@@ -91,7 +107,7 @@ export async function runCommand(command: Command, args: string[]): Promise<void
   });
   process.stderr.on('error', () => {});
   try {
-    const given = parse(command, args);
+    const given = await parse(command, args);
     if (given.has('help')) console.log(help(command));
     else await command.run(given);
   } catch (error) {

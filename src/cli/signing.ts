@@ -1,4 +1,4 @@
-import { type AlgorithmName, DEFAULT_LIMITS } from '../normalizer/index.js';
+import { type AlgorithmName, DEFAULT_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
 import { Attempt, type Means } from '../signing/attempt.js';
 import { ResultCache } from '../signing/cache.js';
 import { WORKER_ALLOWANCE } from '../signing/lanes/allowance.js';
@@ -10,13 +10,14 @@ export const MAX_LINE_BYTES = 4 * 1024 * 1024;
 /** Plain data, so that it can go to other threads. */
 export interface SigningOptions {
   readonly algorithm: AlgorithmName;
+  readonly schema: SchemaData | undefined;
   /** By persisted id. */
   readonly documents?: ReadonlyMap<string, string> | undefined;
   readonly cacheBytes?: number;
 }
 
 /** The server's own signing, with its default limits. Each request takes a new attempt. */
-export function attempts({ algorithm, documents, cacheBytes = 0 }: SigningOptions): () => Attempt {
+export function attempts({ algorithm, schema, documents, cacheBytes = 0 }: SigningOptions): () => Attempt {
   const find = ({ id }: Wanted): Found | undefined => {
     const document = documents?.get(id);
     return document === undefined ? undefined : { source: 'manifest', document };
@@ -25,6 +26,7 @@ export function attempts({ algorithm, documents, cacheBytes = 0 }: SigningOption
     rules: { defaultAlgorithm: algorithm, maxBodyBytes: MAX_LINE_BYTES, limits: DEFAULT_LIMITS },
     allowance: WORKER_ALLOWANCE,
     cache: new ResultCache(cacheBytes),
+    schema: schema && new Schema(schema),
     finder: { find },
     needsTexts: false,
   };

@@ -16,6 +16,7 @@ export {
   findFault,
   type Reader,
   readAnalysis,
+  readApolloId,
   readNormalized,
   readSignature,
   run,
@@ -30,3 +31,6 @@ export {
   type Warning,
   type WarningCode,
 } from './result.js';
+export { fromObject, readSchema, SchemaError } from './schema/read.js';
+export { type Member, NONE, Schema, type SchemaData } from './schema/schema.js';
+export { coordinatesOf, type Usage } from './schema/usage.js';

@@ -2,6 +2,8 @@ import type { Budget, Cost } from './limits.js';
 import type { FragmentDefinition, Operation } from './scan/definitions.js';
 import type { Scanned } from './scan/index.js';
 import type { Lexer } from './scan/lexer.js';
+import type { Schema } from './schema/schema.js';
+import type { Usage } from './schema/usage.js';
 import type { Tree } from './tree/tree.js';
 import { Warnings } from './warnings.js';
 
@@ -13,11 +15,14 @@ export class Job {
   readonly isOnlyOperation: boolean;
   readonly warnings: Warnings;
   readonly cost: Cost = { selections: 0, textBytes: 0, tokens: 0 };
+  /** Only if it was asked for. */
+  usage: Usage | undefined = undefined;
   private readonly room: Cost;
 
   constructor(
     readonly tree: Tree,
     { lexer, fragments, operations }: Scanned,
+    readonly schema: Schema | undefined,
     private readonly budget: Budget,
   ) {
     this.lexer = lexer;

@@ -1,3 +1,4 @@
+import { apolloId } from './algorithms/apollo.js';
 import { ALGORITHMS, type AlgorithmName } from './algorithms/index.js';
 import { SignatureError } from './errors.js';
 import { blake3Hex } from './hash.js';
@@ -5,9 +6,11 @@ import { Job } from './job.js';
 import { Budget } from './limits.js';
 import type { Analysis } from './result.js';
 import { Nonstandard, scan } from './scan/index.js';
+import type { Schema } from './schema/schema.js';
+import { coordinatesOf, findUsage } from './schema/usage.js';
 import { sharedTree } from './tree/tree.js';
 
-// The stages, for all algorithms but `apollo`:
+// The stages, for all algorithms but Apollo's:
 //
 // 1. Scan.    `{ me: user(id: 7) { ...F } } fragment F on T { b a }` becomes a tree without aliases or values.
 // 2. Expand.  The chosen operation's spreads become inline fragments: `user(id:) { ...on T { b a } }`.
@@ -15,25 +18,34 @@ import { sharedTree } from './tree/tree.js';
 // 4. Print.   `query{user(id:){...on T{a b}}}`
 // 5. Hash.
 //
-// No schema is used, and nothing is validated but the grammar.
+// Nothing is validated but the grammar, even with a schema.
 
 export interface DocumentRequest {
   readonly document: string;
   readonly operationName: string | null | undefined;
   readonly algorithm: AlgorithmName;
   readonly lenient?: boolean;
+  /** Must be given if the algorithm needs one, or for the usage. */
+  readonly schema?: Schema | undefined;
+  readonly needsUsage?: boolean;
 }
 
 /** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
-export type Reader<Result> = (job: Job, start: number) => Result;
+export type Reader<Result> = (job: Job, start: number, algorithm: AlgorithmName) => Result;
 
 export function run<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
-  const { write, isStrict } = ALGORITHMS[request.algorithm];
-  const nonstandard = isStrict ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
+  const { write, isApollos } = ALGORITHMS[request.algorithm];
+  const nonstandard = isApollos ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
   let job: Job | undefined;
   try {
-    job = new Job(sharedTree, scan(sharedTree, request.document, request.operationName, nonstandard, budget), budget);
-    return read(job, write(job));
+    job = new Job(
+      sharedTree,
+      scan(sharedTree, request.document, request.operationName, nonstandard, budget),
+      request.schema,
+      budget,
+    );
+    if (request.schema && request.needsUsage) job.usage = findUsage(job, request.schema);
+    return read(job, write(job), request.algorithm);
   } finally {
     if (job) budget.spend(job.cost);
     sharedTree.clear();
@@ -48,13 +60,23 @@ export function readSignature({ tree: { text } }: Job, start: number): string {
   return blake3Hex(new Uint8Array(text.bytes.buffer, start, text.length - start));
 }
 
-export function readAnalysis(job: Job, start: number): Analysis {
+export function readApolloId(job: Job, start: number, algorithm: AlgorithmName): string | undefined {
+  const { text } = job.tree;
+  return ALGORITHMS[algorithm].isApollos
+    ? apolloId(job.operationName, text.bytes.subarray(start, text.length))
+    : undefined;
+}
+
+export function readAnalysis(job: Job, start: number, algorithm: AlgorithmName): Analysis {
+  const id = readApolloId(job, start, algorithm);
   return {
     signature: readSignature(job, start),
     normalized: readNormalized(job, start),
     operationType: job.operation.type,
     operationName: job.operationName,
     warnings: job.warnings.list(),
+    ...(id && { apolloId: id }),
+    ...(job.usage && job.schema && coordinatesOf(job.usage, job.schema)),
   };
 }
 

@@ -23,4 +23,10 @@ export interface Analysis {
   /** The chosen operation's own name. */
   operationName: string | null;
   warnings: Warning[];
+  /** Under Apollo's algorithms: the operation's ID in Apollo's reports. */
+  apolloId?: string;
+  /** With the option `coordinates`: the schema's fields and arguments that the operation uses. */
+  coordinates?: string[];
+  /** Those of them that are deprecated. */
+  deprecated?: string[];
 }

@@ -1,4 +1,4 @@
-import type { AlgorithmName, OperationType } from '../normalizer/index.js';
+import type { AlgorithmName, Member, OperationType } from '../normalizer/index.js';
 import { MAX_SHAPE_LENGTH, type Result } from '../signing/result.js';
 import { summarize } from './summary.js';
 
@@ -12,7 +12,7 @@ function detached(ascii: string): string {
   return Buffer.from(ascii, 'latin1').toString('latin1');
 }
 
-export type Sighting = Pick<Result, 'signature' | 'algorithm' | 'operationType' | 'operationName' | 'shape'>;
+export type Sighting = Pick<Result, 'signature' | 'algorithm' | 'operationType' | 'operationName' | 'shape' | 'usage'>;
 
 /** One signature in a table. It holds no document or literal. */
 export class Operation {
@@ -23,8 +23,13 @@ export class Operation {
   readonly text: string;
   readonly isTruncated: boolean;
   count = 0;
+  /** The fields and arguments of all its spellings, in order, and how many of its requests they are known for. */
+  members: readonly Member[] = [];
+  countWithUsage = 0;
   /** The table's own: added to the count, it decides who goes first. */
   credit = 0;
+  /** It never shrinks, since the table is told only of growth. */
+  private memberBytes = 0;
   private knownSummary: string | undefined = undefined;
 
   constructor({ signature, algorithm, operationType, shape }: Sighting) {
@@ -36,7 +41,7 @@ export class Operation {
   }
 
   get bytes(): number {
-    return this.text.length + OVERHEAD_BYTES;
+    return this.text.length + this.memberBytes + OVERHEAD_BYTES;
   }
 
   get summary(): string {
@@ -44,9 +49,27 @@ export class Operation {
     return this.knownSummary;
   }
 
-  note({ operationName: name }: Sighting): void {
+  note({ operationName: name, usage }: Sighting): void {
     this.count++;
+    if (usage) this.addUsage(usage.members);
     if (name === null || this.names.length === MAX_NAMES || name.length > MAX_NAME_LENGTH) return;
     if (!this.names.includes(name)) this.names.push(name);
   }
+
+  private addUsage(members: readonly Member[]): void {
+    this.countWithUsage++;
+    if (holdsAll(this.members, members)) return;
+    this.members = [...new Set([...this.members, ...members])].sort((a, b) => a - b);
+    this.memberBytes = Math.max(this.memberBytes, 8 * this.members.length);
+  }
+}
+
+/** Both are in order. */
+function holdsAll(known: readonly Member[], members: readonly Member[]): boolean {
+  let index = 0;
+  for (const member of members) {
+    while (index < known.length && known[index] < member) index++;
+    if (known[index] !== member) return false;
+  }
+  return true;
 }

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Member, NONE, type Schema } from '../normalizer/index.js';
 import type { ProblemCode } from '../request/problem.js';
-import type { Result } from '../signing/result.js';
+import { portable, type Result } from '../signing/result.js';
 import type { Watcher } from '../signing/signer.js';
 import { Operation, type Sighting } from './operation.js';
 import { Recent } from './recent.js';
@@ -17,6 +18,8 @@ export interface Selection {
   readonly limit: number;
   readonly sort: (typeof SORTS)[number];
   readonly search: string;
+  /** Only the operations that use this field or argument. */
+  readonly member: Member | undefined;
 }
 
 export class LiveOperation extends Operation {
@@ -37,6 +40,7 @@ export class Traffic implements Watcher {
   readonly table: Table<LiveOperation>;
   readonly recent = new Recent();
   readonly unsigned = new Map<ProblemCode, number>();
+  schema: Schema | undefined;
 
   constructor(maxEntries: number) {
     const maxBytes = Math.max(LEAST_BYTES, maxEntries * BYTES_PER_ENTRY);
@@ -44,7 +48,29 @@ export class Traffic implements Watcher {
   }
 
   note(result: Result): void {
-    this.recent.add(this.table.note(result)?.lastSeen ?? Date.now());
+    // The worker may have begun it under the schema before.
+    const isStale = result.usage !== undefined && result.usage.schemaId !== this.schema?.id;
+    const entry = this.table.note(isStale ? { ...portable(result), usage: undefined } : result);
+    this.recent.add(entry?.lastSeen ?? Date.now());
+  }
+
+  /** What is known of each operation carries over, as far as the new schema has it. Both number in the same order. */
+  useSchema(schema: Schema): void {
+    const old = this.schema;
+    const renumbered = new Map<Member, Member>();
+    const renumber = (member: Member): Member => {
+      if (!renumbered.has(member)) renumbered.set(member, old ? schema.at(old.coordinate(member)) : NONE);
+      return renumbered.get(member) ?? NONE;
+    };
+    for (const entry of this.table.all())
+      entry.members = entry.members.map(renumber).filter((member) => member !== NONE);
+    this.schema = schema;
+  }
+
+  /** The requests whose fields the table does not know: those that no entry counts, and those that got no signature. */
+  unaccounted(): number {
+    const all = [...this.unsigned.values()].reduce((sum, count) => sum + count, this.table.total);
+    return this.table.all().reduce((rest, { countWithUsage }) => rest - countWithUsage, all);
   }
 
   noteProblem(code: ProblemCode): void {
@@ -52,14 +78,15 @@ export class Traffic implements Watcher {
   }
 
   /** The most or latest first. A search reads megabytes, so it lets requests in between. */
-  async select({ limit, sort, search }: Selection): Promise<LiveOperation[]> {
+  async select({ limit, sort, search, member }: Selection): Promise<LiveOperation[]> {
     const pattern = new RegExp(
       search.replace(/\W/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`),
       'i',
     );
     const start = search.toLowerCase();
     const found: LiveOperation[] = [];
-    for (const [index, entry] of this.table.all().entries()) {
+    const candidates = this.table.all().filter(({ members }) => member === undefined || members.includes(member));
+    for (const [index, entry] of candidates.entries()) {
       const { signature, names, text, operationType } = entry;
       if (signature.startsWith(start) || pattern.test(names.join()) || pattern.test(text.slice(operationType.length)))
         found.push(entry);

@@ -31,7 +31,7 @@ function idsDiffer(a: Fields, b: Fields): boolean {
 export function combine(first: Fields, second: Fields): Fields {
   const both = new Fields();
   for (const source of [second, first]) {
-    for (const key of ['document', 'query', 'operationName', 'algorithm', 'lenient'] as const) {
+    for (const key of ['document', 'query', 'operationName', 'algorithm', 'lenient', 'coordinates'] as const) {
       for (const value of source.others?.[key] ?? []) both.set(key, '', value);
       if (isGiven(source[key]) || both[key] === undefined) both.set(key, key, source[key]);
     }

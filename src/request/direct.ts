@@ -26,7 +26,7 @@ function settle(fields: Fields, parameters: Fields | undefined): Item {
     }
   }
   if (parameters) {
-    for (const key of ['operationName', 'algorithm', 'lenient'] as const) {
+    for (const key of ['operationName', 'algorithm', 'lenient', 'coordinates'] as const) {
       fields[key] ??= parameters.repeated.includes(key) ? [parameters[key]] : parameters[key];
     }
   }

@@ -2,7 +2,7 @@ import type { Problem } from './problem.js';
 
 export const MAX_BATCH_ITEMS = 1000;
 
-const VALUE_KEYS = ['document', 'query', 'operationName', 'algorithm', 'lenient', 'persisted'] as const;
+const VALUE_KEYS = ['document', 'query', 'operationName', 'algorithm', 'lenient', 'coordinates', 'persisted'] as const;
 const ID_KEYS = ['documentId', 'doc_id', 'queryId'] as const;
 
 export type ValueKey = (typeof VALUE_KEYS)[number];
@@ -50,6 +50,7 @@ export class Fields implements Record<ValueKey, unknown> {
   operationName: unknown = undefined;
   algorithm: unknown = undefined;
   lenient: unknown = undefined;
+  coordinates: unknown = undefined;
   persisted: unknown = undefined;
   /** Whether it speaks of a persisted document at all, even with no id that could be looked up. */
   isPersisted = false;

@@ -1,6 +1,13 @@
 // By hand: loading Ajv and its schemas cost each thread 0.2 s and 10 MB, for four fields.
 
-import { ALGORITHM_NAMES, type AlgorithmName, type DocumentRequest, isAlgorithmName } from '../normalizer/index.js';
+import {
+  ALGORITHM_NAMES,
+  ALGORITHMS,
+  type AlgorithmName,
+  type DocumentRequest,
+  isAlgorithmName,
+  type Schema,
+} from '../normalizer/index.js';
 import type { Fields } from './fields.js';
 import { Problem } from './problem.js';
 
@@ -16,8 +23,9 @@ function stringOf(field: string, value: unknown): string | undefined {
   throw mistyped(field, 'a string, given once');
 }
 
-/** A mistyped `lenient` is an error only where it would matter: a forwarded request may have such a key of its own. */
-export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName): Asked {
+/** A mistyped `lenient` is an error only where it would matter: a forwarded request may have such a key of its own.
+ * The usage is always wanted, as the table of operations keeps it. */
+export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName, schema: Schema | undefined): Asked {
   const sent = stringOf('document', fields.document);
   const query = stringOf('query', fields.query);
   const operationName = stringOf('operationName', fields.operationName);
@@ -26,11 +34,16 @@ export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName)
   if (sent !== undefined && query !== undefined) {
     throw new Problem('InvalidRequest', '"document" and "query" are two names for one field. Send only one.');
   }
+  if (!schema && (ALGORITHMS[algorithm].needsSchema || fields.coordinates === true)) {
+    const what = ALGORITHMS[algorithm].needsSchema ? `The algorithm ${algorithm}` : '"coordinates"';
+    throw new Problem('InvalidRequest', `${what} needs a schema. Start the service with SCHEMA_PATH.`);
+  }
   const document = sent ?? query;
   const lenient = fields.lenient === true;
-  if (fields.isPersisted && !document) return { document: undefined, operationName, algorithm, lenient };
+  if (fields.isPersisted && !document)
+    return { document: undefined, operationName, algorithm, lenient, schema, needsUsage: true };
   if (document === undefined) {
     throw new Problem('InvalidRequest', 'The request has no document. Send its text as "document" or "query".');
   }
-  return { document, operationName, algorithm, lenient };
+  return { document, operationName, algorithm, lenient, schema, needsUsage: true };
 }

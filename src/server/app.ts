@@ -2,6 +2,7 @@ import { METHODS } from 'node:http';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Logger } from 'pino';
 import { type Config, StartupError } from '../config.js';
+import type { Schema } from '../normalizer/index.js';
 import { BusiestSeries } from '../operations/series.js';
 import { Traffic } from '../operations/traffic.js';
 import { Failures } from '../signing/failures.js';
@@ -9,6 +10,7 @@ import { FileError } from '../signing/files/watch.js';
 import { problemReply } from '../signing/forms/reply.js';
 import { NewSignatureLog } from '../signing/new-signatures.js';
 import { PersistedDocuments } from '../signing/persisted/documents.js';
+import { watchSchema } from '../signing/schema/watch.js';
 import { Signer, type SignerSettings } from '../signing/signer.js';
 import { watchLargeReplies } from './connections/large-replies.js';
 import { servePipelinesInTurn } from './connections/pipelining.js';
@@ -41,6 +43,12 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   const traffic = new Traffic(config.operationsMax);
   const watchers = config.logNewSignatures ? [traffic, new NewSignatureLog(log)] : [traffic];
   const signer = new Signer(config, failures, persisted, watchers);
+  const useSchema = (schema: Schema): void => {
+    signer.useSchema(schema);
+    traffic.useSchema(schema);
+  };
+  const schemaWatch = config.schemaPath === null ? undefined : watchSchema(config.schemaPath, log, useSchema);
+  await schemaWatch?.start().catch(asStartupError('SCHEMA_PATH'));
   const metrics = new Metrics(failures.counts);
   addSigningMetrics(metrics, () => signer.statistics());
   addPersistedMetrics(metrics, () => persisted.statistics());
@@ -54,6 +62,7 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
   app.addHook('onClose', () => {
     transfers.stop();
     persisted.close();
+    schemaWatch?.close();
     return signer.close();
   });
   meter.attach(app);

@@ -1,9 +1,11 @@
 import {
+  ALGORITHMS,
   type AlgorithmName,
   Budget,
   type Cost,
   type DocumentRequest,
   OUTGROWN,
+  type Schema,
   SignatureError,
 } from '../normalizer/index.js';
 import type { Fields, Item } from '../request/fields.js';
@@ -34,6 +36,7 @@ export interface Means {
   readonly rules: Rules;
   readonly allowance: LaneAllowance;
   readonly cache: ResultCache;
+  readonly schema: Schema | undefined;
   readonly finder: Finder | undefined;
   /** The worker reports each result's text, and would otherwise have to make it twice. */
   readonly needsTexts: boolean;
@@ -46,6 +49,7 @@ export class Attempt implements ReadLimits {
   readonly allowedBytes: number;
   readonly allowedParts: number;
   readonly maxPairs = Number.POSITIVE_INFINITY;
+  readonly schema: Schema | undefined;
   private readonly budget: Budget;
   private itemsLeft: number;
   private startedLookUp: LookUp | undefined = undefined;
@@ -55,6 +59,7 @@ export class Attempt implements ReadLimits {
     private readonly fetched: Fetched | undefined,
   ) {
     const { rules, allowance } = means;
+    this.schema = means.schema;
     this.maxBytes = rules.maxBodyBytes;
     this.allowedBytes = allowance.bytes;
     this.allowedParts = allowance.parts;
@@ -66,7 +71,7 @@ export class Attempt implements ReadLimits {
     this.countItem();
     if (item instanceof Problem) return this.fail(item);
     try {
-      const asked = validateRequest(item, this.means.rules.defaultAlgorithm);
+      const asked = validateRequest(item, this.means.rules.defaultAlgorithm, this.schema);
       const signed =
         asked.document === undefined ? this.signId(asked, item, needsText) : this.signSent(asked, item, needsText);
       this.tally.results.push(signed);
@@ -111,24 +116,28 @@ export class Attempt implements ReadLimits {
   }
 
   private signId(asked: Asked, fields: Fields, needsText: boolean): Signed {
-    const { algorithm, operationName, lenient } = asked;
+    const { algorithm, operationName } = asked;
     const id = fields.ids[0] ?? fields.plainIds[0];
     const name = operationName?.slice(0, MAX_NAME_LENGTH + 1) ?? '';
-    const found = id && this.lookUp.find({ id, algorithm, operationName: name });
+    const schemaId = ALGORITHMS[algorithm].needsSchema ? this.schema?.id : undefined;
+    const found = id && this.lookUp.find({ id, algorithm, schemaId, operationName: name });
     if (!found) throw new UnknownId(name);
     const result =
       found.source === 'redis'
-        ? this.adopt(found.result, asked, needsText)
-        : this.signText({ document: found.document, operationName, algorithm, lenient }, fields, needsText);
+        ? this.adopt(found.result, asked, fields, needsText)
+        : this.signText({ ...asked, document: found.document }, fields, needsText);
     if (found.source !== 'manifest') this.lookUp.notes.results.push({ id, result });
     return result;
   }
 
   /** Another replica's result serves only where it is all that the text would give. */
-  private adopt(result: Result, { operationName, lenient }: Asked, needsText: boolean): Signed {
-    const signed = restore(result);
-    if ((needsText && signed.normalized === undefined) || (!lenient && isNonstandard(result)))
-      throw new UnknownId(operationName);
+  private adopt(result: Result, { operationName, lenient }: Asked, fields: Fields, needsText: boolean): Signed {
+    const { usage } = result;
+    const isOurs =
+      usage?.schemaId === this.schema?.id && usage?.members.every((member) => this.schema?.isCoordinate(member));
+    const signed = restore(isOurs ? result : { ...result, usage: undefined });
+    const isLacking = (needsText && signed.normalized === undefined) || (fields.coordinates === true && !signed.usage);
+    if (isLacking || (!lenient && isNonstandard(result))) throw new UnknownId(operationName);
     this.budget.charge(result.cost);
     return signed;
   }

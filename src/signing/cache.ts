@@ -23,17 +23,18 @@ export interface CacheState {
   readonly bytes: number;
 }
 
-function sizeOf({ document, normalized = '', json, operationName, warnings }: Signed): number {
+function sizeOf({ document, normalized = '', json, operationName, warnings, usage }: Signed): number {
   const resultBytes = normalized.length + json.length * (warnings.length > 0 ? 3 : 1) + (operationName?.length ?? 0);
-  return heapBytes(document) + resultBytes + ENTRY_OVERHEAD_BYTES;
+  return heapBytes(document) + resultBytes + 8 * (usage?.members.length ?? 0) + ENTRY_OVERHEAD_BYTES;
 }
 
 /** A document in the strict grammar reads the same either way, so only a nonstandard one is kept from strict callers. */
-function answers(signed: Signed, { document, operationName, algorithm, lenient }: DocumentRequest): boolean {
+function answers(signed: Signed, { document, operationName, algorithm, lenient, schema }: DocumentRequest): boolean {
   return (
     signed.algorithm === algorithm &&
     signed.operationName === (operationName || signed.operationName) &&
     (lenient || !isNonstandard(signed)) &&
+    signed.usage?.schemaId === schema?.id &&
     signed.document === document
   );
 }

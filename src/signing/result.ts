@@ -1,4 +1,4 @@
-import type { AlgorithmName, Cost, OperationType, Warning } from '../normalizer/index.js';
+import type { AlgorithmName, Cost, OperationType, Usage, Warning } from '../normalizer/index.js';
 
 /** The most of an operation's text that is logged or shared. */
 export const MAX_SHAPE_LENGTH = 32 * 1024;
@@ -12,15 +12,30 @@ export interface Result {
   readonly isOnlyOperation: boolean;
   readonly warnings: readonly Warning[];
   readonly cost: Cost;
+  readonly apolloId?: string | undefined;
+  /** If it was signed with a schema. */
+  readonly usage?: Usage | undefined;
   /** The normalized text, or the `structural` one if that would hold values. It may have to be made when read. */
   readonly shape: string;
 }
 
 /** Plain data of a bounded size, for another thread or process. A shape that was cut is still longer than the most. */
 export function portable(result: Result): Result {
-  const { signature, algorithm, operationType, operationName, isOnlyOperation, warnings, cost } = result;
+  const { signature, algorithm, operationType, operationName, isOnlyOperation, warnings, cost, apolloId, usage } =
+    result;
   const shape = result.shape.slice(0, MAX_SHAPE_LENGTH + 1);
-  return { signature, algorithm, operationType, operationName, isOnlyOperation, warnings, cost, shape };
+  return {
+    signature,
+    algorithm,
+    operationType,
+    operationName,
+    isOnlyOperation,
+    warnings,
+    cost,
+    apolloId,
+    usage,
+    shape,
+  };
 }
 
 export function isNonstandard({ warnings }: Result): boolean {

@@ -5,9 +5,11 @@ import {
   type Cost,
   type DocumentRequest,
   type OperationType,
+  readApolloId,
   readNormalized,
   readSignature,
   run,
+  type Usage,
   type Warning,
 } from '../normalizer/index.js';
 import type { Problem } from '../request/problem.js';
@@ -27,6 +29,8 @@ export class Signed implements Result {
   readonly isOnlyOperation: boolean;
   readonly warnings: readonly Warning[];
   readonly cost: Cost;
+  readonly apolloId: string | undefined;
+  readonly usage: Usage | undefined;
   /** The reply of `/signature`, serialized once. */
   readonly json: string;
 
@@ -45,9 +49,12 @@ export class Signed implements Result {
     this.isOnlyOperation = result.isOnlyOperation;
     this.warnings = warnings;
     this.cost = result.cost;
+    this.apolloId = result.apolloId;
+    this.usage = result.usage;
     // All but the warnings are hex digits or GraphQL names, which need no escapes.
     const name = operationName === null ? 'null' : `"${operationName}"`;
-    const rest = warnings.length > 0 ? `,"warnings":${JSON.stringify(warnings)}` : '';
+    let rest = result.apolloId ? `,"apolloId":"${result.apolloId}"` : '';
+    if (warnings.length > 0) rest += `,"warnings":${JSON.stringify(warnings)}`;
     this.json = `{"signature":"${signature}","algorithm":"${algorithm}","operationType":"${operationType}","operationName":${name}${rest}}`;
   }
 
@@ -69,8 +76,12 @@ export function sign(request: DocumentRequest, budget: Budget, needsText: boolea
       isOnlyOperation: job.isOnlyOperation,
       warnings: job.warnings.list(),
       cost: job.cost,
+      apolloId: readApolloId(job, start, request.algorithm),
+      usage: job.usage,
     };
-    return new Signed(result, request.document, needsText ? readNormalized(job, start) : undefined);
+    // Without its schema, `shape` could not make the text later.
+    const keepsText = needsText || ALGORITHMS[request.algorithm].needsSchema;
+    return new Signed(result, request.document, keepsText ? readNormalized(job, start) : undefined);
   });
 }
 

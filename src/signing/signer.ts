@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, OUTGROWN, release } from '../normalizer/index.js';
+import { DEFAULT_LIMITS, OUTGROWN, release, type Schema } from '../normalizer/index.js';
 import { OVERLOADED, type ProblemCode } from '../request/problem.js';
 import type { Rules } from './attempt.js';
 import type { CacheCounts, CacheState } from './cache.js';
@@ -57,6 +57,12 @@ export class Signer {
 
   start(): Promise<void> {
     return this.worker.thread.start();
+  }
+
+  /** For all that starts from now on. The caches tell results of another schema by its id. */
+  useSchema(schema: Schema): void {
+    this.loop.schema = schema;
+    this.worker.thread.schema = schema.data;
   }
 
   close(): Promise<void> {

@@ -1,9 +1,11 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { cli, fromLines, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { MAIN, startServer } from '../support/process.js';
+import { LIBRARY_PATH } from '../support/schema.js';
 
 const folder = useFolder();
 const MANY = Array.from({ length: 30_000 }, (_, index) => ({ query: `{ f${index} }`, padding: 'x'.repeat(100) }));
@@ -65,4 +67,24 @@ test.each([
 test('a terminal gets a progress bar', () => {
   const command = `'${process.execPath}' '${MAIN}' digest '${folder.write('bar.log', toLines(MANY))}'`;
   expect(execFileSync('script', ['-qec', command, '/dev/null'], { encoding: 'utf8' })).toMatch(/\[#+\.+\] \d+% /);
+});
+
+test('--schema gives typed, coordinates and the deprecated fields in use', async () => {
+  const query = 'query Loan { book { ...on Book { code } } }';
+  const schema = ['--schema', LIBRARY_PATH];
+  const log = toLines([{ query }, { query }, { graphql_signature: 'ab'.repeat(32) }]);
+  const typed = signature('{ book { code } }');
+  expect(
+    fromLines((await cli(['sign', '--json', '--coordinates', '--algorithm', 'typed', ...schema], query)).out),
+  ).toMatchObject([{ signature: typed, deprecated: ['Book.code'] }]);
+  expect((await cli(['annotate', '--algorithm', 'typed', ...schema], log)).out).toContain(typed);
+  const page = `${folder.path}/deprecated.html`;
+  expect((await cli(['digest', '--html', page, ...schema], log)).out).toMatch(
+    /1 deprecated field still in use\n +2 {2}Book.code {2}Loan \w+ \(2\)\nThe fields of 1 request are unknown/,
+  );
+  expect(readFileSync(page, 'utf8')).toContain('<code>Book.code</code>');
+  expect(await cli(['sign', '--algorithm', 'typed'], query)).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('needs --schema'),
+  });
 });

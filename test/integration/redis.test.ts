@@ -2,11 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
+import { useFolder } from '../support/folder.js';
 import { COSTLY } from '../support/hostile.js';
 import { byHash, registering, sha256 } from '../support/persisted.js';
 import { freePort, launch, metric, type Running, startServer, until } from '../support/process.js';
+import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
 import { send } from '../support/service.js';
 
+const folder = useFolder();
 const PASSWORD = 'pa55-w0rd';
 const replicas: Running[] = [];
 let port: string;
@@ -31,8 +34,13 @@ async function startRedis() {
   await until('Redis', () => redis.output().includes('Ready to accept'));
 }
 
-async function startReplica(password = PASSWORD) {
-  const env = { REDIS_URL: `redis://:${password}@127.0.0.1:${port}`, LOG_LEVEL: 'trace', GATEWAY_WAIT_MS: '500' };
+async function startReplica(password = PASSWORD, SCHEMA_PATH = '') {
+  const env = {
+    SCHEMA_PATH,
+    REDIS_URL: `redis://:${password}@127.0.0.1:${port}`,
+    LOG_LEVEL: 'trace',
+    GATEWAY_WAIT_MS: '500',
+  };
   return replicas[replicas.push(await startServer(env)) - 1];
 }
 
@@ -80,6 +88,27 @@ test('a result is served only for its own algorithm, operation and grammar', asy
   expect(replies.map((reply: Record<string, string>) => reply.normalized ?? reply.code)).toEqual([
     'query{a a}',
     ...others.map(() => 'PersistedQueryOnly'),
+  ]);
+});
+
+test('typed results and coordinates are served only under their own schema', async () => {
+  const query = '{ book { ...on Book { code } } }';
+  const changed = folder.write('changed.graphql', `${LIBRARY} extend type Book { aaa: Int }`);
+  const [first, same, other] = await Promise.all(
+    [LIBRARY_PATH, LIBRARY_PATH, changed].map((path) => startReplica(PASSWORD, path)),
+  );
+  const choices = [{ algorithm: 'typed' }, { coordinates: true }, {}];
+  const expected = await ask(
+    first,
+    choices.map((rest) => registering(query, rest)),
+  );
+  await until('the writes', () => keysOf(query).length === 2);
+  const asked = choices.map((rest) => byHash(query, rest));
+  expect(await ask(same, asked)).toEqual(expected);
+  expect(await ask(other, asked)).toMatchObject([
+    { code: 'PersistedQueryOnly' },
+    { code: 'PersistedQueryOnly' },
+    expected[2],
   ]);
 });
 

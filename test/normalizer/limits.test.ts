@@ -4,6 +4,7 @@ import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
 import { sharedTree } from '../../src/normalizer/tree/tree.js';
 import { failure } from '../support/failure.js';
 import { times } from '../support/hostile.js';
+import { RANDOM_SDL as schema } from '../support/schema.js';
 
 const chain = (levels: number, last = 'a') =>
   `${times(levels - 1, (n) => `fragment F${n} on T{...F${n + 1}}`)} fragment F${levels - 1} on T{${last}}`;
@@ -38,20 +39,23 @@ const AT_LIMIT: [string, string, (past: number) => string][] = [
 
 describe.each(ALGORITHM_NAMES)('%s', (algorithm) => {
   test.each(AT_LIMIT)('%s: a result at %s, none past it', (_, limit, build) => {
-    expect(analyze(build(0), { algorithm }).signature).toMatch(/^[0-9a-f]{64}$/);
-    expect(failure(build(1), { algorithm })).toMatchObject({
+    expect(analyze(build(0), { algorithm, schema }).signature).toMatch(/^[0-9a-f]{64}$/);
+    expect(failure(build(1), { algorithm, schema })).toMatchObject({
       code: 'LimitExceeded',
       message: expect.stringContaining(limit),
     });
   });
 });
 
-test('apollo alone takes 15,000 tokens and no more, not counting comments', () => {
-  const document = (tokens: number) => `{${'a #\n'.repeat(tokens - 2)}}`;
-  expect(normalize(document(15_000), { algorithm: 'apollo' })).toBe(`{${times(14_998, () => 'a')}}`);
-  expect(failure(document(15_001), { algorithm: 'apollo' }).message).toContain('15000 tokens');
-  expect(normalize(document(15_001), { algorithm: 'merged' })).toBe('query{a}');
-});
+test.each(['apollo', 'apollo-enhanced'] as const)(
+  '%s takes 15,000 tokens and no more, not counting comments',
+  (algorithm) => {
+    const document = (tokens: number) => `{${'a #\n'.repeat(tokens - 2)}}`;
+    expect(normalize(document(15_000), { algorithm })).toBe(`{${times(14_998, () => 'a')}}`);
+    expect(failure(document(15_001), { algorithm }).message).toContain('15000 tokens');
+    expect(normalize(document(15_001), { algorithm: 'merged' })).toBe('query{a}');
+  },
+);
 
 test('scratch memory that grew is let go, after a result and after a refusal', () => {
   const size = () =>

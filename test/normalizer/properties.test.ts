@@ -3,6 +3,7 @@ import { type OperationDefinitionNode, parse } from 'graphql';
 import { describe, expect, test } from 'vitest';
 import { type AlgorithmName, analyze, signature } from '../../src/index.js';
 import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
+import { readSchema, Schema } from '../../src/normalizer/index.js';
 import { Budget } from '../../src/normalizer/limits.js';
 import { run } from '../../src/normalizer/normalize.js';
 import { assertAgreement } from '../support/agreement.js';
@@ -19,6 +20,9 @@ import {
 } from '../support/operations.js';
 import { Random } from '../support/random.js';
 import { reference } from '../support/reference.js';
+import { RANDOM_SDL } from '../support/schema.js';
+
+const SCHEMA = new Schema(readSchema('', [{ name: '', text: RANDOM_SDL }]));
 
 function forAll(operations: fc.Arbitrary<Operation>, check: (operation: Operation, random: Random) => void): void {
   const property = fc.property(operations, fc.nat(), (operation, seed) => void check(operation, new Random(seed)));
@@ -45,7 +49,7 @@ test('the text that the limit counts is the expanded text, to the byte', () => {
     const ast = parse(document);
     const { normalized } = reference(ast, ast.definitions[0] as OperationDefinitionNode, 'unmerged');
     for (const algorithm of ALGORITHM_NAMES) {
-      const cost = run({ document, operationName: null, algorithm }, new Budget(), (job) => job.cost);
+      const cost = run({ document, operationName: null, algorithm, schema: SCHEMA }, new Budget(), (job) => job.cost);
       expect(cost.textBytes).toBe(normalized.length);
     }
   });
@@ -118,10 +122,13 @@ test('a failed call leaves nothing behind', () => {
   forAll(anyOperation, (operation, random) => {
     const algorithm = random.pick(ALGORITHM_NAMES);
     const source = render(operation, random);
-    const before = analyze(source, { algorithm });
+    const before = analyze(source, { algorithm, schema: RANDOM_SDL });
     expect(() =>
-      analyze(random.oneIn(8) ? random.pick(failing) : `${damage(source, random)}\n"`, { algorithm }),
+      analyze(random.oneIn(8) ? random.pick(failing) : `${damage(source, random)}\n"`, {
+        algorithm,
+        schema: RANDOM_SDL,
+      }),
     ).toThrow();
-    expect(analyze(source, { algorithm })).toEqual(before);
+    expect(analyze(source, { algorithm, schema: RANDOM_SDL })).toEqual(before);
   });
 });

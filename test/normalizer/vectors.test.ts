@@ -3,12 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { analyze, normalize, signature } from '../../src/index.js';
 import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
 import { failure } from '../support/failure.js';
+import { LIBRARY } from '../support/schema.js';
 import { APOLLO_VECTORS, VECTORS } from '../support/vectors.js';
 
 describe.each(VECTORS.filter((vector) => !vector.error))('$name', ({ name, document, operationName, ...vector }) => {
   const apollo = APOLLO_VECTORS.find((other) => other.name === name);
 
-  test.each(ALGORITHM_NAMES)('%s', async (algorithm) => {
+  test.each(['structural', 'merged', 'bluejay', 'apollo'] as const)('%s', async (algorithm) => {
     const expected = algorithm === 'apollo' ? apollo?.apollo : vector[algorithm];
     const result = analyze(document, { operationName, algorithm });
     expect(result.normalized).toBe(expected);
@@ -24,7 +25,8 @@ describe.each(VECTORS.filter((vector) => !vector.error))('$name', ({ name, docum
 });
 
 test.each(VECTORS.filter((vector) => vector.error))('$name is $error', ({ document, operationName, error }) => {
-  for (const algorithm of ALGORITHM_NAMES) expect(failure(document, { operationName, algorithm }).code).toBe(error);
+  for (const algorithm of ALGORITHM_NAMES)
+    expect(failure(document, { operationName, algorithm, schema: LIBRARY }).code).toBe(error);
 });
 
 test('the hash equals a second BLAKE3 library around every block, chunk and batch size', async () => {

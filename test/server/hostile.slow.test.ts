@@ -9,13 +9,14 @@ import {
   WIDE_DOCUMENTS,
 } from '../support/hostile.js';
 import { MAIN, metric, type Running, startServer, until } from '../support/process.js';
+import { LIBRARY_PATH } from '../support/schema.js';
 import { rawClient, rawPost, send } from '../support/service.js';
 
 // These check outcomes and survival. `npm run load:hostile` measures the times.
 
 let server: Running;
 beforeAll(async () => {
-  server = await startServer({}, [process.execPath, '--max-old-space-size=256', MAIN]);
+  server = await startServer({ SCHEMA_PATH: LIBRARY_PATH }, [process.execPath, '--max-old-space-size=256', MAIN]);
 });
 afterAll(async () => expect(await server.stop()).toBe(0));
 
@@ -27,7 +28,7 @@ describe.each(HOSTILE_DOCUMENTS)('$name', (kind) => {
   test('alone and in a batch, under every algorithm', async () => {
     const [document, batch] = [kind.build(BODY_LIMIT), hostileBatch(kind, 5)];
     for (const algorithm of ALGORITHM_NAMES) {
-      const expected = algorithm === 'apollo' && WIDE_DOCUMENTS.includes(kind) ? 'LimitExceeded' : kind.outcome;
+      const expected = algorithm.startsWith('apollo') && WIDE_DOCUMENTS.includes(kind) ? 'LimitExceeded' : kind.outcome;
       const path = `/signature?algorithm=${algorithm}`;
       expect(outcomeOf((await send(server.url, path, document)).json), algorithm).toBe(expected);
       const { status, json } = await send(server.url, path, batch);

@@ -3,13 +3,14 @@ import { expect, test } from 'vitest';
 import { ALGORITHM_NAMES } from '../../src/normalizer/index.js';
 import { HOSTILE_DOCUMENTS } from '../support/hostile.js';
 import { metric } from '../support/process.js';
+import { LIBRARY_PATH } from '../support/schema.js';
 import { type Reply, useService } from '../support/service.js';
 import { VECTORS } from '../support/vectors.js';
 
 // One service is forced onto each lane, and a third is left to choose.
 
 const onWorker = (url: string) => metric(url, 'graphql_signature_lane_requests_total{lane="worker"}');
-const env = { MAX_SELECTIONS: '5000', MAX_BODY_BYTES: '200000' };
+const env = { MAX_SELECTIONS: '5000', MAX_BODY_BYTES: '200000', SCHEMA_PATH: LIBRARY_PATH };
 const services = [useService(env, 'loop'), useService(env, 'worker'), useService(env)];
 const comparable = ({ status, text, headers: { date, ...headers } }: Reply) => ({ status, headers, text });
 let sent = 0;
@@ -21,7 +22,7 @@ async function expectSame(path: string, body: unknown) {
 }
 
 test.each(ALGORITHM_NAMES)('the vectors get the same reply under %s', (algorithm) =>
-  expectSame(`/normalize?algorithm=${algorithm}`, VECTORS),
+  expectSame(`/normalize?algorithm=${algorithm}&coordinates=true`, VECTORS),
 );
 
 test.each(HOSTILE_DOCUMENTS)('so does: $name', async ({ build }) => {

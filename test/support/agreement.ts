@@ -1,8 +1,16 @@
 import assert from 'node:assert/strict';
 import { usageReportingSignature } from '@apollo/utils.usagereporting';
-import { type DocumentNode, GraphQLError, isExecutableDefinitionNode, Kind, parse } from 'graphql';
-import { type AlgorithmName, analyze, SignatureError } from '../../src/index.js';
-import { PLAIN_ALGORITHMS, reference } from './reference.js';
+import {
+  type DocumentNode,
+  GraphQLError,
+  isExecutableDefinitionNode,
+  Kind,
+  type OperationDefinitionNode,
+  parse,
+} from 'graphql';
+import { type AlgorithmName, type Analysis, analyze, normalize, SignatureError } from '../../src/index.js';
+import { PLAIN_ALGORITHMS, reference, referenceCoordinates } from './reference.js';
+import { RANDOM_SCHEMA, RANDOM_SDL } from './schema.js';
 
 /** The part of graphql's message that quotes the document. */
 const QUOTATION =
@@ -49,17 +57,35 @@ function assertLenientAgreement(source: string): void {
 }
 
 function assertSameResult(source: string, document: DocumentNode, algorithm: AlgorithmName): void {
-  const ours = attempt(() => analyze(source, { algorithm }), SignatureError);
+  const ours = attempt(() => analyze(source, { algorithm, schema: RANDOM_SDL, coordinates: true }), SignatureError);
   const operations = document.definitions.filter((definition) => definition.kind === Kind.OPERATION_DEFINITION);
   const code = ours instanceof SignatureError ? ours.code : undefined;
   if (!document.definitions.every(isExecutableDefinitionNode)) assert.equal(code, 'NotExecutable');
   else if (operations.length !== 1) assert.equal(code, operations.length === 0 ? 'NoOperations' : 'AmbiguousOperation');
   else if (ours instanceof SignatureError) throw ours;
-  else if (algorithm === 'apollo')
-    assert.equal(ours.normalized, usageReportingSignature(document, operations[0].name?.value ?? ''));
-  else {
+  else assertSameAnalysis(ours, document, operations[0], algorithm);
+}
+
+function assertSameAnalysis(
+  ours: Analysis,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+  algorithm: AlgorithmName,
+): void {
+  const { normalized, coordinates } = ours;
+  assert.deepEqual(coordinates, referenceCoordinates(document, operation, RANDOM_SCHEMA));
+  if (algorithm === 'apollo') {
+    assert.equal(normalized, usageReportingSignature(document, operation.name?.value ?? ''));
+  } else if (algorithm === 'apollo-enhanced') {
+    // Its text is GraphQL for the same selections, and is its own text again.
+    assert.equal(normalize(normalized, { algorithm }), normalized);
+    assert.equal(normalize(normalized), reference(document, operation, 'structural').normalized);
+  } else {
     const warnings = [...new Set(ours.warnings.map((warning) => warning.code))].sort();
-    assert.deepEqual({ normalized: ours.normalized, warnings }, reference(document, operations[0], algorithm));
+    assert.deepEqual(
+      { normalized, warnings },
+      reference(document, operation, algorithm === 'typed' ? RANDOM_SCHEMA : algorithm),
+    );
   }
 }
 

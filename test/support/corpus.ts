@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
 export interface CorpusLine {
@@ -7,6 +7,8 @@ export interface CorpusLine {
   structural: string;
   merged: string;
   crate: string;
+  apolloEnhancedId: string;
+  typed?: string;
 }
 
 export function readJsonLines<Line>(path: string | URL): Line[] {
@@ -19,4 +21,10 @@ export function readCorpus(folder: string): Map<string, CorpusLine[]> {
   const files = readdirSync(folder).filter((file) => file.endsWith('.jsonl'));
   if (files.length === 0) throw new Error(`There is no .jsonl file in ${folder}.`);
   return new Map(files.map((file) => [basename(file, '.jsonl'), readJsonLines<CorpusLine>(join(folder, file))]));
+}
+
+/** The SDL for one of those files, if the folder `schemas` beside theirs has it. */
+export function readCorpusSchema(folder: string, name: string): string | undefined {
+  const file = join(folder, '../schemas', `${name}.graphql`);
+  return existsSync(file) ? readFileSync(file, 'utf8') : undefined;
 }

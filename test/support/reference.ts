@@ -2,10 +2,20 @@ import {
   type ArgumentNode,
   type DirectiveNode,
   type DocumentNode,
+  type ExecutableDefinitionNode,
   type FragmentDefinitionNode,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  getNamedType,
+  isAbstractType,
+  isCompositeType,
+  isUnionType,
   Kind,
   type OperationDefinitionNode,
   type SelectionSetNode,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
 } from 'graphql';
 
 // The algorithms as docs/algorithms.md words them, over graphql's AST, with no thought for speed or limits.
@@ -101,6 +111,61 @@ function merged(items: Item[], known = ''): Item[] {
   return list.filter((item) => list.length === 1 || printItem(item) !== '__typename').sort(byHead);
 }
 
+function typed(items: Item[], known: GraphQLNamedType | null | undefined, schema: GraphQLSchema): Item[] {
+  const alwaysHolds = (name: string) => {
+    const condition = schema.getType(name);
+    return (
+      isCompositeType(known) &&
+      (condition === known || (isAbstractType(condition) && !isUnionType(known) && schema.isSubType(condition, known)))
+    );
+  };
+  const flatten = (list: Item[]): Item[] =>
+    list.flatMap((item) => {
+      const next: Item =
+        isFragment(item) && alwaysHolds(item.head[1])
+          ? { head: [1, '', [], item.head[3]], children: item.children }
+          : item;
+      return isBare(next) ? flatten(next.children) : [next];
+    });
+  const inside = ({ head: [kind, name] }: Item) => {
+    if (kind === 1) return name ? schema.getType(name) : known;
+    return isCompositeType(known) && !isUnionType(known) ? getNamedType(known.getFields()[name]?.type) : undefined;
+  };
+  const list = mergeEqual(flatten(items), () => true).map((item) => ({
+    head: item.head,
+    children: typed(item.children, inside(item), schema),
+  }));
+  return list.filter((item) => list.length === 1 || printItem(item) !== '__typename').sort(byHead);
+}
+
+/** By graphql's own walk of the definitions that the operation reaches. */
+export function referenceCoordinates(
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+  schema: GraphQLSchema,
+) {
+  const found = new Set<string>();
+  const reached = new Set<ExecutableDefinitionNode>([operation]);
+  const types = new TypeInfo(schema);
+  const visitor = visitWithTypeInfo(types, {
+    Field({ name, arguments: written = [] }) {
+      const field = name.value.startsWith('__') ? undefined : types.getFieldDef();
+      const coordinate = `${types.getParentType()}.${name.value}`;
+      if (field) found.add(coordinate);
+      for (const { name } of written)
+        if (field?.args.some((known) => known.name === name.value)) found.add(`${coordinate}(${name.value}:)`);
+    },
+    FragmentSpread({ name }) {
+      const definition = document.definitions.find(
+        (other) => other.kind === Kind.FRAGMENT_DEFINITION && other.name.value === name.value,
+      );
+      if (definition) reached.add(definition as FragmentDefinitionNode);
+    },
+  });
+  for (const definition of reached) visit(definition, visitor);
+  return [...found].sort();
+}
+
 function bluejay(items: Item[], warnings: Set<string>): Item[] {
   const sort = (list: Item[]) => {
     list.sort(byHead);
@@ -136,16 +201,20 @@ function printItem({ head: [kind, name, names, list], children }: Item): string 
 
 export const PLAIN_ALGORITHMS = ['structural', 'merged', 'bluejay'] as const;
 
-/** `unmerged` is the expanded text whose length the limit counts. */
+/** `unmerged` is the expanded text whose length the limit counts. A schema stands for `typed`. */
 export function reference(
   document: DocumentNode,
   operation: OperationDefinitionNode,
-  algorithm: (typeof PLAIN_ALGORITHMS)[number] | 'unmerged',
+  algorithm: (typeof PLAIN_ALGORITHMS)[number] | 'unmerged' | GraphQLSchema,
 ) {
   const warnings = new Set<string>();
   const items = expand(operation.selectionSet, document, [], warnings);
   const result =
-    algorithm === 'bluejay' ? bluejay(items, warnings) : { structural, merged, unmerged }[algorithm](items);
+    typeof algorithm !== 'string'
+      ? typed(items, algorithm.getRootType(operation.operation), algorithm)
+      : algorithm === 'bluejay'
+        ? bluejay(items, warnings)
+        : { structural, merged, unmerged }[algorithm](items);
   const normalized = operation.operation + printDirectives(directives(operation.directives)) + printItems(result);
   return { normalized, warnings: [...warnings].sort() };
 }

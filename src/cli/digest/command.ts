@@ -1,4 +1,5 @@
 import { writeFile } from 'node:fs/promises';
+import { Schema } from '../../normalizer/index.js';
 import { type Command, type Given, UsageError } from '../command.js';
 import { LOG_OPTIONS, readLogs, tellCounts } from '../logs/read-logs.js';
 import { emit, InputError, tell } from '../terminal.js';
@@ -60,7 +61,7 @@ async function run(given: Given): Promise<void> {
   tellCounts(lines, given);
   if (options.duration !== undefined) checkDurations(ranking, options.duration);
 
-  const findings = { ranking, algorithm, lines, earlier };
+  const findings = { ranking, algorithm, schema: given.schema && new Schema(given.schema), lines, earlier };
   if (page !== undefined) {
     await writeFile(page, asHtml(reportOf(findings, limit ?? PAGE_ROWS), ranking)).catch(({ code }) => {
       throw new InputError(`${page}: It cannot be written (${code}).`);

@@ -1,7 +1,7 @@
 // A digest as one page in the look of /traffic, with no script and no other file.
 
 import { readFileSync } from 'node:fs';
-import { chartPoints, counted, percent, wholeNumber } from '../../pages/shared/format.js';
+import { chartPoints, counted, percent, usersOf, wholeNumber } from '../../pages/shared/format.js';
 import { indent } from '../../pages/shared/indent.js';
 import type { Ranking } from './ranking.js';
 import { duration, type Earlier, type Report, type Row } from './report.js';
@@ -76,6 +76,16 @@ function goneList(gone: Earlier[]): Part {
   );
 }
 
+function deprecatedList({ deprecated, unaccounted = 0 }: Report): Part {
+  if (!deprecated) return false;
+  const items = deprecated.map(
+    (use) =>
+      html`<li><code>${use.coordinate}</code><span class="number">${counted(use.count, 'request')}</span><span class="about">${usersOf(use, 10)}</span></li>`,
+  );
+  return html`<details class="card deprecated" open><summary><h2>${counted(deprecated.length, 'deprecated field')} still in use</h2></summary>
+<ol class="operations">${items}</ol>${unaccounted > 0 && html`<p class="rest">The fields of ${counted(unaccounted, 'request')} are unknown.</p>`}</details>`;
+}
+
 export function asHtml(report: Report, ranking: Ranking): string {
   const { operations, other, totalMs, algorithm, gone = [] } = report;
   const isTimed = totalMs !== null;
@@ -92,6 +102,6 @@ export function asHtml(report: Report, ranking: Ranking): string {
 <section class="card" aria-label="Operations"><div class="columns heading" aria-hidden="true"><span>Operation</span><span>Share</span><span class="number">Requests</span><span>${isTimed && 'Fast to slow'}</span><span class="number">${isTimed && 'Median'}</span></div>
 <ol class="operations">${rows}</ol>
 <p class="rest">${other.count > 0 ? `All others: ${counted(other.count, 'request')}, ${percent(other.share, 1)}.` : 'That is all of them.'}</p></section>
-${goneList(gone)}</main></body></html>
+${goneList(gone)}${deprecatedList(report)}</main></body></html>
 `.text;
 }

@@ -1,6 +1,8 @@
 // A digest as data: what `--json` prints and `--since` reads, and what the table and the page show.
 
-import type { AlgorithmName, OperationType } from '../../normalizer/index.js';
+import type { AlgorithmName, OperationType, Schema } from '../../normalizer/index.js';
+import { deprecatedInUse } from '../../operations/deprecated.js';
+import type { DeprecatedUse } from '../../pages/shared/format.js';
 import type { LineCounts } from '../logs/lines.js';
 import type { Ranking, TimedOperation } from './ranking.js';
 
@@ -39,6 +41,10 @@ export interface Report {
   other: Pick<Row, 'count' | 'share' | 'totalMs'>;
   operations: Row[];
   gone?: Earlier[] | undefined;
+  /** These two only with a schema. */
+  deprecated?: DeprecatedUse[];
+  /** The requests and failed lines whose fields are unknown. */
+  unaccounted?: number;
 }
 
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
@@ -46,11 +52,12 @@ const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
 export interface Findings {
   readonly ranking: Ranking;
   readonly algorithm: AlgorithmName;
+  readonly schema: Schema | undefined;
   readonly lines: LineCounts;
   readonly earlier: Map<string, Earlier> | undefined;
 }
 
-export function reportOf({ ranking, algorithm, lines, earlier }: Findings, limit: number): Report {
+export function reportOf({ ranking, algorithm, schema, lines, earlier }: Findings, limit: number): Report {
   const { table, timings } = ranking;
   const shareOf = (count: number, ms: number): number =>
     timings.totalMs > 0 ? ms / timings.totalMs : count / Math.max(1, table.total);
@@ -74,6 +81,10 @@ export function reportOf({ ranking, algorithm, lines, earlier }: Findings, limit
     other: { count: otherCount, share: shareOf(otherCount, otherMs), totalMs: timed(otherMs) },
     operations: listed.map((entry) => rowOf(entry, shareOf(entry.count, entry.timings.totalMs), earlier)),
     gone: earlier && [...earlier.values()].filter(({ signature }) => !table.get(signature)),
+    ...(schema && {
+      deprecated: deprecatedInUse(table.all(), schema, limit),
+      unaccounted: table.all().reduce((rest, { countWithUsage }) => rest - countWithUsage, table.total + lines.failed),
+    }),
   };
 }
 

@@ -1,4 +1,4 @@
-import { percent, wholeNumber } from '../../pages/shared/format.js';
+import { counted, percent, usersOf, wholeNumber } from '../../pages/shared/format.js';
 import { printable } from '../terminal.js';
 import { duration, type Earlier, type Report, type Row } from './report.js';
 
@@ -24,7 +24,7 @@ function aligned(rows: string[][]): string[] {
   );
 }
 
-export function asText({ operations, other, totalMs, gone = [] }: Report): string {
+export function asText({ operations, other, totalMs, gone = [], deprecated, unaccounted }: Report): string {
   const ifTimed = (cells: string[]): string[] => (totalMs === null ? [] : cells);
   const rows = operations.map((row) => [
     percent(row.share, 1),
@@ -55,5 +55,9 @@ export function asText({ operations, other, totalMs, gone = [] }: Report): strin
   for (const one of gone.slice(0, MAX_GONE_LINES))
     lines.push(`[gone] ${one.signature.slice(0, SIGNATURE_DIGITS)}  ${describe(one)}`);
   if (gone.length > MAX_GONE_LINES) lines.push(`[gone] and ${wholeNumber(gone.length - MAX_GONE_LINES)} more`);
+  if (deprecated) lines.push('', `${counted(deprecated.length, 'deprecated field')} still in use`);
+  for (const use of deprecated ?? [])
+    lines.push(`${wholeNumber(use.count).padStart(12)}  ${use.coordinate}  ${usersOf(use, 3)}`);
+  if (unaccounted) lines.push(`The fields of ${counted(unaccounted, 'request')} are unknown.`);
   return `${lines.join('\n')}\n`;
 }

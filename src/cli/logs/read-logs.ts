@@ -47,6 +47,7 @@ export async function readLogs<Output extends { counts: LineCounts }>(
   const threadCount = given.count('threads') ?? Math.min(availableParallelism(), MOST_THREADS);
   const options: LogOptions = {
     algorithm: given.algorithm,
+    schema: given.schema,
     field: given.text('field'),
     documents: await readPersisted(given.text('persisted')),
     cacheBytes: Math.floor(CACHE_BYTES / threadCount),

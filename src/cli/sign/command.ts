@@ -1,10 +1,10 @@
-import type { Definition } from '../../normalizer/index.js';
+import type { Definition, Schema } from '../../normalizer/index.js';
 import { queryFields } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
 import type { Attempt } from '../../signing/attempt.js';
-import { NORMALIZED } from '../../signing/forms/direct.js';
+import { NORMALIZED, withCoordinates } from '../../signing/forms/direct.js';
 import type { Signed } from '../../signing/signed.js';
-import type { Command, Given } from '../command.js';
+import { type Command, type Given, UsageError } from '../command.js';
 import { attempts } from '../signing.js';
 import { emit, fail, InputError, printable, tell } from '../terminal.js';
 import { FragmentPool } from './fragments.js';
@@ -18,6 +18,7 @@ export const SIGN: Command = {
   example: 'src/',
   options: {
     json: { purpose: 'print JSON lines, with the normalized text' },
+    coordinates: { purpose: 'with --json and --schema, also the fields that each uses' },
     lenient: { purpose: 'also read syntax that only some servers take' },
   },
   run,
@@ -25,13 +26,16 @@ export const SIGN: Command = {
 
 async function run(given: Given): Promise<void> {
   const sources = await readSources(given.paths, given.has('lenient'));
+  if (given.has('coordinates') && !given.has('json')) throw new UsageError('--coordinates needs --json.');
   const newAttempt = attempts(given);
   const shared = poolOf(sources.filter(({ id }) => id === undefined));
   for (const source of sources) {
     const pool = source.id === undefined ? shared : poolOf([source]);
     for (const operation of source.operations) {
-      const signed = sign(source, operation, pool, newAttempt());
-      if (signed) await emit(`${given.has('json') ? asJson(signed, source) : asText(signed, source)}\n`);
+      const attempt = newAttempt();
+      const signed = sign(source, operation, pool, attempt);
+      const schema = given.has('coordinates') ? attempt.schema : undefined;
+      if (signed) await emit(`${given.has('json') ? asJson(signed, source, schema) : asText(signed, source)}\n`);
     }
   }
   if (!process.exitCode && sources.every(({ operations }) => operations.length === 0)) {
@@ -66,6 +70,6 @@ function asText({ signature, operationName }: Signed, { file, id }: Source): str
   return [signature, operationName ?? '-', file, ...(id === undefined ? [] : [id])].map(printable).join('\t');
 }
 
-function asJson(signed: Signed, { file, id }: Source): string {
-  return `${NORMALIZED.json(signed).slice(0, -1)},${printable(JSON.stringify({ file, id }).slice(1))}`;
+function asJson(signed: Signed, { file, id }: Source, schema: Schema | undefined): string {
+  return `${withCoordinates(NORMALIZED.json(signed), signed, schema).slice(0, -1)},${printable(JSON.stringify({ file, id }).slice(1))}`;
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { usageReportingSignature } from '@apollo/utils.usagereporting';
 import {
   type DocumentNode,
@@ -21,14 +22,27 @@ const LAYER_REFERENCE = new RegExp(`\\{${MARKER}(\\d+)\\}`);
 
 /** Apollo's usage-reporting signature, from Apollo's own package, called only once the limits are checked. */
 export function apollo(job: Job): number {
-  const { source, depth } = readTokens(job);
-  expand(job, BareFragments.Dissolve);
+  const { parsed, depth } = parseWithinLimits(job);
   const name = job.operationName ?? '';
-  const document = withOneOperation(parse(source, { noLocation: true }), name);
+  const document = withOneOperation(parsed, name);
   const { text } = job.tree;
   const start = text.length;
   text.appendString(depth > MAX_PRINTED_DEPTH ? signInLayers(document, name) : usageReportingSignature(document, name));
   return start;
+}
+
+export function parseWithinLimits(job: Job): { parsed: DocumentNode; depth: number } {
+  const { source, depth } = readTokens(job);
+  expand(job, BareFragments.Dissolve);
+  return { parsed: parse(source, { noLocation: true }), depth };
+}
+
+/** The operation's ID in Apollo's reports. */
+export function apolloId(operationName: string | null, text: Uint8Array): string {
+  return createHash('sha1')
+    .update(`# ${operationName ?? '-'}\n`)
+    .update(text)
+    .digest('hex');
 }
 
 /** The document without comments or the content of literals: Apollo drops both, and they are unbounded work. */

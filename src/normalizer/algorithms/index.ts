@@ -1,25 +1,33 @@
 import type { Job } from '../job.js';
 import { apollo } from './apollo.js';
+import { apolloEnhanced } from './apollo-enhanced.js';
 import { bluejay } from './bluejay.js';
 import { merged } from './merged.js';
 import { structural } from './structural.js';
+import { typed } from './typed.js';
 
 interface Algorithm {
   /** Appends the normalized text to the job's text, and returns where it starts. */
   write(job: Job): number;
   /** Whether that text can hold values from the document, and so must stay out of logs. */
   keepsValues: boolean;
-  /** Whether it ignores `lenient`, as graphql parses the document for it. */
-  isStrict: boolean;
+  /** Apollo's are parsed by graphql, so they ignore `lenient`, and their results have an `apolloId`. */
+  isApollos: boolean;
+  needsSchema: boolean;
 }
+
+const OURS = { keepsValues: false, isApollos: false, needsSchema: false };
+const APOLLOS = { keepsValues: true, isApollos: true, needsSchema: false };
 
 /** Users store signatures for years: an algorithm's output never changes, and new behaviour gets a new name. */
 export const ALGORITHMS = {
-  structural: { write: structural, keepsValues: false, isStrict: false },
-  merged: { write: merged, keepsValues: false, isStrict: false },
-  bluejay: { write: bluejay, keepsValues: false, isStrict: false },
-  apollo: { write: apollo, keepsValues: true, isStrict: true },
-} as const satisfies Record<string, Algorithm>;
+  structural: { ...OURS, write: structural },
+  merged: { ...OURS, write: merged },
+  bluejay: { ...OURS, write: bluejay },
+  apollo: { ...APOLLOS, write: apollo },
+  typed: { ...OURS, write: typed, needsSchema: true },
+  'apollo-enhanced': { ...APOLLOS, write: apolloEnhanced },
+} satisfies Record<string, Algorithm>;
 
 export type AlgorithmName = keyof typeof ALGORITHMS;
 

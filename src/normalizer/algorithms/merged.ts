@@ -38,7 +38,7 @@ function typeKnownInside(tree: Tree, node: Node, knownOutside: Node | undefined)
   return hasTypeCondition(tree, node) ? typeCondition(tree, node) : knownOutside;
 }
 
-function isPlainTypename(tree: Tree, node: Node): boolean {
+export function isPlainTypename(tree: Tree, node: Node): boolean {
   return tree.headIs(node, '__typename') && tree.kind(node) === Kind.Field && tree.children(node) === Empty.List;
 }
 

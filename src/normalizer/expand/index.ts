@@ -10,7 +10,7 @@ import { SpreadResolver } from './spread-resolver.js';
  */
 export function expand(job: Job, bareFragments: BareFragments): Node {
   const { type, root, body } = job.operation;
-  const resolver = new SpreadResolver(job);
+  const resolver = new SpreadResolver(job, job.warnings);
   job.chargeText(type.length + job.tree.headLength(root));
   if (new Linker(job, resolver).tryToLink(body)) return root;
   return new Copier(job, job.tree, resolver, bareFragments).copyBraced(root, job.tree.children(root), body, 1);

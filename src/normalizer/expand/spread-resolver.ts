@@ -4,13 +4,17 @@ import { joinDirectives } from '../tree/heads.js';
 import { compareHeads, haveEqualHeads, lowerBound } from '../tree/order.js';
 import { sortList } from '../tree/sort.js';
 import type { List, Node } from '../tree/tree.js';
+import type { Warnings } from '../warnings.js';
 
 /** Finds what a spread stands for. Bisecting sorted names has no worst case, as a hash table would. */
 export class SpreadResolver {
   private readonly sortedNames: List;
   private readonly hasDuplicates: boolean;
 
-  constructor(private readonly job: Job) {
+  constructor(
+    private readonly job: Job,
+    private readonly warnings: Warnings | undefined,
+  ) {
     const { tree } = job;
     const mark = tree.top;
     for (const { name } of job.fragments) tree.push(name);
@@ -20,7 +24,7 @@ export class SpreadResolver {
 
   /** The first definition of the name, or null. */
   definitionOf(spread: Spread): FragmentDefinition | null {
-    if (spread.definition === undefined) spread.definition = this.find(spread.node);
+    if (spread.definition === undefined) spread.definition = this.lookUp(spread.node);
     return spread.definition;
   }
 
@@ -31,8 +35,8 @@ export class SpreadResolver {
     return spread.joinedHead;
   }
 
-  private find(name: Node): FragmentDefinition | null {
-    const { tree, warnings, fragments } = this.job;
+  lookUp(name: Node): FragmentDefinition | null {
+    const { tree, fragments } = this.job;
     let low = tree.first(this.sortedNames);
     let high = tree.end(this.sortedNames);
     while (low < high) {
@@ -42,16 +46,16 @@ export class SpreadResolver {
       if (order < 0) low = middle + 1;
       else high = middle;
     }
-    warnings.add('UnknownFragment', name);
+    this.warnings?.add('UnknownFragment', name);
     return null;
   }
 
   private firstOfName(name: Node): number {
-    const { tree, warnings } = this.job;
+    const { tree } = this.job;
     const end = tree.end(this.sortedNames);
     const slot = lowerBound(tree, tree.slots, tree.first(this.sortedNames), end, name);
     if (slot + 1 < end && haveEqualHeads(tree, tree.slots[slot + 1], name))
-      warnings.add('DuplicateFragment', tree.slots[slot]);
+      this.warnings?.add('DuplicateFragment', tree.slots[slot]);
     return slot;
   }
 }

@@ -112,3 +112,12 @@ export function withoutTypeCondition(tree: Tree, fragment: Node): Node {
   const head = tree.withHead(tree.add(Kind.Fragment, 0, 0), typeConditionEnd(tree, fragment), tree.headEnd(fragment));
   return tree.withChildren(head, tree.children(fragment));
 }
+
+/** Where a field's name or a fragment's type condition ends. */
+export function nameEnd(tree: Tree, node: Node): number {
+  const { bytes } = tree.text;
+  const end = tree.headEnd(node);
+  let position = tree.headStart(node);
+  while (position < end && bytes[position] !== Char.OpenParen && bytes[position] !== Char.At) position++;
+  return position;
+}

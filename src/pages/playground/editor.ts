@@ -36,7 +36,7 @@ export class Editor {
     return find<Found>(selector, this.element);
   }
 
-  private request(): Request {
+  request(): Request {
     return {
       document: this.input.value,
       algorithm: this.algorithm.value,

@@ -1,6 +1,6 @@
 import { differenceRows } from '../shared/difference.js';
 import { find } from '../shared/dom.js';
-import { isResult } from './api.js';
+import { isResult, normalize } from './api.js';
 import { Editor } from './editor.js';
 
 const EXAMPLE_A = `query Profile($id: ID!) {
@@ -37,7 +37,25 @@ function showVerdict(kind: 'same' | 'different' | 'unknown', headline: string, r
   find('#difference').hidden = kind !== 'different';
 }
 
+let asking = new AbortController();
+
+/** Says which other algorithms give both one signature. */
+async function suggestAlgorithms({ signal }: AbortController): Promise<void> {
+  const others = [...algorithm.options].map(({ value }) => value).filter((name) => name !== algorithm.value);
+  const verdicts = others.map(async (name) => {
+    const [a, b] = await Promise.all(
+      editors.map((editor) => normalize({ ...editor.request(), algorithm: name }, signal)),
+    );
+    return isResult(a) && isResult(b) && a.signature === b.signature ? [name] : [];
+  });
+  const names = (await Promise.all(verdicts)).flat();
+  if (!signal.aborted && names.length > 0)
+    find('#verdict span').append(` They would be the same under ${new Intl.ListFormat('en').format(names)}.`);
+}
+
 function compare(): void {
+  asking.abort();
+  asking = new AbortController();
   const [a, b] = editors.map((editor) => editor.reply);
   if (!a || !b) return;
   if (!isResult(a) || !isResult(b)) {
@@ -48,6 +66,7 @@ function compare(): void {
   } else {
     showVerdict('different', '≠ Different signatures', 'The lines that differ are marked below.');
     find('#rows').replaceChildren(...differenceRows(a.normalized, b.normalized));
+    suggestAlgorithms(asking);
   }
 }
 

@@ -21,3 +21,21 @@ export function chartPoints(values: number[]): string {
     .map((value, index) => `${(index * step).toFixed(1)},${(19 - (18 * value) / most).toFixed(1)}`)
     .join(' ');
 }
+
+export interface DeprecatedUse {
+  coordinate: string;
+  count: number;
+  operationCount: number;
+  operations: { signature: string; names: string[]; count: number }[];
+}
+
+/** The operations that use a deprecated field, in one line. */
+export function usersOf({ operations, operationCount }: DeprecatedUse, most: number): string {
+  const listed = operations
+    .slice(0, most)
+    .map(({ names, signature, count }) => `${names[0] ?? 'unnamed'} ${signature.slice(0, 8)} (${wholeNumber(count)})`);
+  return [
+    ...listed,
+    ...(operationCount > listed.length ? [`and ${wholeNumber(operationCount - listed.length)} more`] : []),
+  ].join(', ');
+}

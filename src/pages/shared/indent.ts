@@ -1,7 +1,7 @@
 const MAX_INDENT = 40;
 
 /** A brace, or a selection's head. Apollo's text has no space after `)` or before `...`. */
-const SELECTION_PART = /[{}]|(?:\.\.\.(?:on \w+|\w*)|\w+(?:\([^)]*\))?)(?:@\w+(?:\([^)]*\))?)*/y;
+const SELECTION_PART = /[{}]|(?:\.\.\.(?:on \w+|\w*)|\w+(?::\w+)?(?:\([^)]*\))?)(?:@\w+(?:\([^)]*\))?)*/y;
 /** All up to the brace that opens a definition's selections. */
 const DEFINITION_PART = /\{|(?:[^{(]|\((?:[^()]|\([^)]*\))*\))+/y;
 

@@ -1,4 +1,5 @@
 import { routeUrl } from '../shared/dom.js';
+import type { DeprecatedUse } from '../shared/format.js';
 
 export interface Entry {
   signature: string;
@@ -24,6 +25,9 @@ export interface Snapshot {
   recent: number[];
   unsigned: Record<string, number>;
   operations: Entry[];
+  /** Only with a schema. */
+  deprecated?: DeprecatedUse[];
+  unaccounted: number;
 }
 
 /** Rejects with an error whose message is for the user. */

@@ -2,6 +2,7 @@ import { find, routeUrl } from '../shared/dom.js';
 import { counted, percent } from '../shared/format.js';
 import { getSnapshot, type Snapshot } from './api.js';
 import { Comparison } from './comparison.js';
+import { showDeprecated } from './deprecated.js';
 import { showFigures } from './figures.js';
 import { Row } from './row.js';
 
@@ -48,6 +49,7 @@ function show(snapshot: Snapshot): void {
   const isOn = snapshot.capacity > 0;
   showNotice(isOn ? '' : 'The table is off. Set OPERATIONS_MAX above 0 to see the operations.');
   showFigures(snapshot);
+  showDeprecated(snapshot);
   find('#empty').hidden = !isOn || snapshot.total > 0;
   find('#list').hidden = !isOn || snapshot.total === 0;
   showRows(snapshot);

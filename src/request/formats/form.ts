@@ -46,7 +46,7 @@ export function addPair(fields: Fields, written: string, read: () => string): vo
   } else if (!isValueKey(key)) {
     fields.addId(key, text);
   } else {
-    const isFlag = key === 'lenient' || key === 'persisted';
+    const isFlag = key === 'lenient' || key === 'coordinates' || key === 'persisted';
     if (written === key && fields[key] !== undefined) fields.repeated = withValue(fields.repeated, key);
     fields.set(key, written, isFlag ? (BOOLEANS.get(text.toLowerCase()) ?? text) : text);
   }

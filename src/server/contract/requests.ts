@@ -13,6 +13,7 @@ export function stringOrNull(description: string): TUnsafe<string | null> {
 
 const OPERATION_NAME = 'The operation to take from a document that has several. Empty is no name.';
 const LENIENT = 'Also read syntax that only some servers take, with the warning `NonstandardSyntax`.';
+const COORDINATES = 'Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH.';
 const ALGORITHM = "The service's DEFAULT_ALGORITHM unless given.";
 
 export const OperationRequest = Type.Object(
@@ -29,6 +30,7 @@ export const OperationRequest = Type.Object(
       }),
     ),
     lenient: Type.Optional(Type.Unsafe<boolean | null>({ type: ['boolean', 'null'], description: LENIENT })),
+    coordinates: Type.Optional(Type.Unsafe<boolean | null>({ type: ['boolean', 'null'], description: COORDINATES })),
   },
   { $id: 'OperationRequest', description: 'Other keys are ignored, so a GraphQL request can be forwarded untouched.' },
 );
@@ -37,6 +39,7 @@ export const UrlParameters = Type.Object({
   operationName: Type.Optional(Type.String({ description: `${OPERATION_NAME} The body's value wins.` })),
   algorithm: Type.Optional(oneOf(ALGORITHM_NAMES, `${ALGORITHM} The body's value wins.`)),
   lenient: Type.Optional(Type.Boolean({ description: `${LENIENT} The body's value wins.` })),
+  coordinates: Type.Optional(Type.Boolean({ description: `${COORDINATES} The body's value wins.` })),
 });
 
 export const EnvelopeHead = Type.Object({

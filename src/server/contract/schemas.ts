@@ -11,6 +11,13 @@ export const SignatureResult = Type.Object(
     algorithm: oneOf(ALGORITHM_NAMES),
     operationType: oneOf(OPERATION_TYPES),
     operationName: stringOrNull("The chosen operation's own name."),
+    apolloId: Type.Optional(
+      Type.String({ description: "Under Apollo's algorithms: the operation's ID in Apollo's reports." }),
+    ),
+    coordinates: Type.Optional(
+      Type.Array(Type.String(), { description: 'If asked for: the fields and arguments that it uses.' }),
+    ),
+    deprecated: Type.Optional(Type.Array(Type.String(), { description: 'Those of them that are deprecated.' })),
     warnings: Type.Optional(
       Type.Array(Type.Object({ code: oneOf(WARNING_CODES), message: Type.String() }), { minItems: 1, maxItems: 20 }),
     ),
@@ -85,6 +92,9 @@ export const OperationList = Type.Object(
     since: time('When this process started.'),
     total: Type.Integer({ description: 'Signed requests, with each item of a batch.' }),
     other: Type.Integer({ description: 'Those that no listed entry counts.' }),
+    unaccounted: Type.Optional(
+      Type.Integer({ description: 'With `coordinate`: the requests, signed or not, whose fields are unknown.' }),
+    ),
     operations: Type.Array(Type.Unsafe<OperationEntry>({ $ref: 'OperationEntry#' })),
   },
   { $id: 'OperationList' },

@@ -15,6 +15,11 @@ export const OPERATIONS_CONTRACT: FastifySchema = {
   tags: ['Operations'],
   querystring: Type.Object({
     limit: Type.Optional(Type.Integer({ minimum: 0, default: DEFAULT_LIMIT })),
+    coordinate: Type.Optional(
+      Type.String({
+        description: 'Only those that use this field or argument, such as `User.email`. Needs SCHEMA_PATH.',
+      }),
+    ),
     sort: Type.Optional(oneOf(SORTS, 'The most or latest first; `count` unless given.')),
     search: Type.Optional(
       Type.String({ maxLength: MAX_SEARCH_LENGTH, description: "A signature's start, or part of a name or field." }),

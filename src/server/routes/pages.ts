@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Config } from '../../config.js';
-import { ALGORITHM_NAMES, type AlgorithmName } from '../../normalizer/index.js';
+import { ALGORITHM_NAMES, ALGORITHMS } from '../../normalizer/index.js';
 import { mayReadOperations } from '../access.js';
 
 /** By way of the package's root, so that it is found from `src` too. */
@@ -29,8 +29,9 @@ const HEADERS = {
   'cache-control': 'no-cache',
 };
 
-function algorithmOptions(selected: AlgorithmName): string {
-  return ALGORITHM_NAMES.map((name) => `<option${name === selected ? ' selected' : ''}>${name}</option>`).join('');
+function algorithmOptions({ defaultAlgorithm, schemaPath }: Config): string {
+  const names = ALGORITHM_NAMES.filter((name) => schemaPath !== null || !ALGORITHMS[name].needsSchema);
+  return names.map((name) => `<option${name === defaultAlgorithm ? ' selected' : ''}>${name}</option>`).join('');
 }
 
 function read(path: string): Buffer {
@@ -41,19 +42,16 @@ function sendFile(reply: FastifyReply, extension: string, content: string | Buff
   reply.headers(HEADERS).type(TYPES[extension]).send(content);
 }
 
-export function addPageRoutes(app: FastifyInstance, { defaultAlgorithm, operationsAccess }: Config): void {
+export function addPageRoutes(app: FastifyInstance, config: Config): void {
   const serve = (path: string, content: string | Buffer): void => {
     app.get(path, (_request, reply) => sendFile(reply, extname(path) || '.html', content));
   };
-  serve(
-    '/',
-    read('playground/index.html').toString().replace('<!-- algorithms -->', algorithmOptions(defaultAlgorithm)),
-  );
+  serve('/', read('playground/index.html').toString().replace('<!-- algorithms -->', algorithmOptions(config)));
   const traffic = read('traffic/index.html');
   app.get('/traffic', (request, reply) => {
     // The page's addresses are relative. It holds no data, and shows a refusal itself.
     if (/^\/traffic\/(?:$|\?)/.test(request.originalUrl)) reply.redirect('../traffic');
-    else sendFile(reply.code(mayReadOperations(request, operationsAccess) ? 200 : 403), '.html', traffic);
+    else sendFile(reply.code(mayReadOperations(request, config.operationsAccess) ? 200 : 403), '.html', traffic);
   });
   serve('/playground/diff.js', readFileSync(DIFF_LIBRARY));
   for (const folder of readdirSync(BUILT_FILES)) {

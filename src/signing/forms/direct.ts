@@ -1,12 +1,13 @@
 // For a caller who asks for itself: results and problems as JSON, or a bare text.
 
 import Negotiator from 'negotiator';
+import { coordinatesOf, type Schema } from '../../normalizer/index.js';
 import { readDirect } from '../../request/direct.js';
-import type { Payload } from '../../request/fields.js';
+import type { Item, Payload } from '../../request/fields.js';
 import type { Message } from '../../request/message.js';
 import { Problem } from '../../request/problem.js';
 import type { Attempt } from '../attempt.js';
-import type { Outcome, Signed } from '../signed.js';
+import type { Signed } from '../signed.js';
 import type { Form } from './form.js';
 import { JSON_TYPE, jsonReply, problemReply, type Reply, TEXT_TYPE } from './reply.js';
 
@@ -50,15 +51,27 @@ function answer(message: Message, attempt: Attempt, view: View, needsBatch: bool
   } catch (error) {
     return problemReply(attempt.fail(error));
   }
-  if (!Array.isArray(payload)) return singleReply(attempt.sign(payload, view.needsText), view, message.accept);
-  const outcomes = payload.map((item) => attempt.sign(item, view.needsText));
-  const items = outcomes.map((outcome) => (outcome instanceof Problem ? JSON.stringify(outcome) : view.json(outcome)));
-  return jsonReply(`[${items.join(',')}]`);
+  const json = (item: Item, signed: Signed): string =>
+    item instanceof Problem || item.coordinates !== true
+      ? view.json(signed)
+      : withCoordinates(view.json(signed), signed, attempt.schema);
+  if (Array.isArray(payload)) {
+    const items = payload.map((item) => {
+      const outcome = attempt.sign(item, view.needsText);
+      return outcome instanceof Problem ? JSON.stringify(outcome) : json(item, outcome);
+    });
+    return jsonReply(`[${items.join(',')}]`);
+  }
+  const outcome = attempt.sign(payload, view.needsText);
+  if (outcome instanceof Problem) return problemReply(outcome);
+  return prefersText(message.accept) ? textReply(outcome, view) : jsonReply(json(payload, outcome));
 }
 
-function singleReply(outcome: Outcome, view: View, accept: string | undefined): Reply {
-  if (outcome instanceof Problem) return problemReply(outcome);
-  if (!prefersText(accept)) return jsonReply(view.json(outcome));
+export function withCoordinates(json: string, { usage }: Signed, schema: Schema | undefined): string {
+  return usage && schema ? `${json.slice(0, -1)},${JSON.stringify(coordinatesOf(usage, schema)).slice(1)}` : json;
+}
+
+function textReply(outcome: Signed, view: View): Reply {
   const headers: Record<string, string> = { 'content-type': TEXT_TYPE };
   const codes = new Set(outcome.warnings.map(({ code }) => code));
   if (codes.size > 0) headers['x-graphql-signature-warnings'] = [...codes].join(',');

@@ -1,3 +1,4 @@
+import type { Schema } from '../../normalizer/index.js';
 import type { Message } from '../../request/message.js';
 import { Attempt, type Means, type Rules } from '../attempt.js';
 import { ResultCache } from '../cache.js';
@@ -26,6 +27,7 @@ export interface Answer {
 export class Lane implements Means {
   readonly cache: ResultCache;
   needsTexts = false;
+  schema: Schema | undefined = undefined;
 
   constructor(
     readonly rules: Rules,

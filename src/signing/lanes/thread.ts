@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import type { SchemaData } from '../../normalizer/index.js';
 import type { CacheState } from '../cache.js';
 import { program } from '../files/off-loop.js';
 import type { Answer, Task } from './lane.js';
@@ -15,6 +16,8 @@ export class Thread implements CacheState {
   /** Of the worker's cache. The evictions include those of the workers before. */
   bytes = 0;
   evictions = 0;
+  schema: SchemaData | undefined;
+  private sentSchema: SchemaData | undefined;
   private pastEvictions = 0;
   private worker: Worker | undefined;
   private running: { resolve(answer: Answer): void; reject(error: unknown): void } | undefined;
@@ -55,7 +58,9 @@ export class Thread implements CacheState {
       let length = 0;
       for (const chunk of body.chunks) length += chunk.copy(bytes, length);
       const message = { ...task.message, body: { ...body, chunks: [] } };
-      const request: WorkerRequest = { task: { ...task, message }, bytes: bytes.buffer };
+      const schema = this.schema === this.sentSchema ? undefined : this.schema;
+      const request: WorkerRequest = { task: { ...task, message }, bytes: bytes.buffer, schema };
+      this.sentSchema = this.schema;
       this.worker?.postMessage(request, [bytes.buffer]);
       this.running = { resolve, reject };
     });
@@ -80,6 +85,7 @@ export class Thread implements CacheState {
     this.running = undefined;
     this.worker = undefined;
     this.bytes = 0;
+    this.sentSchema = undefined;
     this.pastEvictions = this.evictions;
     while (!this.isClosed && !this.worker) {
       this.restarts++;

@@ -1,7 +1,7 @@
 // The worker thread's program: it answers one task at a time, with no allowance.
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { release } from '../../normalizer/index.js';
+import { release, Schema, type SchemaData } from '../../normalizer/index.js';
 import type { Rules } from '../attempt.js';
 import type { CacheState } from '../cache.js';
 import { portable } from '../result.js';
@@ -17,6 +17,8 @@ export interface WorkerSettings {
 export interface WorkerRequest {
   readonly task: Task;
   readonly bytes: ArrayBuffer;
+  /** Only when it is not the one that the worker has. */
+  readonly schema: SchemaData | undefined;
 }
 
 export interface WorkerResponse extends Answer {
@@ -29,7 +31,8 @@ lane.needsTexts = true;
 const port = parentPort as MessagePort;
 const encoder = new TextEncoder();
 
-port.on('message', ({ task, bytes }: WorkerRequest) => {
+port.on('message', ({ task, bytes, schema }: WorkerRequest) => {
+  if (schema) lane.schema = new Schema(schema);
   const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
   const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } });
   release(body.chunks[0]);

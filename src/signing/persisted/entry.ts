@@ -23,14 +23,20 @@ const isEntry = new Ajv().compile<Result & { key: string }>(
     isOnlyOperation: Type.Boolean(),
     warnings: Type.Array(Type.Object({ code: oneOf(WARNING_CODES), message: Type.String() }), { maxItems: 20 }),
     cost: Type.Object({ selections: Count, textBytes: Count, tokens: Count }),
+    apolloId: Type.Optional(Type.String({ pattern: '^[0-9a-f]{40}$' })),
+    usage: Type.Optional(Type.Object({ schemaId: Type.String(), members: Type.Array(Count) })),
     shape: Type.String({ pattern: '^[ -~]*$' }),
   }),
 );
 
 /** A document's only operation is stored under no name, since it may be asked for with or without. */
-export function keyToWrite(id: string, { algorithm, operationName, isOnlyOperation }: Result): string | undefined {
+export function keyToWrite(
+  id: string,
+  { algorithm, operationName, isOnlyOperation, usage }: Result,
+): string | undefined {
   if (operationName !== null && operationName.length > MAX_NAME_LENGTH) return undefined;
-  return PREFIX + keyOf({ id, algorithm, operationName: isOnlyOperation ? '' : (operationName ?? '') });
+  const schemaId = ALGORITHMS[algorithm].needsSchema ? usage?.schemaId : undefined;
+  return PREFIX + keyOf({ id, algorithm, schemaId, operationName: isOnlyOperation ? '' : (operationName ?? '') });
 }
 
 /** None unless the id is a hash and the name a name, so nothing else of a caller's reaches Redis. */

@@ -16,6 +16,8 @@ export type Found = Text | { readonly source: 'redis'; readonly result: Result }
 export interface Wanted {
   readonly id: string;
   readonly algorithm: AlgorithmName;
+  /** Only for an algorithm that needs a schema. */
+  readonly schemaId?: string | undefined;
   /** Empty if none was given. One longer than `MAX_NAME_LENGTH` is cut to just over that. */
   readonly operationName: string;
 }
@@ -43,8 +45,8 @@ export interface IdNotes {
 export const MAX_NAME_LENGTH = 256;
 export const SHA_256 = /^[0-9a-f]{64}$/;
 
-export function keyOf({ id, algorithm, operationName }: Wanted): string {
-  return `${id}:${algorithm}:${operationName}`;
+export function keyOf({ id, algorithm, schemaId, operationName }: Wanted): string {
+  return `${id}:${algorithm}${schemaId ? `.${schemaId}` : ''}:${operationName}`;
 }
 
 /** Ids are short and their texts long, so one request may stand for this many times the largest body. */

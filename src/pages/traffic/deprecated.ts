@@ -1,0 +1,25 @@
+import { create, find } from '../shared/dom.js';
+import { counted, usersOf } from '../shared/format.js';
+import type { Snapshot } from './api.js';
+
+export function showDeprecated({ deprecated, unaccounted, total }: Snapshot): void {
+  const card = find<HTMLDetailsElement>('#deprecated');
+  if (!deprecated || total === 0) return;
+  if (card.hidden) card.open = deprecated.length > 0 && deprecated.length <= 5;
+  card.hidden = false;
+  const lines = deprecated.map((use) => {
+    const line = create('li');
+    line.append(
+      create('code', use.coordinate),
+      create('span', counted(use.count, 'request'), 'number'),
+      create('span', usersOf(use, 5), 'about'),
+    );
+    return line;
+  });
+  find('h2', card).textContent = `${counted(deprecated.length, 'deprecated field')} still in use`;
+  find('ol', card).replaceChildren(...lines);
+  find('.rest', card).textContent =
+    unaccounted > 0
+      ? `The fields of ${counted(unaccounted, 'request')} are unknown.`
+      : 'The fields of every request are known.';
+}
