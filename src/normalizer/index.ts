@@ -17,6 +17,7 @@ export {
   type Reader,
   readAnalysis,
   readApolloId,
+  readBytes,
   readNormalized,
   readSignature,
   run,

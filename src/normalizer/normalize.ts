@@ -56,15 +56,17 @@ export function readNormalized({ tree: { text } }: Job, start: number): string {
   return text.readAscii(start, text.length);
 }
 
-export function readSignature({ tree: { text } }: Job, start: number): string {
-  return blake3Hex(new Uint8Array(text.bytes.buffer, start, text.length - start));
+/** Good only until the reader returns. */
+export function readBytes({ tree: { text } }: Job, start: number): Uint8Array {
+  return new Uint8Array(text.bytes.buffer, start, text.length - start);
+}
+
+export function readSignature(job: Job, start: number): string {
+  return blake3Hex(readBytes(job, start));
 }
 
 export function readApolloId(job: Job, start: number, algorithm: AlgorithmName): string | undefined {
-  const { text } = job.tree;
-  return ALGORITHMS[algorithm].isApollos
-    ? apolloId(job.operationName, text.bytes.subarray(start, text.length))
-    : undefined;
+  return ALGORITHMS[algorithm].isApollos ? apolloId(job.operationName, readBytes(job, start)) : undefined;
 }
 
 export function readAnalysis(job: Job, start: number, algorithm: AlgorithmName): Analysis {

@@ -12,14 +12,16 @@ export type Key = ValueKey | (typeof ID_KEYS)[number] | 'id' | 'extensions';
 const MAX_KEPT_VALUES = 8;
 const LONGEST_KEY = 20;
 
-const KEYS = new Map<string, Key | undefined>([['variables', undefined]]);
+const KEYS = new Map<string, Key>();
 for (const key of [...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const)
   KEYS.set(key, key).set(key.toUpperCase(), key);
 
 /** Servers in Go and .NET match keys in any letter case. */
 export function keyOf(written: string): Key | undefined {
   if (written.length > LONGEST_KEY) return undefined;
-  return KEYS.get(KEYS.has(written) ? written : written.toUpperCase());
+  // The commonest key that is not ours.
+  if (written === 'variables') return undefined;
+  return KEYS.get(written) ?? KEYS.get(written.toUpperCase());
 }
 
 export function isValueKey(key: Key): key is ValueKey {

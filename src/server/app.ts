@@ -89,6 +89,7 @@ function asStartupError(setting: string): (error: unknown) => never {
 function routedUrl(url: string): string {
   // The router would refuse a bad escape in the part of the path that is the customer's.
   if (isGatewayHeadersUrl(url)) return GATEWAY_HEADERS_PATH;
+  if (url.indexOf('/', 1) < 0) return url;
   // Fastify's own setting for trailing slashes would break the relative addresses of Swagger UI.
   return url.replace(/^(\/(?!docs\/)[^?]+)\/(?=$|\?)/, '$1');
 }
