@@ -20,7 +20,7 @@ spec:
         - name: graphql-signature
           restartPolicy: Always
           # Built from the Dockerfile and pushed where your cluster can pull it.
-          image: graphql-signature:0.1.0
+          image: graphql-signature:0.2.0
           ports:
             - { name: signature, containerPort: 7070 }
           startupProbe:

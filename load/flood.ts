@@ -5,7 +5,7 @@ import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { isAlgorithmName } from '../dist/normalizer/index.js';
-import { type Running, startServer } from '../test/support/process.js';
+import { AS_SHIPPED, type Running, startServer } from '../test/support/process.js';
 import { LIBRARY_PATH } from '../test/support/schema.js';
 import { neverSeenRequest } from './documents.js';
 import { type FloodKind, floodKinds } from './flood-kinds.js';
@@ -89,6 +89,7 @@ function row(title: string, results: Result[]): (string | number)[] {
 const { algorithm } = options;
 if (!isAlgorithmName(algorithm)) throw new Error(`There is no algorithm ${algorithm}.`);
 const server = await startServer({
+  ...AS_SHIPPED,
   DEFAULT_ALGORITHM: algorithm,
   METRICS_MAX_OPERATIONS: '100',
   SCHEMA_PATH: algorithm === 'typed' ? LIBRARY_PATH : '',

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, describe, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { metric, type Running, startServer, until } from '../support/process.js';
+import { AS_SHIPPED, metric, type Running, startServer, until } from '../support/process.js';
 import { expectOneLine, expectProblem, rawClient, rawPost, send } from '../support/service.js';
 
 const servers: Running[] = [];
@@ -24,6 +24,9 @@ describe('SOCKET_PATH', () => {
     const first = await start({ SOCKET_PATH: socketPath });
     await expectOneLine({ SOCKET_PATH: socketPath }, `SOCKET_PATH ${socketPath}: already in use`);
     expect(await overSocket()).toBe(signature('{a}'));
+    expect(
+      (await send('http://localhost', '/operations', '', { method: 'GET', socketPath, agent: false })).json.total,
+    ).toBe(1);
     expect(await metric(first.url, 'graphql_signature_cache_misses_total')).toBe(1);
 
     first.child.kill('SIGKILL');
@@ -92,8 +95,10 @@ describe('shutdown', () => {
 
   test('a signal to `npm start` reaches the service, since its shell hands over with exec', async () => {
     const server = await startServer({ npm_config_update_notifier: 'false' }, ['npm', 'start']);
+    const environment = readFileSync(`/proc/${/"pid":(\d+)/.exec(server.output())?.[1]}/environ`, 'utf8');
     expect(await server.stop()).toBe(0);
     expect(server.output()).toContain('Shutting down');
+    for (const entry of Object.entries(AS_SHIPPED)) expect(environment).toContain(entry.join('='));
   });
 
   test('a stalled client is cut off at the deadline', async () => {

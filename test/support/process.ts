@@ -65,3 +65,6 @@ export async function runToEnd(args: string[], env = {}) {
   const { exited, output } = launch([process.execPath, MAIN, ...args], { PORT: '0', ...env });
   return { code: await exited, output: output() };
 }
+
+/** What `npm start` and the image set, for a server that is started directly. */
+export const AS_SHIPPED = { MALLOC_MMAP_THRESHOLD_: '1000000' };

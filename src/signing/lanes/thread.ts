@@ -7,7 +7,7 @@ import { program } from '../files/off-loop.js';
 import type { Answer, Task } from './lane.js';
 import type { WorkerRequest, WorkerResponse, WorkerSettings } from './worker.js';
 
-const YOUNG_GENERATION_MB = 12;
+const YOUNG_GENERATION_MB = 6;
 const RETRY_START_MS = 1000;
 
 /** Keeps one worker thread running, and replaces it when it dies. */
