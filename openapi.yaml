@@ -265,6 +265,9 @@ components:
             - string
             - "null"
           description: The router's id for the client's request.
+        control:
+          description: The router sends `continue`. It is not read.
+          type: string
         body:
           description: A string at RouterRequest, an object at SupergraphRequest.
         path:

@@ -75,7 +75,7 @@ export function useService(env: Record<string, string> = {}, lane = process.env.
       send(service.url, path, body, { method, headers }),
   };
   beforeAll(async () => {
-    const config = readConfig({ PORT: '0', ...env });
+    const config = readConfig({ PORT: '0', GATEWAY_WAIT_MS: '30000', ...env });
     const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
     const { app } = await createApp({ ...config, loopAllowance: lane && FORCED[lane] }, log);
     const listeners = await listen(app, config);

@@ -48,6 +48,7 @@ const Context = Type.Object({ entries: Type.Object({}, { additionalProperties: t
 export const CoprocessorRequest = Type.Object(
   {
     ...EnvelopeHead.properties,
+    control: Type.Optional(Type.String({ description: 'The router sends `continue`. It is not read.' })),
     body: Type.Optional(Type.Unknown({ description: 'A string at RouterRequest, an object at SupergraphRequest.' })),
     path: Type.Optional(Type.String({ description: 'Read for its parameters when there is no body.' })),
     context: Type.Optional(Context),
