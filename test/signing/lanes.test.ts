@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { DOCUMENTS } from '../../load/documents.js';
 import { signature } from '../../src/index.js';
 import { COSTLY, times } from '../support/hostile.js';
 import { metric } from '../support/process.js';
@@ -12,13 +13,14 @@ describe('with default settings', () => {
 
   test.each<[string, number, unknown]>([
     ['the largest real operation', 0, `{${times(920, (n) => `aRealFieldName${n}`)}}`.padEnd(40_780)],
+    ['an ordinary page for Apollo', 0, { query: DOCUMENTS.page, algorithm: 'apollo' }],
     ['a batch of ten', 0, Array(10).fill({ query: `{${times(200, (n) => `field${n}`)}}` })],
     ['a large body', 1, '{a}'.padEnd(70_000)],
     ['a small body that inflates', 1, gzipSync('{b}'.padEnd(70_000))],
     ['many names', 1, `{a${'@b'.repeat(5000)}}`],
     ['a small body that expands', 1, COSTLY],
     ['a long text', 1, `{${'...F '.repeat(9)}} fragment F on T{${'a'.repeat(9000)}}`],
-    ["many tokens for Apollo's printer", 1, { query: `{${'a '.repeat(600)}}`, algorithm: 'apollo' }],
+    ["many tokens for Apollo's printer", 1, { query: `{${'a '.repeat(700)}}`, algorithm: 'apollo' }],
     ['many items', 1, Array(100).fill({ query: '{' })],
   ])('%s goes to the worker %i times', async (_, count, body) => {
     const before = await onWorker(service.url);
