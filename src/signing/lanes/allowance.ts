@@ -11,7 +11,7 @@ export interface LaneAllowance extends Allowance {
 
 /**
  * Each is a few milliseconds of work at worst. The largest of 1,896 real operations has 40,780 bytes, 1,241 names,
- * 920 selections and 17 KB of text, and over 95 in 100 have few enough tokens for Apollo's slow printer.
+ * 920 selections and 17 KB of text, and 95 in 100 have few enough tokens for Apollo's slow printer.
  */
 export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
   bytes: 64 * 1024,
@@ -20,7 +20,7 @@ export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
   names: 4000,
   selections: 4000,
   textBytes: 64 * 1024,
-  tokens: 640,
+  tokens: 512,
 };
 
 export const WORKER_ALLOWANCE: Readonly<LaneAllowance> = {
