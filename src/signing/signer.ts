@@ -7,7 +7,6 @@ import { FORMS } from './forms/index.js';
 import type { Reply } from './forms/reply.js';
 import { type LaneAllowance, LOOP_ALLOWANCE } from './lanes/allowance.js';
 import { type Answer, Lane, type Task } from './lanes/lane.js';
-import { endOfTurn } from './lanes/turn.js';
 import { type Caller, WorkerLane } from './lanes/worker-lane.js';
 import type { PersistedDocuments } from './persisted/documents.js';
 import type { Result } from './result.js';
@@ -74,7 +73,6 @@ export class Signer {
    * Whatever goes wrong, the reply is one that the task's form allows. The task's body is used up.
    */
   async answer(task: Task, caller: Caller): Promise<Reply> {
-    await endOfTurn();
     const watchers = task.isTrial ? [] : this.watchers;
     try {
       if (task.message.body.cutBy === 'Overloaded') throw OVERLOADED;

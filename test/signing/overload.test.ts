@@ -116,17 +116,18 @@ const bug = () => {
 };
 
 test.each([
-  ['receiving', () => vi.spyOn(Transfers.prototype, 'remove').mockImplementation(bug)],
-  ['choosing a lane', () => vi.spyOn(Signer.prototype, 'answer').mockImplementation(bug)],
-  ['writing the reply', () => Object.values(FORMS).map((form) => vi.spyOn(form, 'answer').mockImplementation(bug))],
-])('a bug in %s is answered at once, on gateway routes with 200', async (_, breakIt) => {
+  ['receiving', () => vi.spyOn(Transfers.prototype, 'remove').mockImplementation(bug), 100_000],
+  ['choosing a lane', () => vi.spyOn(Signer.prototype, 'answer').mockImplementation(bug), 0],
+  ['writing the reply', () => Object.values(FORMS).map((form) => vi.spyOn(form, 'answer').mockImplementation(bug)), 0],
+])('a bug in %s is answered at once, on gateway routes with 200', async (_, breakIt, length) => {
+  const query = '{a}'.padEnd(length);
   breakIt();
-  expectProblem(await service.post('/signature', '{a}'), 500, 'InternalError');
-  expect(await service.post('/gateway/headers', '{a}')).toMatchObject({
+  expectProblem(await service.post('/signature', query), 500, 'InternalError');
+  expect(await service.post('/gateway/headers', query)).toMatchObject({
     status: 200,
     headers: { 'x-graphql-signature-error': 'InternalError' },
   });
-  expect(await service.post('/gateway/apollo', envelope('{a}'))).toMatchObject({
+  expect(await service.post('/gateway/apollo', envelope(query))).toMatchObject({
     status: 200,
     json: { control: 'continue', context: { entries: { 'graphql_signature::error': 'InternalError' } } },
   });

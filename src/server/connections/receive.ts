@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { release } from '../../normalizer/index.js';
 import type { Body, Message } from '../../request/message.js';
+import { endOfTurn } from '../../signing/lanes/turn.js';
 import type { Caller, Patience } from '../../signing/lanes/worker-lane.js';
 import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './transfers.js';
 
@@ -11,8 +12,33 @@ const DISCARD_MS = 500;
 const LEAST_CHUNK_BYTES = 2048;
 
 /** Reads the body of any method, up to `maxBytes`. It never resolves for a client that has gone. */
-export function receive(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Message> {
+export async function receive(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Message> {
+  await endOfTurn();
+  const { raw, originalUrl } = reply.request;
+  const { headers } = raw;
+  const body = takeWhole(raw, maxBytes) ?? (await collect(reply, transfers, maxBytes));
+  return {
+    method: raw.method ?? '',
+    url: originalUrl,
+    accept: headers.accept,
+    contentType: headers['content-type'],
+    contentEncoding: headers['content-encoding'],
+    forwardedUri: headers['x-forwarded-uri']?.toString(),
+    body,
+  };
+}
+
+/** Most bodies come with their headers, and need no listeners and no watching. */
+function takeWhole(raw: IncomingMessage, maxBytes: number): Body | undefined {
+  const length = raw.readableLength;
+  if (!raw.complete || raw.destroyed || length > maxBytes) return undefined;
+  const bytes: Buffer | null = raw.read();
+  return { chunks: bytes ? [bytes] : [], length, cutBy: undefined };
+}
+
+function collect(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Body> {
   return new Promise((resolve, reject) => {
+    if (reply.request.raw.destroyed) return;
     const upload = new Upload(reply, transfers, maxBytes, resolve);
     // A throw from an event would end the process.
     const take = (chunk?: Buffer): void => {
@@ -53,7 +79,7 @@ class Upload implements Transfer {
     private readonly reply: FastifyReply,
     private readonly transfers: Transfers,
     private readonly maxBytes: number,
-    private readonly resolve: (message: Message) => void,
+    private readonly resolve: (body: Body) => void,
   ) {
     const { raw, startedAt, originalUrl } = reply.request;
     this.startedAt = startedAt;
@@ -88,19 +114,9 @@ class Upload implements Transfer {
   finish(): void {
     if (!this.transfers.remove(this)) return;
     const { chunks, length, cutBy } = this;
-    const { raw, originalUrl } = this.reply.request;
-    const { headers } = raw;
     this.isKeeping = false;
     this.chunks = [];
-    this.resolve({
-      method: raw.method ?? '',
-      url: originalUrl,
-      accept: headers.accept,
-      contentType: headers['content-type'],
-      contentEncoding: headers['content-encoding'],
-      forwardedUri: headers['x-forwarded-uri']?.toString(),
-      body: { chunks, length, cutBy },
-    });
+    this.resolve({ chunks, length, cutBy });
   }
 
   /** Node would read up to 2 MB from each connection before it looks at the next. */
