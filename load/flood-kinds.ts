@@ -1,7 +1,7 @@
-// What a flood is made of: every hostile kind at its largest, in a batch, and at the most that stays on the event loop.
+// What a flood is made of: every hostile kind at its largest, in a batch, and at the most that each allowance holds.
 
 import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN, Schema } from '../dist/normalizer/index.js';
-import { LOOP_ALLOWANCE } from '../dist/signing/lanes/allowance.js';
+import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../dist/signing/lanes/allowance.js';
 import { Lane } from '../dist/signing/lanes/lane.js';
 import { readSchemaFiles } from '../dist/signing/schema/files.js';
 import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
@@ -20,6 +20,8 @@ export interface FloodKind {
 
 const SCHEMA = new Schema(readSchemaFiles(LIBRARY_PATH, [LIBRARY_PATH]));
 const APOLLO_PATH = '/gateway/apollo';
+/** Some kinds outgrow an allowance at any size. */
+const LEAST_BYTES = 800;
 const COMMENT = `#${PLACEHOLDER}\n`;
 
 function envelope(body: string | Buffer): string {
@@ -32,17 +34,13 @@ function envelope(body: string | Buffer): string {
   });
 }
 
-function largestOnLoop(build: (bytes: number) => string, algorithm: AlgorithmName): string {
-  const lane = new Lane(
-    { defaultAlgorithm: algorithm, maxBodyBytes: BODY_LIMIT, limits: DEFAULT_LIMITS },
-    0,
-    LOOP_ALLOWANCE,
-  );
+function largestWithin(allowance: LaneAllowance, build: (bytes: number) => string, algorithm: AlgorithmName): string {
+  const lane = new Lane({ defaultAlgorithm: algorithm, maxBodyBytes: BODY_LIMIT, limits: DEFAULT_LIMITS }, 0);
   lane.schema = SCHEMA;
-  for (let bytes = LOOP_ALLOWANCE.bytes; ; bytes = Math.floor(bytes * 0.9)) {
+  for (let bytes = allowance.bytes; ; bytes = Math.floor(bytes * 0.9)) {
     const document = build(bytes);
     try {
-      if (bytes > 1500) lane.answer({ form: 'headers', message: messageOf(document) });
+      if (bytes > LEAST_BYTES) lane.answer({ form: 'headers', message: messageOf(document) }, allowance);
       return document;
     } catch (error) {
       if (error !== OUTGROWN) throw error;
@@ -55,15 +53,13 @@ export function floodKinds(paths: string[], algorithm: AlgorithmName): FloodKind
     paths.map((path) => ({ name, family, path, build: path === APOLLO_PATH ? () => envelope(build()) : build }));
   const documents = HOSTILE_DOCUMENTS.flatMap((kind) => {
     const build = (bytes: number): string => COMMENT + kind.build(bytes - COMMENT.length);
+    const onFirstPath = (suffix: string, family: string, variant: FloodKind['build']): FloodKind[] =>
+      onEachPath(`${kind.name}, ${suffix}`, family, variant).slice(0, 1);
     return [
       ...onEachPath(kind.name, kind.family, () => build(BODY_LIMIT)),
-      ...onEachPath(`${kind.name}, batch`, 'batches of four of those', () => hostileBatch({ ...kind, build }, 4)).slice(
-        0,
-        1,
-      ),
-      ...onEachPath(`${kind.name}, small`, 'those, just within the allowance', () =>
-        largestOnLoop(build, algorithm),
-      ).slice(0, 1),
+      ...onFirstPath('batch', 'batches of four of those', () => hostileBatch({ ...kind, build }, 4)),
+      ...onFirstPath('small', 'those, just small', () => largestWithin(LOOP_ALLOWANCE, build, algorithm)),
+      ...onFirstPath('light', 'those, just light', () => largestWithin(LIGHT_ALLOWANCE, build, algorithm)),
     ];
   });
   const bodies = HOSTILE_BODIES.flatMap(({ name, path, build, encoding }) =>

@@ -24,11 +24,10 @@ export function attempts({ algorithm, schema, documents, cacheBytes = 0 }: Signi
   };
   const means: Means = {
     rules: { defaultAlgorithm: algorithm, maxBodyBytes: MAX_LINE_BYTES, limits: DEFAULT_LIMITS },
-    allowance: WORKER_ALLOWANCE,
     cache: new ResultCache(cacheBytes),
     schema: schema && new Schema(schema),
     finder: { find },
     needsTexts: false,
   };
-  return () => new Attempt(means, undefined);
+  return () => new Attempt(means, WORKER_ALLOWANCE, undefined);
 }

@@ -34,7 +34,6 @@ export interface Rules {
 /** What a lane gives each of its attempts. */
 export interface Means {
   readonly rules: Rules;
-  readonly allowance: LaneAllowance;
   readonly cache: ResultCache;
   readonly schema: Schema | undefined;
   readonly finder: Finder | undefined;
@@ -51,24 +50,27 @@ export class Attempt implements ReadLimits {
   readonly maxPairs = Number.POSITIVE_INFINITY;
   readonly schema: Schema | undefined;
   private readonly budget: Budget;
-  private itemsLeft: number;
   private startedLookUp: LookUp | undefined = undefined;
 
   constructor(
     private readonly means: Means,
+    private readonly allowance: LaneAllowance,
     private readonly fetched: Fetched | undefined,
   ) {
-    const { rules, allowance } = means;
+    const { rules } = means;
     this.schema = means.schema;
     this.maxBytes = rules.maxBodyBytes;
     this.allowedBytes = allowance.bytes;
     this.allowedParts = allowance.parts;
     this.budget = new Budget(rules.limits, BATCH_MULTIPLE, allowance);
-    this.itemsLeft = allowance.items;
+  }
+
+  /** Called before the first is signed: a dropped attempt's results would count as cache hits in the next. */
+  expectItems(count: number): void {
+    if (count > this.allowance.items) throw OUTGROWN;
   }
 
   sign(item: Item, needsText: boolean): Outcome {
-    this.countItem();
     if (item instanceof Problem) return this.fail(item);
     try {
       const asked = validateRequest(item, this.means.rules.defaultAlgorithm, this.schema);
@@ -84,7 +86,6 @@ export class Attempt implements ReadLimits {
   /** For an item that is not signed: its client will not send the text again. */
   learnFrom(item: Item): void {
     if (item instanceof Problem || item.ids.length === 0 || typeof item.query !== 'string') return;
-    this.countItem();
     this.lookUp.learn(item.ids, item.query);
   }
 
@@ -102,10 +103,6 @@ export class Attempt implements ReadLimits {
     this.startedLookUp ??= new LookUp(this.means.finder, this.fetched, this.maxBytes, this.allowedBytes);
     this.tally.ids = this.startedLookUp.notes;
     return this.startedLookUp;
-  }
-
-  private countItem(): void {
-    if (--this.itemsLeft < 0) throw OUTGROWN;
   }
 
   private signSent(request: DocumentRequest, fields: Fields, needsText: boolean): Signed {

@@ -45,6 +45,10 @@ function withNameBit(key: number, { operationName }: DocumentRequest): number {
   return operationName ? key | 1 : key & ~1;
 }
 
+function turnedAwayPlace(key: number): number {
+  return key >>> (32 - TURNED_AWAY_BITS);
+}
+
 function guessPlace(document: string): number {
   const { length } = document;
   return (length * 127 + document.charCodeAt(length >> 1) * 11 + document.charCodeAt(length >> 2)) & (GUESS_PLACES - 1);
@@ -90,9 +94,11 @@ export class ResultCache implements CacheState {
       return cached;
     }
     counts.misses++;
-    if (!this.admits(key)) return sign(request, budget, needsText);
-    const signed = sign(request, budget, true);
-    this.entries.set(key, signed);
+    const isAdmitted = this.admits(key);
+    const signed = sign(request, budget, needsText || isAdmitted);
+    // Only now: an attempt that outgrows its allowance is no sight.
+    if (isAdmitted) this.entries.set(key, signed);
+    else this.turnedAway[turnedAwayPlace(key)] = key;
     return signed;
   }
 
@@ -107,10 +113,7 @@ export class ResultCache implements CacheState {
    */
   private admits(key: number): boolean {
     if (this.bytes < this.maxBytes * FULL_SHARE) return true;
-    const place = key >>> (32 - TURNED_AWAY_BITS);
-    if (this.turnedAway[place] === key || this.firstSights.take()) return true;
-    this.turnedAway[place] = key;
-    return false;
+    return this.turnedAway[turnedAwayPlace(key)] === key || this.firstSights.take();
   }
 
   private keyOf(request: DocumentRequest): number {

@@ -5,7 +5,8 @@ import type { CacheCounts, CacheState } from './cache.js';
 import type { Failures } from './failures.js';
 import { FORMS } from './forms/index.js';
 import type { Reply } from './forms/reply.js';
-import { type LaneAllowance, LOOP_ALLOWANCE } from './lanes/allowance.js';
+import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from './lanes/allowance.js';
+import { Backlog } from './lanes/backlog.js';
 import { type Answer, Lane, type Task } from './lanes/lane.js';
 import { type Caller, WorkerLane } from './lanes/worker-lane.js';
 import type { PersistedDocuments } from './persisted/documents.js';
@@ -31,12 +32,16 @@ export interface SignerStatistics {
   readonly requests: { readonly loop: number; readonly worker: number };
   readonly cache: CacheCounts & CacheState;
   readonly queue: { readonly length: number; readonly bytes: number };
+  readonly backlog: number;
   readonly workerRestarts: number;
 }
 
-/** Answers a request on the event loop if that is surely little work, and otherwise again on the worker. */
+/** Answers a request at once if it is light, from the event loop's backlog if it is small, and otherwise on the worker. */
 export class Signer {
   private readonly loop: Lane;
+  private readonly lightAllowance: LaneAllowance;
+  private readonly loopAllowance: LaneAllowance;
+  private readonly backlog = new Backlog();
   private readonly worker: WorkerLane;
   private readonly requests = { loop: 0, worker: 0 };
   private readonly lookUps: CacheCounts = { hits: 0, misses: 0 };
@@ -47,10 +52,12 @@ export class Signer {
     private readonly persisted: PersistedDocuments,
     private readonly watchers: readonly Watcher[],
   ) {
-    const { defaultAlgorithm, maxBodyBytes, maxSelections, cacheMaxBytes, loopAllowance = LOOP_ALLOWANCE } = settings;
+    const { defaultAlgorithm, maxBodyBytes, maxSelections, cacheMaxBytes, loopAllowance } = settings;
     const rules = { defaultAlgorithm, maxBodyBytes, limits: { ...DEFAULT_LIMITS, selections: maxSelections } };
     const cacheBytes = Math.floor(cacheMaxBytes * WORKER_CACHE_SHARE);
-    this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, loopAllowance, persisted);
+    this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, persisted);
+    this.lightAllowance = loopAllowance ?? LIGHT_ALLOWANCE;
+    this.loopAllowance = loopAllowance ?? LOOP_ALLOWANCE;
     this.worker = new WorkerLane({ rules, cacheBytes }, (error) => failures.report(error));
   }
 
@@ -76,12 +83,12 @@ export class Signer {
     const watchers = task.isTrial ? [] : this.watchers;
     try {
       if (task.message.body.cutBy === 'Overloaded') throw OVERLOADED;
-      let answer = this.answerOnLoop(task) ?? (await this.worker.answer(task, caller));
+      let answer = this.answerOnLoop(task, this.lightAllowance) ?? (await this.answerLater(task, caller));
       const missed = answer.tally.ids?.missed;
       const fetched = missed?.length ? await this.persisted.fetch(missed) : undefined;
       if (fetched) {
         const again = { ...task, fetched };
-        answer = this.answerOnLoop(again) ?? (await this.worker.answer(again, caller));
+        answer = this.answerOnLoop(again, this.lightAllowance) ?? (await this.answerLater(again, caller));
       }
       this.record(answer, watchers);
       return answer.reply;
@@ -102,12 +109,23 @@ export class Signer {
       bytes: loop.cache.bytes + thread.bytes,
       evictions: loop.cache.evictions + thread.evictions,
     };
-    return { requests, cache, queue, workerRestarts: thread.restarts };
+    return { requests, cache, queue, backlog: this.backlog.length, workerRestarts: thread.restarts };
   }
 
-  private answerOnLoop(task: Task): Answer | undefined {
+  private async answerLater(task: Task, caller: Caller): Promise<Answer> {
+    if (task.message.body.length > this.loopAllowance.bytes) return this.worker.answer(task, caller);
+    const { toStartMs, toFinishMs = toStartMs } = caller.patience;
+    const queuedAt = performance.now();
+    const answer = await this.backlog.run(() => {
+      if (caller.hasLeft() || performance.now() - queuedAt > toFinishMs) throw OVERLOADED;
+      return this.answerOnLoop(task, this.loopAllowance);
+    });
+    return answer ?? this.worker.answer(task, caller, performance.now() - queuedAt);
+  }
+
+  private answerOnLoop(task: Task, allowance: LaneAllowance): Answer | undefined {
     try {
-      return this.loop.answer(task);
+      return this.loop.answer(task, allowance);
     } catch (error) {
       if (error === OUTGROWN) return undefined;
       throw error;

@@ -3,9 +3,10 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { signature } from '../../src/index.js';
 import { ALGORITHM_NAMES as ALL_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
-import { Budget } from '../../src/normalizer/limits.js';
+import { Budget, DEFAULT_LIMITS } from '../../src/normalizer/limits.js';
 import { parseString } from '../../src/request/formats/long-strings.js';
 import { ResultCache } from '../../src/signing/cache.js';
+import { LIGHT_ALLOWANCE } from '../../src/signing/lanes/allowance.js';
 import { sign } from '../../src/signing/signed.js';
 import { anyOperation, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
@@ -77,6 +78,17 @@ test('in a flood, a full cache keeps its entries and takes a document at its sec
   for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
   expect(cache.evictions).toBeLessThan(210);
   for (let sight = 0; sight < 3; sight++) get(cache, '{repeated}');
+  expect(counts.hits).toBe(1);
+});
+
+test('an attempt that outgrows its allowance is not a first sight', () => {
+  vi.spyOn(performance, 'now').mockReturnValue(0);
+  const cache = new ResultCache(400_000);
+  for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
+  const document = `{${'a '.repeat(1000)}}`;
+  const request = { document, operationName: null, algorithm: 'structural' } as const;
+  expect(() => cache.getOrSign(request, new Budget(DEFAULT_LIMITS, 1, LIGHT_ALLOWANCE), true, counts)).toThrow();
+  for (let sight = 0; sight < 3; sight++) get(cache, document);
   expect(counts.hits).toBe(1);
 });
 

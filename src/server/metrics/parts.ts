@@ -9,6 +9,7 @@ export function addSigningMetrics(metrics: Metrics, signer: () => SignerStatisti
   metrics.counter('lane_requests_total', 'Requests answered by each lane.', ['lane'], (counter) => {
     for (const [lane, count] of Object.entries(signer().requests)) counter.inc({ lane }, count);
   });
+  metrics.gauge('backlog_requests', 'Requests that wait for the event loop.', () => signer().backlog);
   metrics.gauge('queue_requests', 'Requests that wait for the worker.', () => signer().queue.length);
   metrics.gauge('queue_bytes', 'Size of the requests that wait for the worker.', () => signer().queue.bytes);
   metrics.total('worker_restarts_total', 'Workers started in place of a dead one.', () => signer().workerRestarts);

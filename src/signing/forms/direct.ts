@@ -56,6 +56,7 @@ function answer(message: Message, attempt: Attempt, view: View, needsBatch: bool
       ? view.json(signed)
       : withCoordinates(view.json(signed), signed, attempt.schema);
   if (Array.isArray(payload)) {
+    attempt.expectItems(payload.length);
     const items = payload.map((item) => {
       const outcome = attempt.sign(item, view.needsText);
       return outcome instanceof Problem ? JSON.stringify(outcome) : json(item, outcome);

@@ -19,6 +19,7 @@ export interface Summary {
 export function signForGateway(read: () => Forwarded, attempt: Attempt): Outcome[] {
   try {
     const { items, unreported } = read();
+    attempt.expectItems(items.length + unreported.length);
     for (const item of unreported) attempt.learnFrom(item);
     return items.map((item) => attempt.sign(item, false));
   } catch (error) {

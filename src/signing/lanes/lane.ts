@@ -32,15 +32,14 @@ export class Lane implements Means {
   constructor(
     readonly rules: Rules,
     cacheBytes: number,
-    readonly allowance: LaneAllowance,
     readonly finder: Finder | undefined = undefined,
   ) {
     this.cache = new ResultCache(cacheBytes);
   }
 
   /** Throws `OUTGROWN` past the allowance, and otherwise only for a bug. */
-  answer({ form, message, fetched }: Task): Answer {
-    const attempt = new Attempt(this, fetched);
+  answer({ form, message, fetched }: Task, allowance: LaneAllowance): Answer {
+    const attempt = new Attempt(this, allowance, fetched);
     return { reply: FORMS[form].answer(message, attempt), tally: attempt.tally };
   }
 }

@@ -43,13 +43,14 @@ export class WorkerLane {
   }
 
   /** Rejects with the problem `Overloaded`, or with whatever killed the worker. */
-  answer(task: Task, { patience: { toStartMs, toFinishMs }, hasLeft }: Caller): Promise<Answer> {
+  answer(task: Task, { patience: { toStartMs, toFinishMs }, hasLeft }: Caller, waitedMs = 0): Promise<Answer> {
     const arrival = ++this.arrivals;
     let timer: NodeJS.Timeout | undefined;
     return new Promise<Answer>((resolve, reject) => {
       const refuse = (): void => reject(OVERLOADED);
       const start = (): unknown => (hasLeft() ? refuse() : this.thread.run(task).then(resolve, reject));
-      if (toFinishMs !== undefined) timer = setTimeout(() => this.arrivals > arrival && refuse(), toFinishMs);
+      if (toFinishMs !== undefined)
+        timer = setTimeout(() => this.arrivals > arrival && refuse(), Math.max(0, toFinishMs - waitedMs));
       this.queue.add(sizeOf(task), toStartMs, start, refuse);
       this.proceed();
     }).finally(() => clearTimeout(timer));

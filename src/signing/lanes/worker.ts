@@ -26,7 +26,7 @@ export interface WorkerResponse extends Answer {
 }
 
 const { rules, cacheBytes }: WorkerSettings = workerData;
-const lane = new Lane(rules, cacheBytes, WORKER_ALLOWANCE);
+const lane = new Lane(rules, cacheBytes);
 lane.needsTexts = true;
 const port = parentPort as MessagePort;
 const encoder = new TextEncoder();
@@ -34,7 +34,7 @@ const encoder = new TextEncoder();
 port.on('message', ({ task, bytes, schema }: WorkerRequest) => {
   if (schema) lane.schema = new Schema(schema);
   const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
-  const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } });
+  const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } }, WORKER_ALLOWANCE);
   release(body.chunks[0]);
   tally.results = tally.results.map(portable);
   for (const noted of tally.ids?.results ?? []) noted.result = portable(noted.result);
