@@ -9,7 +9,7 @@ import {
   isAlgorithmName,
   type SchemaData,
 } from '../normalizer/index.js';
-import { FileError } from '../signing/files/watch.js';
+import { FileError } from '../signing/files/errors.js';
 import { listSchemaFiles, readSchemaFiles } from '../signing/schema/files.js';
 import { fail, InputError, tell } from './terminal.js';
 

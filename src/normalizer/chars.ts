@@ -79,3 +79,5 @@ export const HEX_VALUE = Int8Array.from({ length: 256 }, (_, char) => {
 
 /** The index of the first byte with a bit set, in a little-endian word. */
 export const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
+
+export const GRAPHQL_NAME = /^[_A-Za-z]\w*$/;

@@ -1,6 +1,9 @@
 import { endianness } from 'node:os';
 import { createHasher, hashInto } from 'blake3-jit';
 
+/** A signature, and a SHA-256 too. */
+export const HEX_DIGEST = /^[0-9a-f]{64}$/;
+
 const digest = Buffer.alloc(32);
 
 function hashAtOnce(bytes: Uint8Array): string {

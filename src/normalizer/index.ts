@@ -7,9 +7,9 @@ export {
   DEFAULT_ALGORITHM,
   isAlgorithmName,
 } from './algorithms/index.js';
-export { ByteOrderMark, Char, HEX_VALUE, isByteOrderMark } from './chars.js';
+export { ByteOrderMark, Char, GRAPHQL_NAME, HEX_VALUE, isByteOrderMark } from './chars.js';
 export { SignatureError, type SignatureErrorCode, type SignatureErrorDetails, type SourceLocation } from './errors.js';
-export { blake3Hex } from './hash.js';
+export { blake3Hex, HEX_DIGEST } from './hash.js';
 export { type Allowance, Budget, type Cost, DEFAULT_LIMITS, OUTGROWN, WHOLE_ALLOWANCE } from './limits.js';
 export {
   type DocumentRequest,

@@ -1,7 +1,5 @@
-import type { SignatureErrorDetails } from '../normalizer/index.js';
+import { GRAPHQL_NAME, type SignatureErrorDetails } from '../normalizer/index.js';
 import type { Body } from './message.js';
-
-export const GRAPHQL_NAME = /^[_A-Za-z]\w*$/;
 
 export const PROBLEM_STATUS = {
   InvalidRequest: 400,

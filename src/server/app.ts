@@ -6,7 +6,7 @@ import type { Schema } from '../normalizer/index.js';
 import { BusiestSeries } from '../operations/series.js';
 import { Traffic } from '../operations/traffic.js';
 import { Failures } from '../signing/failures.js';
-import { FileError } from '../signing/files/watch.js';
+import { FileError } from '../signing/files/errors.js';
 import { problemReply } from '../signing/forms/reply.js';
 import { NewSignatureLog } from '../signing/new-signatures.js';
 import { PersistedDocuments } from '../signing/persisted/documents.js';

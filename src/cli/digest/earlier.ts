@@ -1,10 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { Type } from '@sinclair/typebox';
 import { Ajv } from 'ajv';
-import type { AlgorithmName } from '../../normalizer/index.js';
+import { type AlgorithmName, HEX_DIGEST } from '../../normalizer/index.js';
 import { decodeText } from '../../request/decode.js';
-import { explainFileError, FileError } from '../../signing/files/watch.js';
-import { SHA_256 } from '../../signing/persisted/look-up.js';
+import { explainFileError, FileError } from '../../signing/files/errors.js';
 import { type Earlier, FORMAT, VERSION } from './report.js';
 
 const isEarlierReport = new Ajv({ allowUnionTypes: true }).compile<{ algorithm: string; operations: Earlier[] }>(
@@ -14,7 +13,7 @@ const isEarlierReport = new Ajv({ allowUnionTypes: true }).compile<{ algorithm: 
     algorithm: Type.String({ pattern: '^[a-z-]+$' }),
     operations: Type.Array(
       Type.Object({
-        signature: Type.String({ pattern: SHA_256.source }),
+        signature: Type.String({ pattern: HEX_DIGEST.source }),
         names: Type.Array(Type.String()),
         summary: Type.String(),
         count: Type.Number(),

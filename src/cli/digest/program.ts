@@ -1,10 +1,9 @@
 // A thread's program: turns a block of lines into the operations they hold, with their durations.
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { OPERATION_TYPES, release } from '../../normalizer/index.js';
+import { GRAPHQL_NAME, HEX_DIGEST, OPERATION_TYPES, release } from '../../normalizer/index.js';
 import type { Sighting } from '../../operations/operation.js';
-import { GRAPHQL_NAME, Problem } from '../../request/problem.js';
-import { SHA_256 } from '../../signing/persisted/look-up.js';
+import { Problem } from '../../request/problem.js';
 import { portable } from '../../signing/result.js';
 import { Signed } from '../../signing/signed.js';
 import {
@@ -59,7 +58,7 @@ function heldBy(line: Line): Logged[] {
       operationName,
       shape: '',
     };
-    return SHA_256.test(signature) ? [held] : [];
+    return HEX_DIGEST.test(signature) ? [held] : [];
   });
 }
 

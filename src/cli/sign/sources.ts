@@ -7,7 +7,8 @@ import { type Outline, outline, SignatureError } from '../../normalizer/index.js
 import { decodeText } from '../../request/decode.js';
 import { ManifestError, readManifest } from '../../request/manifest.js';
 import { NOT_UTF_8, Problem } from '../../request/problem.js';
-import { explainFileError, listFiles } from '../../signing/files/watch.js';
+import { explainFileError } from '../../signing/files/errors.js';
+import { listFiles } from '../../signing/files/list.js';
 import { fail } from '../terminal.js';
 
 const EXTENSIONS = ['.graphql', '.gql', '.json'];

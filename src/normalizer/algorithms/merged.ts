@@ -1,10 +1,10 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
-import { hasTypeCondition, isOnType, typeCondition, withoutTypeCondition } from '../tree/heads.js';
+import { hasTypeCondition, isOnType, isPlainTypename, typeCondition, withoutTypeCondition } from '../tree/heads.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';
 import { sortList } from '../tree/sort.js';
-import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
+import { Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import { print } from './print.js';
 
 /** All siblings with equal heads become one, fragments on the known type dissolve, and `__typename` goes. */
@@ -36,10 +36,6 @@ function normalizeChildren(tree: Tree, parent: Node, knownType: Node | undefined
 function typeKnownInside(tree: Tree, node: Node, knownOutside: Node | undefined): Node | undefined {
   if (tree.kind(node) === Kind.Field) return undefined;
   return hasTypeCondition(tree, node) ? typeCondition(tree, node) : knownOutside;
-}
-
-export function isPlainTypename(tree: Tree, node: Node): boolean {
-  return tree.headIs(node, '__typename') && tree.kind(node) === Kind.Field && tree.children(node) === Empty.List;
 }
 
 function pushWithoutType(tree: Tree, list: List, type: Node): void {

@@ -2,11 +2,10 @@ import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
 import type { Member, Schema } from '../schema/schema.js';
-import { hasTypeCondition, nameEnd, withoutTypeCondition } from '../tree/heads.js';
+import { hasTypeCondition, headNameEnd, isPlainTypename, withoutTypeCondition } from '../tree/heads.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';
 import { sortList } from '../tree/sort.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
-import { isPlainTypename } from './merged.js';
 import { print } from './print.js';
 
 /** `merged`, with the known type taken from a schema. */
@@ -41,14 +40,16 @@ function normalized(tree: Tree, schema: Schema, parent: Node, knownType: Member)
 function typeKnownInside(tree: Tree, schema: Schema, node: Node, knownOutside: Member): Member {
   const { bytes } = tree.text;
   if (tree.kind(node) === Kind.Field)
-    return schema.typeInside(knownOutside, bytes, tree.headStart(node), nameEnd(tree, node));
-  return hasTypeCondition(tree, node) ? schema.type(bytes, tree.headStart(node), nameEnd(tree, node)) : knownOutside;
+    return schema.typeInside(knownOutside, bytes, tree.headStart(node), headNameEnd(tree, node));
+  return hasTypeCondition(tree, node)
+    ? schema.type(bytes, tree.headStart(node), headNameEnd(tree, node))
+    : knownOutside;
 }
 
 function pushWithoutNeedlessTypes(tree: Tree, schema: Schema, list: List, knownType: Member): void {
   for (let slot = tree.first(list), end = tree.end(list); slot < end; slot++) {
     const node = tree.slots[slot];
-    const conditionEnd = tree.kind(node) === Kind.Fragment ? nameEnd(tree, node) : 0;
+    const conditionEnd = tree.kind(node) === Kind.Fragment ? headNameEnd(tree, node) : 0;
     if (conditionEnd === 0 || !schema.isAlways(knownType, tree.text.bytes, tree.headStart(node), conditionEnd))
       tree.push(node);
     else if (conditionEnd < tree.headEnd(node)) tree.push(withoutTypeCondition(tree, node));

@@ -5,7 +5,7 @@ import { Char } from '../chars.js';
 import { SpreadResolver } from '../expand/spread-resolver.js';
 import type { Job } from '../job.js';
 import type { FragmentDefinition } from '../scan/definitions.js';
-import { hasTypeCondition, nameEnd } from '../tree/heads.js';
+import { hasTypeCondition, headNameEnd } from '../tree/heads.js';
 import { Empty, Kind, type List, type Node } from '../tree/tree.js';
 import { Flag, type Member, NONE, type Schema } from './schema.js';
 
@@ -33,10 +33,11 @@ export function findUsage(job: Job, schema: Schema): Usage {
   const resolver = new SpreadResolver(job, undefined);
   const found = new Set<Member>();
   const reached = new Set<FragmentDefinition>();
-  const conditionOf = (fragment: Node): Member => schema.type(bytes, tree.headStart(fragment), nameEnd(tree, fragment));
+  const conditionOf = (fragment: Node): Member =>
+    schema.type(bytes, tree.headStart(fragment), headNameEnd(tree, fragment));
 
   function addField(node: Node, type: Member): void {
-    let end = nameEnd(tree, node);
+    let end = headNameEnd(tree, node);
     const field = schema.member(type, bytes, tree.headStart(node), end);
     if (field === NONE || schema.has(field, Flag.Introspection)) return;
     found.add(field);
@@ -60,7 +61,7 @@ export function findUsage(job: Job, schema: Schema): Usage {
       } else {
         addField(node, type);
         if (tree.children(node) !== Empty.List)
-          walk(tree.children(node), schema.typeInside(type, bytes, tree.headStart(node), nameEnd(tree, node)));
+          walk(tree.children(node), schema.typeInside(type, bytes, tree.headStart(node), headNameEnd(tree, node)));
       }
     }
   }

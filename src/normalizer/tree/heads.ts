@@ -2,7 +2,7 @@ import { Char } from '../chars.js';
 import { compareRanges } from './order.js';
 import { By, sort } from './sort.js';
 import type { Text } from './text.js';
-import { Kind, type Node, type Tree } from './tree.js';
+import { Empty, Kind, type Node, type Tree } from './tree.js';
 
 // A head that is only a name stays where the document has it. The others are printed once, here, so that
 // every later stage can compare and copy a head as one range of bytes.
@@ -114,10 +114,14 @@ export function withoutTypeCondition(tree: Tree, fragment: Node): Node {
 }
 
 /** Where a field's name or a fragment's type condition ends. */
-export function nameEnd(tree: Tree, node: Node): number {
+export function headNameEnd(tree: Tree, node: Node): number {
   const { bytes } = tree.text;
   const end = tree.headEnd(node);
   let position = tree.headStart(node);
   while (position < end && bytes[position] !== Char.OpenParen && bytes[position] !== Char.At) position++;
   return position;
+}
+
+export function isPlainTypename(tree: Tree, node: Node): boolean {
+  return tree.headIs(node, '__typename') && tree.kind(node) === Kind.Field && tree.children(node) === Empty.List;
 }

@@ -2,10 +2,17 @@
 
 import { type TSchema, Type } from '@sinclair/typebox';
 import { Ajv } from 'ajv';
-import { ALGORITHM_NAMES, ALGORITHMS, blake3Hex, OPERATION_TYPES, WARNING_CODES } from '../../normalizer/index.js';
-import { GRAPHQL_NAME } from '../../request/problem.js';
+import {
+  ALGORITHM_NAMES,
+  ALGORITHMS,
+  blake3Hex,
+  GRAPHQL_NAME,
+  HEX_DIGEST,
+  OPERATION_TYPES,
+  WARNING_CODES,
+} from '../../normalizer/index.js';
 import { MAX_SHAPE_LENGTH, portable, type Result } from '../result.js';
-import { keyOf, MAX_NAME_LENGTH, SHA_256, type Wanted } from './look-up.js';
+import { keyOf, MAX_NAME_LENGTH, type Wanted } from './look-up.js';
 
 /** Ends in the format's version. An entry must stay readable for as long as that is the same. */
 const PREFIX = 'graphql-signature:1:';
@@ -16,7 +23,7 @@ const Count = Type.Integer({ minimum: 0, maximum: 2 ** 30 });
 const isEntry = new Ajv().compile<Result & { key: string }>(
   Type.Object({
     key: Type.String(),
-    signature: Type.String({ pattern: SHA_256.source }),
+    signature: Type.String({ pattern: HEX_DIGEST.source }),
     algorithm: oneOf(ALGORITHM_NAMES),
     operationType: oneOf(OPERATION_TYPES),
     operationName: Type.Union([Type.Null(), Type.String({ pattern: GRAPHQL_NAME.source })]),
@@ -42,7 +49,7 @@ export function keyToWrite(
 /** None unless the id is a hash and the name a name, so nothing else of a caller's reaches Redis. */
 export function keysToRead(wanted: Wanted): string[] {
   const { id, operationName } = wanted;
-  if (!SHA_256.test(id)) return [];
+  if (!HEX_DIGEST.test(id)) return [];
   const unnamed = PREFIX + keyOf({ ...wanted, operationName: '' });
   if (operationName === '') return [unnamed];
   return operationName.length <= MAX_NAME_LENGTH && GRAPHQL_NAME.test(operationName)

@@ -1,6 +1,6 @@
 // A lane's side of persisted documents. It changes nothing itself, and notes what the event loop should do.
 
-import { type AlgorithmName, OUTGROWN } from '../../normalizer/index.js';
+import { type AlgorithmName, HEX_DIGEST, OUTGROWN } from '../../normalizer/index.js';
 import { sha256 } from '../../request/combine.js';
 import { MAX_ID_LENGTH } from '../../request/manifest.js';
 import { Problem } from '../../request/problem.js';
@@ -43,7 +43,6 @@ export interface IdNotes {
 }
 
 export const MAX_NAME_LENGTH = 256;
-export const SHA_256 = /^[0-9a-f]{64}$/;
 
 export function keyOf({ id, algorithm, schemaId, operationName }: Wanted): string {
   return `${id}:${algorithm}${schemaId ? `.${schemaId}` : ''}:${operationName}`;
@@ -79,7 +78,7 @@ export class LookUp {
 
   /** Gives the id that is the text's hash, if one is. Encoding would give a lone surrogate another text's hash. */
   learn(ids: readonly string[], document: string): string | undefined {
-    if (!ids.some((id) => SHA_256.test(id)) || !document.isWellFormed()) return undefined;
+    if (!ids.some((id) => HEX_DIGEST.test(id)) || !document.isWellFormed()) return undefined;
     const id = sha256(document);
     if (!ids.includes(id)) return undefined;
     this.notes.learned.push({ id, document });

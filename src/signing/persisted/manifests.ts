@@ -1,8 +1,10 @@
 import { extname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { explainFileError, FileError } from '../files/errors.js';
+import { listFiles, type Versions } from '../files/list.js';
 import { runOffLoop } from '../files/off-loop.js';
-import { explainFileError, FileError, FileWatch, listFiles, type Versions } from '../files/watch.js';
+import { FileWatch } from '../files/watch.js';
 import type { Pack, Packs } from './read-manifests.js';
 
 const IDS_PER_TURN = 2000;

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
 import { type BrokenEntry, ManifestError, readManifest } from '../../request/manifest.js';
-import { explainFileError } from '../files/watch.js';
+import { explainFileError } from '../files/errors.js';
 
 export interface Pack {
   readonly ids: string[];

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { readSchema, type SchemaData, SchemaError } from '../../normalizer/index.js';
 import { decodeText } from '../../request/decode.js';
-import { explainFileError, FileError, listFiles, type Versions } from '../files/watch.js';
+import { explainFileError, FileError } from '../files/errors.js';
+import { listFiles, type Versions } from '../files/list.js';
 
 const EXTENSIONS = ['.graphql', '.graphqls', '.gql', '.sdl', '.json'];
 

@@ -2,7 +2,7 @@
 
 import { parentPort, workerData } from 'node:worker_threads';
 import type { SchemaData } from '../../normalizer/index.js';
-import { explainFileError } from '../files/watch.js';
+import { explainFileError } from '../files/errors.js';
 import { readSchemaFiles } from './files.js';
 
 export type Loaded = SchemaData | { readonly file: string; readonly reason: string };

@@ -1,7 +1,8 @@
 import type { Logger } from 'pino';
 import { Schema } from '../../normalizer/index.js';
+import { explainFileError, FileError } from '../files/errors.js';
 import { runOffLoop } from '../files/off-loop.js';
-import { explainFileError, FileError, FileWatch } from '../files/watch.js';
+import { FileWatch } from '../files/watch.js';
 import { listSchemaFiles } from './files.js';
 import type { Loaded } from './program.js';
 
