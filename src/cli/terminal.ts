@@ -1,3 +1,5 @@
+import { unicodeEscape } from '../pages/shared/format.js';
+
 const REDRAW_MS = 100;
 const BAR_WIDTH = 30;
 const CLEAR_LINE = '\r\x1b[K';
@@ -7,7 +9,7 @@ export class InputError extends Error {}
 
 /** A file's name or an id could hold escape sequences, tabs or line ends. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, unicodeEscape);
 }
 
 /** A line for people, on standard error. */

@@ -37,6 +37,13 @@ export class Table<Entry extends Operation, Seen extends Sighting = Sighting> {
     return [...this.entries.values()];
   }
 
+  /** The requests whose fields it does not know. */
+  unaccounted(): number {
+    let rest = this.total;
+    for (const { countWithUsage } of this.entries.values()) rest -= countWithUsage;
+    return rest;
+  }
+
   /** Gives the entry that counted it, if one did. */
   note(result: Seen): Entry | undefined {
     this.total++;

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Member, NONE, type Schema } from '../normalizer/index.js';
+import { unicodeEscape } from '../pages/shared/format.js';
 import type { ProblemCode } from '../request/problem.js';
 import { portable, type Result } from '../signing/result.js';
 import type { Watcher } from '../signing/signer.js';
@@ -69,8 +70,7 @@ export class Traffic implements Watcher {
 
   /** The requests whose fields the table does not know: those that no entry counts, and those that got no signature. */
   unaccounted(): number {
-    const all = [...this.unsigned.values()].reduce((sum, count) => sum + count, this.table.total);
-    return this.table.all().reduce((rest, { countWithUsage }) => rest - countWithUsage, all);
+    return [...this.unsigned.values()].reduce((sum, count) => sum + count, this.table.unaccounted());
   }
 
   noteProblem(code: ProblemCode): void {
@@ -79,10 +79,7 @@ export class Traffic implements Watcher {
 
   /** The most or latest first. A search reads megabytes, so it lets requests in between. */
   async select({ limit, sort, search, member }: Selection): Promise<LiveOperation[]> {
-    const pattern = new RegExp(
-      search.replace(/\W/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`),
-      'i',
-    );
+    const pattern = new RegExp(search.replace(/\W/g, unicodeEscape), 'i');
     const start = search.toLowerCase();
     const found: LiveOperation[] = [];
     const candidates = this.table.all().filter(({ members }) => member === undefined || members.includes(member));

@@ -3,13 +3,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import type { Config } from '../config.js';
+import { restrainHeapGrowth } from '../signing/lanes/memory.js';
 import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
 import { createLogger } from './logger.js';
 
-/** Left alone, V8 sizes the heap by the machine, and a sidecar's garbage fills it. */
 function restrainHeap(): void {
-  setFlagsFromString('--heap-growing-percent=30');
+  restrainHeapGrowth();
   // Newer versions also let the young generation grow by some 100 MB more.
   if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
 }

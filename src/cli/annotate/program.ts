@@ -2,8 +2,7 @@
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { Char, release } from '../../normalizer/index.js';
-import { Problem } from '../../request/problem.js';
-import { summarize } from '../../signing/forms/gateway.js';
+import { signatureOrError } from '../../signing/forms/gateway.js';
 import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../logs/lines.js';
 
 export interface Annotated {
@@ -23,13 +22,10 @@ function annotate(block: Buffer): Annotated {
     }
     const outcomes = reader.sign(line, false);
     if (outcomes.length === 0) return 'passedOver';
-    const { signature, error } = summarize(outcomes);
-    const failures = outcomes.filter((outcome) => outcome instanceof Problem).length;
-    const isSigned = failures < outcomes.length;
-    const text =
-      (isSigned ? `,"${SIGNATURE_KEY}":"${signature}"` : '') + (failures > 0 ? `,"${ERROR_KEY}":"${error}"` : '');
+    const { signature, error } = signatureOrError(outcomes);
+    const text = (signature ? `,"${SIGNATURE_KEY}":"${signature}"` : '') + (error ? `,"${ERROR_KEY}":"${error}"` : '');
     additions.push({ position: block.lastIndexOf(Char.CloseBrace, line.end), text });
-    return isSigned ? 'signed' : 'failed';
+    return signature ? 'signed' : 'failed';
   });
 
   const bytes = Buffer.allocUnsafeSlow(additions.reduce((sum, { text }) => sum + text.length, block.length));

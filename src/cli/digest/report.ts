@@ -83,7 +83,7 @@ export function reportOf({ ranking, algorithm, schema, lines, earlier }: Finding
     gone: earlier && [...earlier.values()].filter(({ signature }) => !table.get(signature)),
     ...(schema && {
       deprecated: deprecatedInUse(table.all(), schema, limit),
-      unaccounted: table.all().reduce((rest, { countWithUsage }) => rest - countWithUsage, table.total + lines.failed),
+      unaccounted: table.unaccounted() + lines.failed,
     }),
   };
 }

@@ -6,6 +6,7 @@ import { createGunzip } from 'node:zlib';
 import { ByteOrderMark, Char, isByteOrderMark } from '../../normalizer/index.js';
 import { charsetByStart } from '../../request/decode.js';
 import { isGzip } from '../../request/inflate.js';
+import { joinForTransfer } from '../../signing/lanes/memory.js';
 import { MAX_LINE_BYTES } from '../signing.js';
 
 const READ_BYTES = 512 * 1024;
@@ -68,10 +69,7 @@ export function lineEnd(bytes: Buffer, start: number, hasReturns: boolean): numb
 }
 
 function blockOf(kind: Block['kind'], parts: Buffer[]): Block {
-  const bytes = Buffer.allocUnsafeSlow(parts.reduce((sum, part) => sum + part.length, 0));
-  let length = 0;
-  for (const part of parts) length += part.copy(bytes, length);
-  return { bytes, kind };
+  return { bytes: joinForTransfer(parts), kind };
 }
 
 /** Lines are given as soon as they have come, so a log can be followed. */

@@ -2,13 +2,13 @@
 
 import { readFile, stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
 import { Char } from '../../normalizer/index.js';
 import { counted } from '../../pages/shared/format.js';
 import { ManifestError, readManifest } from '../../request/manifest.js';
 import { Problem } from '../../request/problem.js';
 import { explainFileError, FileError } from '../../signing/files/errors.js';
 import { listFiles } from '../../signing/files/list.js';
+import { restrainHeapGrowth } from '../../signing/lanes/memory.js';
 import { isManifestName } from '../../signing/persisted/manifests.js';
 import type { Given, Option } from '../command.js';
 import { MAX_LINE_BYTES } from '../signing.js';
@@ -43,8 +43,7 @@ export async function readLogs<Output extends { counts: LineCounts }>(
   given: Given,
   consumer: Consumer<Output>,
 ): Promise<LineCounts> {
-  // Left alone, V8 sizes each heap by the machine.
-  setFlagsFromString('--heap-growing-percent=30');
+  restrainHeapGrowth();
   const threadCount = given.count('threads') ?? Math.min(availableParallelism(), MOST_THREADS);
   const options: LogOptions = {
     algorithm: given.algorithm,

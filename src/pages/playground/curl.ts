@@ -1,3 +1,4 @@
+import { unicodeEscape } from '../shared/format.js';
 import type { Request } from './api.js';
 
 /** Linux refuses one argument of more than 128 KiB, but the shell's own `printf` takes any length. */
@@ -9,10 +10,7 @@ function quoted(text: string): string {
 
 /** For a POSIX shell. The JSON is all printable ASCII, so no terminal or locale can change it. */
 export function curlCommand(url: string, request: Request): string {
-  const json = JSON.stringify(request).replace(
-    /[^ -~]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  const json = JSON.stringify(request).replace(/[^ -~]/g, unicodeEscape);
   const curl = `curl -sS ${quoted(url)} -H 'Content-Type: application/json' --data-binary`;
   return json.length > MAX_ARGUMENT_LENGTH ? `printf %s ${quoted(json)} | ${curl} @-` : `${curl} ${quoted(json)}`;
 }

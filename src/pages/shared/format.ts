@@ -39,3 +39,7 @@ export function usersOf({ operations, operationCount }: DeprecatedUse, most: num
     ...(operationCount > listed.length ? [`and ${wholeNumber(operationCount - listed.length)} more`] : []),
   ].join(', ');
 }
+
+export function unicodeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}

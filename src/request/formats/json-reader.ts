@@ -11,7 +11,7 @@ const END = -1;
 
 /**
  * Checks JSON as strictly as `JSON.parse`, but builds only the values asked for. Building all of a body that is
- * a million tiny objects or nested arrays would hold the event loop for half a second and more.
+ * a million tiny objects or nested arrays would take seconds and hundreds of megabytes.
  */
 export class JsonReader {
   position = 0;

@@ -6,12 +6,12 @@ import { type Envelope, ERROR_KEY, maxEnvelopeBytes, readEnvelope, SIGNATURE_KEY
 import { readEnveloped } from '../../request/forwarded.js';
 import { inflate } from '../../request/inflate.js';
 import type { Message } from '../../request/message.js';
-import { cutProblem, Problem } from '../../request/problem.js';
+import { cutProblem, type Problem } from '../../request/problem.js';
 import type { Attempt } from '../attempt.js';
 import { LOOP_ALLOWANCE } from '../lanes/allowance.js';
 import type { Outcome } from '../signed.js';
 import type { Form } from './form.js';
-import { signForGateway, summarize } from './gateway.js';
+import { signatureOrError, signForGateway } from './gateway.js';
 import { jsonReply, methodNotAllowed, problemReply, type Reply } from './reply.js';
 
 const SIGNED_STAGES = ['RouterRequest', 'SupergraphRequest'];
@@ -64,15 +64,7 @@ function envelopeReply({ head: { version, stage, id }, entries }: Envelope, outc
   const head = JSON.stringify({ version, stage, control: 'continue', id });
   // At a response stage the router would delete the entries that a context lacks.
   if (!SIGNED_STAGES.includes(stage)) return jsonReply(head);
-  const all = [entries, ...ourEntries(outcomes)].filter(Boolean);
-  return jsonReply(`${head.slice(0, -1)},"context":{"entries":{${all.join(',')}}}}`);
-}
-
-/** Both only for a batch in which some items failed. */
-function ourEntries(outcomes: Outcome[]): string[] {
-  const { signature, error } = summarize(outcomes);
-  const failures = outcomes.filter((outcome) => outcome instanceof Problem).length;
-  const entries = { signature: `"${SIGNATURE_KEY}":"${signature}"`, error: `"${ERROR_KEY}":"${error}"` };
-  if (failures === 0) return [entries.signature];
-  return failures === outcomes.length ? [entries.error] : [entries.signature, entries.error];
+  const { signature, error } = signatureOrError(outcomes);
+  const all = [entries, signature && `"${SIGNATURE_KEY}":"${signature}"`, error && `"${ERROR_KEY}":"${error}"`];
+  return jsonReply(`${head.slice(0, -1)},"context":{"entries":{${all.filter(Boolean).join(',')}}}}`);
 }

@@ -40,6 +40,14 @@ export function summarize(outcomes: Outcome[]): Summary {
   };
 }
 
+/** For a place where either may be left out. It has both only for a batch in which some items failed. */
+export function signatureOrError(outcomes: Outcome[]): Partial<Pick<Summary, 'signature' | 'error'>> {
+  const { signature, error } = summarize(outcomes);
+  const failures = outcomes.filter((outcome) => outcome instanceof Problem).length;
+  if (failures === 0) return { signature };
+  return failures === outcomes.length ? { error } : { signature, error };
+}
+
 function summarizeOne(outcome: Outcome | undefined): Summary {
   if (outcome === undefined || outcome instanceof Problem) {
     const operationName = outcome instanceof UnknownId ? reported(outcome.operationName) : NONE;

@@ -5,6 +5,7 @@ import type { SchemaData } from '../../normalizer/index.js';
 import type { CacheState } from '../cache.js';
 import { program } from '../files/off-loop.js';
 import type { Answer, Task } from './lane.js';
+import { joinForTransfer } from './memory.js';
 import type { WorkerRequest, WorkerResponse, WorkerSettings } from './worker.js';
 
 const YOUNG_GENERATION_MB = 6;
@@ -54,9 +55,7 @@ export class Thread implements CacheState {
   run(task: Task): Promise<Answer> {
     return new Promise((resolve, reject) => {
       const { body } = task.message;
-      const bytes = Buffer.allocUnsafeSlow(body.length);
-      let length = 0;
-      for (const chunk of body.chunks) length += chunk.copy(bytes, length);
+      const bytes = joinForTransfer(body.chunks);
       const message = { ...task.message, body: { ...body, chunks: [] } };
       const schema = this.schema === this.sentSchema ? undefined : this.schema;
       const request: WorkerRequest = { task: { ...task, message }, bytes: bytes.buffer, schema };
