@@ -3,7 +3,7 @@ import { OUTGROWN } from '../normalizer/index.js';
 import type { Message, ReadLimits } from './message.js';
 import { bodyTooLarge, Problem } from './problem.js';
 
-type Decompress = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
+type Decompress = (bytes: Buffer, options: { maxOutputLength: number; chunkSize: number }) => Buffer;
 
 /** Node 20 has no zstd, and so neither have its types. */
 const { zstdDecompressSync } = zlib as { zstdDecompressSync?: Decompress };
@@ -17,6 +17,9 @@ if (zstdDecompressSync) DECOMPRESSORS.set('zstd', zstdDecompressSync);
 
 /** These may fill a window of megabytes before they give a byte, so their output does not bound their work. */
 const WIDE_WINDOWS = ['br', 'zstd'];
+
+/** zlib's own 16 KiB pieces stay with the allocator once they are garbage: 40 MB after a flood. These are given back. */
+const LARGE_CHUNK_BYTES = 1024 * 1024;
 
 function hasZlibHeader(bytes: Buffer): boolean {
   return bytes.length > 1 && (bytes[0] & 0x8f) === 8 && bytes.readUInt16BE() % 31 === 0;
@@ -52,7 +55,8 @@ export function inflate(
   }
   if (WIDE_WINDOWS.includes(encoding) && Number.isFinite(allowedBytes)) throw OUTGROWN;
   try {
-    return decompress(bytes, { maxOutputLength: Math.min(maxBytes, allowedBytes) });
+    const chunkSize = Number.isFinite(allowedBytes) ? zlib.constants.Z_DEFAULT_CHUNK : LARGE_CHUNK_BYTES;
+    return decompress(bytes, { maxOutputLength: Math.min(maxBytes, allowedBytes), chunkSize });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') {
       throw allowedBytes < maxBytes ? OUTGROWN : bodyTooLarge(maxBytes);
