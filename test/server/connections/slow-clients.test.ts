@@ -27,13 +27,6 @@ test("an idle connection is closed after KEEP_ALIVE_MS, which by default outlast
   expect(readConfig({}).keepAliveMs).toBeGreaterThan(90_000);
 });
 
-test('pipelined requests are answered in order', async () => {
-  const names = Array.from({ length: 50 }, (_, index) => `f${index}`);
-  const client = await rawClient(service.url, names.map((name) => rawPost('/normalize', `{${name}}`)).join(''));
-  expect(String(await client.waitFor('{f49}')).match(/(?<=query\{)\w+/g)).toEqual(names);
-  client.socket.destroy();
-});
-
 test('a client that closes its side after its requests still gets the replies', async () => {
   const client = await rawClient(service.url);
   client.socket.end(rawPost('/normalize', '{ c }').repeat(5) + rawPost('/normalize', '{ b a }'));

@@ -1,0 +1,60 @@
+import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { fastify } from 'fastify';
+import { expect, onTestFinished, test } from 'vitest';
+import { servePipelinesInTurn } from '../../../src/server/connections/pipelining.js';
+import { rawClient, rawPost, useService } from '../../support/service.js';
+
+const service = useService();
+const spaces = (count: number) => ' '.repeat(count);
+
+/** A server that takes no body from its requests, and answers only those to /early. */
+async function connectToIdleServer() {
+  const app = fastify({ forceCloseConnections: true });
+  app.addHttpMethod('POST', { hasBody: false, overrideExisting: true });
+  servePipelinesInTurn(app);
+  app.post('/never', () => {});
+  app.post('/early', (request) => request.raw.read() ?? 'early');
+  let accepted: Socket;
+  app.server.on('connection', (socket) => (accepted = socket));
+  const client = await rawClient(await app.listen({ host: '127.0.0.1', port: 0 }));
+  onTestFinished(() => {
+    client.socket.destroy();
+    return app.close();
+  });
+  const bytesReadOf = async (bytes: string) => {
+    client.socket.write(bytes);
+    for (let turn = 0; turn < 200; turn++) await nextTurn();
+    return accepted.bytesRead;
+  };
+  return { ...client, bytesReadOf };
+}
+
+test.each([
+  ['a large body', rawPost('/never', spaces(20_000)) + rawPost('/never', spaces(4e6))],
+  ['many small bodies', rawPost('/never', spaces(8000)).repeat(500)],
+  ['many long URLs', rawPost(`/never?${'a'.repeat(8000)}`, '').repeat(500)],
+])('a connection is not read while a request waits in its pipeline: %s', async (_, bytes) => {
+  const { bytesReadOf } = await connectToIdleServer();
+  expect(await bytesReadOf(bytes)).toBeLessThan(200_000);
+});
+
+test('a body that comes in one packet with the end of an answered one is read no faster than it is taken', async () => {
+  const { socket, waitFor, bytesReadOf } = await connectToIdleServer();
+  socket.write(rawPost('/early', '', 20_000));
+  await waitFor('early');
+  expect(await bytesReadOf(spaces(20_000) + rawPost('/never', spaces(4e6)))).toBeLessThan(200_000);
+});
+
+test.each([
+  [50, 0],
+  [3000, 100],
+  [12, 20_000],
+  [6, 300_000],
+])('%i pipelined requests with %i spaces each are answered in order', async (length, padding) => {
+  const names = Array.from({ length }, (_, index) => `f${index}`);
+  const requests = names.map((name) => rawPost('/normalize', `{${name}}${spaces(padding)}`));
+  const client = await rawClient(service.url, requests.join(''));
+  expect(String(await client.waitFor(`{${names.at(-1)}}`)).match(/(?<=query\{)\w+/g)).toEqual(names);
+  client.socket.destroy();
+});
