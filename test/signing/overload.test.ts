@@ -116,7 +116,7 @@ const bug = () => {
 };
 
 test.each([
-  ['receiving', () => vi.spyOn(Transfers.prototype, 'remove').mockImplementation(bug), 100_000],
+  ['receiving', () => vi.spyOn(Transfers.prototype, 'remove').mockImplementation(bug), 1e6],
   ['choosing a lane', () => vi.spyOn(Signer.prototype, 'answer').mockImplementation(bug), 0],
   ['writing the reply', () => Object.values(FORMS).map((form) => vi.spyOn(form, 'answer').mockImplementation(bug)), 0],
 ])('a bug in %s is answered at once, on gateway routes with 200', async (_, breakIt, length) => {
