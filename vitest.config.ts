@@ -18,6 +18,7 @@ export default defineConfig({
       }),
       project('slow', SLOW, 120_000),
       project('worker', ['test/{request,server/routes,signing/persisted}/*.test.ts'], 60_000, {
+        exclude: SLOW,
         env: { LANE: 'worker' },
       }),
       project('browser', ['test/browser/*.test.ts'], 60_000),

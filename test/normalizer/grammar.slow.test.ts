@@ -1,5 +1,8 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { assertAgreement } from '../support/agreement.js';
+import { anyOperation, damage, render } from '../support/operations.js';
+import { Random } from '../support/random.js';
 
 function* sequences(alphabet: string[], most: number, prefix = ''): Generator<string> {
   yield prefix;
@@ -25,5 +28,16 @@ test.each([
         ['structural'],
       ),
     );
+  expect(verdicts.size).toBe(2);
+});
+
+test('agrees with graphql on damaged documents', () => {
+  const verdicts = new Set<boolean>();
+  const property = fc.property(anyOperation, fc.nat(), (operation, seed) => {
+    const random = new Random(seed);
+    const source = render(operation, random);
+    for (let round = 0; round < 10; round++) verdicts.add(assertAgreement(damage(source, random)));
+  });
+  fc.assert(property, { seed: 1, numRuns: 200 });
   expect(verdicts.size).toBe(2);
 });

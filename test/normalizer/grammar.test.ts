@@ -1,9 +1,6 @@
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { assertAgreement } from '../support/agreement.js';
 import { failure } from '../support/failure.js';
-import { anyOperation, damage, render } from '../support/operations.js';
-import { Random } from '../support/random.js';
 
 test('agrees with graphql on every character, at every place in a word of a name or comment', () => {
   const verdicts = new Set<boolean>();
@@ -13,17 +10,6 @@ test('agrees with graphql on every character, at every place in a word of a name
       verdicts.add(assertAgreement(`{${text}b}`)).add(assertAgreement(`{c #${text}d\n}`));
     }
   }
-  expect(verdicts.size).toBe(2);
-});
-
-test('agrees with graphql on damaged documents', () => {
-  const verdicts = new Set<boolean>();
-  const property = fc.property(anyOperation, fc.nat(), (operation, seed) => {
-    const random = new Random(seed);
-    const source = render(operation, random);
-    for (let round = 0; round < 10; round++) verdicts.add(assertAgreement(damage(source, random)));
-  });
-  fc.assert(property, { seed: 1, numRuns: 200 });
   expect(verdicts.size).toBe(2);
 });
 

@@ -1,11 +1,8 @@
 import zlib, { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { anyJson, assertBodyAgreement } from '../support/body-agreement.js';
 import { BODY_LIMIT } from '../support/hostile.js';
 import { UPLOAD, upload } from '../support/message.js';
-import { Random } from '../support/random.js';
 import { expectProblem, rawClient, useService } from '../support/service.js';
 
 const service = useService();
@@ -141,11 +138,4 @@ test('chunks count towards the limit, however small', async () => {
   expect(await reply([...'{ b a }'.padStart(20_000)])).toContain('"query{a b}"');
   expect(await reply(['{a}', ' '.repeat(BODY_LIMIT - 3)])).toContain('"query{a}"');
   expect(await reply(['{a}', ' '.repeat(BODY_LIMIT - 3), ' '])).toContain('BodyTooLarge');
-});
-
-test("the body reader agrees with the platform's parsers on whole and damaged bodies", async () => {
-  await fc.assert(
-    fc.asyncProperty(anyJson, fc.nat(), (value, seed) => assertBodyAgreement(value, new Random(seed))),
-    { seed: 1, numRuns: 600 },
-  );
 });
