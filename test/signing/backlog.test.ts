@@ -62,6 +62,16 @@ describe('a request that is small but not light', () => {
     expect([await value('lane_requests_total{lane="worker"}'), await value('backlog_requests')]).toEqual([0, 0]);
   });
 
+  test("may be so only by its tokens, for Apollo's slow printer", async () => {
+    const document = `{${'a '.repeat(200)}}`;
+    const { isWaiting, release } = holdBacklog();
+    const waiting = service.post('/signature?algorithm=apollo', document);
+    await isWaiting();
+    expect((await service.post('/signature', document)).json.signature).toBe(signature(document));
+    release();
+    expect((await waiting).json.signature).toBe(signature(document, { algorithm: 'apollo' }));
+  });
+
   test.each([
     [590, '-'],
     [610, 'Overloaded'],

@@ -23,7 +23,7 @@ export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
   tokens: 512,
 };
 
-/** What the event loop does at once, ahead of its backlog. 97 in 100 of those operations need no more. */
+/** What the event loop does at once, ahead of its backlog. Tokens aside, 97 in 100 of those operations need no more. */
 export const LIGHT_ALLOWANCE: Readonly<LaneAllowance> = {
   bytes: 16 * 1024,
   items: 1,
@@ -31,7 +31,7 @@ export const LIGHT_ALLOWANCE: Readonly<LaneAllowance> = {
   names: 500,
   selections: 500,
   textBytes: 16 * 1024,
-  tokens: LOOP_ALLOWANCE.tokens,
+  tokens: 128,
 };
 
 export const WORKER_ALLOWANCE: Readonly<LaneAllowance> = {
