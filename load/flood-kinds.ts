@@ -1,4 +1,5 @@
-// What a flood is made of: every hostile kind at its largest, in a batch, and at the most that each allowance holds.
+// What a flood is made of: every hostile kind at its largest, in a batch, at the most that each allowance holds,
+// and requests that do not wait for replies.
 
 import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN, Schema } from '../dist/normalizer/index.js';
 import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../dist/signing/lanes/allowance.js';
@@ -14,6 +15,7 @@ export interface FloodKind {
   family: string;
   path: string;
   encoding?: string;
+  pipelined?: number;
   /** Each `PLACEHOLDER` in it is replaced for every request, so that no cache helps. */
   build(): string | Buffer;
 }
@@ -23,6 +25,13 @@ const APOLLO_PATH = '/gateway/apollo';
 /** Some kinds outgrow an allowance at any size. */
 const LEAST_BYTES = 800;
 const COMMENT = `#${PLACEHOLDER}\n`;
+/** Requests in a pipeline, and the bytes of each. */
+const PIPELINES = [
+  [200, 100],
+  [100, 12_000],
+  [20, 100_000],
+  [2, 2_000_000],
+];
 
 function envelope(body: string | Buffer): string {
   return JSON.stringify({
@@ -69,5 +78,10 @@ export function floodKinds(paths: string[], algorithm: AlgorithmName): FloodKind
           kind.path === APOLLO_PATH ? kind : { ...kind, encoding },
         ),
   );
-  return [...documents, ...bodies];
+  const pipelines = PIPELINES.flatMap(([pipelined, bytes]) =>
+    onEachPath(`${pipelined} of ${bytes} bytes`, 'pipelined requests', () => `${COMMENT}{a}`.padEnd(bytes)).map(
+      (kind) => ({ ...kind, pipelined }),
+    ),
+  );
+  return [...documents, ...bodies, ...pipelines];
 }

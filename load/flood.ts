@@ -59,6 +59,7 @@ async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): P
     encoding: kind.encoding ?? 'identity',
     body: Buffer.from(kind.build()),
     connections: Number(options.connections),
+    pipelined: kind.pipelined ?? 1,
     seconds: Number(options.seconds),
   };
   await new Promise((resolve) => flooder.send(order, resolve));

@@ -1,7 +1,7 @@
 // A process that repeats one request on many connections, so that its own work does not delay the measuring one.
 
 import { once } from 'node:events';
-import { connect } from 'node:net';
+import { connect, type Socket } from 'node:net';
 import { PLACEHOLDER } from './documents.js';
 
 export interface FloodOrder {
@@ -10,6 +10,8 @@ export interface FloodOrder {
   encoding: string;
   body: Buffer;
   connections: number;
+  /** How many requests a connection sends before it reads their replies. */
+  pipelined: number;
   seconds: number;
 }
 
@@ -33,33 +35,52 @@ function splitAtPlaceholders(body: Buffer): Buffer[] {
   return [...parts, body.subarray(start)];
 }
 
+/** Gives each reply's head, once its body has come too. */
+async function* replyHeads(socket: Socket): AsyncGenerator<string, never> {
+  const chunks: AsyncIterator<Buffer> = socket[Symbol.asyncIterator]();
+  let unread: Buffer = Buffer.alloc(0);
+  for (;;) {
+    while (!unread.includes('\r\n\r\n')) unread = Buffer.concat([unread, (await chunks.next()).value]);
+    const head = unread.toString('latin1', 0, unread.indexOf('\r\n\r\n') + 4);
+    let left = head.length + Number(/content-length: (\d+)/i.exec(head)?.[1] ?? 0);
+    while (left > unread.length) {
+      left -= unread.length;
+      unread = (await chunks.next()).value;
+    }
+    unread = unread.subarray(left);
+    yield head;
+  }
+}
+
 /** A bare socket: an HTTP client would take more of the machine than the service does. */
 async function repeat(
-  { port, path, encoding, body }: FloodOrder,
+  { port, path, encoding, body, pipelined }: FloodOrder,
   parts: Buffer[],
   deadline: number,
   report: FloodReport,
 ): Promise<void> {
   const socket = connect({ port, host: '127.0.0.1', noDelay: true });
-  const chunks: AsyncIterator<Buffer> = socket[Symbol.asyncIterator]();
+  const heads = replyHeads(socket);
+  const writeRequest = (): void => {
+    socket.write(
+      `POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${body.length}\r\n\r\n`,
+    );
+    for (const [index, part] of parts.entries()) {
+      if (index > 0) socket.write(String(++serial).padStart(PLACEHOLDER.length, '1'));
+      socket.write(part);
+    }
+  };
   try {
-    for (let count = 0; count < MAX_REQUESTS_EACH && performance.now() < deadline; count++) {
+    for (let count = 0; count < MAX_REQUESTS_EACH && performance.now() < deadline; count += pipelined) {
       socket.cork();
-      socket.write(
-        `POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${body.length}\r\n\r\n`,
-      );
-      for (const [index, part] of parts.entries()) {
-        if (index > 0) socket.write(String(++serial).padStart(PLACEHOLDER.length, '1'));
-        socket.write(part);
-      }
+      for (let sent = 0; sent < pipelined; sent++) writeRequest();
       socket.uncork();
       const start = performance.now();
-      const first: Buffer = (await chunks.next()).value;
-      const head = first.toString('latin1', 0, first.indexOf('\r\n\r\n') + 4);
-      let left = head.length + Number(/content-length: (\d+)/i.exec(head)?.[1]) - first.length;
-      while (left > 0) left -= (await chunks.next()).value.length;
+      for (let read = 0; read < pipelined; read++) {
+        const { value: head } = await heads.next();
+        report[path.startsWith('/gateway') && !head.startsWith('HTTP/1.1 200') ? 'failed' : 'answered']++;
+      }
       report.slowestMs = Math.max(report.slowestMs, performance.now() - start);
-      report[path.startsWith('/gateway') && !head.startsWith('HTTP/1.1 200') ? 'failed' : 'answered']++;
     }
   } catch {
     report.failed++;
