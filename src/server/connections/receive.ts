@@ -17,6 +17,7 @@ export async function receive(reply: FastifyReply, transfers: Transfers, maxByte
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
   const body = takeWhole(raw, maxBytes) ?? (await collect(reply, transfers, maxBytes));
+  assertComplete(body, headers['content-length']);
   return {
     method: raw.method ?? '',
     url: originalUrl,
@@ -32,8 +33,17 @@ export async function receive(reply: FastifyReply, transfers: Transfers, maxByte
 function takeWhole(raw: IncomingMessage, maxBytes: number): Body | undefined {
   const length = raw.readableLength;
   if (!raw.complete || raw.destroyed || length > maxBytes) return undefined;
-  const bytes: Buffer | null = raw.read();
-  return { chunks: bytes ? [bytes] : [], length, cutBy: undefined };
+  // Node 26 returns one chunk for each call, where earlier versions return everything that is buffered.
+  const chunks: Buffer[] = [];
+  for (let chunk = raw.read(); chunk !== null; chunk = raw.read()) chunks.push(chunk);
+  return { chunks: chunks.length > 1 ? [Buffer.concat(chunks)] : chunks, length, cutBy: undefined };
+}
+
+/** A part of a document can be a valid document too, so losing bytes would give a wrong signature and no error. */
+function assertComplete({ chunks, length, cutBy }: Body, contentLength: string | undefined): void {
+  const heldBytes = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  const expectedBytes = cutBy || contentLength === undefined ? length : Number(contentLength);
+  if (heldBytes !== length || heldBytes !== expectedBytes) throw new Error('Part of the request body was lost.');
 }
 
 function collect(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Body> {
