@@ -129,6 +129,7 @@ export const SETTINGS = {
     integer(100, 3_600_000),
     'time to send a request or read a reply',
   ),
+  maxConnections: setting('MAX_CONNECTIONS', 0, integer(0, 1_000_000), 'open connections; 0 is no limit'),
   keepAliveMs: setting(
     'KEEP_ALIVE_MS',
     120_000,

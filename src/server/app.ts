@@ -13,6 +13,7 @@ import { PersistedDocuments } from '../signing/persisted/documents.js';
 import { watchSchema } from '../signing/schema/watch.js';
 import { Signer, type SignerSettings } from '../signing/signer.js';
 import { watchLargeReplies } from './connections/large-replies.js';
+import { limitConnections } from './connections/listen.js';
 import { servePipelinesInTurn } from './connections/pipelining.js';
 import { SWEEP_INTERVAL_MS, Transfers } from './connections/transfers.js';
 import { closeConnectionsWhenDraining, type Lifecycle } from './lifecycle.js';
@@ -66,6 +67,12 @@ export async function createApp(config: Config & SignerSettings, log: Logger): P
     return signer.close();
   });
   meter.attach(app);
+  const refusedConnections = limitConnections(app.server, config.maxConnections);
+  metrics.total(
+    'connections_refused_total',
+    'Connections closed at once because of MAX_CONNECTIONS.',
+    refusedConnections,
+  );
   servePipelinesInTurn(app);
   watchLargeReplies(app, transfers);
   closeConnectionsWhenDraining(app, lifecycle);

@@ -43,6 +43,25 @@ export async function listen(app: FastifyInstance, { host, port, socketPath }: C
   };
 }
 
+/**
+ * Closes new connections while `max` are open, unless that is 0. Returns a function that counts those it closed.
+ * Node's own `maxConnections` would miss the connections that come through the Unix socket.
+ */
+export function limitConnections(server: HttpServer, max: number): () => number {
+  let open = 0;
+  let refused = 0;
+  server.on('connection', (socket: Socket) => {
+    if (max > 0 && open >= max) {
+      refused++;
+      socket.destroy();
+    } else {
+      open++;
+      socket.on('close', () => open--);
+    }
+  });
+  return () => refused;
+}
+
 function explain(settings: string): (error: NodeJS.ErrnoException) => never {
   return (error) => {
     const reason = error.code === 'EADDRINUSE' ? 'already in use (EADDRINUSE)' : error.message;

@@ -1,37 +1,61 @@
 import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 
-const MAX_PIPELINED_REQUESTS = 1024;
+// Node parses every request in a 64 KiB read at once, and each then holds about 3 KB of objects until it is answered.
+// No limit on bytes sees that memory, so the waiting requests are counted.
+const MAX_WAITING_PER_CONNECTION = 1024;
+const MAX_WAITING_IN_TOTAL = 8192;
+/** A connection with so few is never closed because of other connections. */
+const ALWAYS_ALLOWED_PER_CONNECTION = 4;
 
 /**
- * A pipelined request waits until the reply before it is sent, and meanwhile its connection is not read. Otherwise one
- * packet of requests would be served in a single turn of the event loop, and all that follows it held in memory.
+ * Makes a pipelined request wait until the reply before it is sent, and stops reading its connection meanwhile.
+ * Otherwise a whole packet of requests would be served in one turn of the event loop, and everything that follows
+ * would be held in memory. A connection with too many waiting requests is closed; HTTP has its client send them again.
+ *
+ * Node does not document how it queues replies or pauses its parser. `pipelining.test.ts` fails if either changes.
  */
 export function servePipelinesInTurn(app: FastifyInstance): void {
   const waiting = new WeakMap<Socket, number>();
+  let totalWaiting = 0;
+  const addWaiting = (socket: Socket, change: number): number => {
+    const count = (waiting.get(socket) ?? 0) + change;
+    waiting.set(socket, count);
+    totalWaiting += change;
+    return count;
+  };
+  const forget = (socket: Socket): number => addWaiting(socket, -(waiting.get(socket) ?? 0));
+
   app.server.on('connection', (socket: Socket) => {
-    // Node resumes at each request's end, a tick late: even if the next request's body has paused the socket since.
+    // Node resumes a socket one tick after each request ends, even if the next request's body has paused it since.
     socket.on('resume', () => {
       if (socket.isPaused() || waiting.get(socket)) stopReading(socket);
     });
+    socket.on('close', () => forget(socket));
   });
+
   app.addHook('onRequest', (request, reply, done) => {
+    // A reply gets its socket only when the replies before it have been sent.
     if (reply.raw.socket) return done();
     const { socket } = request.raw;
-    const count = (waiting.get(socket) ?? 0) + 1;
-    waiting.set(socket, count);
-    if (count > MAX_PIPELINED_REQUESTS) socket.destroy();
-    else stopReading(socket);
+    if (socket.destroyed) return;
+    const count = addWaiting(socket, 1);
+    const allowed = totalWaiting > MAX_WAITING_IN_TOTAL ? ALWAYS_ALLOWED_PER_CONNECTION : MAX_WAITING_PER_CONNECTION;
+    if (count > allowed) {
+      forget(socket);
+      socket.destroy();
+      return;
+    }
+    stopReading(socket);
     reply.raw.once('socket', () => {
-      const left = (waiting.get(socket) ?? 1) - 1;
-      waiting.set(socket, left);
-      if (left === 0) socket.resume();
+      if (socket.destroyed) return;
+      if (addWaiting(socket, -1) === 0) socket.resume();
       setImmediate(done);
     });
   });
 }
 
-/** It is the event that stops Node's HTTP server reading, and a socket that counts as paused would not emit it. */
+/** Node's HTTP server stops reading on the `pause` event, which a socket that is already paused would not emit. */
 function stopReading(socket: Socket): void {
   if (socket.isPaused()) socket.emit('pause');
   else socket.pause();

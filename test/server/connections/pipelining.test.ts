@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fastify } from 'fastify';
 import { expect, onTestFinished, test } from 'vitest';
 import { servePipelinesInTurn } from '../../../src/server/connections/pipelining.js';
+import { until } from '../../support/process.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
 const service = useService();
@@ -17,7 +18,8 @@ async function connectToIdleServer() {
   app.post('/early', (request) => request.raw.read() ?? 'early');
   let accepted: Socket;
   app.server.on('connection', (socket) => (accepted = socket));
-  const client = await rawClient(await app.listen({ host: '127.0.0.1', port: 0 }));
+  const url = await app.listen({ host: '127.0.0.1', port: 0 });
+  const client = await rawClient(url);
   onTestFinished(() => {
     client.socket.destroy();
     return app.close();
@@ -27,7 +29,19 @@ async function connectToIdleServer() {
     for (let turn = 0; turn < 200; turn++) await nextTurn();
     return accepted.bytesRead;
   };
-  return { ...client, bytesReadOf };
+  /** Sends that many requests on a new connection, and tells whether the server has kept it open. */
+  const pipeline = async (length: number) => {
+    const requests = rawPost('/never', '').repeat(length);
+    const previous = accepted;
+    const { socket } = await rawClient(url, requests);
+    await until(
+      'the read',
+      () => accepted !== previous && (accepted.destroyed || accepted.bytesRead === requests.length),
+    );
+    return { socket, serverSide: accepted, isKept: !accepted.destroyed };
+  };
+  await until('the connection', () => accepted);
+  return { ...client, bytesReadOf, pipeline };
 }
 
 test.each([
@@ -57,4 +71,19 @@ test.each([
   const client = await rawClient(service.url, requests.join(''));
   expect(String(await client.waitFor(`{${names.at(-1)}}`)).match(/(?<=query\{)\w+/g)).toEqual(names);
   client.socket.destroy();
+});
+
+test('one connection may have 1,024 requests waiting behind the one in progress', async () => {
+  const { pipeline } = await connectToIdleServer();
+  expect([(await pipeline(1025)).isKept, (await pipeline(1026)).isKept]).toEqual([true, false]);
+});
+
+test('past 8,192 waiting requests in all, long pipelines are closed until others have gone', async () => {
+  const { pipeline } = await connectToIdleServer();
+  const held = [];
+  for (let count = 0; count < 8; count++) held.push(await pipeline(1025));
+  expect(held.every(({ isKept }) => isKept)).toBe(true);
+  expect([(await pipeline(100)).isKept, (await pipeline(5)).isKept]).toEqual([false, true]);
+  held[0].serverSide.destroy();
+  expect((await pipeline(100)).isKept).toBe(true);
 });

@@ -1,6 +1,7 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { readConfig } from '../../../src/config.js';
 import { Transfers } from '../../../src/server/connections/transfers.js';
+import { metric, until } from '../../support/process.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
 const service = useService({ REQUEST_TIMEOUT_MS: '300', KEEP_ALIVE_MS: '1000' });
@@ -60,4 +61,19 @@ test('far past the most, large transfers go at once, and until then one alone al
   transfers.sweep();
   expect([dropped, transfers.remove(first), transfers.remove(small)]).toEqual([[false], false, true]);
   transfers.stop();
+});
+
+describe('with MAX_CONNECTIONS', () => {
+  const limited = useService({ MAX_CONNECTIONS: '2' });
+
+  test('one more connection is closed and counted, and the open ones are still served', async () => {
+    const open = [await rawClient(limited.url), await rawClient(limited.url)];
+    expect(await (await rawClient(limited.url, rawPost('/normalize', '{a}'))).closed).toBe('');
+    for (const client of open) {
+      client.socket.end(rawPost('/normalize', '{ b a }'));
+      expect(await client.closed).toContain('query{a b}');
+    }
+    const refused = () => metric(limited.url, 'graphql_signature_connections_refused_total').catch(() => 0);
+    expect(await until('room for a scrape', refused)).toBeGreaterThanOrEqual(1);
+  });
 });
