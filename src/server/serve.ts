@@ -1,21 +1,15 @@
 // The service as a process: it listens until a signal, then drains and exits.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
 import type { Config } from '../config.js';
-import { restrainHeapGrowth } from '../signing/lanes/memory.js';
+import { restrainHeapGrowth, restrainYoungGeneration } from '../signing/lanes/memory.js';
 import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
 import { createLogger } from './logger.js';
 
-function restrainHeap(): void {
-  restrainHeapGrowth();
-  // Newer versions also let the young generation grow by some 100 MB more.
-  if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
-}
-
 export async function serve(config: Config): Promise<void> {
-  restrainHeap();
+  restrainHeapGrowth();
+  restrainYoungGeneration();
   const log = createLogger(config.logLevel);
   const { app, lifecycle } = await createApp(config, log);
   const listeners = await listen(app, config);
