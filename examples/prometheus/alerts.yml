@@ -34,3 +34,13 @@ groups:
         for: 5m
         annotations:
           summary: "{{ $labels.instance }} leaves large requests unsigned: a flood, or too few replicas."
+      - alert: GraphqlSignatureRedisDown
+        expr: graphql_signature_redis_up == 0
+        for: 5m
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach Redis, so it shares nothing with other replicas. Its log has the cause."
+      - alert: GraphqlSignatureRedisWritesFailing
+        expr: rate(graphql_signature_redis_writes_total{outcome="error"}[5m]) > 0
+        for: 10m
+        annotations:
+          summary: "Redis keeps refusing the writes of {{ $labels.instance }}. Its log has the cause."

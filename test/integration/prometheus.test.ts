@@ -8,7 +8,9 @@ import { signature } from '../../src/index.js';
 import { freePort, launch, ROOT, type Running, until } from '../support/process.js';
 import { useService } from '../support/service.js';
 
-const [service, replica] = [1, 2].map(() => useService({ METRICS_MAX_OPERATIONS: '20' }));
+const service = useService({ METRICS_MAX_OPERATIONS: '20' });
+// No Redis listens there, but the setting makes its series exist.
+const replica = useService({ METRICS_MAX_OPERATIONS: '20', REDIS_URL: `redis://127.0.0.1:${await freePort()}` });
 const folder = mkdtempSync(join(tmpdir(), 'prometheus-'));
 
 function queriesIn(page: string) {
@@ -51,7 +53,7 @@ test('promtool accepts the metrics, the configuration and the rules', async () =
   const report = execFileSync('promtool', ['check', 'config', `${ROOT}examples/prometheus/prometheus.yml`], {
     encoding: 'utf8',
   });
-  expect(report).toContain('5 rules found');
+  expect(report).toContain('7 rules found');
 });
 
 async function hasData(query: string) {
@@ -68,7 +70,7 @@ test('the queries in the docs return data', async () => {
 
 test('each alert watches series that exist', async () => {
   const { groups } = await api('rules');
-  expect(groups[0].rules).toHaveLength(5);
+  expect(groups[0].rules).toHaveLength(7);
   for (const { query } of groups[0].rules) await until(query, () => hasData(query.replace(/ (>|==) [\d.]+$/, '')));
 });
 

@@ -32,6 +32,12 @@ export function addPersistedMetrics(metrics: Metrics, persisted: () => Persisted
   );
   metrics.gauge('persisted_bytes', 'Size of the documents learned from traffic.', () => persisted().learnedBytes);
   metrics.gauge('manifest_documents', 'Documents that the manifests list.', () => persisted().manifestDocuments);
+  const { redis } = persisted();
+  if (!redis) return;
+  metrics.gauge('redis_up', '1 if Redis answers, otherwise 0.', () => Number(redis.isUp));
+  metrics.counter('redis_writes_total', 'Writes sent to Redis.', ['outcome'], (counter) => {
+    for (const [outcome, count] of Object.entries(redis.writeCounts)) counter.inc({ outcome }, count);
+  });
 }
 
 export function addOperationMetrics(metrics: Metrics, series: BusiestSeries): void {

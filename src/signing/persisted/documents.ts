@@ -25,6 +25,8 @@ export interface PersistedStatistics {
   readonly lookUps: Record<Found['source'], Readonly<Record<string, number>>>;
   readonly learnedBytes: number;
   readonly manifestDocuments: number;
+  /** Only with REDIS_URL. */
+  readonly redis: Pick<SharedResults, 'isUp' | 'writeCounts'> | undefined;
 }
 
 /** All that the service knows of ids, on the event loop: manifests first, then what it learned, then Redis. */
@@ -92,7 +94,12 @@ export class PersistedDocuments implements Finder {
       memory: { hit: memory, miss: redis + unknown },
       redis: { hit: redis, miss: 0, error: 0, skipped: 0, ...this.shared?.failures },
     };
-    return { lookUps, learnedBytes: this.learned.bytes, manifestDocuments: this.manifests?.size ?? 0 };
+    return {
+      lookUps,
+      learnedBytes: this.learned.bytes,
+      manifestDocuments: this.manifests?.size ?? 0,
+      redis: this.shared,
+    };
   }
 
   private findText(id: string): Text | undefined {

@@ -13,7 +13,7 @@ export class ReadQueue {
   private isRunning = false;
   private calledAt = Number.POSITIVE_INFINITY;
 
-  constructor(private readonly readMany: (keys: string[]) => Promise<(string | null)[]>) {}
+  constructor(private readonly readMany: (keys: string[]) => Promise<Value[]>) {}
 
   get isFull(): boolean {
     return this.waiting.size >= MAX_WAITING_KEYS;

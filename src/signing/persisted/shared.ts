@@ -13,6 +13,7 @@ const ENTRY_OVERHEAD_BYTES = 500;
 const WRITES_PER_SECOND = 1000;
 /** A result in use is written again this often, which keeps it from expiring. */
 const REWRITE_MS = 3_600_000;
+const EXPIRY_SECONDS = 30 * 24 * 3600;
 const MAX_REMEMBERED_WRITES = 20_000;
 /** The rest of the wait is for answering. */
 const WAIT_SHARE = 0.8;
@@ -22,8 +23,9 @@ const FIRST_CONNECTION_MS = 300;
 /** The results that replicas share through Redis, and a local copy of those that were read. */
 export class SharedResults {
   readonly failures = { miss: 0, error: 0, skipped: 0 };
+  readonly writeCounts = { ok: 0, error: 0 };
   private redis: Redis | undefined;
-  private readonly reads = new ReadQueue((keys) => this.redis?.read(keys) ?? Promise.reject());
+  private readonly reads = new ReadQueue((keys) => this.redis?.getMany(keys) ?? Promise.reject());
   private readonly kept = new LRUCache<string, Result>({ maxSize: MAX_KEPT_BYTES });
   private readonly written = new LRUCache<string, true>({ max: MAX_REMEMBERED_WRITES, ttl: REWRITE_MS });
   private readonly writes = new RateLimit(WRITES_PER_SECOND);
@@ -35,15 +37,19 @@ export class SharedResults {
   ) {}
 
   async start(): Promise<void> {
-    const { connectRedis } = await import('./redis.js');
+    const { Redis } = await import('./redis.js');
     await new Promise<void>((resolve) => {
       setTimeout(resolve, FIRST_CONNECTION_MS);
-      this.redis = connectRedis(this.url, this.log, () => {
+      this.redis = new Redis(this.url, this.log, () => {
         // It may have come back empty.
         this.written.clear();
         resolve();
       });
     });
+  }
+
+  get isUp(): boolean {
+    return this.redis?.isUp === true;
   }
 
   close(): void {
@@ -78,11 +84,17 @@ export class SharedResults {
     const key = keyToWrite(id, result);
     if (!key || this.written.has(key) || !this.isAnswering() || !this.writes.take()) return;
     this.written.set(key, true);
-    this.redis?.write(key, writeEntry(key, result)).catch(() => this.written.delete(key));
+    this.redis?.send(key, ['SET', key, writeEntry(key, result), 'EX', String(EXPIRY_SECONDS)]).then(
+      () => this.writeCounts.ok++,
+      () => {
+        this.writeCounts.error++;
+        this.written.delete(key);
+      },
+    );
   }
 
   private isAnswering(): boolean {
-    return this.redis?.isReady() === true && !this.reads.isOverdue(this.waitMs);
+    return this.redis?.isReady === true && !this.reads.isOverdue(this.waitMs);
   }
 
   private async fetchOne(wanted: Wanted): Promise<'hit' | keyof SharedResults['failures']> {
