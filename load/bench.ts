@@ -32,6 +32,8 @@ const CONTENDERS = {
   parse: ({ document }) => parsed(document),
   merged: ours('merged'),
   bluejay: ours('bluejay'),
+  ourApollo: ours('apollo'),
+  ourEnhanced: ours('apollo-enhanced'),
   apollo: ({ document, operationName }) => usageReportingSignature(parsed(document), operationName ?? ''),
   hive: ({ document, operationName }) =>
     normalizeOperation({ document: parsed(document), operationName: operationName ?? undefined }),
@@ -68,7 +70,7 @@ function measure(name: string, operations: Operation[]): (string | number)[] {
     ...[structural, samples.parse, crate, apollo, hive].map((times) => median(times).toFixed(1)),
     medianRatio(structural, samples.parse).toFixed(2),
     medianRatio(structural, crate).toFixed(2),
-    medianRatio(apollo, structural).toFixed(0),
+    ...[structural, samples.ourApollo, samples.ourEnhanced].map((times) => medianRatio(apollo, times).toFixed(0)),
     ...[merged, bluejay].map((times) => medianRatio(times, structural).toFixed(2)),
   ];
 }
@@ -137,6 +139,8 @@ printTable(
     'ours / `parse`',
     'ours / crate',
     'Apollo / ours',
+    'Apollo / our `apollo`',
+    'Apollo / our `apollo-enhanced`',
     '`merged` / ours',
     '`bluejay` / ours',
   ],

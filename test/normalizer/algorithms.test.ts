@@ -41,3 +41,20 @@ test.each(['A', 'B', 'constructor'])("apollo's text is the package's for operati
     usageReportingSignature(parse(document), operationName),
   );
 });
+
+test.each(['$v', '1.5', '"text"', '[1]', '{k: 1}', 'ENUM'])(
+  "apollo's text is the package's on both sides of its line length, with the value %s",
+  (value) => {
+    for (let length = 45; length < 70; length++) {
+      const args = `(z: ${value}, ${'b'.repeat(length)}: ${value}, a: ${value})`;
+      expect(assertAgreement(`{ longAlias: f${args} g @d${args} }`, ['apollo'])).toBe(true);
+    }
+  },
+);
+
+test.each([
+  '{ ...F } fragment F on T { ...A } fragment F on T { ...B } fragment A on T { a } fragment B on T { b }',
+  '"about" query { a }',
+  'query ($b: T = "" "about" $a: [T!]! = 1 @z @y, $c: T) @z @y { a @z @y ... @z @y { b } ...F @z @y }',
+  '{ b(x: 1) a(x: 2) z: a(x: RED) a } """about""" fragment Unused on T { a }',
+])("apollo's text is the package's for %s", (document) => expect(assertAgreement(document, ['apollo'])).toBe(true));

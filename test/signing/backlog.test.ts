@@ -62,8 +62,8 @@ describe('a request that is small but not light', () => {
     expect([await value('lane_requests_total{lane="worker"}'), await value('backlog_requests')]).toEqual([0, 0]);
   });
 
-  test("may be so only by its tokens, for Apollo's slow printer", async () => {
-    const document = `{${'a '.repeat(200)}}`;
+  test("may be so only by its tokens, under Apollo's algorithms", async () => {
+    const document = `{a(b:[${'1 '.repeat(2000)}])}`;
     const { isWaiting, release } = holdBacklog();
     const waiting = service.post('/signature?algorithm=apollo', document);
     await isWaiting();

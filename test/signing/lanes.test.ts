@@ -20,7 +20,7 @@ describe('with default settings', () => {
     ['many names', 1, `{a${'@b'.repeat(5000)}}`],
     ['a small body that expands', 1, COSTLY],
     ['a long text', 1, `{${'...F '.repeat(9)}} fragment F on T{${'a'.repeat(9000)}}`],
-    ["many tokens for Apollo's printer", 1, { query: `{${'a '.repeat(700)}}`, algorithm: 'apollo' }],
+    ["many tokens for Apollo's printer", 1, { query: `{a(b:[${'1 '.repeat(13_000)}])}`, algorithm: 'apollo' }],
     ['many items', 1, Array(100).fill({ query: '{' })],
   ])('%s goes to the worker %i times', async (_, count, body) => {
     const before = await onWorker(service.url);

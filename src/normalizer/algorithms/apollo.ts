@@ -1,40 +1,48 @@
+// Apollo's two signature formats. Both print the chosen operation after the fragments that it reaches.
+// They are printed here, because the result of Apollo's own package depends on the version of graphql beside it.
+
 import { createHash } from 'node:crypto';
-import { usageReportingSignature } from '@apollo/utils.usagereporting';
-import {
-  type DocumentNode,
-  Kind,
-  OperationTypeNode,
-  parse,
-  type SelectionSetNode,
-  separateOperations,
-  visit,
-} from 'graphql';
-import { Char } from '../chars.js';
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
 import type { Job } from '../job.js';
+import { ApolloPrinter, compareNames, type PrintedDefinition, type PrintRules } from './apollo-printer.js';
 
-/** Apollo prints with indentation, whose cost is the size times the square of the depth. */
-const MAX_PRINTED_DEPTH = 12;
-/** Stands for a layer. No name holds this character, and Apollo empties all strings. */
-const MARKER = '#';
-const LAYER_REFERENCE = new RegExp(`\\{${MARKER}(\\d+)\\}`);
+const LEGACY_RULES: PrintRules = {
+  keepsAliases: false,
+  keepsDescriptions: true,
+  keepsObjectKeys: false,
+  sortsAllDirectives: false,
+  sortsInlineFragments: false,
+  maxLineLength: 80,
+};
 
-/** Apollo's usage-reporting signature, from Apollo's own package, called only once the limits are checked. */
+const ENHANCED_RULES: PrintRules = {
+  keepsAliases: true,
+  keepsDescriptions: false,
+  keepsObjectKeys: true,
+  sortsAllDirectives: true,
+  sortsInlineFragments: true,
+  maxLineLength: Number.POSITIVE_INFINITY,
+};
+
+/**
+ * What `usageReportingSignature` returns with graphql 16.15. Of several definitions with one name, it takes the last
+ * operation and follows the last fragment's spreads, but prints all of the fragments.
+ */
 export function apollo(job: Job): number {
-  const { parsed, depth } = parseWithinLimits(job);
-  const name = job.operationName ?? '';
-  const document = withOneOperation(parsed, name);
-  const { text } = job.tree;
-  const start = text.length;
-  text.appendString(depth > MAX_PRINTED_DEPTH ? signInLayers(document, name) : usageReportingSignature(document, name));
-  return start;
+  const definitions = printWithinLimits(job, LEGACY_RULES);
+  const operation = definitions.findLast(isChosenBy(job)) as PrintedDefinition;
+  const fragments = definitions.filter(({ isFragment }) => isFragment);
+  const reached = reachedNames(operation, byName(fragments));
+  return write(job, fragments, reached, operation);
 }
 
-export function parseWithinLimits(job: Job): { parsed: DocumentNode; depth: number } {
-  const { source, depth } = readTokens(job);
-  expand(job, BareFragments.Dissolve);
-  return { parsed: parse(source, { noLocation: true }), depth };
+/** The text that Apollo Router 2 reports by default. Of several definitions with one name, it takes the first. */
+export function apolloEnhanced(job: Job): number {
+  const definitions = printWithinLimits(job, ENHANCED_RULES);
+  const operation = definitions.find(isChosenBy(job)) as PrintedDefinition;
+  const fragments = byName(definitions.filter(({ isFragment }) => isFragment).reverse());
+  return write(job, [...fragments.values()], reachedNames(operation, fragments), operation);
 }
 
 /** The operation's ID in Apollo's reports. */
@@ -45,64 +53,35 @@ export function apolloId(operationName: string | null, text: Uint8Array): string
     .digest('hex');
 }
 
-/** The document without comments or the content of literals: Apollo drops both, and they are unbounded work. */
-function readTokens(job: Job): { source: string; depth: number } {
-  const { lexer } = job;
-  const tokens: string[] = [];
-  let depth = 0;
-  let deepest = 0;
-  for (lexer.moveTo(0); !lexer.isAtEnd(); lexer.moveTo(lexer.tokenEnd())) {
-    job.chargeToken();
-    tokens.push(lexer.blankToken());
-    if (lexer.peek(Char.OpenBrace)) deepest = Math.max(deepest, ++depth);
-    else if (lexer.peek(Char.CloseBrace)) depth--;
-  }
-  return { source: tokens.join(' '), depth: deepest };
+function printWithinLimits(job: Job, rules: PrintRules): PrintedDefinition[] {
+  const definitions = new ApolloPrinter(job, rules).printDefinitions();
+  // The result is not used. Expanding gives these algorithms the same limits and warnings as the others.
+  expand(job, BareFragments.Dissolve);
+  return definitions;
 }
 
-/** Apollo collects the fragments of every operation, which is quadratic, and then keeps the last of the name. */
-function withOneOperation(document: DocumentNode, name: string): DocumentNode {
-  const operation = document.definitions.findLast(
-    (definition) => definition.kind === Kind.OPERATION_DEFINITION && (definition.name?.value ?? '') === name,
-  );
-  const definitions = document.definitions.filter(
-    (definition) => definition === operation || definition.kind === Kind.FRAGMENT_DEFINITION,
-  );
-  return { ...document, definitions };
+function isChosenBy({ operationName }: Job): (definition: PrintedDefinition) => boolean {
+  return ({ isFragment, name }) => !isFragment && name === operationName;
 }
 
-/** Gives Apollo a deep document a few levels at a time. A selection set prints the same wherever it stands. */
-function signInLayers(document: DocumentNode, name: string): string {
-  const layers: SelectionSetNode[] = [];
-  let depth = 0;
-  const top = visit(separateOperations(document)[name], {
-    SelectionSet: {
-      enter(): void {
-        depth++;
-      },
-      leave(selectionSet: SelectionSetNode): SelectionSetNode | undefined {
-        if (depth-- % MAX_PRINTED_DEPTH !== 0) return undefined;
-        const value = `${MARKER}${layers.push(selectionSet) - 1}`;
-        return { kind: Kind.SELECTION_SET, selections: [{ kind: Kind.FIELD, name: { kind: Kind.NAME, value } }] };
-      },
-    },
-  });
-  const parts: string[] = [];
-  const append = (layer: DocumentNode): void => {
-    // Given a name that no operation has, Apollo drops nothing.
-    const pieces = usageReportingSignature(layer, MARKER).split(LAYER_REFERENCE);
-    for (const [position, piece] of pieces.entries()) {
-      if (position % 2 === 0) parts.push(piece);
-      else append(asDocument(layers[Number(piece)]));
-    }
-  };
-  append(top);
-  return parts.join('');
+/** Of two with one name, the later wins. */
+function byName(fragments: PrintedDefinition[]): Map<string | null, PrintedDefinition> {
+  return new Map(fragments.map((fragment) => [fragment.name, fragment]));
 }
 
-function asDocument(selectionSet: SelectionSetNode): DocumentNode {
-  return {
-    kind: Kind.DOCUMENT,
-    definitions: [{ kind: Kind.OPERATION_DEFINITION, operation: OperationTypeNode.QUERY, selectionSet }],
-  };
+function reachedNames(operation: PrintedDefinition, fragments: Map<string | null, PrintedDefinition>): Set<string> {
+  const reached = new Set(operation.spreads);
+  // A loop over a set also visits what is added meanwhile.
+  for (const name of reached) for (const spread of fragments.get(name)?.spreads ?? []) reached.add(spread);
+  return reached;
+}
+
+/** Appends the reached fragments by name, and then the operation. Returns where they start in the job's text. */
+function write(job: Job, fragments: PrintedDefinition[], reached: Set<string>, operation: PrintedDefinition): number {
+  const used = fragments.filter(({ name }) => reached.has(name ?? ''));
+  used.sort((a, b) => compareNames(a.name ?? '', b.name ?? ''));
+  const { text } = job.tree;
+  const start = text.length;
+  text.appendString(used.map((fragment) => fragment.text).join('') + operation.text);
+  return start;
 }

@@ -1,6 +1,5 @@
 import type { Job } from '../job.js';
-import { apollo } from './apollo.js';
-import { apolloEnhanced } from './apollo-enhanced.js';
+import { apollo, apolloEnhanced } from './apollo.js';
 import { bluejay } from './bluejay.js';
 import { merged } from './merged.js';
 import { structural } from './structural.js';
@@ -11,7 +10,7 @@ interface Algorithm {
   write(job: Job): number;
   /** Whether that text can hold values from the document, and so must stay out of logs. */
   keepsValues: boolean;
-  /** Apollo's are parsed by graphql, so they ignore `lenient`, and their results have an `apolloId`. */
+  /** Apollo's algorithms ignore `lenient`, and their results have an `apolloId`. */
   isApollos: boolean;
   needsSchema: boolean;
 }

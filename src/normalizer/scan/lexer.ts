@@ -18,7 +18,8 @@ export class Lexer implements Source {
   char = 0;
   /** Whether anything was read that the strict grammar refuses. */
   isNonstandard = false;
-  private readonly end: number;
+  /** Where the document ends. */
+  readonly end: number;
 
   /** Loads the document into `text`, which must be empty. */
   constructor(
@@ -135,7 +136,7 @@ export class Lexer implements Source {
   }
 
   /** The current token, with a literal's content left out. */
-  blankToken(): string {
+  private blankToken(): string {
     const end = this.tokenEnd();
     if (this.char === Char.Quote) return isTripleQuote(this.bytes, this.position) ? '""""""' : '""';
     const token = this.text.readAscii(this.position, end);

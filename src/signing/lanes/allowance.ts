@@ -11,7 +11,7 @@ export interface LaneAllowance extends Allowance {
 
 /**
  * Each is a few milliseconds of work at worst. The largest of 1,896 real operations has 40,780 bytes, 1,241 names,
- * 920 selections and 17 KB of text, and 95 in 100 have few enough tokens for Apollo's slow printer.
+ * 920 selections and 17 KB of text.
  */
 export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
   bytes: 64 * 1024,
@@ -20,10 +20,10 @@ export const LOOP_ALLOWANCE: Readonly<LaneAllowance> = {
   names: 4000,
   selections: 4000,
   textBytes: 64 * 1024,
-  tokens: 512,
+  tokens: 12_000,
 };
 
-/** What the event loop does at once, ahead of its backlog. Tokens aside, 97 in 100 of those operations need no more. */
+/** What the event loop does at once, ahead of its backlog. 97 in 100 of those operations need no more. */
 export const LIGHT_ALLOWANCE: Readonly<LaneAllowance> = {
   bytes: 16 * 1024,
   items: 1,
@@ -31,7 +31,7 @@ export const LIGHT_ALLOWANCE: Readonly<LaneAllowance> = {
   names: 500,
   selections: 500,
   textBytes: 16 * 1024,
-  tokens: 128,
+  tokens: 1500,
 };
 
 export const WORKER_ALLOWANCE: Readonly<LaneAllowance> = {
