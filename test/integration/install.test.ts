@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { ROOT, startServer } from '../support/process.js';
 import { send } from '../support/service.js';
+import { tool } from '../support/tools.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'install-'));
 const repository = join(folder, 'repository');
@@ -42,7 +43,12 @@ test.each([
   const project = join(folder, name);
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{"type":"module"}');
-  run(project, 'npm', 'install', '--prefer-offline', source());
+  // The oldest Node that is supported, since no lock file keeps a user's install from taking newer dependencies.
+  const oldestNode = { ...env, PATH: `${tool('node20/node_modules/node/bin')}:${env.PATH}` };
+  execFileSync('npm', ['install', '--engine-strict', source()], { cwd: project, env: oldestNode, stdio: 'pipe' });
+  const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
+  const withScripts = Object.keys(packages).filter((path) => packages[path].hasInstallScript);
+  expect(withScripts.filter((path) => path !== 'node_modules/graphql-signature')).toEqual([]);
 
   writeFileSync(join(project, 'consumer.ts'), CONSUMER);
   run(project, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'consumer.ts');
