@@ -1,4 +1,4 @@
-import { readdir, stat } from 'node:fs/promises';
+import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { explainFileError } from './errors.js';
 
@@ -10,19 +10,22 @@ export async function listFiles(path: string, isWanted: (name: string) => boolea
   const versions: Versions = new Map();
   const visited = new Set<string>();
   const visit = async (current: string, mayBeFile: boolean): Promise<void> => {
-    const stats = await stat(current).catch((error) => {
+    const stats = await stat(current, { bigint: true }).catch((error) => {
       if (mayBeFile) throw explainFileError(current, error);
     });
     if (!stats) return;
-    const { dev, ino, size, mtimeMs, ctimeMs } = stats;
+    const { ino, size, mtimeNs, ctimeNs } = stats;
     if (!stats.isDirectory()) {
-      if (mayBeFile) versions.set(current, [ino, size, mtimeMs, ctimeMs].join());
-    } else if (!visited.has(`${dev} ${ino}`)) {
-      visited.add(`${dev} ${ino}`);
-      const names = await readdir(current).catch((error) => Promise.reject(explainFileError(current, error)));
-      for (const name of names.sort()) {
-        if (!name.startsWith('.') && name !== 'node_modules') await visit(join(current, name), isWanted(name));
-      }
+      if (mayBeFile) versions.set(current, [ino, size, mtimeNs, ctimeNs].join());
+      return;
+    }
+    const explain = (error: unknown): Promise<never> => Promise.reject(explainFileError(current, error));
+    // Links can lead to a folder twice. Inode numbers would not tell, as some file systems repeat them or have none.
+    const realPath = await realpath(current).catch(explain);
+    if (visited.has(realPath)) return;
+    visited.add(realPath);
+    for (const name of (await readdir(current).catch(explain)).sort()) {
+      if (!name.startsWith('.') && name !== 'node_modules') await visit(join(current, name), isWanted(name));
     }
   };
   await visit(path, true);
