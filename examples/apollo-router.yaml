@@ -1,7 +1,7 @@
 # For Apollo Router 2, which starts with a coprocessor only under a GraphOS licence.
 # A coprocessor cannot fail open: while the sidecar is down, the router fails its requests.
 coprocessor:
-  # With SOCKET_PATH: unix:///run/graphql-signature/socket?path=/gateway/apollo
+  # With SOCKET_PATH, from Router 2.13: unix:///run/graphql-signature/socket?path=/gateway/apollo
   url: http://127.0.0.1:7070/gateway/apollo
   timeout: 1s
   supergraph:

@@ -14,6 +14,8 @@ static_resources:
                 # For subscriptions: a WebSocket is passed through, and a quiet stream stays open.
                 upgrade_configs: [{ upgrade_type: websocket }]
                 stream_idle_timeout: 3600s
+                # Or x_graphql_signature would forge our header for a CGI, WSGI or PHP server.
+                common_http_protocol_options: { headers_with_underscores_action: DROP_HEADER }
                 route_config:
                   virtual_hosts:
                     - name: graphql
@@ -29,6 +31,13 @@ static_resources:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
                       mutations:
                         request_mutations:
+                          # PHP also reads a dot in a header's name as a hyphen.
+                          - remove_on_match:
+                              key_matcher:
+                                safe_regex:
+                                  {
+                                    regex: "x[^a-z0-9]graphql[^a-z0-9](signature|operation[^a-z0-9](type|name)|signature[^a-z0-9]error)",
+                                  }
                           - append:
                               header: { key: x-graphql-signature, value: "-" }
                               append_action: OVERWRITE_IF_EXISTS_OR_ADD

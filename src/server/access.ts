@@ -4,17 +4,25 @@ import type { Config } from '../config.js';
 import { Problem } from '../request/problem.js';
 
 const LOCAL_PEERS = ['127.0.0.1', '::1', '::ffff:127.0.0.1'];
+/** A proxy on this machine is a local peer, but its clients need not be. */
+const PROXY_HEADER = /^(?:forwarded|via|x-forwarded-.*|x-real-ip)$/;
 const HOST = /^(?:\[([^\]]+)\]|([^:]+))(?::\d+)?$/;
 
 export const FORBIDDEN = new Problem(
   'Forbidden',
-  "The table shows an API's shapes, so it is served only on this machine, under localhost or an address. " +
+  "The table shows an API's shapes, so it is served only on this machine, under localhost or an address, " +
+    'and not through a proxy. ' +
     'Set OPERATIONS_ACCESS=all to open it.',
 );
 
 /** The host counts too: a web page can point a name of its own at 127.0.0.1. A Unix socket's peer has no address. */
-export function mayReadOperations({ socket, headers }: FastifyRequest, access: Config['operationsAccess']): boolean {
+export function mayReadOperations(
+  { socket, headers, raw }: FastifyRequest,
+  access: Config['operationsAccess'],
+): boolean {
   if (access === 'all') return true;
+  // A plain nginx `proxy_pass` adds no header, but it speaks HTTP/1.0, which browsers and curl do not.
+  if (raw.httpVersion === '1.0' || Object.keys(headers).some((name) => PROXY_HEADER.test(name))) return false;
   const [, bracketed, plain] = HOST.exec(headers.host ?? '') ?? [];
   const host = bracketed ?? plain ?? '';
   const isLocalPeer =

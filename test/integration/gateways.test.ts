@@ -55,6 +55,18 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     if (name === 'nginx') expect(headers['x-forwarded-for']).toBe('127.0.0.1');
   });
 
+  test('a header that a WSGI or PHP server would take for ours does not arrive', async () => {
+    const aliases = NAMES.flatMap((name) => [
+      name.replaceAll('-', '_'),
+      name.replace('-', '_'),
+      name.replace('-', '.'),
+    ]);
+    const headers = Object.fromEntries(aliases.map((alias) => [alias, 'forged']));
+    expect((await send(stack.gateway.url, '/graphql', { query }, { headers })).status).toBe(200);
+    expect(told()).toEqual(SIGNED);
+    expect(stack.server.received[0].rawHeaders).not.toContain('forged');
+  });
+
   test('a GET is signed from its own URL, not a forged one', async () => {
     const headers = { 'x-forwarded-uri': '/?query={forged}', 'x-envoy-auth-partial-body': 'true' };
     await send(stack.gateway.url, `/graphql?${new URLSearchParams({ query })}`, '', { method: 'GET', headers });
@@ -177,6 +189,17 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     spy.close();
     expect(seen.at(-1)?.['content-type']).toBe('application/json');
     expect(JSON.stringify(seen)).not.toContain('SECRET');
+  });
+
+  test.runIf(name === 'nginx')('a plain proxy_pass to the sidecar does not open the table of operations', async () => {
+    const addresses = { server: stack.server.address, sidecar: new URL(stack.sidecar.url).host };
+    const gateway = await startGateway(name, addresses, (example) =>
+      example.replace('location @graphql', 'location / { proxy_pass http://127.0.0.1:7070; } $&'),
+    );
+    const statuses = [];
+    for (const path of ['/healthz', '/operations']) statuses.push((await fetch(gateway.url + path)).status);
+    await gateway.stop();
+    expect(statuses).toEqual([200, 403]);
   });
 
   test.runIf(name === 'nginx')('digest reads its log as it is', async () => {

@@ -4,7 +4,7 @@ import { mayReadOperations } from '../../../src/server/access.js';
 import { COSTLY } from '../../support/hostile.js';
 import { byHash, registering } from '../../support/persisted.js';
 import { metric } from '../../support/process.js';
-import { expectProblem, useService } from '../../support/service.js';
+import { expectProblem, rawClient, useService } from '../../support/service.js';
 
 const service = useService({ METRICS_MAX_OPERATIONS: '1' });
 const list = async (search = '') => (await service.request('GET', `/operations?${search}`)).json;
@@ -96,6 +96,20 @@ test('by default only local peers may read, under a local name', async () => {
   expect((await service.request('GET', '/gateway/headers/../../operations')).text).toBe('');
 });
 
+test.each(['Forwarded', 'Via', 'X-Forwarded-For', 'X-Forwarded-Proto', 'X-Real-IP'])(
+  'a local request with %s came through a proxy, so it needs OPERATIONS_ACCESS=all',
+  async (name) => {
+    for (const path of ['/operations', `/operations/${signature(query)}`, '/traffic/data'])
+      expectProblem(await service.request('GET', path, '', { [name]: '' }), 403, 'Forbidden', 'proxy');
+    expect(mayReadOperations({ socket: {}, headers: { [name.toLowerCase()]: '' } } as never, 'all')).toBe(true);
+  },
+);
+
+test('so did one in HTTP/1.0, which is all that marks a plain nginx proxy_pass', async () => {
+  const client = await rawClient(service.url, 'GET /operations HTTP/1.0\r\nHost: 127.0.0.1:7070\r\n\r\n');
+  expect(await client.closed).toMatch(/^HTTP\/1.1 403 /);
+});
+
 test.each([
   ['127.0.0.1', 'LOCALHOST:7070', true],
   ['::1', '[::1]:7070', true],
@@ -107,7 +121,7 @@ test.each([
   ['127.0.0.6', 'localhost', false],
   ['10.1.2.3', 'localhost', false],
 ])('a peer at %s with the host %s: %s', (remoteAddress, host, mayRead) => {
-  const request = { socket: { remoteAddress }, headers: { host } } as never;
+  const request = { socket: { remoteAddress }, headers: { host }, raw: { httpVersion: '1.1' } } as never;
   expect([mayReadOperations(request, 'local'), mayReadOperations(request, 'all')]).toEqual([mayRead, true]);
 });
 
