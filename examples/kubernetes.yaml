@@ -3,7 +3,6 @@ kind: Deployment
 metadata:
   name: gateway
 spec:
-  # The sidecar needs no shared state, so it scales with the gateway.
   replicas: 2
   selector:
     matchLabels: { app: gateway }
@@ -15,12 +14,23 @@ spec:
         prometheus.io/scrape: "true"
         prometheus.io/port: "7070"
     spec:
+      # With the containers' own settings, this meets the restricted Pod Security level.
+      securityContext:
+        seccompProfile: { type: RuntimeDefault }
       # A native sidecar (Kubernetes 1.29 or later) starts before the gateway and stops after it.
       initContainers:
         - name: graphql-signature
           restartPolicy: Always
           # Built from the Dockerfile and pushed where your cluster can pull it.
           image: graphql-signature:0.2.0
+          env:
+            # A client sends a persisted query's text to one replica only. Without Redis, the others cannot give its
+            # signature. Remove this if your clients always send the text, or if you have a manifest.
+            - name: REDIS_URL
+              valueFrom:
+                secretKeyRef: { name: graphql-signature, key: redis-url }
+            # Keeps memory under the limit below, whatever the connections send.
+            - { name: MAX_CONNECTIONS, value: "1000" }
           ports:
             - { name: signature, containerPort: 7070 }
           startupProbe:
@@ -38,7 +48,7 @@ spec:
             # No CPU limit: throttling would delay the gateway's requests.
             requests: { cpu: 250m, memory: 256Mi }
             limits: { memory: 768Mi }
-          securityContext:
+          securityContext: &restricted
             runAsNonRoot: true
             readOnlyRootFilesystem: true
             allowPrivilegeEscalation: false
@@ -49,3 +59,4 @@ spec:
           image: your-gateway
           ports:
             - { name: http, containerPort: 8080 }
+          securityContext: *restricted

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { SETTINGS } from '../../src/config.js';
 import { signature } from '../../src/index.js';
 import { launch, ROOT } from '../support/process.js';
 import { useService } from '../support/service.js';
@@ -53,4 +54,19 @@ test("the Kubernetes manifest's probes are answered", async () => {
   for (const probe of [sidecar.startupProbe, sidecar.livenessProbe, sidecar.readinessProbe]) {
     expect((await service.request('GET', probe.httpGet.path)).status).toBe(200);
   }
+});
+
+test('the Kubernetes manifest meets the restricted Pod Security level, and names only settings that exist', () => {
+  const { securityContext, initContainers, containers } = parse(read('kubernetes.yaml')).spec.template.spec;
+  for (const container of [...initContainers, ...containers]) {
+    expect({ ...securityContext, ...container.securityContext }).toMatchObject({
+      runAsNonRoot: true,
+      allowPrivilegeEscalation: false,
+      capabilities: { drop: ['ALL'] },
+      seccompProfile: { type: 'RuntimeDefault' },
+    });
+  }
+  const names = initContainers[0].env.map(({ name }: { name: string }) => name);
+  expect(names).toContain('REDIS_URL');
+  expect(Object.values(SETTINGS).map(({ variable }) => variable)).toEqual(expect.arrayContaining(names));
 });
