@@ -5,6 +5,7 @@ import { signature } from '../../src/index.js';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';
+import { LIBRARY_PATH } from '../support/schema.js';
 
 const folder = useFolder();
 const [FAST, SLOW, HELD] = ['{ fast(a: 1) }', '{ slow }', '{ held }'].map((query) => signature(query));
@@ -68,4 +69,30 @@ test('percentiles of many durations are within 1%', () => {
   for (let ms = 1; ms <= 100_000; ms++) timings.add(ms);
   for (const share of [0.5, 0.95, 0.99])
     expect(Math.abs(timings.percentiles([share])[0] / (share * 100_000) - 1)).toBeLessThan(0.01);
+});
+
+const earlierReport = (operations: object[]) =>
+  folder.write('earlier.json', { format: 'graphql-signature-digest', version: 1, algorithm: 'structural', operations });
+
+test("an earlier report's names stay text in the page and in the terminal", async () => {
+  const names = ['<img src=x onerror="a">&\'', '\x1b[2J\u202e'];
+  const since = earlierReport([{ signature: 'ab'.repeat(32), names, summary: '</span>\n', count: 1, medianMs: null }]);
+  const page = `${folder.path}/escaped.html`;
+  const { out } = await cli(['digest', '--since', since, '--html', page], LOG);
+  expect(out).toContain('\\u001b[2J\\u202e { </span>\\u000a }');
+  expect(readFileSync(page, 'utf8')).toContain('&#60;img src=x onerror=&#34;a&#34;&#62;&#38;&#39;');
+});
+
+test.each([
+  [42, undefined],
+  [41, 'slower'],
+])('a median of 50 ms that was %i ms is marked %s', async (medianMs, change) => {
+  const since = earlierReport([{ signature: FAST, names: [], summary: '', count: 100, medianMs }]);
+  const { operations } = JSON.parse((await cli([...TIMED, '--json', '--since', since], LOG)).out);
+  expect([operations[1].signature, operations[1].change]).toEqual([FAST, change]);
+});
+
+test('lines that failed or hold only a signature are unaccounted', async () => {
+  const log = toLines([{ query: '{ book { code } }' }, { documentId: 'unknown' }, { graphql_signature: HELD }]);
+  expect(JSON.parse((await cli(['digest', '--json', '--schema', LIBRARY_PATH], log)).out).unaccounted).toBe(2);
 });

@@ -38,7 +38,10 @@ describe('metrics', () => {
     expect(await metric(service.url, 'graphql_signature_cache_bytes')).toBeGreaterThan(0);
   });
 
-  test('there is no log line for a request', () => expect(service.logs).toEqual([]));
+  test('there is no log line for a request, good or bad', async () => {
+    const replies = [await service.post('/signature', '{ quiet }'), await service.post('/signature', '{')];
+    expect([replies.map(({ status }) => status), service.logs]).toEqual([[200, 400], []]);
+  });
 });
 
 describe('at the most talkative settings', () => {

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { Budget, readSchema, Schema } from '../../src/normalizer/index.js';
+import { Traffic } from '../../src/operations/traffic.js';
+import { sign } from '../../src/signing/signed.js';
+
+const schemaOf = (text: string) => new Schema(readSchema('schema', [{ name: 'schema', text }]));
+
+test('a result that was begun under the schema before is unaccounted, not read as other fields', () => {
+  const [before, after] = ['type Query { b: Int }', 'type Query { a: Int, b: Int }'].map(schemaOf);
+  const request = { document: '{ b }', operationName: null, algorithm: 'structural', needsUsage: true } as const;
+  const traffic = new Traffic(10);
+  traffic.useSchema(after);
+  traffic.note(sign({ ...request, schema: before }, new Budget(), true));
+  expect([traffic.table.all()[0].members, traffic.unaccounted()]).toEqual([[], 1]);
+});
