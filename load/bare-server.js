@@ -1,12 +1,13 @@
+// The least that a Fastify service can do: parse the JSON body, and send a constant reply of the real one's size.
+
 import { fastify } from 'fastify';
 
-// What Fastify can do at all: parse the same JSON body, and send a constant of the size of the real reply.
 const app = fastify();
-const replies = JSON.parse(process.env.REPLIES);
-function answer(request, reply) {
-  reply.type('application/json; charset=utf-8').send(Array.isArray(request.body) ? replies.batch : replies.single);
+const { REPLY } = process.env;
+function answer(_request, reply) {
+  reply.type('application/json; charset=utf-8').send(REPLY);
 }
 app.post('/signature', answer);
-// For the gateways' benchmark, it stands in for a GraphQL server.
+// In the gateways' benchmark, this route stands in for a GraphQL server.
 app.all('/graphql', answer);
 console.log(`Server listening at ${await app.listen({ host: '127.0.0.1', port: 0 })}`);

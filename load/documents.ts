@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { byHash, registering } from '../test/support/persisted.js';
 
 const read = (name: string): string => readFileSync(new URL(`documents/${name}.graphql`, import.meta.url), 'utf8');
 
@@ -28,12 +27,6 @@ export const PAGE_REQUEST = JSON.stringify({
   operationName: 'CoursePage',
   variables: { slug: 'bread-baking', isSignedIn: true },
 });
-
-const { query, ...rest } = JSON.parse(PAGE_REQUEST);
-
-/** The same as a persisted query: first with its text, and then without. */
-export const REGISTERING_REQUEST = JSON.stringify(registering(query, rest));
-export const HASH_REQUEST = JSON.stringify(byHash(query, rest));
 
 let serial = 0;
 

@@ -1,6 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -12,6 +11,7 @@ import { type FloodKind, floodKinds } from './flood-kinds.js';
 import type { FloodOrder, FloodReport } from './flooder.js';
 import { fillTable, keepReading } from './readers.js';
 import { percentile, printMachine, printTable } from './report.js';
+import { takePeakResidentMb } from './server-stats.js';
 
 // Usage: npm run load:flood [-- --connections 16 --seconds 1 --only REGEX --algorithm bluejay --path /normalize]
 // Needs Linux, for /proc.
@@ -45,12 +45,6 @@ async function timeOrdinary(url: string): Promise<number> {
   return response.headers['x-graphql-signature-error'] === '-' ? performance.now() - start : Number.POSITIVE_INFINITY;
 }
 
-function peakResidentMb({ child }: Running): number {
-  const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1];
-  writeFileSync(`/proc/${child.pid}/clear_refs`, '5');
-  return (Number(kibibytes) * 1024) / 1e6;
-}
-
 /** Ordinary requests go at a steady rate, whether or not those before have been answered. */
 async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): Promise<Result> {
   const order: FloodOrder = {
@@ -74,7 +68,7 @@ async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): P
     kind,
     ...(report as FloodReport),
     ordinary: await Promise.all(ordinary),
-    residentMb: peakResidentMb(server),
+    residentMb: takePeakResidentMb(server),
   };
 }
 

@@ -49,7 +49,7 @@ async function compare(urls: string[]): Promise<string[]> {
 }
 
 const sidecar = await startServer();
-const server = await startServer({ REPLIES: '{"single":"{}"}' }, [process.execPath, `${ROOT}load/bare-server.js`]);
+const server = await startServer({ REPLY: '{}' }, [process.execPath, `${ROOT}load/bare-server.js`]);
 const addresses = { sidecar: new URL(sidecar.url).host, server: new URL(server.url).host };
 const rows = [];
 try {

@@ -13,6 +13,12 @@ export function medianRatio(numerators: number[], denominators: number[]): numbe
   return median(numerators.map((value, round) => value / denominators[round]));
 }
 
+/** As `medianRatio`, with the lowest and highest round: `1.10 (0.95 to 1.21)`. */
+export function ratioWithRange(numerators: number[], denominators: number[]): string {
+  const ratios = numerators.map((value, round) => value / denominators[round]);
+  return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
+}
+
 export function printMachine(): void {
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model.trim()}`);
 }

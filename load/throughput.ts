@@ -1,100 +1,99 @@
+// Compares the service's processor time for each request with that of a bare Fastify route.
+//
+// Usage: npm run load [-- CORPUS_FOLDER --rounds 9 --seconds 2 --connections 32 --generator autocannon --read]
+// `--also PATH` adds another build's main.js to the same rounds. Needs Linux, for taskset and /proc.
+
 import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { MAIN, metric, ROOT, type Running, startServer } from '../test/support/process.js';
-import { HASH_REQUEST, neverSeenRequest, PAGE_REQUEST, REGISTERING_REQUEST } from './documents.js';
-import { type Generator, type Load, withAutocannon, withWrk } from './generators.js';
+import { AS_SHIPPED, MAIN, metric, ROOT, type Running, startServer } from '../test/support/process.js';
+import { LOAD_GENERATORS, type LoadResult } from './load-generators.js';
 import { fillTable, keepReading } from './readers.js';
-import { median, medianRatio, printMachine, printTable } from './report.js';
+import { median, printMachine, printTable, ratioWithRange } from './report.js';
+import { cpuSeconds } from './server-stats.js';
+import { knownOperations, newSignatures, readOperations, type Workload } from './workloads.js';
 
-// Usage: npm run load [-- --rounds 7 --seconds 2 --connections 32 --only wrk --read]. Needs Linux, for taskset and /proc.
-
-const { values: options } = parseArgs({
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
   options: {
-    rounds: { type: 'string', default: '7' },
+    rounds: { type: 'string', default: '9' },
     seconds: { type: 'string', default: '2' },
     connections: { type: 'string', default: '32' },
+    generator: { type: 'string', default: spawnSync('wrk', ['--version']).error ? 'autocannon' : 'wrk' },
     read: { type: 'boolean' },
-    only: { type: 'string' },
+    also: { type: 'string', multiple: true, default: [] },
   },
 });
-const TICKS_PER_SECOND = 100;
 const ON_SERVER_CORE = ['taskset', '--cpu-list', '0', process.execPath];
+/** Long enough to compile the hot code, and for new signatures to fill the cache and the table. */
+const WARM_UP_SECONDS = 4;
 
-const LOADS: Record<string, Load> = {
-  cached: { body: PAGE_REQUEST, isAlwaysNew: false },
-  'hash only': { body: HASH_REQUEST, isAlwaysNew: false },
-  'never seen': { body: PAGE_REQUEST, isAlwaysNew: true },
-  'batch of 10, cached': { body: `[${Array.from({ length: 10 }, neverSeenRequest)}]`, isAlwaysNew: false },
-};
-
-function cpuSeconds({ child }: Running): number {
-  const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
+interface Sample extends LoadResult {
+  cpuSeconds: number;
 }
 
-async function sample(generate: Generator, server: Running, load: Load): Promise<Record<string, number>> {
+async function sample(server: Running, workload: Workload, seconds: number): Promise<Sample> {
+  const generate = options.generator === 'wrk' ? LOAD_GENERATORS.wrk : LOAD_GENERATORS.autocannon;
   const cpuBefore = cpuSeconds(server);
-  const { requests, seconds, p50, p99, failures } = await generate(
-    `${server.url}/signature`,
-    load,
-    Number(options.seconds),
-    Number(options.connections),
-  );
-  if (failures > 0) throw new Error(`${failures} requests failed.`);
-  return { rate: requests / seconds, p50, p99, busy: (cpuSeconds(server) - cpuBefore) / seconds };
+  const url = `${server.url}/signature`;
+  const result = await generate({ url, workload, seconds, connections: Number(options.connections) });
+  if (result.failures > 0) throw new Error(`${result.failures} requests failed.`);
+  return { ...result, cpuSeconds: cpuSeconds(server) - cpuBefore };
 }
 
-async function compare(generate: Generator, ours: Running, bare: Running, load: Load): Promise<(string | number)[]> {
-  const samples = new Map<Running, Record<string, number>[]>([ours, bare].map((server) => [server, []]));
-  const hits = (): Promise<number> => metric(ours.url, 'graphql_signature_cache_hits_total');
-  for (const server of [ours, bare]) await sample(generate, server, load);
-  const hitsBefore = await hits();
+/** One row for each server. The first server is the bare one. They take turns, so that noise hits them all alike. */
+async function compare(
+  title: string,
+  servers: Map<string, Running>,
+  workload: Workload,
+): Promise<(string | number)[][]> {
+  const runs = [...servers].map(([name, server]) => ({ name, server, samples: [] as Sample[] }));
+  for (const { server } of runs) await sample(server, workload, WARM_UP_SECONDS);
   for (let round = 0; round < Number(options.rounds); round++) {
-    for (const server of round % 2 === 0 ? [ours, bare] : [bare, ours])
-      samples.get(server)?.push(await sample(generate, server, load));
+    for (const { server, samples } of round % 2 === 0 ? runs : runs.toReversed())
+      samples.push(await sample(server, workload, Number(options.seconds)));
   }
-  if (load.isAlwaysNew && (await hits()) > hitsBefore) throw new Error('A document that should be new was cached.');
-  const all = (server: Running, key: string): number[] => (samples.get(server) ?? []).map((values) => values[key]);
-  return [
-    ...[ours, bare].map((server) => Math.round(median(all(server, 'rate')))),
-    medianRatio(all(ours, 'rate'), all(bare, 'rate')).toFixed(2),
-    ...['p50', 'p99'].map((key) => median(all(ours, key)).toFixed(2)),
-    [ours, bare].map((server) => `${Math.round(100 * median(all(server, 'busy')))}%`).join(' / '),
-  ];
+  const microseconds = (samples: Sample[]): number[] => samples.map((one) => (1e6 * one.cpuSeconds) / one.requests);
+  return runs.map(({ name, samples }) => [
+    `${title}, ${name}`,
+    median(microseconds(samples)).toFixed(0),
+    ratioWithRange(microseconds(samples), microseconds(runs[0].samples)),
+    Math.round(median(samples.map(({ requests, seconds }) => requests / seconds))),
+    median(samples.map(({ p50 }) => p50)).toFixed(1),
+    median(samples.map(({ p99 }) => p99)).toFixed(1),
+    `${Math.round(100 * median(samples.map((one) => one.cpuSeconds / one.seconds)))}%`,
+  ]);
 }
 
 execFileSync('taskset', ['--all-tasks', '--pid', '--cpu-list', '1', String(process.pid)]);
-const ours = await startServer(options.read ? { METRICS_MAX_OPERATIONS: '100' } : {}, [...ON_SERVER_CORE, MAIN]);
+const operations = readOperations(positionals[0]);
+const known = knownOperations(operations);
+const env = { ...AS_SHIPPED, ...(options.read && { METRICS_MAX_OPERATIONS: '100' }) };
+const ours = await startServer(env, [...ON_SERVER_CORE, MAIN]);
+const servers = new Map<string, Running>();
 if (options.read) await fillTable(ours.url);
 const stopReading = options.read ? keepReading(ours.url) : undefined;
-let bare: Running | undefined;
 try {
-  const replyTo = async ({ body }: Load): Promise<string> =>
-    (await fetch(`${ours.url}/signature`, { method: 'POST', body })).text();
-  const replies = {
-    single: await replyTo({ body: REGISTERING_REQUEST, isAlwaysNew: false }),
-    batch: await replyTo(LOADS['batch of 10, cached']),
-  };
-  bare = await startServer({ REPLIES: JSON.stringify(replies) }, [...ON_SERVER_CORE, `${ROOT}load/bare-server.js`]);
+  const REPLY = await (await fetch(`${ours.url}/signature`, { method: 'POST', body: known[0] })).text();
+  servers.set('bare Fastify', await startServer({ REPLY }, [...ON_SERVER_CORE, `${ROOT}load/bare-server.js`]));
+  servers.set('this service', ours);
+  for (const main of options.also) servers.set(main, await startServer(env, [...ON_SERVER_CORE, main]));
+
+  const rows = await compare('known operations', servers, known);
+  const cacheHits = (): Promise<number> => metric(ours.url, 'graphql_signature_cache_hits_total');
+  const hitsBefore = await cacheHits();
+  rows.push(...(await compare('new signatures', servers, newSignatures(operations))));
+  if ((await cacheHits()) > hitsBefore) throw new Error('A document that should be new was cached.');
+
+  const meanBytes = Math.round(known.join('').length / known.length);
   printMachine();
-  for (const [name, generate] of Object.entries({ autocannon: withAutocannon, wrk: withWrk })) {
-    if (options.only && options.only !== name) continue;
-    if (name === 'wrk' && spawnSync('wrk', ['--version']).error) {
-      console.log('\nInstall wrk to confirm these with a faster load generator.');
-      continue;
-    }
-    const rows = [];
-    for (const [title, load] of Object.entries(LOADS))
-      rows.push([title, ...(await compare(generate, ours, bare, load))]);
-    printTable(
-      `${name}: ${PAGE_REQUEST.length}-byte requests, ${options.connections} connections, medians of ${options.rounds} rounds of ${options.seconds} s`,
-      ['requests', 'ours, a second', 'bare, a second', 'share', 'p50, ms', 'p99, ms', 'server busy, ours / bare'],
-      rows,
-    );
-  }
-  console.log('\nWhere a server is less than about 95% busy, the load generator was the limit.');
+  printTable(
+    `${options.generator}: ${known.length} operations in requests of ${meanBytes} bytes on average, ` +
+      `${options.connections} connections, medians of ${options.rounds} rounds of ${options.seconds} s`,
+    ['workload', 'processor time, µs', 'ratio to bare (range)', 'requests a second', 'p50, ms', 'p99, ms', 'busy'],
+    rows,
+  );
+  console.log('\nWhere a server is less than about 95% busy, the load generator limited its rate.');
 } finally {
   stopReading?.();
-  await Promise.all([ours.stop(), bare?.stop()]);
+  await Promise.all([ours, ...servers.values()].map((server) => server.stop()));
 }

@@ -1,22 +1,22 @@
--- Posts the body in the file args[1]. Given a placeholder and a first number, makes each request distinct.
-local before, after, serial, format
+-- Posts the lines of the file args[1] in turn. Each placeholder, args[2], becomes a number that counts up from args[3].
+local requests, serial, format = {}, 0, nil
 
 function init(args)
   wrk.method = "POST"
   wrk.headers["Content-Type"] = "application/json"
-  wrk.body = io.open(args[1]):read("*a")
-  before = wrk.format()
-  if args[2] then
-    local first, last = before:find(args[2], 1, true)
-    before, after = before:sub(1, first - 1), before:sub(last + 1)
-    serial, format = tonumber(args[3]), "%0" .. #args[2] .. ".0f"
+  serial, format = tonumber(args[3]), "%0" .. #args[2] .. ".0f"
+  for body in io.lines(args[1]) do
+    local pieces = {}
+    for piece in (wrk.format(nil, nil, nil, body) .. args[2]):gmatch("(.-)" .. args[2]) do
+      pieces[#pieces + 1] = piece
+    end
+    requests[#requests + 1] = pieces
   end
 end
 
 function request()
-  if not serial then return before end
   serial = serial + 1
-  return before .. format:format(serial) .. after
+  return table.concat(requests[serial % #requests + 1], format:format(serial))
 end
 
 function done(summary, latency)

@@ -1,0 +1,24 @@
+// What Linux reports about a running server.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import type { Running } from '../test/support/process.js';
+
+const TICKS_PER_SECOND = 100;
+
+/** User and system time of all its threads. */
+export function cpuSeconds({ child }: Running): number {
+  const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
+}
+
+export function residentMb({ child }: Pick<Running, 'child'>, field: 'VmRSS' | 'VmHWM' = 'VmRSS'): number {
+  const kibibytes = new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1];
+  return (Number(kibibytes) * 1024) / 1e6;
+}
+
+/** The highest resident memory since the last call. */
+export function takePeakResidentMb(server: Running): number {
+  const peak = residentMb(server, 'VmHWM');
+  writeFileSync(`/proc/${server.child.pid}/clear_refs`, '5');
+  return peak;
+}
