@@ -96,3 +96,10 @@ test('lines that failed or hold only a signature are unaccounted', async () => {
   const log = toLines([{ query: '{ book { code } }' }, { documentId: 'unknown' }, { graphql_signature: HELD }]);
   expect(JSON.parse((await cli(['digest', '--json', '--schema', LIBRARY_PATH], log)).out).unaccounted).toBe(2);
 });
+
+test('only 64 hex digits are taken for a signature, from a log or from an earlier report', async () => {
+  const log = toLines([{ query: '{ a }' }, { graphql_signature: 'SECRET' }]);
+  expect((await cli(['digest', '--json'], log)).out).not.toContain('SECRET');
+  const since = earlierReport([{ signature: '\x1b[2J', names: [], summary: '', count: 1, medianMs: null }]);
+  expect(await cli(['digest', '--since', since], log)).toMatchObject({ code: 1, out: '' });
+});

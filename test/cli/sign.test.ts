@@ -55,3 +55,11 @@ test('--json has the fields of /normalize, and standard input is read', async ()
     },
   ]);
 });
+
+test("a file's name cannot steer the terminal, in an error or in JSON", async () => {
+  folder.write('odd/bad\x1b[2J.graphql', '{');
+  folder.write('odd/good\x9b\u202e.graphql', '{ a }');
+  const { out, err } = await sign('--json', 'odd');
+  expect(err).toContain('odd/bad\\u001b[2J.graphql:1:2');
+  expect(out).toContain('"odd/good\\u009b\\u202e.graphql"');
+});

@@ -87,3 +87,9 @@ test('series: junk loses its places, no counter goes down, a name stays, and eac
   see('a', 50, { operationName: 'renamed' });
   expect(read()).toEqual({ a: 150, c: 30, other: 2 });
 });
+
+test('a name of over 128 characters is not kept', () => {
+  const { table, see } = tableOf(1);
+  for (const length of [128, 129]) see('key', 1, { operationName: 'N'.repeat(length) });
+  expect(table.all()[0].names).toEqual(['N'.repeat(128)]);
+});

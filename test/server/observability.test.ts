@@ -53,7 +53,7 @@ describe('at the most talkative settings', () => {
     await service.post('/signature?x=SECRET', { query, variables: { SECRET: 'SECRET' } });
     await service.post('/signature', { query, algorithm: 'apollo' });
     for (const path of ['/signature', '/SECRET', '/%SECRET', '/gateway/headers/SECRET', '/docs/static/SECRET'])
-      await service.post(path, '{SECRET');
+      expect((await service.post(path, '{SECRET')).text).not.toContain('SECRET');
     await (await rawClient(service.url, 'SECRET\r\n\r\n')).closed;
     expect(service.logs.length).toBeGreaterThan(7);
     expect(JSON.stringify(service.logs) + (await service.request('GET', '/metrics')).text).not.toContain('SECRET');

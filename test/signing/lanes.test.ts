@@ -1,8 +1,9 @@
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { DOCUMENTS } from '../../load/documents.js';
 import { signature } from '../../src/index.js';
 import { COSTLY, times } from '../support/hostile.js';
+import { upload } from '../support/message.js';
 import { metric } from '../support/process.js';
 import { useService } from '../support/service.js';
 
@@ -21,11 +22,21 @@ describe('with default settings', () => {
     ['a small body that expands', 1, COSTLY],
     ['a long text', 1, `{${'...F '.repeat(9)}} fragment F on T{${'a'.repeat(9000)}}`],
     ["many tokens for Apollo's printer", 1, { query: `{a(b:[${'1 '.repeat(13_000)}])}`, algorithm: 'apollo' }],
+    ['many pairs in a form', 1, `query={a}${'&b=1'.repeat(100)}`],
+    ['many parts in an upload', 1, upload(['query', '{a}'], ...Array(100).fill(['b', '1']))],
     ['many items', 1, Array(100).fill({ query: '{' })],
   ])('%s goes to the worker %i times', async (_, count, body) => {
     const before = await onWorker(service.url);
     expect((await service.post('/signature', body)).status).toBe(200);
     expect((await onWorker(service.url)) - before).toBe(count);
+  });
+
+  test('brotli goes to the worker at any size, as its output does not bound its work', async () => {
+    const before = await onWorker(service.url);
+    expect((await service.post('/signature', brotliCompressSync('{a}'), { 'content-encoding': 'br' })).status).toBe(
+      200,
+    );
+    expect(await onWorker(service.url)).toBe(before + 1);
   });
 
   test.each([`${COSTLY} # again`, '{large}'.padEnd(1e6)])(

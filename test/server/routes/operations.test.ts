@@ -83,6 +83,16 @@ test('a signature gives its text, without values and within a bound', async () =
   expectProblem(await detail('ab'), 404, 'NotFound');
 });
 
+test('the table is never cached, and the pages may load nothing from elsewhere', async () => {
+  expect((await service.request('GET', '/operations')).headers['cache-control']).toBe('no-store');
+  for (const path of ['/', '/traffic', '/traffic/main.js']) {
+    expect((await service.request('GET', path)).headers).toMatchObject({
+      'content-security-policy': expect.stringContaining("default-src 'none'; script-src 'self';"),
+      'x-content-type-options': 'nosniff',
+    });
+  }
+});
+
 test('by default only local peers may read, under a local name', async () => {
   for (const path of ['/operations', `/operations/${signature(query)}`, '/traffic/data']) {
     expectProblem(

@@ -2,6 +2,8 @@ import { expect, test } from 'vitest';
 import { readConfig } from '../../../src/config.js';
 import { Budget } from '../../../src/normalizer/index.js';
 import { keysToRead, keyToWrite, readEntry, writeEntry } from '../../../src/signing/persisted/entry.js';
+import { ReadQueue } from '../../../src/signing/persisted/read-queue.js';
+import { causeOf } from '../../../src/signing/persisted/redis-log.js';
 import { restore, sign } from '../../../src/signing/signed.js';
 
 const ID = 'ab'.repeat(32);
@@ -30,6 +32,8 @@ test.each([
   STORED.replace('"Me"', '"a\\r\\nb"'),
   STORED.replace('{name}', '{other}'),
   STORED.replace(ID, 'cd'.repeat(32)),
+  STORED.padEnd(300_000),
+  STORED.replace('"structural"', '"apollo"').replace('{name}', '\\u001b'),
 ])('rubbish is no entry (%#)', (text) => expect(readEntry(KEY, text)).toBeUndefined());
 
 test('only a hash and a name make a key', () => {
@@ -39,4 +43,24 @@ test('only a hash and a name make a key', () => {
 
 test('a bad REDIS_URL is named but not repeated', () => {
   expect(() => readConfig({ REDIS_URL: 'http://:hunter2@host' })).toThrow(/^REDIS_URL must be (?!.*hunter2)/);
+});
+
+test('an entry has a bounded key and text', () => {
+  const signedFor = (document: string) =>
+    sign({ document, operationName: null, algorithm: 'structural' }, new Budget(), true);
+  expect(keyToWrite(ID, signedFor(`query ${'N'.repeat(257)} { a }`))).toBeUndefined();
+  expect(writeEntry(KEY, signedFor(`{ ${'a'.repeat(100_000)} }`)).length).toBeLessThan(34_000);
+});
+
+test("an error's message, which may quote the URL, is never its cause", () => {
+  const errors = [new TypeError('Invalid URL redis://:hunter2@host'), new Error('WRONGPASS hunter2 is wrong')];
+  expect(errors.map(causeOf)).toEqual(['TypeError', 'WRONGPASS']);
+});
+
+test('at most 4,096 keys wait for Redis', () => {
+  const queue = new ReadQueue(() => new Promise(() => {}));
+  for (let count = 0; count < 4095; count++) queue.read(`key${count}`);
+  expect(queue.isFull).toBe(false);
+  queue.read('one more');
+  expect(queue.isFull).toBe(true);
 });

@@ -121,3 +121,17 @@ test('a flood of registrations stays within the bound, keeps the ids in use, and
   expect([...used, 'new'].filter((name) => !learned.find(name))).toEqual([]);
   expect([learned.bytes, learned.find('once0')]).toEqual([100_000, undefined]);
 });
+
+test('a document larger than a quarter of the memory is not kept, and pushes out nothing', () => {
+  const learned = new LearnedDocuments(100_000);
+  learned.add('small', '{ a }');
+  learned.add('large', ' '.repeat(30_000));
+  expect([learned.find('small'), learned.find('large')]).toEqual(['{ a }', undefined]);
+});
+
+test('an id of over 512 characters is not looked up', async () => {
+  const misses = () => metric(service.url, 'graphql_signature_persisted_lookups_total{source="memory",outcome="miss"}');
+  const before = await misses();
+  for (const length of [512, 513]) await expectUnknown({ documentId: 'a'.repeat(length) });
+  expect(await misses()).toBe(before + 1);
+});

@@ -102,3 +102,8 @@ test.each(
 test('Shift-JIS is named as the cause', () => {
   expect(() => readManifest(Buffer.from('{"1":"{a} #\x95\x5c"}', 'latin1'))).toThrow('It is not UTF-8');
 });
+
+test('an entry whose id is too long to be looked up is reported as broken', () => {
+  const { entries, broken } = readManifest(Buffer.from(JSON.stringify({ ['a'.repeat(513)]: '{a}', b: '{b}' })));
+  expect([entries.length, broken]).toEqual([1, [{ position: 1, cause: 'its id has more than 512 characters' }]]);
+});
