@@ -17,7 +17,6 @@ export {
   type Reader,
   readAnalysis,
   readApolloId,
-  readBytes,
   readNormalized,
   readSignature,
   run,

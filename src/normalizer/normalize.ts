@@ -57,7 +57,7 @@ export function readNormalized({ tree: { text } }: Job, start: number): string {
 }
 
 /** Good only until the reader returns. */
-export function readBytes({ tree: { text } }: Job, start: number): Uint8Array {
+function readBytes({ tree: { text } }: Job, start: number): Uint8Array {
   return new Uint8Array(text.bytes.buffer, start, text.length - start);
 }
 

@@ -19,8 +19,6 @@ for (const key of [...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const)
 /** Servers in Go and .NET match keys in any letter case. */
 export function keyOf(written: string): Key | undefined {
   if (written.length > LONGEST_KEY) return undefined;
-  // The commonest key that is not ours.
-  if (written === 'variables') return undefined;
   return KEYS.get(written) ?? KEYS.get(written.toUpperCase());
 }
 

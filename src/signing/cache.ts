@@ -11,7 +11,6 @@ import { type Signed, sign } from './signed.js';
 const ENTRY_OVERHEAD_BYTES = 480;
 const FULL_SHARE = 0.9;
 const FIRST_SIGHTS_PER_SECOND = 200;
-const GUESS_PLACES = 2 ** 15;
 const TURNED_AWAY_BITS = 16;
 
 export interface CacheCounts {
@@ -49,11 +48,6 @@ function turnedAwayPlace(key: number): number {
   return key >>> (32 - TURNED_AWAY_BITS);
 }
 
-function guessPlace(document: string): number {
-  const { length } = document;
-  return (length * 127 + document.charCodeAt(length >> 1) * 11 + document.charCodeAt(length >> 2)) & (GUESS_PLACES - 1);
-}
-
 /**
  * Keys are checksums, and a hit is confirmed against the whole document, so a collision costs only a miss.
  * Documents would make poor keys: V8 hashes a string slowly, and a long one by its length alone.
@@ -63,8 +57,6 @@ export class ResultCache implements CacheState {
   private readonly entries: LRUCache<number, Signed> | undefined;
   private readonly firstSights = new RateLimit(FIRST_SIGHTS_PER_SECOND);
   private readonly turnedAway = new Int32Array(2 ** TURNED_AWAY_BITS);
-  /** The key of the latest hit at each place. Trying it first spares most hits the checksum, 4% of a request. */
-  private readonly guesses = new Int32Array(GUESS_PLACES);
   /** Keeps callers from aiming many checksums at one bucket of the map. */
   private readonly secret = randomInt(2 ** 30) * 2 + 1;
 
@@ -82,13 +74,9 @@ export class ResultCache implements CacheState {
   /** A cached result uses up the budget as a fresh one would, so a batch's answer never depends on the cache. */
   getOrSign(request: DocumentRequest, budget: Budget, needsText: boolean, counts: CacheCounts): Signed {
     if (!this.entries) return sign(request, budget, needsText);
-    const place = guessPlace(request.document);
-    const guess = withNameBit(this.guesses[place], request);
-    const guessed = this.find(guess, request);
-    const key = guessed ? guess : this.keyOf(request);
-    const cached = guessed ?? this.find(key, request);
+    const key = this.keyOf(request);
+    const cached = this.find(key, request);
     if (cached && budget.allows(cached.cost)) {
-      this.guesses[place] = key;
       counts.hits++;
       budget.spend(cached.cost);
       return cached;

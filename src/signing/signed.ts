@@ -6,14 +6,13 @@ import {
   type DocumentRequest,
   type OperationType,
   readApolloId,
-  readBytes,
   readNormalized,
+  readSignature,
   run,
   type Usage,
   type Warning,
 } from '../normalizer/index.js';
 import type { Problem } from '../request/problem.js';
-import { signatureOf } from './known-texts.js';
 import { MAX_SHAPE_LENGTH, type Result } from './result.js';
 
 export type Outcome = Signed | Problem;
@@ -70,7 +69,7 @@ export class Signed implements Result {
 export function sign(request: DocumentRequest, budget: Budget, needsText: boolean): Signed {
   return run(request, budget, (job, start) => {
     const result = {
-      signature: signatureOf(readBytes(job, start)),
+      signature: readSignature(job, start),
       algorithm: request.algorithm,
       operationType: job.operation.type,
       operationName: job.operationName,

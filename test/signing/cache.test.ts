@@ -1,10 +1,8 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { signature } from '../../src/index.js';
 import { ALGORITHM_NAMES as ALL_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
 import { Budget, DEFAULT_LIMITS } from '../../src/normalizer/limits.js';
-import { parseString } from '../../src/request/formats/long-strings.js';
 import { ResultCache } from '../../src/signing/cache.js';
 import { LIGHT_ALLOWANCE } from '../../src/signing/lanes/allowance.js';
 import { sign } from '../../src/signing/signed.js';
@@ -102,15 +100,4 @@ test('a result that is neither kept nor asked for its text has none, but can sti
   const request = { document: '{ b a(c: RED) }', operationName: null, algorithm: 'merged' } as const;
   const signed = new ResultCache(0).getOrSign(request, new Budget(), false, counts);
   expect([signed.normalized, signed.shape]).toEqual([undefined, 'query{a(c:) b}']);
-});
-
-test('documents and texts that look alike to every shortcut get their own answers', () => {
-  const cache = new ResultCache(1e6);
-  const documents = [...'abc'].map((letter) => `{${letter} ${'z'.repeat(400)}}`);
-  for (let round = 0; round < 200; round++) {
-    const document = documents[Math.floor(round / 20) % 3];
-    expect(parseString(JSON.stringify(document))).toBe(document);
-    expect(get(cache, document).signature).toBe(signature(document));
-    expect(get(new ResultCache(0), document).signature).toBe(signature(document));
-  }
 });

@@ -1,7 +1,6 @@
 import { Char } from '../../normalizer/index.js';
 import type { Problem } from '../problem.js';
 import { invalidJson } from './json-fault.js';
-import { parseString } from './long-strings.js';
 
 const NUMBER_OR_WORD = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
@@ -156,7 +155,7 @@ export class JsonReader {
     let end = text.indexOf('"', start + 1);
     while (end > 0 && isEscaped(text, end)) end = text.indexOf('"', end + 1);
     try {
-      const string = parseString(text.slice(start, end + 1));
+      const string: string = JSON.parse(text.slice(start, end + 1));
       this.position = end + 1;
       return string;
     } catch {

@@ -1,32 +1,31 @@
-import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { ProblemCode } from '../../request/problem.js';
 import { VERSION } from '../../version.js';
-import { Durations, histogramByRoute } from './durations.js';
 
 export const UNMATCHED_ROUTE = 'unmatched';
 
 const PREFIX = 'graphql_signature_';
 
-interface RouteMetrics {
-  durations: Durations;
-  countByStatus: Map<number, number>;
-}
+const DURATION_BUCKETS = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1];
 
-/** Requests count in plain numbers, which the counters copy when scraped: prom-client looks labels up on each call. */
 export class Metrics {
   readonly registry = new Registry();
-  private readonly routes = new Map<string, RouteMetrics>();
+  private readonly requests = new Counter({
+    name: `${PREFIX}requests_total`,
+    help: 'Requests answered.',
+    labelNames: ['route', 'status'],
+    registers: [this.registry],
+  });
+  private readonly durations = new Histogram({
+    name: `${PREFIX}request_duration_seconds`,
+    help: "Time from a request's headers to its reply.",
+    labelNames: ['route'],
+    buckets: DURATION_BUCKETS,
+    registers: [this.registry],
+  });
 
   constructor(errors: ReadonlyMap<ProblemCode, number>) {
     const registers = [this.registry];
-    this.counter('requests_total', 'Requests answered.', ['route', 'status'], (counter) => {
-      for (const [route, { countByStatus }] of this.routes) {
-        for (const [status, count] of countByStatus) counter.inc({ route, status }, count);
-      }
-    });
-    this.registry.registerMetric(
-      histogramByRoute(`${PREFIX}request_duration_seconds`, "Time from a request's headers to its reply.", this.routes),
-    );
     this.counter('errors_total', 'Problems, also in batch items and on gateway routes.', ['code'], (counter) => {
       for (const [code, count] of errors) counter.inc({ code }, count);
     });
@@ -45,13 +44,8 @@ export class Metrics {
 
   /** `route` is the pattern that matched, never the caller's path. */
   countRequest(route: string, status: number, seconds: number): void {
-    let metrics = this.routes.get(route);
-    if (!metrics) {
-      metrics = { durations: new Durations(), countByStatus: new Map() };
-      this.routes.set(route, metrics);
-    }
-    metrics.durations.add(seconds);
-    metrics.countByStatus.set(status, (metrics.countByStatus.get(status) ?? 0) + 1);
+    this.requests.inc({ route, status });
+    this.durations.observe({ route }, seconds);
   }
 
   gauge(name: string, help: string, read: () => number): void {
