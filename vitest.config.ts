@@ -17,7 +17,7 @@ export default defineConfig({
         isolate: false,
       }),
       project('slow', SLOW, 120_000),
-      project('worker', ['test/{request,server/routes,signing/persisted}/*.test.ts'], 60_000, {
+      project('worker', ['test/{request,server/routes,persisted}/*.test.ts'], 60_000, {
         exclude: SLOW,
         env: { LANE: 'worker' },
       }),

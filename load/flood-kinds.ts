@@ -2,11 +2,11 @@
 // and requests that do not wait for replies.
 
 import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN, Schema } from '../dist/normalizer/index.js';
-import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../dist/signing/lanes/allowance.js';
-import { Lane } from '../dist/signing/lanes/lane.js';
-import { readSchemaFiles } from '../dist/signing/schema/files.js';
+import { Lane } from '../dist/scheduler/executor.js';
+import { readSchemaFiles } from '../dist/schema/files.js';
+import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../dist/signing/inline-limits.js';
 import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
-import { messageOf } from '../test/support/message.js';
+import { messageOf } from '../test/support/raw-request.js';
 import { LIBRARY_PATH } from '../test/support/schema.js';
 import { PLACEHOLDER } from './documents.js';
 

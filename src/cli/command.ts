@@ -9,8 +9,8 @@ import {
   isAlgorithmName,
   type SchemaData,
 } from '../normalizer/index.js';
-import { FileError } from '../signing/files/errors.js';
-import { listSchemaFiles, readSchemaFiles } from '../signing/schema/files.js';
+import { listSchemaFiles, readSchemaFiles } from '../schema/files.js';
+import { FileError } from '../util/file-errors.js';
 import { fail, InputError, tell } from './terminal.js';
 
 export class UsageError extends Error {}

@@ -1,5 +1,7 @@
 // The one door to the normalizer: text in, text out. `normalize.ts` tells the stages.
 
+export { fromObject, readSchema, SchemaError } from '../schema/read.js';
+export { release } from '../util/buffers.js';
 export {
   ALGORITHM_NAMES,
   ALGORITHMS,
@@ -22,7 +24,6 @@ export {
   run,
 } from './normalize.js';
 export { type Definition, type Outline, outline } from './outline.js';
-export { release } from './release.js';
 export {
   type Analysis,
   OPERATION_TYPES,
@@ -31,6 +32,5 @@ export {
   type Warning,
   type WarningCode,
 } from './result.js';
-export { fromObject, readSchema, SchemaError } from './schema/read.js';
-export { type Member, NONE, Schema, type SchemaData } from './schema/schema.js';
-export { coordinatesOf, type Usage } from './schema/usage.js';
+export { type Member, NONE, Schema, type SchemaData } from './schema.js';
+export { coordinatesOf, type Usage } from './usage.js';

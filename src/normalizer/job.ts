@@ -2,9 +2,9 @@ import type { Budget, Cost } from './limits.js';
 import type { FragmentDefinition, Operation } from './scan/definitions.js';
 import type { Scanned } from './scan/index.js';
 import type { Lexer } from './scan/lexer.js';
-import type { Schema } from './schema/schema.js';
-import type { Usage } from './schema/usage.js';
+import type { Schema } from './schema.js';
 import type { Tree } from './tree/tree.js';
+import type { Usage } from './usage.js';
 import { Warnings } from './warnings.js';
 
 /** One scanned document and its chosen operation, with the work done on it so far. */

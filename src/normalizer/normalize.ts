@@ -6,9 +6,9 @@ import { Job } from './job.js';
 import { Budget } from './limits.js';
 import type { Analysis } from './result.js';
 import { Nonstandard, scan } from './scan/index.js';
-import type { Schema } from './schema/schema.js';
-import { coordinatesOf, findUsage } from './schema/usage.js';
+import type { Schema } from './schema.js';
 import { sharedTree } from './tree/tree.js';
+import { coordinatesOf, findUsage } from './usage.js';
 
 // The stages, for all algorithms but Apollo's:
 //

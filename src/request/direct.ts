@@ -2,9 +2,9 @@
 
 import { type Fields, type Item, isGiven, type Payload } from './fields.js';
 import { urlFields } from './formats/form.js';
-import type { Message, ReadLimits } from './message.js';
 import { readPayload } from './payload.js';
 import { conflict, Problem } from './problem.js';
+import type { Message, ReadLimits } from './raw-request.js';
 
 const MAX_PAIRS = 1000;
 

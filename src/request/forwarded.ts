@@ -5,9 +5,9 @@ import { combine, namesOperation } from './combine.js';
 import type { Envelope } from './envelope.js';
 import { Fields, type Item, type Payload } from './fields.js';
 import { urlFields } from './formats/form.js';
-import type { Message, ReadLimits } from './message.js';
 import { parseText, readPayload } from './payload.js';
 import { bodyTooLarge, conflict, Problem } from './problem.js';
+import type { Message, ReadLimits } from './raw-request.js';
 
 /** Proxies have small header buffers. */
 const MAX_REPORTED_ITEMS = 10;

@@ -1,7 +1,7 @@
 import zlib from 'node:zlib';
 import { OUTGROWN } from '../normalizer/index.js';
-import type { Message, ReadLimits } from './message.js';
 import { bodyTooLarge, Problem } from './problem.js';
+import type { Message, ReadLimits } from './raw-request.js';
 
 type Decompress = (bytes: Buffer, options: { maxOutputLength: number; chunkSize: number }) => Buffer;
 

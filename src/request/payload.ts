@@ -6,8 +6,8 @@ import { formFields } from './formats/form.js';
 import { jsonPayload } from './formats/json.js';
 import { multipartPayload } from './formats/multipart.js';
 import { inflate } from './inflate.js';
-import type { Message, ReadLimits } from './message.js';
 import { cutProblem, NOT_UTF_8, Problem } from './problem.js';
+import type { Message, ReadLimits } from './raw-request.js';
 
 // No GraphQL document begins in any of these ways, except that a lenient one may with `{}`.
 const JSON_START = /^\s*(?:\[|\{\s*["}])/;

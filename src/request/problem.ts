@@ -1,5 +1,5 @@
 import { GRAPHQL_NAME, type SignatureErrorDetails } from '../normalizer/index.js';
-import type { Body } from './message.js';
+import type { Body } from './raw-request.js';
 
 export const PROBLEM_STATUS = {
   InvalidRequest: 400,

@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { headersReply } from '../protocols/gateway-headers.js';
+import { methodNotAllowed, problemReply, type Reply } from '../protocols/protocol.js';
 import { Problem, requestTimeout } from '../request/problem.js';
 import type { Failures } from '../signing/failures.js';
-import { headersReply } from '../signing/forms/headers.js';
-import { methodNotAllowed, problemReply, type Reply } from '../signing/forms/reply.js';
 import { UNMATCHED_ROUTE } from './metrics/metrics.js';
 import type { RequestMeter } from './metrics/request-meter.js';
 import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';

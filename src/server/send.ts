@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { release } from '../normalizer/index.js';
+import { problemReply, type Reply } from '../protocols/protocol.js';
 import type { Problem } from '../request/problem.js';
-import { problemReply, type Reply } from '../signing/forms/reply.js';
 
 /** A body of bytes is used up. */
 export function send(reply: FastifyReply, { status, headers, body }: Reply): void {

@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../config.js';
-import { restrainHeapGrowth, restrainYoungGeneration } from '../signing/lanes/memory.js';
+import { restrainHeapGrowth, restrainYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
 import { createLogger } from './logger.js';

@@ -2,8 +2,8 @@ import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { ALGORITHM_NAMES, type Budget, type DocumentRequest } from '../normalizer/index.js';
+import { RateLimit } from '../util/rate-limiter.js';
 import { heapBytes } from './heap-bytes.js';
-import { RateLimit } from './rate-limit.js';
 import { isNonstandard } from './result.js';
 import { type Signed, sign } from './signed.js';
 

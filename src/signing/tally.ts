@@ -1,7 +1,7 @@
 import type { ProblemCode } from '../request/problem.js';
 import type { CacheCounts } from './cache.js';
 import type { Bug } from './failures.js';
-import type { IdNotes } from './persisted/look-up.js';
+import type { IdNotes } from './persisted-lookup.js';
 import type { Result } from './result.js';
 
 /** What happened while a request was answered. It counts only once the answer stands, on whichever thread. */

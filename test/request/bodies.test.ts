@@ -2,7 +2,7 @@ import zlib, { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { BODY_LIMIT } from '../support/hostile.js';
-import { UPLOAD, upload } from '../support/message.js';
+import { UPLOAD, upload } from '../support/raw-request.js';
 import { expectProblem, rawClient, useService } from '../support/service.js';
 
 const service = useService();

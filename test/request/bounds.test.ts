@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Fields } from '../../src/request/fields.js';
-import { upload } from '../support/message.js';
+import { upload } from '../support/raw-request.js';
 import { expectProblem, useService } from '../support/service.js';
 
 const service = useService();

@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { readJsonLines } from '../support/corpus.js';
 import { BODY_LIMIT } from '../support/hostile.js';
-import { UPLOAD, upload } from '../support/message.js';
 import { metric } from '../support/process.js';
+import { UPLOAD, upload } from '../support/raw-request.js';
 import { expectProblem, useService } from '../support/service.js';
 
 const service = useService();

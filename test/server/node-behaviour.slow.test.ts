@@ -6,8 +6,8 @@ import { ROOT } from '../support/process.js';
 
 const IMPORTS = `
   import { getHeapSpaceStatistics } from 'node:v8';
-  import { release } from './dist/normalizer/release.js';
-  import { restrainHeapGrowth, restrainYoungGeneration } from './dist/signing/lanes/memory.js';`;
+  import { release } from './dist/util/buffers.js';
+  import { restrainHeapGrowth, restrainYoungGeneration } from './dist/util/heap.js';`;
 
 /** Runs a script in a new process, since flags cannot be taken back, and returns what it prints. */
 function runScript(script: string, flags: string[] = []): string {

@@ -4,7 +4,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { ALGORITHM_NAMES as ALL_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
 import { Budget, DEFAULT_LIMITS } from '../../src/normalizer/limits.js';
 import { ResultCache } from '../../src/signing/cache.js';
-import { LIGHT_ALLOWANCE } from '../../src/signing/lanes/allowance.js';
+import { LIGHT_ALLOWANCE } from '../../src/signing/inline-limits.js';
 import { sign } from '../../src/signing/signed.js';
 import { anyOperation, render } from '../support/operations.js';
 import { Random } from '../support/random.js';

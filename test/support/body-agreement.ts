@@ -7,9 +7,9 @@ import { jsonPayload } from '../../src/request/formats/json.js';
 import { readForwarded } from '../../src/request/forwarded.js';
 import { readPayload } from '../../src/request/payload.js';
 import { Problem } from '../../src/request/problem.js';
-import { messageOf } from './message.js';
 import { damage } from './operations.js';
 import type { Random } from './random.js';
+import { messageOf } from './raw-request.js';
 
 const LIMITS = { maxBytes: 1e6, allowedBytes: Infinity, allowedParts: Infinity, maxPairs: Infinity };
 const KEYS = ['document', 'query', 'operationName', 'algorithm'];

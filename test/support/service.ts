@@ -6,7 +6,7 @@ import { afterAll, beforeAll, expect } from 'vitest';
 import { readConfig } from '../../src/config.js';
 import { createApp } from '../../src/server/app.js';
 import { listen } from '../../src/server/connections/listen.js';
-import { WORKER_ALLOWANCE } from '../../src/signing/lanes/allowance.js';
+import { WORKER_ALLOWANCE } from '../../src/signing/inline-limits.js';
 import { runToEnd, until } from './process.js';
 
 const FORCED = {

@@ -1,8 +1,8 @@
 import { release } from '../../normalizer/index.js';
 import type { Command } from '../command.js';
-import { LOG_OPTIONS, readLogs, tellCounts } from '../logs/read-logs.js';
+import { LOG_OPTIONS, readLogs, tellCounts } from '../read-logs.js';
 import { emit } from '../terminal.js';
-import type { Annotated } from './program.js';
+import type { Annotated } from './annotate.worker.js';
 
 async function pass(bytes: Uint8Array): Promise<void> {
   await emit(bytes);
@@ -20,7 +20,7 @@ export const ANNOTATE: Command = {
   },
   async run(given): Promise<void> {
     const counts = await readLogs<Annotated>(given, {
-      program: new URL('program.js', import.meta.url),
+      program: new URL('annotate.worker.js', import.meta.url),
       // The bar would be drawn over the lines.
       showsProgress: !process.stdout.isTTY,
       take: ({ bytes }) => pass(bytes),

@@ -1,10 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { Schema } from '../../normalizer/index.js';
 import { type Command, type Given, UsageError } from '../command.js';
-import { LOG_OPTIONS, readLogs, tellCounts } from '../logs/read-logs.js';
+import { LOG_OPTIONS, readLogs, tellCounts } from '../read-logs.js';
 import { emit, InputError, tell } from '../terminal.js';
+import type { Digested, DigestOptions } from './digest.worker.js';
 import { asHtml } from './html.js';
-import type { Digested, DigestOptions } from './program.js';
 import { Ranking } from './ranking.js';
 import { type Report, reportOf } from './report.js';
 import { asText } from './text.js';
@@ -50,10 +50,10 @@ async function run(given: Given): Promise<void> {
   const { algorithm } = given;
   const options = optionsOf(given);
   const [limit, since, page] = [given.count('limit'), given.text('since'), given.text('html')];
-  const earlier = since === undefined ? undefined : await (await import('./earlier.js')).readEarlier(since, algorithm);
+  const earlier = since === undefined ? undefined : await (await import('./baseline.js')).readEarlier(since, algorithm);
   const ranking = new Ranking();
   const lines = await readLogs<Digested>(given, {
-    program: new URL('program.js', import.meta.url),
+    program: new URL('digest.worker.js', import.meta.url),
     options,
     showsProgress: true,
     take: (digested) => ranking.add(digested),

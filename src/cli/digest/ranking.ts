@@ -1,6 +1,6 @@
 import { Operation } from '../../operations/operation.js';
-import { Table } from '../../operations/table.js';
-import type { Digested, Logged } from './program.js';
+import { Table } from '../../operations/top-operations.js';
+import type { Digested, Logged } from './digest.worker.js';
 import { Timings } from './timings.js';
 
 const MAX_OPERATIONS = 30_000;

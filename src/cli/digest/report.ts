@@ -1,9 +1,9 @@
 // A digest as data: what `--json` prints and `--since` reads, and what the table and the page show.
 
+import type { LineCounts } from '../../logs/line-reader.js';
 import type { AlgorithmName, OperationType, Schema } from '../../normalizer/index.js';
 import { deprecatedInUse } from '../../operations/deprecated.js';
 import type { DeprecatedUse } from '../../pages/shared/format.js';
-import type { LineCounts } from '../logs/lines.js';
 import type { Ranking, TimedOperation } from './ranking.js';
 
 export const FORMAT = 'graphql-signature-digest';

@@ -1,11 +1,11 @@
 import type { Definition, Schema } from '../../normalizer/index.js';
+import { NORMALIZED, withCoordinates } from '../../protocols/api.js';
 import { queryFields } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
-import type { Attempt } from '../../signing/attempt.js';
-import { NORMALIZED, withCoordinates } from '../../signing/forms/direct.js';
+import type { Attempt } from '../../signing/context.js';
 import type { Signed } from '../../signing/signed.js';
+import { attempts } from '../../signing/standalone.js';
 import { type Command, type Given, UsageError } from '../command.js';
-import { attempts } from '../signing.js';
 import { emit, fail, InputError, printable, tell } from '../terminal.js';
 import { FragmentPool } from './fragments.js';
 import { readSources, type Source } from './sources.js';

@@ -4,11 +4,11 @@ import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type Outline, outline, SignatureError } from '../../normalizer/index.js';
+import { ManifestError, readManifest } from '../../persisted/manifest-format.js';
 import { decodeText } from '../../request/decode.js';
-import { ManifestError, readManifest } from '../../request/manifest.js';
 import { NOT_UTF_8, Problem } from '../../request/problem.js';
-import { explainFileError } from '../../signing/files/errors.js';
-import { listFiles } from '../../signing/files/list.js';
+import { explainFileError } from '../../util/file-errors.js';
+import { listFiles } from '../../util/files.js';
 import { fail } from '../terminal.js';
 
 const EXTENSIONS = ['.graphql', '.gql', '.json'];

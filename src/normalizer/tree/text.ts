@@ -1,4 +1,4 @@
-import { LEAST_GROWN_BYTES, release } from '../release.js';
+import { LEAST_GROWN_BYTES, release } from '../../util/buffers.js';
 
 const USUAL_BYTES = 4 * 1024 * 1024;
 /** Reads and copies go a word at a time, and may run this far past the end of a range. */

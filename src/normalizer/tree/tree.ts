@@ -1,4 +1,4 @@
-import { LEAST_GROWN_BYTES, release } from '../release.js';
+import { LEAST_GROWN_BYTES, release } from '../../util/buffers.js';
 import { type Text, text } from './text.js';
 
 /**

@@ -3,7 +3,7 @@
 
 import { Char, HEX_VALUE, OUTGROWN } from '../../normalizer/index.js';
 import { Fields, isValueKey, keyOf, withValue } from '../fields.js';
-import type { ReadLimits } from '../message.js';
+import type { ReadLimits } from '../raw-request.js';
 import { addExtensions } from './json.js';
 
 /** As Rails and PHP clients write it. */

@@ -3,8 +3,8 @@ import { OUTGROWN } from '../../normalizer/index.js';
 import { combine, namesOperation } from '../combine.js';
 import { decodeText } from '../decode.js';
 import { Fields, keyOf, type Payload } from '../fields.js';
-import type { ReadLimits } from '../message.js';
 import { Problem } from '../problem.js';
+import type { ReadLimits } from '../raw-request.js';
 import { addPair } from './form.js';
 import { jsonPayload } from './json.js';
 

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './transfers.js';
+import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './in-flight-bodies.js';
 
 /** Drops a client that does not read a large reply. */
 export function watchLargeReplies(app: FastifyInstance, transfers: Transfers): void {

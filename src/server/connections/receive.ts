@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { release } from '../../normalizer/index.js';
-import type { Body, Message } from '../../request/message.js';
-import type { Caller, Patience } from '../../signing/lanes/worker-lane.js';
-import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './transfers.js';
+import type { Body, Message } from '../../request/raw-request.js';
+import type { Caller, Patience } from '../../scheduler/worker-executor.js';
+import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './in-flight-bodies.js';
 import { endOfTurn } from './turn.js';
 
 /** Most clients read no reply until they have sent everything, so a refused body is discarded for a while. */

@@ -1,8 +1,8 @@
 // The metrics of each part of the service, read from its own counts when they are scraped.
 
 import type { BusiestSeries } from '../../operations/series.js';
-import type { PersistedStatistics } from '../../signing/persisted/documents.js';
-import type { SignerStatistics } from '../../signing/signer.js';
+import type { PersistedStatistics } from '../../persisted/persisted-queries.js';
+import type { SignerStatistics } from '../../scheduler/scheduler.js';
 import type { Metrics } from './metrics.js';
 
 export function addSigningMetrics(metrics: Metrics, signer: () => SignerStatistics): void {

@@ -1,7 +1,7 @@
 import type { FastifySchema } from 'fastify';
 import { EXAMPLES } from '../contract/examples.js';
-import { jsonBody, problems, ref, reply } from '../contract/parts.js';
 import { CoprocessorReply, CoprocessorRequest } from '../contract/schemas.js';
+import { jsonBody, problems, ref, reply } from '../openapi.js';
 
 export const GATEWAY_APOLLO_CONTRACT: FastifySchema = {
   operationId: 'gatewayApollo',

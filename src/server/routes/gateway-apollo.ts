@@ -1,11 +1,11 @@
 import type { FastifyInstance } from 'fastify';
 import type { Config } from '../../config.js';
+import { refuseUnreadEnvelope } from '../../protocols/apollo-coprocessor.js';
 import { maxEnvelopeBytes } from '../../request/envelope.js';
-import { refuseUnreadEnvelope } from '../../signing/forms/envelope.js';
-import { gatewayPatience } from '../../signing/lanes/worker-lane.js';
-import type { Signer } from '../../signing/signer.js';
+import type { Signer } from '../../scheduler/scheduler.js';
+import { gatewayPatience } from '../../scheduler/worker-executor.js';
+import type { Transfers } from '../connections/in-flight-bodies.js';
 import { callerOf, receive } from '../connections/receive.js';
-import type { Transfers } from '../connections/transfers.js';
 import { send } from '../send.js';
 import { GATEWAY_APOLLO_CONTRACT } from './gateway-apollo.contract.js';
 

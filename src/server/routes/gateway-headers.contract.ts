@@ -1,5 +1,5 @@
 import type { FastifySchema } from 'fastify';
-import { OPERATION_BODY, problems, text } from '../contract/parts.js';
+import { OPERATION_BODY, problems, text } from '../openapi.js';
 
 export const GATEWAY_HEADERS_CONTRACT: FastifySchema = {
   operationId: 'gatewayHeaders',

@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import type { Config } from '../../config.js';
-import type { Message } from '../../request/message.js';
+import { headersReply } from '../../protocols/gateway-headers.js';
 import type { Problem } from '../../request/problem.js';
-import { headersReply } from '../../signing/forms/headers.js';
-import { gatewayPatience } from '../../signing/lanes/worker-lane.js';
-import type { Signer } from '../../signing/signer.js';
+import type { Message } from '../../request/raw-request.js';
+import type { Signer } from '../../scheduler/scheduler.js';
+import { gatewayPatience } from '../../scheduler/worker-executor.js';
+import type { Transfers } from '../connections/in-flight-bodies.js';
 import { callerOf, receive } from '../connections/receive.js';
-import type { Transfers } from '../connections/transfers.js';
 import { send } from '../send.js';
 import { GATEWAY_HEADERS_CONTRACT } from './gateway-headers.contract.js';
 

@@ -1,6 +1,6 @@
 import type { FastifySchema } from 'fastify';
-import { problems, ref, reply } from '../contract/parts.js';
 import { Health } from '../contract/schemas.js';
+import { problems, ref, reply } from '../openapi.js';
 
 export const HEALTH_CONTRACT: FastifySchema = {
   operationId: 'health',

@@ -1,9 +1,9 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifySchema } from 'fastify';
 import { SORTS } from '../../operations/traffic.js';
-import { problems, ref, reply } from '../contract/parts.js';
 import { oneOf } from '../contract/requests.js';
 import { OperationDetail, OperationList, SignatureResult } from '../contract/schemas.js';
+import { problems, ref, reply } from '../openapi.js';
 
 export const DEFAULT_LIMIT = 100;
 export const MAX_SEARCH_LENGTH = 200;

@@ -4,9 +4,9 @@ import type { TSchema } from '@sinclair/typebox';
 import type { FastifySchema } from 'fastify';
 import { MAX_BATCH_ITEMS } from '../../request/fields.js';
 import { EXAMPLES } from '../contract/examples.js';
-import { jsonBody, OPERATION_BODY, problems, ref, reply } from '../contract/parts.js';
 import { OperationRequest, UrlParameters } from '../contract/requests.js';
 import { NormalizeResult, ProblemReply, SignatureResult } from '../contract/schemas.js';
+import { jsonBody, OPERATION_BODY, problems, ref, reply } from '../openapi.js';
 
 const PROBLEMS = problems(400, 408, 413, 415, 422, 431, 500, 503);
 

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import type { Config } from '../../config.js';
-import type { Signer } from '../../signing/signer.js';
+import type { Signer } from '../../scheduler/scheduler.js';
+import type { Transfers } from '../connections/in-flight-bodies.js';
 import { callerOf, receive } from '../connections/receive.js';
-import type { Transfers } from '../connections/transfers.js';
 import { send } from '../send.js';
 import { SIGNATURE_CONTRACTS } from './signature.contract.js';
 

@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { readConfig } from '../../../src/config.js';
-import { Transfers } from '../../../src/server/connections/transfers.js';
+import { Transfers } from '../../../src/server/connections/in-flight-bodies.js';
 import { metric, until } from '../../support/process.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 

@@ -1,0 +1,48 @@
+// A thread's program: copies a block of lines, and adds to those that hold a request.
+
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../../logs/line-reader.js';
+import { Char, release } from '../../normalizer/index.js';
+import { signatureOrError } from '../../protocols/gateway.js';
+
+export interface Annotated {
+  readonly bytes: Uint8Array;
+  readonly counts: LineCounts;
+}
+
+const reader = new LineReader(workerData, []);
+const port = parentPort as MessagePort;
+
+function annotate(block: Buffer): Annotated {
+  const additions: { position: number; text: string }[] = [];
+  const counts = reader.read(block, (line) => {
+    if (line.values.has(SIGNATURE_KEY) || line.values.has(ERROR_KEY)) {
+      const has = (key: string): boolean => listAt(line, key).some((entry) => entry !== '-');
+      return has(SIGNATURE_KEY) ? 'signed' : has(ERROR_KEY) ? 'failed' : 'passedOver';
+    }
+    const outcomes = reader.sign(line, false);
+    if (outcomes.length === 0) return 'passedOver';
+    const { signature, error } = signatureOrError(outcomes);
+    const text = (signature ? `,"${SIGNATURE_KEY}":"${signature}"` : '') + (error ? `,"${ERROR_KEY}":"${error}"` : '');
+    additions.push({ position: block.lastIndexOf(Char.CloseBrace, line.end), text });
+    return signature ? 'signed' : 'failed';
+  });
+
+  const bytes = Buffer.allocUnsafeSlow(additions.reduce((sum, { text }) => sum + text.length, block.length));
+  let copied = 0;
+  let length = 0;
+  for (const { position, text } of additions) {
+    length += block.copy(bytes, length, copied, position);
+    length += bytes.write(text, length, 'latin1');
+    copied = position;
+  }
+  block.copy(bytes, length, copied);
+  return { bytes, counts };
+}
+
+port.on('message', (buffer: ArrayBuffer) => {
+  const block = Buffer.from(buffer);
+  const annotated = annotate(block);
+  release(block);
+  port.postMessage(annotated, [annotated.bytes.buffer as ArrayBuffer]);
+});

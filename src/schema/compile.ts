@@ -1,0 +1,51 @@
+import { blake3Hex } from '../normalizer/hash.js';
+import { OPERATION_TYPES } from '../normalizer/result.js';
+import { Column, Flag, hashName, NONE, type SchemaData } from '../normalizer/schema.js';
+import type { Types } from './types.js';
+
+interface Draft {
+  /** Its coordinate. */
+  readonly key: string;
+  readonly name: string;
+  readonly owner: string | undefined;
+  readonly target?: string;
+  readonly isDeprecated?: boolean;
+}
+
+function draftsOf({ byName }: Types): Draft[] {
+  const drafts: Draft[] = [];
+  for (const [type, { fields, supertypes }] of byName) {
+    drafts.push({ key: type, name: type, owner: undefined });
+    for (const supertype of supertypes)
+      drafts.push({ key: `${type}<${supertype}`, name: `<${supertype}`, owner: type });
+    for (const [name, field] of fields) {
+      const key = `${type}.${name}`;
+      drafts.push({ key, name, owner: type, target: field.type, isDeprecated: field.isDeprecated });
+      for (const [argument, isDeprecated] of field.arguments)
+        drafts.push({ key: `${key}(${argument}:)`, name: argument, owner: key, isDeprecated });
+    }
+  }
+  return drafts.sort((a, b) => (a.key < b.key ? -1 : 1));
+}
+
+export function compile(types: Types): SchemaData {
+  const drafts = draftsOf(types);
+  const numbers = new Map(drafts.map(({ key }, member) => [key, member]));
+  const numberOf = (key: string | undefined): number => numbers.get(key ?? '') ?? NONE;
+  const names = new TextEncoder().encode(drafts.map(({ name }) => name).join(''));
+  const rows = new Int32Array(drafts.length * Column.Count);
+  const places = new Int32Array(2 ** Math.ceil(Math.log2(drafts.length * 3))).fill(NONE);
+  let start = 0;
+  for (const [member, { key, name, owner, target, isDeprecated }] of drafts.entries()) {
+    const end = start + name.length;
+    const flags = (isDeprecated ? Flag.Deprecated : 0) | (key.startsWith('__') ? Flag.Introspection : 0);
+    rows.set([numberOf(owner), start, end, numberOf(target), flags], member * Column.Count);
+    let place = hashName(numberOf(owner), names, start, end) & (places.length - 1);
+    while (places[place] !== NONE) place = (place + 1) & (places.length - 1);
+    places[place] = member;
+    start = end;
+  }
+  const roots = OPERATION_TYPES.map((type) => numberOf(types.roots[type]));
+  const id = blake3Hex(Buffer.from(JSON.stringify([roots, drafts]))).slice(0, 32);
+  return { id, roots, names, rows, places };
+}

@@ -1,0 +1,108 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { signature } from '../../src/index.js';
+import { Backlog } from '../../src/scheduler/deferred-queue.js';
+import { metric, until } from '../support/process.js';
+import { rawClient, rawPost, useService } from '../support/service.js';
+
+afterEach(() => vi.restoreAllMocks());
+
+function stopClock() {
+  const clock = { ms: performance.now() };
+  vi.spyOn(performance, 'now').mockImplementation(() => clock.ms);
+  return clock;
+}
+
+test('a backlog works in order, in each turn for as long as the rest of it took', async () => {
+  const clock = stopClock();
+  const backlog = new Backlog();
+  const done: number[] = [];
+  const results = Array.from({ length: 6 }, (_, index) =>
+    backlog.run(() => {
+      clock.ms += 2;
+      return done.push(index);
+    }),
+  );
+  const lengths = [];
+  for (const othersMs of [0, 5, 0, 100]) {
+    clock.ms += othersMs;
+    await nextTurn();
+    lengths.push(backlog.length);
+  }
+  expect(lengths).toEqual([5, 2, 1, 0]);
+  expect(await Promise.all(results)).toEqual([1, 2, 3, 4, 5, 6]);
+});
+
+test('work that throws fails alone', async () => {
+  const backlog = new Backlog();
+  const outcomes = await Promise.allSettled([backlog.run(() => JSON.parse('{')), backlog.run(() => 1)]);
+  expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
+});
+
+describe('a request that is small but not light', () => {
+  const service = useService({ GATEWAY_WAIT_MS: '100' });
+  const value = (name: string) => metric(service.url, `graphql_signature_${name}`);
+  const SMALL = `{${'a '.repeat(1000)}}`;
+
+  function holdBacklog() {
+    const held = vi.spyOn(Backlog.prototype as never, 'proceedNextTurn').mockImplementationOnce(() => {});
+    return {
+      isWaiting: () => until('it to wait', async () => (await value('backlog_requests')) === 1),
+      release: () => held.call(held.mock.contexts[0]),
+    };
+  }
+
+  test('is passed by a light one, and then signed on the event loop', async () => {
+    const { isWaiting, release } = holdBacklog();
+    const waiting = service.post('/signature', SMALL);
+    await isWaiting();
+    expect((await service.post('/signature', '{b}')).json.signature).toBe(signature('{b}'));
+    release();
+    expect((await waiting).json.signature).toBe(signature(SMALL));
+    expect([await value('lane_requests_total{lane="worker"}'), await value('backlog_requests')]).toEqual([0, 0]);
+  });
+
+  test("may be so only by its tokens, under Apollo's algorithms", async () => {
+    const document = `{a(b:[${'1 '.repeat(2000)}])}`;
+    const { isWaiting, release } = holdBacklog();
+    const waiting = service.post('/signature?algorithm=apollo', document);
+    await isWaiting();
+    expect((await service.post('/signature', document)).json.signature).toBe(signature(document));
+    release();
+    expect((await waiting).json.signature).toBe(signature(document, { algorithm: 'apollo' }));
+  });
+
+  test.each([
+    [590, '-'],
+    [610, 'Overloaded'],
+  ])('on a gateway route, after %i ms, has the error %s', async (waitedMs, error) => {
+    const clock = stopClock();
+    const { isWaiting, release } = holdBacklog();
+    const waiting = service.post('/gateway/headers', SMALL + ' '.repeat(waitedMs));
+    await isWaiting();
+    clock.ms += waitedMs;
+    release();
+    const { status, headers } = await waiting;
+    expect([status, headers['x-graphql-signature-error']]).toEqual([200, error]);
+  });
+
+  test('is not signed for a client that has gone', async () => {
+    const before = await value('lane_requests_total{lane="loop"}');
+    const { isWaiting, release } = holdBacklog();
+    const client = await rawClient(service.url, rawPost('/signature', `${SMALL}#gone`));
+    await isWaiting();
+    client.socket.resetAndDestroy();
+    await service.request('GET', '/healthz');
+    release();
+    await service.post('/signature', '{b}');
+    expect(await value('lane_requests_total{lane="loop"}')).toBe(before + 1);
+  });
+
+  test('counts as a cache miss once, and so does each item of a batch', async () => {
+    const counts = async () => [await value('cache_misses_total'), await value('cache_hits_total')];
+    const [misses, hits] = await counts();
+    await service.post('/signature', `${SMALL}#new`);
+    await service.post('/signature', [{ query: '{one}' }, { query: '{two}' }]);
+    expect(await counts()).toEqual([misses + 3, hits]);
+  });
+});
