@@ -2,7 +2,7 @@
 // and requests that do not wait for replies.
 
 import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN, Schema } from '../dist/normalizer/index.js';
-import { Lane } from '../dist/scheduler/executor.js';
+import { Lane } from '../dist/scheduler/task.js';
 import { readSchemaFiles } from '../dist/schema/files.js';
 import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../dist/signing/inline-limits.js';
 import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';

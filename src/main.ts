@@ -5,7 +5,7 @@ import { VERSION } from './version.js';
 /** Each part is loaded only when it runs, so that the commands start quickly. */
 const COMMANDS = new Map([
   ['sign', async () => (await import('./cli/sign/command.js')).SIGN],
-  ['annotate', async () => (await import('./cli/annotate/command.js')).ANNOTATE],
+  ['annotate', async () => (await import('./cli/annotate.js')).ANNOTATE],
   ['digest', async () => (await import('./cli/digest/command.js')).DIGEST],
 ]);
 

@@ -6,7 +6,7 @@ import { createGunzip } from 'node:zlib';
 import { ByteOrderMark, Char, isByteOrderMark } from '../normalizer/index.js';
 import { charsetByStart } from '../request/decode.js';
 import { isGzip } from '../request/inflate.js';
-import { MAX_LINE_BYTES } from '../signing/standalone.js';
+import { MAX_LINE_BYTES } from '../signing/signer.js';
 import { joinForTransfer } from '../util/heap.js';
 
 const READ_BYTES = 512 * 1024;

@@ -1,4 +1,4 @@
-import { unicodeEscape } from '../pages/shared/format.js';
+import { unicodeEscape } from '../util/format.js';
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 30;

@@ -4,7 +4,7 @@ import { lineEnd } from '../cli/log-files.js';
 import { Char } from '../normalizer/index.js';
 import type { Attempt } from '../signing/context.js';
 import type { Outcome } from '../signing/signed.js';
-import { attempts, MAX_LINE_BYTES, type SigningOptions } from '../signing/standalone.js';
+import { attempts, MAX_LINE_BYTES, type SigningOptions } from '../signing/signer.js';
 import { type Picked, Picker } from './json-paths.js';
 import { Places } from './request-finder.js';
 

@@ -1,5 +1,5 @@
 import type { Member, Schema } from '../normalizer/index.js';
-import type { DeprecatedUse } from '../pages/shared/format.js';
+import type { DeprecatedUse } from '../util/format.js';
 import type { Operation } from './operation.js';
 
 /** The deprecated fields and arguments that are still in use, the busiest first. An operation counts with all its requests. */

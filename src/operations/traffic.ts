@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Member, NONE, type Schema } from '../normalizer/index.js';
-import { unicodeEscape } from '../pages/shared/format.js';
 import type { ProblemCode } from '../request/problem.js';
 import type { Watcher } from '../scheduler/scheduler.js';
 import { portable, type Result } from '../signing/result.js';
+import { unicodeEscape } from '../util/format.js';
 import { Operation, type Sighting } from './operation.js';
 import { Recent } from './recent.js';
 import { Table } from './top-operations.js';

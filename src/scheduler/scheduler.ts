@@ -5,11 +5,11 @@ import type { Reply } from '../protocols/protocol.js';
 import { OVERLOADED, type ProblemCode } from '../request/problem.js';
 import type { CacheCounts, CacheState } from '../signing/cache.js';
 import type { Rules } from '../signing/context.js';
-import type { Failures } from '../signing/failures.js';
+import type { Failures } from '../signing/error-reporter.js';
 import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../signing/inline-limits.js';
 import type { Result } from '../signing/result.js';
 import { Backlog } from './deferred-queue.js';
-import { type Answer, Lane, type Task } from './executor.js';
+import { type Answer, Lane, type Task } from './task.js';
 import { type Caller, WorkerLane } from './worker-executor.js';
 
 /** A thread cannot share objects, so each lane has a cache. The worker's holds few, large documents. */

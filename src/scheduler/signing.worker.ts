@@ -6,7 +6,7 @@ import type { CacheState } from '../signing/cache.js';
 import type { Rules } from '../signing/context.js';
 import { WORKER_ALLOWANCE } from '../signing/inline-limits.js';
 import { portable } from '../signing/result.js';
-import { type Answer, Lane, type Task } from './executor.js';
+import { type Answer, Lane, type Task } from './task.js';
 
 export interface WorkerSettings {
   readonly rules: Rules;

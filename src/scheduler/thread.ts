@@ -5,8 +5,8 @@ import type { SchemaData } from '../normalizer/index.js';
 import type { CacheState } from '../signing/cache.js';
 import { joinForTransfer } from '../util/heap.js';
 import { program } from '../util/worker-thread.js';
-import type { Answer, Task } from './executor.js';
 import type { WorkerRequest, WorkerResponse, WorkerSettings } from './signing.worker.js';
+import type { Answer, Task } from './task.js';
 
 const YOUNG_GENERATION_MB = 6;
 const RETRY_START_MS = 1000;

@@ -1,7 +1,7 @@
 import { OVERLOADED } from '../request/problem.js';
-import type { Answer, Task } from './executor.js';
 import type { WorkerSettings } from './signing.worker.js';
 import { Queue } from './size-queue.js';
+import type { Answer, Task } from './task.js';
 import { Thread } from './thread.js';
 
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;

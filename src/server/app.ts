@@ -10,7 +10,7 @@ import { PersistedDocuments } from '../persisted/persisted-queries.js';
 import { problemReply } from '../protocols/protocol.js';
 import { Signer, type SignerSettings } from '../scheduler/scheduler.js';
 import { watchSchema } from '../schema/current-schema.js';
-import { Failures } from '../signing/failures.js';
+import { Failures } from '../signing/error-reporter.js';
 import { FileError } from '../util/file-errors.js';
 import { SWEEP_INTERVAL_MS, Transfers } from './connections/in-flight-bodies.js';
 import { watchLargeReplies } from './connections/large-replies.js';

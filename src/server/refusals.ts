@@ -4,7 +4,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { headersReply } from '../protocols/gateway-headers.js';
 import { methodNotAllowed, problemReply, type Reply } from '../protocols/protocol.js';
 import { Problem, requestTimeout } from '../request/problem.js';
-import type { Failures } from '../signing/failures.js';
+import type { Failures } from '../signing/error-reporter.js';
 import { UNMATCHED_ROUTE } from './metrics/metrics.js';
 import type { RequestMeter } from './metrics/request-meter.js';
 import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';

@@ -14,7 +14,7 @@ import type { ReadLimits } from '../request/raw-request.js';
 import { type Asked, mistyped, validateRequest } from '../request/validate.js';
 import { adviceFor } from './advice.js';
 import type { ResultCache } from './cache.js';
-import { describeBug } from './failures.js';
+import { describeBug } from './error-reporter.js';
 import type { LaneAllowance } from './inline-limits.js';
 import { type Fetched, type Finder, LookUp, MAX_NAME_LENGTH } from './persisted-lookup.js';
 import { isNonstandard, type Result } from './result.js';

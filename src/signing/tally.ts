@@ -1,6 +1,6 @@
 import type { ProblemCode } from '../request/problem.js';
 import type { CacheCounts } from './cache.js';
-import type { Bug } from './failures.js';
+import type { Bug } from './error-reporter.js';
 import type { IdNotes } from './persisted-lookup.js';
 import type { Result } from './result.js';
 

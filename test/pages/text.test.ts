@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { normalize } from '../../src/index.js';
 import { curlCommand } from '../../src/pages/playground/curl.js';
-import { indent } from '../../src/pages/shared/indent.js';
+import { indent } from '../../src/util/indent.js';
 
 test('indents one selection on each line', () => {
   const text = normalize('query @x { on(a: 1, b: 2) @c(d: 1) { a } ... on T { ...Gone } ... @defer { b } }');

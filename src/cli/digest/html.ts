@@ -1,8 +1,8 @@
 // A digest as one page in the look of /traffic, with no script and no other file.
 
 import { readFileSync } from 'node:fs';
-import { chartPoints, counted, percent, usersOf, wholeNumber } from '../../pages/shared/format.js';
-import { indent } from '../../pages/shared/indent.js';
+import { chartPoints, counted, percent, usersOf, wholeNumber } from '../../util/format.js';
+import { indent } from '../../util/indent.js';
 import type { Ranking } from './ranking.js';
 import { duration, type Earlier, type Report, type Row } from './report.js';
 import type { Timings } from './timings.js';

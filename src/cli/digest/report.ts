@@ -3,7 +3,7 @@
 import type { LineCounts } from '../../logs/line-reader.js';
 import type { AlgorithmName, OperationType, Schema } from '../../normalizer/index.js';
 import { deprecatedInUse } from '../../operations/deprecated.js';
-import type { DeprecatedUse } from '../../pages/shared/format.js';
+import type { DeprecatedUse } from '../../util/format.js';
 import type { Ranking, TimedOperation } from './ranking.js';
 
 export const FORMAT = 'graphql-signature-digest';

@@ -1,4 +1,4 @@
-import { counted, percent, usersOf, wholeNumber } from '../../pages/shared/format.js';
+import { counted, percent, usersOf, wholeNumber } from '../../util/format.js';
 import { printable } from '../terminal.js';
 import { duration, type Earlier, type Report, type Row } from './report.js';
 

@@ -4,7 +4,7 @@ import { queryFields } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
 import type { Attempt } from '../../signing/context.js';
 import type { Signed } from '../../signing/signed.js';
-import { attempts } from '../../signing/standalone.js';
+import { attempts } from '../../signing/signer.js';
 import { type Command, type Given, UsageError } from '../command.js';
 import { emit, fail, InputError, printable, tell } from '../terminal.js';
 import { FragmentPool } from './fragments.js';

@@ -1,4 +1,4 @@
-import { unicodeEscape } from '../shared/format.js';
+import { unicodeEscape } from '../../util/format.js';
 import type { Request } from './api.js';
 
 /** Linux refuses one argument of more than 128 KiB, but the shell's own `printf` takes any length. */

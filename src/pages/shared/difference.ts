@@ -1,5 +1,5 @@
+import { indent } from '../../util/indent.js';
 import { create } from './dom.js';
-import { indent } from './indent.js';
 
 declare const Diff: typeof import('diff');
 

@@ -1,5 +1,5 @@
+import type { DeprecatedUse } from '../../util/format.js';
 import { routeUrl } from '../shared/dom.js';
-import type { DeprecatedUse } from '../shared/format.js';
 
 export interface Entry {
   signature: string;

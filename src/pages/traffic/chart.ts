@@ -1,4 +1,4 @@
-import { chartPoints } from '../shared/format.js';
+import { chartPoints } from '../../util/format.js';
 import type { Snapshot } from './api.js';
 
 function svg(tag: string, attributes: Record<string, string>): SVGElement {

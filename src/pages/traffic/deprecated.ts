@@ -1,5 +1,5 @@
+import { counted, usersOf } from '../../util/format.js';
 import { create, find } from '../shared/dom.js';
-import { counted, usersOf } from '../shared/format.js';
 import type { Snapshot } from './api.js';
 
 export function showDeprecated({ deprecated, unaccounted, total }: Snapshot): void {

@@ -1,5 +1,5 @@
+import { counted, percent, wholeNumber } from '../../util/format.js';
 import { create, find } from '../shared/dom.js';
-import { counted, percent, wholeNumber } from '../shared/format.js';
 import type { Snapshot } from './api.js';
 import { chart, ratesOf } from './chart.js';
 

@@ -1,5 +1,5 @@
+import { counted, percent } from '../../util/format.js';
 import { find, routeUrl } from '../shared/dom.js';
-import { counted, percent } from '../shared/format.js';
 import { getSnapshot, type Snapshot } from './api.js';
 import { Comparison } from './comparison.js';
 import { showDeprecated } from './deprecated.js';

@@ -1,6 +1,6 @@
+import { percent, wholeNumber } from '../../util/format.js';
+import { indent } from '../../util/indent.js';
 import { copyText, find } from '../shared/dom.js';
-import { percent, wholeNumber } from '../shared/format.js';
-import { indent } from '../shared/indent.js';
 import { type Entry, getText, type Snapshot } from './api.js';
 import { chart, ratesOf } from './chart.js';
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { Registry } from 'prom-client';
 import { Problem } from '../../request/problem.js';
-import type { Failures } from '../../signing/failures.js';
+import type { Failures } from '../../signing/error-reporter.js';
 import type { Health } from '../contract/schemas.js';
 import type { Lifecycle } from '../lifecycle.js';
 import { sendProblem } from '../send.js';

@@ -1,9 +1,9 @@
 // A thread's program: copies a block of lines, and adds to those that hold a request.
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../../logs/line-reader.js';
-import { Char, release } from '../../normalizer/index.js';
-import { signatureOrError } from '../../protocols/gateway.js';
+import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../logs/line-reader.js';
+import { Char, release } from '../normalizer/index.js';
+import { signatureOrError } from '../protocols/gateway.js';
 
 export interface Annotated {
   readonly bytes: Uint8Array;

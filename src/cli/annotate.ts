@@ -1,8 +1,8 @@
-import { release } from '../../normalizer/index.js';
-import type { Command } from '../command.js';
-import { LOG_OPTIONS, readLogs, tellCounts } from '../read-logs.js';
-import { emit } from '../terminal.js';
+import { release } from '../normalizer/index.js';
 import type { Annotated } from './annotate.worker.js';
+import type { Command } from './command.js';
+import { LOG_OPTIONS, readLogs, tellCounts } from './read-logs.js';
+import { emit } from './terminal.js';
 
 async function pass(bytes: Uint8Array): Promise<void> {
   await emit(bytes);
