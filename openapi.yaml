@@ -9,7 +9,6 @@ info:
 components:
   schemas:
     OperationRequest:
-      description: Other keys are ignored, so a GraphQL request can be forwarded untouched.
       type: object
       properties:
         document:
@@ -57,6 +56,7 @@ components:
             - boolean
             - "null"
           description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH.
+      description: Other keys are ignored, so a GraphQL request can be forwarded untouched.
       examples:
         - document: "query Me { user(id: 7) { name } }"
     SignatureResult:
@@ -68,9 +68,9 @@ components:
         - operationName
       properties:
         signature:
+          type: string
           pattern: ^[0-9a-f]{64}$
           description: The BLAKE3 hash of the normalized text.
-          type: string
         algorithm:
           type: string
           enum:
@@ -92,21 +92,19 @@ components:
             - "null"
           description: The chosen operation's own name.
         apolloId:
-          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
           type: string
+          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
         coordinates:
+          type: array
+          items:
+            type: string
           description: "If asked for: the fields and arguments that it uses."
-          type: array
-          items:
-            type: string
         deprecated:
-          description: Those of them that are deprecated.
           type: array
           items:
             type: string
+          description: Those of them that are deprecated.
         warnings:
-          minItems: 1
-          maxItems: 20
           type: array
           items:
             type: object
@@ -124,77 +122,9 @@ components:
                   - NonstandardSyntax
               message:
                 type: string
-    NormalizeResult:
-      type: object
-      required:
-        - signature
-        - algorithm
-        - operationType
-        - operationName
-        - normalized
-      properties:
-        signature:
-          pattern: ^[0-9a-f]{64}$
-          description: The BLAKE3 hash of the normalized text.
-          type: string
-        algorithm:
-          type: string
-          enum:
-            - structural
-            - merged
-            - bluejay
-            - apollo
-            - typed
-            - apollo-enhanced
-        operationType:
-          type: string
-          enum:
-            - query
-            - mutation
-            - subscription
-        operationName:
-          type:
-            - string
-            - "null"
-          description: The chosen operation's own name.
-        apolloId:
-          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
-          type: string
-        coordinates:
-          description: "If asked for: the fields and arguments that it uses."
-          type: array
-          items:
-            type: string
-        deprecated:
-          description: Those of them that are deprecated.
-          type: array
-          items:
-            type: string
-        warnings:
           minItems: 1
           maxItems: 20
-          type: array
-          items:
-            type: object
-            required:
-              - code
-              - message
-            properties:
-              code:
-                type: string
-                enum:
-                  - UnknownFragment
-                  - FragmentCycle
-                  - DuplicateFragment
-                  - UnspecifiedOrder
-                  - NonstandardSyntax
-              message:
-                type: string
-        normalized:
-          description: The text that was hashed.
-          type: string
     Problem:
-      description: An RFC 9457 problem.
       type: object
       required:
         - code
@@ -226,8 +156,8 @@ components:
             - Overloaded
           description: Stable, for programs.
         detail:
-          description: The cause and what to do about it, for people.
           type: string
+          description: The cause and what to do about it, for people.
         status:
           type: integer
         title:
@@ -245,11 +175,81 @@ components:
               column:
                 type: integer
         operations:
-          maxItems: 100
-          description: The names the document has.
           type: array
           items:
             type: string
+          maxItems: 100
+          description: The names the document has.
+      description: An RFC 9457 problem.
+    NormalizeResult:
+      type: object
+      required:
+        - signature
+        - algorithm
+        - operationType
+        - operationName
+        - normalized
+      properties:
+        signature:
+          type: string
+          pattern: ^[0-9a-f]{64}$
+          description: The BLAKE3 hash of the normalized text.
+        algorithm:
+          type: string
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+            - typed
+            - apollo-enhanced
+        operationType:
+          type: string
+          enum:
+            - query
+            - mutation
+            - subscription
+        operationName:
+          type:
+            - string
+            - "null"
+          description: The chosen operation's own name.
+        apolloId:
+          type: string
+          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
+        coordinates:
+          type: array
+          items:
+            type: string
+          description: "If asked for: the fields and arguments that it uses."
+        deprecated:
+          type: array
+          items:
+            type: string
+          description: Those of them that are deprecated.
+        warnings:
+          type: array
+          items:
+            type: object
+            required:
+              - code
+              - message
+            properties:
+              code:
+                type: string
+                enum:
+                  - UnknownFragment
+                  - FragmentCycle
+                  - DuplicateFragment
+                  - UnspecifiedOrder
+                  - NonstandardSyntax
+              message:
+                type: string
+          minItems: 1
+          maxItems: 20
+        normalized:
+          type: string
+          description: The text that was hashed.
     CoprocessorRequest:
       type: object
       required:
@@ -266,22 +266,22 @@ components:
             - "null"
           description: The router's id for the client's request.
         control:
-          description: The router sends `continue`. It is not read.
           type: string
+          description: The router sends `continue`. It is not read.
         body:
           description: A string at RouterRequest, an object at SupergraphRequest.
         path:
-          description: Read for its parameters when there is no body.
           type: string
+          description: Read for its parameters when there is no body.
         context:
           type: object
           required:
             - entries
           properties:
             entries:
-              additionalProperties: true
               type: object
               properties: {}
+              additionalProperties: true
       examples:
         - version: 1
           stage: SupergraphRequest
@@ -317,9 +317,18 @@ components:
             - entries
           properties:
             entries:
-              additionalProperties: true
               type: object
               properties: {}
+              additionalProperties: true
+    Health:
+      type: object
+      required:
+        - status
+      properties:
+        status:
+          type: string
+          enum:
+            - ok
     OperationEntry:
       type: object
       required:
@@ -333,9 +342,9 @@ components:
         - summary
       properties:
         signature:
+          type: string
           pattern: ^[0-9a-f]{64}$
           description: The BLAKE3 hash of the normalized text.
-          type: string
         algorithm:
           type: string
           enum:
@@ -352,25 +361,51 @@ components:
             - mutation
             - subscription
         names:
-          maxItems: 5
-          description: The first that clients gave it.
           type: array
           items:
             type: string
+          maxItems: 5
+          description: The first that clients gave it.
         count:
-          description: Never too high.
           type: integer
+          description: Never too high.
         firstSeen:
+          type: string
           format: date-time
           description: When it entered the table.
-          type: string
         lastSeen:
+          type: string
           format: date-time
           description: Its latest request.
-          type: string
         summary:
-          description: Its top-level fields.
           type: string
+          description: Its top-level fields.
+    OperationList:
+      type: object
+      required:
+        - since
+        - total
+        - other
+        - operations
+      properties:
+        since:
+          type: string
+          format: date-time
+          description: When this process started.
+        total:
+          type: integer
+          description: Signed requests, with each item of a batch.
+        other:
+          type: integer
+          description: Those that no listed entry counts.
+        unaccounted:
+          type: integer
+          description: "With `coordinate`: the requests, signed or not, whose fields are
+            unknown."
+        operations:
+          type: array
+          items:
+            $ref: "#/components/schemas/OperationEntry"
     OperationDetail:
       type: object
       required:
@@ -385,9 +420,9 @@ components:
         - normalized
       properties:
         signature:
+          type: string
           pattern: ^[0-9a-f]{64}$
           description: The BLAKE3 hash of the normalized text.
-          type: string
         algorithm:
           type: string
           enum:
@@ -404,66 +439,31 @@ components:
             - mutation
             - subscription
         names:
-          maxItems: 5
-          description: The first that clients gave it.
           type: array
           items:
             type: string
+          maxItems: 5
+          description: The first that clients gave it.
         count:
-          description: Never too high.
           type: integer
+          description: Never too high.
         firstSeen:
+          type: string
           format: date-time
           description: When it entered the table.
-          type: string
         lastSeen:
+          type: string
           format: date-time
           description: Its latest request.
-          type: string
         summary:
+          type: string
           description: Its top-level fields.
-          type: string
         normalized:
+          type: string
           description: For an algorithm that keeps values, the `structural` text.
-          type: string
         truncated:
-          description: Whether the text was cut at 32 KiB.
           type: boolean
-    OperationList:
-      type: object
-      required:
-        - since
-        - total
-        - other
-        - operations
-      properties:
-        since:
-          format: date-time
-          description: When this process started.
-          type: string
-        total:
-          description: Signed requests, with each item of a batch.
-          type: integer
-        other:
-          description: Those that no listed entry counts.
-          type: integer
-        unaccounted:
-          description: "With `coordinate`: the requests, signed or not, whose fields are
-            unknown."
-          type: integer
-        operations:
-          type: array
-          items:
-            $ref: "#/components/schemas/OperationEntry"
-    Health:
-      type: object
-      required:
-        - status
-      properties:
-        status:
-          type: string
-          enum:
-            - ok
+          description: Whether the text was cut at 32 KiB.
 paths:
   /signature:
     post:
@@ -1376,9 +1376,9 @@ paths:
         OPERATIONS_ACCESS is `all`.
       parameters:
         - schema:
+            type: integer
             minimum: 0
             default: 100
-            type: integer
           in: query
           name: limit
           required: false
@@ -1400,8 +1400,8 @@ paths:
           required: false
           description: The most or latest first; `count` unless given.
         - schema:
-            maxLength: 200
             type: string
+            maxLength: 200
           in: query
           name: search
           required: false
@@ -1458,8 +1458,8 @@ paths:
         - Operations
       parameters:
         - schema:
-            pattern: ^[0-9a-f]{64}$
             type: string
+            pattern: ^[0-9a-f]{64}$
           in: path
           name: signature
           required: true

@@ -10,6 +10,7 @@ export default defineConfig({
   test: {
     // One for each core: the default leaves a two-core machine half idle.
     maxWorkers: '100%',
+    globalSetup: ['test/support/build-first.ts'],
     projects: [
       project('default', ['test/**/*.test.ts'], 60_000, {
         exclude: [...SLOW, 'test/{browser,integration,container}/**'],
@@ -19,7 +20,7 @@ export default defineConfig({
       project('slow', SLOW, 120_000),
       project('worker', ['test/{request,server/routes,persisted}/*.test.ts'], 60_000, {
         exclude: SLOW,
-        env: { LANE: 'worker' },
+        env: { THREAD: 'worker' },
       }),
       project('browser', ['test/browser/*.test.ts'], 60_000),
       // One at a time: beside Spark or a build, a gateway would give up on a sidecar that is only starved.

@@ -1,12 +1,19 @@
 // What a flood is made of: every hostile kind at its largest, in a batch, at the most that each allowance holds,
 // and requests that do not wait for replies.
 
-import { type AlgorithmName, DEFAULT_LIMITS, OUTGROWN, Schema } from '../dist/normalizer/index.js';
-import { Lane } from '../dist/scheduler/task.js';
-import { readSchemaFiles } from '../dist/schema/files.js';
-import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../dist/signing/inline-limits.js';
+import {
+  type AlgorithmName,
+  DEFAULT_LIMITS,
+  INLINE_LIMIT_EXCEEDED,
+  type InlineLimits,
+  Schema,
+} from '../dist/normalizer/index.js';
+import { DEFERRED_LIMITS, IMMEDIATE_LIMITS } from '../dist/scheduler/scheduler.js';
+import { runTask } from '../dist/scheduler/task.js';
+import { loadSchema } from '../dist/schema/current-schema.js';
+import { Signer } from '../dist/signing/signer.js';
 import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
-import { messageOf } from '../test/support/raw-request.js';
+import { rawRequestOf } from '../test/support/raw-request.js';
 import { LIBRARY_PATH } from '../test/support/schema.js';
 import { PLACEHOLDER } from './documents.js';
 
@@ -20,7 +27,7 @@ export interface FloodKind {
   build(): string | Buffer;
 }
 
-const SCHEMA = new Schema(readSchemaFiles(LIBRARY_PATH, [LIBRARY_PATH]));
+const SCHEMA = new Schema(await loadSchema(LIBRARY_PATH));
 const APOLLO_PATH = '/gateway/apollo';
 /** Some kinds outgrow an allowance at any size. */
 const LEAST_BYTES = 800;
@@ -43,16 +50,21 @@ function envelope(body: string | Buffer): string {
   });
 }
 
-function largestWithin(allowance: LaneAllowance, build: (bytes: number) => string, algorithm: AlgorithmName): string {
-  const lane = new Lane({ defaultAlgorithm: algorithm, maxBodyBytes: BODY_LIMIT, limits: DEFAULT_LIMITS }, 0);
-  lane.schema = SCHEMA;
-  for (let bytes = allowance.bytes; ; bytes = Math.floor(bytes * 0.9)) {
+function largestWithin(limits: InlineLimits, build: (bytes: number) => string, algorithm: AlgorithmName): string {
+  const signer = new Signer({
+    defaultAlgorithm: algorithm,
+    maxBodyBytes: BODY_LIMIT,
+    limits: DEFAULT_LIMITS,
+    cacheBytes: 0,
+  });
+  for (let bytes = limits.bytes; ; bytes = Math.floor(bytes * 0.9)) {
     const document = build(bytes);
     try {
-      if (bytes > LEAST_BYTES) lane.answer({ form: 'headers', message: messageOf(document) }, allowance);
+      if (bytes > LEAST_BYTES)
+        runTask({ protocol: 'gatewayHeaders', request: rawRequestOf(document) }, signer, SCHEMA, limits);
       return document;
     } catch (error) {
-      if (error !== OUTGROWN) throw error;
+      if (error !== INLINE_LIMIT_EXCEEDED) throw error;
     }
   }
 }
@@ -67,8 +79,8 @@ export function floodKinds(paths: string[], algorithm: AlgorithmName): FloodKind
     return [
       ...onEachPath(kind.name, kind.family, () => build(BODY_LIMIT)),
       ...onFirstPath('batch', 'batches of four of those', () => hostileBatch({ ...kind, build }, 4)),
-      ...onFirstPath('small', 'those, just small', () => largestWithin(LOOP_ALLOWANCE, build, algorithm)),
-      ...onFirstPath('light', 'those, just light', () => largestWithin(LIGHT_ALLOWANCE, build, algorithm)),
+      ...onFirstPath('deferred', 'those, just deferred', () => largestWithin(DEFERRED_LIMITS, build, algorithm)),
+      ...onFirstPath('immediate', 'those, just immediate', () => largestWithin(IMMEDIATE_LIMITS, build, algorithm)),
     ];
   });
   const bodies = HOSTILE_BODIES.flatMap(({ name, path, build, encoding }) =>

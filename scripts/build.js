@@ -3,7 +3,7 @@ import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
-execSync('tsc', { stdio: 'inherit' });
+execSync('npx --no tsc', { stdio: 'inherit' });
 chmodSync('dist/main.js', 0o755);
 
 // Each page's script is bundled, so that it can share the formatting code in util/ with the commands.

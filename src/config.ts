@@ -1,4 +1,7 @@
+import { createRequire } from 'node:module';
 import { ALGORITHM_NAMES, ALGORITHMS, DEFAULT_ALGORITHM, DEFAULT_LIMITS } from './normalizer/index.js';
+
+export const VERSION: string = createRequire(import.meta.url)('../package.json').version;
 
 const MIB = 1024 * 1024;
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;

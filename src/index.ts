@@ -5,18 +5,16 @@ import {
   type AlgorithmName,
   Budget,
   DEFAULT_ALGORITHM,
-  fromObject,
   isAlgorithmName,
   type Reader,
   readAnalysis,
   readNormalized,
-  readSchema,
   readSignature,
   run,
   Schema,
-  SchemaError,
   SignatureError,
 } from './normalizer/index.js';
+import { fromObject, readSchema, SchemaError } from './schema/read.js';
 
 export type { OperationType, SignatureErrorCode, SourceLocation, Warning, WarningCode } from './normalizer/index.js';
 export { type AlgorithmName, type Analysis, SignatureError };
@@ -68,7 +66,7 @@ function schemaOf(given: string | object | undefined): Schema | undefined {
     if (!schemaByObject.has(given)) schemaByObject.set(given, new Schema(fromObject('schema', given)));
     return schemaByObject.get(given);
   } catch (error) {
-    throw error instanceof SchemaError ? invalid(`${error.place}: ${error.message}`) : error;
+    throw error instanceof SchemaError ? invalid(`${error.location}: ${error.message}`) : error;
   }
 }
 

@@ -1,6 +1,5 @@
 #!/usr/bin/env node
-import { readConfig, SETTINGS, StartupError } from './config.js';
-import { VERSION } from './version.js';
+import { readConfig, SETTINGS, StartupError, VERSION } from './config.js';
 
 /** Each part is loaded only when it runs, so that the commands start quickly. */
 const COMMANDS = new Map([

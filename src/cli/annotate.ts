@@ -1,7 +1,7 @@
-import { release } from '../normalizer/index.js';
+import { release } from '../util/buffers.js';
 import type { Annotated } from './annotate.worker.js';
 import type { Command } from './command.js';
-import { LOG_OPTIONS, readLogs, tellCounts } from './read-logs.js';
+import { LOG_OPTIONS, printCounts, readLogs } from './read-logs.js';
 import { emit } from './terminal.js';
 
 async function pass(bytes: Uint8Array): Promise<void> {
@@ -18,14 +18,14 @@ export const ANNOTATE: Command = {
     ...LOG_OPTIONS,
     'allow-empty': { purpose: 'do not fail if no line holds a request, as in a slice of a log' },
   },
-  async run(given): Promise<void> {
-    const counts = await readLogs<Annotated>(given, {
-      program: new URL('annotate.worker.js', import.meta.url),
+  async run(args): Promise<void> {
+    const counts = await readLogs<Annotated>(args, {
+      worker: 'cli/annotate.worker',
       // The bar would be drawn over the lines.
       showsProgress: !process.stdout.isTTY,
       take: ({ bytes }) => pass(bytes),
       pass,
     });
-    tellCounts(counts, given);
+    printCounts(counts, args);
   },
 };

@@ -1,17 +1,19 @@
 // A thread's program: copies a block of lines, and adds to those that hold a request.
 
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
 import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../logs/line-reader.js';
-import { Char, release } from '../normalizer/index.js';
+import { Char } from '../normalizer/index.js';
+import { ManifestIndex } from '../persisted/manifests.js';
 import { signatureOrError } from '../protocols/gateway.js';
+import { release } from '../util/buffers.js';
+import { handleCalls } from '../util/worker-thread.js';
 
 export interface Annotated {
   readonly bytes: Uint8Array;
   readonly counts: LineCounts;
 }
 
-const reader = new LineReader(workerData, []);
-const port = parentPort as MessagePort;
+const reader = new LineReader(workerData, await ManifestIndex.of(workerData.manifests), []);
 
 function annotate(block: Buffer): Annotated {
   const additions: { position: number; text: string }[] = [];
@@ -20,7 +22,7 @@ function annotate(block: Buffer): Annotated {
       const has = (key: string): boolean => listAt(line, key).some((entry) => entry !== '-');
       return has(SIGNATURE_KEY) ? 'signed' : has(ERROR_KEY) ? 'failed' : 'passedOver';
     }
-    const outcomes = reader.sign(line, false);
+    const outcomes = reader.sign(line);
     if (outcomes.length === 0) return 'passedOver';
     const { signature, error } = signatureOrError(outcomes);
     const text = (signature ? `,"${SIGNATURE_KEY}":"${signature}"` : '') + (error ? `,"${ERROR_KEY}":"${error}"` : '');
@@ -37,12 +39,11 @@ function annotate(block: Buffer): Annotated {
     copied = position;
   }
   block.copy(bytes, length, copied);
+  release(block);
   return { bytes, counts };
 }
 
-port.on('message', (buffer: ArrayBuffer) => {
-  const block = Buffer.from(buffer);
-  const annotated = annotate(block);
-  release(block);
-  port.postMessage(annotated, [annotated.bytes.buffer as ArrayBuffer]);
-});
+handleCalls(
+  (buffer: ArrayBuffer) => annotate(Buffer.from(buffer)),
+  ({ bytes }) => [bytes.buffer as ArrayBuffer],
+);

@@ -9,9 +9,9 @@ import {
   isAlgorithmName,
   type SchemaData,
 } from '../normalizer/index.js';
-import { listSchemaFiles, readSchemaFiles } from '../schema/files.js';
-import { FileError } from '../util/file-errors.js';
-import { fail, InputError, tell } from './terminal.js';
+import { loadSchema } from '../schema/current-schema.js';
+import { FileError } from '../util/files.js';
+import { fail, InputError, warn } from './terminal.js';
 
 export class UsageError extends Error {}
 
@@ -21,7 +21,7 @@ export interface Option {
   readonly purpose: string;
 }
 
-export interface Given {
+export interface ParsedArgs {
   /** `-` is standard input, which also stands for none. */
   readonly paths: string[];
   readonly algorithm: AlgorithmName;
@@ -37,7 +37,7 @@ export interface Command {
   readonly purpose: string;
   readonly example: string;
   readonly options: Record<string, Option>;
-  run(given: Given): Promise<void>;
+  run(args: ParsedArgs): Promise<void>;
 }
 
 const SHARED_OPTIONS: Record<string, Option> = {
@@ -64,7 +64,7 @@ function help({ name, operands, purpose, example, options }: Command): string {
   ].join('\n');
 }
 
-async function parse({ options }: Command, args: string[]): Promise<Given> {
+async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> {
   const types = Object.entries({ ...options, ...SHARED_OPTIONS }).map(([name, { value }]) => [
     name,
     { type: value ? 'string' : 'boolean', ...(name === 'help' && { short: 'h' }) },
@@ -83,7 +83,7 @@ async function parse({ options }: Command, args: string[]): Promise<Given> {
   if (path === undefined && (ALGORITHMS[algorithm].needsSchema || values.coordinates)) {
     throw new UsageError(`${values.coordinates ? '--coordinates' : `--algorithm ${algorithm}`} needs --schema.`);
   }
-  const schema = path === undefined ? undefined : readSchemaFiles(path, [...(await listSchemaFiles(path)).keys()]);
+  const schema = path === undefined ? undefined : await loadSchema(path);
   const count = (option: string): number | undefined => {
     if (!/^[1-9]\d*$/.test(text(option) ?? '1')) throw new UsageError(`--${option} must be a whole number above 0.`);
     return text(option) === undefined ? undefined : Number(text(option));
@@ -107,13 +107,13 @@ export async function runCommand(command: Command, args: string[]): Promise<void
   });
   process.stderr.on('error', () => {});
   try {
-    const given = await parse(command, args);
-    if (given.has('help')) console.log(help(command));
-    else await command.run(given);
+    const parsed = await parse(command, args);
+    if (parsed.has('help')) console.log(help(command));
+    else await command.run(parsed);
   } catch (error) {
     if (error instanceof InputError || error instanceof FileError) return fail(error.message);
     if (!(error instanceof UsageError)) throw error;
-    tell(`graphql-signature ${command.name}: ${error.message} See --help.`);
+    warn(`graphql-signature ${command.name}: ${error.message} See --help.`);
     process.exitCode = 2;
   }
 }

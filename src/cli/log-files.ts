@@ -3,11 +3,11 @@
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { lineEnd, MAX_LINE_BYTES } from '../logs/line-reader.js';
 import { ByteOrderMark, Char, isByteOrderMark } from '../normalizer/index.js';
 import { charsetByStart } from '../request/decode.js';
 import { isGzip } from '../request/inflate.js';
-import { MAX_LINE_BYTES } from '../signing/signer.js';
-import { joinForTransfer } from '../util/heap.js';
+import { joinForTransfer } from '../util/buffers.js';
 
 const READ_BYTES = 512 * 1024;
 const TELLING_BYTES = 4;
@@ -58,14 +58,6 @@ async function* asUtf8(stored: Chunks): Chunks {
     yield decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk.subarray(skipped);
     skipped = 0;
   }
-}
-
-/** The first line end from `start` on, or the length. */
-export function lineEnd(bytes: Buffer, start: number, hasReturns: boolean): number {
-  if (!hasReturns) return (bytes.indexOf(Char.LineFeed, start) + 1 || bytes.length + 1) - 1;
-  let position = start;
-  while (position < bytes.length && bytes[position] !== Char.LineFeed && bytes[position] !== Char.Return) position++;
-  return position;
 }
 
 function blockOf(kind: Block['kind'], parts: Buffer[]): Block {

@@ -13,13 +13,13 @@ export function printable(text: string): string {
 }
 
 /** A line for people, on standard error. */
-export function tell(line: string): void {
+export function warn(line: string): void {
   process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}${printable(line)}\n`);
 }
 
 /** Tells of input that failed. The command goes on, and ends with 1. */
 export function fail(line: string): void {
-  tell(line);
+  warn(line);
   process.exitCode = 1;
 }
 

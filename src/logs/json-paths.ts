@@ -2,13 +2,13 @@ import { JsonReader } from '../request/formats/json-reader.js';
 import { Problem } from '../request/problem.js';
 
 /** A string as it reads, and anything else as it is written. Null is left out. */
-export interface Picked {
+export interface JsonValue {
   readonly text: string;
   readonly isString: boolean;
 }
 
 /** Takes the values at some paths from a line of JSON. A dot in a path is a step down, or a dot in a key. */
-export class Picker {
+export class JsonPathReader {
   private readonly wanted: Set<string>;
   private readonly above = new Set<string>();
 
@@ -18,9 +18,9 @@ export class Picker {
   }
 
   /** Undefined unless the line is one JSON object. */
-  pick(line: string): Map<string, Picked> | undefined {
+  read(line: string): Map<string, JsonValue> | undefined {
     const json = new JsonReader(line);
-    const found = new Map<string, Picked>();
+    const found = new Map<string, JsonValue>();
     if (!json.isAtObject()) return undefined;
     try {
       json.forEachMember((key) => this.visit(json, key, found));
@@ -32,7 +32,7 @@ export class Picker {
     }
   }
 
-  private visit(json: JsonReader, path: string, found: Map<string, Picked>): void {
+  private visit(json: JsonReader, path: string, found: Map<string, JsonValue>): void {
     const start = json.position;
     if (this.wanted.has(path)) {
       const isString = json.isAtString();
@@ -49,11 +49,11 @@ export class Picker {
   }
 
   /** OpenTelemetry's own encoding: `{"key": …, "value": {"stringValue": …}}`. */
-  private visitAttribute(json: JsonReader, found: Map<string, Picked>): void {
-    const attribute = ATTRIBUTE.pick(json.readSource());
+  private visitAttribute(json: JsonReader, found: Map<string, JsonValue>): void {
+    const attribute = ATTRIBUTE.read(json.readSource());
     const value = attribute?.get('value.stringValue');
     if (value) found.set(`attributes.${attribute?.get('key')?.text}`, value);
   }
 }
 
-const ATTRIBUTE = new Picker(['key', 'value.stringValue']);
+const ATTRIBUTE = new JsonPathReader(['key', 'value.stringValue']);

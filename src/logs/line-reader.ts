@@ -1,17 +1,25 @@
 // A thread's reading of a block: each line, what it holds, and what that is signed as.
 
-import { lineEnd } from '../cli/log-files.js';
-import { Char } from '../normalizer/index.js';
-import type { Attempt } from '../signing/context.js';
-import type { Outcome } from '../signing/signed.js';
-import { attempts, MAX_LINE_BYTES, type SigningOptions } from '../signing/signer.js';
-import { type Picked, Picker } from './json-paths.js';
-import { Places } from './request-finder.js';
+import { type AlgorithmName, Char, DEFAULT_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
+import type { ManifestIndex } from '../persisted/manifests.js';
+import type { PackedManifest } from '../persisted/manifests.worker.js';
+import type { Outcome } from '../signing/result.js';
+import { Signer } from '../signing/signer.js';
+import { JsonPathReader, type JsonValue } from './json-paths.js';
+import { RequestFinder } from './request-finder.js';
 
+/** A longer line is not read. */
+export const MAX_LINE_BYTES = 4 * 1024 * 1024;
 export const SIGNATURE_KEY = 'graphql_signature';
 export const ERROR_KEY = 'graphql_signature_error';
 
-export interface LogOptions extends SigningOptions {
+/** Plain data, so that it can be sent to other threads. */
+export interface LogOptions {
+  readonly algorithm: AlgorithmName;
+  readonly schema: SchemaData | undefined;
+  readonly manifests: PackedManifest[];
+  readonly cacheBytes: number;
+  /** The path at which a line has its request, if the user gave one. */
   readonly field: string | undefined;
 }
 
@@ -26,7 +34,7 @@ export interface LineCounts {
 export interface Line {
   /** Where it ends in the block. */
   readonly end: number;
-  readonly values: Map<string, Picked>;
+  readonly values: Map<string, JsonValue>;
 }
 
 export function noLines(): LineCounts {
@@ -40,14 +48,18 @@ export function listAt({ values }: Line, key: string): string[] {
 }
 
 export class LineReader {
-  private readonly places: Places;
-  private readonly picker: Picker;
-  private readonly newAttempt: () => Attempt;
+  private readonly finder: RequestFinder;
+  private readonly pathReader: JsonPathReader;
+  private readonly signer: Signer;
+  private readonly schema: Schema | undefined;
 
-  constructor(options: LogOptions, otherPaths: string[]) {
-    this.places = new Places(options.field, (id) => options.documents?.has(id) === true);
-    this.picker = new Picker([...this.places.paths, SIGNATURE_KEY, ERROR_KEY, ...otherPaths]);
-    this.newAttempt = attempts(options);
+  /** `otherPaths` are those whose values the caller wants beside the request. */
+  constructor({ algorithm, schema, cacheBytes, field }: LogOptions, manifests: ManifestIndex, otherPaths: string[]) {
+    this.finder = new RequestFinder(field, (id) => manifests.has(id));
+    this.pathReader = new JsonPathReader([...this.finder.paths, SIGNATURE_KEY, ERROR_KEY, ...otherPaths]);
+    const options = { defaultAlgorithm: algorithm, maxBodyBytes: MAX_LINE_BYTES, limits: DEFAULT_LIMITS, cacheBytes };
+    this.signer = new Signer(options, manifests);
+    this.schema = schema && new Schema(schema);
   }
 
   /** Calls `visit` for each line that is a JSON object, which says what became of it. Empty lines are not counted. */
@@ -61,7 +73,7 @@ export class LineReader {
       // Files that were joined may each have begun with a byte-order mark.
       const values = isOverlong
         ? undefined
-        : this.picker.pick(bytes.toString('utf8', start, end).replace(/^\uFEFF/, ''));
+        : this.pathReader.read(bytes.toString('utf8', start, end).replace(/^\uFEFF/, ''));
       counts[values ? visit({ end, values }) : 'passedOver']++;
       if (isOverlong) counts.overlong++;
     }
@@ -69,8 +81,16 @@ export class LineReader {
   }
 
   /** None if the line holds no request. */
-  sign({ values }: Line, needsText: boolean): Outcome[] {
-    const attempt = this.newAttempt();
-    return this.places.itemsOf(values, attempt).map((item) => attempt.sign(item, needsText));
+  sign({ values }: Line): Outcome[] {
+    const context = this.signer.createContext(this.schema);
+    return this.finder.itemsOf(values, context).map((item) => context.sign(item));
   }
+}
+
+/** The first line end from `start` on, or the length. */
+export function lineEnd(bytes: Buffer, start: number, hasReturns: boolean): number {
+  if (!hasReturns) return (bytes.indexOf(Char.LineFeed, start) + 1 || bytes.length + 1) - 1;
+  let position = start;
+  while (position < bytes.length && bytes[position] !== Char.LineFeed && bytes[position] !== Char.Return) position++;
+  return position;
 }

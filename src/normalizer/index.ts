@@ -1,7 +1,5 @@
 // The one door to the normalizer: text in, text out. `normalize.ts` tells the stages.
 
-export { fromObject, readSchema, SchemaError } from '../schema/read.js';
-export { release } from '../util/buffers.js';
 export {
   ALGORITHM_NAMES,
   ALGORITHMS,
@@ -12,10 +10,17 @@ export {
 export { ByteOrderMark, Char, GRAPHQL_NAME, HEX_VALUE, isByteOrderMark } from './chars.js';
 export { SignatureError, type SignatureErrorCode, type SignatureErrorDetails, type SourceLocation } from './errors.js';
 export { blake3Hex, HEX_DIGEST } from './hash.js';
-export { type Allowance, Budget, type Cost, DEFAULT_LIMITS, OUTGROWN, WHOLE_ALLOWANCE } from './limits.js';
+export {
+  Budget,
+  type Cost,
+  DEFAULT_LIMITS,
+  INLINE_LIMIT_EXCEEDED,
+  type InlineLimits,
+  NO_INLINE_LIMITS,
+} from './limits.js';
 export {
   type DocumentRequest,
-  findFault,
+  findSyntaxError,
   type Reader,
   readAnalysis,
   readApolloId,
@@ -23,14 +28,15 @@ export {
   readSignature,
   run,
 } from './normalize.js';
-export { type Definition, type Outline, outline } from './outline.js';
+export { type DefinitionSource, type Outline, outline } from './outline.js';
 export {
   type Analysis,
   OPERATION_TYPES,
   type OperationType,
+  type Usage,
   WARNING_CODES,
   type Warning,
   type WarningCode,
 } from './result.js';
-export { type Member, NONE, Schema, type SchemaData } from './schema.js';
-export { coordinatesOf, type Usage } from './usage.js';
+export { Column, Flag, hashName, type Member, NONE, Schema, type SchemaData } from './schema.js';
+export { coordinatesOf } from './usage.js';

@@ -1,19 +1,22 @@
+// There are two kinds of limit. Past a hard limit (`Cost`), a document gets the error `LimitExceeded`.
+// Past an inline limit, nothing is wrong with the request, but the event loop must hand it on.
+
 import { SignatureError } from './errors.js';
 
-/** An amount of work: what a document took, or the most it may take. */
+/** An amount of work: either what a document took, or the most that it may take. */
 export interface Cost {
   selections: number;
   textBytes: number;
   tokens: number;
 }
 
-const MAX_DEPTH = 500;
-
 export const DEFAULT_LIMITS: Readonly<Cost> = {
   selections: 200_000,
   textBytes: 4 * 1024 * 1024,
   tokens: 15_000,
 };
+
+const MAX_DEPTH = 500;
 
 const UNITS: Record<keyof Cost, string> = {
   selections: 'selections (counted with fragments expanded)',
@@ -31,94 +34,104 @@ export function checkDepth(depth: number): void {
   }
 }
 
-/** How much of a request a thread will do at all. Unlike a limit, it is never part of a result. */
-export interface Allowance extends Cost {
-  /** Scanned, whether or not the chosen operation reaches them. */
-  names: number;
+/** The most work that the event loop does for one request, with all its items together. They never change a result. */
+export interface InlineLimits {
+  /** Of the body before and after inflating, and of the expanded text. */
+  readonly bytes: number;
+  /** Names that are scanned, and selections once fragments are expanded. */
+  readonly nodes: number;
+  /** Only Apollo's algorithms count these. */
+  readonly tokens: number;
+  /** Requests in a batch. */
+  readonly items: number;
+  /** Pairs in a form or URL, and parts in an upload. */
+  readonly parts: number;
 }
 
-/** More than any limit, and still an integer to V8. */
-const PLENTY = 2 ** 30 - 1;
+/** Larger than any hard limit, but still a small integer to V8, which `Infinity` is not. */
+const UNLIMITED = 2 ** 30 - 1;
 
-export const WHOLE_ALLOWANCE: Readonly<Allowance> = {
-  selections: PLENTY,
-  textBytes: PLENTY,
-  tokens: PLENTY,
-  names: PLENTY,
+/** For the worker thread, the commands and the library. */
+export const NO_INLINE_LIMITS: InlineLimits = {
+  bytes: UNLIMITED,
+  nodes: UNLIMITED,
+  tokens: UNLIMITED,
+  items: UNLIMITED,
+  parts: UNLIMITED,
 };
 
-/** Thrown when the work outgrows the allowance. It is no `Error`: a stack would only cost time. */
-export const OUTGROWN = Symbol('outgrown');
+/** Thrown when a request passes an inline limit. It is not an `Error`, because a stack trace would only cost time. */
+export const INLINE_LIMIT_EXCEEDED = Symbol('inline limit exceeded');
 
-/** The work that one request may cause: `limits` for each document, and `multiple` times that in all. */
+/** Tracks the work of one request. Each document may use `limits`, and a batch `batchFactor` times as much in all. */
 export class Budget {
   private readonly spent: Cost = { selections: 0, textBytes: 0, tokens: 0 };
   private namesLeft: number;
 
   constructor(
     private readonly limits: Readonly<Cost> = DEFAULT_LIMITS,
-    private readonly multiple: number = 1,
-    private readonly allowance: Readonly<Allowance> = WHOLE_ALLOWANCE,
+    private readonly batchFactor: number = 1,
+    private readonly inline: InlineLimits = NO_INLINE_LIMITS,
   ) {
-    this.namesLeft = allowance.names;
+    this.namesLeft = inline.nodes;
   }
 
-  /** The most that the next document may take, by both the limits and the allowance. */
-  room(): Cost {
-    const { selections, textBytes, tokens } = this.withinLimits();
-    const { allowance, spent } = this;
+  /** The most that the next document may take, by both the hard and the inline limits. */
+  remaining(): Cost {
+    const { selections, textBytes, tokens } = this.remainingHardLimits();
+    const { inline, spent } = this;
     return {
-      selections: Math.min(selections, allowance.selections - spent.selections),
-      textBytes: Math.min(textBytes, allowance.textBytes - spent.textBytes),
-      tokens: Math.min(tokens, allowance.tokens - spent.tokens),
+      selections: Math.min(selections, inline.nodes - spent.selections),
+      textBytes: Math.min(textBytes, inline.bytes - spent.textBytes),
+      tokens: Math.min(tokens, inline.tokens - spent.tokens),
     };
   }
 
   allows(cost: Cost): boolean {
-    const { selections, textBytes, tokens } = this.room();
+    const { selections, textBytes, tokens } = this.remaining();
     return cost.selections <= selections && cost.textBytes <= textBytes && cost.tokens <= tokens;
   }
 
-  /** A refused document pays too, but no more than the limits let it have. */
+  /** A refused document is charged too, but only up to the hard limits. */
   spend(cost: Cost): void {
-    const most = this.withinLimits();
-    this.spent.selections += Math.min(cost.selections, most.selections);
-    this.spent.textBytes += Math.min(cost.textBytes, most.textBytes);
-    this.spent.tokens += Math.min(cost.tokens, most.tokens);
+    const max = this.remainingHardLimits();
+    this.spent.selections += Math.min(cost.selections, max.selections);
+    this.spent.textBytes += Math.min(cost.textBytes, max.textBytes);
+    this.spent.tokens += Math.min(cost.tokens, max.tokens);
   }
 
-  /** For a result that was made elsewhere: spends its cost, and throws what making it here would have. */
-  charge(cost: Cost): void {
-    const room = this.room();
-    const measure = (['tokens', 'selections', 'textBytes'] as const).find((name) => cost[name] > room[name]);
-    const refusal = measure && this.refusal(measure, cost[measure]);
+  /** For a result from another replica: spends its cost, and throws what computing it here would have thrown. */
+  spendOrThrow(cost: Cost): void {
+    const remaining = this.remaining();
+    const measure = (['tokens', 'selections', 'textBytes'] as const).find((name) => cost[name] > remaining[name]);
+    const error = measure && this.errorFor(measure, cost[measure]);
     this.spend(cost);
-    if (refusal) throw refusal;
+    if (error) throw error;
   }
 
   spendName(): void {
-    if (--this.namesLeft < 0) throw OUTGROWN;
+    if (--this.namesLeft < 0) throw INLINE_LIMIT_EXCEEDED;
   }
 
-  /** What to throw for an amount that there is no room for. A limit comes first, as it would with any allowance. */
-  refusal(measure: keyof Cost, amount: number): SignatureError | typeof OUTGROWN {
-    const most = this.withinLimits()[measure];
-    if (amount <= most) return OUTGROWN;
+  /** What to throw for an amount above `remaining()`. A hard limit wins, so that every thread gives the same error. */
+  errorFor(measure: keyof Cost, amount: number): SignatureError | typeof INLINE_LIMIT_EXCEEDED {
+    const max = this.remainingHardLimits()[measure];
+    if (amount <= max) return INLINE_LIMIT_EXCEEDED;
     const limit = this.limits[measure];
     const message =
-      most < limit
-        ? `The batch exceeds the limit of ${limit * this.multiple} ${UNITS[measure]} for all its items together. ` +
+      max < limit
+        ? `The batch exceeds the limit of ${limit * this.batchFactor} ${UNITS[measure]} for all its items together. ` +
           'Send this item in another request.'
         : `The operation exceeds the limit of ${limit} ${UNITS[measure]}. Make it smaller.`;
     return new SignatureError('LimitExceeded', message);
   }
 
-  private withinLimits(): Cost {
-    const { limits, multiple, spent } = this;
+  private remainingHardLimits(): Cost {
+    const { limits, batchFactor, spent } = this;
     return {
-      selections: Math.min(limits.selections, limits.selections * multiple - spent.selections),
-      textBytes: Math.min(limits.textBytes, limits.textBytes * multiple - spent.textBytes),
-      tokens: Math.min(limits.tokens, limits.tokens * multiple - spent.tokens),
+      selections: Math.min(limits.selections, limits.selections * batchFactor - spent.selections),
+      textBytes: Math.min(limits.textBytes, limits.textBytes * batchFactor - spent.textBytes),
+      tokens: Math.min(limits.tokens, limits.tokens * batchFactor - spent.tokens),
     };
   }
 }

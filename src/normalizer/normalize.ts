@@ -83,7 +83,7 @@ export function readAnalysis(job: Job, start: number, algorithm: AlgorithmName):
 }
 
 /** Why no operation of a document could be signed, even leniently, if scanning shows that. */
-export function findFault(document: string): SignatureError | undefined {
+export function findSyntaxError(document: string): SignatureError | undefined {
   try {
     const { operations } = scan(sharedTree, document, undefined, Nonstandard.Read, new Budget());
     if (operations.count === 0) operations.choose();

@@ -1,12 +1,12 @@
 import { Budget } from './limits.js';
-import type { Body, Operation } from './scan/definitions.js';
+import type { OperationDefinition, SelectionsInfo } from './scan/definitions.js';
 import { Nonstandard, scan } from './scan/index.js';
 import { Lexer } from './scan/lexer.js';
 import { Scanner } from './scan/scanner.js';
 import type { Node } from './tree/tree.js';
 import { sharedTree as tree } from './tree/tree.js';
 
-export interface Definition {
+export interface DefinitionSource {
   readonly name: string | null;
   readonly text: string;
   /** The names of the fragments that it spreads itself. */
@@ -14,8 +14,8 @@ export interface Definition {
 }
 
 export interface Outline {
-  readonly operations: Definition[];
-  readonly fragments: Definition[];
+  readonly operations: DefinitionSource[];
+  readonly fragments: DefinitionSource[];
 }
 
 /** A document's definitions, so that an operation can be put together from several files. Throws `SignatureError`. */
@@ -26,7 +26,7 @@ export function outline(document: string, lenient: boolean): Outline {
     tree.clear();
     const lexer = new Lexer(document, tree.text, lenient);
     const result: Outline = { operations: [], fragments: [] };
-    let operation: Operation | undefined;
+    let operation: OperationDefinition | undefined;
     const scanner = new Scanner(lexer, tree, { offer: (offered) => (operation = offered) }, new Budget());
     while (!lexer.isAtEnd()) {
       const start = lexer.position;
@@ -43,7 +43,7 @@ export function outline(document: string, lenient: boolean): Outline {
   }
 }
 
-function describe(name: Node | undefined, { spreads }: Body, text: string): Definition {
+function describe(name: Node | undefined, { spreads }: SelectionsInfo, text: string): DefinitionSource {
   return {
     name: name === undefined ? null : tree.headText(name),
     text,

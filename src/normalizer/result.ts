@@ -30,3 +30,10 @@ export interface Analysis {
   /** Those of them that are deprecated. */
   deprecated?: string[];
 }
+
+/** The fields and arguments that an operation uses. The numbers have a meaning only under the schema with that id. */
+export interface Usage {
+  readonly schemaId: string;
+  /** Sorted, and each only once. */
+  readonly members: readonly number[];
+}

@@ -31,7 +31,7 @@ export interface SchemaData {
   readonly names: Uint8Array;
   readonly rows: Int32Array;
   /** A hash table. Callers only look up in it, so they cannot crowd it. */
-  readonly places: Int32Array;
+  readonly slots: Int32Array;
 }
 
 /** What begins the name of a supertype's member. */
@@ -125,9 +125,9 @@ export class Schema {
 
   /** `marks` is 1 to find a supertype, and otherwise 0. */
   private find(owner: Member, bytes: Uint8Array, start: number, end: number, marks: number): Member {
-    const { places, names } = this.data;
-    for (let place = hashName(owner, bytes, start, end); ; place++) {
-      const member = places[place & (places.length - 1)];
+    const { slots, names } = this.data;
+    for (let slot = hashName(owner, bytes, start, end); ; slot++) {
+      const member = slots[slot & (slots.length - 1)];
       if (member === NONE) return NONE;
       if (this.cell(member, Column.Owner) !== owner || !this.isNamed(member, bytes, start, end, marks)) continue;
       if (marks === 0 || names[this.cell(member, Column.NameStart)] === SUPERTYPE_MARK) return member;

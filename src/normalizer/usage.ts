@@ -4,17 +4,11 @@
 import { Char } from './chars.js';
 import { SpreadResolver } from './expand/spread-resolver.js';
 import type { Job } from './job.js';
+import type { Usage } from './result.js';
 import type { FragmentDefinition } from './scan/definitions.js';
 import { Flag, type Member, NONE, type Schema } from './schema.js';
 import { hasTypeCondition, headNameEnd } from './tree/heads.js';
 import { Empty, Kind, type List, type Node } from './tree/tree.js';
-
-/** Plain data. The numbers mean something only under the schema with that id. */
-export interface Usage {
-  readonly schemaId: string;
-  /** In order, each once. */
-  readonly members: readonly Member[];
-}
 
 export interface Coordinates {
   coordinates: string[];

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { ALGORITHMS } from '../normalizer/index.js';
-import { MAX_SHAPE_LENGTH, type Result } from '../signing/result.js';
-import { RateLimit } from '../util/rate-limiter.js';
+import { MAX_TEXT_LENGTH, type Result } from '../signing/result.js';
+import { RateLimiter } from '../util/rate-limiter.js';
 
 const MAX_REMEMBERED = 50_000;
 const MAX_LINES_PER_SECOND = 100;
@@ -10,18 +10,21 @@ const MAX_LINES_PER_SECOND = 100;
 /** Logs each signature with its text once, so that a hash on a dashboard can be looked up. */
 export class NewSignatureLog {
   private readonly logged = new LRUCache<string, true>({ max: MAX_REMEMBERED });
-  private readonly lines = new RateLimit(MAX_LINES_PER_SECOND);
+  private readonly lines = new RateLimiter(MAX_LINES_PER_SECOND);
 
   constructor(private readonly log: Logger) {}
 
   /** A signature that comes while the rate is used up is not remembered, so it is logged at a later sight. */
-  note(result: Result): void {
+  record(result: Result): void {
     const { signature, algorithm } = result;
     if (this.logged.get(signature) || !this.lines.take()) return;
     this.logged.set(signature, true);
-    const { shape } = result;
+    const { redactedText } = result;
     const field = ALGORITHMS[algorithm].keepsValues ? 'structural' : 'normalized';
-    const truncated = shape.length > MAX_SHAPE_LENGTH ? true : undefined;
-    this.log.info({ signature, algorithm, [field]: shape.slice(0, MAX_SHAPE_LENGTH), truncated }, 'New signature');
+    const truncated = redactedText.length > MAX_TEXT_LENGTH ? true : undefined;
+    this.log.info(
+      { signature, algorithm, [field]: redactedText.slice(0, MAX_TEXT_LENGTH), truncated },
+      'New signature',
+    );
   }
 }

@@ -2,7 +2,7 @@ export const STEP_SECONDS = 5;
 const STEPS = 36;
 
 /** Requests in each of the latest steps of time. */
-export class Recent {
+export class RecentCounts {
   private readonly counts = new Uint32Array(STEPS);
   private step = 0;
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Operation } from './operation.js';
-import type { Table } from './top-operations.js';
+import type { TopOperations } from './top-operations.js';
 
 const HALF_LIFE_MS = 600_000;
 /** To take a place, an operation must be clearly busier than its holder, so places do not flicker. */
@@ -33,7 +33,7 @@ export class BusiestSeries {
   private readAt = Date.now();
 
   constructor(
-    private readonly table: Pick<Table<Operation>, 'all' | 'total'>,
+    private readonly table: Pick<TopOperations<Operation>, 'all' | 'total'>,
     private readonly places: number,
   ) {}
 

@@ -1,28 +1,29 @@
-import type { Operation, Sighting } from './operation.js';
+import { Doorkeeper } from '../util/doorkeeper.js';
+import type { Observation, Operation } from './operation.js';
 
-const TURNED_AWAY_PLACES = 2 ** 17;
-
-const rankOf = ({ count, credit }: Operation): number => count + credit;
+const priorityOf = ({ count, inheritedPriority }: Operation): number => count + inheritedPriority;
 
 /**
- * The busiest operations, bounded in number and bytes. While there is room, each gets in. After that one gets in at its
- * second sight, so one-offs push out nothing, and takes the place of the least busy. It inherits that one's rank, but
- * not its count: so it is not the next to go for being new, and no count is too high.
+ * The busiest operations, bounded in number and in bytes.
+ *
+ * While there is room, every operation gets an entry. After that, an operation must occur twice to get one, so one-off
+ * operations evict nothing. Eviction is Space-Saving: a new entry replaces the one with the lowest priority and inherits
+ * that priority, so that it is not the next to go. Its count starts at zero, so every count is a lower bound.
  */
-export class Table<Entry extends Operation, Seen extends Sighting = Sighting> {
+export class TopOperations<Entry extends Operation, Seen extends Observation = Observation> {
   total = 0;
   private readonly entries = new Map<string, Entry>();
   private bytes = 0;
-  private isFull = false;
-  private floor = 0;
-  private readonly turnedAway = new Int32Array(TURNED_AWAY_PLACES);
-  /** With the rank each had. */
-  private victims: [Entry, number][] = [];
+  private isOutOfBytes = false;
+  private lastEvictedPriority = 0;
+  private readonly doorkeeper = new Doorkeeper(17);
+  /** The entries with the lowest priority at the last search, the oldest last, and that priority. */
+  private evictionCandidates: [Entry, number][] = [];
 
   constructor(
     readonly maxEntries: number,
     private readonly maxBytes: number,
-    private readonly create: (result: Seen) => Entry,
+    private readonly createEntry: (first: Seen) => Entry,
   ) {}
 
   get size(): number {
@@ -37,66 +38,66 @@ export class Table<Entry extends Operation, Seen extends Sighting = Sighting> {
     return [...this.entries.values()];
   }
 
-  /** The requests whose fields it does not know. */
+  /** The number of requests whose fields the table does not know. */
   unaccounted(): number {
     let rest = this.total;
     for (const { countWithUsage } of this.entries.values()) rest -= countWithUsage;
     return rest;
   }
 
-  /** Gives the entry that counted it, if one did. */
-  note(result: Seen): Entry | undefined {
+  /** Returns the entry that counted the request, if one did. */
+  record(observation: Seen): Entry | undefined {
     this.total++;
-    const entry = this.entries.get(result.signature) ?? this.admit(result);
+    const entry = this.entries.get(observation.signature) ?? this.admit(observation);
     if (!entry) return undefined;
     const bytesBefore = entry.bytes;
-    entry.note(result);
+    entry.record(observation);
     this.bytes += entry.bytes - bytesBefore;
     while (this.bytes > this.maxBytes && this.size > 1) this.evict();
     return entry;
   }
 
-  private admit(result: Seen): Entry | undefined {
-    const hasRoom = !this.isFull && this.size < this.maxEntries;
-    if (!hasRoom && (this.maxEntries === 0 || this.isFirstSight(result.signature))) return undefined;
-    const entry = this.create(result);
+  private admit(observation: Seen): Entry | undefined {
+    const hasRoom = !this.isOutOfBytes && this.size < this.maxEntries;
+    if (!hasRoom && (this.maxEntries === 0 || this.isFirstOccurrence(observation.signature))) return undefined;
+    const entry = this.createEntry(observation);
     const fits = (): boolean => this.size < this.maxEntries && this.bytes + entry.bytes <= this.maxBytes;
     if (hasRoom && !fits()) {
-      this.isFull = true;
-      if (this.isFirstSight(result.signature)) return undefined;
+      this.isOutOfBytes = true;
+      if (this.isFirstOccurrence(observation.signature)) return undefined;
     }
     while (!fits() && this.size > 0) this.evict();
-    entry.credit = this.floor;
+    entry.inheritedPriority = this.lastEvictedPriority;
     this.entries.set(entry.signature, entry);
     this.bytes += entry.bytes;
     return entry;
   }
 
-  private isFirstSight(signature: string): boolean {
-    const place = Number.parseInt(signature.slice(0, 6), 16) % TURNED_AWAY_PLACES;
-    const mark = Number.parseInt(signature.slice(6, 14), 16) | 1;
-    if (this.turnedAway[place] === mark) return false;
-    this.turnedAway[place] = mark;
+  private isFirstOccurrence(signature: string): boolean {
+    const key = Number.parseInt(signature.slice(0, 8), 16);
+    if (this.doorkeeper.has(key)) return false;
+    this.doorkeeper.add(key);
     return true;
   }
 
   private evict(): void {
     for (;;) {
-      if (this.victims.length === 0) this.victims = this.leastBusy();
-      const [entry, rank] = this.victims.pop() as [Entry, number];
-      if (rankOf(entry) !== rank) continue;
+      if (this.evictionCandidates.length === 0) this.evictionCandidates = this.findLowestPriority();
+      const [entry, priority] = this.evictionCandidates.pop() as [Entry, number];
+      // It has had a request since the search.
+      if (priorityOf(entry) !== priority) continue;
       this.entries.delete(entry.signature);
       this.bytes -= entry.bytes;
-      this.floor = rank;
+      this.lastEvictedPriority = priority;
       return;
     }
   }
 
-  /** All at the lowest rank, oldest last. They go one by one, so the search is rare. */
-  private leastBusy(): [Entry, number][] {
-    let least = Number.POSITIVE_INFINITY;
-    for (const entry of this.entries.values()) least = Math.min(least, rankOf(entry));
-    const victims = this.all().filter((entry) => rankOf(entry) === least);
-    return victims.reverse().map((entry) => [entry, least]);
+  /** This reads the whole table, but it finds many entries at once and so is rarely needed. */
+  private findLowestPriority(): [Entry, number][] {
+    let lowest = Number.POSITIVE_INFINITY;
+    for (const entry of this.entries.values()) lowest = Math.min(lowest, priorityOf(entry));
+    const candidates = this.all().filter((entry) => priorityOf(entry) === lowest);
+    return candidates.reverse().map((entry) => [entry, lowest]);
   }
 }

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Member, NONE, type Schema } from '../normalizer/index.js';
 import type { ProblemCode } from '../request/problem.js';
-import type { Watcher } from '../scheduler/scheduler.js';
-import { portable, type Result } from '../signing/result.js';
+import type { Observer } from '../scheduler/scheduler.js';
+import { type Result, toTransferable } from '../signing/result.js';
 import { unicodeEscape } from '../util/format.js';
-import { Operation, type Sighting } from './operation.js';
-import { Recent } from './recent.js';
-import { Table } from './top-operations.js';
+import { type Observation, Operation } from './operation.js';
+import { RecentCounts } from './recent.js';
+import { TopOperations } from './top-operations.js';
 
 /** Real operations have about 1 KB of text. */
 const BYTES_PER_ENTRY = 2560;
@@ -26,32 +26,32 @@ export interface Selection {
 export class LiveOperation extends Operation {
   readonly firstSeen = Date.now();
   lastSeen = this.firstSeen;
-  readonly recent = new Recent();
+  readonly recent = new RecentCounts();
 
-  override note(result: Sighting): void {
-    super.note(result);
+  override record(result: Observation): void {
+    super.record(result);
     this.lastSeen = Date.now();
     this.recent.add(this.lastSeen);
   }
 }
 
 /** What this process has signed since it started, by signature, and what it could not. */
-export class Traffic implements Watcher {
+export class Traffic implements Observer {
   readonly since = Date.now();
-  readonly table: Table<LiveOperation>;
-  readonly recent = new Recent();
+  readonly table: TopOperations<LiveOperation>;
+  readonly recent = new RecentCounts();
   readonly unsigned = new Map<ProblemCode, number>();
   schema: Schema | undefined;
 
   constructor(maxEntries: number) {
     const maxBytes = Math.max(LEAST_BYTES, maxEntries * BYTES_PER_ENTRY);
-    this.table = new Table(maxEntries, maxBytes, (result) => new LiveOperation(result));
+    this.table = new TopOperations(maxEntries, maxBytes, (result) => new LiveOperation(result));
   }
 
-  note(result: Result): void {
+  record(result: Result): void {
     // The worker may have begun it under the schema before.
     const isStale = result.usage !== undefined && result.usage.schemaId !== this.schema?.id;
-    const entry = this.table.note(isStale ? { ...portable(result), usage: undefined } : result);
+    const entry = this.table.record(isStale ? { ...toTransferable(result), usage: undefined } : result);
     this.recent.add(entry?.lastSeen ?? Date.now());
   }
 
@@ -73,7 +73,7 @@ export class Traffic implements Watcher {
     return [...this.unsigned.values()].reduce((sum, count) => sum + count, this.table.unaccounted());
   }
 
-  noteProblem(code: ProblemCode): void {
+  recordProblem(code: ProblemCode): void {
     this.unsigned.set(code, (this.unsigned.get(code) ?? 0) + 1);
   }
 

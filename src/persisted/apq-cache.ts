@@ -1,45 +1,50 @@
 import { LRUCache } from 'lru-cache';
-import { heapBytes } from '../signing/heap-bytes.js';
+import { heapBytes } from '../util/heap.js';
 
 const ENTRY_OVERHEAD_BYTES = 200;
-/** Of the whole, this much is always open to new documents, and no one document may be larger. */
-const FRESH_SHARE = 0.25;
+/** This share of the memory is always available to new documents. It is also the largest size of one document. */
+const PROBATION_SHARE = 0.25;
 
-/** Documents by their hash. One that has come again is proven, and new ones push out only each other. */
-export class LearnedDocuments {
-  private readonly fresh: LRUCache<string, string>;
-  private readonly proven: LRUCache<string, string>;
+/**
+ * The documents of automatic persisted queries, by their SHA-256 hash.
+ *
+ * It is a segmented LRU: a document starts in probation, and moves to the protected segment when it is used again.
+ * A flood of new documents then evicts only other new documents.
+ */
+export class ApqCache {
+  private readonly probation: LRUCache<string, string>;
+  private readonly protected: LRUCache<string, string>;
 
   constructor(private readonly maxBytes: number) {
-    // `trim` keeps the two within the bound together.
+    // The segments have no size of their own. `evict` bounds the two together.
     const options = { maxSize: Number.MAX_SAFE_INTEGER, sizeCalculation: sizeOf };
-    this.fresh = new LRUCache(options);
-    this.proven = new LRUCache(options);
+    this.probation = new LRUCache(options);
+    this.protected = new LRUCache(options);
   }
 
   get bytes(): number {
-    return this.fresh.calculatedSize + this.proven.calculatedSize;
+    return this.probation.calculatedSize + this.protected.calculatedSize;
   }
 
   find(hash: string): string | undefined {
-    const proven = this.proven.get(hash);
-    if (proven !== undefined) return proven;
-    const fresh = this.fresh.peek(hash);
-    if (fresh === undefined) return undefined;
-    this.fresh.delete(hash);
-    this.proven.set(hash, fresh);
-    return fresh;
+    const document = this.probation.peek(hash);
+    if (document === undefined) return this.protected.get(hash);
+    this.probation.delete(hash);
+    this.protected.set(hash, document);
+    return document;
   }
 
   add(hash: string, document: string): void {
-    if (this.find(hash) !== undefined || sizeOf(document) > this.maxBytes * FRESH_SHARE) return;
-    this.fresh.set(hash, document);
-    this.trim();
+    if (this.find(hash) !== undefined || sizeOf(document) > this.maxBytes * PROBATION_SHARE) return;
+    this.probation.set(hash, document);
+    this.evict();
   }
 
-  private trim(): void {
-    const { fresh, proven, maxBytes } = this;
-    while (this.bytes > maxBytes) (fresh.calculatedSize > maxBytes * FRESH_SHARE ? fresh : proven).pop();
+  private evict(): void {
+    while (this.bytes > this.maxBytes) {
+      const isProbationFull = this.probation.calculatedSize > this.maxBytes * PROBATION_SHARE;
+      (isProbationFull ? this.probation : this.protected).pop();
+    }
   }
 }
 

@@ -8,7 +8,7 @@ const MAX_WAITING_KEYS = 4096;
 type Value = string | null | undefined;
 
 /** Gathers the keys that requests ask for into one call at a time, and at most a hundred calls a second. */
-export class ReadQueue {
+export class BatchReader {
   private readonly waiting = new Map<string, { value: Promise<Value>; resolve(value: Value): void }>();
   private isRunning = false;
   private calledAt = Number.POSITIVE_INFINITY;

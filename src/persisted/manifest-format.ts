@@ -1,9 +1,9 @@
 // A persisted-query manifest, of any of the usual shapes, as a list of ids and documents.
 
 import { isUtf8 } from 'node:buffer';
-import { findFault } from '../normalizer/index.js';
+import { findSyntaxError } from '../normalizer/index.js';
 import { charsetByStart, decodeText } from '../request/decode.js';
-import { bareId } from '../request/fields.js';
+import { bareId, MAX_ID_LENGTH } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
 import { NOT_UTF_8, Problem } from '../request/problem.js';
 
@@ -28,8 +28,6 @@ export interface Manifest {
   readonly entries: ManifestEntry[];
   readonly broken: BrokenEntry[];
 }
-
-export const MAX_ID_LENGTH = 512;
 
 type Pair = [id: unknown, document: unknown];
 
@@ -85,7 +83,7 @@ function faultOf(id: unknown, document: unknown): string | undefined {
   if (typeof id !== 'string' && !Number.isSafeInteger(id)) return 'its id is no string or whole number';
   if (String(id).length > MAX_ID_LENGTH) return `its id has more than ${MAX_ID_LENGTH} characters`;
   if (typeof document !== 'string' || !document.isWellFormed()) return 'it has no document';
-  const error = findFault(document);
-  const place = error?.locations?.[0];
-  return error && `${error.code}${place ? ` at line ${place.line}, column ${place.column}` : ''}`;
+  const error = findSyntaxError(document);
+  const location = error?.locations?.[0];
+  return error && `${error.code}${location ? ` at line ${location.line}, column ${location.column}` : ''}`;
 }

@@ -1,105 +1,125 @@
+// Loads persisted-query manifests, for the service and the commands alike.
+
 import { extname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { explainFileError, FileError } from '../util/file-errors.js';
-import { FileWatch } from '../util/file-watcher.js';
-import { listFiles, type Versions } from '../util/files.js';
-import { runOffLoop } from '../util/worker-thread.js';
-import type { Pack, Packs } from './manifests.worker.js';
+import type { PersistedDocument, PersistedKey, PersistedStore } from '../signing/persisted-lookup.js';
+import { FileWatcher } from '../util/file-watcher.js';
+import { FileError, type FileVersions, listFiles, toFileError } from '../util/files.js';
+import { withWorker } from '../util/worker-thread.js';
+import type { PackedManifest } from './manifests.worker.js';
 
 const IDS_PER_TURN = 2000;
 const MAX_LOGGED_ENTRIES = 20;
 
-interface Place {
-  readonly bytes: Buffer;
-  readonly start: number;
-  readonly end: number;
+/** A key of a Kubernetes ConfigMap becomes a file name, and need not have an extension. */
+export function listManifests(path: string): Promise<FileVersions> {
+  return listFiles(path, (name) => ['.json', ''].includes(extname(name).toLowerCase()));
 }
 
-/** A ConfigMap's key need have no extension. */
-export function isManifestName(name: string): boolean {
-  return ['.json', ''].includes(extname(name).toLowerCase());
+/** Gives each file's manifest, or the reason why it has none. */
+export function loadManifests(files: string[]): Promise<Map<string, PackedManifest | FileError>> {
+  return withWorker<string, PackedManifest, Map<string, PackedManifest | FileError>>(
+    'persisted/manifests.worker',
+    async (thread) => {
+      const loaded = new Map<string, PackedManifest | FileError>();
+      for (const file of files) loaded.set(file, await thread.call(file).catch((error) => toFileError(file, error)));
+      return loaded;
+    },
+  );
 }
 
-/** The documents that a file or folder of manifests lists, kept up to date. Their texts stay off the heap. */
-export class Manifests {
-  private places = new Map<string, Place>();
-  private packs = new Map<string, Pack>();
-  private versions: Versions = new Map();
+/** Finds documents by id in some manifests. */
+export class ManifestIndex implements PersistedStore {
+  private readonly locations = new Map<string, { bytes: Buffer; start: number; end: number }>();
+
+  /** Of two entries with one id, the later wins. This yields to the event loop now and then. */
+  static async of(manifests: Iterable<PackedManifest>): Promise<ManifestIndex> {
+    const index = new ManifestIndex();
+    for (const { ids, offsets, bytes: shared } of manifests) {
+      const bytes = Buffer.from(shared);
+      for (const [position, id] of ids.entries()) {
+        index.locations.set(id, { bytes, start: offsets[position], end: offsets[position + 1] });
+        if (position % IDS_PER_TURN === 0) await nextTurn();
+      }
+    }
+    return index;
+  }
+
+  get size(): number {
+    return this.locations.size;
+  }
+
+  has(id: string): boolean {
+    return this.locations.has(id);
+  }
+
+  find({ id }: Pick<PersistedKey, 'id'>): PersistedDocument | undefined {
+    const location = this.locations.get(id);
+    return location && { source: 'manifest', document: location.bytes.toString('utf8', location.start, location.end) };
+  }
+}
+
+/** The manifests in a file or folder, kept up to date. */
+export class WatchedManifests {
+  index = new ManifestIndex();
+  private manifests = new Map<string, PackedManifest>();
+  private versions: FileVersions = new Map();
   private hasStarted = false;
-  private readonly watch: FileWatch;
+  private readonly watcher: FileWatcher;
 
   constructor(
     private readonly path: string,
     private readonly log: Logger,
   ) {
-    this.watch = new FileWatch(
-      () => listFiles(path, isManifestName),
-      (versions) => this.load(versions),
-      (error) => this.keepOld(error),
-    );
+    this.watcher = new FileWatcher({
+      list: () => listManifests(path),
+      load: (versions) => this.load(versions),
+      onError: (error) => this.logFailure(error),
+    });
   }
 
-  get size(): number {
-    return this.places.size;
-  }
-
-  /** Rejects with a `FileError`. */
+  /** Rejects with a `FileError` if any file cannot be loaded. */
   async start(): Promise<void> {
-    await this.watch.start();
+    await this.watcher.start();
     this.hasStarted = true;
   }
 
   close(): void {
-    this.watch.close();
+    this.watcher.close();
   }
 
-  find(id: string): string | undefined {
-    const place = this.places.get(id);
-    return place?.bytes.toString('utf8', place.start, place.end);
-  }
-
-  private async load(versions: Versions): Promise<void> {
-    const changed = [...versions.keys()].filter((file) => versions.get(file) !== this.versions.get(file));
-    const read = await runOffLoop<Packs>('persisted/manifests.worker.js', changed);
-    const packs = new Map<string, Pack>();
-    for (const file of versions.keys()) {
-      const pack = this.accept(file, read[changed.indexOf(file)]) ?? this.packs.get(file);
-      if (pack) packs.set(file, pack);
+  private async load(versions: FileVersions): Promise<void> {
+    const files = [...versions.keys()];
+    const loaded = await loadManifests(files.filter((file) => versions.get(file) !== this.versions.get(file)));
+    const manifests = new Map<string, PackedManifest>();
+    for (const file of files) {
+      const manifest = this.accept(file, loaded.get(file)) ?? this.manifests.get(file);
+      if (manifest) manifests.set(file, manifest);
     }
-    this.places = await placesOf(packs.values());
-    this.packs = packs;
+    this.index = await ManifestIndex.of(manifests.values());
+    this.manifests = manifests;
     this.versions = versions;
-    this.log.info({ files: packs.size, documents: this.size }, 'Loaded persisted documents');
+    this.log.info({ files: manifests.size, documents: this.index.size }, 'Loaded persisted documents');
   }
 
-  private accept(file: string, pack: Pack | string | undefined): Pack | undefined {
-    if (typeof pack === 'string') {
-      if (!this.hasStarted) throw new FileError(file, pack);
-      this.keepOld(new FileError(file, pack));
+  private accept(file: string, loaded: PackedManifest | FileError | undefined): PackedManifest | undefined {
+    if (loaded instanceof FileError) {
+      if (!this.hasStarted) throw loaded;
+      this.logFailure(loaded);
       return undefined;
     }
-    for (const { position, cause } of pack?.broken.slice(0, MAX_LOGGED_ENTRIES) ?? []) {
-      this.log.warn({ file, entry: position, cause, skipped: pack?.broken.length }, 'Skipped a broken manifest entry');
+    for (const { position, cause } of loaded?.broken.slice(0, MAX_LOGGED_ENTRIES) ?? []) {
+      this.log.warn(
+        { file, entry: position, cause, skipped: loaded?.broken.length },
+        'Skipped a broken manifest entry',
+      );
     }
-    return pack;
+    return loaded;
   }
 
-  private keepOld(error: unknown): void {
-    const { file, reason } = explainFileError(this.path, error);
+  private logFailure(error: unknown): void {
+    const { file, reason } = toFileError(this.path, error);
     this.log.error({ file, reason }, 'Cannot read a manifest; its last good version still serves');
   }
-}
-
-/** Of two entries with one id, the later stands. */
-async function placesOf(packs: Iterable<Pack>): Promise<Map<string, Place>> {
-  const places = new Map<string, Place>();
-  for (const { ids, starts, bytes: buffer } of packs) {
-    const bytes = Buffer.from(buffer);
-    for (const [index, id] of ids.entries()) {
-      places.set(id, { bytes, start: starts[index], end: starts[index + 1] });
-      if (index % IDS_PER_TURN === 0) await nextTurn();
-    }
-  }
-  return places;
 }

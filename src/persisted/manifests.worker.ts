@@ -1,37 +1,30 @@
-// A thread's program: reads manifests, and packs each so that the event loop takes it over without copying.
+// The worker thread that reads manifests. Parsing a large one takes seconds, which must not delay requests.
 
 import { readFileSync } from 'node:fs';
-import { parentPort, workerData } from 'node:worker_threads';
-import { explainFileError } from '../util/file-errors.js';
+import { FileError, toFileError } from '../util/files.js';
+import { handleCalls } from '../util/worker-thread.js';
 import { type BrokenEntry, ManifestError, readManifest } from './manifest-format.js';
 
-export interface Pack {
+/** A manifest whose documents are outside the heap, in memory that all threads can read without a copy. */
+export interface PackedManifest {
   readonly ids: string[];
   /** The documents in UTF-8, one after another. */
-  readonly bytes: ArrayBuffer;
-  /** Where each starts, and at last where they end. */
-  readonly starts: Float64Array;
+  readonly bytes: SharedArrayBuffer;
+  /** The document of `ids[n]` runs from `offsets[n]` to `offsets[n + 1]`. */
+  readonly offsets: Float64Array;
   readonly broken: BrokenEntry[];
 }
 
-/** For each file, its pack or else the reason. */
-export type Packs = (Pack | string)[];
-
-function pack(file: string): Pack | string {
+handleCalls((file: string): PackedManifest => {
   try {
     const { entries, broken } = readManifest(readFileSync(file));
-    const bytes = Buffer.allocUnsafeSlow(entries.reduce((sum, { document }) => sum + Buffer.byteLength(document), 0));
-    const starts = new Float64Array(entries.length + 1);
+    const bytes = new SharedArrayBuffer(entries.reduce((sum, { document }) => sum + Buffer.byteLength(document), 0));
+    const buffer = Buffer.from(bytes);
+    const offsets = new Float64Array(entries.length + 1);
     for (const [index, { document }] of entries.entries())
-      starts[index + 1] = starts[index] + bytes.write(document, starts[index]);
-    return { ids: entries.map(({ id }) => id), bytes: bytes.buffer, starts, broken };
+      offsets[index + 1] = offsets[index] + buffer.write(document, offsets[index]);
+    return { ids: entries.map(({ id }) => id), bytes, offsets, broken };
   } catch (error) {
-    return error instanceof ManifestError ? error.message : explainFileError(file, error).reason;
+    throw error instanceof ManifestError ? new FileError(file, error.message) : toFileError(file, error);
   }
-}
-
-const packs: Packs = (workerData as string[]).map(pack);
-parentPort?.postMessage(
-  packs,
-  packs.flatMap((one) => (typeof one === 'string' ? [] : [one.bytes])),
-);
+});

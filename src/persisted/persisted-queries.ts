@@ -1,111 +1,87 @@
-import type { Logger } from 'pino';
 import {
-  type Fetched,
-  type Finder,
-  type Found,
-  type IdNotes,
-  keyOf,
-  maxTextBytes,
-  type Text,
-  type Wanted,
+  keyText,
+  type LookupReport,
+  maxPersistedBytes,
+  type PersistedDocument,
+  type PersistedEntry,
+  type PersistedKey,
+  type PersistedStore,
+  type Prefetched,
 } from '../signing/persisted-lookup.js';
-import { LearnedDocuments } from './apq-cache.js';
-import { Manifests } from './manifests.js';
-import { SharedResults } from './shared-results.js';
+import { ApqCache } from './apq-cache.js';
+import type { WatchedManifests } from './manifests.js';
+import type { SharedResults } from './shared-results.js';
 
-export interface PersistedSettings {
-  readonly persistedDocuments: string | null;
-  readonly persistedMaxBytes: number;
-  readonly redisUrl: string | null;
-  readonly gatewayWaitMs: number;
+export interface PersistedQueriesOptions {
+  readonly manifests: WatchedManifests | undefined;
+  readonly shared: SharedResults | undefined;
+  readonly apqMaxBytes: number;
   readonly maxBodyBytes: number;
 }
 
 export interface PersistedStatistics {
-  readonly lookUps: Record<Found['source'], Readonly<Record<string, number>>>;
-  readonly learnedBytes: number;
+  readonly lookups: Record<PersistedEntry['source'], Readonly<Record<string, number>>>;
+  readonly apqBytes: number;
   readonly manifestDocuments: number;
-  /** Only with REDIS_URL. */
-  readonly redis: Pick<SharedResults, 'isUp' | 'writeCounts'> | undefined;
 }
 
-/** All that the service knows of ids, on the event loop: manifests first, then what it learned, then Redis. */
-export class PersistedDocuments implements Finder {
-  private readonly manifests: Manifests | undefined;
-  private readonly learned: LearnedDocuments;
-  private readonly shared: SharedResults | undefined;
+/** Resolves persisted ids on the event loop: first from manifests, then from the APQ cache, and then from Redis. */
+export class PersistedQueries implements PersistedStore {
+  private readonly apq: ApqCache;
   private readonly counts = { manifest: 0, memory: 0, redis: 0, unknown: 0 };
 
-  constructor(
-    private readonly settings: PersistedSettings,
-    log: Logger,
-  ) {
-    const { persistedDocuments, persistedMaxBytes, redisUrl, gatewayWaitMs } = settings;
-    this.manifests = persistedDocuments === null ? undefined : new Manifests(persistedDocuments, log);
-    this.learned = new LearnedDocuments(persistedMaxBytes);
-    this.shared = redisUrl === null ? undefined : new SharedResults(redisUrl, gatewayWaitMs, log);
+  constructor(private readonly options: PersistedQueriesOptions) {
+    this.apq = new ApqCache(options.apqMaxBytes);
   }
 
-  async start(): Promise<void> {
-    await this.manifests?.start();
-    await this.shared?.start();
+  /** Looks only at what is in memory. */
+  find(key: PersistedKey): PersistedEntry | undefined {
+    return this.findDocument(key.id) ?? this.options.shared?.find(key);
   }
 
-  close(): void {
-    this.manifests?.close();
-    this.shared?.close();
-  }
-
-  find(wanted: Wanted): Found | undefined {
-    return this.findText(wanted.id) ?? this.shared?.find(wanted);
-  }
-
-  /** For what an attempt missed, as the worker sees none of this and no lane waits for Redis. Never rejects. */
-  async fetch(missed: Wanted[]): Promise<Fetched | undefined> {
-    const fetched: Fetched = { textsById: new Map(), results: new Map() };
-    const elsewhere: Wanted[] = [];
-    let room = maxTextBytes(this.settings.maxBodyBytes);
-    for (const wanted of missed) {
-      if (room < 0 || fetched.textsById.has(wanted.id)) continue;
-      const text = this.findText(wanted.id);
-      if (text) fetched.textsById.set(wanted.id, text);
-      else elsewhere.push(wanted);
-      room -= text?.document.length ?? 0;
+  /** Gathers what a request's first try missed, for its second. Gives undefined if there is nothing. Never rejects. */
+  async prefetch(missed: PersistedKey[]): Promise<Prefetched | undefined> {
+    const { shared, maxBodyBytes } = this.options;
+    const prefetched: Prefetched = { documentsById: new Map(), results: new Map() };
+    const unknown: PersistedKey[] = [];
+    let remainingBytes = maxPersistedBytes(maxBodyBytes);
+    for (const key of missed) {
+      if (remainingBytes < 0 || prefetched.documentsById.has(key.id)) continue;
+      const entry = this.findDocument(key.id);
+      if (entry) prefetched.documentsById.set(key.id, entry);
+      else unknown.push(key);
+      remainingBytes -= entry?.document.length ?? 0;
     }
-    await this.shared?.fetch(elsewhere);
-    for (const wanted of elsewhere) {
-      const found = this.shared?.find(wanted);
-      if (found) fetched.results.set(keyOf(wanted), found);
+    await shared?.fetch(unknown);
+    for (const key of unknown) {
+      const entry = shared?.find(key);
+      if (entry) prefetched.results.set(keyText(key), entry);
     }
-    return fetched.textsById.size + fetched.results.size > 0 ? fetched : undefined;
+    return prefetched.documentsById.size + prefetched.results.size > 0 ? prefetched : undefined;
   }
 
-  record({ found, missed, learned, results }: IdNotes): void {
+  record({ found, missed, registered, shareable }: LookupReport): void {
     for (const source of found) this.counts[source]++;
     this.counts.unknown += missed.length;
-    for (const { id, document } of learned) this.learned.add(id, document);
-    for (const { id, result } of results) this.shared?.offer(id, result);
+    for (const { id, document } of registered) this.apq.add(id, document);
+    for (const { id, result } of shareable) this.options.shared?.share(id, result);
   }
 
   statistics(): PersistedStatistics {
+    const { manifests, shared } = this.options;
     const { manifest, memory, redis, unknown } = this.counts;
-    const lookUps = {
-      manifest: { hit: manifest, miss: this.manifests ? memory + redis + unknown : 0 },
+    const lookups = {
+      manifest: { hit: manifest, miss: manifests ? memory + redis + unknown : 0 },
       memory: { hit: memory, miss: redis + unknown },
-      redis: { hit: redis, miss: 0, error: 0, skipped: 0, ...this.shared?.failures },
+      redis: { hit: redis, miss: 0, error: 0, skipped: 0, ...shared?.failures },
     };
-    return {
-      lookUps,
-      learnedBytes: this.learned.bytes,
-      manifestDocuments: this.manifests?.size ?? 0,
-      redis: this.shared,
-    };
+    return { lookups, apqBytes: this.apq.bytes, manifestDocuments: manifests?.index.size ?? 0 };
   }
 
-  private findText(id: string): Text | undefined {
-    const listed = this.manifests?.find(id);
-    if (listed !== undefined) return { source: 'manifest', document: listed };
-    const document = this.learned.find(id);
+  private findDocument(id: string): PersistedDocument | undefined {
+    const listed = this.options.manifests?.index.find({ id });
+    if (listed) return listed;
+    const document = this.apq.find(id);
     return document === undefined ? undefined : { source: 'memory', document };
   }
 }

@@ -1,6 +1,5 @@
-// What Redis holds: a result as JSON, under a key that says exactly what it answers.
+// The format of a persisted query's result in Redis: JSON, under a key that says exactly which request it answers.
 
-import { type TSchema, Type } from '@sinclair/typebox';
 import { Ajv } from 'ajv';
 import {
   ALGORITHM_NAMES,
@@ -11,64 +10,67 @@ import {
   OPERATION_TYPES,
   WARNING_CODES,
 } from '../normalizer/index.js';
-import { keyOf, MAX_NAME_LENGTH, type Wanted } from '../signing/persisted-lookup.js';
-import { MAX_SHAPE_LENGTH, portable, type Result } from '../signing/result.js';
+import { keyText, MAX_NAME_LENGTH, type PersistedKey } from '../signing/persisted-lookup.js';
+import { hasWholeNormalizedText, type Result, toTransferable } from '../signing/result.js';
+import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
 
-/** Ends in the format's version. An entry must stay readable for as long as that is the same. */
+/** The number is the format's version. Every later release must be able to read the entries of this version. */
 const PREFIX = 'graphql-signature:1:';
 const MAX_ENTRY_LENGTH = 256 * 1024;
 
-const oneOf = (values: readonly string[]): TSchema => Type.Union(values.map((value) => Type.Literal(value)));
-const Count = Type.Integer({ minimum: 0, maximum: 2 ** 30 });
-const isEntry = new Ajv().compile<Result & { key: string }>(
-  Type.Object({
-    key: Type.String(),
-    signature: Type.String({ pattern: HEX_DIGEST.source }),
+/** The format calls the redacted text `shape`. */
+type Entry = Omit<Result, 'redactedText'> & { key: string; shape: string };
+
+const COUNT = integer({ minimum: 0, maximum: 2 ** 30 });
+const isEntry = new Ajv().compile<Entry>(
+  object({
+    key: string(),
+    signature: string({ pattern: HEX_DIGEST.source }),
     algorithm: oneOf(ALGORITHM_NAMES),
     operationType: oneOf(OPERATION_TYPES),
-    operationName: Type.Union([Type.Null(), Type.String({ pattern: GRAPHQL_NAME.source })]),
-    isOnlyOperation: Type.Boolean(),
-    warnings: Type.Array(Type.Object({ code: oneOf(WARNING_CODES), message: Type.String() }), { maxItems: 20 }),
-    cost: Type.Object({ selections: Count, textBytes: Count, tokens: Count }),
-    apolloId: Type.Optional(Type.String({ pattern: '^[0-9a-f]{40}$' })),
-    usage: Type.Optional(Type.Object({ schemaId: Type.String(), members: Type.Array(Count) })),
-    shape: Type.String({ pattern: '^[ -~]*$' }),
+    operationName: nullable(string({ pattern: GRAPHQL_NAME.source })),
+    isOnlyOperation: boolean(),
+    warnings: array(object({ code: oneOf(WARNING_CODES), message: string() }), { maxItems: 20 }),
+    cost: object({ selections: COUNT, textBytes: COUNT, tokens: COUNT }),
+    'apolloId?': string({ pattern: '^[0-9a-f]{40}$' }),
+    'usage?': object({ schemaId: string(), members: array(COUNT) }),
+    shape: string({ pattern: '^[ -~]*$' }),
   }),
 );
 
-/** A document's only operation is stored under no name, since it may be asked for with or without. */
+/** A document's only operation is stored without its name, because a request for it need not give the name. */
 export function keyToWrite(
   id: string,
   { algorithm, operationName, isOnlyOperation, usage }: Result,
 ): string | undefined {
   if (operationName !== null && operationName.length > MAX_NAME_LENGTH) return undefined;
   const schemaId = ALGORITHMS[algorithm].needsSchema ? usage?.schemaId : undefined;
-  return PREFIX + keyOf({ id, algorithm, schemaId, operationName: isOnlyOperation ? '' : (operationName ?? '') });
+  return PREFIX + keyText({ id, algorithm, schemaId, operationName: isOnlyOperation ? '' : (operationName ?? '') });
 }
 
-/** None unless the id is a hash and the name a name, so nothing else of a caller's reaches Redis. */
-export function keysToRead(wanted: Wanted): string[] {
-  const { id, operationName } = wanted;
+/** Gives no key unless the id is a hash and the name is a GraphQL name, so that no other caller's text reaches Redis. */
+export function keysToRead(key: PersistedKey): string[] {
+  const { id, operationName } = key;
   if (!HEX_DIGEST.test(id)) return [];
-  const unnamed = PREFIX + keyOf({ ...wanted, operationName: '' });
+  const unnamed = PREFIX + keyText({ ...key, operationName: '' });
   if (operationName === '') return [unnamed];
-  return operationName.length <= MAX_NAME_LENGTH && GRAPHQL_NAME.test(operationName)
-    ? [unnamed, unnamed + operationName]
-    : [];
+  const isName = operationName.length <= MAX_NAME_LENGTH && GRAPHQL_NAME.test(operationName);
+  return isName ? [unnamed, unnamed + operationName] : [];
 }
 
 export function writeEntry(key: string, result: Result): string {
-  return JSON.stringify({ key, ...portable(result) });
+  const { redactedText, ...rest } = toTransferable(result);
+  return JSON.stringify({ key, ...rest, shape: redactedText } satisfies Entry);
 }
 
-/** Undefined for anything but a sound entry that was written for this key. */
+/** Gives undefined for anything but a valid entry that was written for this key. */
 export function readEntry(key: string, text: string): Result | undefined {
   try {
     const entry: unknown = text.length <= MAX_ENTRY_LENGTH && JSON.parse(text);
     if (!isEntry(entry) || entry.key !== key) return undefined;
-    const { algorithm, shape, signature } = entry;
-    const isHashed = !ALGORITHMS[algorithm].keepsValues && shape.length <= MAX_SHAPE_LENGTH;
-    return isHashed && blake3Hex(Buffer.from(shape)) !== signature ? undefined : portable(entry);
+    const result = toTransferable({ ...entry, redactedText: entry.shape });
+    const isCorrupt = hasWholeNormalizedText(result) && blake3Hex(Buffer.from(entry.shape)) !== entry.signature;
+    return isCorrupt ? undefined : result;
   } catch {
     return undefined;
   }

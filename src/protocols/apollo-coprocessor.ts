@@ -1,70 +1,165 @@
-// For Apollo Router's coprocessor protocol: the envelope comes back with entries added to its context.
+// Apollo Router's coprocessor protocol. The router wraps its client's request in a JSON envelope, and gets the
+// envelope back with the signature added to its context.
 
-import { OUTGROWN } from '../normalizer/index.js';
+import { INLINE_LIMIT_EXCEEDED, NO_INLINE_LIMITS } from '../normalizer/index.js';
 import { decodeText } from '../request/decode.js';
-import { type Envelope, ERROR_KEY, maxEnvelopeBytes, readEnvelope, SIGNATURE_KEY } from '../request/envelope.js';
-import { readEnveloped } from '../request/forwarded.js';
+import { urlFields } from '../request/formats/form.js';
+import { JsonReader } from '../request/formats/json-reader.js';
 import { inflate } from '../request/inflate.js';
-import { cutProblem, type Problem } from '../request/problem.js';
-import type { Message } from '../request/raw-request.js';
-import type { Attempt } from '../signing/context.js';
-import { LOOP_ALLOWANCE } from '../signing/inline-limits.js';
-import type { Outcome } from '../signing/signed.js';
-import type { Form } from './form.js';
-import { signatureOrError, signForGateway } from './gateway.js';
-import { jsonReply, methodNotAllowed, problemReply, type Reply } from './protocol.js';
+import { parseText } from '../request/payload.js';
+import { bodyTooLarge, Problem, truncationProblem } from '../request/problem.js';
+import type { RawRequest, ReadOptions } from '../request/raw-request.js';
+import type { Outcome } from '../signing/result.js';
+import type { SigningContext } from '../signing/signer.js';
+import { type ClientRequest, signatureOrError, signClientRequest } from './gateway.js';
+import { jsonResponse, methodNotAllowed, type Protocol, problemResponse, type RawResponse } from './protocol.js';
 
+const SIGNATURE_KEY = 'graphql_signature::signature';
+const ERROR_KEY = 'graphql_signature::error';
 const SIGNED_STAGES = ['RouterRequest', 'SupergraphRequest'];
-/** For a refused envelope whose start does not tell. Any status but 200 would fail the client's request for sure. */
-const USUAL_ENVELOPE: Envelope = { head: { version: 1, stage: 'SupergraphRequest' }, body: '', path: '', entries: '' };
+/** Room for the headers, context and schema that the router can be configured to send. */
+const EXTRA_BYTES = 2 * 1024 * 1024;
+/** How much of a refused envelope the event loop reads, to find what the response must repeat. */
+const MAX_REFUSED_BYTES = 64 * 1024;
 
-export const envelopeForm: Form = {
-  answer,
-  refuse: (message, problem) => envelopeReply(readStart(message), [problem]),
+type EnvelopeHead = { version: number; stage: string; id?: string | null };
+
+interface Envelope {
+  head: EnvelopeHead;
+  /** The client's body as text, whether it came as a string or as JSON. */
+  body: string;
+  path: string;
+  /** The source text of the context's entries, without ours or the braces. Parsing them would round 64-bit ids. */
+  entries: string;
+}
+
+/** Stands in for an envelope that cannot be read. The response may then work, where an error status surely fails. */
+const DEFAULT_ENVELOPE: Envelope = {
+  head: { version: 1, stage: 'SupergraphRequest' },
+  body: '',
+  path: '',
+  entries: '',
 };
 
-export function refuseUnreadEnvelope(problem: Problem): Reply {
-  return envelopeReply(USUAL_ENVELOPE, [problem]);
+export const apolloCoprocessor: Protocol = {
+  maxRequestBytes,
+  handle,
+  refuse: (problem, request) => envelopeResponse(request ? readEnvelopeStart(request) : DEFAULT_ENVELOPE, [problem]),
+};
+
+/** Escaping a JSON body into a string at most doubles it. */
+function maxRequestBytes(maxBodyBytes: number): number {
+  return 2 * maxBodyBytes + EXTRA_BYTES;
 }
 
-function answer(message: Message, attempt: Attempt): Reply {
-  const { maxBytes, allowedBytes } = attempt;
-  const cutBy = message.body.cutBy && cutProblem(message.body.cutBy, maxBytes);
+function handle(request: RawRequest, context: SigningContext): RawResponse {
+  const { maxBytes, inline } = context;
+  const { truncationReason } = request.body;
+  const truncation = truncationReason && truncationProblem(truncationReason, maxBytes);
   let envelope: Envelope;
   try {
-    const bytes = inflate(message, { maxBytes: maxEnvelopeBytes(maxBytes), allowedBytes });
-    envelope = readEnvelope(decodeText(bytes, 'utf-8'), cutBy !== undefined);
+    const bytes = inflate(request, { maxBytes: maxRequestBytes(maxBytes), inline });
+    envelope = readEnvelope(decodeText(bytes, 'utf-8'), truncation !== undefined);
   } catch (error) {
-    if (error === OUTGROWN) throw error;
-    if (message.method !== 'POST') return methodNotAllowed('POST', (problem) => attempt.fail(problem));
-    return problemReply(attempt.fail(cutBy ?? error));
+    if (error === INLINE_LIMIT_EXCEEDED) throw error;
+    if (request.method !== 'POST') return methodNotAllowed('POST', (problem) => context.fail(problem));
+    return problemResponse(context.fail(truncation ?? error));
   }
-  if (cutBy) return envelopeReply(envelope, [attempt.fail(cutBy)]);
-  const isSigned = SIGNED_STAGES.includes(envelope.head.stage);
-  return envelopeReply(envelope, isSigned ? signForGateway(() => readEnveloped(envelope, attempt), attempt) : []);
+  if (truncation) return envelopeResponse(envelope, [context.fail(truncation)]);
+  if (!SIGNED_STAGES.includes(envelope.head.stage)) return envelopeResponse(envelope, []);
+  return envelopeResponse(
+    envelope,
+    signClientRequest(() => unwrap(envelope, context), context),
+  );
 }
 
-/** The router puts the head first, and a small envelope is read whole. */
-function readStart(message: Message): Envelope {
-  const { bytes: most } = LOOP_ALLOWANCE;
-  const length = Math.min(message.body.length, most);
-  const body = { chunks: [Buffer.concat(message.body.chunks, length)], length, cutBy: undefined };
-  try {
-    return readEnvelope(
-      decodeText(inflate({ ...message, body }, { maxBytes: most, allowedBytes: most }), 'utf-8'),
-      true,
-    );
-  } catch {
-    return USUAL_ENVELOPE;
-  }
+function unwrap({ body, path }: Envelope, options: ReadOptions): ClientRequest {
+  const { maxBytes } = options;
+  if (Buffer.byteLength(body) > maxBytes || Buffer.byteLength(path) > maxBytes) throw bodyTooLarge(maxBytes);
+  const payload = body === '' ? [] : parseText(body.replace(/^\uFEFF/, ''), options);
+  return { payload, parameters: urlFields(path, options) };
 }
 
-/** Never has `headers` or `body`, which would replace the client's. */
-function envelopeReply({ head: { version, stage, id }, entries }: Envelope, outcomes: Outcome[]): Reply {
+/** The response never has `headers` or `body`, because the router would replace the client's with them. */
+function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, outcomes: Outcome[]): RawResponse {
   const head = JSON.stringify({ version, stage, control: 'continue', id });
-  // At a response stage the router would delete the entries that a context lacks.
-  if (!SIGNED_STAGES.includes(stage)) return jsonReply(head);
+  // At a response stage, the router would delete every entry that a returned context lacks.
+  if (!SIGNED_STAGES.includes(stage)) return jsonResponse(head);
   const { signature, error } = signatureOrError(outcomes);
   const all = [entries, signature && `"${SIGNATURE_KEY}":"${signature}"`, error && `"${ERROR_KEY}":"${error}"`];
-  return jsonReply(`${head.slice(0, -1)},"context":{"entries":{${all.filter(Boolean).join(',')}}}}`);
+  return jsonResponse(`${head.slice(0, -1)},"context":{"entries":{${all.filter(Boolean).join(',')}}}}`);
+}
+
+/** The router writes the version, stage and id first, so the start of an envelope is enough to answer it. */
+function readEnvelopeStart(request: RawRequest): Envelope {
+  const length = Math.min(request.body.length, MAX_REFUSED_BYTES);
+  const body = { chunks: [Buffer.concat(request.body.chunks, length)], length, truncationReason: undefined };
+  const options = { maxBytes: MAX_REFUSED_BYTES, inline: { ...NO_INLINE_LIMITS, bytes: MAX_REFUSED_BYTES } };
+  try {
+    return readEnvelope(decodeText(inflate({ ...request, body }, options), 'utf-8'), true);
+  } catch {
+    return DEFAULT_ENVELOPE;
+  }
+}
+
+export function readEnvelope(text: string, isTruncated: boolean): Envelope {
+  const json = new JsonReader(text);
+  const head: Record<string, unknown> = {};
+  const rest = { body: '', path: '', entries: '' };
+  try {
+    json.forEachMember((key) => {
+      if (key === 'version' || key === 'stage' || key === 'id') head[key] = json.readShallow();
+      else if (key === 'body' || key === 'path') rest[key] = readAsText(json);
+      else if (key === 'context') rest.entries = readContext(json, text);
+      else json.skip();
+    });
+    json.expectEnd();
+  } catch (error) {
+    if (!isTruncated) throw error;
+  }
+  if (!isEnvelopeHead(head)) {
+    throw new Problem(
+      'InvalidRequest',
+      'The body is not an Apollo Router coprocessor request: it needs "version" and "stage".',
+    );
+  }
+  return { head, ...rest };
+}
+
+function isEnvelopeHead(head: Record<string, unknown>): head is EnvelopeHead {
+  return Number.isInteger(head.version) && typeof head.stage === 'string' && typeof (head.id ?? '') === 'string';
+}
+
+function readAsText(json: JsonReader): string {
+  if (json.isAtString()) return json.readShallow() as string;
+  const source = json.readSource();
+  return source === 'null' ? '' : source;
+}
+
+function readContext(json: JsonReader, text: string): string {
+  let entries = '';
+  json.forEachMember((key) => {
+    if (key === 'entries') entries = readEntries(json, text);
+    else json.skip();
+  });
+  return entries;
+}
+
+/** Copies whole runs of entries at once, so that a million entries do not become a million strings. */
+function readEntries(json: JsonReader, text: string): string {
+  const runs: string[] = [];
+  let start = -1;
+  let end = -1;
+  json.forEachMember((key, keyStart) => {
+    json.skip();
+    if (key !== SIGNATURE_KEY && key !== ERROR_KEY) {
+      if (start < 0) start = keyStart;
+      end = json.position;
+    } else if (start >= 0) {
+      runs.push(text.slice(start, end));
+      start = -1;
+    }
+  });
+  if (start >= 0) runs.push(text.slice(start, end));
+  return runs.join(',');
 }

@@ -1,18 +1,42 @@
-// For nginx, Envoy and Traefik: no body, and four headers.
+// The protocol for nginx, Envoy and Traefik: they forward their client's request, and get four headers and no body.
 
-import { readForwarded } from '../request/forwarded.js';
-import type { Outcome } from '../signing/signed.js';
-import type { Form } from './form.js';
-import { signForGateway, summarize } from './gateway.js';
-import type { Reply } from './protocol.js';
+import { combine, namesOperation } from '../request/combine.js';
+import type { Fields } from '../request/fields.js';
+import { urlFields } from '../request/formats/form.js';
+import { readPayload } from '../request/payload.js';
+import type { RawRequest, ReadOptions } from '../request/raw-request.js';
+import type { Outcome } from '../signing/result.js';
+import { type ClientRequest, signClientRequest, summarize } from './gateway.js';
+import type { Protocol, RawResponse } from './protocol.js';
 
-export const headersForm: Form = {
-  answer: (message, attempt) => headersReply(signForGateway(() => readForwarded(message, attempt), attempt)),
-  refuse: (_message, problem) => headersReply([problem]),
+export const gatewayHeaders: Protocol = {
+  handle: (request, context) => headersResponse(signClientRequest(() => readForwarded(request, context), context)),
+  refuse: (problem) => headersResponse([problem]),
 };
 
-/** Always 200, as a gateway takes any other status for a refusal. Always all four, to overwrite any forged one. */
-export function headersReply(outcomes: Outcome[]): Reply {
+export function readForwarded(request: RawRequest, options: ReadOptions): ClientRequest {
+  const truncationReason = request.body.truncationReason ?? (request.isPartialBody ? 'BodyTooLarge' : undefined);
+  const body = { ...request.body, truncationReason };
+  const payload = body.length > 0 || truncationReason ? readPayload({ ...request, body }, options, true) : [];
+  return { payload, parameters: clientParameters(request, options) };
+}
+
+/**
+ * Envoy appends the client's URL to ours, while nginx and Traefik send it in a header.
+ * Our own URL wins if it names an operation, because Envoy might pass on a header that the client forged.
+ */
+function clientParameters({ url, forwardedUri = '' }: RawRequest, options: ReadOptions): Fields | undefined {
+  const own = urlFields(url, options);
+  if (own && namesOperation(own)) return own;
+  const forwarded = urlFields(forwardedUri, options);
+  return own && forwarded ? combine(own, forwarded) : (own ?? forwarded);
+}
+
+/**
+ * The status is always 200, because a gateway takes any other for a refusal of its client.
+ * All four headers are always present, so that they overwrite any that the client forged.
+ */
+function headersResponse(outcomes: Outcome[]): RawResponse {
   const { signature, operationType, operationName, error } = summarize(outcomes);
   const headers = {
     'x-graphql-signature': signature,

@@ -1,14 +1,26 @@
-// What both gateway forms share.
+// What the two gateway protocols share: signing a client's request, and summarizing the outcomes in a few strings.
 
-import type { Forwarded } from '../request/forwarded.js';
+import { combine, namesOperation, resolveClientRequest } from '../request/combine.js';
+import type { Fields, Payload } from '../request/fields.js';
 import { Problem, UnknownId } from '../request/problem.js';
-import type { Attempt } from '../signing/context.js';
-import type { Outcome } from '../signing/signed.js';
+import type { Outcome } from '../signing/result.js';
+import type { SigningContext } from '../signing/signer.js';
 
+/** Proxies have small header buffers, so the lists and names in a summary are short. */
+const MAX_REPORTED_ITEMS = 10;
 const MAX_REPORTED_NAME_LENGTH = 128;
+const REST_OF_BATCH = new Problem('LimitExceeded', `Only a batch's first ${MAX_REPORTED_ITEMS} items are reported.`);
 const NONE = '-';
 
-/** What a gateway is told. For a batch, each value is a comma-separated list in the batch's order. */
+/** The request that a gateway's client sent. */
+export interface ClientRequest {
+  /** An empty array if it had no body. */
+  readonly payload: Payload;
+  /** From its URL. */
+  readonly parameters: Fields | undefined;
+}
+
+/** For a batch, each value is a comma-separated list in the batch's order. */
 export interface Summary {
   signature: string;
   operationType: string;
@@ -16,22 +28,33 @@ export interface Summary {
   error: string;
 }
 
-export function signForGateway(read: () => Forwarded, attempt: Attempt): Outcome[] {
+/** Returns no outcome for a request without any operation, such as a CORS preflight. */
+export function signClientRequest(read: () => ClientRequest, context: SigningContext): Outcome[] {
   try {
-    const { items, unreported } = read();
-    attempt.expectItems(items.length + unreported.length);
-    for (const item of unreported) attempt.learnFrom(item);
-    return items.map((item) => attempt.sign(item, false));
+    const { payload, parameters } = read();
+    const all = Array.isArray(payload) ? payload : [payload];
+    if (all.length === 0 && parameters && namesOperation(parameters)) {
+      return [context.sign(resolveClientRequest(parameters))];
+    }
+    context.checkItemCount(all.length);
+    const reported = all
+      .slice(0, MAX_REPORTED_ITEMS)
+      .map((item) =>
+        item instanceof Problem ? item : resolveClientRequest(parameters ? combine(item, parameters) : item),
+      );
+    const rest = all.slice(MAX_REPORTED_ITEMS);
+    for (const item of rest) context.register(item);
+    return (rest.length > 0 ? [...reported, REST_OF_BATCH] : reported).map((item) => context.sign(item));
   } catch (error) {
-    return [attempt.fail(error)];
+    return [context.fail(error)];
   }
 }
 
-/** Every value is safe in a header: hex digits, a keyword, a GraphQL name or a code. */
+/** Every value is safe in a header: it is made of hex digits, keywords, GraphQL names or error codes. */
 export function summarize(outcomes: Outcome[]): Summary {
   if (outcomes.length <= 1) return summarizeOne(outcomes[0]);
   const summaries = outcomes.map(summarizeOne);
-  const list = (part: keyof Summary): string => summaries.map((summary) => summary[part]).join(',');
+  const list = (key: keyof Summary): string => summaries.map((summary) => summary[key]).join(',');
   return {
     signature: list('signature'),
     operationType: list('operationType'),
@@ -40,7 +63,7 @@ export function summarize(outcomes: Outcome[]): Summary {
   };
 }
 
-/** For a place where either may be left out. It has both only for a batch in which some items failed. */
+/** For formats in which a key can be left out. Both are present only for a batch in which some items failed. */
 export function signatureOrError(outcomes: Outcome[]): Partial<Pick<Summary, 'signature' | 'error'>> {
   const { signature, error } = summarize(outcomes);
   const failures = outcomes.filter((outcome) => outcome instanceof Problem).length;
@@ -50,13 +73,13 @@ export function signatureOrError(outcomes: Outcome[]): Partial<Pick<Summary, 'si
 
 function summarizeOne(outcome: Outcome | undefined): Summary {
   if (outcome === undefined || outcome instanceof Problem) {
-    const operationName = outcome instanceof UnknownId ? reported(outcome.operationName) : NONE;
+    const operationName = outcome instanceof UnknownId ? reportedName(outcome.operationName) : NONE;
     return { signature: NONE, operationType: NONE, operationName, error: outcome?.code ?? NONE };
   }
   const { signature, operationType, operationName } = outcome;
-  return { signature, operationType, operationName: reported(operationName), error: NONE };
+  return { signature, operationType, operationName: reportedName(operationName), error: NONE };
 }
 
-function reported(name: string | null): string {
+function reportedName(name: string | null): string {
   return name !== null && name.length <= MAX_REPORTED_NAME_LENGTH ? name : NONE;
 }

@@ -30,7 +30,7 @@ export interface OpenOptions {
   onError(error: unknown): void;
 }
 
-export class SentinelError extends Error {
+class SentinelError extends Error {
   readonly code = 'SENTINEL';
 }
 

@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { isRefusal, type NodeAddress, openRedis, type RedisClient } from './client.js';
@@ -8,6 +8,7 @@ const PING_INTERVAL_MS = 1000;
 /** A connection that takes longer to open, or to answer a ping, is replaced. */
 const TIMEOUT_MS = 3000;
 const RECONNECT_DELAY_MS = 250;
+const FIRST_CONNECTION_MS = 300;
 /** If the URL leads to a replica for good, reads still work between the attempts to find a primary. */
 const MIN_CONNECTION_AGE_MS = 2000;
 /** Why a connection is closed when it has not failed. */
@@ -19,9 +20,10 @@ const DEMOTED = Symbol('demoted');
  * It opens a new client after each failure instead of letting the library reconnect. The library would stay with a
  * demoted primary, and its socket timeout never fires on a dead connection that is being written to.
  */
-export class Redis {
+export class Redis extends EventEmitter<{ connect: [] }> {
   /** Whether every primary answered the latest ping. */
   isUp = false;
+  readonly writeCounts = { ok: 0, error: 0 };
   private readonly url: URL;
   private readonly log: RedisLog;
   private client: RedisClient | undefined;
@@ -30,16 +32,18 @@ export class Redis {
   private knownNodes: NodeAddress[] = [];
   private isClosed = false;
 
-  /** Connects in the background. `onConnect` is called for each new connection that works. */
-  constructor(
-    url: string,
-    log: Logger,
-    private readonly onConnect: () => void,
-  ) {
+  /** Connects in the background. It emits `connect` for each new connection that works. */
+  constructor(url: string, log: Logger) {
+    super();
     this.url = new URL(url);
     this.log = new RedisLog(log);
     if (this.url.search) this.log.ignoredParameters(this.url.protocol === 'rediss:');
     void this.stayConnected();
+  }
+
+  /** Waits a moment for the first connection, so that a new replica's first requests can already use Redis. */
+  async waitForFirstConnection(): Promise<void> {
+    await Promise.race([once(this, 'connect'), sleep(FIRST_CONNECTION_MS)]);
   }
 
   get isReady(): boolean {
@@ -56,6 +60,19 @@ export class Redis {
     return (await Promise.all(replies)).flat();
   }
 
+  /** Like `send`, and counts the outcome. */
+  async write<Reply>(key: string, command: string[]): Promise<Reply> {
+    try {
+      const reply = await this.send<Reply>(key, command);
+      this.writeCounts.ok++;
+      return reply;
+    } catch (error) {
+      this.writeCounts.error++;
+      throw error;
+    }
+  }
+
+  /** `key` picks the node of a cluster. */
   async send<Reply>(key: string, command: string[]): Promise<Reply> {
     const { client, connection } = this;
     if (!client) throw new Error('Redis is unavailable.');
@@ -108,7 +125,7 @@ export class Redis {
     await inTime(client.ping());
     this.isUp = true;
     this.log.connected(client.isCluster);
-    this.onConnect();
+    this.emit('connect');
     for (;;) {
       await sleep(PING_INTERVAL_MS, undefined, { signal, ref: false });
       await inTime(client.ping());

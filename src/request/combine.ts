@@ -1,7 +1,8 @@
 // Two places that speak of one request, such as its URL and its body.
 
 import { createHash } from 'node:crypto';
-import { Fields, isGiven, withValue } from './fields.js';
+import { Fields, type Item, isGiven, withValue } from './fields.js';
+import { conflict } from './problem.js';
 
 export function namesOperation(fields: Fields): boolean {
   return hasQuery(fields) || fields.valuesOf('document').length > 0 || fields.isPersisted;
@@ -45,4 +46,27 @@ export function combine(first: Fields, second: Fields): Fields {
     idDiffersFromText(first, second) ||
     idDiffersFromText(second, first);
   return both;
+}
+
+/**
+ * Works out which operation a server would run for a client's request. Servers differ in which key or repeat they read,
+ * so any disagreement is a conflict: otherwise a client could show us one operation and have another one run.
+ * The client does not choose the algorithm or the grammar. Beside `query` or an id, its `document` key is ignored.
+ */
+export function resolveClientRequest(sent: Fields): Item {
+  const queries = sent.valuesOf('query');
+  const documents = queries.length > 0 || sent.ids.length > 0 ? queries : sent.valuesOf('document');
+  const names = sent.valuesOf('operationName');
+  const ids = sent.ids.length > 0 ? sent.ids : sent.plainIds;
+  if (documents.length > 1) return conflict('documents');
+  if (names.length > 1) return conflict('operation names');
+  if (sent.idsConflict || (documents.length === 0 && ids.length > 1)) return conflict('persisted documents');
+  const fields = new Fields();
+  fields.query = documents[0] ?? (sent.isPersisted ? undefined : (sent.query ?? sent.document));
+  fields.operationName = names[0];
+  fields.lenient = true;
+  fields.isPersisted = sent.isPersisted;
+  fields.ids = sent.ids;
+  fields.plainIds = sent.plainIds;
+  return fields;
 }

@@ -1,6 +1,8 @@
 import type { Problem } from './problem.js';
 
 export const MAX_BATCH_ITEMS = 1000;
+/** A longer id is never looked up. */
+export const MAX_ID_LENGTH = 512;
 
 const VALUE_KEYS = ['document', 'query', 'operationName', 'algorithm', 'lenient', 'coordinates', 'persisted'] as const;
 const ID_KEYS = ['documentId', 'doc_id', 'queryId'] as const;
@@ -60,7 +62,7 @@ export class Fields implements Record<ValueKey, unknown> {
   /** Two places name different persisted documents, or one an id and the other a different text. */
   idsConflict = false;
   /** A name to try if the document has several operations and `operationName` gives none. */
-  spareName: string | undefined = undefined;
+  fallbackName: string | undefined = undefined;
   /** The keys that a form has more than once. */
   repeated: readonly ValueKey[] = NONE;
   /** Values under another spelling of a key, or under an earlier repeat of it. */

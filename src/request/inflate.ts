@@ -1,7 +1,7 @@
 import zlib from 'node:zlib';
-import { OUTGROWN } from '../normalizer/index.js';
+import { INLINE_LIMIT_EXCEEDED, NO_INLINE_LIMITS } from '../normalizer/index.js';
 import { bodyTooLarge, Problem } from './problem.js';
-import type { Message, ReadLimits } from './raw-request.js';
+import type { RawRequest, ReadOptions } from './raw-request.js';
 
 type Decompress = (bytes: Buffer, options: { maxOutputLength: number; chunkSize: number }) => Buffer;
 
@@ -37,11 +37,8 @@ function encodingOf(bytes: Buffer, header: string | undefined): string | undefin
 }
 
 /** The body's bytes, joined and decompressed. */
-export function inflate(
-  { body, contentEncoding }: Message,
-  { maxBytes, allowedBytes }: Pick<ReadLimits, 'maxBytes' | 'allowedBytes'>,
-): Buffer {
-  if (body.length > allowedBytes) throw OUTGROWN;
+export function inflate({ body, contentEncoding }: RawRequest, { maxBytes, inline }: ReadOptions): Buffer {
+  if (body.length > inline.bytes) throw INLINE_LIMIT_EXCEEDED;
   const bytes = body.chunks.length === 1 ? body.chunks[0] : Buffer.concat(body.chunks);
   const encoding = encodingOf(bytes, contentEncoding);
   if (encoding === undefined) return bytes;
@@ -53,13 +50,14 @@ export function inflate(
       `The content encoding is not supported. Send the plain body, or one of: ${known}.`,
     );
   }
-  if (WIDE_WINDOWS.includes(encoding) && Number.isFinite(allowedBytes)) throw OUTGROWN;
+  const isInline = inline !== NO_INLINE_LIMITS;
+  if (WIDE_WINDOWS.includes(encoding) && isInline) throw INLINE_LIMIT_EXCEEDED;
   try {
-    const chunkSize = Number.isFinite(allowedBytes) ? zlib.constants.Z_DEFAULT_CHUNK : LARGE_CHUNK_BYTES;
-    return decompress(bytes, { maxOutputLength: Math.min(maxBytes, allowedBytes), chunkSize });
+    const chunkSize = isInline ? zlib.constants.Z_DEFAULT_CHUNK : LARGE_CHUNK_BYTES;
+    return decompress(bytes, { maxOutputLength: Math.min(maxBytes, inline.bytes), chunkSize });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') {
-      throw allowedBytes < maxBytes ? OUTGROWN : bodyTooLarge(maxBytes);
+      throw inline.bytes < maxBytes ? INLINE_LIMIT_EXCEEDED : bodyTooLarge(maxBytes);
     }
     throw new Problem(
       'InvalidRequest',

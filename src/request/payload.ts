@@ -6,8 +6,8 @@ import { formFields } from './formats/form.js';
 import { jsonPayload } from './formats/json.js';
 import { multipartPayload } from './formats/multipart.js';
 import { inflate } from './inflate.js';
-import { cutProblem, NOT_UTF_8, Problem } from './problem.js';
-import type { Message, ReadLimits } from './raw-request.js';
+import { NOT_UTF_8, Problem, truncationProblem } from './problem.js';
+import type { RawRequest, ReadOptions } from './raw-request.js';
 
 // No GraphQL document begins in any of these ways, except that a lenient one may with `{}`.
 const JSON_START = /^\s*(?:\[|\{\s*["}])/;
@@ -21,34 +21,35 @@ const EMPTY = new Problem(
   'The body is empty. Send a GraphQL document, or JSON such as {"document": "{ a }"}.',
 );
 
-/** Throws the problem if the body cannot be read at all. If `takesCutUploads`, an upload's start may be enough. */
-export function readPayload(message: Message, limits: ReadLimits, takesCutUploads: boolean): Payload {
-  const { cutBy, length } = message.body;
-  if (!cutBy && length === 0) throw EMPTY;
-  if (!cutBy) return readBytes(message, parseContentType(message.contentType), limits, takesCutUploads);
+/** Throws the problem if the body cannot be read at all. If `allowsTruncatedUploads`, an upload's start may be enough. */
+export function readPayload(request: RawRequest, options: ReadOptions, allowsTruncatedUploads: boolean): Payload {
+  const { truncationReason, length } = request.body;
+  if (!truncationReason && length === 0) throw EMPTY;
+  if (!truncationReason)
+    return readBytes(request, parseContentType(request.contentType), options, allowsTruncatedUploads);
   try {
-    const type = parseContentType(message.contentType);
-    if (takesCutUploads && type.format === 'multipart') return readBytes(message, type, limits, true);
+    const type = parseContentType(request.contentType);
+    if (allowsTruncatedUploads && type.format === 'multipart') return readBytes(request, type, options, true);
   } catch (error) {
     if (!(error instanceof Problem) || error.code === 'ConflictingOperations') throw error;
   }
-  throw cutProblem(cutBy, limits.maxBytes);
+  throw truncationProblem(truncationReason, options.maxBytes);
 }
 
 function readBytes(
-  message: Message,
+  request: RawRequest,
   { format, charset, boundary }: ContentType,
-  limits: ReadLimits,
-  mayBeCut: boolean,
+  options: ReadOptions,
+  mayBeTruncated: boolean,
 ): Payload {
-  const bytes = inflate(message, limits);
+  const bytes = inflate(request, options);
   if (format === 'multipart' || format === 'unknown') {
     const delimiter = boundary ?? MULTIPART_START.exec(bytes.toString('latin1', 0, MULTIPART_START_BYTES))?.[1];
-    if (delimiter || format === 'multipart') return multipartPayload(bytes, delimiter ?? '', mayBeCut, limits);
+    if (delimiter || format === 'multipart') return multipartPayload(bytes, delimiter ?? '', mayBeTruncated, options);
   }
   const text = decodeText(bytes, charset);
   try {
-    return parse(text, format, limits);
+    return parse(text, format, options);
   } catch (error) {
     const isMisread =
       error instanceof Problem && error.code === 'InvalidRequest' && text.includes('\uFFFD') && !isUtf8(bytes);
@@ -57,14 +58,14 @@ function readBytes(
 }
 
 /** For a client's body that comes as text, with no headers. */
-export function parseText(text: string, limits: ReadLimits): Payload {
+export function parseText(text: string, options: ReadOptions): Payload {
   const boundary = MULTIPART_START.exec(text)?.[1];
-  return boundary ? multipartPayload(Buffer.from(text), boundary, true, limits) : parse(text, 'unknown', limits);
+  return boundary ? multipartPayload(Buffer.from(text), boundary, true, options) : parse(text, 'unknown', options);
 }
 
-function parse(text: string, format: ContentType['format'], limits: ReadLimits): Payload {
+function parse(text: string, format: ContentType['format'], options: ReadOptions): Payload {
   if (text === '') throw EMPTY;
   if (format === 'json' || (format === 'graphql' ? JSON_REQUEST_START : JSON_START).test(text))
     return jsonPayload(text);
-  return format === 'unknown' && FORM_START.test(text) ? formFields(text, limits) : queryFields(text);
+  return format === 'unknown' && FORM_START.test(text) ? formFields(text, options) : queryFields(text);
 }

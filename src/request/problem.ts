@@ -1,5 +1,5 @@
 import { GRAPHQL_NAME, type SignatureErrorDetails } from '../normalizer/index.js';
-import type { Body } from './raw-request.js';
+import type { TruncationReason } from './raw-request.js';
 
 export const PROBLEM_STATUS = {
   InvalidRequest: 400,
@@ -93,9 +93,9 @@ export const OVERLOADED = new Problem(
 
 export const INTERNAL_ERROR = new Problem('InternalError', 'The service failed. Its log has the stack.');
 
-export function cutProblem(cutBy: NonNullable<Body['cutBy']>, maxBytes: number): Problem {
-  if (cutBy === 'Overloaded') return OVERLOADED;
-  return cutBy === 'BodyTooLarge' ? bodyTooLarge(maxBytes) : requestTimeout();
+export function truncationProblem(truncationReason: TruncationReason, maxBytes: number): Problem {
+  if (truncationReason === 'Overloaded') return OVERLOADED;
+  return truncationReason === 'BodyTooLarge' ? bodyTooLarge(maxBytes) : requestTimeout();
 }
 
 /** It can still tell a gateway the name that the request gave. */

@@ -1,29 +1,32 @@
-/** An HTTP request as plain data, which can go to another thread. It has only the headers that matter. */
-export interface Message {
+import type { InlineLimits } from '../normalizer/index.js';
+
+/** An HTTP request as plain data, so that it can be sent to another thread. It has only the headers that matter. */
+export interface RawRequest {
   readonly method: string;
   readonly url: string;
   readonly accept: string | undefined;
   readonly contentType: string | undefined;
   readonly contentEncoding: string | undefined;
   readonly forwardedUri: string | undefined;
-  readonly body: Body;
+  /** Whether Envoy says that it sent only the start of its client's body. */
+  readonly isPartialBody: boolean;
+  readonly body: RawBody;
 }
 
-export interface Body {
-  /** Joined only by the thread that reads them. */
+export type TruncationReason = 'BodyTooLarge' | 'RequestTimeout' | 'Overloaded';
+
+export interface RawBody {
+  /** They are joined by the thread that reads them, so that the event loop does not copy a large body twice. */
   readonly chunks: readonly Buffer[];
   readonly length: number;
-  /** Why the chunks are only the start of the body, if they are. */
-  readonly cutBy: 'BodyTooLarge' | 'RequestTimeout' | 'Overloaded' | undefined;
+  /** Set if the chunks are only the start of the body. */
+  readonly truncationReason: TruncationReason | undefined;
 }
 
-export interface ReadLimits {
-  /** A larger body is refused. */
+export interface ReadOptions {
+  /** A body that is larger once inflated gets `BodyTooLarge`. */
   readonly maxBytes: number;
-  /** A larger body outgrows this thread. */
-  readonly allowedBytes: number;
-  /** So do more pairs in a form, or parts in an upload. */
-  readonly allowedParts: number;
-  /** The rest of a form is ignored. */
-  readonly maxPairs: number;
+  readonly inline: InlineLimits;
+  /** If set, a form's further pairs are ignored. */
+  readonly maxPairs?: number;
 }

@@ -12,7 +12,7 @@ import type { Fields } from './fields.js';
 import { Problem } from './problem.js';
 
 /** Without a document, it asks for a persisted one. */
-export type Asked = DocumentRequest | (Omit<DocumentRequest, 'document'> & { readonly document: undefined });
+export type SignRequest = DocumentRequest | (Omit<DocumentRequest, 'document'> & { readonly document: undefined });
 
 export function mistyped(field: string, expected: string): Problem {
   return new Problem('InvalidRequest', `"${field}" must be ${expected}.`);
@@ -25,7 +25,11 @@ function stringOf(field: string, value: unknown): string | undefined {
 
 /** A mistyped `lenient` is an error only where it would matter: a forwarded request may have such a key of its own.
  * The usage is always wanted, as the table of operations keeps it. */
-export function validateRequest(fields: Fields, defaultAlgorithm: AlgorithmName, schema: Schema | undefined): Asked {
+export function validateRequest(
+  fields: Fields,
+  defaultAlgorithm: AlgorithmName,
+  schema: Schema | undefined,
+): SignRequest {
   const sent = stringOf('document', fields.document);
   const query = stringOf('query', fields.query);
   const operationName = stringOf('operationName', fields.operationName);

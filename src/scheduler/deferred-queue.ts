@@ -4,7 +4,7 @@ const LEAST_SHARE_MS = 1;
  * Work for the event loop that is small, but would add up. It is done in order, and in each turn only for as long as
  * the rest of the turn took. So neither it nor the requests that pass it can starve the other.
  */
-export class Backlog {
+export class DeferredQueue {
   private readonly waiting: (() => void)[] = [];
 
   get length(): number {

@@ -1,150 +1,144 @@
-import { DEFAULT_LIMITS, OUTGROWN, release, type Schema } from '../normalizer/index.js';
-import type { PersistedDocuments } from '../persisted/persisted-queries.js';
-import { FORMS } from '../protocols/index.js';
-import type { Reply } from '../protocols/protocol.js';
+import { INLINE_LIMIT_EXCEEDED, type InlineLimits } from '../normalizer/index.js';
+import type { PersistedQueries } from '../persisted/persisted-queries.js';
+import type { RawResponse } from '../protocols/protocol.js';
 import { OVERLOADED, type ProblemCode } from '../request/problem.js';
+import type { CurrentSchema } from '../schema/current-schema.js';
 import type { CacheCounts, CacheState } from '../signing/cache.js';
-import type { Rules } from '../signing/context.js';
-import type { Failures } from '../signing/error-reporter.js';
-import { type LaneAllowance, LIGHT_ALLOWANCE, LOOP_ALLOWANCE } from '../signing/inline-limits.js';
+import type { ErrorReporter } from '../signing/error-reporter.js';
 import type { Result } from '../signing/result.js';
-import { Backlog } from './deferred-queue.js';
-import { type Answer, Lane, type Task } from './task.js';
-import { type Caller, WorkerLane } from './worker-executor.js';
+import { Signer, type SignerOptions } from '../signing/signer.js';
+import { release } from '../util/buffers.js';
+import { DeferredQueue } from './deferred-queue.js';
+import { type Caller, PROTOCOLS, runTask, type Task, type TaskResult } from './task.js';
+import { WorkerExecutor } from './worker-executor.js';
 
-/** A thread cannot share objects, so each lane has a cache. The worker's holds few, large documents. */
+/** The event loop answers a request within these limits at once. That is 97 of 100 real operations. */
+export const IMMEDIATE_LIMITS: InlineLimits = { bytes: 16 * 1024, nodes: 500, tokens: 1500, items: 1, parts: 16 };
+
+/**
+ * A request within these limits takes the event loop a few milliseconds at worst, and waits in the deferred queue.
+ * The largest of 1,896 real operations has 40,780 bytes, 1,241 names and 920 selections.
+ */
+export const DEFERRED_LIMITS: InlineLimits = { bytes: 64 * 1024, nodes: 4000, tokens: 12_000, items: 25, parts: 100 };
+
+/** Threads cannot share objects, so each has a cache of its own. The worker's holds few, large documents. */
 const WORKER_CACHE_SHARE = 0.25;
 
-export interface SignerSettings extends Omit<Rules, 'limits'> {
-  readonly maxSelections: number;
-  readonly cacheMaxBytes: number;
-  /** Tests change it to force a lane. */
-  readonly loopAllowance?: LaneAllowance;
+/** Is told the outcome of each item of each request. */
+export interface Observer {
+  record(result: Result): void;
+  recordProblem?(code: ProblemCode): void;
 }
 
-/** Is told what became of each operation that was asked for. */
-export interface Watcher {
-  note(result: Result): void;
-  noteProblem?(code: ProblemCode): void;
+export interface SchedulerOptions {
+  /** Its `cacheBytes` is for both threads together. */
+  readonly signerOptions: SignerOptions;
+  readonly schema: Pick<CurrentSchema, 'value'>;
+  readonly persisted: PersistedQueries;
+  readonly errors: ErrorReporter;
+  readonly observers: readonly Observer[];
+  /** Replaces both sets of inline limits. Tests use it to force every request onto one thread. */
+  readonly inlineLimits?: InlineLimits | undefined;
 }
 
-export interface SignerStatistics {
+export interface SchedulerStatistics {
   readonly requests: { readonly loop: number; readonly worker: number };
   readonly cache: CacheCounts & CacheState;
-  readonly queue: { readonly length: number; readonly bytes: number };
-  readonly backlog: number;
-  readonly workerRestarts: number;
+  readonly workerQueue: { readonly length: number; readonly bytes: number };
+  readonly deferred: number;
+  readonly workerDeaths: number;
 }
 
-/** Answers a request at once if it is light, from the event loop's backlog if it is small, and otherwise on the worker. */
-export class Signer {
-  private readonly loop: Lane;
-  private readonly lightAllowance: LaneAllowance;
-  private readonly loopAllowance: LaneAllowance;
-  private readonly backlog = new Backlog();
-  private readonly worker: WorkerLane;
+/**
+ * Decides where a request's work runs, so that no request holds up another: at once, deferred, or on the worker.
+ * A request's cost is not known in advance. So it is tried under each set of limits in turn, from its bytes each time.
+ */
+export class Scheduler {
+  private readonly signer: Signer;
+  private readonly deferred = new DeferredQueue();
+  private readonly worker: WorkerExecutor;
   private readonly requests = { loop: 0, worker: 0 };
-  private readonly lookUps: CacheCounts = { hits: 0, misses: 0 };
+  private readonly cacheCounts: CacheCounts = { hits: 0, misses: 0 };
 
-  constructor(
-    settings: SignerSettings,
-    private readonly failures: Failures,
-    private readonly persisted: PersistedDocuments,
-    private readonly watchers: readonly Watcher[],
-  ) {
-    const { defaultAlgorithm, maxBodyBytes, maxSelections, cacheMaxBytes, loopAllowance } = settings;
-    const rules = { defaultAlgorithm, maxBodyBytes, limits: { ...DEFAULT_LIMITS, selections: maxSelections } };
-    const cacheBytes = Math.floor(cacheMaxBytes * WORKER_CACHE_SHARE);
-    this.loop = new Lane(rules, cacheMaxBytes - cacheBytes, persisted);
-    this.lightAllowance = loopAllowance ?? LIGHT_ALLOWANCE;
-    this.loopAllowance = loopAllowance ?? LOOP_ALLOWANCE;
-    this.worker = new WorkerLane({ rules, cacheBytes }, (error) => failures.report(error));
+  constructor(private readonly options: SchedulerOptions) {
+    const { signerOptions, persisted, schema } = options;
+    const workerCacheBytes = Math.floor(signerOptions.cacheBytes * WORKER_CACHE_SHARE);
+    this.signer = new Signer({ ...signerOptions, cacheBytes: signerOptions.cacheBytes - workerCacheBytes }, persisted);
+    this.worker = new WorkerExecutor({ ...signerOptions, cacheBytes: workerCacheBytes }, schema);
   }
 
-  start(): Promise<void> {
-    return this.worker.thread.start();
-  }
-
-  /** For all that starts from now on. The caches tell results of another schema by its id. */
-  useSchema(schema: Schema): void {
-    this.loop.schema = schema;
-    this.worker.thread.schema = schema.data;
-  }
-
-  close(): Promise<void> {
-    return this.worker.thread.close();
-  }
-
-  /**
-   * A lane cannot wait, so if it misses ids that are to be had, it answers once more with them.
-   * Whatever goes wrong, the reply is one that the task's form allows. The task's body is used up.
-   */
-  async answer(task: Task, caller: Caller): Promise<Reply> {
-    const watchers = task.isTrial ? [] : this.watchers;
+  /** Never rejects: whatever goes wrong, the response is one that the protocol allows. It frees the request's body. */
+  async run(task: Task, caller: Caller): Promise<RawResponse> {
+    const { persisted, errors } = this.options;
+    const observers = task.isDryRun ? [] : this.options.observers;
     try {
-      if (task.message.body.cutBy === 'Overloaded') throw OVERLOADED;
-      let answer = this.answerOnLoop(task, this.lightAllowance) ?? (await this.answerLater(task, caller));
-      const missed = answer.tally.ids?.missed;
-      const fetched = missed?.length ? await this.persisted.fetch(missed) : undefined;
-      if (fetched) {
-        const again = { ...task, fetched };
-        answer = this.answerOnLoop(again, this.lightAllowance) ?? (await this.answerLater(again, caller));
+      if (task.request.body.truncationReason === 'Overloaded') throw OVERLOADED;
+      let result = this.runInline(task, IMMEDIATE_LIMITS) ?? (await this.runLater(task, caller));
+      // Signing cannot wait for Redis, and the worker cannot see the stores. So missed ids get a second try.
+      const missed = result.stats.lookups?.missed;
+      const prefetched = missed?.length ? await persisted.prefetch(missed) : undefined;
+      if (prefetched) {
+        const retry = { ...task, prefetched };
+        result = this.runInline(retry, IMMEDIATE_LIMITS) ?? (await this.runLater(retry, caller));
       }
-      this.record(answer, watchers);
-      return answer.reply;
+      this.record(result, observers);
+      return result.response;
     } catch (error) {
-      const problem = this.failures.report(error);
-      for (const watcher of watchers) watcher.noteProblem?.(problem.code);
-      return FORMS[task.form].refuse(task.message, problem);
+      const problem = errors.report(error);
+      for (const observer of observers) observer.recordProblem?.(problem.code);
+      return PROTOCOLS[task.protocol].refuse(problem, task.request);
     } finally {
-      for (const chunk of task.message.body.chunks) release(chunk);
+      for (const chunk of task.request.body.chunks) release(chunk);
     }
   }
 
-  statistics(): SignerStatistics {
-    const { requests, lookUps, loop } = this;
-    const { queue, thread } = this.worker;
+  statistics(): SchedulerStatistics {
+    const { requests, cacheCounts, signer, worker, deferred } = this;
     const cache = {
-      ...lookUps,
-      bytes: loop.cache.bytes + thread.bytes,
-      evictions: loop.cache.evictions + thread.evictions,
+      ...cacheCounts,
+      bytes: signer.cache.bytes + worker.cache.bytes,
+      evictions: signer.cache.evictions + worker.cache.evictions,
     };
-    return { requests, cache, queue, backlog: this.backlog.length, workerRestarts: thread.restarts };
+    return { requests, cache, workerQueue: worker.queue, deferred: deferred.length, workerDeaths: worker.deaths };
   }
 
-  private async answerLater(task: Task, caller: Caller): Promise<Answer> {
-    if (task.message.body.length > this.loopAllowance.bytes) return this.worker.answer(task, caller);
-    const { toStartMs, toFinishMs = toStartMs } = caller.patience;
-    const queuedAt = performance.now();
-    const answer = await this.backlog.run(() => {
-      if (caller.hasLeft() || performance.now() - queuedAt > toFinishMs) throw OVERLOADED;
-      return this.answerOnLoop(task, this.loopAllowance);
-    });
-    return answer ?? this.worker.answer(task, caller, performance.now() - queuedAt);
+  close(): Promise<void> {
+    return this.worker.close();
   }
 
-  private answerOnLoop(task: Task, allowance: LaneAllowance): Answer | undefined {
+  /** Returns undefined if the task is too large for the limits. */
+  private runInline(task: Task, limits: InlineLimits): TaskResult | undefined {
     try {
-      return this.loop.answer(task, allowance);
+      return runTask(task, this.signer, this.options.schema.value, this.options.inlineLimits ?? limits);
     } catch (error) {
-      if (error === OUTGROWN) return undefined;
+      if (error === INLINE_LIMIT_EXCEEDED) return undefined;
       throw error;
     }
   }
 
-  private record(
-    { isFromWorker, tally: { hits, misses, results, problems, bugs, ids } }: Answer,
-    watchers: readonly Watcher[],
-  ): void {
+  private async runLater(task: Task, caller: Caller): Promise<TaskResult> {
+    const limits = this.options.inlineLimits ?? DEFERRED_LIMITS;
+    if (task.request.body.length > limits.bytes) return this.worker.run(task, caller);
+    const deadlineMs = caller.finishDeadlineMs ?? caller.startDeadlineMs;
+    const queuedAt = performance.now();
+    const result = await this.deferred.run(() => {
+      if (caller.isAborted() || performance.now() - queuedAt > deadlineMs) throw OVERLOADED;
+      return this.runInline(task, limits);
+    });
+    return result ?? this.worker.run(task, caller, performance.now() - queuedAt);
+  }
+
+  private record({ isFromWorker, stats }: TaskResult, observers: readonly Observer[]): void {
+    const { errors, persisted } = this.options;
     this.requests[isFromWorker ? 'worker' : 'loop']++;
-    this.lookUps.hits += hits;
-    this.lookUps.misses += misses;
-    for (const code of problems) this.failures.count(code);
-    for (const bug of bugs) this.failures.logBug(bug);
-    for (const watcher of watchers) {
-      for (const result of results) watcher.note(result);
-      for (const code of problems) watcher.noteProblem?.(code);
+    this.cacheCounts.hits += stats.hits;
+    this.cacheCounts.misses += stats.misses;
+    for (const code of stats.problems) errors.count(code);
+    for (const bug of stats.bugs) errors.logBug(bug);
+    for (const observer of observers) {
+      for (const result of stats.results) observer.record(result);
+      for (const code of stats.problems) observer.recordProblem?.(code);
     }
-    if (ids) this.persisted.record(ids);
+    if (stats.lookups) persisted.record(stats.lookups);
   }
 }

@@ -1,47 +1,45 @@
-// The worker thread's program: it answers one task at a time, with no allowance.
+// The worker thread that runs large requests, one at a time.
 
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { release, Schema, type SchemaData } from '../normalizer/index.js';
+import { workerData } from 'node:worker_threads';
+import { NO_INLINE_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
 import type { CacheState } from '../signing/cache.js';
-import type { Rules } from '../signing/context.js';
-import { WORKER_ALLOWANCE } from '../signing/inline-limits.js';
-import { portable } from '../signing/result.js';
-import { type Answer, Lane, type Task } from './task.js';
+import { toTransferable } from '../signing/result.js';
+import { Signer, type SignerOptions } from '../signing/signer.js';
+import { release } from '../util/buffers.js';
+import { handleCalls } from '../util/worker-thread.js';
+import { runTask, type Task, type TaskResult } from './task.js';
 
-export interface WorkerSettings {
-  readonly rules: Rules;
-  readonly cacheBytes: number;
-}
-
-/** The body's bytes are moved here, not copied. */
-export interface WorkerRequest {
+export interface WorkerInput {
+  /** Its body has no chunks, because `bodyBytes` is transferred instead of being copied. */
   readonly task: Task;
-  readonly bytes: ArrayBuffer;
-  /** Only when it is not the one that the worker has. */
+  readonly bodyBytes: ArrayBuffer;
+  /** Sent only when it has changed. */
   readonly schema: SchemaData | undefined;
 }
 
-export interface WorkerResponse extends Answer {
+export interface WorkerOutput extends TaskResult {
   readonly cache: CacheState;
 }
 
-const { rules, cacheBytes }: WorkerSettings = workerData;
-const lane = new Lane(rules, cacheBytes);
-lane.needsTexts = true;
-const port = parentPort as MessagePort;
-const encoder = new TextEncoder();
+const signer = new Signer(workerData as SignerOptions);
+let schema: Schema | undefined;
 
-port.on('message', ({ task, bytes, schema }: WorkerRequest) => {
-  if (schema) lane.schema = new Schema(schema);
-  const body = { ...task.message.body, chunks: [Buffer.from(bytes)] };
-  const { reply, tally } = lane.answer({ ...task, message: { ...task.message, body } }, WORKER_ALLOWANCE);
+function handle({ task, bodyBytes, schema: newSchema }: WorkerInput): WorkerOutput {
+  if (newSchema) schema = new Schema(newSchema);
+  const body = { ...task.request.body, chunks: [Buffer.from(bodyBytes)] };
+  const { response, stats } = runTask(
+    { ...task, request: { ...task.request, body } },
+    signer,
+    schema,
+    NO_INLINE_LIMITS,
+  );
   release(body.chunks[0]);
-  tally.results = tally.results.map(portable);
-  for (const noted of tally.ids?.results ?? []) noted.result = portable(noted.result);
-  // A reply can have 16 MB, which the event loop must not have to copy or encode.
-  const encoded = typeof reply.body === 'string' ? encoder.encode(reply.body) : undefined;
-  const cache = { bytes: lane.cache.bytes, evictions: lane.cache.evictions };
-  const response: WorkerResponse = { isFromWorker: true, reply: { ...reply, body: encoded }, tally, cache };
-  port.postMessage(response, encoded ? [encoded.buffer] : []);
-});
-port.postMessage('ready');
+  stats.results = stats.results.map(toTransferable);
+  for (const shareable of stats.lookups?.shareable ?? []) shareable.result = toTransferable(shareable.result);
+  // A response can have 16 MB. Encoding it here spares the event loop that work and a copy.
+  const encoded = typeof response.body === 'string' ? new TextEncoder().encode(response.body) : undefined;
+  const cache = { bytes: signer.cache.bytes, evictions: signer.cache.evictions };
+  return { response: { ...response, body: encoded }, stats, isFromWorker: true, cache };
+}
+
+handleCalls(handle, ({ response: { body } }) => (body instanceof Uint8Array ? [body.buffer as ArrayBuffer] : []));

@@ -6,7 +6,7 @@ interface Waiting {
 }
 
 /** Work that waits for the worker: bounded in bytes, smallest first, and in order among equals. */
-export class Queue {
+export class SizeQueue {
   bytes = 0;
   /** Largest first, so the next to start is the last. */
   private readonly waiting: Waiting[] = [];

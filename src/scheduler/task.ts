@@ -1,45 +1,52 @@
-import type { Schema } from '../normalizer/index.js';
-import { FORMS, type FormName } from '../protocols/index.js';
-import type { Reply } from '../protocols/protocol.js';
-import type { Message } from '../request/raw-request.js';
-import { ResultCache } from '../signing/cache.js';
-import { Attempt, type Means, type Rules } from '../signing/context.js';
-import type { LaneAllowance } from '../signing/inline-limits.js';
-import type { Fetched, Finder } from '../signing/persisted-lookup.js';
-import type { Tally } from '../signing/tally.js';
+import type { InlineLimits, Schema } from '../normalizer/index.js';
+import { apiProtocol } from '../protocols/api.js';
+import { apolloCoprocessor } from '../protocols/apollo-coprocessor.js';
+import { gatewayHeaders } from '../protocols/gateway-headers.js';
+import type { RawResponse } from '../protocols/protocol.js';
+import type { RawRequest } from '../request/raw-request.js';
+import type { Prefetched } from '../signing/persisted-lookup.js';
+import type { RequestStats, Signer } from '../signing/signer.js';
 
+/** A task names its protocol, because a function cannot be sent to another thread. */
+export const PROTOCOLS = {
+  signature: apiProtocol({ withText: false, batchOnly: false }),
+  normalize: apiProtocol({ withText: true, batchOnly: false }),
+  signatureBatch: apiProtocol({ withText: false, batchOnly: true }),
+  normalizeBatch: apiProtocol({ withText: true, batchOnly: true }),
+  gatewayHeaders,
+  apolloCoprocessor,
+};
+
+export type ProtocolName = keyof typeof PROTOCOLS;
+
+/** One HTTP request to answer, as plain data. */
 export interface Task {
-  readonly form: FormName;
-  readonly message: Message;
-  /** Someone is trying things out, which is no traffic. */
-  readonly isTrial?: boolean;
-  readonly fetched?: Fetched;
+  readonly protocol: ProtocolName;
+  readonly request: RawRequest;
+  /** Set for the playground's requests, which are not counted as traffic. */
+  readonly isDryRun?: boolean;
+  readonly prefetched?: Prefetched;
 }
 
-export interface Answer {
-  /** Set by the worker. */
+export interface TaskResult {
+  readonly response: RawResponse;
+  readonly stats: RequestStats;
   readonly isFromWorker?: true;
-  readonly reply: Reply;
-  readonly tally: Tally;
 }
 
-/** The one path from a request's bytes to its reply. The event loop has one, and the worker thread another. */
-export class Lane implements Means {
-  readonly cache: ResultCache;
-  needsTexts = false;
-  schema: Schema | undefined = undefined;
+/** The HTTP client that waits for a task. The deadlines are in milliseconds from when the task is queued. */
+export interface Caller {
+  readonly startDeadlineMs: number;
+  /** Applies only if other tasks arrive meanwhile, so that an idle service signs everything. */
+  readonly finishDeadlineMs?: number;
+  isAborted(): boolean;
+}
 
-  constructor(
-    readonly rules: Rules,
-    cacheBytes: number,
-    readonly finder: Finder | undefined = undefined,
-  ) {
-    this.cache = new ResultCache(cacheBytes);
-  }
-
-  /** Throws `OUTGROWN` past the allowance, and otherwise only for a bug. */
-  answer({ form, message, fetched }: Task, allowance: LaneAllowance): Answer {
-    const attempt = new Attempt(this, allowance, fetched);
-    return { reply: FORMS[form].answer(message, attempt), tally: attempt.tally };
-  }
+/**
+ * Both threads run a task through this function, so its response cannot depend on where it runs.
+ * It throws `INLINE_LIMIT_EXCEEDED` past those limits. Anything else that it throws is a bug.
+ */
+export function runTask(task: Task, signer: Signer, schema: Schema | undefined, inline: InlineLimits): TaskResult {
+  const context = signer.createContext(schema, inline, task.prefetched);
+  return { response: PROTOCOLS[task.protocol].handle(task.request, context), stats: context.stats };
 }

@@ -1,62 +1,95 @@
+import type { Schema } from '../normalizer/index.js';
 import { OVERLOADED } from '../request/problem.js';
-import type { WorkerSettings } from './signing.worker.js';
-import { Queue } from './size-queue.js';
-import type { Answer, Task } from './task.js';
-import { Thread } from './thread.js';
+import type { CurrentSchema } from '../schema/current-schema.js';
+import type { CacheState } from '../signing/cache.js';
+import type { SignerOptions } from '../signing/signer.js';
+import { joinForTransfer } from '../util/buffers.js';
+import { WorkerThread } from '../util/worker-thread.js';
+import type { WorkerInput, WorkerOutput } from './signing.worker.js';
+import { SizeQueue } from './size-queue.js';
+import type { Caller, Task, TaskResult } from './task.js';
 
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 /** What a waiting request holds beside its body and URL: its connection, headers and objects. */
 const REQUEST_OVERHEAD_BYTES = 16 * 1024;
+const YOUNG_GENERATION_MB = 6;
+/** The worker starts on first use. Until it has answered once, queued tasks wait this much longer for it. */
+const COLD_START_MS = 300;
 
-/** In milliseconds from when a task is queued. */
-export interface Patience {
-  readonly toStartMs: number;
-  /** Applies only if other tasks came meanwhile, so that an idle service signs everything. */
-  readonly toFinishMs?: number;
-}
-
-/** Who a task is done for. */
-export interface Caller {
-  readonly patience: Patience;
-  hasLeft(): boolean;
-}
-
-/** Apollo Router fails its client after a second, and the worst batches take longer on a busy machine. */
-export function gatewayPatience(waitMs: number): Patience {
-  return { toStartMs: waitMs, toFinishMs: waitMs + 500 };
-}
-
-function sizeOf({ message: { body, url, forwardedUri = '' }, fetched }: Task): number {
-  let fetchedBytes = 0;
-  for (const { document } of fetched?.textsById.values() ?? []) fetchedBytes += document.length;
-  return body.length + fetchedBytes + url.length + forwardedUri.length + REQUEST_OVERHEAD_BYTES;
-}
-
-/** The event loop's side of the worker: a queue in front of a thread. */
-export class WorkerLane {
-  readonly queue = new Queue(MAX_QUEUED_BYTES);
-  readonly thread: Thread;
+/** Runs tasks on the worker thread, one at a time, from a bounded queue. */
+export class WorkerExecutor {
+  readonly queue = new SizeQueue(MAX_QUEUED_BYTES);
+  deaths = 0;
+  private readonly thread: WorkerThread<WorkerInput, WorkerOutput>;
+  /** What the running worker last reported. Undefined until it has answered once. */
+  private workerCache: CacheState | undefined;
+  private evictionsOfDeadWorkers = 0;
+  private workerSchema: Schema | undefined;
   private arrivals = 0;
 
-  constructor(settings: WorkerSettings, onError: (error: unknown) => void) {
-    this.thread = new Thread(settings, () => this.proceed(), onError);
+  constructor(
+    options: SignerOptions,
+    private readonly schema: Pick<CurrentSchema, 'value'>,
+  ) {
+    this.thread = new WorkerThread({
+      name: 'scheduler/signing.worker',
+      workerData: options,
+      youngGenerationMb: YOUNG_GENERATION_MB,
+      onDeath: () => {
+        this.deaths++;
+        this.evictionsOfDeadWorkers = this.cache.evictions;
+        this.workerCache = undefined;
+        this.workerSchema = undefined;
+      },
+    });
+  }
+
+  get cache(): CacheState {
+    const { bytes = 0, evictions = 0 } = this.workerCache ?? {};
+    return { bytes, evictions: this.evictionsOfDeadWorkers + evictions };
   }
 
   /** Rejects with the problem `Overloaded`, or with whatever killed the worker. */
-  answer(task: Task, { patience: { toStartMs, toFinishMs }, hasLeft }: Caller, waitedMs = 0): Promise<Answer> {
+  run(task: Task, { startDeadlineMs, finishDeadlineMs, isAborted }: Caller, waitedMs = 0): Promise<TaskResult> {
     const arrival = ++this.arrivals;
     let timer: NodeJS.Timeout | undefined;
-    return new Promise<Answer>((resolve, reject) => {
+    return new Promise<TaskResult>((resolve, reject) => {
       const refuse = (): void => reject(OVERLOADED);
-      const start = (): unknown => (hasLeft() ? refuse() : this.thread.run(task).then(resolve, reject));
-      if (toFinishMs !== undefined)
-        timer = setTimeout(() => this.arrivals > arrival && refuse(), Math.max(0, toFinishMs - waitedMs));
-      this.queue.add(sizeOf(task), toStartMs, start, refuse);
-      this.proceed();
+      const start = (): unknown => (isAborted() ? refuse() : this.send(task).then(resolve, reject));
+      if (finishDeadlineMs !== undefined) {
+        timer = setTimeout(() => this.arrivals > arrival && refuse(), Math.max(0, finishDeadlineMs - waitedMs));
+      }
+      this.queue.add(sizeOf(task), startDeadlineMs + (this.workerCache ? 0 : COLD_START_MS), start, refuse);
+      this.startNext();
     }).finally(() => clearTimeout(timer));
   }
 
-  private proceed(): void {
-    while (this.thread.isIdle && this.queue.length > 0) this.queue.startNext();
+  close(): Promise<void> {
+    return this.thread.close();
   }
+
+  private startNext(): void {
+    while (this.thread.pendingCalls === 0 && this.queue.length > 0) this.queue.startNext();
+  }
+
+  private async send(task: Task): Promise<TaskResult> {
+    const { request } = task;
+    const bodyBytes = joinForTransfer(request.body.chunks).buffer;
+    const withoutChunks = { ...task, request: { ...request, body: { ...request.body, chunks: [] } } };
+    const schema = this.schema.value === this.workerSchema ? undefined : this.schema.value?.data;
+    this.workerSchema = this.schema.value;
+    try {
+      const output = await this.thread.call({ task: withoutChunks, bodyBytes, schema }, [bodyBytes]);
+      this.workerCache = output.cache;
+      return output;
+    } finally {
+      this.startNext();
+    }
+  }
+}
+
+function sizeOf({ request: { body, url, forwardedUri = '' }, prefetched }: Task): number {
+  let prefetchedBytes = 0;
+  for (const { document } of prefetched?.documentsById.values() ?? []) prefetchedBytes += document.length;
+  return body.length + prefetchedBytes + url.length + forwardedUri.length + REQUEST_OVERHEAD_BYTES;
 }

@@ -1,6 +1,4 @@
-import { blake3Hex } from '../normalizer/hash.js';
-import { OPERATION_TYPES } from '../normalizer/result.js';
-import { Column, Flag, hashName, NONE, type SchemaData } from '../normalizer/schema.js';
+import { blake3Hex, Column, Flag, hashName, NONE, OPERATION_TYPES, type SchemaData } from '../normalizer/index.js';
 import type { Types } from './types.js';
 
 interface Draft {
@@ -34,18 +32,18 @@ export function compile(types: Types): SchemaData {
   const numberOf = (key: string | undefined): number => numbers.get(key ?? '') ?? NONE;
   const names = new TextEncoder().encode(drafts.map(({ name }) => name).join(''));
   const rows = new Int32Array(drafts.length * Column.Count);
-  const places = new Int32Array(2 ** Math.ceil(Math.log2(drafts.length * 3))).fill(NONE);
+  const slots = new Int32Array(2 ** Math.ceil(Math.log2(drafts.length * 3))).fill(NONE);
   let start = 0;
   for (const [member, { key, name, owner, target, isDeprecated }] of drafts.entries()) {
     const end = start + name.length;
     const flags = (isDeprecated ? Flag.Deprecated : 0) | (key.startsWith('__') ? Flag.Introspection : 0);
     rows.set([numberOf(owner), start, end, numberOf(target), flags], member * Column.Count);
-    let place = hashName(numberOf(owner), names, start, end) & (places.length - 1);
-    while (places[place] !== NONE) place = (place + 1) & (places.length - 1);
-    places[place] = member;
+    let slot = hashName(numberOf(owner), names, start, end) & (slots.length - 1);
+    while (slots[slot] !== NONE) slot = (slot + 1) & (slots.length - 1);
+    slots[slot] = member;
     start = end;
   }
   const roots = OPERATION_TYPES.map((type) => numberOf(types.roots[type]));
   const id = blake3Hex(Buffer.from(JSON.stringify([roots, drafts]))).slice(0, 32);
-  return { id, roots, names, rows, places };
+  return { id, roots, names, rows, slots };
 }

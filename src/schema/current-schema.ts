@@ -1,24 +1,55 @@
 import type { Logger } from 'pino';
-import { Schema } from '../normalizer/index.js';
-import { explainFileError, FileError } from '../util/file-errors.js';
-import { FileWatch } from '../util/file-watcher.js';
-import { runOffLoop } from '../util/worker-thread.js';
-import { listSchemaFiles } from './files.js';
-import type { Loaded } from './schema.worker.js';
+import { Schema, type SchemaData } from '../normalizer/index.js';
+import { FileWatcher } from '../util/file-watcher.js';
+import { type FileVersions, listFiles, toFileError } from '../util/files.js';
+import { withWorker } from '../util/worker-thread.js';
+import type { SchemaFiles } from './schema.worker.js';
 
-/** Once it is started, `use` is called with each good version. */
-export function watchSchema(path: string, log: Logger, use: (schema: Schema) => void): FileWatch {
-  return new FileWatch(
-    () => listSchemaFiles(path),
-    async (versions) => {
-      const loaded = await runOffLoop<Loaded>('schema/schema.worker.js', { path, files: [...versions.keys()] });
-      if ('reason' in loaded) throw new FileError(loaded.file, loaded.reason);
-      use(new Schema(loaded));
-      log.info({ schemaId: loaded.id }, 'Loaded the schema');
-    },
-    (error) => {
-      const { file, reason } = explainFileError(path, error);
-      log.error({ file, reason }, 'Cannot read the schema; its last good version still serves');
-    },
-  );
+const SCHEMA_FILE = /\.(?:graphqls?|gql|sdl|json)$/i;
+
+/** The service's schema, kept up to date with its files. Everything that needs the schema reads `value` each time. */
+export class CurrentSchema {
+  /** Undefined if the service has no schema. */
+  value: Schema | undefined = undefined;
+  onChange: ((schema: Schema) => void) | undefined;
+  private watcher: FileWatcher | undefined;
+
+  /** Loads the schema, and again whenever its files change. Rejects with a `FileError` if the first load fails. */
+  async watch(path: string, log: Logger): Promise<void> {
+    this.watcher = new FileWatcher({
+      list: () => listSchemaFiles(path),
+      load: async (versions) => {
+        this.value = new Schema(await readOnWorker(path, versions));
+        this.onChange?.(this.value);
+        log.info({ schemaId: this.value.id }, 'Loaded the schema');
+      },
+      onError: (error) => {
+        const { file, reason } = toFileError(path, error);
+        log.error({ file, reason }, 'Cannot read the schema; its last good version still serves');
+      },
+    });
+    await this.watcher.start();
+  }
+
+  close(): void {
+    this.watcher?.close();
+  }
+}
+
+/** Loads a schema once, for a command. Rejects with a `FileError`. */
+export async function loadSchema(path: string): Promise<SchemaData> {
+  return readOnWorker(path, await listSchemaFiles(path));
+}
+
+/** In a folder that has SDL, JSON files are something else, such as `package.json`. */
+async function listSchemaFiles(path: string): Promise<FileVersions> {
+  const all = await listFiles(path, (name) => SCHEMA_FILE.test(name));
+  const sdl = new Map([...all].filter(([file]) => !/\.json$/i.test(file)));
+  return sdl.size > 0 ? sdl : all;
+}
+
+/** Reading a large schema takes up to a second, which must not delay requests. */
+function readOnWorker(path: string, versions: FileVersions): Promise<SchemaData> {
+  const input = { path, files: [...versions.keys()] };
+  return withWorker<SchemaFiles, SchemaData>('schema/schema.worker', (thread) => thread.call(input));
 }

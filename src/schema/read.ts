@@ -7,7 +7,7 @@ import {
   parse,
   Source,
 } from 'graphql';
-import type { SchemaData } from '../normalizer/schema.js';
+import type { SchemaData } from '../normalizer/index.js';
 import { compile } from './compile.js';
 import { Types } from './types.js';
 
@@ -18,10 +18,10 @@ export interface SchemaText {
   readonly text: string;
 }
 
-/** `place` is a text's name, with the line and column if they are known. */
+/** `location` is a text's name, with the line and column if they are known. */
 export class SchemaError extends Error {
   constructor(
-    readonly place: string,
+    readonly location: string,
     reason: string,
   ) {
     super(reason);

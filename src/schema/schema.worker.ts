@@ -1,19 +1,30 @@
-// A thread's program: reads a schema.
+// The worker thread that reads a schema's files.
 
-import { parentPort, workerData } from 'node:worker_threads';
+import { readFileSync } from 'node:fs';
 import type { SchemaData } from '../normalizer/index.js';
-import { explainFileError } from '../util/file-errors.js';
-import { readSchemaFiles } from './files.js';
+import { decodeText } from '../request/decode.js';
+import { FileError, toFileError } from '../util/files.js';
+import { handleCalls } from '../util/worker-thread.js';
+import { readSchema, SchemaError, type SchemaText } from './read.js';
 
-export type Loaded = SchemaData | { readonly file: string; readonly reason: string };
+export interface SchemaFiles {
+  /** The file or folder as the user named it. */
+  readonly path: string;
+  readonly files: string[];
+}
 
-function load(path: string, files: string[]): Loaded {
+function readText(name: string): SchemaText {
   try {
-    return readSchemaFiles(path, files);
+    return { name, text: decodeText(readFileSync(name), 'utf-8') };
   } catch (error) {
-    const { file, reason } = explainFileError(path, error);
-    return { file, reason };
+    throw toFileError(name, error);
   }
 }
 
-parentPort?.postMessage(load(workerData.path, workerData.files));
+handleCalls(({ path, files }: SchemaFiles): SchemaData => {
+  try {
+    return readSchema(path, files.map(readText));
+  } catch (error) {
+    throw error instanceof SchemaError ? new FileError(error.location, error.message) : toFileError(path, error);
+  }
+});

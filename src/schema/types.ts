@@ -14,7 +14,7 @@ import {
   specifiedScalarTypes,
   type TypeNode,
 } from 'graphql';
-import type { OperationType } from '../normalizer/result.js';
+import type { OperationType } from '../normalizer/index.js';
 
 export interface FieldInfo {
   readonly type: string;

@@ -1,112 +1,58 @@
 import { METHODS } from 'node:http';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Logger } from 'pino';
-import { type Config, StartupError } from '../config.js';
-import type { Schema } from '../normalizer/index.js';
-import { NewSignatureLog } from '../operations/new-signature-log.js';
-import { BusiestSeries } from '../operations/series.js';
-import { Traffic } from '../operations/traffic.js';
-import { PersistedDocuments } from '../persisted/persisted-queries.js';
-import { problemReply } from '../protocols/protocol.js';
-import { Signer, type SignerSettings } from '../scheduler/scheduler.js';
-import { watchSchema } from '../schema/current-schema.js';
-import { Failures } from '../signing/error-reporter.js';
-import { FileError } from '../util/file-errors.js';
-import { SWEEP_INTERVAL_MS, Transfers } from './connections/in-flight-bodies.js';
-import { watchLargeReplies } from './connections/large-replies.js';
-import { limitConnections } from './connections/listen.js';
+import type { Config } from '../config.js';
+import { problemResponse } from '../protocols/protocol.js';
+import { InFlightBodies, SWEEP_INTERVAL_MS, watchLargeReplies } from './connections/in-flight-bodies.js';
+import { type Lifecycle, manageConnections } from './connections/listen.js';
 import { servePipelinesInTurn } from './connections/pipelining.js';
-import { closeConnectionsWhenDraining, type Lifecycle } from './lifecycle.js';
-import { Metrics, UNMATCHED_ROUTE } from './metrics/metrics.js';
-import { addOperationMetrics, addPersistedMetrics, addSigningMetrics } from './metrics/parts.js';
-import { RequestMeter } from './metrics/request-meter.js';
-import { fromFastifyError, MAX_HEADER_BYTES, refuseUnmatched, refuseUnparsed } from './refusals.js';
-import { addDocsRoutes } from './routes/docs.js';
-import { addGatewayApolloRoute } from './routes/gateway-apollo.js';
-import { addGatewayHeadersRoute, GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
-import { addMonitoringRoutes } from './routes/monitoring.js';
-import { addOperationsRoutes } from './routes/operations.js';
-import { addPageRoutes } from './routes/pages.js';
-import { addSignatureRoutes } from './routes/signature.js';
-import { send, sendProblem } from './send.js';
+import { Metrics, measureRequests, UNMATCHED_ROUTE } from './metrics.js';
+import { fromFastifyError, MAX_HEADER_BYTES, type Reporters, refuseUnmatched, refuseUnparsed } from './refusals.js';
+import { docsRoutes } from './routes/docs.js';
+import { gatewayApolloRoute } from './routes/gateway-apollo.js';
+import { GATEWAY_HEADERS_PATH, gatewayHeadersRoute, isGatewayHeadersUrl } from './routes/gateway-headers.js';
+import { monitoringRoutes } from './routes/monitoring.js';
+import { operationsRoutes } from './routes/operations.js';
+import { pageRoutes } from './routes/pages.js';
+import { signatureRoutes } from './routes/signature.js';
+import { addServiceMetrics } from './service-metrics.js';
+import { type ServiceConfig, startServices } from './services.js';
+import { send } from './signing-route.js';
 
 export interface Service {
   readonly app: FastifyInstance;
   readonly lifecycle: Lifecycle;
 }
 
-/** Makes the parts and connects them. The worker runs from when the app is ready until it closes. */
-export async function createApp(config: Config & SignerSettings, log: Logger): Promise<Service> {
+export async function createApp(config: ServiceConfig, log: Logger): Promise<Service> {
+  const services = await startServices(config, log);
+  const { errors, scheduler, traffic } = services;
   const lifecycle: Lifecycle = { phase: 'serving' };
-  const failures = new Failures(log);
-  const persisted = new PersistedDocuments(config, log);
-  await persisted.start().catch(asStartupError('PERSISTED_DOCUMENTS'));
-  const traffic = new Traffic(config.operationsMax);
-  const watchers = config.logNewSignatures ? [traffic, new NewSignatureLog(log)] : [traffic];
-  const signer = new Signer(config, failures, persisted, watchers);
-  const useSchema = (schema: Schema): void => {
-    signer.useSchema(schema);
-    traffic.useSchema(schema);
-  };
-  const schemaWatch = config.schemaPath === null ? undefined : watchSchema(config.schemaPath, log, useSchema);
-  await schemaWatch?.start().catch(asStartupError('SCHEMA_PATH'));
-  const metrics = new Metrics(failures.counts);
-  addSigningMetrics(metrics, () => signer.statistics());
-  addPersistedMetrics(metrics, () => persisted.statistics());
-  if (config.metricsMaxOperations > 0)
-    addOperationMetrics(metrics, new BusiestSeries(traffic.table, config.metricsMaxOperations));
-  const meter = new RequestMeter(metrics, log);
-  const transfers = new Transfers(config.requestTimeoutMs, () => signer.statistics().queue.bytes);
+  const metrics = new Metrics(log);
+  addServiceMetrics(metrics, services, config);
+  const bodies = new InFlightBodies(config.requestTimeoutMs, () => scheduler.statistics().workerQueue.bytes);
 
-  const app = createFastify(config, failures, meter);
-  app.addHook('onReady', () => signer.start());
-  app.addHook('onClose', () => {
-    transfers.stop();
-    persisted.close();
-    schemaWatch?.close();
-    return signer.close();
-  });
-  meter.attach(app);
-  const refusedConnections = limitConnections(app.server, config.maxConnections);
-  metrics.total(
-    'connections_refused_total',
-    'Connections closed at once because of MAX_CONNECTIONS.',
-    refusedConnections,
-  );
-  servePipelinesInTurn(app);
-  watchLargeReplies(app, transfers);
-  closeConnectionsWhenDraining(app, lifecycle);
+  const app = createFastify(config, { errors, metrics });
+  app.addHook('onClose', services.close);
+  app.register(measureRequests, { metrics });
+  app.register(manageConnections, { lifecycle, maxConnections: config.maxConnections, metrics });
+  app.register(servePipelinesInTurn);
+  app.register(watchLargeReplies, { bodies });
 
-  await addDocsRoutes(app);
-  addSignatureRoutes(app, config, transfers, signer);
-  addGatewayHeadersRoute(app, config, transfers, signer);
-  addGatewayApolloRoute(app, config, transfers, signer);
-  addMonitoringRoutes(app, lifecycle, metrics.registry, failures);
-  addOperationsRoutes(app, config, traffic);
-  addPageRoutes(app, config);
+  // This one describes the routes that are registered after it.
+  app.register(docsRoutes);
+  app.register(signatureRoutes, { config, bodies, scheduler });
+  app.register(gatewayHeadersRoute, { config, bodies, scheduler });
+  app.register(gatewayApolloRoute, { config, bodies, scheduler });
+  app.register(monitoringRoutes, { lifecycle, metrics });
+  app.register(operationsRoutes, { config, traffic });
+  app.register(pageRoutes, { config });
   return { app, lifecycle };
 }
 
-function asStartupError(setting: string): (error: unknown) => never {
-  return (error) => {
-    throw error instanceof FileError ? new StartupError(`Cannot load ${setting}: ${error.message}`) : error;
-  };
-}
-
-function routedUrl(url: string): string {
-  // The router would refuse a bad escape in the part of the path that is the customer's.
-  if (isGatewayHeadersUrl(url)) return GATEWAY_HEADERS_PATH;
-  if (url.indexOf('/', 1) < 0) return url;
-  // Fastify's own setting for trailing slashes would break the relative addresses of Swagger UI.
-  return url.replace(/^(\/(?!docs\/)[^?]+)\/(?=$|\?)/, '$1');
-}
-
-function createFastify(
-  { requestTimeoutMs, keepAliveMs }: Config,
-  failures: Failures,
-  meter: RequestMeter,
-): FastifyInstance {
-  // `Transfers` ends a stalled body first, so that its route can answer. Node's timeout catches the rest.
+function createFastify({ requestTimeoutMs, keepAliveMs }: Config, reporters: Reporters): FastifyInstance {
+  const { errors, metrics } = reporters;
+  // `InFlightBodies` ends a stalled body before this, so that the route can answer. Node's timeout catches the rest.
   const requestTimeout = 2 * requestTimeoutMs + 2 * SWEEP_INTERVAL_MS;
   const app = fastify({
     // Fastify's own log lines quote URLs and packets, which hold documents.
@@ -122,26 +68,34 @@ function createFastify(
       requireHostHeader: false,
     },
     rewriteUrl: ({ url = '/' }) => routedUrl(url),
-    // Routes read the few parameters they need with the form reader, which is bounded.
+    // A URL can have 96 KiB of parameters. The signing routes read the few they need with the bounded form reader.
     routerOptions: { querystringParser: () => ({}) },
-    clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, failures, meter),
+    clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, reporters),
     frameworkErrors: (error, _request, reply: FastifyReply) => {
-      const problem = failures.report(fromFastifyError(error));
-      // No hooks run for these.
-      meter.count(UNMATCHED_ROUTE, problem.status, 0);
-      sendProblem(reply, problem);
+      const problem = errors.report(fromFastifyError(error));
+      // No hooks run for these errors, so the request is counted here.
+      metrics.countRequest(UNMATCHED_ROUTE, problem.status, 0);
+      send(reply, problemResponse(problem));
     },
   });
 
-  // Routes read bodies themselves: Fastify would skip a GET's, and refuse some before a gateway route could answer.
+  // Routes read bodies themselves. Fastify would skip a GET's body, and refuse some before a gateway route could answer.
   for (const method of METHODS) app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
-  // Otherwise a client that closes its side after sending loses a reply that takes more than one turn.
+  // Without this undocumented flag, a client that closes its side after sending would lose any reply that is not instant.
   Object.assign(app.server, { httpAllowHalfOpen: true });
+  // Node would answer an unknown `Expect` header with 417, even on a gateway route.
   app.server.on('checkExpectation', app.routing);
-  app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, failures));
+  app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, errors));
   app.setErrorHandler<FastifyError>((error, request, reply) => {
-    const problem = failures.report(fromFastifyError(error));
-    send(reply, (request.routeOptions.config.refuse ?? problemReply)(problem));
+    const problem = errors.report(fromFastifyError(error));
+    send(reply, request.routeOptions.config.protocol?.refuse(problem) ?? problemResponse(problem));
   });
   return app;
+}
+
+function routedUrl(url: string): string {
+  // Envoy appends its client's path, and the router would refuse a bad escape in it.
+  if (isGatewayHeadersUrl(url)) return GATEWAY_HEADERS_PATH;
+  // Drops a trailing slash. Fastify's own setting for that would break the relative addresses of Swagger UI.
+  return url.replace(/^(\/(?!docs\/)[^?]+)\/(?=$|\?)/, '$1');
 }

@@ -1,23 +1,20 @@
+// Gives the usual error replies to requests that Node or Fastify turn down before any route sees them.
+
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { headersReply } from '../protocols/gateway-headers.js';
-import { methodNotAllowed, problemReply, type Reply } from '../protocols/protocol.js';
+import { gatewayHeaders } from '../protocols/gateway-headers.js';
+import { methodNotAllowed, problemResponse, type RawResponse } from '../protocols/protocol.js';
 import { Problem, requestTimeout } from '../request/problem.js';
-import type { Failures } from '../signing/error-reporter.js';
-import { UNMATCHED_ROUTE } from './metrics/metrics.js';
-import type { RequestMeter } from './metrics/request-meter.js';
+import type { ErrorReporter } from '../signing/error-reporter.js';
+import { type Metrics, UNMATCHED_ROUTE } from './metrics.js';
 import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
-import { send, sendProblem } from './send.js';
+import { send } from './signing-route.js';
 
-declare module 'fastify' {
-  interface FastifyContextConfig {
-    /** The route's reply for an error outside signing, if a problem's own status will not do. */
-    refuse?: (problem: Problem) => Reply;
-  }
+export interface Reporters {
+  readonly errors: ErrorReporter;
+  readonly metrics: Metrics;
 }
-
-// Requests that Node or Fastify turn down before a route sees them get the same replies as the rest.
 
 /** Above the 60 KiB of headers that Envoy lets through. */
 export const MAX_HEADER_BYTES = 96 * 1024;
@@ -27,14 +24,14 @@ const NOT_FOUND = new Problem('NotFound', 'There is no such route. /docs lists t
 export function refuseUnmatched(
   { server, url, method }: FastifyRequest,
   reply: FastifyReply,
-  failures: Failures,
+  errors: ErrorReporter,
 ): void {
   const allowed = ['GET', 'HEAD', 'POST'].filter((other) => server.findRoute({ method: other, url }));
-  if (allowed.length === 0 || allowed.includes(method)) sendProblem(reply, failures.report(NOT_FOUND));
+  if (allowed.length === 0 || allowed.includes(method)) send(reply, problemResponse(errors.report(NOT_FOUND)));
   else
     send(
       reply,
-      methodNotAllowed(allowed.join(', '), (problem) => failures.report(problem)),
+      methodNotAllowed(allowed.join(', '), (problem) => errors.report(problem)),
     );
 }
 
@@ -62,22 +59,21 @@ function fromClientError(code: string | undefined): Problem {
 export function refuseUnparsed(
   error: NodeJS.ErrnoException & { rawPacket?: unknown },
   socket: Socket,
-  failures: Failures,
-  meter: RequestMeter,
+  { errors, metrics }: Reporters,
 ): void {
   const isHangUp = error.code === 'ECONNRESET' || error.code === 'HPE_INVALID_EOF_STATE';
   if (socket.writable && socket.writableLength === 0 && !isHangUp) {
-    const problem = failures.report(fromClientError(error.code));
+    const problem = errors.report(fromClientError(error.code));
     const packet = Buffer.isBuffer(error.rawPacket) ? error.rawPacket.toString('latin1', 0, 100) : '';
     const isGateway = isGatewayHeadersUrl(packet.split(' ')[1] ?? '');
-    const reply = isGateway ? headersReply([problem]) : problemReply(problem);
-    meter.count(isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE, reply.status, 0);
+    const reply = isGateway ? gatewayHeaders.refuse(problem) : problemResponse(problem);
+    metrics.countRequest(isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE, reply.status, 0);
     socket.write(asHttp(reply));
   }
   socket.destroy();
 }
 
-function asHttp({ status, headers, body = '' }: Reply): string {
+function asHttp({ status, headers, body = '' }: RawResponse): string {
   const all = { ...headers, 'content-length': Buffer.byteLength(body), connection: 'close' };
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
   return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`;

@@ -1,11 +1,18 @@
 // The service as a process: it listens until a signal, then drains and exits.
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type LevelWithSilent, type Logger, pino } from 'pino';
 import type { Config } from '../config.js';
 import { restrainHeapGrowth, restrainYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
-import { createLogger } from './logger.js';
+
+const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
+
+/** Requests must not wait for standard output, so lines are dropped while it is read too slowly. */
+export function createLogger(level: LevelWithSilent): Logger {
+  return pino({ level }, pino.destination({ sync: false, maxLength: MAX_UNWRITTEN_LOG_BYTES }));
+}
 
 export async function serve(config: Config): Promise<void> {
   restrainHeapGrowth();

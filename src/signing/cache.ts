@@ -2,16 +2,17 @@ import { randomInt } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { ALGORITHM_NAMES, type Budget, type DocumentRequest } from '../normalizer/index.js';
-import { RateLimit } from '../util/rate-limiter.js';
-import { heapBytes } from './heap-bytes.js';
-import { isNonstandard } from './result.js';
-import { type Signed, sign } from './signed.js';
+import { Doorkeeper } from '../util/doorkeeper.js';
+import { heapBytes } from '../util/heap.js';
+import { RateLimiter } from '../util/rate-limiter.js';
+import { isNonstandard, type Signed, sign } from './result.js';
 
-/** An entry's objects, string headers, signature and place in the cache's tables. */
-const ENTRY_OVERHEAD_BYTES = 480;
+/** An entry's objects, string headers, signature and slots in the cache's own tables. */
+const ENTRY_OVERHEAD_BYTES = 600;
+const WARNING_BYTES = 300;
+/** Above this share of its size, the cache counts as full. */
 const FULL_SHARE = 0.9;
-const FIRST_SIGHTS_PER_SECOND = 200;
-const TURNED_AWAY_BITS = 16;
+const NEW_DOCUMENTS_PER_SECOND = 200;
 
 export interface CacheCounts {
   hits: number;
@@ -23,43 +24,21 @@ export interface CacheState {
   readonly bytes: number;
 }
 
-function sizeOf({ document, normalized = '', json, operationName, warnings, usage }: Signed): number {
-  const resultBytes = normalized.length + json.length * (warnings.length > 0 ? 3 : 1) + (operationName?.length ?? 0);
-  return heapBytes(document) + resultBytes + 8 * (usage?.members.length ?? 0) + ENTRY_OVERHEAD_BYTES;
-}
-
-/** A document in the strict grammar reads the same either way, so only a nonstandard one is kept from strict callers. */
-function answers(signed: Signed, { document, operationName, algorithm, lenient, schema }: DocumentRequest): boolean {
-  return (
-    signed.algorithm === algorithm &&
-    signed.operationName === (operationName || signed.operationName) &&
-    (lenient || !isNonstandard(signed)) &&
-    signed.usage?.schemaId === schema?.id &&
-    signed.document === document
-  );
-}
-
-/** The lowest bit says exactly whether a name was given, which an entry cannot tell by itself. */
-function withNameBit(key: number, { operationName }: DocumentRequest): number {
-  return operationName ? key | 1 : key & ~1;
-}
-
-function turnedAwayPlace(key: number): number {
-  return key >>> (32 - TURNED_AWAY_BITS);
-}
-
 /**
- * Keys are checksums, and a hit is confirmed against the whole document, so a collision costs only a miss.
- * Documents would make poor keys: V8 hashes a string slowly, and a long one by its length alone.
+ * An LRU cache of results, bounded in bytes.
+ *
+ * Its keys are checksums, because V8 hashes a string slowly, and a long one by its length alone.
+ * A hit is confirmed against the whole document, so a collision only costs a miss.
  */
 export class ResultCache implements CacheState {
   evictions = 0;
   private readonly entries: LRUCache<number, Signed> | undefined;
-  private readonly firstSights = new RateLimit(FIRST_SIGHTS_PER_SECOND);
-  private readonly turnedAway = new Int32Array(2 ** TURNED_AWAY_BITS);
+  private readonly newDocuments = new RateLimiter(NEW_DOCUMENTS_PER_SECOND);
+  private readonly doorkeeper = new Doorkeeper(16);
   /** Keeps callers from aiming many checksums at one bucket of the map. */
   private readonly secret = randomInt(2 ** 30) * 2 + 1;
 
+  /** A size of 0 turns the cache off. */
   constructor(private readonly maxBytes: number) {
     const dispose = (_signed: Signed, _key: number, reason: LRUCache.DisposeReason): void => {
       if (reason === 'evict') this.evictions++;
@@ -71,43 +50,55 @@ export class ResultCache implements CacheState {
     return this.entries?.calculatedSize ?? 0;
   }
 
-  /** A cached result uses up the budget as a fresh one would, so a batch's answer never depends on the cache. */
-  getOrSign(request: DocumentRequest, budget: Budget, needsText: boolean, counts: CacheCounts): Signed {
-    if (!this.entries) return sign(request, budget, needsText);
+  /** A cached result spends the budget as a fresh one would, so a batch's reply never depends on the cache. */
+  getOrSign(request: DocumentRequest, budget: Budget, counts: CacheCounts): Signed {
+    if (!this.entries) return sign(request, budget);
     const key = this.keyOf(request);
-    const cached = this.find(key, request);
-    if (cached && budget.allows(cached.cost)) {
+    const cached = this.entries.get(key);
+    if (cached && isResultFor(cached, request) && budget.allows(cached.cost)) {
       counts.hits++;
       budget.spend(cached.cost);
       return cached;
     }
     counts.misses++;
-    const isAdmitted = this.admits(key);
-    const signed = sign(request, budget, needsText || isAdmitted);
-    // Only now: an attempt that outgrows its allowance is no sight.
-    if (isAdmitted) this.entries.set(key, signed);
-    else this.turnedAway[turnedAwayPlace(key)] = key;
+    const signed = sign(request, budget);
+    // Update the admission filter only after signing succeeds, so a retried request is not counted twice.
+    if (this.admits(key)) this.entries.set(key, signed);
+    else this.doorkeeper.add(key);
     return signed;
   }
 
-  private find(key: number, request: DocumentRequest): Signed | undefined {
-    const entry = this.entries?.get(key);
-    return entry && answers(entry, request) ? entry : undefined;
-  }
-
   /**
-   * Clients that inline their values never repeat a document, and collecting the entries they push out costs more
-   * than signing. So a full cache takes only so many documents at first sight, and the rest at their second.
+   * Clients that inline their values never repeat a document. Caching those would cost a sixth more processor time,
+   * spent collecting evicted entries. So a full cache takes few new documents, and the rest when they come again.
    */
   private admits(key: number): boolean {
-    if (this.bytes < this.maxBytes * FULL_SHARE) return true;
-    return this.turnedAway[turnedAwayPlace(key)] === key || this.firstSights.take();
+    return this.bytes < this.maxBytes * FULL_SHARE || this.doorkeeper.has(key) || this.newDocuments.take();
   }
 
-  private keyOf(request: DocumentRequest): number {
-    const { document, operationName, algorithm } = request;
+  private keyOf({ document, operationName, algorithm }: DocumentRequest): number {
     const choice = (operationName ? crc32(operationName) : 0) + ALGORITHM_NAMES.indexOf(algorithm);
-    const mixed = Math.imul(crc32(document) ^ Math.imul(choice, this.secret), this.secret);
-    return withNameBit(mixed, request);
+    const key = Math.imul(crc32(document) ^ Math.imul(choice, this.secret), this.secret);
+    // An entry does not record whether a name was given, so the key's lowest bit must say so without fail.
+    return operationName ? key | 1 : key & ~1;
   }
+}
+
+function sizeOf({ document, normalized = '', operationName, warnings, usage }: Signed): number {
+  const resultBytes = normalized.length + (operationName?.length ?? 0) + WARNING_BYTES * warnings.length;
+  return heapBytes(document) + resultBytes + 8 * (usage?.members.length ?? 0) + ENTRY_OVERHEAD_BYTES;
+}
+
+function isResultFor(
+  signed: Signed,
+  { document, operationName, algorithm, lenient, schema }: DocumentRequest,
+): boolean {
+  return (
+    signed.algorithm === algorithm &&
+    signed.operationName === (operationName || signed.operationName) &&
+    // A standard document gives the same result with and without `lenient`.
+    (lenient || !isNonstandard(signed)) &&
+    signed.usage?.schemaId === schema?.id &&
+    signed.document === document
+  );
 }

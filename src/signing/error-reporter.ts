@@ -17,8 +17,8 @@ export function describeBug(error: unknown): Bug {
 }
 
 /** Counts every problem that is answered, and logs those that are bugs. */
-export class Failures {
-  readonly counts = new Map(PROBLEM_CODES.map((code) => [code, 0]));
+export class ErrorReporter {
+  readonly counts = Object.fromEntries(PROBLEM_CODES.map((code) => [code, 0])) as Record<ProblemCode, number>;
 
   constructor(private readonly log: Logger) {}
 
@@ -31,7 +31,7 @@ export class Failures {
   }
 
   count(code: ProblemCode): void {
-    this.counts.set(code, (this.counts.get(code) ?? 0) + 1);
+    this.counts[code]++;
   }
 
   logBug(bug: Bug): void {

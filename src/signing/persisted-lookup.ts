@@ -1,98 +1,104 @@
-// A lane's side of persisted documents. It changes nothing itself, and notes what the event loop should do.
+// How signing finds persisted queries. Signing is synchronous and may run on the worker thread, so it cannot wait for
+// Redis or change the stores. It reports what it missed and what it learned, and the scheduler acts on that.
 
-import { type AlgorithmName, HEX_DIGEST, OUTGROWN } from '../normalizer/index.js';
-import { MAX_ID_LENGTH } from '../persisted/manifest-format.js';
+import { type AlgorithmName, HEX_DIGEST, INLINE_LIMIT_EXCEEDED } from '../normalizer/index.js';
 import { sha256 } from '../request/combine.js';
+import { MAX_ID_LENGTH } from '../request/fields.js';
 import { Problem } from '../request/problem.js';
+import type { ReadOptions } from '../request/raw-request.js';
 import type { Result } from './result.js';
 
-export interface Text {
+/** A longer operation name is never looked up in Redis or written to it. */
+export const MAX_NAME_LENGTH = 256;
+
+/** What a request asks for when it has an id instead of a document. */
+export interface PersistedKey {
+  readonly id: string;
+  readonly algorithm: AlgorithmName;
+  /** Set only for an algorithm that needs a schema. */
+  readonly schemaId?: string | undefined;
+  /** Empty if the request gave none. A name longer than `MAX_NAME_LENGTH` is cut to one character more than that. */
+  readonly operationName: string;
+}
+
+export interface PersistedDocument {
   readonly source: 'manifest' | 'memory';
   readonly document: string;
 }
 
-export type Found = Text | { readonly source: 'redis'; readonly result: Result };
+/** Redis holds results instead of documents, because documents hold literals. */
+export type PersistedEntry = PersistedDocument | { readonly source: 'redis'; readonly result: Result };
 
-export interface Wanted {
-  readonly id: string;
-  readonly algorithm: AlgorithmName;
-  /** Only for an algorithm that needs a schema. */
-  readonly schemaId?: string | undefined;
-  /** Empty if none was given. One longer than `MAX_NAME_LENGTH` is cut to just over that. */
-  readonly operationName: string;
+export interface PersistedStore {
+  find(key: PersistedKey): PersistedEntry | undefined;
 }
 
-export interface Finder {
-  find(wanted: Wanted): Found | undefined;
+/** What the scheduler fetched for a request's second try, after the first one missed it. */
+export interface Prefetched {
+  readonly documentsById: Map<string, PersistedDocument>;
+  /** By `keyText`. */
+  readonly results: Map<string, PersistedEntry>;
 }
 
-/** What was fetched for a request after an attempt missed it. */
-export interface Fetched {
-  readonly textsById: Map<string, Text>;
-  /** By `keyOf`. */
-  readonly results: Map<string, Found>;
+export interface LookupReport {
+  readonly found: PersistedEntry['source'][];
+  readonly missed: PersistedKey[];
+  /** Automatic persisted queries: documents that came together with their SHA-256 hash. */
+  readonly registered: { id: string; document: string }[];
+  /** The results of automatic persisted queries, which other replicas can use. */
+  readonly shareable: { id: string; result: Result }[];
 }
 
-export interface IdNotes {
-  readonly found: Found['source'][];
-  readonly missed: Wanted[];
-  /** Each text has been checked to have its id as its hash. */
-  readonly learned: { id: string; document: string }[];
-  /** Of documents whose id is their hash. */
-  readonly results: { id: string; result: Result }[];
-}
-
-export const MAX_NAME_LENGTH = 256;
-
-export function keyOf({ id, algorithm, schemaId, operationName }: Wanted): string {
+export function keyText({ id, algorithm, schemaId, operationName }: PersistedKey): string {
   return `${id}:${algorithm}${schemaId ? `.${schemaId}` : ''}:${operationName}`;
 }
 
-/** Ids are short and their texts long, so one request may stand for this many times the largest body. */
-export function maxTextBytes(maxBodyBytes: number): number {
+/** Ids are short and their documents long, so the documents behind one batch need a limit of their own. */
+export function maxPersistedBytes(maxBodyBytes: number): number {
   return 4 * maxBodyBytes;
 }
 
-export class LookUp {
-  readonly notes: IdNotes = { found: [], missed: [], learned: [], results: [] };
-  private textBytes = 0;
+/** The look-ups of one request. */
+export class PersistedLookup {
+  readonly report: LookupReport = { found: [], missed: [], registered: [], shareable: [] };
+  private documentBytes = 0;
 
   constructor(
-    private readonly finder: Finder | undefined,
-    private readonly fetched: Fetched | undefined,
-    private readonly maxBytes: number,
-    private readonly allowedBytes: number,
+    private readonly store: PersistedStore | undefined,
+    private readonly prefetched: Prefetched | undefined,
+    private readonly options: ReadOptions,
   ) {}
 
-  find(wanted: Wanted): Found | undefined {
-    if (wanted.id.length > MAX_ID_LENGTH) return undefined;
-    this.checkTextBytes();
-    const { fetched, finder } = this;
-    const found = fetched?.textsById.get(wanted.id) ?? fetched?.results.get(keyOf(wanted)) ?? finder?.find(wanted);
-    if (found) this.notes.found.push(found.source);
-    else this.notes.missed.push(wanted);
-    if (found && found.source !== 'redis') this.textBytes += found.document.length;
-    this.checkTextBytes();
-    return found;
+  find(key: PersistedKey): PersistedEntry | undefined {
+    if (key.id.length > MAX_ID_LENGTH) return undefined;
+    this.checkDocumentBytes();
+    const { prefetched, store, report } = this;
+    const entry = prefetched?.documentsById.get(key.id) ?? prefetched?.results.get(keyText(key)) ?? store?.find(key);
+    if (entry) report.found.push(entry.source);
+    else report.missed.push(key);
+    if (entry && entry.source !== 'redis') this.documentBytes += entry.document.length;
+    this.checkDocumentBytes();
+    return entry;
   }
 
-  /** Gives the id that is the text's hash, if one is. Encoding would give a lone surrogate another text's hash. */
-  learn(ids: readonly string[], document: string): string | undefined {
+  /** Registers the document if one of the ids is its hash, and returns that id. */
+  register(ids: readonly string[], document: string): string | undefined {
+    // Encoding replaces a lone surrogate, which would give the document the hash of a different one.
     if (!ids.some((id) => HEX_DIGEST.test(id)) || !document.isWellFormed()) return undefined;
     const id = sha256(document);
     if (!ids.includes(id)) return undefined;
-    this.notes.learned.push({ id, document });
+    this.report.registered.push({ id, document });
     return id;
   }
 
-  private checkTextBytes(): void {
-    const most = maxTextBytes(this.maxBytes);
-    if (this.textBytes > most) {
+  private checkDocumentBytes(): void {
+    const max = maxPersistedBytes(this.options.maxBytes);
+    if (this.documentBytes > max) {
       throw new Problem(
         'LimitExceeded',
-        `The batch's persisted documents exceed the limit of ${most} bytes together. Split it.`,
+        `The batch's persisted documents exceed the limit of ${max} bytes together. Split it.`,
       );
     }
-    if (this.textBytes > this.allowedBytes) throw OUTGROWN;
+    if (this.documentBytes > this.options.inline.bytes) throw INLINE_LIMIT_EXCEEDED;
   }
 }

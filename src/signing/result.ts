@@ -1,9 +1,23 @@
-import type { AlgorithmName, Cost, OperationType, Usage, Warning } from '../normalizer/index.js';
+import {
+  ALGORITHMS,
+  type AlgorithmName,
+  Budget,
+  type Cost,
+  type DocumentRequest,
+  type OperationType,
+  readApolloId,
+  readNormalized,
+  readSignature,
+  run,
+  type Usage,
+  type Warning,
+} from '../normalizer/index.js';
+import type { Problem } from '../request/problem.js';
 
-/** The most of an operation's text that is logged or shared. */
-export const MAX_SHAPE_LENGTH = 32 * 1024;
+/** An operation's text is cut to this length before it is logged, kept in the table or shared. */
+export const MAX_TEXT_LENGTH = 32 * 1024;
 
-/** What is known of a signed operation apart from its document. It holds no literal. */
+/** What is known of a signed operation, without its document. It holds no literal, so it is safe to store. */
 export interface Result {
   readonly signature: string;
   readonly algorithm: AlgorithmName;
@@ -13,31 +27,102 @@ export interface Result {
   readonly warnings: readonly Warning[];
   readonly cost: Cost;
   readonly apolloId?: string | undefined;
-  /** If it was signed with a schema. */
+  /** Set if it was signed with a schema. */
   readonly usage?: Usage | undefined;
-  /** The normalized text, or the `structural` one if that would hold values. It may have to be made when read. */
-  readonly shape: string;
+  /** The normalized text, or the `structural` text for an algorithm whose own text holds values. */
+  readonly redactedText: string;
 }
 
-/** Plain data of a bounded size, for another thread or process. A shape that was cut is still longer than the most. */
-export function portable(result: Result): Result {
-  const { signature, algorithm, operationType, operationName, isOnlyOperation, warnings, cost, apolloId, usage } =
-    result;
-  const shape = result.shape.slice(0, MAX_SHAPE_LENGTH + 1);
+/** What one item of a request gets. */
+export type Outcome = Signed | Problem;
+
+/** A result together with the texts that may hold literals. The cache keeps these, and replies are made from them. */
+export class Signed implements Result {
+  readonly signature: string;
+  readonly algorithm: AlgorithmName;
+  readonly operationType: OperationType;
+  readonly operationName: string | null;
+  readonly isOnlyOperation: boolean;
+  readonly warnings: readonly Warning[];
+  readonly cost: Cost;
+  readonly apolloId: string | undefined;
+  readonly usage: Usage | undefined;
+
+  constructor(
+    result: Omit<Result, 'redactedText'>,
+    readonly document: string,
+    /** Missing only for a result from Redis that came without its whole text. */
+    readonly normalized: string | undefined,
+    private readonly knownRedactedText: string | undefined,
+  ) {
+    this.signature = result.signature;
+    this.algorithm = result.algorithm;
+    this.operationType = result.operationType;
+    this.operationName = result.operationName;
+    this.isOnlyOperation = result.isOnlyOperation;
+    this.warnings = result.warnings;
+    this.cost = result.cost;
+    this.apolloId = result.apolloId;
+    this.usage = result.usage;
+  }
+
+  /** Under Apollo's algorithms this normalizes the document again, so it is read only when a signature is new. */
+  get redactedText(): string {
+    const { document, operationName, cost, knownRedactedText } = this;
+    const request = { document, operationName, algorithm: 'structural', lenient: true } as const;
+    return knownRedactedText ?? run(request, new Budget(cost), readNormalized);
+  }
+}
+
+export function sign(request: DocumentRequest, budget: Budget): Signed {
+  const { algorithm, document } = request;
+  return run(request, budget, (job, start) => {
+    const result = {
+      signature: readSignature(job, start),
+      algorithm,
+      operationType: job.operation.type,
+      operationName: job.operationName,
+      isOnlyOperation: job.isOnlyOperation,
+      warnings: job.warnings.list(),
+      cost: job.cost,
+      apolloId: readApolloId(job, start, algorithm),
+      usage: job.usage,
+    };
+    const normalized = readNormalized(job, start);
+    return new Signed(result, document, normalized, ALGORITHMS[algorithm].keepsValues ? undefined : normalized);
+  });
+}
+
+/** Whether the result's `redactedText` is all of the text that was hashed. */
+export function hasWholeNormalizedText({ algorithm, redactedText }: Result): boolean {
+  return !ALGORITHMS[algorithm].keepsValues && redactedText.length <= MAX_TEXT_LENGTH;
+}
+
+/** Makes a result from another replica usable for a reply. */
+export function restore(result: Result): Signed {
+  return new Signed(result, '', hasWholeNormalizedText(result) ? result.redactedText : undefined, result.redactedText);
+}
+
+/**
+ * Plain data of a bounded size, for another thread or process.
+ * A text that is cut keeps one character more than `MAX_TEXT_LENGTH`, which tells the receiver that it was cut.
+ */
+export function toTransferable(result: Result): Result {
   return {
-    signature,
-    algorithm,
-    operationType,
-    operationName,
-    isOnlyOperation,
-    warnings,
-    cost,
-    apolloId,
-    usage,
-    shape,
+    signature: result.signature,
+    algorithm: result.algorithm,
+    operationType: result.operationType,
+    operationName: result.operationName,
+    isOnlyOperation: result.isOnlyOperation,
+    warnings: result.warnings,
+    cost: result.cost,
+    apolloId: result.apolloId,
+    usage: result.usage,
+    redactedText: result.redactedText.slice(0, MAX_TEXT_LENGTH + 1),
   };
 }
 
+/** Whether the document could only be read leniently. That warning always comes first. */
 export function isNonstandard({ warnings }: Result): boolean {
   return warnings[0]?.code === 'NonstandardSyntax';
 }

@@ -1,33 +1,176 @@
-import { type AlgorithmName, DEFAULT_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
-import { ResultCache } from './cache.js';
-import { Attempt, type Means } from './context.js';
-import { WORKER_ALLOWANCE } from './inline-limits.js';
-import type { Found, Wanted } from './persisted-lookup.js';
+import {
+  ALGORITHMS,
+  type AlgorithmName,
+  Budget,
+  type Cost,
+  type DocumentRequest,
+  INLINE_LIMIT_EXCEEDED,
+  type InlineLimits,
+  NO_INLINE_LIMITS,
+  type Schema,
+  SignatureError,
+} from '../normalizer/index.js';
+import type { Fields, Item } from '../request/fields.js';
+import { INTERNAL_ERROR, Problem, type ProblemCode, UnknownId } from '../request/problem.js';
+import type { ReadOptions } from '../request/raw-request.js';
+import { mistyped, type SignRequest, validateRequest } from '../request/validate.js';
+import { adviceFor } from './advice.js';
+import { type CacheCounts, ResultCache } from './cache.js';
+import { type Bug, describeBug } from './error-reporter.js';
+import {
+  type LookupReport,
+  MAX_NAME_LENGTH,
+  PersistedLookup,
+  type PersistedStore,
+  type Prefetched,
+} from './persisted-lookup.js';
+import { isNonstandard, type Outcome, type Result, restore, type Signed } from './result.js';
 
-/** A longer line of a log is not read. */
-export const MAX_LINE_BYTES = 4 * 1024 * 1024;
+/** A batch's items together may use this many times the limits of one. */
+const BATCH_FACTOR = 4;
 
-/** Plain data, so that it can go to other threads. */
-export interface SigningOptions {
-  readonly algorithm: AlgorithmName;
-  readonly schema: SchemaData | undefined;
-  /** By persisted id. */
-  readonly documents?: ReadonlyMap<string, string> | undefined;
-  readonly cacheBytes?: number;
+/** Plain data, so that another thread can make a `Signer` that gives the same results. */
+export interface SignerOptions {
+  readonly defaultAlgorithm: AlgorithmName;
+  readonly maxBodyBytes: number;
+  readonly limits: Cost;
+  readonly cacheBytes: number;
 }
 
-/** The server's own signing, with its default limits. Each request takes a new attempt. */
-export function attempts({ algorithm, schema, documents, cacheBytes = 0 }: SigningOptions): () => Attempt {
-  const find = ({ id }: Wanted): Found | undefined => {
-    const document = documents?.get(id);
-    return document === undefined ? undefined : { source: 'manifest', document };
-  };
-  const means: Means = {
-    rules: { defaultAlgorithm: algorithm, maxBodyBytes: MAX_LINE_BYTES, limits: DEFAULT_LIMITS },
-    cache: new ResultCache(cacheBytes),
-    schema: schema && new Schema(schema),
-    finder: { find },
-    needsTexts: false,
-  };
-  return () => new Attempt(means, WORKER_ALLOWANCE, undefined);
+/** What happened during one try at a request. It is recorded only if that try's reply is sent. */
+export interface RequestStats extends CacheCounts {
+  results: Result[];
+  readonly problems: ProblemCode[];
+  readonly bugs: Bug[];
+  /** Set only for a request that has persisted ids. */
+  lookups: LookupReport | undefined;
+}
+
+/** What the requests of one thread share. */
+export class Signer {
+  readonly cache: ResultCache;
+
+  constructor(
+    readonly options: SignerOptions,
+    readonly store?: PersistedStore,
+  ) {
+    this.cache = new ResultCache(options.cacheBytes);
+  }
+
+  createContext(schema: Schema | undefined, inline = NO_INLINE_LIMITS, prefetched?: Prefetched): SigningContext {
+    return new SigningContext(this, schema, inline, prefetched);
+  }
+}
+
+/**
+ * Signs the items of one request: validates them, looks up their ids, and applies the limits and the cache.
+ * Any method may throw `INLINE_LIMIT_EXCEEDED`. The scheduler then tries again with a new context.
+ */
+export class SigningContext implements ReadOptions {
+  readonly stats: RequestStats = { hits: 0, misses: 0, results: [], problems: [], bugs: [], lookups: undefined };
+  readonly maxBytes: number;
+  private readonly budget: Budget;
+  private startedLookup: PersistedLookup | undefined = undefined;
+
+  constructor(
+    private readonly signer: Signer,
+    readonly schema: Schema | undefined,
+    readonly inline: InlineLimits,
+    private readonly prefetched: Prefetched | undefined,
+  ) {
+    this.maxBytes = signer.options.maxBodyBytes;
+    this.budget = new Budget(signer.options.limits, BATCH_FACTOR, inline);
+  }
+
+  /** Call this before signing a batch. Items signed in an abandoned try would count as cache hits in the next. */
+  checkItemCount(count: number): void {
+    if (count > this.inline.items) throw INLINE_LIMIT_EXCEEDED;
+  }
+
+  /** `needsText` says that the caller will use the result's normalized text. */
+  sign(item: Item, needsText = false): Outcome {
+    if (item instanceof Problem) return this.fail(item);
+    try {
+      const request = validateRequest(item, this.signer.options.defaultAlgorithm, this.schema);
+      const signed =
+        request.document === undefined ? this.signById(request, item, needsText) : this.signAndRegister(request, item);
+      this.stats.results.push(signed);
+      return signed;
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  /** Registers an automatic persisted query without signing it, because its client will not send the text again. */
+  register(item: Item): void {
+    if (item instanceof Problem || item.ids.length === 0 || typeof item.query !== 'string') return;
+    this.lookup.register(item.ids, item.query);
+  }
+
+  /** Records an error, and returns the problem to answer with. */
+  fail(error: unknown): Problem {
+    if (error === INLINE_LIMIT_EXCEEDED) throw error;
+    const known = error instanceof SignatureError ? new Problem(error.code, error.message, error) : error;
+    const problem = known instanceof Problem ? known : INTERNAL_ERROR;
+    if (problem !== known) this.stats.bugs.push(describeBug(error));
+    this.stats.problems.push(problem.code);
+    return problem;
+  }
+
+  private get lookup(): PersistedLookup {
+    this.startedLookup ??= new PersistedLookup(this.signer.store, this.prefetched, this);
+    this.stats.lookups = this.startedLookup.report;
+    return this.startedLookup;
+  }
+
+  private signAndRegister(request: DocumentRequest, fields: Fields): Signed {
+    const id = fields.ids.length > 0 ? this.lookup.register(fields.ids, request.document) : undefined;
+    const result = this.signDocument(request, fields);
+    if (id) this.lookup.report.shareable.push({ id, result });
+    return result;
+  }
+
+  private signById(request: SignRequest, fields: Fields, needsText: boolean): Signed {
+    const { algorithm } = request;
+    const id = fields.ids[0] ?? fields.plainIds[0];
+    const operationName = request.operationName?.slice(0, MAX_NAME_LENGTH + 1) ?? '';
+    const schemaId = ALGORITHMS[algorithm].needsSchema ? this.schema?.id : undefined;
+    const entry = id && this.lookup.find({ id, algorithm, schemaId, operationName });
+    if (!entry) throw new UnknownId(operationName);
+    const result =
+      entry.source === 'redis'
+        ? this.useSharedResult(entry.result, request, fields, needsText)
+        : this.signDocument({ ...request, document: entry.document }, fields);
+    if (entry.source !== 'manifest') this.lookup.report.shareable.push({ id, result });
+    return result;
+  }
+
+  /** Another replica's result is used only if it gives everything that the document would have given. */
+  private useSharedResult(result: Result, request: SignRequest, fields: Fields, needsText: boolean): Signed {
+    const { usage } = result;
+    const hasSameSchema =
+      usage?.schemaId === this.schema?.id && usage?.members.every((member) => this.schema?.isCoordinate(member));
+    const signed = restore(hasSameSchema ? result : { ...result, usage: undefined });
+    const isIncomplete =
+      (needsText && signed.normalized === undefined) || (fields.coordinates === true && !signed.usage);
+    if (isIncomplete || (!request.lenient && isNonstandard(result))) throw new UnknownId(request.operationName);
+    this.budget.spendOrThrow(result.cost);
+    return signed;
+  }
+
+  private signDocument(request: DocumentRequest, fields: Fields): Signed {
+    try {
+      return this.signer.cache.getOrSign(request, this.budget, this.stats);
+    } catch (error) {
+      if (!(error instanceof SignatureError)) throw error;
+      if (error.code === 'AmbiguousOperation' && fields.fallbackName) {
+        return this.signDocument({ ...request, operationName: fields.fallbackName }, fields);
+      }
+      // A forwarded request may have a `lenient` key of its own, so a wrong type is reported only where it matters.
+      if (error.code === 'SyntaxError' && typeof (fields.lenient ?? false) !== 'boolean')
+        throw mistyped('lenient', 'true or false');
+      const advice = adviceFor(error, request.document);
+      throw advice ? new Problem(error.code, `${error.message} ${advice}`, error) : error;
+    }
+  }
 }

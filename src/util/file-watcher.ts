@@ -1,23 +1,25 @@
-import type { Versions } from './files.js';
+import type { FileVersions } from './files.js';
 
-const POLL_MS = 500;
+const POLL_INTERVAL_MS = 500;
 
-/** Polls, since the system's own watching misses a swap of links and does not work on many volumes. */
-export class FileWatch {
-  private seen = '';
+export interface FileWatcherOptions {
+  list(): Promise<FileVersions>;
+  load(versions: FileVersions): Promise<void>;
+  /** Called once for each later state of the files that cannot be loaded. */
+  onError(error: unknown): void;
+}
+
+/** Polls, because `fs.watch` misses a swap of symbolic links and does not work on many kinds of volume. */
+export class FileWatcher {
+  private lastState = '';
   private timer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
-  /** After the start, `onError` is told once of each state that fails. */
-  constructor(
-    private readonly list: () => Promise<Versions>,
-    private readonly load: (versions: Versions) => Promise<void>,
-    private readonly onError: (error: unknown) => void,
-  ) {}
+  constructor(private readonly options: FileWatcherOptions) {}
 
   /** Rejects if the first load fails. */
   async start(): Promise<void> {
-    await this.check();
+    await this.loadIfChanged();
     this.schedule();
   }
 
@@ -29,18 +31,18 @@ export class FileWatch {
   private schedule(): void {
     if (this.isClosed) return;
     const poll = (): unknown =>
-      this.check()
-        .catch(this.onError)
+      this.loadIfChanged()
+        .catch(this.options.onError)
         .finally(() => this.schedule());
-    this.timer = setTimeout(poll, POLL_MS).unref();
+    this.timer = setTimeout(poll, POLL_INTERVAL_MS).unref();
   }
 
-  private async check(): Promise<void> {
-    const versions = await this.list().catch((error: Error) => error);
+  private async loadIfChanged(): Promise<void> {
+    const versions = await this.options.list().catch((error: Error) => error);
     const state = versions instanceof Error ? versions.message : JSON.stringify([...versions]);
-    if (state === this.seen) return;
-    this.seen = state;
+    if (state === this.lastState) return;
+    this.lastState = state;
     if (versions instanceof Error) throw versions;
-    await this.load(versions);
+    await this.options.load(versions);
   }
 }

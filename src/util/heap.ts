@@ -1,8 +1,8 @@
-// What the service's worker and the commands' threads both need to keep memory low.
+// How V8 uses its heap. Node does not promise that these flags work, so `node-behaviour.slow.test.ts` checks them.
 
 import { setFlagsFromString } from 'node:v8';
 
-/** Left alone, V8 sizes each heap by the machine, and garbage fills it. */
+/** By default V8 lets a heap grow to four times its live size before collecting, which fills a container. */
 export function restrainHeapGrowth(): void {
   setFlagsFromString('--heap-growing-percent=30');
 }
@@ -12,10 +12,12 @@ export function restrainYoungGeneration(): void {
   if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
 }
 
-/** Unlike `Buffer.concat`, it never shares its buffer, so that can be handed to another thread. */
-export function joinForTransfer(chunks: readonly Buffer[]): Buffer<ArrayBuffer> {
-  const bytes = Buffer.allocUnsafeSlow(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let length = 0;
-  for (const chunk of chunks) length += chunk.copy(bytes, length);
-  return bytes;
+/** An upper bound for a string's size: V8 uses one byte for each character if it can, and otherwise two. */
+export function heapBytes(text: string): number {
+  return Buffer.byteLength(text) === text.length ? text.length : 2 * text.length;
+}
+
+/** Copies a string that is to be kept. In V8, a substring keeps its whole parent string alive. */
+export function detached(text: string): string {
+  return Buffer.from(text).toString();
 }

@@ -1,5 +1,5 @@
 /** Allows so many events in any one second. */
-export class RateLimit {
+export class RateLimiter {
   /** When each of the latest events happened, in a ring whose oldest is at `next`. */
   private readonly times: Float64Array;
   private next = 0;

@@ -1,13 +1,88 @@
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
+// Both sides of a worker thread that answers each message with one message. Every `*.worker.ts` file uses this.
 
-/** A compiled file below `dist/`. By way of the package's root, so that it is found from `src` too. */
-export function program(path: string): URL {
-  return new URL(`../../dist/${path}`, import.meta.url);
+import { type MessagePort, parentPort, Worker } from 'node:worker_threads';
+import { FileError } from './files.js';
+
+type WorkerReply<Output> = { output: Output } | { fileError: Pick<FileError, 'file' | 'reason'> };
+
+export interface WorkerThreadOptions {
+  /** The worker's file below `src/`, without its extension, such as `schema/schema.worker`. */
+  readonly name: string;
+  readonly workerData?: unknown;
+  readonly youngGenerationMb?: number;
+  /** Called when the worker dies, after its pending calls have been rejected. */
+  readonly onDeath?: () => void;
 }
 
-/** Runs a program that posts one message, on a thread of its own, so that neither lane waits for it. */
-export async function runOffLoop<Output>(path: string, workerData: unknown): Promise<Output> {
-  const [output] = await once(new Worker(program(path), { workerData }), 'message');
-  return output;
+/** Starts its worker on first use, and again on the next use after the worker has died. */
+export class WorkerThread<Input, Output> {
+  private worker: Worker | undefined;
+  private readonly pending: { resolve(output: Output): void; reject(error: unknown): void }[] = [];
+
+  constructor(private readonly options: WorkerThreadOptions) {}
+
+  get pendingCalls(): number {
+    return this.pending.length;
+  }
+
+  /** The buffers in `transfer` are moved, not copied. Rejects if the worker throws a `FileError` or dies. */
+  call(input: Input, transfer: ArrayBuffer[] = []): Promise<Output> {
+    return new Promise((resolve, reject) => {
+      this.worker ??= this.start();
+      this.worker.postMessage(input, transfer);
+      this.pending.push({ resolve, reject });
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.worker?.removeAllListeners('exit').terminate();
+  }
+
+  private start(): Worker {
+    const { name, workerData, youngGenerationMb, onDeath } = this.options;
+    // The path goes through `dist/`, so that tests of the sources find the compiled file. They build it first.
+    const worker = new Worker(new URL(`../../dist/${name}.js`, import.meta.url), {
+      workerData,
+      resourceLimits: { maxYoungGenerationSizeMb: youngGenerationMb },
+    });
+    let cause: unknown = new Error('The worker thread stopped.');
+    worker.on('message', (reply: WorkerReply<Output>) => {
+      const call = this.pending.shift();
+      if ('output' in reply) call?.resolve(reply.output);
+      else call?.reject(new FileError(reply.fileError.file, reply.fileError.reason));
+    });
+    worker.on('error', (error) => (cause = error));
+    worker.on('exit', () => {
+      this.worker = undefined;
+      for (const call of this.pending.splice(0)) call.reject(cause);
+      onDeath?.();
+    });
+    return worker;
+  }
+}
+
+/** Lends `use` a worker of its own, and ends the worker afterwards so that its memory is returned. */
+export async function withWorker<Input, Output, Result = Output>(
+  name: string,
+  use: (thread: WorkerThread<Input, Output>) => Promise<Result>,
+): Promise<Result> {
+  const thread = new WorkerThread<Input, Output>({ name });
+  return use(thread).finally(() => thread.close());
+}
+
+/** The worker's side. `transferOf` names the buffers of an output that can be moved instead of copied. */
+export function handleCalls<Input, Output>(
+  handle: (input: Input) => Output,
+  transferOf: (output: Output) => ArrayBuffer[] = () => [],
+): void {
+  const port = parentPort as MessagePort;
+  port.on('message', (input: Input) => {
+    try {
+      const output = handle(input);
+      port.postMessage({ output } satisfies WorkerReply<Output>, transferOf(output));
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      port.postMessage({ fileError: { file: error.file, reason: error.reason } } satisfies WorkerReply<Output>);
+    }
+  });
 }

@@ -1,23 +1,22 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Operation } from '../../src/operations/operation.js';
-import { Recent } from '../../src/operations/recent.js';
+import { Operation, summarize } from '../../src/operations/operation.js';
+import { RecentCounts } from '../../src/operations/recent.js';
 import { BusiestSeries } from '../../src/operations/series.js';
-import { summarize } from '../../src/operations/summary.js';
-import { Table } from '../../src/operations/top-operations.js';
+import { TopOperations } from '../../src/operations/top-operations.js';
 import { sha256 } from '../support/persisted.js';
 
 function tableOf(maxEntries: number, maxBytes = 1e9) {
-  const table = new Table(maxEntries, maxBytes, (result) => new Operation(result));
+  const table = new TopOperations(maxEntries, maxBytes, (result) => new Operation(result));
   const see = (key: string, times = 1, rest = {}) => {
     const result = {
       signature: sha256(key),
       operationType: 'query',
       operationName: key,
-      shape: `query{${key}}`,
+      redactedText: `query{${key}}`,
       ...rest,
     };
-    for (let count = 0; count < times; count++) table.note(result as never);
+    for (let count = 0; count < times; count++) table.record(result as never);
   };
   return { table, see, countOf: (key: string) => table.get(sha256(key))?.count };
 }
@@ -27,7 +26,7 @@ afterEach(() => vi.useRealTimers());
 test('no count is too high, and the table stays within its bounds', () => {
   const property = fc.property(fc.array(fc.nat(30), { maxLength: 400, size: 'max' }), (keys) => {
     const { table, see, countOf } = tableOf(8, 9000);
-    for (const key of keys) see(`k${key}`, 1, { shape: 'x'.repeat(key * 40) });
+    for (const key of keys) see(`k${key}`, 1, { redactedText: 'x'.repeat(key * 40) });
     for (const key of new Set(keys))
       expect(countOf(`k${key}`) ?? 0).toBeLessThanOrEqual(keys.filter((other) => other === key).length);
     expect([table.total, table.size <= 8]).toEqual([keys.length, true]);
@@ -49,7 +48,7 @@ test.each([1, 2])('junk that comes %i times pushes out no busy operation, and a 
 test('one-offs push out nothing, whether entries or bytes ran out', () => {
   for (const { see, countOf } of [tableOf(2), tableOf(100, 5000)]) {
     see('first');
-    for (let index = 0; index < 1000; index++) see(`junk${index}`, 1, { shape: 'x'.repeat(2000) });
+    for (let index = 0; index < 1000; index++) see(`junk${index}`, 1, { redactedText: 'x'.repeat(2000) });
     expect(countOf('first')).toBe(1);
   }
 });
@@ -58,10 +57,10 @@ test.each([
   ['query@a{a(x:)@b{c ...on T{d}} a e ...on Q@f(g:){h{i} ...@j{k}} ...on R{l}}', 'a, e, h, k, l'],
   ['mutation{}', ''],
   [`query{${'a'.repeat(200)}}`, `${'a'.repeat(120)}...`],
-])('the summary of %s', (shape, summary) => expect(summarize(shape)).toBe(summary));
+])('the summary of %s', (redactedText, summary) => expect(summarize(redactedText)).toBe(summary));
 
 test('recent counts move on with time', () => {
-  const recent = new Recent();
+  const recent = new RecentCounts();
   for (const now of [1e6, 1e6 + 1, 1e6 + 10_000]) recent.add(now);
   expect(recent.read(1e6 + 15_000).slice(-5)).toEqual([0, 2, 0, 1, 0]);
   expect(new Set(recent.read(2e6))).toEqual(new Set([0]));

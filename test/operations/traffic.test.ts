@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { Budget, readSchema, Schema } from '../../src/normalizer/index.js';
+import { Budget, Schema } from '../../src/normalizer/index.js';
 import { Traffic } from '../../src/operations/traffic.js';
-import { sign } from '../../src/signing/signed.js';
+import { readSchema } from '../../src/schema/read.js';
+import { sign } from '../../src/signing/result.js';
 
 const schemaOf = (text: string) => new Schema(readSchema('schema', [{ name: 'schema', text }]));
 
@@ -10,6 +11,6 @@ test('a result that was begun under the schema before is unaccounted, not read a
   const request = { document: '{ b }', operationName: null, algorithm: 'structural', needsUsage: true } as const;
   const traffic = new Traffic(10);
   traffic.useSchema(after);
-  traffic.note(sign({ ...request, schema: before }, new Budget(), true));
+  traffic.record(sign({ ...request, schema: before }, new Budget()));
   expect([traffic.table.all()[0].members, traffic.unaccounted()]).toEqual([[], 1]);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { ALGORITHM_NAMES } from '../../src/normalizer/index.js';
-import { LearnedDocuments } from '../../src/persisted/apq-cache.js';
+import { ApqCache } from '../../src/persisted/apq-cache.js';
 import { COSTLY } from '../support/hostile.js';
 import { byHash, registering, sha256 } from '../support/persisted.js';
 import { metric } from '../support/process.js';
@@ -110,7 +110,7 @@ test('each look-up counts once, whichever lanes it took', async () => {
 });
 
 test('a flood of registrations stays within the bound, keeps the ids in use, and lets a new one in', () => {
-  const learned = new LearnedDocuments(100_000);
+  const learned = new ApqCache(100_000);
   const add = (name: string) => learned.add(name, name.padEnd(800));
   const used = Array.from({ length: 70 }, (_, index) => `used${index}`);
   for (const name of used) add(name);
@@ -123,7 +123,7 @@ test('a flood of registrations stays within the bound, keeps the ids in use, and
 });
 
 test('a document larger than a quarter of the memory is not kept, and pushes out nothing', () => {
-  const learned = new LearnedDocuments(100_000);
+  const learned = new ApqCache(100_000);
   learned.add('small', '{ a }');
   learned.add('large', ' '.repeat(30_000));
   expect([learned.find('small'), learned.find('large')]).toEqual(['{ a }', undefined]);

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { readConfig } from '../../src/config.js';
 import { Budget } from '../../src/normalizer/index.js';
-import { ReadQueue } from '../../src/persisted/batch-reader.js';
+import { BatchReader } from '../../src/persisted/batch-reader.js';
 import { keysToRead, keyToWrite, readEntry, writeEntry } from '../../src/persisted/redis-entry.js';
 import { causeOf } from '../../src/redis/log.js';
-import { restore, sign } from '../../src/signing/signed.js';
+import { restore, sign } from '../../src/signing/result.js';
 
 const ID = 'ab'.repeat(32);
 const KEY = `graphql-signature:1:${ID}:structural:`;
@@ -13,13 +13,13 @@ const STORED = `{"key":"${KEY}","signature":"63b0e889d2f9e5142f45d218110bebf700a
 const signed = sign(
   { document: 'query Me { user(id: 7) { name } }', operationName: null, algorithm: 'structural' },
   new Budget(),
-  true,
 );
 
 test('format 1 is written and read', () => {
   expect([keyToWrite(ID, signed), writeEntry(KEY, signed)]).toEqual([KEY, STORED]);
   expect(restore(readEntry(KEY, STORED) ?? expect.unreachable())).toMatchObject({
-    json: signed.json,
+    signature: signed.signature,
+    operationName: 'Me',
     normalized: signed.normalized,
   });
 });
@@ -47,7 +47,7 @@ test('a bad REDIS_URL is named but not repeated', () => {
 
 test('an entry has a bounded key and text', () => {
   const signedFor = (document: string) =>
-    sign({ document, operationName: null, algorithm: 'structural' }, new Budget(), true);
+    sign({ document, operationName: null, algorithm: 'structural' }, new Budget());
   expect(keyToWrite(ID, signedFor(`query ${'N'.repeat(257)} { a }`))).toBeUndefined();
   expect(writeEntry(KEY, signedFor(`{ ${'a'.repeat(100_000)} }`)).length).toBeLessThan(34_000);
 });
@@ -58,7 +58,7 @@ test("an error's message, which may quote the URL, is never its cause", () => {
 });
 
 test('at most 4,096 keys wait for Redis', () => {
-  const queue = new ReadQueue(() => new Promise(() => {}));
+  const queue = new BatchReader(() => new Promise(() => {}));
   for (let count = 0; count < 4095; count++) queue.read(`key${count}`);
   expect(queue.isFull).toBe(false);
   queue.read('one more');

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { signature } from '../../src/index.js';
-import { Backlog } from '../../src/scheduler/deferred-queue.js';
+import { DeferredQueue } from '../../src/scheduler/deferred-queue.js';
 import { metric, until } from '../support/process.js';
 import { rawClient, rawPost, useService } from '../support/service.js';
 
@@ -15,7 +15,7 @@ function stopClock() {
 
 test('a backlog works in order, in each turn for as long as the rest of it took', async () => {
   const clock = stopClock();
-  const backlog = new Backlog();
+  const backlog = new DeferredQueue();
   const done: number[] = [];
   const results = Array.from({ length: 6 }, (_, index) =>
     backlog.run(() => {
@@ -34,7 +34,7 @@ test('a backlog works in order, in each turn for as long as the rest of it took'
 });
 
 test('work that throws fails alone', async () => {
-  const backlog = new Backlog();
+  const backlog = new DeferredQueue();
   const outcomes = await Promise.allSettled([backlog.run(() => JSON.parse('{')), backlog.run(() => 1)]);
   expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
 });
@@ -45,7 +45,7 @@ describe('a request that is small but not light', () => {
   const SMALL = `{${'a '.repeat(1000)}}`;
 
   function holdBacklog() {
-    const held = vi.spyOn(Backlog.prototype as never, 'proceedNextTurn').mockImplementationOnce(() => {});
+    const held = vi.spyOn(DeferredQueue.prototype as never, 'proceedNextTurn').mockImplementationOnce(() => {});
     return {
       isWaiting: () => until('it to wait', async () => (await value('backlog_requests')) === 1),
       release: () => held.call(held.mock.contexts[0]),

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { afterEach, expect, test, vi } from 'vitest';
 import { signature } from '../../src/index.js';
-import { FORMS } from '../../src/protocols/index.js';
-import { Signer } from '../../src/scheduler/scheduler.js';
-import { Queue } from '../../src/scheduler/size-queue.js';
-import { Transfers } from '../../src/server/connections/in-flight-bodies.js';
+import { Scheduler } from '../../src/scheduler/scheduler.js';
+import { SizeQueue } from '../../src/scheduler/size-queue.js';
+import { PROTOCOLS } from '../../src/scheduler/task.js';
+import { InFlightBodies } from '../../src/server/connections/in-flight-bodies.js';
 import { BODY_LIMIT, COSTLY } from '../support/hostile.js';
 import { metric, until } from '../support/process.js';
 import { expectProblem, rawClient, rawPost, useService } from '../support/service.js';
@@ -75,7 +75,7 @@ test('a full queue refuses its largest with 503 and Retry-After, and serves the 
 });
 
 test('the queue takes the smallest first, and equals in order', () => {
-  const queue = new Queue(1000);
+  const queue = new SizeQueue(1000);
   const order: string[] = [];
   for (const name of ['ccc', 'a', 'bb', 'A', 'BB'])
     queue.add(name.length, 1e6, () => order.push(name), expect.unreachable);
@@ -96,7 +96,7 @@ test('no work is done for a client that has gone', async () => {
 });
 
 test('a large upload for which there is no room is Overloaded, and a small one is not', async () => {
-  vi.spyOn(Transfers.prototype, 'hasRoomFor').mockReturnValue(false);
+  vi.spyOn(InFlightBodies.prototype, 'hasRoomFor').mockReturnValue(false);
   expectProblem(await service.post('/signature', '{a}'.padEnd(1e6)), 503, 'Overloaded');
   expect((await service.post('/signature', '{a}'.padEnd(60_000))).status).toBe(200);
 });
@@ -116,9 +116,13 @@ const bug = () => {
 };
 
 test.each([
-  ['receiving', () => vi.spyOn(Transfers.prototype, 'remove').mockImplementation(bug), 1e6],
-  ['choosing a lane', () => vi.spyOn(Signer.prototype, 'answer').mockImplementation(bug), 0],
-  ['writing the reply', () => Object.values(FORMS).map((form) => vi.spyOn(form, 'answer').mockImplementation(bug)), 0],
+  ['receiving', () => vi.spyOn(InFlightBodies.prototype, 'remove').mockImplementation(bug), 1e6],
+  ['choosing a lane', () => vi.spyOn(Scheduler.prototype, 'run').mockImplementation(bug), 0],
+  [
+    'writing the reply',
+    () => Object.values(PROTOCOLS).map((protocol) => vi.spyOn(protocol, 'handle').mockImplementation(bug)),
+    0,
+  ],
 ])('a bug in %s is answered at once, on gateway routes with 200', async (_, breakIt, length) => {
   const query = '{a}'.padEnd(length);
   breakIt();

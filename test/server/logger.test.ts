@@ -5,7 +5,7 @@ import { ROOT } from '../support/process.js';
 
 test('log lines are dropped, not kept without bound, while standard output is behind', async () => {
   const script = `
-    import { createLogger } from './dist/server/logger.js';
+    import { createLogger } from './dist/server/serve.js';
     const log = createLogger('info');
     for (let count = 0; count < 3000; count++) log.info('x'.repeat(10_000));`;
   const child = spawn(process.execPath, ['--input-type=module', '--eval', script], { cwd: ROOT });

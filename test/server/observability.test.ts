@@ -67,7 +67,7 @@ describe('at the most talkative settings', () => {
     const reply = await service.post('/signature', '{a}');
     expectProblem(reply, 500, 'InternalError');
     expect(service.logs).toContainEqual(
-      expect.objectContaining({ errorName: 'TypeError', stack: expect.stringContaining('context.ts') }),
+      expect.objectContaining({ errorName: 'TypeError', stack: expect.stringContaining('signer.ts') }),
     );
     expect(JSON.stringify(service.logs) + reply.text).not.toContain('SECRET');
     expect(await service.post('/gateway/headers', '{a}')).toMatchObject({

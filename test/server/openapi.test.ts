@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { EXAMPLES } from '../../src/server/contract/examples.js';
 import { ROOT } from '../support/process.js';
 import { useService } from '../support/service.js';
 import { VECTORS } from '../support/vectors.js';
@@ -29,11 +28,22 @@ test.each(['/signature/batch', '/normalize/batch'])(
   },
 );
 
-test('the examples are what the service answers', async () => {
-  expect((await service.post('/normalize', EXAMPLES.request)).json).toEqual({
-    ...EXAMPLES.result,
-    normalized: EXAMPLES.normalized,
-  });
-  expect((await service.post('/signature', EXAMPLES.batch)).json).toEqual([EXAMPLES.result, ...EXAMPLES.problems]);
-  expect((await service.post('/gateway/apollo', EXAMPLES.envelope)).json).toEqual(EXAMPLES.envelopeReply);
+test.each(['/signature', '/normalize', '/signature/batch', '/normalize/batch', '/gateway/apollo'])(
+  'the example for %s is what the service answers',
+  async (path) => {
+    const { requestBody, responses } = committed.paths[path].post;
+    const { schema, example } = requestBody.content['application/json'];
+    const request =
+      example ?? (schema.examples ?? committed.components.schemas[schema.$ref.split('/').pop()].examples)[0];
+    expect((await service.post(path, request)).json).toEqual(responses[200].content['application/json'].example);
+  },
+);
+
+test('Swagger UI and its files are served, and a file that has not changed is not sent again', async () => {
+  for (const path of ['/docs', '/docs/', '/docs/json', '/docs/yaml', '/docs/static/swagger-initializer.js'])
+    expect((await service.request('GET', path)).status, path).toBe(200);
+  const bundle = '/docs/static/swagger-ui-bundle.js';
+  const { headers } = await service.request('GET', bundle);
+  expect(headers['content-type']).toContain('javascript');
+  expect((await service.request('GET', bundle, '', { 'if-none-match': headers.etag })).status).toBe(304);
 });

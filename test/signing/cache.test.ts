@@ -3,9 +3,9 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ALGORITHM_NAMES as ALL_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
 import { Budget, DEFAULT_LIMITS } from '../../src/normalizer/limits.js';
+import { IMMEDIATE_LIMITS } from '../../src/scheduler/scheduler.js';
 import { ResultCache } from '../../src/signing/cache.js';
-import { LIGHT_ALLOWANCE } from '../../src/signing/inline-limits.js';
-import { sign } from '../../src/signing/signed.js';
+import { sign } from '../../src/signing/result.js';
 import { anyOperation, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
 
@@ -16,7 +16,7 @@ const get = (
   document: string,
   operationName: string | null = null,
   algorithm: AlgorithmName = 'structural',
-) => cache.getOrSign({ document, operationName, algorithm }, new Budget(), true, counts);
+) => cache.getOrSign({ document, operationName, algorithm }, new Budget(), counts);
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -30,7 +30,7 @@ test('a cached answer equals a fresh one, for each algorithm', () => {
     const document = render(operation, new Random(seed));
     for (const algorithm of [...ALGORITHM_NAMES, ...ALGORITHM_NAMES]) {
       expect(get(cache, document, null, algorithm)).toEqual(
-        sign({ document, operationName: null, algorithm }, new Budget(), true),
+        sign({ document, operationName: null, algorithm }, new Budget()),
       );
     }
     expect(counts).toEqual({ hits: ALGORITHM_NAMES.length, misses: ALGORITHM_NAMES.length });
@@ -85,7 +85,7 @@ test('an attempt that outgrows its allowance is not a first sight', () => {
   for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
   const document = `{${'a '.repeat(1000)}}`;
   const request = { document, operationName: null, algorithm: 'structural' } as const;
-  expect(() => cache.getOrSign(request, new Budget(DEFAULT_LIMITS, 1, LIGHT_ALLOWANCE), true, counts)).toThrow();
+  expect(() => cache.getOrSign(request, new Budget(DEFAULT_LIMITS, 1, IMMEDIATE_LIMITS), counts)).toThrow();
   for (let sight = 0; sight < 3; sight++) get(cache, document);
   expect(counts.hits).toBe(1);
 });
@@ -96,8 +96,7 @@ test('a size of 0 turns it off', () => {
   expect([counts.hits, cache.bytes]).toEqual([0, 0]);
 });
 
-test('a result that is neither kept nor asked for its text has none, but can still tell its shape', () => {
-  const request = { document: '{ b a(c: RED) }', operationName: null, algorithm: 'merged' } as const;
-  const signed = new ResultCache(0).getOrSign(request, new Budget(), false, counts);
-  expect([signed.normalized, signed.shape]).toEqual([undefined, 'query{a(c:) b}']);
+test("under Apollo's algorithms, a result's redacted text is the structural one, without values", () => {
+  const { normalized, redactedText } = get(new ResultCache(0), '{ b a(c: RED) }', null, 'apollo');
+  expect([normalized, redactedText]).toEqual(['{a(c:RED)b}', 'query{a(c:) b}']);
 });

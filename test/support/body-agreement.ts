@@ -1,17 +1,18 @@
 import assert from 'node:assert/strict';
 import zlib from 'node:zlib';
 import fc from 'fast-check';
-import { readEnvelope } from '../../src/request/envelope.js';
+import { NO_INLINE_LIMITS } from '../../src/normalizer/index.js';
+import { readEnvelope } from '../../src/protocols/apollo-coprocessor.js';
+import { readForwarded } from '../../src/protocols/gateway-headers.js';
 import { formFields } from '../../src/request/formats/form.js';
 import { jsonPayload } from '../../src/request/formats/json.js';
-import { readForwarded } from '../../src/request/forwarded.js';
 import { readPayload } from '../../src/request/payload.js';
 import { Problem } from '../../src/request/problem.js';
 import { damage } from './operations.js';
 import type { Random } from './random.js';
-import { messageOf } from './raw-request.js';
+import { rawRequestOf } from './raw-request.js';
 
-const LIMITS = { maxBytes: 1e6, allowedBytes: Infinity, allowedParts: Infinity, maxPairs: Infinity };
+const LIMITS = { maxBytes: 1e6, inline: NO_INLINE_LIMITS };
 const KEYS = ['document', 'query', 'operationName', 'algorithm'];
 const SHARDS = [...'{}[]:,"\\/ \n\t\0-+.0e1u%&=é', '\\u00', '\\"', 'null', 'true', '"query"', '%C3', '%2'];
 
@@ -87,14 +88,14 @@ const TYPES = [
 ];
 
 const read = (bytes: Buffer, contentType?: string, contentEncoding?: string) =>
-  problemOr(() => readPayload(messageOf(bytes, { contentType, contentEncoding }), LIMITS, false));
+  problemOr(() => readPayload(rawRequestOf(bytes, { contentType, contentEncoding }), LIMITS, false));
 
 /** Whatever the bytes, a reader gives fields or a problem, and throws nothing else. */
 function assertSurvivesDamage(whole: Buffer, random: Random, contentType?: string, contentEncoding?: string): void {
   const bytes = Buffer.from(whole.subarray(0, whole.length - random.below(2)));
   for (let flips = 0; flips < 2 && bytes.length > 0; flips++) bytes[random.below(bytes.length)] = random.below(256);
   assert(read(bytes, contentType, contentEncoding));
-  assert(problemOr(() => readForwarded(messageOf(bytes, { contentType, contentEncoding, url: '/?id=1' }), LIMITS)));
+  assert(problemOr(() => readForwarded(rawRequestOf(bytes, { contentType, contentEncoding, url: '/?id=1' }), LIMITS)));
 }
 
 /** The platform writes the upload. Cut anywhere, it gives the same operations or a problem. */
@@ -111,7 +112,7 @@ async function assertReadsUploads(json: string, random: Random): Promise<void> {
   const contentType = response.headers.get('content-type') ?? '';
   const bytes = Buffer.from(await response.arrayBuffer());
   const forwarded = (body: Buffer, type?: string) =>
-    problemOr(() => readForwarded(messageOf(body, { contentType: type }), LIMITS));
+    problemOr(() => readForwarded(rawRequestOf(body, { contentType: type }), LIMITS));
   const expected = forwarded(Buffer.from(json), 'application/json');
   assert.deepEqual(forwarded(bytes, random.pick([contentType, undefined])), expected, json);
   const cut = forwarded(bytes.subarray(0, 1 + random.below(bytes.length)), contentType);

@@ -1,6 +1,6 @@
-import type { Message } from '../../src/request/raw-request.js';
+import type { RawRequest } from '../../src/request/raw-request.js';
 
-export function messageOf(body: string | Buffer, rest: Partial<Message> = {}): Message {
+export function rawRequestOf(body: string | Buffer, rest: Partial<RawRequest> = {}): RawRequest {
   const bytes = Buffer.from(body);
   return {
     method: 'POST',
@@ -9,7 +9,8 @@ export function messageOf(body: string | Buffer, rest: Partial<Message> = {}): M
     contentType: undefined,
     contentEncoding: undefined,
     forwardedUri: undefined,
-    body: { chunks: [bytes], length: bytes.length, cutBy: undefined },
+    isPartialBody: false,
+    body: { chunks: [bytes], length: bytes.length, truncationReason: undefined },
     ...rest,
   };
 }

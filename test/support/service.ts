@@ -4,17 +4,17 @@ import { connect } from 'node:net';
 import { pino } from 'pino';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { readConfig } from '../../src/config.js';
+import { NO_INLINE_LIMITS } from '../../src/normalizer/index.js';
 import { createApp } from '../../src/server/app.js';
 import { listen } from '../../src/server/connections/listen.js';
-import { WORKER_ALLOWANCE } from '../../src/signing/inline-limits.js';
 import { runToEnd, until } from './process.js';
 
 const FORCED = {
-  loop: WORKER_ALLOWANCE,
-  worker: { bytes: -1, items: 0, parts: 0, names: 0, selections: 0, textBytes: 0, tokens: 0 },
+  loop: NO_INLINE_LIMITS,
+  worker: { bytes: -1, nodes: 0, tokens: 0, items: 0, parts: 0 },
 };
 
-export type LaneName = keyof typeof FORCED;
+export type ThreadName = keyof typeof FORCED;
 
 export const JSON_HEADERS = { 'content-type': 'application/json' };
 
@@ -64,8 +64,8 @@ export function rawPost(path: string, body: string, length = body.length): strin
   return `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Length: ${length}\r\n\r\n${body}`;
 }
 
-/** The app, in this process on a loopback port, for the tests of the surrounding suite. A lane can be forced. */
-export function useService(env: Record<string, string> = {}, lane = process.env.LANE as LaneName | undefined) {
+/** The app, in this process on a loopback port, for the tests of the surrounding suite. A thread can be forced. */
+export function useService(env: Record<string, string> = {}, thread = process.env.THREAD as ThreadName | undefined) {
   let stop: () => Promise<unknown>;
   const service = {
     url: '',
@@ -77,7 +77,7 @@ export function useService(env: Record<string, string> = {}, lane = process.env.
   beforeAll(async () => {
     const config = readConfig({ PORT: '0', GATEWAY_WAIT_MS: '30000', ...env });
     const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
-    const { app } = await createApp({ ...config, loopAllowance: lane && FORCED[lane] }, log);
+    const { app } = await createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
     const listeners = await listen(app, config);
     service.url = listeners.addresses[0];
     stop = () => listeners.drain(0).then(() => app.close());

@@ -1,8 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import { Schema } from '../../normalizer/index.js';
-import { type Command, type Given, UsageError } from '../command.js';
-import { LOG_OPTIONS, readLogs, tellCounts } from '../read-logs.js';
-import { emit, InputError, tell } from '../terminal.js';
+import { type Command, type ParsedArgs, UsageError } from '../command.js';
+import { LOG_OPTIONS, printCounts, readLogs } from '../read-logs.js';
+import { emit, InputError, warn } from '../terminal.js';
 import type { Digested, DigestOptions } from './digest.worker.js';
 import { asHtml } from './html.js';
 import { Ranking } from './ranking.js';
@@ -39,41 +39,42 @@ export const DIGEST: Command = {
   run,
 };
 
-function optionsOf(given: Given): DigestOptions {
-  const msPerUnit = MS_PER_UNIT.get(given.text('duration-unit') ?? 'ms');
+function optionsOf(args: ParsedArgs): DigestOptions {
+  const msPerUnit = MS_PER_UNIT.get(args.text('duration-unit') ?? 'ms');
   if (!msPerUnit) throw new UsageError(`--duration-unit must be one of: ${[...MS_PER_UNIT.keys()].join(', ')}.`);
-  if (given.has('duration-unit') && !given.has('duration')) throw new UsageError('--duration-unit needs --duration.');
-  return { duration: given.text('duration'), msPerUnit, signsAnew: given.has('algorithm') };
+  if (args.has('duration-unit') && !args.has('duration')) throw new UsageError('--duration-unit needs --duration.');
+  return { duration: args.text('duration'), msPerUnit, signsAnew: args.has('algorithm') };
 }
 
-async function run(given: Given): Promise<void> {
-  const { algorithm } = given;
-  const options = optionsOf(given);
-  const [limit, since, page] = [given.count('limit'), given.text('since'), given.text('html')];
-  const earlier = since === undefined ? undefined : await (await import('./baseline.js')).readEarlier(since, algorithm);
+async function run(args: ParsedArgs): Promise<void> {
+  const { algorithm } = args;
+  const options = optionsOf(args);
+  const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
+  const baseline =
+    since === undefined ? undefined : await (await import('./baseline.js')).readBaseline(since, algorithm);
   const ranking = new Ranking();
-  const lines = await readLogs<Digested>(given, {
-    program: new URL('digest.worker.js', import.meta.url),
+  const lines = await readLogs<Digested>(args, {
+    worker: 'cli/digest/digest.worker',
     options,
     showsProgress: true,
     take: (digested) => ranking.add(digested),
   });
-  tellCounts(lines, given);
+  printCounts(lines, args);
   if (options.duration !== undefined) checkDurations(ranking, options.duration);
 
-  const findings = { ranking, algorithm, schema: given.schema && new Schema(given.schema), lines, earlier };
+  const findings = { ranking, algorithm, schema: args.schema && new Schema(args.schema), lines, baseline };
   if (page !== undefined) {
     await writeFile(page, asHtml(reportOf(findings, limit ?? PAGE_ROWS), ranking)).catch(({ code }) => {
       throw new InputError(`${page}: It cannot be written (${code}).`);
     });
   }
-  if (given.has('json')) await emitJson(reportOf(findings, limit ?? Number.POSITIVE_INFINITY));
+  if (args.has('json')) await emitJson(reportOf(findings, limit ?? Number.POSITIVE_INFINITY));
   else await emit(asText(reportOf(findings, limit ?? TABLE_ROWS)));
 }
 
 function checkDurations({ table: { total }, timings: { count } }: Ranking, path: string): void {
   if (count === 0 && total > 0) throw new InputError(`No line has a number, or a string of only a number, at ${path}.`);
-  if (count < total) tell(`${total - count} of ${total} requests have no number at ${path}, and add no time.`);
+  if (count < total) warn(`${total - count} of ${total} requests have no number at ${path}, and add no time.`);
 }
 
 /** In pieces, as the whole may be tens of megabytes. */

@@ -1,6 +1,6 @@
 // A thread's program: turns a block of lines into the operations they hold, with their durations.
 
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
 import {
   ERROR_KEY,
   type Line,
@@ -10,11 +10,13 @@ import {
   listAt,
   SIGNATURE_KEY,
 } from '../../logs/line-reader.js';
-import { GRAPHQL_NAME, HEX_DIGEST, OPERATION_TYPES, release } from '../../normalizer/index.js';
-import type { Sighting } from '../../operations/operation.js';
+import { GRAPHQL_NAME, HEX_DIGEST, OPERATION_TYPES } from '../../normalizer/index.js';
+import type { Observation } from '../../operations/operation.js';
+import { ManifestIndex } from '../../persisted/manifests.js';
 import { Problem } from '../../request/problem.js';
-import { portable } from '../../signing/result.js';
-import { Signed } from '../../signing/signed.js';
+import { Signed, toTransferable } from '../../signing/result.js';
+import { release } from '../../util/buffers.js';
+import { handleCalls } from '../../util/worker-thread.js';
 
 export interface DigestOptions {
   readonly duration: string | undefined;
@@ -23,15 +25,15 @@ export interface DigestOptions {
   readonly signsAnew: boolean;
 }
 
-/** From a line that holds only a signature there is no shape, and perhaps no type. */
-export interface Logged extends Sighting {
+/** From a line that holds only a signature there is no redactedText, and perhaps no type. */
+export interface Logged extends Observation {
   readonly hasNoType?: boolean;
 }
 
 export interface Digested {
   readonly counts: LineCounts;
   /** For each request. A repeated one is the same object, and is sent once. */
-  readonly sightings: Logged[];
+  readonly observations: Logged[];
   /** NaN where there is none. */
   readonly durations: number[];
 }
@@ -41,8 +43,11 @@ const TYPE_KEY = 'graphql_operation_type';
 const NUMBER = /^\s*(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i;
 
 const options: LogOptions & DigestOptions = workerData;
-const reader = new LineReader(options, [...NAME_KEYS, TYPE_KEY, ...(options.duration ? [options.duration] : [])]);
-const port = parentPort as MessagePort;
+const reader = new LineReader(options, await ManifestIndex.of(options.manifests), [
+  ...NAME_KEYS,
+  TYPE_KEY,
+  ...(options.duration ? [options.duration] : []),
+]);
 
 function heldBy(line: Line): Logged[] {
   const names = NAME_KEYS.map((key) => listAt(line, key)).find((list) => list.length > 0) ?? [];
@@ -56,7 +61,7 @@ function heldBy(line: Line): Logged[] {
       operationType: type ?? 'query',
       hasNoType: !type,
       operationName,
-      shape: '',
+      redactedText: '',
     };
     return HEX_DIGEST.test(signature) ? [held] : [];
   });
@@ -71,19 +76,19 @@ function durationOf({ values }: Line): number {
 function digest(block: Buffer): Digested {
   const sent = new Map<Signed, Logged>();
   const sendable = (signed: Signed): Logged =>
-    sent.get(signed) ?? (sent.set(signed, portable(signed)).get(signed) as Logged);
-  const sightings: Logged[] = [];
+    sent.get(signed) ?? (sent.set(signed, toTransferable(signed)).get(signed) as Logged);
+  const observations: Logged[] = [];
   const durations: number[] = [];
   const counts = reader.read(block, (line) => {
-    const outcomes = reader.sign(line, true);
+    const outcomes = reader.sign(line);
     const signed = outcomes.filter((outcome) => outcome instanceof Signed).map(sendable);
     const held = heldBy(line);
     const isAnew = held.length === 0 || (options.signsAnew && signed.length > 0);
     const all = isAnew ? signed : held.map((one) => signed.find(({ signature }) => signature === one.signature) ?? one);
     // A batch's time is shared out evenly.
     const duration = durationOf(line) / all.length;
-    for (const sighting of all) {
-      sightings.push(sighting);
+    for (const observation of all) {
+      observations.push(observation);
       durations.push(duration);
     }
     if (all.length > 0) return 'signed';
@@ -91,11 +96,8 @@ function digest(block: Buffer): Digested {
       ? 'failed'
       : 'passedOver';
   });
-  return { counts, sightings, durations };
+  release(block);
+  return { counts, observations, durations };
 }
 
-port.on('message', (buffer: ArrayBuffer) => {
-  const block = Buffer.from(buffer);
-  port.postMessage(digest(block));
-  release(block);
-});
+handleCalls((buffer: ArrayBuffer) => digest(Buffer.from(buffer)));

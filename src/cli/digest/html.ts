@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { chartPoints, counted, percent, usersOf, wholeNumber } from '../../util/format.js';
 import { indent } from '../../util/indent.js';
 import type { Ranking } from './ranking.js';
-import { duration, type Earlier, type Report, type Row } from './report.js';
+import { type BaselineRow, duration, type Report, type Row } from './report.js';
 import type { Timings } from './timings.js';
 
 const CHART_SHARES = Array.from({ length: 50 }, (_, index) => 0.01 + index * 0.02);
@@ -39,7 +39,7 @@ function chart(timings: Timings | undefined): Part {
   return html`<svg class="chart" viewBox="0 0 100 20" preserveAspectRatio="none" role="img" aria-label="Durations, from the 1st to the 99th percentile"><polygon points="0,20 ${points} 100,20"/><polyline points="${points}"/></svg>`;
 }
 
-function identity({ names, signature, summary }: Earlier, tags: (string | null | undefined)[]): Markup {
+function identity({ names, signature, summary }: BaselineRow, tags: (string | null | undefined)[]): Markup {
   const marks = tags.flatMap((tag) => (tag ? [html` <span class="tag ${tag}">${tag}</span>`] : []));
   return html`<span class="identity"><span><strong class="${names.length > 0 ? 'name' : 'unnamed'}">${names.join(', ') || 'unnamed'}</strong>${marks}</span>
 <span class="about"><code class="hash">${signature.slice(0, 8)}</code> ${summary}</span></span>`;
@@ -63,7 +63,7 @@ ${totalMs !== null && time}<section class="card"><h2>Not signed</h2><strong>${pe
 <p>${counted(lines.failed, 'line')} failed, and ${wholeNumber(lines.passedOver)} held no request.</p></section></div>`;
 }
 
-function goneList(gone: Earlier[]): Part {
+function goneList(gone: BaselineRow[]): Part {
   const items = gone
     .slice(0, MAX_GONE_ROWS)
     .map(

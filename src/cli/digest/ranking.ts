@@ -1,5 +1,5 @@
 import { Operation } from '../../operations/operation.js';
-import { Table } from '../../operations/top-operations.js';
+import { TopOperations } from '../../operations/top-operations.js';
 import type { Digested, Logged } from './digest.worker.js';
 import { Timings } from './timings.js';
 
@@ -23,21 +23,25 @@ export class TimedOperation extends Operation {
     return super.bytes + this.timings.bytes;
   }
 
-  override note(sighting: Timed): void {
-    super.note(sighting);
-    if (!Number.isNaN(sighting.durationMs)) this.timings.add(sighting.durationMs);
+  override record(observation: Timed): void {
+    super.record(observation);
+    if (!Number.isNaN(observation.durationMs)) this.timings.add(observation.durationMs);
   }
 }
 
 /** The operations of a log, in the same bounded table as the service has. */
 export class Ranking {
-  readonly table = new Table<TimedOperation, Timed>(MAX_OPERATIONS, MAX_BYTES, (first) => new TimedOperation(first));
+  readonly table = new TopOperations<TimedOperation, Timed>(
+    MAX_OPERATIONS,
+    MAX_BYTES,
+    (first) => new TimedOperation(first),
+  );
   readonly timings = new Timings();
 
-  add({ sightings, durations }: Digested): void {
-    for (const [index, sighting] of sightings.entries()) {
+  add({ observations, durations }: Digested): void {
+    for (const [index, observation] of observations.entries()) {
       const durationMs = durations[index];
-      this.table.note({ ...sighting, durationMs });
+      this.table.record({ ...observation, durationMs });
       if (!Number.isNaN(durationMs)) this.timings.add(durationMs);
     }
   }

@@ -28,7 +28,7 @@ export interface Row {
   normalized: string | null;
 }
 
-export type Earlier = Pick<Row, 'signature' | 'names' | 'summary' | 'count' | 'medianMs'>;
+export type BaselineRow = Pick<Row, 'signature' | 'names' | 'summary' | 'count' | 'medianMs'>;
 
 export interface Report {
   format: typeof FORMAT;
@@ -40,7 +40,7 @@ export interface Report {
   /** What no listed operation counts. */
   other: Pick<Row, 'count' | 'share' | 'totalMs'>;
   operations: Row[];
-  gone?: Earlier[] | undefined;
+  gone?: BaselineRow[] | undefined;
   /** These two only with a schema. */
   deprecated?: DeprecatedUse[];
   /** The requests and failed lines whose fields are unknown. */
@@ -54,10 +54,10 @@ export interface Findings {
   readonly algorithm: AlgorithmName;
   readonly schema: Schema | undefined;
   readonly lines: LineCounts;
-  readonly earlier: Map<string, Earlier> | undefined;
+  readonly baseline: Map<string, BaselineRow> | undefined;
 }
 
-export function reportOf({ ranking, algorithm, schema, lines, earlier }: Findings, limit: number): Report {
+export function reportOf({ ranking, algorithm, schema, lines, baseline }: Findings, limit: number): Report {
   const { table, timings } = ranking;
   const shareOf = (count: number, ms: number): number =>
     timings.totalMs > 0 ? ms / timings.totalMs : count / Math.max(1, table.total);
@@ -79,8 +79,8 @@ export function reportOf({ ranking, algorithm, schema, lines, earlier }: Finding
     total: table.total,
     totalMs: timed(timings.totalMs),
     other: { count: otherCount, share: shareOf(otherCount, otherMs), totalMs: timed(otherMs) },
-    operations: listed.map((entry) => rowOf(entry, shareOf(entry.count, entry.timings.totalMs), earlier)),
-    gone: earlier && [...earlier.values()].filter(({ signature }) => !table.get(signature)),
+    operations: listed.map((entry) => rowOf(entry, shareOf(entry.count, entry.timings.totalMs), baseline)),
+    gone: baseline && [...baseline.values()].filter(({ signature }) => !table.get(signature)),
     ...(schema && {
       deprecated: deprecatedInUse(table.all(), schema, limit),
       unaccounted: table.unaccounted() + lines.failed,
@@ -88,14 +88,14 @@ export function reportOf({ ranking, algorithm, schema, lines, earlier }: Finding
   };
 }
 
-function rowOf(entry: TimedOperation, share: number, earlier: Findings['earlier']): Row {
+function rowOf(entry: TimedOperation, share: number, baseline: Findings['baseline']): Row {
   const { signature, names, summary, count, timings, text } = entry;
   const [totalMs = null, medianMs = null, p95Ms = null, p99Ms = null] =
     timings.count > 0 ? [timings.totalMs, ...timings.percentiles([0.5, 0.95, 0.99])].map(rounded) : [];
-  const before = earlier?.get(signature);
+  const before = baseline?.get(signature);
   const medianMsBefore = before?.medianMs ?? undefined;
   const isSlower = medianMs !== null && medianMsBefore !== undefined && medianMs > medianMsBefore * SLOWER_FACTOR;
-  const change = earlier && !before ? 'new' : isSlower ? 'slower' : undefined;
+  const change = baseline && !before ? 'new' : isSlower ? 'slower' : undefined;
   const operationType = entry.hasNoType ? null : entry.operationType;
   return {
     signature,

@@ -1,12 +1,12 @@
 import { counted, percent, usersOf, wholeNumber } from '../../util/format.js';
 import { printable } from '../terminal.js';
-import { duration, type Earlier, type Report, type Row } from './report.js';
+import { type BaselineRow, duration, type Report, type Row } from './report.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;
 const MAX_GONE_LINES = 20;
 const SIGNATURE_DIGITS = 12;
 
-function describe({ names, summary }: Earlier): string {
+function describe({ names, summary }: BaselineRow): string {
   const text = [names.join(', '), summary && `{ ${summary} }`].filter(Boolean).join(' ');
   return printable(text.length > MAX_DESCRIPTION_LENGTH ? `${text.slice(0, MAX_DESCRIPTION_LENGTH)}...` : text);
 }

@@ -1,14 +1,13 @@
-import type { Definition, Schema } from '../../normalizer/index.js';
-import { NORMALIZED, withCoordinates } from '../../protocols/api.js';
+import { DEFAULT_LIMITS, type DefinitionSource, Schema } from '../../normalizer/index.js';
+import { resultJson } from '../../protocols/api.js';
 import { queryFields } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
-import type { Attempt } from '../../signing/context.js';
-import type { Signed } from '../../signing/signed.js';
-import { attempts } from '../../signing/signer.js';
-import { type Command, type Given, UsageError } from '../command.js';
-import { emit, fail, InputError, printable, tell } from '../terminal.js';
+import type { Signed } from '../../signing/result.js';
+import { Signer, type SigningContext } from '../../signing/signer.js';
+import { type Command, type ParsedArgs, UsageError } from '../command.js';
+import { emit, fail, InputError, printable, warn } from '../terminal.js';
 import { FragmentPool } from './fragments.js';
-import { readSources, type Source } from './sources.js';
+import { readSources, type SourceFile } from './sources.js';
 
 export const SIGN: Command = {
   name: 'sign',
@@ -24,18 +23,25 @@ export const SIGN: Command = {
   run,
 };
 
-async function run(given: Given): Promise<void> {
-  const sources = await readSources(given.paths, given.has('lenient'));
-  if (given.has('coordinates') && !given.has('json')) throw new UsageError('--coordinates needs --json.');
-  const newAttempt = attempts(given);
+async function run(args: ParsedArgs): Promise<void> {
+  const sources = await readSources(args.paths, args.has('lenient'));
+  if (args.has('coordinates') && !args.has('json')) throw new UsageError('--coordinates needs --json.');
+  // No HTTP body is read here, and no document comes twice.
+  const signer = new Signer({
+    defaultAlgorithm: args.algorithm,
+    limits: DEFAULT_LIMITS,
+    maxBodyBytes: 0,
+    cacheBytes: 0,
+  });
+  const schema = args.schema && new Schema(args.schema);
+  const coordinatesSchema = args.has('coordinates') ? schema : undefined;
   const shared = poolOf(sources.filter(({ id }) => id === undefined));
   for (const source of sources) {
     const pool = source.id === undefined ? shared : poolOf([source]);
     for (const operation of source.operations) {
-      const attempt = newAttempt();
-      const signed = sign(source, operation, pool, attempt);
-      const schema = given.has('coordinates') ? attempt.schema : undefined;
-      if (signed) await emit(`${given.has('json') ? asJson(signed, source, schema) : asText(signed, source)}\n`);
+      const signed = sign(source, operation, pool, signer.createContext(schema));
+      if (signed)
+        await emit(`${args.has('json') ? asJson(signed, source, coordinatesSchema) : asText(signed, source)}\n`);
     }
   }
   if (!process.exitCode && sources.every(({ operations }) => operations.length === 0)) {
@@ -43,33 +49,38 @@ async function run(given: Given): Promise<void> {
   }
 }
 
-function poolOf(sources: Source[]): FragmentPool {
+function poolOf(sources: SourceFile[]): FragmentPool {
   const pool = new FragmentPool();
   for (const { file, fragments } of sources) pool.add(file, fragments);
   return pool;
 }
 
-function sign({ file, id }: Source, operation: Definition, pool: FragmentPool, attempt: Attempt): Signed | undefined {
-  const place = `${file}: ${id ?? operation.name ?? 'unnamed operation'}`;
+function sign(
+  { file, id }: SourceFile,
+  operation: DefinitionSource,
+  pool: FragmentPool,
+  context: SigningContext,
+): Signed | undefined {
+  const location = `${file}: ${id ?? operation.name ?? 'unnamed operation'}`;
   try {
     const fields = queryFields(pool.complete(file, operation));
     // Its files have been read by the grammar that was asked for.
     fields.lenient = true;
-    const outcome = attempt.sign(fields, true);
+    const outcome = context.sign(fields, true);
     if (outcome instanceof Problem) throw new InputError(outcome.detail);
-    for (const { code, message } of outcome.warnings) tell(`${place}: warning ${code}: ${message}`);
+    for (const { code, message } of outcome.warnings) warn(`${location}: warning ${code}: ${message}`);
     return outcome;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    fail(`${place}: ${error.message}`);
+    fail(`${location}: ${error.message}`);
     return undefined;
   }
 }
 
-function asText({ signature, operationName }: Signed, { file, id }: Source): string {
+function asText({ signature, operationName }: Signed, { file, id }: SourceFile): string {
   return [signature, operationName ?? '-', file, ...(id === undefined ? [] : [id])].map(printable).join('\t');
 }
 
-function asJson(signed: Signed, { file, id }: Source, schema: Schema | undefined): string {
-  return `${withCoordinates(NORMALIZED.json(signed), signed, schema).slice(0, -1)},${printable(JSON.stringify({ file, id }).slice(1))}`;
+function asJson(signed: Signed, { file, id }: SourceFile, schema: Schema | undefined): string {
+  return printable(JSON.stringify({ ...resultJson(signed, true, schema), file, id }));
 }

@@ -1,4 +1,4 @@
-import type { Definition } from '../../normalizer/index.js';
+import type { DefinitionSource } from '../../normalizer/index.js';
 import { InputError } from '../terminal.js';
 
 const withoutLayout = (text: string): string => text.replace(/("(?:\\.|[^"\\])*")|#.*|[\s,]+/g, '$1');
@@ -6,18 +6,18 @@ const withoutLayout = (text: string): string => text.replace(/("(?:\\.|[^"\\])*"
 /** The fragments of many files. A spread takes the definition in its own file, or else the one that others have. */
 export class FragmentPool {
   /** By name and then by file. Several in one file are kept together, so that signing warns of them. */
-  private readonly byName = new Map<string, Map<string, Definition[]>>();
+  private readonly byName = new Map<string, Map<string, DefinitionSource[]>>();
 
-  add(file: string, fragments: Definition[]): void {
+  add(file: string, fragments: DefinitionSource[]): void {
     for (const fragment of fragments) {
-      const byFile = this.byName.get(fragment.name ?? '') ?? new Map<string, Definition[]>();
+      const byFile = this.byName.get(fragment.name ?? '') ?? new Map<string, DefinitionSource[]>();
       byFile.set(file, [...(byFile.get(file) ?? []), fragment]);
       this.byName.set(fragment.name ?? '', byFile);
     }
   }
 
   /** The operation with all the fragments that it reaches. Throws `InputError` if one is missing or in doubt. */
-  complete(file: string, operation: Definition): string {
+  complete(file: string, operation: DefinitionSource): string {
     const taken = new Map<string, { file: string; text: string }>();
     const reached = [{ file, definition: operation }];
     for (const { file: from, definition } of reached) {
@@ -35,7 +35,7 @@ export class FragmentPool {
     return [operation, ...taken.values()].map(({ text }) => text).join('\n');
   }
 
-  private find(name: string, from: string): [file: string, Definition[]] {
+  private find(name: string, from: string): [file: string, DefinitionSource[]] {
     const byFile = this.byName.get(name);
     const own = byFile?.get(from);
     if (own) return [from, own];

@@ -7,23 +7,22 @@ import { type Outline, outline, SignatureError } from '../../normalizer/index.js
 import { ManifestError, readManifest } from '../../persisted/manifest-format.js';
 import { decodeText } from '../../request/decode.js';
 import { NOT_UTF_8, Problem } from '../../request/problem.js';
-import { explainFileError } from '../../util/file-errors.js';
-import { listFiles } from '../../util/files.js';
+import { listFiles, toFileError } from '../../util/files.js';
 import { fail } from '../terminal.js';
 
 const EXTENSIONS = ['.graphql', '.gql', '.json'];
 const JSON_START = /^\s*(?:\[|\{\s*")/;
 const EXECUTABLE_DEFINITION = /^(?:query|mutation|subscription|fragment) \w+[^\n]*[({]\s*$/m;
 
-export interface Source extends Outline {
+export interface SourceFile extends Outline {
   readonly file: string;
   /** For a manifest's entry, which shares no fragments. */
   readonly id?: string;
 }
 
 /** Tells of each file that fails, and goes on with the others. */
-export async function readSources(paths: string[], lenient: boolean): Promise<Source[]> {
-  const sources: Source[][] = [];
+export async function readSources(paths: string[], lenient: boolean): Promise<SourceFile[]> {
+  const sources: SourceFile[][] = [];
   const seen = new Set<string>();
   const isWanted = (name: string): boolean => EXTENSIONS.includes(extname(name).toLowerCase());
   for (const path of paths) {
@@ -32,32 +31,32 @@ export async function readSources(paths: string[], lenient: boolean): Promise<So
         ? [path]
         : await listFiles(path, isWanted).then(
             (versions) => versions.keys(),
-            (error) => tellOf(path, error),
+            (error) => reportFailure(path, error),
           );
     for (const file of files) {
       if (seen.has(file)) continue;
       seen.add(file);
-      sources.push(await readSource(file, file !== path, lenient).catch((error) => tellOf(file, error)));
+      sources.push(await readSource(file, file !== path, lenient).catch((error) => reportFailure(file, error)));
     }
   }
   return sources.flat();
 }
 
-function tellOf(file: string, error: unknown): never[] {
+function reportFailure(file: string, error: unknown): never[] {
   if (error instanceof SignatureError) {
-    const [place] = error.locations ?? [];
+    const [location] = error.locations ?? [];
     fail(
-      `${file}${place ? `:${place.line}:${place.column}` : ''}: ${error.message.replace('set "lenient"', 'give --lenient')}`,
+      `${file}${location ? `:${location.line}:${location.column}` : ''}: ${error.message.replace('set "lenient"', 'give --lenient')}`,
     );
   } else if (error instanceof ManifestError || error instanceof Problem) {
     fail(`${file}: ${error instanceof Problem ? error.detail : error.message}`);
   } else {
-    fail(explainFileError(file, error).message);
+    fail(toFileError(file, error).message);
   }
   return [];
 }
 
-async function readSource(file: string, isInFolder: boolean, lenient: boolean): Promise<Source[]> {
+async function readSource(file: string, isInFolder: boolean, lenient: boolean): Promise<SourceFile[]> {
   const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
   const text = decodeText(bytes, 'utf-8');
   if (JSON_START.test(text) || extname(file).toLowerCase() === '.json') return manifestSources(file, bytes, isInFolder);
@@ -72,7 +71,7 @@ async function readSource(file: string, isInFolder: boolean, lenient: boolean): 
 }
 
 /** A folder has all kinds of JSON, so there only what is clearly a manifest counts as one. */
-function manifestSources(file: string, bytes: Buffer, isInFolder: boolean): Source[] {
+function manifestSources(file: string, bytes: Buffer, isInFolder: boolean): SourceFile[] {
   try {
     const { entries, broken } = readManifest(bytes);
     if (isInFolder && broken.length >= entries.length) return [];

@@ -1,6 +1,6 @@
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
-import type { Body, Spread } from '../scan/definitions.js';
+import type { SelectionsInfo, Spread } from '../scan/definitions.js';
 import { fragmentTextBytes } from '../tree/heads.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import type { SpreadResolver } from './spread-resolver.js';
@@ -26,19 +26,19 @@ export class Copier {
   ) {}
 
   /** For operations and fragments, which print their braces even when empty. */
-  copyBraced(head: Node, selections: List, body: Body, depth: number): Node {
+  copyBraced(head: Node, selections: List, body: SelectionsInfo, depth: number): Node {
     const children = this.copyList(selections, body, depth);
     this.job.chargeText(children === Empty.List ? '{}'.length : '{'.length);
     return this.tree.withChildren(head, children);
   }
 
-  private copyList(selections: List, body: Body, depth: number): List {
+  private copyList(selections: List, body: SelectionsInfo, depth: number): List {
     const mark = this.tree.top;
     this.pushCopies(selections, body, depth);
     return this.tree.popList(mark);
   }
 
-  private pushCopies(selections: List, body: Body, depth: number): void {
+  private pushCopies(selections: List, body: SelectionsInfo, depth: number): void {
     const { job, tree } = this;
     checkDepth(depth);
     job.chargeSelections(tree.length(selections));
@@ -52,7 +52,7 @@ export class Copier {
     }
   }
 
-  private pushField(field: Node, body: Body, depth: number): void {
+  private pushField(field: Node, body: SelectionsInfo, depth: number): void {
     const { job, tree } = this;
     const isLeaf = tree.children(field) === Empty.List;
     const children = isLeaf ? Empty.List : this.copyList(tree.children(field), body, depth + 1);
@@ -60,12 +60,12 @@ export class Copier {
     tree.push(isLeaf ? field : tree.withChildren(field, children));
   }
 
-  private pushFragment(head: Node, selections: List, body: Body, depth: number): void {
+  private pushFragment(head: Node, selections: List, body: SelectionsInfo, depth: number): void {
     this.job.chargeText(fragmentTextBytes(this.tree, head));
     this.tree.push(this.copyBraced(head, selections, body, depth + 1));
   }
 
-  private pushBare(fragment: Node, body: Body, depth: number): void {
+  private pushBare(fragment: Node, body: SelectionsInfo, depth: number): void {
     const { tree } = this;
     const mark = tree.top;
     this.pushCopies(tree.children(fragment), body, depth + 1);

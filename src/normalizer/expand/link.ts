@@ -1,6 +1,6 @@
 import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
-import type { Body, FragmentDefinition, Size, Spread } from '../scan/definitions.js';
+import type { ExpandedSize, FragmentDefinition, SelectionsInfo, Spread } from '../scan/definitions.js';
 import { fragmentTextBytes } from '../tree/heads.js';
 import type { SpreadResolver } from './spread-resolver.js';
 
@@ -17,7 +17,7 @@ export class Linker {
   ) {}
 
   /** Returns false, with the tree unchanged, if a selection would vanish or dissolve. */
-  tryToLink(operation: Body): boolean {
+  tryToLink(operation: SelectionsInfo): boolean {
     const { job, resolver } = this;
     const size = this.measure(operation, 0);
     if (!size) return false;
@@ -30,7 +30,7 @@ export class Linker {
     return true;
   }
 
-  private measure(body: Body, depthAbove: number): Size | undefined {
+  private measure(body: SelectionsInfo, depthAbove: number): ExpandedSize | undefined {
     if (body.needsCopying) return undefined;
     checkDepth(depthAbove + body.depth);
     const { tree } = this.job;

@@ -1,7 +1,7 @@
 import type { OperationType } from '../result.js';
 import type { Node } from '../tree/tree.js';
 
-export interface Size {
+export interface ExpandedSize {
   selections: number;
   /** As printed: each selection counts the space or `}` that follows it. */
   textBytes: number;
@@ -9,18 +9,18 @@ export interface Size {
 }
 
 /** The selections of one definition. The size is their own: a spread counts as one selection with no text. */
-export interface Body extends Size {
+export interface SelectionsInfo extends ExpandedSize {
   readonly spreads: Spread[];
   /** It has a bare fragment or an empty set, whose printed size the scanner does not count. */
   needsCopying: boolean;
 }
 
-export interface Operation {
+export interface OperationDefinition {
   readonly type: OperationType;
   readonly name: Node | undefined;
   /** Its head is the operation's directives. */
   readonly root: Node;
-  readonly body: Body;
+  readonly body: SelectionsInfo;
 }
 
 export interface FragmentDefinition {
@@ -28,9 +28,9 @@ export interface FragmentDefinition {
   readonly name: Node;
   /** The definition as an inline fragment. */
   readonly fragment: Node;
-  readonly body: Body;
+  readonly body: SelectionsInfo;
   /** With all spreads expanded, once that has been measured. */
-  expandedSize: Size | undefined;
+  expandedSize: ExpandedSize | undefined;
   /** Whether a walk from the operation is inside this fragment right now. */
   isOnPath: boolean;
 }

@@ -1,7 +1,7 @@
 import { byteTable, Char, isDigit, isNameChar, isNameStart } from '../chars.js';
 import { shorten } from '../errors.js';
-import type { Text } from '../tree/text.js';
-import { isTripleQuote, numberEnd, type Source, stringEnd } from './literals.js';
+import type { TextBuffer } from '../tree/text.js';
+import { type ByteSource, isTripleQuote, numberEnd, stringEnd } from './literals.js';
 import { ignoredEnd, mayBeIgnored, nameEnd } from './runs.js';
 import { Before, syntaxError, typeSystemError } from './syntax-error.js';
 
@@ -12,7 +12,7 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
 const LONGEST_ESCAPE = 12;
 
 /** Walks the tokens of a document in UTF-8 without building any: it stands on the first byte of one. */
-export class Lexer implements Source {
+export class Lexer implements ByteSource {
   position = 0;
   /** The byte at `position`. */
   char = 0;
@@ -24,7 +24,7 @@ export class Lexer implements Source {
   /** Loads the document into `text`, which must be empty. */
   constructor(
     private readonly document: string,
-    private readonly text: Text,
+    private readonly text: TextBuffer,
     private readonly isLenient: boolean,
   ) {
     text.appendString(document);
@@ -58,14 +58,14 @@ export class Lexer implements Source {
     this.char = char;
   }
 
-  tolerates(): boolean {
+  allowsNonstandard(): boolean {
     this.isNonstandard = this.isLenient;
     return this.isLenient;
   }
 
   /** Just after an opening bracket: takes its closing one, if it is next and that is tolerated. */
   acceptEmpty(closer: Char): boolean {
-    return this.char === closer && this.tolerates() && this.accept(closer);
+    return this.char === closer && this.allowsNonstandard() && this.accept(closer);
   }
 
   isAtEnd(): boolean {
@@ -136,7 +136,7 @@ export class Lexer implements Source {
   }
 
   /** The current token, with a literal's content left out. */
-  private blankToken(): string {
+  private redactedToken(): string {
     const end = this.tokenEnd();
     if (this.char === Char.Quote) return isTripleQuote(this.bytes, this.position) ? '""""""' : '""';
     const token = this.text.readAscii(this.position, end);
@@ -146,7 +146,7 @@ export class Lexer implements Source {
 
   /** The error for the current token, where it follows a text like `before`. */
   unexpected(before: string, reportedAt: number = this.position): Error {
-    return syntaxError(this.document, this.indexOf(reportedAt), before + shorten(this.blankToken()));
+    return syntaxError(this.document, this.indexOf(reportedAt), before + shorten(this.redactedToken()));
   }
 
   badCharacter(position: number, before: Before): Error {

@@ -2,11 +2,11 @@ import { Char, HEX_VALUE, isDigit, isNameStart } from '../chars.js';
 import { Before } from './syntax-error.js';
 
 /** The document's bytes, and a way to refuse the character at a position. */
-export interface Source {
+export interface ByteSource {
   readonly bytes: Uint8Array;
   badCharacter(position: number, before: Before): Error;
-  /** Asked where the text leaves the strict grammar: whether to read on. */
-  tolerates(): boolean;
+  /** SignRequest where the text leaves the strict grammar: whether to read on. */
+  allowsNonstandard(): boolean;
 }
 
 const SIMPLE_ESCAPES = [...Buffer.from('"\\/bfnrt')];
@@ -16,7 +16,7 @@ const MAX_BRACED_HEX_DIGITS = 8;
  * IntValue   : -? (0 | NonZeroDigit Digit*)            not followed by `.` or a name
  * FloatValue : IntValue (. Digit+)? ([eE] [+-]? Digit+)?
  */
-export function numberEnd(source: Source, start: number): number {
+export function numberEnd(source: ByteSource, start: number): number {
   const { bytes } = source;
   let position = bytes[start] === Char.Minus ? start + 1 : start;
   if (bytes[position] === Char.Zero && isDigit(bytes[position + 1])) {
@@ -27,15 +27,15 @@ export function numberEnd(source: Source, start: number): number {
   if (bytes[position] === Char.LowerE || bytes[position] === Char.UpperE) {
     const isSigned = bytes[position + 1] === Char.Plus || bytes[position + 1] === Char.Minus;
     const exponent = position + (isSigned ? 2 : 1);
-    if (!isDigit(bytes[exponent]) && source.tolerates()) return position;
+    if (!isDigit(bytes[exponent]) && source.allowsNonstandard()) return position;
     position = digitsEnd(source, exponent);
   }
-  if (bytes[position] === Char.Dot || (isNameStart(bytes[position]) && !source.tolerates()))
+  if (bytes[position] === Char.Dot || (isNameStart(bytes[position]) && !source.allowsNonstandard()))
     throw source.badCharacter(position, Before.Digit);
   return position;
 }
 
-function digitsEnd(source: Source, start: number): number {
+function digitsEnd(source: ByteSource, start: number): number {
   const { bytes } = source;
   let position = start;
   while (isDigit(bytes[position])) position++;
@@ -48,14 +48,14 @@ export function isTripleQuote(bytes: Uint8Array, position: number): boolean {
 }
 
 /** StringValue : " (Escape | any character but " \ and line ends)* " | BlockString */
-export function stringEnd(source: Source, start: number): number {
+export function stringEnd(source: ByteSource, start: number): number {
   const { bytes } = source;
   if (isTripleQuote(bytes, start)) return blockStringEnd(source, start);
   let position = start + 1;
   for (let char = bytes[position]; char !== Char.Quote; char = bytes[position]) {
     const next = char === Char.Backslash ? escapeEnd(bytes, position) : position + 1;
     const isLineEnd = char === Char.LineFeed || char === Char.Return;
-    if (next < 0 || char === Char.Stop || (isLineEnd && !source.tolerates())) {
+    if (next < 0 || char === Char.Stop || (isLineEnd && !source.allowsNonstandard())) {
       throw source.badCharacter(position, Before.StringCharacter);
     }
     position = next;
@@ -64,7 +64,7 @@ export function stringEnd(source: Source, start: number): number {
 }
 
 /** BlockString : """ (\""" | any character)* """ */
-function blockStringEnd(source: Source, start: number): number {
+function blockStringEnd(source: ByteSource, start: number): number {
   const { bytes } = source;
   let position = start + 3;
   while (!isTripleQuote(bytes, position)) {

@@ -1,12 +1,12 @@
 import { SignatureError, type SignatureErrorCode } from '../errors.js';
 import type { Node, Tree } from '../tree/tree.js';
-import type { Operation } from './definitions.js';
+import type { OperationDefinition } from './definitions.js';
 
 const MAX_LISTED_OPERATIONS = 100;
 
 /** Picks one of the operations as they are scanned. It keeps no others: a document can have half a million. */
 export class OperationChooser {
-  private chosen: Operation | undefined;
+  private chosen: OperationDefinition | undefined;
   count = 0;
   private readonly names: Node[] = [];
 
@@ -15,7 +15,7 @@ export class OperationChooser {
     private readonly wanted: string | null | undefined,
   ) {}
 
-  offer(operation: Operation): void {
+  offer(operation: OperationDefinition): void {
     const { name } = operation;
     this.count++;
     if (name !== undefined && this.names.length < MAX_LISTED_OPERATIONS) this.names.push(name);
@@ -23,7 +23,7 @@ export class OperationChooser {
     if (!this.wanted || (name !== undefined && this.tree.headIs(name, this.wanted))) this.chosen = operation;
   }
 
-  choose(): Operation {
+  choose(): OperationDefinition {
     const { chosen, count, wanted } = this;
     if (chosen && (wanted || count === 1)) return chosen;
     if (wanted) {

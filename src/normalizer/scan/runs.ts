@@ -1,5 +1,5 @@
 import { ByteOrderMark, byteTable, Char, firstMarkedByte, isByteOrderMark, isNameChar } from '../chars.js';
-import type { Text } from '../tree/text.js';
+import type { TextBuffer } from '../tree/text.js';
 
 // Names, comments and white space are nearly all of a document's bytes. Names and comments are read a word of
 // four bytes at a time: arithmetic sets the top bit of each byte that may end the run. Only the lowest mark is
@@ -14,7 +14,7 @@ const markNonLetters = (word: number): number =>
 const markUnprintables = (word: number): number => (word | (word - 0x20202020)) & 0x80808080;
 
 /** Name : [_A-Za-z] [_A-Za-z0-9]*, whose first character has been checked */
-export function nameEnd({ bytes, view }: Text, start: number): number {
+export function nameEnd({ bytes, view }: TextBuffer, start: number): number {
   for (let position = start + 1; ; position++) {
     let marks = markNonLetters(view.getInt32(position, true));
     while (marks === 0) {
@@ -31,7 +31,7 @@ export function mayBeIgnored(char: number): boolean {
 }
 
 /** Ignored : (white space | line end | , | byte-order mark | Comment)* */
-export function ignoredEnd(text: Text, start: number): number {
+export function ignoredEnd(text: TextBuffer, start: number): number {
   const { bytes } = text;
   let position = start;
   for (;;) {
@@ -43,7 +43,7 @@ export function ignoredEnd(text: Text, start: number): number {
 }
 
 /** Comment : # any character but line ends* */
-function commentEnd({ bytes, view }: Text, start: number): number {
+function commentEnd({ bytes, view }: TextBuffer, start: number): number {
   for (let position = start + 1; ; position++) {
     let marks = markUnprintables(view.getInt32(position, true));
     while (marks === 0) {

@@ -3,7 +3,7 @@ import { type Budget, checkDepth } from '../limits.js';
 import { OPERATION_TYPES, type OperationType } from '../result.js';
 import { fragmentTextBytes, withArguments, withDirectives } from '../tree/heads.js';
 import { Kind, type Node, type Tree } from '../tree/tree.js';
-import type { Body, FragmentDefinition } from './definitions.js';
+import type { FragmentDefinition, SelectionsInfo } from './definitions.js';
 import type { Lexer } from './lexer.js';
 import type { OperationChooser } from './operation-chooser.js';
 import { Before } from './syntax-error.js';
@@ -11,17 +11,17 @@ import { skipType, skipValue, skipVariable } from './values.js';
 
 const TYPE_SYSTEM_KEYWORDS = ['schema', 'scalar', 'type', 'interface', 'union', 'enum', 'input', 'directive'];
 
-function emptyBody(): Body {
+function emptySelectionsInfo(): SelectionsInfo {
   return { selections: 0, textBytes: 0, depth: 0, spreads: [], needsCopying: false };
 }
 
 /**
- * Reads exactly the executable documents that graphql's `parse` accepts, and more only where the lexer tolerates it.
+ * Reads exactly the executable documents that graphql's `parse` accepts, and more only where the lexer allowsNonstandard it.
  * It keeps only what a signature needs.
  */
 export class Scanner {
   readonly fragments: FragmentDefinition[] = [];
-  private body: Body = emptyBody();
+  private body: SelectionsInfo = emptySelectionsInfo();
 
   constructor(
     private readonly lexer: Lexer,
@@ -98,15 +98,15 @@ export class Scanner {
     const { lexer, fragments } = this;
     if (lexer.peekKeyword('on')) throw lexer.unexpected(Before.FragmentName);
     const name = this.readFragmentName(fragments.length);
-    if (lexer.peek(Char.OpenParen) && lexer.tolerates()) this.skipVariableDefinitions();
+    if (lexer.peek(Char.OpenParen) && lexer.allowsNonstandard()) this.skipVariableDefinitions();
     if (!lexer.acceptKeyword('on')) throw lexer.unexpected(Before.On);
     const fragment = this.readDirectives(this.readName(Kind.Fragment), false);
     const body = this.readBody(fragment);
     fragments.push({ name, fragment, body, expandedSize: undefined, isOnPath: false });
   }
 
-  private readBody(parent: Node): Body {
-    this.body = emptyBody();
+  private readBody(parent: Node): SelectionsInfo {
+    this.body = emptySelectionsInfo();
     this.readSelectionSet(parent, 1);
     return this.body;
   }
@@ -160,7 +160,7 @@ export class Scanner {
   private readSpread(depth: number): Node {
     const { spreads } = this.body;
     const node = this.readFragmentName(spreads.length);
-    if (this.lexer.peek(Char.OpenParen) && this.lexer.tolerates()) this.readArguments(node, false);
+    if (this.lexer.peek(Char.OpenParen) && this.lexer.allowsNonstandard()) this.readArguments(node, false);
     const directives = this.lexer.peek(Char.At) ? this.readDirectives(this.nameless(Kind.Part), false) : undefined;
     spreads.push({ node, directives, depth, definition: undefined, joinedHead: undefined });
     return node;

@@ -1,4 +1,6 @@
-import { GraphQLError, parse } from 'graphql';
+// Only the parser is imported. All of graphql would add a tenth of a second to every start.
+import { GraphQLError } from 'graphql/error/GraphQLError.js';
+import { parse } from 'graphql/language/parser.js';
 import { Char } from '../chars.js';
 import { SignatureError, type SourceLocation } from '../errors.js';
 

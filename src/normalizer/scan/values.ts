@@ -21,7 +21,7 @@ export function skipValue(lexer: Lexer, isConst: boolean, depth: number): void {
     }
   } else if (lexer.peekName() || lexer.peekNumber() || lexer.peek(Char.Quote)) {
     lexer.moveTo(lexer.tokenEnd());
-  } else if ((lexer.peek(Char.Star) || lexer.peek(Char.Question)) && lexer.tolerates()) {
+  } else if ((lexer.peek(Char.Star) || lexer.peek(Char.Question)) && lexer.allowsNonstandard()) {
     lexer.moveTo(lexer.position + 1);
   } else {
     throw lexer.unexpected(Before.Value);

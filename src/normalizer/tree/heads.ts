@@ -1,7 +1,7 @@
 import { Char } from '../chars.js';
 import { compareRanges } from './order.js';
 import { By, sort } from './sort.js';
-import type { Text } from './text.js';
+import type { TextBuffer } from './text.js';
 import { Empty, Kind, type Node, type Tree } from './tree.js';
 
 // A head that is only a name stays where the document has it. The others are printed once, here, so that
@@ -10,7 +10,7 @@ import { Empty, Kind, type Node, type Tree } from './tree.js';
 /** Reserves room for the parts above `mark`, each with two bytes of punctuation, and sorts them. */
 function prepareParts(tree: Tree, mark: number, otherBytes: number): void {
   let byteCount = otherBytes;
-  for (let place = mark; place < tree.top; place++) byteCount += tree.headLength(tree.stack[place]) + 2;
+  for (let index = mark; index < tree.top; index++) byteCount += tree.headLength(tree.stack[index]) + 2;
   tree.text.reserve(byteCount);
   sort(tree, tree.stack, mark, tree.top, By.Head);
 }
@@ -25,9 +25,9 @@ export function withArguments(tree: Tree, name: Node, mark: number): Node {
   const start = text.length;
   prepareParts(tree, mark, tree.headLength(name) + 1);
   appendHead(tree, name);
-  for (let place = mark; place < tree.top; place++) {
-    text.appendByte(place === mark ? Char.OpenParen : Char.Comma);
-    appendHead(tree, tree.stack[place]);
+  for (let index = mark; index < tree.top; index++) {
+    text.appendByte(index === mark ? Char.OpenParen : Char.Comma);
+    appendHead(tree, tree.stack[index]);
     text.appendByte(Char.Colon);
   }
   text.appendByte(Char.CloseParen);
@@ -41,15 +41,15 @@ export function withDirectives(tree: Tree, head: Node, mark: number): Node {
   const start = text.length;
   prepareParts(tree, mark, tree.headLength(head));
   appendHead(tree, head);
-  for (let place = mark; place < tree.top; place++) {
+  for (let index = mark; index < tree.top; index++) {
     text.appendByte(Char.At);
-    appendHead(tree, tree.stack[place]);
+    appendHead(tree, tree.stack[index]);
   }
   tree.top = mark;
   return tree.withHead(head, start, text.length);
 }
 
-function nextDirective(text: Text, start: number, end: number): number {
+function nextDirective(text: TextBuffer, start: number, end: number): number {
   const { bytes } = text;
   let position = start;
   while (position < end && bytes[position] !== Char.At) position++;

@@ -1,5 +1,5 @@
 import { firstMarkedByte } from '../chars.js';
-import type { Text } from './text.js';
+import type { TextBuffer } from './text.js';
 import type { List, Node, Tree } from './tree.js';
 
 /**
@@ -11,7 +11,7 @@ const RANK = Uint8Array.from({ length: 128 }, (_, char) => {
   return punctuationRank < 0 ? char : punctuationRank + 1;
 });
 
-export function compareRanges(text: Text, a: number, aEnd: number, b: number, bEnd: number): number {
+export function compareRanges(text: TextBuffer, a: number, aEnd: number, b: number, bEnd: number): number {
   const { bytes, view } = text;
   const shared = Math.min(aEnd - a, bEnd - b);
   for (let offset = a === b ? shared : 0; offset < shared; offset += 4) {

@@ -24,7 +24,7 @@ export function sortList(tree: Tree, list: List): boolean {
 }
 
 /**
- * A stable sort in place, n log n at worst, that allocates nothing for lists of usual length.
+ * A stable sort in index, n log n at worst, that allocates nothing for lists of usual length.
  * Returns whether any two items are equal, which a sort cannot help finding out.
  */
 export function sort(tree: Tree, items: Int32Array, start: number, end: number, by: By): boolean {
@@ -40,17 +40,17 @@ function insertionSort(tree: Tree, items: Int32Array, start: number, end: number
   for (let next = start + 1; next < end; next++) {
     const node = items[next];
     const key = tree.sortKey(node);
-    let place = next;
-    for (; place > start; place--) {
-      const other = items[place - 1];
+    let index = next;
+    for (; index > start; index--) {
+      const other = items[index - 1];
       const order = tree.sortKey(other) - key || breakTie(tree, other, node, by);
       if (order <= 0) {
         tied ||= order === 0;
         break;
       }
-      items[place] = other;
+      items[index] = other;
     }
-    items[place] = node;
+    items[index] = node;
   }
   return tied;
 }
@@ -62,10 +62,10 @@ function merge(tree: Tree, items: Int32Array, start: number, middle: number, end
   const leftItems = tree.spare(leftLength);
   for (let index = 0; index < leftLength; index++) leftItems[index] = items[start + index];
   let tied = false;
-  for (let left = 0, right = middle, place = start; left < leftLength; place++) {
+  for (let left = 0, right = middle, index = start; left < leftLength; index++) {
     const order = right < end ? compare(tree, leftItems[left], items[right], by) : -1;
     tied ||= order === 0;
-    items[place] = order > 0 ? items[right++] : leftItems[left++];
+    items[index] = order > 0 ? items[right++] : leftItems[left++];
   }
   return tied;
 }
@@ -79,25 +79,25 @@ export function mergeSorted(tree: Tree, items: Int32Array, start: number, middle
 }
 
 function insertFromLeft(tree: Tree, items: Int32Array, start: number, middle: number, end: number): void {
-  let place = start;
+  let index = start;
   let unmoved = middle;
   for (const node of items.slice(start, middle)) {
     const bound = lowerBound(tree, items, unmoved, end, node);
-    items.copyWithin(place, unmoved, bound);
-    place += bound - unmoved;
-    items[place++] = node;
+    items.copyWithin(index, unmoved, bound);
+    index += bound - unmoved;
+    items[index++] = node;
     unmoved = bound;
   }
 }
 
 function insertFromRight(tree: Tree, items: Int32Array, start: number, middle: number, end: number): void {
-  let place = end;
+  let index = end;
   let unmoved = middle;
   for (const node of items.slice(middle, end).reverse()) {
     const bound = upperBound(tree, items, start, unmoved, node);
-    place -= unmoved - bound;
-    items.copyWithin(place, bound, unmoved);
-    items[--place] = node;
+    index -= unmoved - bound;
+    items.copyWithin(index, bound, unmoved);
+    items[--index] = node;
     unmoved = bound;
   }
 }

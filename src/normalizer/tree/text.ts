@@ -1,4 +1,4 @@
-import { LEAST_GROWN_BYTES, release } from '../../util/buffers.js';
+import { MIN_GROWN_BYTES, release } from '../../util/buffers.js';
 
 const USUAL_BYTES = 4 * 1024 * 1024;
 /** Reads and copies go a word at a time, and may run this far past the end of a range. */
@@ -15,7 +15,7 @@ function use(bytes: Buffer<ArrayBuffer>): void {
 }
 
 /** One reused buffer that holds the document, then the heads built from it, then the normalized text. */
-class Text {
+class TextBuffer {
   length = 0;
 
   /** Not typed as a `Buffer`, so that the library's types need none of Node's. */
@@ -87,11 +87,11 @@ class Text {
   }
 
   private grow(needed: number): void {
-    const bytes = Buffer.alloc(Math.max(needed, memory.bytes.length * 2, LEAST_GROWN_BYTES));
+    const bytes = Buffer.alloc(Math.max(needed, memory.bytes.length * 2, MIN_GROWN_BYTES));
     memory.bytes.copy(bytes, 0, 0, this.length);
     use(bytes);
   }
 }
 
-export type { Text };
-export const text: Text = new Text();
+export type { TextBuffer };
+export const text: TextBuffer = new TextBuffer();

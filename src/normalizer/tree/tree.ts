@@ -1,5 +1,5 @@
-import { LEAST_GROWN_BYTES, release } from '../../util/buffers.js';
-import { type Text, text } from './text.js';
+import { MIN_GROWN_BYTES, release } from '../../util/buffers.js';
+import { type TextBuffer, text } from './text.js';
 
 /**
  * A node is a head (a range of the text, such as `user(id:)@live` or `User@defer`) and a list of children.
@@ -48,7 +48,7 @@ const packAscii = (word: number): number => {
 const larger: Int32Array[] = [];
 
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
-  const copy = new Int32Array(Math.max(needed, array.length * 2, LEAST_GROWN_BYTES / array.BYTES_PER_ELEMENT));
+  const copy = new Int32Array(Math.max(needed, array.length * 2, MIN_GROWN_BYTES / array.BYTES_PER_ELEMENT));
   copy.set(array);
   larger.push(copy);
   return copy;
@@ -71,7 +71,7 @@ class Tree {
   top = 0;
   private used = Empty.List + 1;
 
-  get text(): Text {
+  get text(): TextBuffer {
     return text;
   }
 

@@ -52,7 +52,7 @@ export class Editor {
     this.reply = undefined;
     await new Promise((resolve) => setTimeout(resolve, delayMs));
 
-    // Asked for no name, the service lists the operations if there are several.
+    // SignRequest for no name, the service lists the operations if there are several.
     let reply = await normalize({ ...this.request(), operationName: undefined }, signal);
     if (signal.aborted) return;
     // A slip of the finger should not lose the choice.

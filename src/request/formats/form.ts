@@ -1,9 +1,9 @@
 // A form or a URL's parameters. Node's own parser takes a third of a second over a body of pluses and bad escapes, and
 // returns substrings, which would keep the whole body alive in the cache.
 
-import { Char, HEX_VALUE, OUTGROWN } from '../../normalizer/index.js';
+import { Char, HEX_VALUE, INLINE_LIMIT_EXCEEDED } from '../../normalizer/index.js';
 import { Fields, isValueKey, keyOf, withValue } from '../fields.js';
-import type { ReadLimits } from '../raw-request.js';
+import type { ReadOptions } from '../raw-request.js';
 import { addExtensions } from './json.js';
 
 /** As Rails and PHP clients write it. */
@@ -15,16 +15,16 @@ const BOOLEANS = new Map([
   ['0', false],
 ]);
 
-export function urlFields(url: string, limits: ReadLimits): Fields | undefined {
+export function urlFields(url: string, options: ReadOptions): Fields | undefined {
   const start = url.indexOf('?');
-  return start < 0 ? undefined : formFields(url.slice(start + 1), limits);
+  return start < 0 ? undefined : formFields(url.slice(start + 1), options);
 }
 
-export function formFields(form: string, { maxPairs, allowedParts }: ReadLimits): Fields {
+export function formFields(form: string, { maxPairs = Number.POSITIVE_INFINITY, inline }: ReadOptions): Fields {
   const text = form.trim();
   const fields = new Fields();
   for (let start = 0, count = 0; start < text.length && count < maxPairs; count++) {
-    if (count >= allowedParts) throw OUTGROWN;
+    if (count >= inline.parts) throw INLINE_LIMIT_EXCEEDED;
     const next = text.indexOf('&', start);
     const pair = text.slice(start, next < 0 ? text.length : next);
     const equals = pair.indexOf('=');

@@ -10,19 +10,20 @@ export function invalidJson(text: string, position: number): Problem {
 function describeFault(text: string, position: number): string {
   if (position >= text.length) return 'it ends too early.';
   const char = text[position];
-  const place = `at character ${position + 1}`;
-  if (/[“”„‘’]/.test(char)) return `there is a typographic quote ${place}. Use straight double quotes (").`;
-  if (char < ' ') return `there is a raw line end or control character ${place}. In a string, write a line end as \\n.`;
+  const location = `at character ${position + 1}`;
+  if (/[“”„‘’]/.test(char)) return `there is a typographic quote ${location}. Use straight double quotes (").`;
+  if (char < ' ')
+    return `there is a raw line end or control character ${location}. In a string, write a line end as \\n.`;
   if (char === "'")
-    return `there is a single quote ${place}. JSON takes double quotes; on Windows, use curl --data-binary @file.`;
+    return `there is a single quote ${location}. JSON takes double quotes; on Windows, use curl --data-binary @file.`;
   if (GRAPHQL_START.test(text)) {
     return (
       'it looks like a GraphQL document. Send it with "Content-Type: application/graphql", or as {"document": "…"}. ' +
       'If the shell took the quotes out of your JSON, use curl --data-binary @file.'
     );
   }
-  if (char === '/') return `there is a comment ${place}, and JSON has none.`;
+  if (char === '/') return `there is a comment ${location}, and JSON has none.`;
   if ('}]'.includes(char) && text.slice(0, position).trimEnd().endsWith(','))
-    return `the comma before the bracket ${place} must go.`;
-  return `there is an unexpected character ${place}.`;
+    return `the comma before the bracket ${location} must go.`;
+  return `there is an unexpected character ${location}.`;
 }

@@ -1,10 +1,10 @@
 import { MultipartParser, type MultipartPart } from '@remix-run/multipart-parser';
-import { OUTGROWN } from '../../normalizer/index.js';
+import { INLINE_LIMIT_EXCEEDED } from '../../normalizer/index.js';
 import { combine, namesOperation } from '../combine.js';
 import { decodeText } from '../decode.js';
 import { Fields, keyOf, type Payload } from '../fields.js';
 import { Problem } from '../problem.js';
-import type { ReadLimits } from '../raw-request.js';
+import type { ReadOptions } from '../raw-request.js';
 import { addPair } from './form.js';
 import { jsonPayload } from './json.js';
 
@@ -18,27 +18,32 @@ interface Part {
   text(): string;
 }
 
-/** If `mayBeCut`, the parts that came whole will do, provided that they name an operation. */
-export function multipartPayload(bytes: Buffer, boundary: string, mayBeCut: boolean, limits: ReadLimits): Payload {
-  const { parts, isWhole } = readParts(bytes, boundary, limits.allowedParts);
-  const payload = isWhole || mayBeCut ? payloadOf(parts, isWhole) : undefined;
-  if (payload && (isWhole || Array.isArray(payload) || namesOperation(payload))) return payload;
+/** If `mayBeTruncated`, the parts that came whole will do, provided that they name an operation. */
+export function multipartPayload(
+  bytes: Buffer,
+  boundary: string,
+  mayBeTruncated: boolean,
+  options: ReadOptions,
+): Payload {
+  const { parts, isComplete } = readParts(bytes, boundary, options.inline.parts);
+  const payload = isComplete || mayBeTruncated ? payloadOf(parts, isComplete) : undefined;
+  if (payload && (isComplete || Array.isArray(payload) || namesOperation(payload))) return payload;
   throw new Problem(
     'InvalidRequest',
     `The body is not valid multipart/form-data of at most ${MAX_PARTS} parts. Send it whole, with CRLF line ends and the boundary that its content type names.`,
   );
 }
 
-function readParts(bytes: Buffer, boundary: string, allowedParts: number): { parts: Part[]; isWhole: boolean } {
+function readParts(bytes: Buffer, boundary: string, inlineParts: number): { parts: Part[]; isComplete: boolean } {
   const parts: Part[] = [];
   try {
     const parser = new MultipartParser(boundary, { maxFileSize: bytes.length, maxParts: MAX_PARTS });
-    for (const part of parser.write(bytes)) if (parts.push(describe(part)) > allowedParts) throw OUTGROWN;
+    for (const part of parser.write(bytes)) if (parts.push(describe(part)) > inlineParts) throw INLINE_LIMIT_EXCEEDED;
     parser.finish();
-    return { parts, isWhole: true };
+    return { parts, isComplete: true };
   } catch (error) {
-    if (error === OUTGROWN) throw error;
-    return { parts, isWhole: false };
+    if (error === INLINE_LIMIT_EXCEEDED) throw error;
+    return { parts, isComplete: false };
   }
 }
 
@@ -52,7 +57,7 @@ function describe(part: MultipartPart): Part {
   }
 }
 
-function payloadOf(parts: Part[], isWhole: boolean): Payload {
+function payloadOf(parts: Part[], isComplete: boolean): Payload {
   const fields = new Fields();
   const [json, ...repeats] = parts.filter(({ name }) => JSON_PARTS.includes(name)).map(({ text }) => text());
   if (repeats.some((text) => text !== json)) {
@@ -61,7 +66,7 @@ function payloadOf(parts: Part[], isWhole: boolean): Payload {
   for (const { name, isFile, text } of parts) if (!isFile) addPair(fields, name, text);
   if (json !== undefined) return withFields(jsonPayload(json), fields.finish());
   // Any other file is an upload, and so is this one beside an operation: `curl -F document=@file` sends none.
-  if (isWhole && !namesOperation(fields)) {
+  if (isComplete && !namesOperation(fields)) {
     for (const { name, text } of parts)
       if (keyOf(name) === 'document' || keyOf(name) === 'query') addPair(fields, name, text);
   }

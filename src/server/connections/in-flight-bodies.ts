@@ -1,62 +1,57 @@
+import { fastifyPlugin } from 'fastify-plugin';
+
 export const SWEEP_INTERVAL_MS = 250;
-/** Less than this holds too little to be worth refusing or watching. */
-export const LARGE_TRANSFER_BYTES = 64 * 1024;
-const MAX_HELD_BYTES = 36 * 1024 * 1024;
-/** Past this there is no grace: replies can be made faster than a second would let go of them. */
-const URGENT_HELD_BYTES = 96 * 1024 * 1024;
-/** A transfer younger than this is not stalled, the service is busy. */
+/** A smaller body holds too little memory to be worth refusing. */
+export const LARGE_BODY_BYTES = 64 * 1024;
+/** Above this total, large uploads are refused, and bodies that take longer than `GRACE_MS` are aborted. */
+const SOFT_LIMIT_BYTES = 36 * 1024 * 1024;
+/** Above this total, large bodies are aborted at once, because replies can be made faster than the grace frees them. */
+const HARD_LIMIT_BYTES = 96 * 1024 * 1024;
+/** A body younger than this is probably slow because the service is busy, not because its client has stalled. */
 const GRACE_MS = 1000;
 
-/** A body being received or a large reply being sent, which holds memory for as long as the client takes. */
-export interface Transfer {
+/** A request body that is being received, or a large reply that is being sent. */
+export interface InFlightBody {
   readonly startedAt: number;
-  /** Shorter than the usual timeout, if set. */
-  readonly patienceMs?: number | undefined;
-  /** These two are kept by `Transfers`. */
-  index: number;
+  /** If set, it replaces the usual timeout with a shorter one. */
+  readonly timeoutMs?: number | undefined;
+  /** Kept up to date by `InFlightBodies`. */
   heldBytes: number;
-  /** `isLate` is false if it goes only to make room. */
-  giveUp(isLate: boolean): void;
+  /** `isTimeout` is false if it is aborted only to free memory. */
+  abort(isTimeout: boolean): void;
 }
 
-/** Gives up on transfers that take too long, and on the oldest when together they hold too much. */
-export class Transfers {
-  /** Not a `Set`: the tables it discards would carry every request's objects into the old generation. */
-  private readonly pending: Transfer[] = [];
+/** Bounds the memory that slow clients hold. It aborts bodies that take too long, the oldest first. */
+export class InFlightBodies {
+  private readonly bodies = new Set<InFlightBody>();
   private heldBytes = 0;
   private readonly timer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
 
-  /** `queuedBytes` tells how much of what was received is still waiting to be worked on. */
+  /** `queuedBytes` gives the size of the bodies that have been received, but still wait to be worked on. */
   constructor(
     private readonly timeoutMs: number,
     private readonly queuedBytes: () => number = () => 0,
   ) {}
 
-  add(transfer: Transfer, bytes: number): void {
-    transfer.index = this.pending.push(transfer) - 1;
-    this.hold(transfer, bytes);
+  add(body: InFlightBody, bytes: number): void {
+    this.bodies.add(body);
+    this.resize(body, bytes);
   }
 
-  /** Sets how much a pending transfer holds. */
-  hold(transfer: Transfer, bytes: number): void {
-    this.heldBytes += bytes - transfer.heldBytes;
-    transfer.heldBytes = bytes;
+  resize(body: InFlightBody, bytes: number): void {
+    this.heldBytes += bytes - body.heldBytes;
+    body.heldBytes = bytes;
   }
 
-  /** Only the others count, so that one alone always fits. */
-  hasRoomFor(transfer: Transfer): boolean {
-    return this.totalBytes() - transfer.heldBytes <= MAX_HELD_BYTES;
+  /** The body's own size is left out, so that one body alone always fits. */
+  hasRoomFor(body: InFlightBody): boolean {
+    return this.totalBytes() - body.heldBytes <= SOFT_LIMIT_BYTES;
   }
 
-  /** Returns whether it was still pending. */
-  remove(transfer: Transfer): boolean {
-    const { pending } = this;
-    if (pending[transfer.index] !== transfer) return false;
-    this.hold(transfer, 0);
-    const last = pending[pending.length - 1];
-    last.index = transfer.index;
-    pending[last.index] = last;
-    pending.pop();
+  /** Returns whether it was still in flight. */
+  remove(body: InFlightBody): boolean {
+    if (!this.bodies.delete(body)) return false;
+    this.resize(body, 0);
     return true;
   }
 
@@ -66,11 +61,11 @@ export class Transfers {
 
   sweep(): void {
     const now = performance.now();
-    for (const transfer of this.pending.toSorted((a, b) => a.startedAt - b.startedAt)) {
-      const isUrgent = this.heldBytes > URGENT_HELD_BYTES && transfer.heldBytes > LARGE_TRANSFER_BYTES;
-      const graceMs = this.totalBytes() > MAX_HELD_BYTES ? GRACE_MS : this.timeoutMs;
-      const patienceMs = isUrgent ? 0 : Math.min(transfer.patienceMs ?? graceMs, this.timeoutMs);
-      if (now - transfer.startedAt >= patienceMs) transfer.giveUp(!isUrgent);
+    for (const body of [...this.bodies].sort((a, b) => a.startedAt - b.startedAt)) {
+      const mustFree = this.heldBytes > HARD_LIMIT_BYTES && body.heldBytes > LARGE_BODY_BYTES;
+      const usualTimeoutMs = this.totalBytes() > SOFT_LIMIT_BYTES ? GRACE_MS : this.timeoutMs;
+      const timeoutMs = mustFree ? 0 : Math.min(body.timeoutMs ?? usualTimeoutMs, this.timeoutMs);
+      if (now - body.startedAt >= timeoutMs) body.abort(!mustFree);
     }
   }
 
@@ -78,3 +73,26 @@ export class Transfers {
     return this.heldBytes + this.queuedBytes();
   }
 }
+
+/** Counts each large reply as in flight, so that a client which does not read it is dropped. */
+export const watchLargeReplies = fastifyPlugin<{ bodies: InFlightBodies }>(async (app, { bodies }) => {
+  app.addHook('onClose', async () => bodies.stop());
+  app.addHook('onSend', (_request, reply, payload, done) => {
+    const length = typeof payload === 'string' || payload instanceof Uint8Array ? payload.length : 0;
+    if (length > LARGE_BODY_BYTES) {
+      const body: InFlightBody = {
+        startedAt: performance.now(),
+        heldBytes: 0,
+        abort(): void {
+          bodies.remove(body);
+          reply.raw.destroy();
+        },
+      };
+      if (!bodies.hasRoomFor(body)) bodies.sweep();
+      bodies.add(body, length);
+      if (reply.raw.destroyed) bodies.remove(body);
+      else reply.raw.once('close', () => bodies.remove(body));
+    }
+    done(null, payload);
+  });
+});

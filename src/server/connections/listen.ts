@@ -4,10 +4,51 @@ import type { Server as HttpServer } from 'node:http';
 import { type AddressInfo, connect, createServer, Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
+import { fastifyPlugin } from 'fastify-plugin';
 import { type Config, StartupError } from '../../config.js';
+import type { Metrics } from '../metrics.js';
 
 /** Long enough for a busy keep-alive client to send one more request and be told to close. */
 const DRAIN_STEP_MS = 100;
+
+export interface Lifecycle {
+  /** While `leaving`, the service reports that it is not ready. While `draining`, it also closes connections. */
+  phase: 'serving' | 'leaving' | 'draining';
+}
+
+interface ConnectionOptions {
+  readonly lifecycle: Lifecycle;
+  /** 0 is no limit. */
+  readonly maxConnections: number;
+  readonly metrics: Metrics;
+}
+
+/** Closes connections past the limit at once, and during shutdown closes each one after its reply. */
+export const manageConnections = fastifyPlugin<ConnectionOptions>(
+  async (app, { lifecycle, maxConnections, metrics }) => {
+    let open = 0;
+    let refused = 0;
+    metrics.counter(
+      'connections_refused_total',
+      'Connections closed at once because of MAX_CONNECTIONS.',
+      () => refused,
+    );
+    // Node's own `maxConnections` would miss the connections that come through the Unix socket.
+    app.server.on('connection', (socket: Socket) => {
+      if (maxConnections > 0 && open >= maxConnections) {
+        refused++;
+        socket.destroy();
+      } else {
+        open++;
+        socket.on('close', () => open--);
+      }
+    });
+    app.addHook('onSend', (_request, reply, payload, done) => {
+      if (lifecycle.phase === 'draining') reply.header('connection', 'close');
+      done(null, payload);
+    });
+  },
+);
 
 export interface Listeners {
   addresses: string[];
@@ -41,25 +82,6 @@ export async function listen(app: FastifyInstance, { host, port, socketPath }: C
       return closeWhenIdle(server, sockets, timeoutMs);
     },
   };
-}
-
-/**
- * Closes new connections while `max` are open, unless that is 0. Returns a function that counts those it closed.
- * Node's own `maxConnections` would miss the connections that come through the Unix socket.
- */
-export function limitConnections(server: HttpServer, max: number): () => number {
-  let open = 0;
-  let refused = 0;
-  server.on('connection', (socket: Socket) => {
-    if (max > 0 && open >= max) {
-      refused++;
-      socket.destroy();
-    } else {
-      open++;
-      socket.on('close', () => open--);
-    }
-  });
-  return () => refused;
 }
 
 function explain(settings: string): (error: NodeJS.ErrnoException) => never {

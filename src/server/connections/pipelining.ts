@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { FastifyInstance } from 'fastify';
+import { fastifyPlugin } from 'fastify-plugin';
 
 // Node parses every request in a 64 KiB read at once, and each then holds about 3 KB of objects until it is answered.
 // No limit on bytes sees that memory, so the waiting requests are counted.
@@ -15,7 +15,7 @@ const ALWAYS_ALLOWED_PER_CONNECTION = 4;
  *
  * Node does not document how it queues replies or pauses its parser. `pipelining.test.ts` fails if either changes.
  */
-export function servePipelinesInTurn(app: FastifyInstance): void {
+export const servePipelinesInTurn = fastifyPlugin(async (app) => {
   const waiting = new WeakMap<Socket, number>();
   let totalWaiting = 0;
   const addWaiting = (socket: Socket, change: number): number => {
@@ -53,7 +53,7 @@ export function servePipelinesInTurn(app: FastifyInstance): void {
       setImmediate(done);
     });
   });
-}
+});
 
 /** Node's HTTP server stops reading on the `pause` event, which a socket that is already paused would not emit. */
 function stopReading(socket: Socket): void {

@@ -1,23 +1,21 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
-import { release } from '../../normalizer/index.js';
-import type { Body, Message } from '../../request/raw-request.js';
-import type { Caller, Patience } from '../../scheduler/worker-executor.js';
-import { LARGE_TRANSFER_BYTES, type Transfer, type Transfers } from './in-flight-bodies.js';
-import { endOfTurn } from './turn.js';
+import type { RawBody, RawRequest, TruncationReason } from '../../request/raw-request.js';
+import { release } from '../../util/buffers.js';
+import { type InFlightBodies, type InFlightBody, LARGE_BODY_BYTES } from './in-flight-bodies.js';
 
-/** Most clients read no reply until they have sent everything, so a refused body is discarded for a while. */
+/** Most clients read no reply until they have sent everything, so a refused body is read and discarded for this long. */
 const DISCARD_MS = 500;
-/** Kept apart, a million one-byte chunks would fill the heap. */
-const LEAST_CHUNK_BYTES = 2048;
+/** Smaller chunks are joined, because a million one-byte chunks would fill the heap. */
+const MIN_CHUNK_BYTES = 2048;
 
-/** Reads the body of any method, up to `maxBytes`. It never resolves for a client that has gone. */
-export async function receive(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Message> {
-  await endOfTurn();
+/** Reads the body of a request with any method, up to `maxBytes`. It never resolves if the client goes away. */
+export async function receive(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawRequest> {
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
-  const body = takeWhole(raw, maxBytes) ?? (await collect(reply, transfers, maxBytes));
-  assertComplete(body, headers['content-length']);
+  const body = await collect(reply, bodies, maxBytes);
+  assertComplete(body, raw);
+  await endOfTurn();
   return {
     method: raw.method ?? '',
     url: originalUrl,
@@ -25,33 +23,17 @@ export async function receive(reply: FastifyReply, transfers: Transfers, maxByte
     contentType: headers['content-type'],
     contentEncoding: headers['content-encoding'],
     forwardedUri: headers['x-forwarded-uri']?.toString(),
+    isPartialBody: headers['x-envoy-auth-partial-body'] === 'true',
     body,
   };
 }
 
-/** Most bodies come with their headers, and need no listeners and no watching. */
-function takeWhole(raw: IncomingMessage, maxBytes: number): Body | undefined {
-  const length = raw.readableLength;
-  if (!raw.complete || raw.destroyed || length > maxBytes) return undefined;
-  // Node 26 returns one chunk for each call, where earlier versions return everything that is buffered.
-  const chunks: Buffer[] = [];
-  for (let chunk = raw.read(); chunk !== null; chunk = raw.read()) chunks.push(chunk);
-  return { chunks: chunks.length > 1 ? [Buffer.concat(chunks)] : chunks, length, cutBy: undefined };
-}
-
-/** A part of a document can be a valid document too, so losing bytes would give a wrong signature and no error. */
-function assertComplete({ chunks, length, cutBy }: Body, contentLength: string | undefined): void {
-  const heldBytes = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-  const expectedBytes = cutBy || contentLength === undefined ? length : Number(contentLength);
-  if (heldBytes !== length || heldBytes !== expectedBytes) throw new Error('Part of the request body was lost.');
-}
-
-function collect(reply: FastifyReply, transfers: Transfers, maxBytes: number): Promise<Body> {
+function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody> {
   return new Promise((resolve, reject) => {
     if (reply.request.raw.destroyed) return;
-    const upload = new Upload(reply, transfers, maxBytes, resolve);
-    // A throw from an event would end the process.
-    const take = (chunk?: Buffer): void => {
+    const upload = new Upload(reply, bodies, maxBytes, resolve);
+    const onDataOrEnd = (chunk?: Buffer): void => {
+      // An error that escaped from an event listener would end the process.
       try {
         if (chunk) upload.append(chunk);
         else upload.finish();
@@ -60,77 +42,93 @@ function collect(reply: FastifyReply, transfers: Transfers, maxBytes: number): P
       }
     };
     reply.request.raw
-      .on('data', take)
-      .on('end', take)
-      .on('error', () => transfers.remove(upload));
+      .on('data', onDataOrEnd)
+      .on('end', onDataOrEnd)
+      .on('error', () => bodies.remove(upload));
   });
 }
 
-export function callerOf(reply: FastifyReply, patience: Patience): Caller {
-  return { patience, hasLeft: () => reply.raw.destroyed };
+/** A part of a document can be a valid document too, so losing bytes would give a wrong signature and no error. */
+function assertComplete({ length, truncationReason }: RawBody, raw: IncomingMessage): void {
+  if (truncationReason) return;
+  const isComplete =
+    raw.complete && raw.readableLength === 0 && length === Number(raw.headers['content-length'] ?? length);
+  if (!isComplete) throw new Error('Part of the request body was lost.');
 }
 
-function headerBytes({ rawHeaders }: IncomingMessage): number {
-  let bytes = 0;
-  for (const text of rawHeaders) bytes += text.length;
-  return bytes;
+let currentTurn: Promise<void> | undefined;
+
+/**
+ * Resolves for all the requests of one turn of the event loop together. They are then signed back to back and answered
+ * back to back, which keeps each kind of code in the processor's caches and serves about a third more requests.
+ * A request that arrives alone does not wait for others.
+ */
+function endOfTurn(): Promise<void> {
+  currentTurn ??= new Promise((resolve) => {
+    setImmediate(() => {
+      currentTurn = undefined;
+      resolve();
+    });
+  });
+  return currentTurn;
 }
 
-class Upload implements Transfer {
+/** Collects one request body, as far as its size and the memory of all bodies allow. */
+class Upload implements InFlightBody {
   readonly startedAt: number;
-  index = 0;
   heldBytes = 0;
   private chunks: Buffer[] = [];
   private length = 0;
-  private cutBy: Body['cutBy'];
-  private isKeeping = true;
+  private truncationReason: TruncationReason | undefined;
+  private isDiscarding = false;
 
   constructor(
     private readonly reply: FastifyReply,
-    private readonly transfers: Transfers,
+    private readonly bodies: InFlightBodies,
     private readonly maxBytes: number,
-    private readonly resolve: (body: Body) => void,
+    private readonly resolve: (body: RawBody) => void,
   ) {
     const { raw, startedAt, originalUrl } = reply.request;
     this.startedAt = startedAt;
-    this.cutBy = Number(raw.headers['content-length']) > maxBytes ? 'BodyTooLarge' : undefined;
-    transfers.add(this, originalUrl.length + headerBytes(raw));
+    this.truncationReason = Number(raw.headers['content-length']) > maxBytes ? 'BodyTooLarge' : undefined;
+    const headerBytes = raw.rawHeaders.reduce((sum, text) => sum + text.length, originalUrl.length);
+    bodies.add(this, headerBytes);
   }
 
-  get patienceMs(): number | undefined {
-    return this.cutBy ? DISCARD_MS : undefined;
+  get timeoutMs(): number | undefined {
+    return this.truncationReason ? DISCARD_MS : undefined;
   }
 
   append(chunk: Buffer): void {
-    if (this.length > LARGE_TRANSFER_BYTES) {
-      this.waitForNextTurn();
-      if (!this.transfers.hasRoomFor(this)) this.stopKeeping('Overloaded');
+    if (this.length > LARGE_BODY_BYTES) {
+      this.pauseForOneTurn();
+      if (!this.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
     }
-    if (!this.isKeeping) {
+    if (this.isDiscarding) {
       release(chunk);
       return;
     }
-    const room = this.maxBytes - this.length;
-    if (chunk.length > room) this.stopKeeping('BodyTooLarge');
-    this.keep(chunk.length > room ? chunk.subarray(0, room) : chunk);
+    const remaining = this.maxBytes - this.length;
+    if (chunk.length > remaining) this.discardTheRest('BodyTooLarge');
+    this.keep(chunk.length > remaining ? chunk.subarray(0, remaining) : chunk);
   }
 
-  giveUp(isLate: boolean): void {
-    if (!this.cutBy) this.reply.header('connection', 'close');
-    this.cutBy ??= isLate ? 'RequestTimeout' : 'Overloaded';
+  abort(isTimeout: boolean): void {
+    if (!this.truncationReason) this.reply.header('connection', 'close');
+    this.truncationReason ??= isTimeout ? 'RequestTimeout' : 'Overloaded';
     this.finish();
   }
 
   finish(): void {
-    if (!this.transfers.remove(this)) return;
-    const { chunks, length, cutBy } = this;
-    this.isKeeping = false;
+    if (!this.bodies.remove(this)) return;
+    const { chunks, length, truncationReason } = this;
+    this.isDiscarding = true;
     this.chunks = [];
-    this.resolve({ chunks, length, cutBy });
+    this.resolve({ chunks, length, truncationReason });
   }
 
-  /** Node would read up to 2 MB from each connection before it looks at the next. */
-  private waitForNextTurn(): void {
+  /** Otherwise Node would read up to 2 MB from this connection before it looks at the next. */
+  private pauseForOneTurn(): void {
     const { raw } = this.reply.request;
     raw.pause();
     setImmediate(() => raw.resume());
@@ -139,14 +137,14 @@ class Upload implements Transfer {
   private keep(chunk: Buffer): void {
     const { chunks } = this;
     const last = chunks.length - 1;
-    if (last >= 0 && chunks[last].length < LEAST_CHUNK_BYTES) chunks[last] = Buffer.concat([chunks[last], chunk]);
+    if (last >= 0 && chunks[last].length < MIN_CHUNK_BYTES) chunks[last] = Buffer.concat([chunks[last], chunk]);
     else chunks.push(chunk);
     this.length += chunk.length;
-    this.transfers.hold(this, this.heldBytes + chunk.length);
+    this.bodies.resize(this, this.heldBytes + chunk.length);
   }
 
-  private stopKeeping(cause: Body['cutBy']): void {
-    this.isKeeping = false;
-    this.cutBy ??= cause;
+  private discardTheRest(reason: TruncationReason): void {
+    this.isDiscarding = true;
+    this.truncationReason ??= reason;
   }
 }

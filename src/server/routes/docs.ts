@@ -1,56 +1,71 @@
-import swagger, { type SwaggerTransformObject } from '@fastify/swagger';
-import swaggerUi from '@fastify/swagger-ui';
-import type { FastifyInstance } from 'fastify';
-import { VERSION } from '../../version.js';
-import { EXAMPLES } from '../contract/examples.js';
-import { NAMED_SCHEMAS } from '../contract/schemas.js';
+// The OpenAPI document and Swagger UI. Most sidecars are never asked for them, so they are loaded on first use.
 
-const BODY_EXAMPLES: Record<string, unknown[]> = {
-  OperationRequest: [EXAMPLES.request],
-  CoprocessorRequest: [EXAMPLES.envelope],
+import { type FastifyInstance, type FastifySchema, fastify, type RouteOptions } from 'fastify';
+import { fastifyPlugin } from 'fastify-plugin';
+import { VERSION } from '../../config.js';
+import type { JsonSchema } from '../../util/json-schema.js';
+
+const PATHS = ['/openapi.json', '/docs', '/docs/', '/docs/json', '/docs/yaml', '/docs/static/*'];
+
+const OPENAPI_HEAD = {
+  openapi: '3.1.0',
+  info: {
+    title: 'graphql-signature',
+    version: VERSION,
+    description: 'Reduces a GraphQL operation to a canonical text and hashes it.',
+    license: { name: 'MIT', identifier: 'MIT' },
+  },
+  servers: [{ url: 'http://127.0.0.1:7070', description: 'With default settings.' }],
+  security: [],
+  tags: [
+    { name: 'Signatures', description: 'For programs and people.' },
+    { name: 'Gateways', description: "For a gateway that forwards its client's request." },
+    { name: 'Operations', description: 'What has been signed.' },
+    { name: 'Monitoring', description: 'For probes and Prometheus.' },
+  ],
 };
 
-/** The gateway routes take every method, and one entry says it all. */
-const showOnlyPost: SwaggerTransformObject = (document) => {
-  if (!('openapiObject' in document)) return document.swaggerObject;
-  const { paths = {} } = document.openapiObject;
-  for (const [path, item] of Object.entries(paths)) if (item?.post) paths[path] = { post: item.post } as typeof item;
-  return document.openapiObject;
-};
-
-/** Must come before the routes that it describes. */
-export async function addDocsRoutes(app: FastifyInstance): Promise<void> {
-  for (const schema of NAMED_SCHEMAS) app.addSchema({ ...schema, examples: BODY_EXAMPLES[String(schema.$id)] });
-  await app.register(swagger, {
-    openapi: {
-      openapi: '3.1.0',
-      info: {
-        title: 'graphql-signature',
-        version: VERSION,
-        description: 'Reduces a GraphQL operation to a canonical text and hashes it.',
-        license: { name: 'MIT', identifier: 'MIT' },
-      },
-      servers: [{ url: 'http://127.0.0.1:7070', description: 'With default settings.' }],
-      security: [],
-      tags: [
-        { name: 'Signatures', description: 'For programs and people.' },
-        { name: 'Gateways', description: "For a gateway that forwards its client's request." },
-        { name: 'Operations', description: 'What has been signed.' },
-        { name: 'Monitoring', description: 'For probes and Prometheus.' },
-      ],
-    },
-    refResolver: { buildLocalReference: (schema) => String(schema.$id) },
-    transform: ({ url, route }) => ({
-      url,
-      schema: route.config?.contract ?? { hide: true },
-    }),
-    transformObject: showOnlyPost,
+/** Describes the routes that are registered after it and have a `contract`. */
+export const docsRoutes = fastifyPlugin(async (app) => {
+  const routes: RouteOptions[] = [];
+  app.addHook('onRoute', (route) => {
+    if (route.config?.contract && route.method !== 'HEAD') routes.push(route);
   });
 
+  // Plugins cannot be added to a running app, so the Swagger plugins get an app of their own, which does not listen.
+  let docsApp: Promise<FastifyInstance> | undefined;
+  for (const path of PATHS) {
+    app.get(path, async ({ url, headers: { 'if-none-match': etag = '' } }, reply) => {
+      docsApp ??= createDocsApp(routes);
+      const docs = await docsApp;
+      const { statusCode, headers, stream } = await docs.inject({
+        url,
+        headers: { 'if-none-match': etag },
+        payloadAsStream: true,
+      });
+      if (statusCode >= 400) return reply.callNotFound();
+      const { connection: _connection, date: _date, 'transfer-encoding': _encoding, ...forwarded } = headers;
+      return reply.code(statusCode).headers(forwarded).send(stream());
+    });
+  }
+});
+
+async function createDocsApp(routes: RouteOptions[]): Promise<FastifyInstance> {
+  const app = fastify();
+  await app.register(import('@fastify/swagger'), {
+    openapi: OPENAPI_HEAD,
+    refResolver: { buildLocalReference: (schema) => String(schema.$id) },
+    transform: ({ url, route }) => ({ url, schema: route.config?.contract ?? { hide: true } }),
+  });
+  for (const { method, url, config } of routes) {
+    const contract = withReferences(config?.contract, app) as FastifySchema;
+    // The gateway routes take every method, and one entry says it all.
+    app.route({ method: Array.isArray(method) ? 'POST' : method, url, config: { contract }, handler: () => '' });
+  }
   app.get('/openapi.json', () => app.swagger());
 
-  // Relative addresses, so that the page and its "Try it out" work behind a path prefix.
-  await app.register(swaggerUi, {
+  // All addresses are relative, so that the page and its "Try it out" work behind a path prefix.
+  await app.register(import('@fastify/swagger-ui'), {
     routePrefix: '/docs',
     indexPrefix: '.',
     theme: { title: 'graphql-signature API' },
@@ -61,4 +76,16 @@ export async function addDocsRoutes(app: FastifyInstance): Promise<void> {
     }),
     transformSpecificationClone: false,
   });
+  return app;
+}
+
+/** Copies a contract, adding each schema that has an `$id` to the app and putting a reference in its place. */
+function withReferences(value: unknown, app: FastifyInstance): unknown {
+  if (Array.isArray(value)) return value.map((item) => withReferences(item, app));
+  if (typeof value !== 'object' || value === null) return value;
+  const entries = Object.entries(value).map(([key, child]) => [key, withReferences(child, app)]);
+  const copy: JsonSchema = Object.fromEntries(entries);
+  if (typeof copy.$id !== 'string') return copy;
+  if (!app.getSchema(copy.$id)) app.addSchema(copy);
+  return { $ref: `${copy.$id}#` };
 }

@@ -1,25 +1,46 @@
-import type { FastifyInstance } from 'fastify';
-import type { Config } from '../../config.js';
-import { refuseUnreadEnvelope } from '../../protocols/apollo-coprocessor.js';
-import { maxEnvelopeBytes } from '../../request/envelope.js';
-import type { Signer } from '../../scheduler/scheduler.js';
-import { gatewayPatience } from '../../scheduler/worker-executor.js';
-import type { Transfers } from '../connections/in-flight-bodies.js';
-import { callerOf, receive } from '../connections/receive.js';
-import { send } from '../send.js';
-import { GATEWAY_APOLLO_CONTRACT } from './gateway-apollo.contract.js';
+import type { FastifyPluginAsync, FastifySchema } from 'fastify';
+import { integer, nullable, object, oneOf, string } from '../../util/json-schema.js';
+import { EXAMPLE, jsonBody, problems, response } from '../openapi.js';
+import { type SigningRouteOptions, signingRoute } from '../signing-route.js';
 
-export function addGatewayApolloRoute(
-  app: FastifyInstance,
-  { maxBodyBytes, gatewayWaitMs }: Config,
-  transfers: Transfers,
-  signer: Signer,
-): void {
-  const patience = gatewayPatience(gatewayWaitMs);
-  const config = { contract: GATEWAY_APOLLO_CONTRACT, refuse: refuseUnreadEnvelope };
-  app.all('/gateway/apollo', { config }, async (_request, reply) => {
-    const message = await receive(reply, transfers, maxEnvelopeBytes(maxBodyBytes));
-    const answer = await signer.answer({ form: 'envelope', message }, callerOf(reply, patience));
-    send(reply, answer);
-  });
-}
+const HEAD = {
+  version: integer(),
+  stage: string(),
+  'id?': nullable(string({ description: "The router's id for the client's request." })),
+};
+const CONTEXT = object({ entries: object({}, { additionalProperties: true }) });
+const EXAMPLE_HEAD = { version: 1, stage: 'SupergraphRequest', control: 'continue', id: 'request-1' };
+
+const REQUEST = object(
+  {
+    ...HEAD,
+    'control?': string({ description: 'The router sends `continue`. It is not read.' }),
+    'body?': { description: 'A string at RouterRequest, an object at SupergraphRequest.' },
+    'path?': string({ description: 'Read for its parameters when there is no body.' }),
+    'context?': CONTEXT,
+  },
+  {
+    $id: 'CoprocessorRequest',
+    examples: [{ ...EXAMPLE_HEAD, body: { query: EXAMPLE.document }, context: { entries: {} } }],
+  },
+);
+const REPLY = object({ ...HEAD, control: oneOf(['continue']), 'context?': CONTEXT }, { $id: 'CoprocessorReply' });
+const REPLY_EXAMPLE = { ...EXAMPLE_HEAD, context: { entries: { 'graphql_signature::signature': EXAMPLE.signature } } };
+
+const contract: FastifySchema = {
+  operationId: 'gatewayApollo',
+  summary: 'An Apollo Router coprocessor',
+  description:
+    'At the stages `RouterRequest` and `SupergraphRequest`, adds `graphql_signature::signature` or ' +
+    '`graphql_signature::error` to the context. Always says `continue`.',
+  tags: ['Gateways'],
+  body: jsonBody(REQUEST),
+  response: {
+    200: response('Whatever the GraphQL request holds.', REPLY, REPLY_EXAMPLE),
+    ...problems(400, 408, 413, 415, 431),
+  },
+};
+
+export const gatewayApolloRoute: FastifyPluginAsync<SigningRouteOptions> = async (app, options) => {
+  app.all('/gateway/apollo', signingRoute(options, { protocol: 'apolloCoprocessor', contract, isForGateway: true }));
+};

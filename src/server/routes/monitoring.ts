@@ -1,30 +1,50 @@
-import type { FastifyInstance } from 'fastify';
-import type { Registry } from 'prom-client';
+import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { Problem } from '../../request/problem.js';
-import type { Failures } from '../../signing/error-reporter.js';
-import type { Health } from '../contract/schemas.js';
-import type { Lifecycle } from '../lifecycle.js';
-import { sendProblem } from '../send.js';
-import { HEALTH_CONTRACT, METRICS_CONTRACT, READINESS_CONTRACT } from './monitoring.contract.js';
+import { object, oneOf, string } from '../../util/json-schema.js';
+import type { Lifecycle } from '../connections/listen.js';
+import type { Metrics } from '../metrics.js';
+import { problems, response } from '../openapi.js';
 
-const HEALTHY: Health = { status: 'ok' };
+const HEALTH = object({ status: oneOf(['ok']) }, { $id: 'Health' });
+const HEALTHY = { status: 'ok' };
 const NOT_READY = new Problem('ShuttingDown', 'The service is shutting down. Send requests to another replica.');
 
-export function addMonitoringRoutes(
-  app: FastifyInstance,
-  lifecycle: Lifecycle,
-  registry: Registry,
-  failures: Failures,
-): void {
+const HEALTH_CONTRACT: FastifySchema = {
+  operationId: 'health',
+  summary: 'Liveness',
+  tags: ['Monitoring'],
+  response: { 200: response('The process is running.', HEALTH), ...problems(431) },
+};
+
+const READINESS_CONTRACT: FastifySchema = {
+  operationId: 'readiness',
+  summary: 'Readiness',
+  tags: ['Monitoring'],
+  response: { 200: response('Shutdown has not begun.', HEALTH), ...problems(431, 503) },
+};
+
+const METRICS_CONTRACT: FastifySchema = {
+  operationId: 'metrics',
+  summary: 'Prometheus metrics',
+  tags: ['Monitoring'],
+  response: { 200: response('The text exposition format.', string(), undefined, 'text/plain'), ...problems(431) },
+};
+
+interface MonitoringOptions {
+  readonly lifecycle: Lifecycle;
+  readonly metrics: Metrics;
+}
+
+export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (app, { lifecycle, metrics }) => {
   app.get('/healthz', { config: { contract: HEALTH_CONTRACT } }, () => HEALTHY);
 
-  app.get('/readyz', { config: { contract: READINESS_CONTRACT } }, (_request, reply) => {
-    if (lifecycle.phase === 'serving') reply.send(HEALTHY);
-    else sendProblem(reply, failures.report(NOT_READY));
+  app.get('/readyz', { config: { contract: READINESS_CONTRACT } }, async () => {
+    if (lifecycle.phase !== 'serving') throw NOT_READY;
+    return HEALTHY;
   });
 
   app.get('/metrics', { config: { contract: METRICS_CONTRACT } }, (_request, reply) => {
-    reply.type(registry.contentType);
-    return registry.metrics();
+    reply.type(metrics.registry.contentType);
+    return metrics.registry.metrics();
   });
-}
+};

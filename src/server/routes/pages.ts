@@ -1,18 +1,18 @@
-import { readdirSync, readFileSync } from 'node:fs';
+// The playground and the traffic page.
+
+import { readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { extname } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import { dirname, extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { FastifyPluginAsync, FastifyReply } from 'fastify';
 import type { Config } from '../../config.js';
 import { ALGORITHM_NAMES, ALGORITHMS } from '../../normalizer/index.js';
 import { mayReadOperations } from '../access.js';
 
-/** By way of the package's root, so that it is found from `src` too. */
-const BUILT_FILES = new URL('../../../dist/pages/', import.meta.url);
-const DIFF_LIBRARY = new URL(
-  'dist/diff.min.js',
-  pathToFileURL(createRequire(import.meta.url).resolve('diff/package.json')),
-);
+/** The path goes through `dist/`, so that tests of the sources find the built pages too. */
+const PAGES = fileURLToPath(new URL('../../../dist/pages', import.meta.url));
+const DIFF_LIBRARY = join(dirname(createRequire(import.meta.url).resolve('diff/package.json')), 'dist/diff.min.js');
 
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -29,33 +29,34 @@ const HEADERS = {
   'cache-control': 'no-cache',
 };
 
+export const pageRoutes: FastifyPluginAsync<{ config: Config }> = async (app, { config }) => {
+  app.get('/', async (_request, reply) => {
+    const page = await pageFile(reply, join(PAGES, 'playground/index.html'));
+    return page.replace('<!-- algorithms -->', algorithmOptions(config));
+  });
+
+  app.get('/traffic', async (request, reply) => {
+    // The page's addresses are relative, so they would break after a trailing slash.
+    if (/^\/traffic\/(?:$|\?)/.test(request.originalUrl)) return reply.redirect('../traffic');
+    // The page itself holds no data. It is sent with the refusal too, so that it can explain it.
+    reply.code(mayReadOperations(request, config.operationsAccess) ? 200 : 403);
+    return pageFile(reply, join(PAGES, 'traffic/index.html'));
+  });
+
+  app.get('/playground/diff.js', (_request, reply) => pageFile(reply, DIFF_LIBRARY));
+  for (const folder of readdirSync(PAGES)) {
+    for (const name of readdirSync(join(PAGES, folder)).filter((file) => /\.(css|js|svg)$/.test(file)))
+      app.get(`/${folder}/${name}`, (_request, reply) => pageFile(reply, join(PAGES, folder, name)));
+  }
+};
+
+/** Sets the headers for a file, and reads it. */
+function pageFile(reply: FastifyReply, path: string): Promise<string> {
+  reply.headers(HEADERS).type(TYPES[extname(path)]);
+  return readFile(path, 'utf8');
+}
+
 function algorithmOptions({ defaultAlgorithm, schemaPath }: Config): string {
   const names = ALGORITHM_NAMES.filter((name) => schemaPath !== null || !ALGORITHMS[name].needsSchema);
   return names.map((name) => `<option${name === defaultAlgorithm ? ' selected' : ''}>${name}</option>`).join('');
-}
-
-function read(path: string): Buffer {
-  return readFileSync(new URL(path, BUILT_FILES));
-}
-
-function sendFile(reply: FastifyReply, extension: string, content: string | Buffer): void {
-  reply.headers(HEADERS).type(TYPES[extension]).send(content);
-}
-
-export function addPageRoutes(app: FastifyInstance, config: Config): void {
-  const serve = (path: string, content: string | Buffer): void => {
-    app.get(path, (_request, reply) => sendFile(reply, extname(path) || '.html', content));
-  };
-  serve('/', read('playground/index.html').toString().replace('<!-- algorithms -->', algorithmOptions(config)));
-  const traffic = read('traffic/index.html');
-  app.get('/traffic', (request, reply) => {
-    // The page's addresses are relative. It holds no data, and shows a refusal itself.
-    if (/^\/traffic\/(?:$|\?)/.test(request.originalUrl)) reply.redirect('../traffic');
-    else sendFile(reply.code(mayReadOperations(request, config.operationsAccess) ? 200 : 403), '.html', traffic);
-  });
-  serve('/playground/diff.js', readFileSync(DIFF_LIBRARY));
-  for (const folder of readdirSync(BUILT_FILES)) {
-    const names = readdirSync(new URL(folder, BUILT_FILES)).filter((name) => /\.(css|js|svg)$/.test(name));
-    for (const name of names) serve(`/${folder}/${name}`, read(`${folder}/${name}`));
-  }
 }

@@ -1,32 +1,94 @@
-import type { FastifyInstance } from 'fastify';
-import type { Config } from '../../config.js';
-import type { Signer } from '../../scheduler/scheduler.js';
-import type { Transfers } from '../connections/in-flight-bodies.js';
-import { callerOf, receive } from '../connections/receive.js';
-import { send } from '../send.js';
-import { SIGNATURE_CONTRACTS } from './signature.contract.js';
+// POST /signature and /normalize, each also for batches.
+// The contract gives each route one body and one result, so that generated clients are simple. The rest is in words.
+
+import type { FastifyPluginAsync, FastifySchema } from 'fastify';
+import { ALGORITHM_NAMES, OPERATION_TYPES, WARNING_CODES } from '../../normalizer/index.js';
+import { MAX_BATCH_ITEMS } from '../../request/fields.js';
+import { array, type JsonSchema, nullable, object, oneOf, string } from '../../util/json-schema.js';
+import {
+  EXAMPLE,
+  jsonBody,
+  OPERATION_REQUEST,
+  PROBLEM,
+  problems,
+  REQUEST_OPTIONS,
+  response,
+  SIGNATURE,
+} from '../openapi.js';
+import { type SigningRouteOptions, signingRoute } from '../signing-route.js';
+
+const RESULT_PROPERTIES = {
+  signature: SIGNATURE,
+  algorithm: oneOf(ALGORITHM_NAMES),
+  operationType: oneOf(OPERATION_TYPES),
+  operationName: nullable(string({ description: "The chosen operation's own name." })),
+  'apolloId?': string({ description: "Under Apollo's algorithms: the operation's ID in Apollo's reports." }),
+  'coordinates?': array(string(), { description: 'If asked for: the fields and arguments that it uses.' }),
+  'deprecated?': array(string(), { description: 'Those of them that are deprecated.' }),
+  'warnings?': array(object({ code: oneOf(WARNING_CODES), message: string() }), { minItems: 1, maxItems: 20 }),
+};
+const SIGNATURE_RESULT = object(RESULT_PROPERTIES, { $id: 'SignatureResult' });
+const NORMALIZE_RESULT = object(
+  { ...RESULT_PROPERTIES, normalized: string({ description: 'The text that was hashed.' }) },
+  { $id: 'NormalizeResult' },
+);
+
+const URL_PARAMETERS = Object.entries(REQUEST_OPTIONS).map(([name, schema]) => [
+  name,
+  { ...schema, description: `${schema.description} The body's value wins.` },
+]);
+const SHARED = { tags: ['Signatures'], querystring: object(Object.fromEntries(URL_PARAMETERS)) };
+const PROBLEMS = problems(400, 408, 413, 415, 422, 431, 500, 503);
+
+const { document, signature } = EXAMPLE;
+const SIGNATURE_EXAMPLE = { signature, algorithm: 'structural', operationType: 'query', operationName: 'Me' };
+const NORMALIZE_EXAMPLE = { ...SIGNATURE_EXAMPLE, normalized: 'query{user(id:){name}}' };
+const BATCH_EXAMPLE = [{ document }, { query: '{ a' }, { query: 'query A { a } query B { b }' }];
+
+function single(summary: string, result: JsonSchema, example: object): FastifySchema {
+  return {
+    ...SHARED,
+    summary,
+    description:
+      'The body may also be the document itself, a form, an upload, or an array as on the batch route, and may be ' +
+      'compressed or UTF-16. With `Accept: text/plain` the result is bare, and the codes of any warnings are in the ' +
+      'header `x-graphql-signature-warnings`.',
+    body: jsonBody(OPERATION_REQUEST),
+    response: { 200: response('The result.', result, example), ...PROBLEMS },
+  };
+}
+
+function batch(summary: string, result: JsonSchema, example: object): FastifySchema {
+  const outcomes = array({ oneOf: [result, PROBLEM] }, { maxItems: MAX_BATCH_ITEMS });
+  const description = 'For each request, in order, its result or its problem.';
+  return {
+    ...SHARED,
+    summary,
+    body: jsonBody(array(OPERATION_REQUEST, { maxItems: MAX_BATCH_ITEMS, examples: [BATCH_EXAMPLE] })),
+    response: { 200: response(description, outcomes, [example, ...EXAMPLE.problems]), ...PROBLEMS },
+  };
+}
 
 const ROUTES = [
-  { path: '/signature', form: 'signature' },
-  { path: '/normalize', form: 'normalize' },
-  { path: '/signature/batch', form: 'signatureBatch' },
-  { path: '/normalize/batch', form: 'normalizeBatch' },
+  ['/signature', 'signature', single("An operation's signature", SIGNATURE_RESULT, SIGNATURE_EXAMPLE)],
+  ['/normalize', 'normalize', single('The signature and the text behind it', NORMALIZE_RESULT, NORMALIZE_EXAMPLE)],
+  [
+    '/signature/batch',
+    'signatureBatch',
+    batch('The signatures of many operations', SIGNATURE_RESULT, SIGNATURE_EXAMPLE),
+  ],
+  [
+    '/normalize/batch',
+    'normalizeBatch',
+    batch('The signatures and texts of many operations', NORMALIZE_RESULT, NORMALIZE_EXAMPLE),
+  ],
 ] as const;
 
-export function addSignatureRoutes(
-  app: FastifyInstance,
-  { maxBodyBytes, requestTimeoutMs }: Config,
-  transfers: Transfers,
-  signer: Signer,
-): void {
-  // Smaller requests can pass a large one for ever. It is told so before its silent connection would be closed.
-  const patience = { toStartMs: 3 * requestTimeoutMs };
-  for (const { path, form } of ROUTES) {
-    app.post(path, { config: { contract: SIGNATURE_CONTRACTS[form] } }, async (request, reply) => {
-      const message = await receive(reply, transfers, maxBodyBytes);
-      const isTrial = request.headers['x-graphql-signature-trial'] !== undefined;
-      const answer = await signer.answer({ form, message, isTrial }, callerOf(reply, patience));
-      send(reply, answer);
-    });
+export const signatureRoutes: FastifyPluginAsync<SigningRouteOptions> = async (app, options) => {
+  for (const [path, protocol, contract] of ROUTES) {
+    app.post(
+      path,
+      signingRoute(options, { protocol, contract: { operationId: protocol, ...contract }, isForGateway: false }),
+    );
   }
-}
+};

@@ -13,7 +13,7 @@ const spaces = (count: number) => ' '.repeat(count);
 async function connectToIdleServer() {
   const app = fastify({ forceCloseConnections: true });
   app.addHttpMethod('POST', { hasBody: false, overrideExisting: true });
-  servePipelinesInTurn(app);
+  app.register(servePipelinesInTurn);
   app.post('/never', () => {});
   app.post('/early', (request) => request.raw.read() ?? 'early');
   let accepted: Socket;

@@ -1,6 +1,6 @@
 import { IncomingMessage } from 'node:http';
-import { Readable } from 'node:stream';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import type { Readable } from 'node:stream';
+import { afterEach, expect, test, vi } from 'vitest';
 import { signature } from '../../../src/index.js';
 import { rawClient, useService } from '../../support/service.js';
 
@@ -19,21 +19,8 @@ const WHOLE = CHUNKS.join('');
 
 afterEach(() => vi.restoreAllMocks());
 
-/** Replaces `read()` on the requests that the server receives. */
-function mockRead(read: (request: IncomingMessage) => Buffer | null) {
-  vi.spyOn(IncomingMessage.prototype, 'read').mockImplementation(function (this: IncomingMessage, size) {
-    return this.method && size === undefined ? read(this) : Readable.prototype.read.call(this, size);
-  });
-}
-
-describe.each([
-  ['as this version of Node reads', () => {}],
-  ['when each read() gives only a part', () => mockRead((request) => Readable.prototype.read.call(request, 9))],
-])('%s', (_, prepare) => {
-  test('a document in two HTTP chunks is signed whole', async () => {
-    prepare();
-    expect(await replyTo(inChunks('/signature', CHUNKS))).toContain(signature(WHOLE));
-  });
+test('a document in two HTTP chunks is signed whole', async () => {
+  expect(await replyTo(inChunks('/signature', CHUNKS))).toContain(signature(WHOLE));
 });
 
 test.each([60_000, 66_000, 100_000, 127_000, 140_000])('a JSON body of %i bytes is read whole', async (bytes) => {
@@ -44,11 +31,20 @@ test.each([60_000, 66_000, 100_000, 127_000, 140_000])('a JSON body of %i bytes 
 });
 
 test.each([
-  ['with a length', (path: string) => withLength(path, WHOLE)],
-  ['in chunks', (path: string) => inChunks(path, CHUNKS)],
-])('a body sent %s is not signed if the stream loses its end', async (_, request) => {
-  const started = new WeakSet();
-  mockRead((stream) => (started.has(stream) ? null : started.add(stream) && Buffer.from(CHUNKS[0])));
+  ['loses the end of a body', (path: string) => withLength(path, WHOLE), () => {}],
+  [
+    'ends with a chunk still unread',
+    (path: string) => inChunks(path, CHUNKS),
+    (stream: Readable) => stream.unshift(' '),
+  ],
+])('nothing is signed if the stream %s', async (_, request, beforeEnd) => {
+  const { emit } = IncomingMessage.prototype;
+  vi.spyOn(IncomingMessage.prototype, 'emit').mockImplementation(function (this: IncomingMessage, event, ...args) {
+    if (event !== 'data' || !this.method) return emit.call(this, event, ...args);
+    emit.call(this.pause(), 'data', Buffer.from(CHUNKS[0]));
+    beforeEnd(this);
+    return emit.call(this, 'end');
+  });
   expect(await replyTo(request('/signature'))).toMatch(/^HTTP\/1.1 500 .*InternalError/s);
   expect(await replyTo(request('/gateway/headers'))).toContain('x-graphql-signature-error: InternalError');
 });

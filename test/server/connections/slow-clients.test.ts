@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { readConfig } from '../../../src/config.js';
-import { Transfers } from '../../../src/server/connections/in-flight-bodies.js';
+import { InFlightBodies } from '../../../src/server/connections/in-flight-bodies.js';
 import { metric, until } from '../../support/process.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
@@ -34,33 +34,33 @@ test('a client that closes its side after its requests still gets the replies', 
   expect(await client.closed).toContain('query{a b}');
 });
 
-test('when stalled transfers hold too much, the oldest go first', () => {
+test('when stalled bodies hold too much, the oldest go first', () => {
   vi.useFakeTimers();
-  const transfers = new Transfers(10_000);
+  const bodies = new InFlightBodies(10_000);
   const dropped: number[] = [];
   for (const number of [0, 1, 2, 3]) {
-    const giveUp = () => transfers.remove(transfer) && dropped.push(number);
-    const transfer = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 0, index: 0, giveUp };
-    transfers.add(transfer, 15e6);
+    const abort = () => bodies.remove(body) && dropped.push(number);
+    const body = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 0, abort };
+    bodies.add(body, 15e6);
   }
   const droppedAfter = (ms: number) => vi.advanceTimersByTime(ms) && [...dropped];
   expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
 });
 
-test('far past the most, large transfers go at once, and until then one alone always has room', () => {
-  const transfers = new Transfers(10_000);
+test('far past the most, large bodies go at once, and until then one alone always has room', () => {
+  const bodies = new InFlightBodies(10_000);
   const dropped: boolean[] = [];
   const add = (bytes: number) => {
-    const giveUp = (isLate: boolean) => transfers.remove(transfer) && dropped.push(isLate);
-    const transfer = { startedAt: performance.now(), heldBytes: 0, index: 0, giveUp };
-    transfers.add(transfer, bytes);
-    return transfer;
+    const abort = (isTimeout: boolean) => bodies.remove(body) && dropped.push(isTimeout);
+    const body = { startedAt: performance.now(), heldBytes: 0, abort };
+    bodies.add(body, bytes);
+    return body;
   };
   const [small, first] = [add(100), add(100e6)];
-  expect([transfers.hasRoomFor(first), transfers.hasRoomFor(add(100e6))]).toEqual([true, false]);
-  transfers.sweep();
-  expect([dropped, transfers.remove(first), transfers.remove(small)]).toEqual([[false], false, true]);
-  transfers.stop();
+  expect([bodies.hasRoomFor(first), bodies.hasRoomFor(add(100e6))]).toEqual([true, false]);
+  bodies.sweep();
+  expect([dropped, bodies.remove(first), bodies.remove(small)]).toEqual([[false], false, true]);
+  bodies.stop();
 });
 
 describe('with MAX_CONNECTIONS', () => {

@@ -1,0 +1,55 @@
+// The metrics of the service's parts. They are read from the parts' own counts at each scrape.
+
+import type { Config } from '../config.js';
+import { BusiestSeries } from '../operations/series.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Metrics } from './metrics.js';
+import type { Services } from './services.js';
+
+export function addServiceMetrics(metrics: Metrics, services: Services, { metricsMaxOperations }: Config): void {
+  const { errors, scheduler, traffic } = services;
+  metrics.counterBy(
+    'code',
+    'errors_total',
+    'Problems, also in batch items and on gateway routes.',
+    () => errors.counts,
+  );
+  addSchedulerMetrics(metrics, scheduler);
+  addPersistedMetrics(metrics, services);
+  if (metricsMaxOperations > 0) addOperationMetrics(metrics, new BusiestSeries(traffic.table, metricsMaxOperations));
+}
+
+function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
+  const read = scheduler.statistics.bind(scheduler);
+  metrics.counterBy('lane', 'lane_requests_total', 'Requests answered by each thread.', () => read().requests);
+  metrics.gauge('backlog_requests', 'Requests that wait for the event loop.', () => read().deferred);
+  metrics.gauge('queue_requests', 'Requests that wait for the worker.', () => read().workerQueue.length);
+  metrics.gauge('queue_bytes', 'Size of the requests that wait for the worker.', () => read().workerQueue.bytes);
+  metrics.counter('worker_restarts_total', 'Workers that died and had to be replaced.', () => read().workerDeaths);
+  metrics.counter('cache_hits_total', 'Results taken from the cache.', () => read().cache.hits);
+  metrics.counter('cache_misses_total', 'Documents not in the cache.', () => read().cache.misses);
+  metrics.counter('cache_evictions_total', 'Results dropped for room.', () => read().cache.evictions);
+  metrics.gauge('cache_bytes', "Size of the cache's keys and values.", () => read().cache.bytes);
+}
+
+function addPersistedMetrics(metrics: Metrics, { persisted, redis }: Services): void {
+  const read = persisted.statistics.bind(persisted);
+  const help = 'Look-ups of ids that came without text.';
+  metrics.labelledCounter('persisted_lookups_total', help, ['source', 'outcome'], (counter) => {
+    for (const [source, outcomes] of Object.entries(read().lookups)) {
+      for (const [outcome, count] of Object.entries(outcomes)) counter.inc({ source, outcome }, count);
+    }
+  });
+  metrics.gauge('persisted_bytes', 'Size of the automatic persisted queries in memory.', () => read().apqBytes);
+  metrics.gauge('manifest_documents', 'Documents that the manifests list.', () => read().manifestDocuments);
+  if (!redis) return;
+  metrics.gauge('redis_up', '1 if Redis answers, otherwise 0.', () => Number(redis.isUp));
+  metrics.counterBy('outcome', 'redis_writes_total', 'Writes sent to Redis.', () => redis.writeCounts);
+}
+
+function addOperationMetrics(metrics: Metrics, series: BusiestSeries): void {
+  const help = 'Signed requests, by the busiest signatures.';
+  metrics.labelledCounter('operations_total', help, ['signature', 'type', 'name'], (counter) => {
+    for (const { labels, count } of series.read()) counter.inc(labels, count);
+  });
+}

@@ -1,0 +1,58 @@
+// The glue between Fastify and the protocols, which all signing routes share.
+
+import type { FastifyReply, FastifySchema, RouteShorthandOptionsWithHandler } from 'fastify';
+import type { Config } from '../config.js';
+import type { Protocol, RawResponse } from '../protocols/protocol.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
+import { type Caller, PROTOCOLS, type ProtocolName } from '../scheduler/task.js';
+import { release } from '../util/buffers.js';
+import type { InFlightBodies } from './connections/in-flight-bodies.js';
+import { receive } from './connections/receive.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** On a signing route, it also words the errors that occur outside signing. */
+    protocol?: Protocol;
+  }
+}
+
+/** Apollo Router fails its client after a second, and the worst batches take longer than that on a busy machine. */
+const GATEWAY_FINISH_MS = 500;
+
+export interface SigningRouteOptions {
+  readonly config: Config;
+  readonly bodies: InFlightBodies;
+  readonly scheduler: Scheduler;
+}
+
+interface SigningRoute {
+  readonly protocol: ProtocolName;
+  readonly contract: FastifySchema;
+  /** A gateway has a client waiting, so it gets short deadlines. Its requests always count as traffic. */
+  readonly isForGateway: boolean;
+}
+
+export function signingRoute(
+  { config, bodies, scheduler }: SigningRouteOptions,
+  { protocol, contract, isForGateway }: SigningRoute,
+): RouteShorthandOptionsWithHandler {
+  const maxBytes = PROTOCOLS[protocol].maxRequestBytes?.(config.maxBodyBytes) ?? config.maxBodyBytes;
+  // Smaller requests could overtake a large one for ever. It is refused before its silent connection would be closed.
+  const startDeadlineMs = isForGateway ? config.gatewayWaitMs : 3 * config.requestTimeoutMs;
+  const finishDeadlineMs = isForGateway ? config.gatewayWaitMs + GATEWAY_FINISH_MS : undefined;
+  return {
+    config: { contract, protocol: PROTOCOLS[protocol] },
+    async handler({ headers }, reply): Promise<void> {
+      const request = await receive(reply, bodies, maxBytes);
+      const isDryRun = !isForGateway && headers['x-graphql-signature-trial'] !== undefined;
+      const caller: Caller = { startDeadlineMs, finishDeadlineMs, isAborted: () => reply.raw.destroyed };
+      send(reply, await scheduler.run({ protocol, request, isDryRun }, caller));
+    },
+  };
+}
+
+/** A body of bytes is freed once it has been sent. */
+export function send(reply: FastifyReply, { status, headers, body }: RawResponse): void {
+  if (body instanceof Uint8Array) reply.raw.once('finish', () => release(body));
+  reply.code(status).headers(headers).send(body);
+}
