@@ -13,9 +13,9 @@ const MIN_CHUNK_BYTES = 2048;
 export async function receive(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawRequest> {
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
-  const body = await collect(reply, bodies, maxBytes);
-  assertComplete(body, raw);
   await endOfTurn();
+  const body = takeBuffered(raw, maxBytes) ?? (await collect(reply, bodies, maxBytes));
+  assertComplete(body, raw);
   return {
     method: raw.method ?? '',
     url: originalUrl,
@@ -26,6 +26,14 @@ export async function receive(reply: FastifyReply, bodies: InFlightBodies, maxBy
     isPartialBody: headers['x-envoy-auth-partial-body'] === 'true',
     body,
   };
+}
+
+/** Most bodies arrive with their headers. Such a body needs no listeners, and cannot stall. */
+function takeBuffered(raw: IncomingMessage, maxBytes: number): RawBody | undefined {
+  if (!raw.complete || raw.destroyed || raw.readableLength > maxBytes) return undefined;
+  // The size is needed: without one, Node 26 returns only the first of the buffered chunks.
+  const bytes: Buffer | null = raw.read(raw.readableLength);
+  return { chunks: bytes ? [bytes] : [], length: bytes?.length ?? 0, truncationReason: undefined };
 }
 
 function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody> {
