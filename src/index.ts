@@ -1,3 +1,4 @@
+import { type DocumentNode, print } from 'graphql';
 import type { Analysis } from './normalizer/index.js';
 import {
   ALGORITHM_NAMES,
@@ -33,17 +34,17 @@ export interface Options {
 }
 
 /** The BLAKE3 hash of the operation's normalized text, as 64 hex digits. Throws `SignatureError`. */
-export function signature(document: string, options?: Options): string {
+export function signature(document: string | DocumentNode, options?: Options): string {
   return runChecked(document, options, readSignature);
 }
 
 /** The operation's canonical text. Throws `SignatureError`. */
-export function normalize(document: string, options?: Options): string {
+export function normalize(document: string | DocumentNode, options?: Options): string {
   return runChecked(document, options, readNormalized);
 }
 
 /** Both, with the operation's type and name and any warnings. Throws `SignatureError`. */
-export function analyze(document: string, options?: Options): Analysis {
+export function analyze(document: string | DocumentNode, options?: Options): Analysis {
   return runChecked(document, options, readAnalysis);
 }
 
@@ -51,6 +52,8 @@ function invalid(message: string): SignatureError {
   return new SignatureError('InvalidRequest', message);
 }
 
+/** Servers keep their parsed documents, and printing one takes longer than signing it. */
+const textByNode = new WeakMap<DocumentNode, string>();
 const schemaByObject = new WeakMap<object, Schema>();
 let latest: { text: string; schema: Schema } | undefined;
 
@@ -70,11 +73,31 @@ function schemaOf(given: string | object | undefined): Schema | undefined {
   }
 }
 
-function runChecked<Result>(document: string, options: Options | undefined, read: Reader<Result>): Result {
+/** A node's own source text is not used, because the node may have been changed since it was parsed. */
+function textOf(document: string | DocumentNode): string {
+  if (typeof document === 'string') return document;
+  if (document?.kind !== 'Document' || !Array.isArray(document.definitions)) {
+    throw invalid('The document must be a string of GraphQL, or a DocumentNode.');
+  }
+  let text = textByNode.get(document);
+  try {
+    text ??= print(document);
+  } catch {
+    throw invalid('The DocumentNode cannot be printed. It holds something that is not a GraphQL node.');
+  }
+  textByNode.set(document, text);
+  return text;
+}
+
+function runChecked<Result>(
+  document: string | DocumentNode,
+  options: Options | undefined,
+  read: Reader<Result>,
+): Result {
   const operationName = options?.operationName ?? '';
   const algorithm = options?.algorithm ?? DEFAULT_ALGORITHM;
   const lenient = options?.lenient ?? false;
-  if (typeof document !== 'string') throw invalid('The document must be a string of GraphQL.');
+  const text = textOf(document);
   if (typeof (options ?? {}) !== 'object') throw invalid('The options must be an object, such as { operationName }.');
   if (typeof operationName !== 'string') throw invalid('"operationName" must be a string or null.');
   if (!isAlgorithmName(algorithm)) throw invalid(`"algorithm" must be one of: ${ALGORITHM_NAMES.join(', ')}.`);
@@ -85,5 +108,5 @@ function runChecked<Result>(document: string, options: Options | undefined, read
   if (!schema && (needsUsage || ALGORITHMS[algorithm].needsSchema)) {
     throw invalid(`${needsUsage ? '"coordinates"' : `The algorithm ${algorithm}`} needs the option "schema".`);
   }
-  return run({ document, operationName, algorithm, lenient, schema, needsUsage }, new Budget(), read);
+  return run({ document: text, operationName, algorithm, lenient, schema, needsUsage }, new Budget(), read);
 }
