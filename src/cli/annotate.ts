@@ -21,7 +21,7 @@ export const ANNOTATE: Command = {
   async run(args): Promise<void> {
     const counts = await readLogs<Annotated>(args, {
       worker: 'cli/annotate.worker',
-      // The bar would be drawn over the lines.
+      // When the output goes to the terminal, the progress bar would be drawn over it.
       showsProgress: !process.stdout.isTTY,
       take: ({ bytes }) => pass(bytes),
       pass,

@@ -1,4 +1,5 @@
-// A thread's program: copies a block of lines, and adds to those that hold a request.
+// The worker thread of `annotate`. It copies a block of log lines, adding a signature or an error to each line that
+// holds a request.
 
 import { workerData } from 'node:worker_threads';
 import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../logs/line-reader.js';

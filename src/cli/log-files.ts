@@ -1,4 +1,4 @@
-// A log file as a stream of UTF-8, cut into blocks of whole lines.
+// Reads a log file as a stream of UTF-8, cut into blocks of whole lines.
 
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
@@ -10,22 +10,22 @@ import { isGzip } from '../request/inflate.js';
 import { joinForTransfer } from '../util/buffers.js';
 
 const READ_BYTES = 512 * 1024;
-const TELLING_BYTES = 4;
+const PEEK_BYTES = 4;
 
 export interface Block {
-  /** It has its buffer to itself. */
+  /** These bytes share their `ArrayBuffer` with nothing else, so it can be transferred to a worker. */
   readonly bytes: Buffer;
-  /** The pieces of a line that is too long to read: its first, and the others. */
+  /** A line that is too long to read comes in pieces: the first is `overlong` and the others are `more`. */
   readonly kind: 'lines' | 'overlong' | 'more';
 }
 
 type Chunks = AsyncIterable<Buffer>;
 
-/** The first few bytes, and then all the chunks still. */
+/** Returns the first few bytes of a stream, and a stream that still yields everything, including those bytes. */
 async function peek(chunks: Chunks): Promise<[Buffer, Chunks]> {
   const iterator = chunks[Symbol.asyncIterator]();
   let start: Buffer = Buffer.alloc(0);
-  while (start.length < TELLING_BYTES) {
+  while (start.length < PEEK_BYTES) {
     const { value, done } = await iterator.next();
     if (done) break;
     start = Buffer.concat([start, value]);
@@ -46,7 +46,7 @@ async function* counted(chunks: Chunks, onRead: (bytes: number) => void): Chunks
 
 async function* asUtf8(stored: Chunks): Chunks {
   const [magic, raw] = await peek(stored);
-  // The last stream fails with any error, so the callback has nothing to do.
+  // `pipeline` passes any error on to the last stream, which we read, so the callback has nothing to do.
   const plain = isGzip(magic)
     ? pipeline(Readable.from(raw, { highWaterMark: 1 }), createGunzip({ chunkSize: READ_BYTES }), () => {})
     : raw;
@@ -64,11 +64,11 @@ function blockOf(kind: Block['kind'], parts: Buffer[]): Block {
   return { bytes: joinForTransfer(parts), kind };
 }
 
-/** Lines are given as soon as they have come, so a log can be followed. */
+/** Yields lines as soon as they arrive, so that a growing log can be piped in. */
 export async function* readBlocks(file: string, onRead: (bytes: number) => void): AsyncIterable<Block> {
   const stream = file === '-' ? process.stdin : createReadStream(file, { highWaterMark: READ_BYTES });
-  let begun: Buffer[] = [];
-  let begunBytes = 0;
+  let partialLine: Buffer[] = [];
+  let partialLineBytes = 0;
   let isOverlong = false;
   for await (let chunk of asUtf8(counted(stream, onRead))) {
     if (isOverlong) {
@@ -79,15 +79,15 @@ export async function* readBlocks(file: string, onRead: (bytes: number) => void)
     }
     const whole = Math.max(chunk.lastIndexOf(Char.LineFeed), chunk.lastIndexOf(Char.Return)) + 1;
     if (whole > 0) {
-      yield blockOf('lines', [...begun, chunk.subarray(0, whole)]);
-      [begun, begunBytes] = [[], 0];
+      yield blockOf('lines', [...partialLine, chunk.subarray(0, whole)]);
+      [partialLine, partialLineBytes] = [[], 0];
     }
-    begun.push(chunk.subarray(whole));
-    begunBytes += chunk.length - whole;
-    if (begunBytes > MAX_LINE_BYTES) {
-      yield blockOf('overlong', begun);
-      [begun, begunBytes, isOverlong] = [[], 0, true];
+    partialLine.push(chunk.subarray(whole));
+    partialLineBytes += chunk.length - whole;
+    if (partialLineBytes > MAX_LINE_BYTES) {
+      yield blockOf('overlong', partialLine);
+      [partialLine, partialLineBytes, isOverlong] = [[], 0, true];
     }
   }
-  if (begunBytes > 0) yield blockOf('lines', begun);
+  if (partialLineBytes > 0) yield blockOf('lines', partialLine);
 }

@@ -4,36 +4,36 @@ const REDRAW_MS = 100;
 const BAR_WIDTH = 30;
 const CLEAR_LINE = '\r\x1b[K';
 
-/** Why a command cannot go on, in one line. */
+/** An error that stops a command. Its message is one line for the user. */
 export class InputError extends Error {}
 
-/** A file's name or an id could hold escape sequences, tabs or line ends. */
+/** Escapes control characters, because a file name or an id could hold terminal escape sequences, tabs or line ends. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, unicodeEscape);
 }
 
-/** A line for people, on standard error. */
+/** Writes a line for the user to standard error. */
 export function warn(line: string): void {
   process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}${printable(line)}\n`);
 }
 
-/** Tells of input that failed. The command goes on, and ends with 1. */
+/** Reports input that failed. The command goes on, but will exit with code 1. */
 export function fail(line: string): void {
   warn(line);
   process.exitCode = 1;
 }
 
-/** Data, on standard output. Resolves once it has been taken. */
+/** Writes data to standard output. Resolves once it has been written, which gives the caller backpressure. */
 export function emit(data: string | Uint8Array): Promise<unknown> {
   return new Promise((resolve) => process.stdout.write(data, resolve));
 }
 
-/** How much of the input has been read, shown only on a terminal. */
+/** A progress bar for how much of the input has been read. It is shown only on a terminal. */
 export class Progress {
   private bytes = 0;
   private drawnAt = Number.NEGATIVE_INFINITY;
 
-  /** `total` is unknown for a pipe. */
+  /** `total` is the input's size in bytes, or undefined for a pipe. */
   constructor(
     private readonly total: number | undefined,
     private readonly isShown: boolean,

@@ -1,13 +1,16 @@
 import { JsonReader } from '../request/formats/json-reader.js';
 import { Problem } from '../request/problem.js';
 
-/** A string as it reads, and anything else as it is written. Null is left out. */
+/** For a string, `text` is its decoded content. For any other value it is the JSON source. Null is left out. */
 export interface JsonValue {
   readonly text: string;
   readonly isString: boolean;
 }
 
-/** Takes the values at some paths from a line of JSON. A dot in a path is a step down, or a dot in a key. */
+/**
+ * Extracts the values at the given paths from a line of JSON. A dot in a path may separate keys or be part of a key:
+ * `a.b` matches both `{"a": {"b": 1}}` and `{"a.b": 1}`.
+ */
 export class JsonPathReader {
   private readonly wanted: Set<string>;
   private readonly above = new Set<string>();
@@ -17,7 +20,7 @@ export class JsonPathReader {
     for (const path of paths) for (const { index } of path.matchAll(/\./g)) this.above.add(path.slice(0, index));
   }
 
-  /** Undefined unless the line is one JSON object. */
+  /** Returns the values by path, or undefined if the line is not exactly one JSON object. */
   read(line: string): Map<string, JsonValue> | undefined {
     const json = new JsonReader(line);
     const found = new Map<string, JsonValue>();
@@ -48,7 +51,7 @@ export class JsonPathReader {
     else json.forEachItem(() => this.visit(json, `${path}.${index++}`, found));
   }
 
-  /** OpenTelemetry's own encoding: `{"key": …, "value": {"stringValue": …}}`. */
+  /** Reads an attribute in OpenTelemetry's own encoding: `{"key": …, "value": {"stringValue": …}}`. */
   private visitAttribute(json: JsonReader, found: Map<string, JsonValue>): void {
     const attribute = ATTRIBUTE.read(json.readSource());
     const value = attribute?.get('value.stringValue');

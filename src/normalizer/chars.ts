@@ -1,4 +1,4 @@
-/** A const enum, so that the hot loops compare with inlined numbers. */
+/** Byte values. This is a const enum so that the hot loops compare with inlined numbers. */
 export const enum Char {
   Tab = 0x09,
   LineFeed = 0x0a,
@@ -33,11 +33,11 @@ export const enum Char {
   LowerZ = 0x7a,
   OpenBrace = 0x7b,
   CloseBrace = 0x7d,
-  /** Never part of UTF-8, so it ends every loop without a bounds check. */
+  /** A sentinel after the document's end. It never occurs in UTF-8, so it ends every loop without a bounds check. */
   Stop = 0xff,
 }
 
-/** In UTF-8. */
+/** The bytes of the byte-order mark in UTF-8. */
 export const enum ByteOrderMark {
   First = 0xef,
   Second = 0xbb,
@@ -66,18 +66,18 @@ export function isNameChar(char: number): boolean {
   return isNameStart(char) || isDigit(char);
 }
 
-/** 1 for each byte that passes the test: a look-up is cheaper than the test's branches. */
+/** Builds a lookup table with 1 for each byte that passes the test. A lookup is cheaper than the test's branches. */
 export function byteTable(test: (char: number) => boolean): Uint8Array {
   return Uint8Array.from({ length: 256 }, (_, char) => Number(test(char)));
 }
 
-/** -1 for a byte that is no hex digit. */
+/** Maps a byte to its value as a hex digit, or to -1 if it is not one. */
 export const HEX_VALUE = Int8Array.from({ length: 256 }, (_, char) => {
   const value = Number.parseInt(String.fromCharCode(char), 16);
   return Number.isNaN(value) ? -1 : value;
 });
 
-/** The index of the first byte with a bit set, in a little-endian word. */
+/** Returns the index of the first nonzero byte in a little-endian word, by counting trailing zero bits. */
 export const firstMarkedByte = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
 
 export const GRAPHQL_NAME = /^[_A-Za-z]\w*$/;

@@ -7,7 +7,7 @@ export type SignatureErrorCode =
   | 'NoOperations'
   | 'LimitExceeded';
 
-/** Both count from 1, and columns count UTF-16 code units, as in `graphql`. */
+/** Lines and columns count from 1, and columns count UTF-16 code units, as in `graphql`. */
 export interface SourceLocation {
   line: number;
   column: number;
@@ -18,13 +18,13 @@ export interface SignatureErrorDetails {
   operations?: string[];
 }
 
-/** Why a document has no signature. The message never repeats a string or number literal. */
+/** Says why a document has no signature. The message never quotes a string or number literal. */
 export class SignatureError extends Error {
   override readonly name = 'SignatureError';
   readonly code: SignatureErrorCode;
-  /** With `SyntaxError` and `NotExecutable`. */
+  /** Where the error is in the document. Set for `SyntaxError` and `NotExecutable`. */
   readonly locations?: SourceLocation[];
-  /** With `OperationNotFound` and `AmbiguousOperation`: the names that the document has. */
+  /** The names of the document's operations. Set for `OperationNotFound` and `AmbiguousOperation`. */
   readonly operations?: string[];
 
   constructor(code: SignatureErrorCode, message: string, details: SignatureErrorDetails = {}) {

@@ -9,7 +9,7 @@ import { sharedTree as tree } from './tree/tree.js';
 export interface DefinitionSource {
   readonly name: string | null;
   readonly text: string;
-  /** The names of the fragments that it spreads itself. */
+  /** The names of the fragments that this definition spreads directly. */
   readonly spreads: string[];
 }
 
@@ -18,10 +18,14 @@ export interface Outline {
   readonly fragments: DefinitionSource[];
 }
 
-/** A document's definitions, so that an operation can be put together from several files. Throws `SignatureError`. */
+/**
+ * Splits a document into its definitions, so that an operation can be put together from several files. Throws
+ * `SignatureError`.
+ */
 export function outline(document: string, lenient: boolean): Outline {
   try {
-    // Once for the verdict, and again for what signing does not keep.
+    // The document is scanned twice. The first scan throws the same errors as signing would. The second collects every
+    // definition with its text, which signing does not keep.
     scan(tree, document, undefined, lenient ? Nonstandard.Read : Nonstandard.Mention, new Budget());
     tree.clear();
     const lexer = new Lexer(document, tree.text, lenient);

@@ -20,7 +20,10 @@ export class Warnings {
 
   constructor(private readonly tree: Tree) {}
 
-  /** A full list still takes the first warning of each code, so a code's absence can be relied on. */
+  /**
+   * Adds a warning unless it is a duplicate. When the list is full, the first warning of a new code replaces one whose
+   * code is repeated. So if a code is absent, it did not occur.
+   */
   add(code: WarningCode, subject: Node): void {
     const { found, tree } = this;
     const isFull = found.length === MAX_WARNINGS;

@@ -14,7 +14,7 @@ export class NewSignatureLog {
 
   constructor(private readonly log: Logger) {}
 
-  /** A signature that comes while the rate is used up is not remembered, so it is logged at a later sight. */
+  /** A signature that arrives over the rate limit is not remembered, so it is logged at a later occurrence. */
   record(result: Result): void {
     const { signature, algorithm } = result;
     if (this.logged.get(signature) || !this.lines.take()) return;

@@ -1,7 +1,7 @@
 export const STEP_SECONDS = 5;
 const STEPS = 36;
 
-/** Requests in each of the latest steps of time. */
+/** Counts requests over a sliding window, in a ring buffer with one counter for each step of `STEP_SECONDS`. */
 export class RecentCounts {
   private readonly counts = new Uint32Array(STEPS);
   private step = 0;
@@ -11,7 +11,7 @@ export class RecentCounts {
     this.counts[this.step % STEPS]++;
   }
 
-  /** Oldest first. The last step is still being counted. */
+  /** Returns the counts, oldest first. The last step is still being counted. */
   read(now: number): number[] {
     this.advance(now);
     return Array.from(this.counts, (_, index) => this.counts[(this.step + 1 + index) % STEPS]);

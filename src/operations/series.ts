@@ -3,7 +3,10 @@ import type { Operation } from './operation.js';
 import type { TopOperations } from './top-operations.js';
 
 const HALF_LIFE_MS = 600_000;
-/** To take a place, an operation must be clearly busier than its holder, so places do not flicker. */
+/**
+ * Hysteresis: to take a slot, an operation must be clearly busier than the one that holds it. This keeps series from
+ * appearing and disappearing between scrapes.
+ */
 const HOLDER_FACTOR = 1.25;
 const HOLDER_BONUS = 2;
 const MAX_REMEMBERED = 20_000;
@@ -16,17 +19,18 @@ export interface Series {
 interface Activity {
   /** The entry's count at the last reading. */
   counted: number;
-  /** Its requests, halved every `HALF_LIFE_MS`. */
+  /** The entry's request count with exponential decay: it is halved every `HALF_LIFE_MS`. */
   score: number;
 }
 
 /**
- * Counters for the operations that were busiest lately. Each reading gives the requests since the last to the series
- * that then have places, and the rest to `other`. So every request is counted once, and no counter goes down.
+ * Counters for the operations that were busiest recently, with a fixed number of slots. Each reading adds the requests
+ * since the previous one to the series that now hold a slot, and the rest to `other`. So every request is counted once,
+ * and no counter goes down.
  */
 export class BusiestSeries {
   private readonly activities = new WeakMap<Operation, Activity>();
-  /** One that loses its place and wins it back goes on with its name and count. */
+  /** Series are remembered, so one that loses its slot and wins it back continues with the same name and count. */
   private readonly known = new LRUCache<string, Series>({ max: MAX_REMEMBERED });
   private holders = new Set<string>();
   private attributed = 0;
@@ -34,22 +38,22 @@ export class BusiestSeries {
 
   constructor(
     private readonly table: Pick<TopOperations<Operation>, 'all' | 'total'>,
-    private readonly places: number,
+    private readonly slots: number,
   ) {}
 
   read(): Series[] {
-    const fading = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
+    const decay = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
     this.readAt = Date.now();
     const candidates = this.table.all().map((entry) => {
       const { counted, score: before } = this.activities.get(entry) ?? { counted: 0, score: 0 };
       const added = entry.count - counted;
-      const score = before * fading + added;
+      const score = before * decay + added;
       this.activities.set(entry, { counted: entry.count, score });
       return { entry, added, claim: this.holders.has(entry.signature) ? score * HOLDER_FACTOR + HOLDER_BONUS : score };
     });
-    const placed = candidates.sort((a, b) => b.claim - a.claim).slice(0, this.places);
-    this.holders = new Set(placed.map(({ entry }) => entry.signature));
-    const series = placed.map(({ entry, added }) => this.add(entry, added));
+    const busiest = candidates.sort((a, b) => b.claim - a.claim).slice(0, this.slots);
+    this.holders = new Set(busiest.map(({ entry }) => entry.signature));
+    const series = busiest.map(({ entry, added }) => this.add(entry, added));
     return [
       ...series,
       { labels: { signature: 'other', type: '', name: '' }, count: this.table.total - this.attributed },

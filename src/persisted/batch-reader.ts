@@ -4,10 +4,13 @@ const KEYS_PER_CALL = 256;
 const CALL_INTERVAL_MS = 10;
 const MAX_WAITING_KEYS = 4096;
 
-/** Undefined if the call failed. */
+/** A key's value: null if the key does not exist, or undefined if the call failed. */
 type Value = string | null | undefined;
 
-/** Gathers the keys that requests ask for into one call at a time, and at most a hundred calls a second. */
+/**
+ * Batches the keys that requests ask for, as DataLoader does. Only one call runs at a time, and at most a hundred run
+ * in a second.
+ */
 export class BatchReader {
   private readonly waiting = new Map<string, { value: Promise<Value>; resolve(value: Value): void }>();
   private isRunning = false;
@@ -19,7 +22,7 @@ export class BatchReader {
     return this.waiting.size >= MAX_WAITING_KEYS;
   }
 
-  /** Whether a call has gone unanswered for that long. */
+  /** Whether the current call has gone unanswered for more than `ms` milliseconds. */
   isOverdue(ms: number): boolean {
     return performance.now() - this.calledAt > ms;
   }

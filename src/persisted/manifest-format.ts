@@ -1,4 +1,4 @@
-// A persisted-query manifest, of any of the usual shapes, as a list of ids and documents.
+// Reads a persisted-query manifest, in any of the usual formats, into a list of ids and documents.
 
 import { isUtf8 } from 'node:buffer';
 import { findSyntaxError } from '../normalizer/index.js';
@@ -7,13 +7,13 @@ import { bareId, MAX_ID_LENGTH } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
 import { NOT_UTF_8, Problem } from '../request/problem.js';
 
-/** Why a file is no manifest. The message quotes nothing from it. */
+/** Says why a file is not a manifest. The message quotes nothing from the file. */
 export class ManifestError extends Error {}
 
 export interface ManifestEntry {
-  /** Counted from 1. */
+  /** The entry's position in the manifest, counted from 1. */
   readonly position: number;
-  /** As it is looked up. */
+  /** The id as it is looked up, for example without a `sha256:` prefix. */
   readonly id: string;
   readonly writtenId: string;
   readonly document: string;
@@ -38,7 +38,7 @@ export function readManifest(bytes: Buffer): Manifest {
   const manifest: Manifest = { entries: [], broken: [] };
   for (const [index, [id, document]] of pairsOf(parseJson(bytes)).entries()) {
     const position = index + 1;
-    const cause = faultOf(id, document);
+    const cause = entryError(id, document);
     if (cause) manifest.broken.push({ position, cause });
     else
       manifest.entries.push({ position, id: bareId(String(id)), writtenId: String(id), document: document as string });
@@ -49,7 +49,7 @@ export function readManifest(bytes: Buffer): Manifest {
 function parseJson(bytes: Buffer): unknown {
   try {
     const text = decodeText(bytes, 'utf-8');
-    // Only for its errors, which quote nothing.
+    // `JsonReader` checks the text first, because its errors quote nothing from it, unlike those of `JSON.parse`.
     const json = new JsonReader(text);
     json.skip();
     json.expectEnd();
@@ -79,7 +79,7 @@ function pairsOf(json: unknown): Pair[] {
   throw new ManifestError("It is no persisted-query manifest: neither Apollo's, nor an object of ids and documents.");
 }
 
-function faultOf(id: unknown, document: unknown): string | undefined {
+function entryError(id: unknown, document: unknown): string | undefined {
   if (typeof id !== 'string' && !Number.isSafeInteger(id)) return 'its id is no string or whole number';
   if (String(id).length > MAX_ID_LENGTH) return `its id has more than ${MAX_ID_LENGTH} characters`;
   if (typeof document !== 'string' || !document.isWellFormed()) return 'it has no document';

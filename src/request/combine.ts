@@ -1,4 +1,4 @@
-// Two places that speak of one request, such as its URL and its body.
+// Combines two sources of fields for one request, such as its URL and its body, and detects conflicts.
 
 import { createHash } from 'node:crypto';
 import { Fields, type Item, isGiven, withValue } from './fields.js';
@@ -16,7 +16,10 @@ function hasQuery(fields: Fields): boolean {
   return fields.valuesOf('query').length > 0;
 }
 
-/** A server that reads only `byId` runs the persisted document, and one that reads only `byText` the text. */
+/**
+ * Whether one source has a persisted id and the other has the text of a different document. A server that reads only
+ * `byId` would run the persisted document, and one that reads only `byText` would run the text.
+ */
 function idDiffersFromText(byId: Fields, byText: Fields): boolean {
   if (byId.ids.length === 0 || hasQuery(byId) || !hasQuery(byText)) return false;
   const [text] = byText.valuesOf('query');
@@ -28,7 +31,10 @@ function idsDiffer(a: Fields, b: Fields): boolean {
   return a.ids.length > 0 && b.ids.length > 0 && b.ids.some((id) => !a.ids.includes(id));
 }
 
-/** All that either says. Where both give a value, `first`'s stands and `second`'s is among the others. */
+/**
+ * Merges the fields of two sources. If both give a value for a key, the one from `first` wins, and the one from
+ * `second` is kept in `others`.
+ */
 export function combine(first: Fields, second: Fields): Fields {
   const both = new Fields();
   for (const source of [second, first]) {
@@ -49,9 +55,12 @@ export function combine(first: Fields, second: Fields): Fields {
 }
 
 /**
- * Works out which operation a server would run for a client's request. Servers differ in which key or repeat they read,
- * so any disagreement is a conflict: otherwise a client could show us one operation and have another one run.
- * The client does not choose the algorithm or the grammar. Beside `query` or an id, its `document` key is ignored.
+ * Works out which operation a server would run for a client's request. Servers differ in which key, or which repeat of
+ * a key, they read. So any disagreement is a conflict: otherwise a client could show us one operation and have the
+ * server run another.
+ *
+ * The client cannot choose the algorithm or the grammar. Its `document` key is ignored if it also sends `query` or an
+ * id.
  */
 export function resolveClientRequest(sent: Fields): Item {
   const queries = sent.valuesOf('query');

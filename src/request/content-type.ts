@@ -2,7 +2,7 @@ import { getMultipartBoundary } from '@remix-run/multipart-parser';
 import { Problem } from './problem.js';
 
 export interface ContentType {
-  /** `unknown` is told by the body's start. */
+  /** With `unknown`, the format is detected from the start of the body. */
   readonly format: 'json' | 'graphql' | 'multipart' | 'unknown';
   readonly charset: 'utf-8' | 'utf-16le' | 'utf-16be';
   readonly boundary?: string | undefined;
@@ -14,8 +14,11 @@ const JSON_TYPE = /^application\/(?:[^\s/]+\+)?json$/;
 /** A client that sets the header twice sends both values with a comma between. */
 const SECOND_TYPE = /,\s{0,9}(?:application|text|multipart)\/.*/i;
 const MAX_READ_LENGTH = 1024;
-const UNTELLING_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];
-/** These agree with UTF-8 on ASCII, and other characters can only stand in strings and comments, which don't count. */
+const GENERIC_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];
+/**
+ * These charsets are all read as UTF-8. They agree with it on ASCII, and other characters can occur only in strings and
+ * comments, which do not affect a signature.
+ */
 const ASCII_BASED = /^(?:utf-?8|(?:us-)?ascii|iso[-_]?8859-15?|latin-?1|(?:windows-|cp)1252)$/;
 
 export function parseContentType(header: string = ''): ContentType {
@@ -39,7 +42,7 @@ export function parseContentType(header: string = ''): ContentType {
 function formatOf(mediaType: string): ContentType['format'] {
   if (JSON_TYPE.test(mediaType)) return 'json';
   if (mediaType === 'application/graphql') return 'graphql';
-  if (UNTELLING_TYPES.includes(mediaType)) return 'unknown';
+  if (GENERIC_TYPES.includes(mediaType)) return 'unknown';
   throw new Problem(
     'UnsupportedMediaType',
     'The content type is not supported. Send application/json, application/graphql or a form.',

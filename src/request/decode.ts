@@ -3,15 +3,19 @@ import { type ContentType, unsupportedCharset } from './content-type.js';
 
 const UTF_32_MARKS = [0xfffe0000, 0x0000feff];
 
-/** Bytes that are not UTF-8, such as Latin-1's, become U+FFFD. */
+/** Decodes a body. Bytes that are not valid UTF-8, such as Latin-1's accented letters, become U+FFFD. */
 export function decodeText(bytes: Buffer, declared: ContentType['charset']): string {
   const charset = charsetByStart(bytes) ?? declared;
-  // Always by way of UTF-8 without the mark, so that V8 stores ASCII in one byte each, as the cache counts it.
+  // Always decode from UTF-8 without the byte-order mark. V8 then stores ASCII text in one byte for each character,
+  // which is what the cache assumes when it counts memory.
   const utf8 = charset === 'utf-8' ? bytes : Buffer.from(new TextDecoder(charset).decode(bytes));
   return utf8.toString('utf8', isByteOrderMark(utf8, 0) ? ByteOrderMark.Length : 0);
 }
 
-/** What a body's first bytes say is surer than what its header says. Every body begins with ASCII or a mark. */
+/**
+ * Detects the charset from a body's first bytes, which are more reliable than its header. This works because every body
+ * begins with ASCII or a byte-order mark.
+ */
 export function charsetByStart(bytes: Buffer): ContentType['charset'] | undefined {
   if (bytes.length < 4) return undefined;
   const start = bytes.readUInt32BE();

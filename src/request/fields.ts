@@ -10,7 +10,10 @@ const ID_KEYS = ['documentId', 'doc_id', 'queryId'] as const;
 export type ValueKey = (typeof VALUE_KEYS)[number];
 export type Key = ValueKey | (typeof ID_KEYS)[number] | 'id' | 'extensions';
 
-/** Two that differ are a conflict already, and a body can repeat a key without end. */
+/**
+ * The number of values kept for one key is bounded, because a body can repeat a key any number of times. Two different
+ * values are already enough to detect a conflict.
+ */
 const MAX_KEPT_VALUES = 8;
 const LONGEST_KEY = 20;
 
@@ -18,7 +21,7 @@ const KEYS = new Map<string, Key>();
 for (const key of [...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const)
   KEYS.set(key, key).set(key.toUpperCase(), key);
 
-/** Servers in Go and .NET match keys in any letter case. */
+/** Returns the known key that `written` stands for. Letter case is ignored, as it is by servers in Go and .NET. */
 export function keyOf(written: string): Key | undefined {
   if (written.length > LONGEST_KEY) return undefined;
   return KEYS.get(written) ?? KEYS.get(written.toUpperCase());
@@ -28,13 +31,13 @@ export function isValueKey(key: Key): key is ValueKey {
   return (VALUE_KEYS as readonly Key[]).includes(key);
 }
 
-/** An id is the same with and without the name of its hash function, and a hash in either letter case. */
+/** Normalizes a persisted id for lookup: it drops a `sha256:` prefix, and turns an upper-case hash into lower case. */
 export function bareId(written: string): string {
   const id = written.startsWith('sha256:') ? written.slice('sha256:'.length) : written;
   return id.length === 64 && /^[\dA-F]+$/.test(id) ? id.toLowerCase() : id;
 }
 
-/** Null and the empty string give nothing. */
+/** Null and the empty string count as absent. */
 export function isGiven(value: unknown): boolean {
   return value !== undefined && value !== null && value !== '';
 }
@@ -45,7 +48,10 @@ export function withValue<Value>(values: readonly Value[], value: Value): readon
 
 const NONE: readonly never[] = [];
 
-/** What one body, batch item or URL says, not yet validated. Each value is the last under its exact key. */
+/**
+ * The fields of one body, batch item or URL, not yet validated. Each property holds the last value that was sent under
+ * exactly that key, in that letter case.
+ */
 export class Fields implements Record<ValueKey, unknown> {
   document: unknown = undefined;
   query: unknown = undefined;
@@ -54,18 +60,24 @@ export class Fields implements Record<ValueKey, unknown> {
   lenient: unknown = undefined;
   coordinates: unknown = undefined;
   persisted: unknown = undefined;
-  /** Whether it speaks of a persisted document at all, even with no id that could be looked up. */
+  /** Whether the request refers to a persisted document at all, even if it has no id that could be looked up. */
   isPersisted = false;
   ids: readonly string[] = NONE;
-  /** The key `id`, which clients also use for other things, so any other id or a document comes first. */
+  /**
+   * Ids sent under the key `id`. Clients also use that key for other things, so any other id or a document takes
+   * precedence.
+   */
   plainIds: readonly string[] = NONE;
-  /** Two places name different persisted documents, or one an id and the other a different text. */
+  /**
+   * Whether two sources, such as the URL and the body, name different persisted documents, or one has an id and the
+   * other a different text.
+   */
   idsConflict = false;
   /** A name to try if the document has several operations and `operationName` gives none. */
   fallbackName: string | undefined = undefined;
   /** The keys that a form has more than once. */
   repeated: readonly ValueKey[] = NONE;
-  /** Values under another spelling of a key, or under an earlier repeat of it. */
+  /** Values that were sent under a key in another letter case (`Query`), or that a later repeat of the key replaced. */
   others: Partial<Record<ValueKey, readonly unknown[]>> | undefined = undefined;
 
   set(key: ValueKey, written: string, value: unknown): void {
@@ -83,13 +95,16 @@ export class Fields implements Record<ValueKey, unknown> {
     else this.ids = withValue(this.ids, bareId(id));
   }
 
-  /** Each different value that the key was given, however it was spelled. */
+  /** Returns every distinct value that was sent for the key, in any letter case. */
   valuesOf(key: ValueKey): readonly unknown[] {
     const others = this.others?.[key] ?? NONE;
     return isGiven(this[key]) ? withValue(others, this[key]) : others;
   }
 
-  /** Once all is read. Mercurius takes a hash in `query` if `persisted` is true, and no hash has a brace. */
+  /**
+   * Call this after all keys have been read. With `persisted: true`, Mercurius accepts a hash in `query`. A document
+   * always has a brace and a hash never does, so a `query` without one is treated as an id.
+   */
   finish(): this {
     if (this.persisted === true && typeof this.query === 'string' && !this.query.includes('{')) {
       this.addId('queryId', this.query);
@@ -99,7 +114,7 @@ export class Fields implements Record<ValueKey, unknown> {
   }
 }
 
-/** One place in a batch. */
+/** One item of a batch: its fields, or the reason why it could not be read. */
 export type Item = Fields | Problem;
 
 /** What a body holds: one request, or a batch. */

@@ -5,7 +5,7 @@ import type { RawRequest, ReadOptions } from './raw-request.js';
 
 type Decompress = (bytes: Buffer, options: { maxOutputLength: number; chunkSize: number }) => Buffer;
 
-/** Node 20 has no zstd, and so neither have its types. */
+/** Node 20 has no zstd, so its type declarations lack this function. */
 const { zstdDecompressSync } = zlib as { zstdDecompressSync?: Decompress };
 
 const DECOMPRESSORS = new Map<string, Decompress>([
@@ -15,10 +15,16 @@ const DECOMPRESSORS = new Map<string, Decompress>([
 ]);
 if (zstdDecompressSync) DECOMPRESSORS.set('zstd', zstdDecompressSync);
 
-/** These may fill a window of megabytes before they give a byte, so their output does not bound their work. */
+/**
+ * These decompressors may fill a window of several megabytes before they output a byte. A limit on their output
+ * therefore does not bound their work, so they always run on the worker.
+ */
 const WIDE_WINDOWS = ['br', 'zstd'];
 
-/** zlib's own 16 KiB pieces stay with the allocator once they are garbage: 40 MB after a flood. These are given back. */
+/**
+ * The allocator keeps zlib's default 16 KiB chunks after they are freed, which came to 40 MB after a flood. Chunks of
+ * this size are returned to the operating system.
+ */
 const LARGE_CHUNK_BYTES = 1024 * 1024;
 
 function hasZlibHeader(bytes: Buffer): boolean {
@@ -29,7 +35,7 @@ export function isGzip(bytes: Buffer): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
-/** Gzip is also known by its first bytes, since a gateway may forward a body without its headers. */
+/** Gzip is also detected by its magic bytes, because a gateway may forward a body without its headers. */
 function encodingOf(bytes: Buffer, header: string | undefined): string | undefined {
   const name = header?.trim().toLowerCase() || 'identity';
   if (name === 'identity') return isGzip(bytes) ? 'gzip' : undefined;

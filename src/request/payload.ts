@@ -21,7 +21,10 @@ const EMPTY = new Problem(
   'The body is empty. Send a GraphQL document, or JSON such as {"document": "{ a }"}.',
 );
 
-/** Throws the problem if the body cannot be read at all. If `allowsTruncatedUploads`, an upload's start may be enough. */
+/**
+ * Reads a request's body, and throws a `Problem` if it cannot be read at all. If `allowsTruncatedUploads` is set, the
+ * start of a truncated upload may be enough.
+ */
 export function readPayload(request: RawRequest, options: ReadOptions, allowsTruncatedUploads: boolean): Payload {
   const { truncationReason, length } = request.body;
   if (!truncationReason && length === 0) throw EMPTY;
@@ -57,7 +60,7 @@ function readBytes(
   }
 }
 
-/** For a client's body that comes as text, with no headers. */
+/** Reads a client's body that arrives as text with no headers, so its format must be detected from its start. */
 export function parseText(text: string, options: ReadOptions): Payload {
   const boundary = MULTIPART_START.exec(text)?.[1];
   return boundary ? multipartPayload(Buffer.from(text), boundary, true, options) : parse(text, 'unknown', options);

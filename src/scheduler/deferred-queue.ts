@@ -1,8 +1,9 @@
-const LEAST_SHARE_MS = 1;
+const MIN_SHARE_MS = 1;
 
 /**
- * Work for the event loop that is small, but would add up. It is done in order, and in each turn only for as long as
- * the rest of the turn took. So neither it nor the requests that pass it can starve the other.
+ * A FIFO queue for tasks that are short enough for the event loop, but would block it if many ran in a row. In each
+ * turn of the event loop, the queue runs only for as long as the rest of that turn took. So deferred and immediate
+ * requests share the time equally, and neither can starve the other.
  */
 export class DeferredQueue {
   private readonly waiting: (() => void)[] = [];
@@ -28,7 +29,7 @@ export class DeferredQueue {
     const pausedAt = performance.now();
     setImmediate(() => {
       const now = performance.now();
-      const until = now + Math.max(LEAST_SHARE_MS, now - pausedAt);
+      const until = now + Math.max(MIN_SHARE_MS, now - pausedAt);
       do this.waiting.shift()?.();
       while (this.length > 0 && performance.now() < until);
       if (this.length > 0) this.proceedNextTurn();

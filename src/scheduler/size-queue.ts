@@ -5,10 +5,13 @@ interface Waiting {
   readonly timer: NodeJS.Timeout;
 }
 
-/** Work that waits for the worker: bounded in bytes, smallest first, and in order among equals. */
+/**
+ * A priority queue of tasks that wait for the worker, bounded in bytes. The smallest task starts first, and tasks of
+ * equal size start in order of arrival.
+ */
 export class SizeQueue {
   bytes = 0;
-  /** Largest first, so the next to start is the last. */
+  /** Sorted with the largest first, so the next task to start is the last element. */
   private readonly waiting: Waiting[] = [];
 
   constructor(private readonly maxBytes: number) {}
@@ -17,10 +20,13 @@ export class SizeQueue {
     return this.waiting.length;
   }
 
-  /** Exactly one of `start` and `refuse` will be called. When it is full the largest go, but one always fits. */
-  add(bytes: number, patienceMs: number, start: () => void, refuse: () => void): void {
+  /**
+   * Queues a task. Exactly one of `start` and `refuse` will be called. When the queue is over its limit, the largest
+   * tasks are refused, but a single task always fits.
+   */
+  add(bytes: number, timeoutMs: number, start: () => void, refuse: () => void): void {
     const { waiting } = this;
-    const entry: Waiting = { bytes, start, refuse, timer: setTimeout(() => this.remove(entry).refuse(), patienceMs) };
+    const entry: Waiting = { bytes, start, refuse, timer: setTimeout(() => this.remove(entry).refuse(), timeoutMs) };
     waiting.splice(waiting.findLastIndex((other) => other.bytes > bytes) + 1, 0, entry);
     this.bytes += bytes;
     while (this.bytes > this.maxBytes && waiting.length > 1) this.remove(waiting[0]).refuse();

@@ -4,7 +4,7 @@ import type { Config } from '../config.js';
 import { Problem } from '../request/problem.js';
 
 const LOCAL_PEERS = ['127.0.0.1', '::1', '::ffff:127.0.0.1'];
-/** A proxy on this machine is a local peer, but its clients need not be. */
+/** These headers reveal a proxy. A proxy on this machine is a local peer, but its clients may be remote. */
 const PROXY_HEADER = /^(?:forwarded|via|x-forwarded-.*|x-real-ip)$/;
 const HOST = /^(?:\[([^\]]+)\]|([^:]+))(?::\d+)?$/;
 
@@ -15,7 +15,10 @@ export const FORBIDDEN = new Problem(
     'Set OPERATIONS_ACCESS=all to open it.',
 );
 
-/** The host counts too: a web page can point a name of its own at 127.0.0.1. A Unix socket's peer has no address. */
+/**
+ * Unless access is open to all, the peer must be local. The Host header is checked too, against DNS rebinding: a web
+ * page can point a name of its own at 127.0.0.1. The peer of a Unix socket has no address, and counts as local.
+ */
 export function mayReadOperations(
   { socket, headers, raw }: FastifyRequest,
   access: Config['operationsAccess'],

@@ -16,7 +16,7 @@ export interface Reporters {
   readonly metrics: Metrics;
 }
 
-/** Above the 60 KiB of headers that Envoy lets through. */
+/** This is above the 60 KiB of headers that Envoy lets through. */
 export const MAX_HEADER_BYTES = 96 * 1024;
 
 const NOT_FOUND = new Problem('NotFound', 'There is no such route. /docs lists those there are.');
@@ -35,7 +35,10 @@ export function refuseUnmatched(
     );
 }
 
-/** Fastify's messages quote the URL, which may hold a document, so none is passed on. */
+/**
+ * Turns an error from Fastify into a `Problem`. Fastify's message is never passed on, because it quotes the URL, which
+ * may hold a document.
+ */
 export function fromFastifyError(error: FastifyError | Problem): Problem | FastifyError {
   if (error instanceof Problem) return error;
   const status = error.statusCode ?? 500;
@@ -55,7 +58,10 @@ function fromClientError(code: string | undefined): Problem {
   return new Problem('InvalidRequest', `The request is not valid HTTP/1.1 (${code}).`);
 }
 
-/** For bytes that never became a request. Only the packet at fault can tell which route was meant. */
+/**
+ * Replies to bytes that Node could not parse as a request. There is no request object, so the intended route is read
+ * from the raw packet that caused the error.
+ */
 export function refuseUnparsed(
   error: NodeJS.ErrnoException & { rawPacket?: unknown },
   socket: Socket,

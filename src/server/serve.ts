@@ -1,4 +1,4 @@
-// The service as a process: it listens until a signal, then drains and exits.
+// Runs the service as a process: it listens until it gets a signal, then drains its connections and exits.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LevelWithSilent, type Logger, pino } from 'pino';
@@ -9,7 +9,7 @@ import { listen } from './connections/listen.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
 
-/** Requests must not wait for standard output, so lines are dropped while it is read too slowly. */
+/** Requests must not wait for standard output, so log lines are dropped while its reader is too slow. */
 export function createLogger(level: LevelWithSilent): Logger {
   return pino({ level }, pino.destination({ sync: false, maxLength: MAX_UNWRITTEN_LOG_BYTES }));
 }

@@ -4,7 +4,7 @@ import { NOT_UTF_8 } from '../request/problem.js';
 const JSON_REQUEST = /^\s*(?:\[\s*)?\{\s*"/;
 const UNQUOTED_JSON = /^\s*\{\s*(?:query|document)\s*:\s*(?:[{'#]|(?:query|mutation|subscription)\b)/;
 
-/** What went wrong on the way here, when a document that fails shows the signs of a usual slip. */
+/** Returns a hint if a failed document shows signs of a common mistake in sending it, such as wrong shell quoting. */
 export function adviceFor({ code, message }: SignatureError, document: string): string | undefined {
   if (code === 'SyntaxError') {
     if (document.includes('\uFFFD') && !message.includes('UTF-8')) return NOT_UTF_8;

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { INTERNAL_ERROR, PROBLEM_CODES, Problem, type ProblemCode } from '../request/problem.js';
 
-/** What may be logged of an unexpected error. Its message may quote a document, so that is left out. */
+/** The parts of an unexpected error that are safe to log. Its message is left out, because it may quote a document. */
 export interface Bug {
   readonly errorName: string;
   readonly stack: string;
@@ -16,13 +16,13 @@ export function describeBug(error: unknown): Bug {
   return { errorName: name, stack: frames.join('\n') };
 }
 
-/** Counts every problem that is answered, and logs those that are bugs. */
+/** Counts every problem that is sent in a reply, and logs the errors that are bugs. */
 export class ErrorReporter {
   readonly counts = Object.fromEntries(PROBLEM_CODES.map((code) => [code, 0])) as Record<ProblemCode, number>;
 
   constructor(private readonly log: Logger) {}
 
-  /** Gives the problem to answer with. */
+  /** Counts the error, and returns the problem to reply with. Anything but a `Problem` is logged as a bug. */
   report(error: unknown): Problem {
     const problem = error instanceof Problem ? error : INTERNAL_ERROR;
     if (problem !== error) this.logBug(describeBug(error));

@@ -1,11 +1,14 @@
 const MAX_INDENT = 40;
 
-/** A brace, or a selection's head. Apollo's text has no space after `)` or before `...`. */
+/**
+ * Matches a brace or a selection's head. It cannot split at spaces, because Apollo's text has none after `)` or before
+ * `...`.
+ */
 const SELECTION_PART = /[{}]|(?:\.\.\.(?:on \w+|\w*)|\w+(?::\w+)?(?:\([^)]*\))?)(?:@\w+(?:\([^)]*\))?)*/y;
-/** All up to the brace that opens a definition's selections. */
+/** Matches the brace that opens a definition's selections, or everything before that brace. */
 const DEFINITION_PART = /\{|(?:[^{(]|\((?:[^()]|\([^)]*\))*\))+/y;
 
-/** A normalized text with one selection on each line. */
+/** Splits a normalized text into indented lines, with one selection on each. */
 export function indent(normalized: string): string[] {
   const lines: string[] = [];
   let depth = 0;

@@ -1,6 +1,6 @@
-/** Allows so many events in any one second. */
+/** A sliding-window rate limiter: it allows at most `perSecond` events in any one second. */
 export class RateLimiter {
-  /** When each of the latest events happened, in a ring whose oldest is at `next`. */
+  /** A ring buffer of the times of the latest events. The oldest is at `next`. */
   private readonly times: Float64Array;
   private next = 0;
 

@@ -1,19 +1,22 @@
-const MOST_EXACT = 1000;
-/** A bucket spans 2%, so its middle is within 1% of all that it holds. */
+const MAX_EXACT_VALUES = 1000;
+/** Each bucket is 2% wider than the one before, so its midpoint is within 1% of every value in it. */
 const GROWTH = Math.log(1.02);
-const LEAST_MS = 0.001;
+const MIN_MS = 0.001;
 const BUCKETS = 1400;
 
 const bucketOf = (ms: number): number =>
-  Math.min(BUCKETS - 1, ms < LEAST_MS ? 0 : 1 + Math.floor(Math.log(ms / LEAST_MS) / GROWTH));
-const middleOf = (bucket: number): number => (bucket === 0 ? 0 : LEAST_MS * Math.exp((bucket - 0.5) * GROWTH));
+  Math.min(BUCKETS - 1, ms < MIN_MS ? 0 : 1 + Math.floor(Math.log(ms / MIN_MS) / GROWTH));
+const middleOf = (bucket: number): number => (bucket === 0 ? 0 : MIN_MS * Math.exp((bucket - 0.5) * GROWTH));
 
-/** Durations in bounded memory: each of the first thousand, and after that a count for each bucket. */
+/**
+ * Records durations in bounded memory. Up to a thousand are kept exactly; past that, all go into a histogram with
+ * logarithmic buckets.
+ */
 export class Timings {
   count = 0;
   totalMs = 0;
-  private least = Number.POSITIVE_INFINITY;
-  private most = 0;
+  private min = Number.POSITIVE_INFINITY;
+  private max = 0;
   private values: number[] = [];
   private buckets: Float64Array | undefined = undefined;
 
@@ -24,23 +27,26 @@ export class Timings {
   add(ms: number): void {
     this.count++;
     this.totalMs += ms;
-    this.least = Math.min(this.least, ms);
-    this.most = Math.max(this.most, ms);
-    if (!this.buckets && this.values.push(ms) <= MOST_EXACT) return;
+    this.min = Math.min(this.min, ms);
+    this.max = Math.max(this.max, ms);
+    if (!this.buckets && this.values.push(ms) <= MAX_EXACT_VALUES) return;
     this.buckets ??= new Float64Array(BUCKETS);
     for (const value of this.values.length > 0 ? this.values.splice(0) : [ms]) this.buckets[bucketOf(value)]++;
   }
 
-  /** For each share, the least duration that this share of all do not exceed. */
+  /**
+   * Returns the nearest-rank percentile for each share. For 0.95, that is the smallest duration that 95% of all do not
+   * exceed.
+   */
   percentiles(shares: number[]): number[] {
-    const { buckets, count, least, most } = this;
+    const { buckets, count, min, max } = this;
     const ranks = shares.map((share) => Math.max(1, Math.ceil(share * count - 1e-9)));
     const sorted = Float64Array.from(this.values).sort();
     if (!buckets) return ranks.map((rank) => sorted[rank - 1]);
     return ranks.map((rank) => {
       let bucket = 0;
       for (let seen = buckets[0]; seen < rank; seen += buckets[bucket]) bucket++;
-      return Math.min(most, Math.max(least, middleOf(bucket)));
+      return Math.min(max, Math.max(min, middleOf(bucket)));
     });
   }
 }

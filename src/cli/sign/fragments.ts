@@ -3,9 +3,15 @@ import { InputError } from '../terminal.js';
 
 const withoutLayout = (text: string): string => text.replace(/("(?:\\.|[^"\\])*")|#.*|[\s,]+/g, '$1');
 
-/** The fragments of many files. A spread takes the definition in its own file, or else the one that others have. */
+/**
+ * Holds the fragments of many files. A spread uses the definition in its own file if there is one. Otherwise it uses
+ * the one in the other files, which must all agree.
+ */
 export class FragmentPool {
-  /** By name and then by file. Several in one file are kept together, so that signing warns of them. */
+  /**
+   * Definitions by fragment name and then by file. Duplicates within a file are all kept, so that signing warns about
+   * them.
+   */
   private readonly byName = new Map<string, Map<string, DefinitionSource[]>>();
 
   add(file: string, fragments: DefinitionSource[]): void {
@@ -16,7 +22,10 @@ export class FragmentPool {
     }
   }
 
-  /** The operation with all the fragments that it reaches. Throws `InputError` if one is missing or in doubt. */
+  /**
+   * Returns the operation's text with all the fragments that it reaches. Throws `InputError` if a fragment is missing
+   * or ambiguous.
+   */
   complete(file: string, operation: DefinitionSource): string {
     const taken = new Map<string, { file: string; text: string }>();
     const reached = [{ file, definition: operation }];
@@ -26,7 +35,7 @@ export class FragmentPool {
         const before = taken.get(name);
         const text = definitions.map((one) => one.text).join('\n');
         if (before && before.file !== home && withoutLayout(before.text) !== withoutLayout(text))
-          throw inDoubt(name, before.file, home);
+          throw ambiguousFragment(name, before.file, home);
         if (before) continue;
         taken.set(name, { file: home, text });
         reached.push(...definitions.map((one) => ({ file: home, definition: one })));
@@ -42,11 +51,11 @@ export class FragmentPool {
     if (!byFile) throw new InputError(`Fragment "${name}" is not defined in any file. Name its file or folder too.`);
     const [first, ...others] = byFile;
     const different = others.find(([, [{ text }]]) => withoutLayout(text) !== withoutLayout(first[1][0].text));
-    if (different) throw inDoubt(name, first[0], different[0]);
+    if (different) throw ambiguousFragment(name, first[0], different[0]);
     return first;
   }
 }
 
-function inDoubt(name: string, file: string, otherFile: string): InputError {
+function ambiguousFragment(name: string, file: string, otherFile: string): InputError {
   return new InputError(`Fragment "${name}" differs between ${file} and ${otherFile}. Rename one, or sign them apart.`);
 }

@@ -1,4 +1,4 @@
-// The files that `sign` is given, as operations and fragments.
+// Reads the files that are passed to `sign`, and splits them into operations and fragments.
 
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
@@ -16,11 +16,11 @@ const EXECUTABLE_DEFINITION = /^(?:query|mutation|subscription|fragment) \w+[^\n
 
 export interface SourceFile extends Outline {
   readonly file: string;
-  /** For a manifest's entry, which shares no fragments. */
+  /** The persisted id, if this is an entry of a manifest. Such an entry shares no fragments with other files. */
   readonly id?: string;
 }
 
-/** Tells of each file that fails, and goes on with the others. */
+/** Reads files and folders. A file that fails is reported, and the others are still read. */
 export async function readSources(paths: string[], lenient: boolean): Promise<SourceFile[]> {
   const sources: SourceFile[][] = [];
   const seen = new Set<string>();
@@ -70,7 +70,7 @@ async function readSource(file: string, isInFolder: boolean, lenient: boolean): 
   }
 }
 
-/** A folder has all kinds of JSON, so there only what is clearly a manifest counts as one. */
+/** A folder may hold all kinds of JSON, so a file found in a folder is skipped unless it is clearly a manifest. */
 function manifestSources(file: string, bytes: Buffer, isInFolder: boolean): SourceFile[] {
   try {
     const { entries, broken } = readManifest(bytes);

@@ -2,16 +2,16 @@ import { Char, isNameChar } from '../chars.js';
 import type { Job } from '../job.js';
 import type { Lexer } from '../scan/lexer.js';
 
-/** Where Apollo's two signature formats differ in how a definition is printed. */
+/** The ways in which Apollo's two signature formats print a definition differently. */
 export interface PrintRules {
   readonly keepsAliases: boolean;
-  /** As `""`. */
+  /** If true, a description is printed as `""`. Otherwise it is dropped. */
   readonly keepsDescriptions: boolean;
-  /** Otherwise an input object becomes `{}`. */
+  /** If false, an input object becomes `{}`. */
   readonly keepsObjectKeys: boolean;
-  /** Otherwise only the directives of fragments and spreads are sorted. */
+  /** If false, only the directives of fragments and spreads are sorted. */
   readonly sortsAllDirectives: boolean;
-  /** By type condition. Otherwise they stay in the order they were written in. */
+  /** If true, inline fragments are sorted by type condition. Otherwise they stay in the order they were written in. */
   readonly sortsInlineFragments: boolean;
   /** A field whose name and arguments are longer than this, with the usual spaces, loses the commas between them. */
   readonly maxLineLength: number;
@@ -21,11 +21,14 @@ export interface PrintedDefinition {
   readonly isFragment: boolean;
   readonly name: string | null;
   readonly text: string;
-  /** The names of the fragments that it spreads itself. */
+  /** The names of the fragments that this definition spreads directly. */
   readonly spreads: string[];
 }
 
-/** A printed part of a document. `endsInName` is kept because reading the text's end would copy it at every level. */
+/**
+ * A printed part of a document. `endsInName` is stored because reading the text's last character would make V8 flatten
+ * the concatenated string, which copies it at every level of nesting.
+ */
 interface Part {
   readonly sortKey: string;
   readonly text: string;
@@ -42,7 +45,7 @@ const NO_DIRECTIVES: Part = { sortKey: '', text: '', endsInName: false };
  */
 export class ApolloPrinter {
   private readonly lexer: Lexer;
-  /** One character for each byte, so that the lexer's positions are its indexes. */
+  /** The document with one character for each byte, so that the lexer's byte positions are indexes into it. */
   private readonly source: string;
   private spreads: string[] = [];
 
@@ -89,7 +92,7 @@ export class ApolloPrinter {
     let separator = ',';
     while (!this.accept(Char.CloseParen)) {
       const description = this.description();
-      // graphql-js then prints one variable on each line, without commas.
+      // If any variable has a description, graphql-js prints one variable on each line, without commas.
       if (description) separator = '';
       this.accept(Char.Dollar);
       const name = this.token();
@@ -175,7 +178,8 @@ export class ApolloPrinter {
   private arguments(maxLength: number): string {
     if (!this.accept(Char.OpenParen)) return '';
     const args: Part[] = [];
-    // As in `(a: 0, b: 0)`: each argument has a space after its colon, and two more characters beside it.
+    // The length that graphql-js would print, as in `(a: 0, b: 0)`. Each argument adds three characters: a space after
+    // its colon, and either `, ` or the two parentheses.
     let spacedLength = 0;
     while (!this.accept(Char.CloseParen)) {
       const name = this.token();
@@ -220,7 +224,7 @@ export class ApolloPrinter {
   }
 }
 
-/** Stable, and by bytes. */
+/** Compares names by their bytes, whatever the locale. Equal names give 0, so a stable sort keeps their order. */
 export function compareNames(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
@@ -229,7 +233,8 @@ function sortParts(parts: Part[]): Part[] {
   return parts.length > 1 ? parts.sort((a, b) => compareNames(a.sortKey, b.sortKey)) : parts;
 }
 
-// These two use `+=`, which V8 does without copying. `Array.join` would copy a deep document at every level.
+// This function and `joinNames` use `+=`, which V8 does without copying (it builds a rope). `Array.join` would copy a
+// deep document at every level.
 
 function joinParts(parts: Part[], separator: string): string {
   let text = '';
@@ -237,7 +242,7 @@ function joinParts(parts: Part[], separator: string): string {
   return text;
 }
 
-/** For parts that begin with a name. */
+/** Joins parts that each begin with a name, with a space only where two names would touch. */
 function joinNames(parts: Part[]): string {
   let text = '';
   let needsSpace = false;

@@ -1,5 +1,5 @@
-// Apollo's two signature formats. Both print the chosen operation after the fragments that it reaches.
-// They are printed here, because the result of Apollo's own package depends on the version of graphql beside it.
+// Apollo's two signature formats. Both print the chosen operation after the fragments that it reaches. We print them
+// ourselves, because the output of Apollo's own package depends on which version of graphql is installed.
 
 import { createHash } from 'node:crypto';
 import { BareFragments } from '../expand/copy.js';
@@ -26,8 +26,8 @@ const ENHANCED_RULES: PrintRules = {
 };
 
 /**
- * What `usageReportingSignature` returns with graphql 16.15. Of several definitions with one name, it takes the last
- * operation and follows the last fragment's spreads, but prints all of the fragments.
+ * Prints what Apollo's `usageReportingSignature` returns with graphql 16.15. If several operations share a name, it
+ * takes the last. If several fragments do, it prints them all but follows only the last one's spreads.
  */
 export function apollo(job: Job): number {
   const definitions = printWithinLimits(job, LEGACY_RULES);
@@ -37,7 +37,7 @@ export function apollo(job: Job): number {
   return write(job, fragments, reached, operation);
 }
 
-/** The text that Apollo Router 2 reports by default. Of several definitions with one name, it takes the first. */
+/** Prints the text that Apollo Router 2 reports by default. If several definitions share a name, it takes the first. */
 export function apolloEnhanced(job: Job): number {
   const definitions = printWithinLimits(job, ENHANCED_RULES);
   const operation = definitions.find(isChosenBy(job)) as PrintedDefinition;
@@ -64,19 +64,21 @@ function isChosenBy({ operationName }: Job): (definition: PrintedDefinition) => 
   return ({ isFragment, name }) => !isFragment && name === operationName;
 }
 
-/** Of two with one name, the later wins. */
+/** Indexes fragments by name. If two share a name, the later one wins. */
 function byName(fragments: PrintedDefinition[]): Map<string | null, PrintedDefinition> {
   return new Map(fragments.map((fragment) => [fragment.name, fragment]));
 }
 
 function reachedNames(operation: PrintedDefinition, fragments: Map<string | null, PrintedDefinition>): Set<string> {
   const reached = new Set(operation.spreads);
-  // A loop over a set also visits what is added meanwhile.
+  // This is a breadth-first search: a loop over a `Set` also visits the items that are added during the loop.
   for (const name of reached) for (const spread of fragments.get(name)?.spreads ?? []) reached.add(spread);
   return reached;
 }
 
-/** Appends the reached fragments by name, and then the operation. Returns where they start in the job's text. */
+/**
+ * Appends the reached fragments, sorted by name, and then the operation. Returns where they start in the job's text.
+ */
 function write(job: Job, fragments: PrintedDefinition[], reached: Set<string>, operation: PrintedDefinition): number {
   const used = fragments.filter(({ name }) => reached.has(name ?? ''));
   used.sort((a, b) => compareNames(a.name ?? '', b.name ?? ''));

@@ -2,7 +2,7 @@ import { endOfEqualHeads, haveEqualHeads, lowerBound } from '../tree/order.js';
 import { sortList } from '../tree/sort.js';
 import { Kind, type List, type Node, type Tree } from '../tree/tree.js';
 
-/** Positions on the stack whose items are sorted, with no two fragments of equal heads. */
+/** A range of positions on the stack whose items are already sorted, and in which no two fragments have equal heads. */
 export interface SortedRun {
   start: number;
   end: number;
@@ -15,9 +15,9 @@ function ascending(a: number, b: number): number {
 }
 
 /**
- * Merges the fragments with equal heads on the stack from `start` up, moving items exactly as the crate does:
- * the last item fills each merged one's position. Sorting finds the matches, instead of the crate's quadratic search.
- * `run` shrinks to what is still sorted.
+ * Merges the fragments with equal heads on the stack, from `start` up. Items move exactly as in the Rust crate, which
+ * uses swap-remove: the last item fills the position of each fragment that is merged away. We find the matches by
+ * sorting, where the crate uses a quadratic search. `run` is shrunk to the part that is still sorted.
  */
 export function mergeBySwapping(tree: Tree, start: number, run: SortedRun): void {
   const positions = candidatePositions(tree, start, run);
@@ -38,7 +38,7 @@ export function mergeBySwapping(tree: Tree, start: number, run: SortedRun): void
   shrinkRun(tree, run, refilled);
 }
 
-/** The fragments outside the run, and those inside it that they match. */
+/** Returns the positions of the fragments that may merge: all those outside the run, and their matches inside it. */
 function candidatePositions(tree: Tree, start: number, run: SortedRun): number[] {
   const { stack } = tree;
   const positions: number[] = [];
@@ -55,9 +55,15 @@ function candidatePositions(tree: Tree, start: number, run: SortedRun): number[]
   return positions.concat([...inRun]).sort(ascending);
 }
 
-/** Follows fragments as they move: `sorted` holds a stand-in for each, tagged with its position on the stack. */
+/**
+ * Tracks the stack position of each fragment while swap-remove moves it. `sorted` holds a stand-in node for each
+ * fragment, sorted by head and tagged with the fragment's current position.
+ */
 class PositionIndex {
-  /** Holds leftovers for other positions, so an entry counts only if its stand-in points back. */
+  /**
+   * Maps a stack position to its slot in `sorted`. As in a sparse set, the array is never cleared, so an entry is valid
+   * only if the stand-in in that slot is tagged with the same position.
+   */
   private readonly slotByPosition: Int32Array;
 
   constructor(
@@ -69,7 +75,9 @@ class PositionIndex {
       this.slotByPosition[tree.tag(tree.slots[slot])] = slot;
   }
 
-  /** For the first fragment with some head, the positions of the others, in order. */
+  /**
+   * Given the position of the first fragment with some head, returns the positions of the others, in ascending order.
+   */
   laterMatchesOf(position: number): number[] {
     const { tree, sorted } = this;
     const own = this.slotAt(position);
@@ -83,7 +91,7 @@ class PositionIndex {
     return positions.length > 1 ? positions.sort(ascending) : positions;
   }
 
-  /** Removes the fragment at `position`, and puts the last item there. */
+  /** Removes the fragment at `position` and moves the last item there, like Rust's `Vec::swap_remove`. */
   swapRemove(position: number): void {
     const { tree } = this;
     const last = --tree.top;
@@ -104,7 +112,10 @@ class PositionIndex {
   }
 }
 
-/** The child lists are chained as bare fragments, not copied: a parent may merge this fragment again. */
+/**
+ * Merges the matches into `fragment`. Their child lists are wrapped in bare fragments instead of being copied, because
+ * a parent may merge this fragment again.
+ */
 function absorb(tree: Tree, index: PositionIndex, fragment: Node, matches: number[]): void {
   const absorbed = [fragment];
   for (const position of matches) {
@@ -118,7 +129,10 @@ function absorb(tree: Tree, index: PositionIndex, fragment: Node, matches: numbe
   tree.setChildren(fragment, tree.popList(mark));
 }
 
-/** Moves the items that filled positions in the run to just after it. That passes only fragments, which never tie. */
+/**
+ * Restores the run after swap-remove has put unsorted items into it, by moving those items to just after its end. They
+ * move past fragments only, and those never compare equal, so the stable sort's result does not change.
+ */
 function shrinkRun(tree: Tree, run: SortedRun, refilled: number[]): void {
   const { stack, top } = tree;
   run.start = Math.min(run.start, top);

@@ -10,14 +10,19 @@ import { print } from './print.js';
 /** Rust's unstable sort keeps equal items in order only up to this length. */
 const MAX_STABLE_LENGTH = 20;
 
-/** The order and merging of the crate bluejay-operation-normalizer, which works from the leaves up. */
+/**
+ * The `bluejay` algorithm: it sorts and merges as the Rust crate bluejay-operation-normalizer does, from the leaves up.
+ */
 export function bluejay(job: Job): number {
   const root = finished(job.tree, expand(job, BareFragments.Keep));
   if (settleChildren(job.tree, root)) job.warnings.add('UnspecifiedOrder', root);
   return print(job, root);
 }
 
-/** A copy, since finishing a shared list twice would merge more than the crate does. */
+/**
+ * Returns a copy of `parent` with its children finished, that is, merged and sorted. It must be a copy, because
+ * finishing a shared list twice would merge more than the crate does.
+ */
 function finished(tree: Tree, parent: Node): Node {
   const mark = tree.top;
   pushFinished(tree, tree.children(parent));
@@ -25,8 +30,11 @@ function finished(tree: Tree, parent: Node): Node {
 }
 
 /**
- * A bare fragment is finished on its own and then again as part of its parent. The longest one's items are
- * left unread the second time, or deep bare fragments around a wide list would cost depth times width.
+ * Pushes the items of `list` onto the stack, merged and sorted.
+ *
+ * The crate finishes a bare fragment on its own and then again as part of its parent. We keep the longest bare
+ * fragment's items as a sorted run and do not compare them all again. Otherwise, deeply nested bare fragments around a
+ * wide list would cost depth times width.
  */
 function pushFinished(tree: Tree, list: List): void {
   const start = tree.top;
@@ -50,8 +58,8 @@ function pushFinished(tree: Tree, list: List): void {
 }
 
 /**
- * Sorts the child lists that grew by merging: one stable sort now equals one after each merge.
- * Returns whether any list is one that the crate's sort may order differently.
+ * Sorts the child lists that grew by merging. One stable sort at the end gives the same order as one after each merge.
+ * Returns whether there is a list that the crate's unstable sort may order differently.
  */
 function settleChildren(tree: Tree, parent: Node): boolean {
   let list = tree.children(parent);

@@ -8,7 +8,7 @@ import { typed } from './typed.js';
 interface Algorithm {
   /** Appends the normalized text to the job's text, and returns where it starts. */
   write(job: Job): number;
-  /** Whether that text can hold values from the document, and so must stay out of logs. */
+  /** Whether the normalized text can hold values from the document, and so must stay out of logs. */
   keepsValues: boolean;
   /** Apollo's algorithms ignore `lenient`, and their results have an `apolloId`. */
   isApollos: boolean;

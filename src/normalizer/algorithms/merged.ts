@@ -7,14 +7,20 @@ import { sortList } from '../tree/sort.js';
 import { Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import { print } from './print.js';
 
-/** All siblings with equal heads become one, fragments on the known type dissolve, and `__typename` goes. */
+/**
+ * The `merged` algorithm. All siblings with equal heads become one, a fragment on the type that is already known is
+ * replaced by its selections, and `__typename` is dropped unless it is the only selection.
+ */
 export function merged(job: Job): number {
   const root = expand(job, BareFragments.Dissolve);
   normalizeChildren(job.tree, root, undefined);
   return print(job, root);
 }
 
-/** The known type follows from where a list is written, so it is the same for all of a list's parents. */
+/**
+ * Normalizes the children in place. `knownType` is the type condition of the enclosing fragment, if any. It depends
+ * only on where a list is written, so a list that several parents share has the same one under each.
+ */
 function normalizeChildren(tree: Tree, parent: Node, knownType: Node | undefined): void {
   if (knownType !== undefined) {
     const mark = tree.top;

@@ -5,14 +5,17 @@ import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 
 /** The hasher reads aligned input a word at a time. */
 const HASH_ALIGNMENT = 4;
-/** Eight bytes that one store writes; what follows overwrites those not wanted. */
+/**
+ * The prefix `...on `, padded to eight bytes so that one 64-bit store writes it. The text that is printed next
+ * overwrites the bytes that are not wanted.
+ */
 const ON_TYPE = Buffer.from('...on   ').readDoubleBE();
 
 /** Appends the normalized operation to the tree's text, and returns where it starts. */
 export function print(job: Job, root: Node): number {
   const { tree } = job;
   const { text } = tree;
-  // Merging never lengthens the text that expanding was charged for.
+  // Merging never makes the text longer, so the size that was counted during expansion is enough room.
   text.reserve(job.cost.textBytes + HASH_ALIGNMENT);
   text.length += -text.length & (HASH_ALIGNMENT - 1);
   const start = text.length;

@@ -7,7 +7,10 @@ import { By, sort, sortList } from '../tree/sort.js';
 import type { List, Tree } from '../tree/tree.js';
 import { print } from './print.js';
 
-/** Sibling fragments with equal heads become one; fields with equal heads stay, ordered by their children. */
+/**
+ * The `structural` algorithm. Sibling fragments with equal heads become one. Fields with equal heads stay separate, and
+ * are ordered by their children.
+ */
 export function structural(job: Job): number {
   const root = expand(job, BareFragments.Dissolve);
   normalizeList(job.tree, job.tree.children(root));

@@ -8,7 +8,7 @@ import { sortList } from '../tree/sort.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import { print } from './print.js';
 
-/** `merged`, with the known type taken from a schema. */
+/** The `typed` algorithm. It works like `merged`, but takes the known type from a schema. */
 export function typed(job: Job): number {
   const schema = job.schema as Schema;
   const root = expand(job, BareFragments.Dissolve);
@@ -16,8 +16,9 @@ export function typed(job: Job): number {
 }
 
 /**
- * A copy: a fragment's selections are shared by its spreads, and come out differently under each type. The copies
- * together are no larger than the expanded operation, which the limits have counted.
+ * Returns a normalized copy of `parent`. It must be a copy, because all spreads of a fragment share its selections, and
+ * those normalize differently under each type. All the copies together are no larger than the expanded operation, which
+ * has already been checked against the limits.
  */
 function normalized(tree: Tree, schema: Schema, parent: Node, knownType: Member): Node {
   const mark = tree.top;

@@ -11,11 +11,12 @@ export const enum BareFragments {
 }
 
 /**
- * The general way to expand: a copy, paid for selection by selection. It handles bare fragments, unknown
- * fragments and cycles, where what a fragment expands to depends on the path that leads to it.
+ * Expands spreads by copying, and charges the budget for each selection. This is the general case, for what `Linker`
+ * cannot do: bare fragments, unknown fragments and cycles. In a cycle, what a fragment expands to depends on the path
+ * that leads to it.
  */
 export class Copier {
-  /** A cycle is met from each of its fragments, and one warning will do. */
+  /** The same cycle is found again from each of its fragments, so only the first cycle gets a warning. */
   private hasMetCycle = false;
 
   constructor(
@@ -25,7 +26,7 @@ export class Copier {
     private readonly bareFragments: BareFragments,
   ) {}
 
-  /** For operations and fragments, which print their braces even when empty. */
+  /** Copies an operation or a fragment. Unlike a field, these print their braces even when they are empty. */
   copyBraced(head: Node, selections: List, body: SelectionsInfo, depth: number): Node {
     const children = this.copyList(selections, body, depth);
     this.job.chargeText(children === Empty.List ? '{}'.length : '{'.length);

@@ -5,8 +5,8 @@ import { Linker } from './link.js';
 import { SpreadResolver } from './spread-resolver.js';
 
 /**
- * The chosen operation with each spread replaced by an inline fragment, within the job's budget.
- * A list or node of the result may have several parents.
+ * Returns the chosen operation with each spread replaced by an inline fragment, within the job's budget. The result is
+ * a DAG: a list or node may have several parents.
  */
 export function expand(job: Job, bareFragments: BareFragments): Node {
   const { type, root, body } = job.operation;

@@ -5,8 +5,9 @@ import { fragmentTextBytes } from '../tree/heads.js';
 import type { SpreadResolver } from './spread-resolver.js';
 
 /**
- * The usual way to expand: each spread is pointed at its definition's selections, and the size is added up from
- * what the scanner counted. Only spreads are visited, each once, so a fragment bomb is refused unexpanded.
+ * Expands spreads without copying, which is the fast path. Each spread is pointed at its definition's selections, and
+ * the expanded size is added up from the scanner's counts. Only spreads are visited, each of them once, so a fragment
+ * bomb (a "billion laughs" document) is refused without being expanded.
  */
 export class Linker {
   private readonly reached: Spread[] = [];
@@ -16,7 +17,10 @@ export class Linker {
     private readonly resolver: SpreadResolver,
   ) {}
 
-  /** Returns false, with the tree unchanged, if a selection would vanish or dissolve. */
+  /**
+   * Returns false and leaves the tree unchanged if the operation needs `Copier`, because a selection would be dropped
+   * or replaced by its children.
+   */
   tryToLink(operation: SelectionsInfo): boolean {
     const { job, resolver } = this;
     const size = this.measure(operation, 0);

@@ -6,7 +6,10 @@ import { sortList } from '../tree/sort.js';
 import type { List, Node } from '../tree/tree.js';
 import type { Warnings } from '../warnings.js';
 
-/** Finds what a spread stands for. Bisecting sorted names has no worst case, as a hash table would. */
+/**
+ * Finds the fragment definition that a spread names. It uses binary search over the sorted names because, unlike a hash
+ * table, that has no slow worst case.
+ */
 export class SpreadResolver {
   private readonly sortedNames: List;
   private readonly hasDuplicates: boolean;
@@ -22,13 +25,16 @@ export class SpreadResolver {
     this.hasDuplicates = sortList(tree, this.sortedNames);
   }
 
-  /** The first definition of the name, or null. */
+  /** Returns the first definition with the spread's name, or null if there is none. */
   definitionOf(spread: Spread): FragmentDefinition | null {
     if (spread.definition === undefined) spread.definition = this.lookUp(spread.node);
     return spread.definition;
   }
 
-  /** The definition's type condition, with the directives of both. */
+  /**
+   * Returns the head of the expanded spread: the definition's type condition, with the directives of both the
+   * definition and the spread.
+   */
   headOf(spread: Spread, { fragment }: FragmentDefinition): Node {
     if (spread.directives === undefined) return fragment;
     spread.joinedHead ??= joinDirectives(this.job.tree, fragment, spread.directives);

@@ -3,46 +3,52 @@ import type { Node } from '../tree/tree.js';
 
 export interface ExpandedSize {
   selections: number;
-  /** As printed: each selection counts the space or `}` that follows it. */
+  /** The length of the printed text. Each selection includes the space or `}` that follows it. */
   textBytes: number;
   depth: number;
 }
 
-/** The selections of one definition. The size is their own: a spread counts as one selection with no text. */
+/**
+ * Describes the selections of one definition. The sizes are before expansion: a spread counts as one selection with no
+ * text.
+ */
 export interface SelectionsInfo extends ExpandedSize {
   readonly spreads: Spread[];
-  /** It has a bare fragment or an empty set, whose printed size the scanner does not count. */
+  /**
+   * Whether the definition has a bare fragment or an empty selection set. The scanner does not count the printed size
+   * of those, so it must be expanded by `Copier`.
+   */
   needsCopying: boolean;
 }
 
 export interface OperationDefinition {
   readonly type: OperationType;
   readonly name: Node | undefined;
-  /** Its head is the operation's directives. */
+  /** The parent of the top-level selections. Its head holds the operation's directives. */
   readonly root: Node;
   readonly body: SelectionsInfo;
 }
 
 export interface FragmentDefinition {
-  /** Tagged with the definition's index in the document. */
+  /** The fragment's name, tagged with its index among the document's fragments. */
   readonly name: Node;
   /** The definition as an inline fragment. */
   readonly fragment: Node;
   readonly body: SelectionsInfo;
-  /** With all spreads expanded, once that has been measured. */
+  /** The size with all spreads expanded. It is undefined until `Linker` has measured it. */
   expandedSize: ExpandedSize | undefined;
-  /** Whether a walk from the operation is inside this fragment right now. */
+  /** Whether the depth-first walk from the operation is currently inside this fragment. This detects cycles. */
   isOnPath: boolean;
 }
 
 export interface Spread {
-  /** Tagged with this spread's index in its body. */
+  /** The fragment's name, tagged with this spread's index in `SelectionsInfo.spreads`. */
   readonly node: Node;
   readonly directives: Node | undefined;
-  /** That of the selection set it stands in, within its definition. */
+  /** The depth of the selection set that holds this spread, counted within its own definition. */
   readonly depth: number;
   /** Set when the spread is first reached; null if the fragment is not defined. */
   definition: FragmentDefinition | null | undefined;
-  /** The definition's head with the spread's directives, once it has been needed. */
+  /** The definition's head combined with this spread's directives. It is built on first use. */
   joinedHead: Node | undefined;
 }

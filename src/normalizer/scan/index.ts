@@ -6,7 +6,7 @@ import { Lexer } from './lexer.js';
 import { OperationChooser } from './operation-chooser.js';
 import { Scanner } from './scanner.js';
 
-/** What to do with the syntax that some servers take and graphql refuses. */
+/** What to do with syntax that some servers accept but graphql-js refuses. */
 export const enum Nonstandard {
   Refuse,
   /** Refuse, and say that `lenient` would read it. */
@@ -20,7 +20,10 @@ export interface Scanned {
   readonly operations: OperationChooser;
 }
 
-/** Fills the tree, which must be empty. A document that cannot be read gets the strict grammar's error. */
+/**
+ * Scans the document into the tree, which must be empty. If the document cannot be read, even leniently, the error is
+ * the one that the strict grammar gives.
+ */
 export function scan(
   tree: Tree,
   document: string,

@@ -11,7 +11,10 @@ const PUNCTUATORS = [...Buffer.from('!$&():=@[]{|}')];
 const LONE_SURROGATE = /\p{Surrogate}/u;
 const LONGEST_ESCAPE = 12;
 
-/** Walks the tokens of a document in UTF-8 without building any: it stands on the first byte of one. */
+/**
+ * Walks the tokens of a UTF-8 document without allocating token objects. `position` is always at the first byte of the
+ * current token.
+ */
 export class Lexer implements ByteSource {
   position = 0;
   /** The byte at `position`. */
@@ -30,7 +33,8 @@ export class Lexer implements ByteSource {
     text.appendString(document);
     this.end = text.length;
     text.appendByte(Char.Stop);
-    // Encoding hides a lone surrogate, which graphql refuses wherever it stands.
+    // Encoding to UTF-8 turns a lone surrogate into U+FFFD, but graphql-js refuses one anywhere in a document. So the
+    // first one is overwritten with `Char.Stop`, which causes a syntax error at that position.
     if (this.end !== document.length && !document.isWellFormed()) {
       this.bytes[Buffer.byteLength(document.slice(0, document.search(LONE_SURROGATE)))] = Char.Stop;
     }
@@ -41,7 +45,10 @@ export class Lexer implements ByteSource {
     return this.text.bytes;
   }
 
-  /** Goes to the first token at or after `start`. Most follow at once, after a space or after an indented line end. */
+  /**
+   * Moves to the first token at or after `start`. The fast path covers the usual cases: the token follows immediately,
+   * after spaces, or after a line feed and indentation.
+   */
   moveTo(start: number): void {
     const { bytes } = this.text;
     let position = start;
@@ -63,7 +70,10 @@ export class Lexer implements ByteSource {
     return this.isLenient;
   }
 
-  /** Just after an opening bracket: takes its closing one, if it is next and that is tolerated. */
+  /**
+   * Call this just after an opening bracket. In lenient mode, it accepts a closing bracket that follows at once, as in
+   * `a()`.
+   */
   acceptEmpty(closer: Char): boolean {
     return this.char === closer && this.allowsNonstandard() && this.accept(closer);
   }
@@ -116,7 +126,7 @@ export class Lexer implements ByteSource {
     if (!this.accept(char)) throw this.unexpected(before);
   }
 
-  /** Returns where the name ends. */
+  /** Consumes a name, and returns where it ends. */
   expectName(): number {
     if (!this.peekName()) throw this.unexpected(Before.Name);
     const end = nameEnd(this.text, this.position);
@@ -124,7 +134,7 @@ export class Lexer implements ByteSource {
     return end;
   }
 
-  /** Where the current token ends, of whatever kind it is. */
+  /** Returns where the current token ends, whatever its kind. */
   tokenEnd(): number {
     if (this.peekName()) return nameEnd(this.text, this.position);
     if (this.peekNumber()) return numberEnd(this, this.position);
@@ -135,7 +145,7 @@ export class Lexer implements ByteSource {
     throw this.badCharacter(this.position, Before.Definition);
   }
 
-  /** The current token, with a literal's content left out. */
+  /** Returns the current token with any literal's content removed: `"secret"` becomes `""`, and `42` becomes `0`. */
   private redactedToken(): string {
     const end = this.tokenEnd();
     if (this.char === Char.Quote) return isTripleQuote(this.bytes, this.position) ? '""""""' : '""';
@@ -144,7 +154,10 @@ export class Lexer implements ByteSource {
     return /[.eE]/.test(token) ? '0.0' : '0';
   }
 
-  /** The error for the current token, where it follows a text like `before`. */
+  /**
+   * Builds the syntax error for the current token. `before` is a short text after which graphql-js expects the same
+   * thing as we do here: see `Before`.
+   */
   unexpected(before: string, reportedAt: number = this.position): Error {
     return syntaxError(this.document, this.indexOf(reportedAt), before + shorten(this.redactedToken()));
   }

@@ -1,11 +1,11 @@
 import { Char, HEX_VALUE, isDigit, isNameStart } from '../chars.js';
 import { Before } from './syntax-error.js';
 
-/** The document's bytes, and a way to refuse the character at a position. */
+/** What the functions in this file need from the lexer: the document's bytes, and a way to build a syntax error. */
 export interface ByteSource {
   readonly bytes: Uint8Array;
   badCharacter(position: number, before: Before): Error;
-  /** SignRequest where the text leaves the strict grammar: whether to read on. */
+  /** Called where the text departs from the strict grammar. Returns whether to read on. */
   allowsNonstandard(): boolean;
 }
 
@@ -74,7 +74,11 @@ function blockStringEnd(source: ByteSource, start: number): number {
   return position + 3;
 }
 
-/** Escape : \ ["\/bfnrt] | \u{ Hex+ } | \u Hex{4}, where surrogates come only in pairs. Negative if invalid. */
+/**
+ * Escape : \ ["\/bfnrt] | \u{ Hex+ } | \u Hex{4}, where surrogates come only in pairs
+ *
+ * Returns -1 if the escape is invalid.
+ */
 function escapeEnd(bytes: Uint8Array, start: number): number {
   if (bytes[start + 1] !== Char.LowerU) return SIMPLE_ESCAPES.includes(bytes[start + 1]) ? start + 2 : -1;
   if (bytes[start + 2] === Char.OpenBrace) return bracedEscapeEnd(bytes, start + 3);

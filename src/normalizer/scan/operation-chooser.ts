@@ -4,7 +4,10 @@ import type { OperationDefinition } from './definitions.js';
 
 const MAX_LISTED_OPERATIONS = 100;
 
-/** Picks one of the operations as they are scanned. It keeps no others: a document can have half a million. */
+/**
+ * Picks one of the operations while they are scanned. It keeps only that one, because a document can have half a
+ * million.
+ */
 export class OperationChooser {
   private chosen: OperationDefinition | undefined;
   count = 0;

@@ -1,9 +1,9 @@
 import { ByteOrderMark, byteTable, Char, firstMarkedByte, isByteOrderMark, isNameChar } from '../chars.js';
 import type { TextBuffer } from '../tree/text.js';
 
-// Names, comments and white space are nearly all of a document's bytes. Names and comments are read a word of
-// four bytes at a time: arithmetic sets the top bit of each byte that may end the run. Only the lowest mark is
-// sure, since a carry can disturb the bytes after it.
+// Names, comments and white space make up nearly all of a document's bytes. Names and comments are read four bytes at a
+// time with SWAR (SIMD within a register): arithmetic on a 32-bit word marks each byte that may end the run, by setting
+// its top bit. Only the lowest mark is reliable, because a carry can disturb the bytes after it.
 
 const IS_NAME_CHAR = byteTable(isNameChar);
 const IS_SEPARATOR = byteTable((char) => ' ,\t\n\r'.includes(String.fromCharCode(char)));

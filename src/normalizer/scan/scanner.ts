@@ -16,8 +16,8 @@ function emptySelectionsInfo(): SelectionsInfo {
 }
 
 /**
- * Reads exactly the executable documents that graphql's `parse` accepts, and more only where the lexer allowsNonstandard it.
- * It keeps only what a signature needs.
+ * A recursive-descent parser that keeps only what a signature needs. It accepts exactly the executable documents that
+ * graphql's `parse` accepts, and nonstandard syntax only if the lexer is lenient.
  */
 export class Scanner {
   readonly fragments: FragmentDefinition[] = [];

@@ -1,10 +1,13 @@
-// Only the parser is imported. All of graphql would add a tenth of a second to every start.
+// Only the parser is imported, because loading all of graphql would add a tenth of a second to every start.
 import { GraphQLError } from 'graphql/error/GraphQLError.js';
 import { parse } from 'graphql/language/parser.js';
 import { Char } from '../chars.js';
 import { SignatureError, type SourceLocation } from '../errors.js';
 
-/** The shortest texts after which graphql's parser expects a given thing. */
+/**
+ * Each value is the shortest text after which graphql's parser expects the named thing. Appending our unexpected token
+ * to it gives a tiny document with the same syntax error.
+ */
 export const enum Before {
   Definition = '',
   DescribedDefinition = '"" ',
@@ -60,7 +63,10 @@ function graphqlError(source: string): GraphQLError | undefined {
   }
 }
 
-/** Where a value's own quotes were not escaped, or one was lost, its words are read as tokens. */
+/**
+ * Removes quoted tokens from the message if they may be part of a string. When a string has an unescaped or missing
+ * quote, its words are read as tokens, and the message would leak them.
+ */
 function withoutPossibleStrings(message: string, document: string, index: number): string {
   const first = document.indexOf('"');
   if (first < 0) return message;
@@ -78,15 +84,18 @@ function withoutLiterals(error: GraphQLError, document: string, index: number): 
 }
 
 /**
- * Lets graphql word the fault that the scanner found at `index`. It parses only `sample`, a few tokens with
- * the same fault, so a huge broken document costs no more than a small one.
+ * Builds the error that the scanner found at `index`, in graphql's own wording. graphql parses only `sample`, a few
+ * tokens with the same error, so a huge broken document costs no more than a small one.
  */
 export function syntaxError(document: string, index: number, sample: string): Error {
   const error = graphqlError(sample);
   return error ? withoutLiterals(error, document, index) : new Error('The scanner declined what graphql accepts.');
 }
 
-/** For a definition at `index` that begins with a keyword of the type system. A long one is taken at its word. */
+/**
+ * Builds the error for a definition at `index` that begins with a type-system keyword, such as `type`. A short text is
+ * parsed, in case it is really a syntax error. A long one is assumed to be a schema.
+ */
 export function typeSystemError(document: string, index: number): SignatureError {
   const isShort = document.length - index <= MAX_CHECKED_SCHEMA_LENGTH;
   const error = isShort ? graphqlError(document.slice(index)) : undefined;

@@ -4,10 +4,14 @@ import { By, sort } from './sort.js';
 import type { TextBuffer } from './text.js';
 import { Empty, Kind, type Node, type Tree } from './tree.js';
 
-// A head that is only a name stays where the document has it. The others are printed once, here, so that
-// every later stage can compare and copy a head as one range of bytes.
+// Builds heads. A head is a selection without its children, such as `user(id:)@live`. If it is only a name, it points
+// into the document. Any other head is printed once, here, so that every later stage can compare and copy a head as one
+// range of bytes.
 
-/** Reserves room for the parts above `mark`, each with two bytes of punctuation, and sorts them. */
+/**
+ * Sorts the arguments or directives on the stack above `mark`, and reserves room to print each of them with two bytes
+ * of punctuation.
+ */
 function prepareParts(tree: Tree, mark: number, otherBytes: number): void {
   let byteCount = otherBytes;
   for (let index = mark; index < tree.top; index++) byteCount += tree.headLength(tree.stack[index]) + 2;
@@ -19,7 +23,7 @@ function appendHead(tree: Tree, node: Node): void {
   tree.text.appendRange(tree.headStart(node), tree.headEnd(node));
 }
 
-/** Pops the argument names above `mark` and gives `name(a:,b:)`. */
+/** Pops the argument names above `mark`, and returns a node with a head like `name(a:,b:)`. */
 export function withArguments(tree: Tree, name: Node, mark: number): Node {
   const { text } = tree;
   const start = text.length;
@@ -35,7 +39,7 @@ export function withArguments(tree: Tree, name: Node, mark: number): Node {
   return tree.withHead(name, start, text.length);
 }
 
-/** Pops the directives above `mark` and gives `head@a@b(c:)`. */
+/** Pops the directives above `mark`, and returns a node with a head like `head@a@b(c:)`. */
 export function withDirectives(tree: Tree, head: Node, mark: number): Node {
   const { text } = tree;
   const start = text.length;
@@ -60,7 +64,10 @@ function typeConditionEnd(tree: Tree, fragment: Node): number {
   return nextDirective(tree.text, tree.headStart(fragment), tree.headEnd(fragment));
 }
 
-/** The head of `fragment` with the sorted `directives` merged into its own. */
+/**
+ * Returns the head of `fragment` with `directives` added. Both lists of directives are sorted, so they are merged as in
+ * merge sort.
+ */
 export function joinDirectives(tree: Tree, fragment: Node, directives: Node): Node {
   const { text } = tree;
   const start = text.length;
@@ -92,7 +99,7 @@ export function hasTypeCondition(tree: Tree, fragment: Node): boolean {
   return tree.text.bytes[tree.headStart(fragment)] !== Char.At;
 }
 
-/** What a fragment prints beside its selection set, with the space or `}` after it. */
+/** Returns how many bytes a fragment prints apart from its selection set, including the space or `}` after it. */
 export function fragmentTextBytes(tree: Tree, fragment: Node): number {
   return tree.headLength(fragment) + (hasTypeCondition(tree, fragment) ? '...on  '.length : '... '.length);
 }
@@ -107,7 +114,7 @@ export function isOnType(tree: Tree, fragment: Node, type: Node): boolean {
   return compareRanges(tree.text, tree.headStart(fragment), end, tree.headStart(type), tree.headEnd(type)) === 0;
 }
 
-/** The same fragment and children, with only the directives left of its head. */
+/** Returns a copy of the fragment without its type condition: `...on T@a{b}` becomes `...@a{b}`. */
 export function withoutTypeCondition(tree: Tree, fragment: Node): Node {
   const head = tree.withHead(tree.add(Kind.Fragment, 0, 0), typeConditionEnd(tree, fragment), tree.headEnd(fragment));
   return tree.withChildren(head, tree.children(fragment));

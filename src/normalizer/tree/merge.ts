@@ -6,7 +6,10 @@ export const enum Merge {
   FieldsAndFragments,
 }
 
-/** In a sorted list, makes siblings with equal heads one that holds all their children. Returns the new end. */
+/**
+ * Replaces each group of siblings with equal heads by one node that holds all their children. The list must be sorted.
+ * Returns its new end.
+ */
 export function mergeEqualHeads(tree: Tree, list: List, what: Merge): number {
   const end = tree.end(list);
   let slot = tree.first(list);

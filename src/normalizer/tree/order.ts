@@ -3,8 +3,9 @@ import type { TextBuffer } from './text.js';
 import type { List, Node, Tree } from './tree.js';
 
 /**
- * Heads are ordered by name, then argument list, then directive list, with a prefix first. Comparing their
- * printed texts gives that order once the punctuation is ranked below the characters of names, like this.
+ * Heads are ordered by name, then by argument list, then by directive list, and a prefix comes before anything longer.
+ * Comparing their printed texts byte by byte gives that order, provided that punctuation ranks below the characters of
+ * names. This table gives each byte its rank.
  */
 const RANK = Uint8Array.from({ length: 128 }, (_, char) => {
   const punctuationRank = '@(:),'.indexOf(String.fromCharCode(char));
@@ -57,22 +58,22 @@ export function endOfEqualHeads(tree: Tree, slot: number, end: number): number {
   return next;
 }
 
-/** In sorted items, the first position whose head is not before that of `node`. */
+/** Binary search: returns the first index in the sorted items whose head is not before that of `node`. */
 export function lowerBound(tree: Tree, items: Int32Array, start: number, end: number, node: Node): number {
-  return bisect(tree, items, start, end, node, 0);
+  return binarySearch(tree, items, start, end, node, 0);
 }
 
-/** In sorted items, the first position whose head is after that of `node`. */
+/** Binary search: returns the first index in the sorted items whose head is after that of `node`. */
 export function upperBound(tree: Tree, items: Int32Array, start: number, end: number, node: Node): number {
-  return bisect(tree, items, start, end, node, 1);
+  return binarySearch(tree, items, start, end, node, 1);
 }
 
-function bisect(tree: Tree, items: Int32Array, start: number, end: number, node: Node, leastOrder: number): number {
+function binarySearch(tree: Tree, items: Int32Array, start: number, end: number, node: Node, minOrder: number): number {
   let low = start;
   let high = end;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (compareHeads(tree, items[middle], node) < leastOrder) low = middle + 1;
+    if (compareHeads(tree, items[middle], node) < minOrder) low = middle + 1;
     else high = middle;
   }
   return low;

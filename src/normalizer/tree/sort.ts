@@ -3,7 +3,7 @@ import type { List, Node, Tree } from './tree.js';
 
 export const enum By {
   Head,
-  /** For items whose heads are equal. */
+  /** Orders by children. Use this only for items whose heads are equal. */
   Children,
 }
 
@@ -24,8 +24,9 @@ export function sortList(tree: Tree, list: List): boolean {
 }
 
 /**
- * A stable sort in index, n log n at worst, that allocates nothing for lists of usual length.
- * Returns whether any two items are equal, which a sort cannot help finding out.
+ * A stable merge sort that uses insertion sort for short ranges. It sorts in place, takes O(n log n) at worst, and
+ * allocates nothing for lists of usual length. Returns whether any two items are equal, which its comparisons reveal at
+ * no extra cost.
  */
 export function sort(tree: Tree, items: Int32Array, start: number, end: number, by: By): boolean {
   if (end - start <= MAX_INSERTION_SORT) return insertionSort(tree, items, start, end, by);
@@ -70,7 +71,10 @@ function merge(tree: Tree, items: Int32Array, start: number, middle: number, end
   return tied;
 }
 
-/** Merges two adjacent ranges sorted by head. If one is far shorter, the other's items are moved unread. */
+/**
+ * Merges two adjacent ranges that are sorted by head. If one is far shorter, its items are inserted by binary search,
+ * so the longer one's items move in blocks and few of them are compared.
+ */
 export function mergeSorted(tree: Tree, items: Int32Array, start: number, middle: number, end: number): void {
   if (start === middle || middle === end) return;
   if ((middle - start) * LOPSIDED_RATIO < end - middle) insertFromLeft(tree, items, start, middle, end);

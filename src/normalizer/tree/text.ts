@@ -1,11 +1,11 @@
 import { MIN_GROWN_BYTES, release } from '../../util/buffers.js';
 
 const USUAL_BYTES = 4 * 1024 * 1024;
-/** Reads and copies go a word at a time, and may run this far past the end of a range. */
+/** Reads and copies handle several bytes at a time, so they may run this far past the end of a range. */
 const OVERRUN_BYTES = 16;
 
 const usualBytes = Buffer.alloc(USUAL_BYTES);
-/** Outside the class for the same reason as the arrays of the tree. */
+/** This is outside the class so that V8 can compile the buffer's address into the code: see `memory` in tree.ts. */
 const memory = { bytes: usualBytes, view: new DataView(usualBytes.buffer) };
 
 function use(bytes: Buffer<ArrayBuffer>): void {
@@ -18,7 +18,7 @@ function use(bytes: Buffer<ArrayBuffer>): void {
 class TextBuffer {
   length = 0;
 
-  /** Not typed as a `Buffer`, so that the library's types need none of Node's. */
+  /** This is not typed as a `Buffer`, so that the library's type declarations do not depend on Node's. */
   get bytes(): Uint8Array {
     return memory.bytes;
   }
@@ -27,13 +27,13 @@ class TextBuffer {
     return memory.view;
   }
 
-  /** Empties the buffer, and lets go of it if it has grown. */
+  /** Empties the buffer. If it has grown, the larger memory is released. */
   clear(): void {
     this.length = 0;
     if (memory.bytes !== usualBytes) use(usualBytes);
   }
 
-  /** `appendByte` and `appendRange` rely on this having been called. */
+  /** Makes room for `byteCount` more bytes. Call it before `appendByte` and `appendRange`, which do not check. */
   reserve(byteCount: number): void {
     const needed = this.length + byteCount + OVERRUN_BYTES;
     if (needed > memory.bytes.length) this.grow(needed);
@@ -48,8 +48,11 @@ class TextBuffer {
   }
 
   /**
-   * Copies ASCII to `target` and returns where the copy ends. Names are short, so a loop beats `copyWithin`.
-   * Eight bytes move as one float. A NaN's bits could change, but one that starts inside the range is no NaN.
+   * Copies a range of ASCII to `target`, and returns where the copy ends. Names are short, so a loop is faster than
+   * `copyWithin`.
+   *
+   * Eight bytes are moved at a time as one float64. The engine may change the bits of a NaN, but a float that starts
+   * inside the range is never a NaN, because its first byte is printable ASCII.
    */
   copy(start: number, end: number, target: number): number {
     const { view } = memory;
@@ -65,8 +68,8 @@ class TextBuffer {
   }
 
   appendString(string: string): void {
-    const mostBytes = string.length * 3;
-    this.reserve(mostBytes < USUAL_BYTES / 2 ? mostBytes : Buffer.byteLength(string));
+    const maxBytes = string.length * 3;
+    this.reserve(maxBytes < USUAL_BYTES / 2 ? maxBytes : Buffer.byteLength(string));
     this.length += memory.bytes.write(string, this.length);
   }
 

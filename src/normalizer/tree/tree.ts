@@ -2,22 +2,22 @@ import { MIN_GROWN_BYTES, release } from '../../util/buffers.js';
 import { type TextBuffer, text } from './text.js';
 
 /**
- * A node is a head (a range of the text, such as `user(id:)@live` or `User@defer`) and a list of children.
- * Nodes and lists are offsets into one reused array, and only this file knows their layout.
+ * A node is a head (a range of the text, such as `user(id:)@live` or `User@defer`) and a list of children. Nodes and
+ * lists are offsets into one reused array (an arena), and only this file knows their layout.
  */
 export type Node = number;
 export type List = number;
 
-/** Fields sort before fragments. */
+/** The kind of a node. The order of the values matters: fields sort before fragments. */
 export const enum Kind {
   Field,
   /** An inline fragment, whose head is its type condition and directives. */
   Fragment,
-  /** An inline fragment with neither. */
+  /** An inline fragment with no type condition and no directives: `... { a }`. */
   Bare,
   /** The name in a spread or a fragment definition. */
   FragmentName,
-  /** No selection: a name, a directive, or the directives of an operation. */
+  /** Something that is not a selection: a name, a directive, or the directives of an operation. */
   Part,
 }
 
@@ -33,18 +33,18 @@ const enum Word {
   Count,
 }
 
-/** A sort key is the kind, above this many bits that come from the name. */
+/** A sort key holds the node's kind in its high bits. This many low bits come from the name. */
 const NAME_BITS = 28;
-/** A list's first word is its length, doubled, plus this flag. */
+/** A list's first word holds its length shifted left by one bit, with this flag in the lowest bit. */
 const UNNORMALIZED = 1;
 
-/** Four bytes of seven bits each, without their gaps. */
+/** Packs four ASCII bytes into 28 bits, by dropping the unused top bit of each. Their order is preserved. */
 const packAscii = (word: number): number => {
   const pairs = (word & 0x007f007f) | ((word & 0x7f007f00) >> 1);
   return (pairs & 0x3fff) | ((pairs & 0x3fff0000) >> 2);
 };
 
-/** The arrays that have stood in for the usual ones since the tree was last cleared. */
+/** The larger arrays that were allocated since the tree was last cleared. `clear` releases them. */
 const larger: Int32Array[] = [];
 
 function grown(array: Int32Array, needed: number): Int32Array<ArrayBuffer> {
@@ -61,8 +61,8 @@ const usual = {
 };
 
 /**
- * V8 compiles the addresses of these arrays into the code for as long as none has been replaced, which it cannot
- * do for fields of the class. So the usual sizes are far more than real operations need.
+ * V8 compiles the addresses of these arrays into the code for as long as none has been replaced, which it cannot do for
+ * fields of a class. To make replacement rare, the usual sizes are far larger than real operations need.
  */
 const memory = { slots: usual.slots, stack: usual.stack, spare: usual.spare };
 
@@ -85,7 +85,7 @@ class Tree {
     return memory.stack;
   }
 
-  /** Forgets everything, and lets go of the arrays that have grown. */
+  /** Empties the tree, and releases any arrays that have grown. */
   clear(): void {
     text.clear();
     this.top = 0;
@@ -95,7 +95,7 @@ class Tree {
     for (const array of larger.splice(0)) release(array);
   }
 
-  /** A node whose head is a name, or nothing if the range is empty. */
+  /** Adds a node whose head is the name in the given range of the text. An empty range gives an empty head. */
   add(kind: Kind, nameStart: number, nameEnd: number): Node {
     const nameLength = nameEnd - nameStart;
     const firstBytes = this.text.view.getInt32(nameStart);
@@ -103,7 +103,10 @@ class Tree {
     return this.write((kind << NAME_BITS) | packAscii(nameBytes), nameStart, nameEnd, Empty.List);
   }
 
-  /** These are only looked up, and real ones share long prefixes, so they sort by length first. */
+  /**
+   * Adds the name of a fragment. These names are sorted only to be looked up, and real ones share long prefixes, so
+   * their sort key is the length and the last byte.
+   */
   addFragmentName(nameStart: number, nameEnd: number, tag: number): Node {
     const nameKey = (((nameEnd - nameStart) & 0xffff) << 8) | this.text.bytes[nameEnd - 1];
     return this.write((Kind.FragmentName << NAME_BITS) | nameKey, nameStart, nameEnd, tag);
@@ -116,7 +119,7 @@ class Tree {
     this.setChildren(node, children);
   }
 
-  /** The new head must begin with the same name. */
+  /** Returns a childless node with a new head. That must begin with the same name, because the sort key is reused. */
   withHead(node: Node, headStart: number, headEnd: number): Node {
     return this.write(this.sortKey(node), headStart, headEnd, Empty.List);
   }
@@ -125,7 +128,7 @@ class Tree {
     return this.write(this.sortKey(node), this.headStart(node), this.headEnd(node), children);
   }
 
-  /** A stand-in that sorts like `node`, and holds a number in place of children. */
+  /** Returns a stand-in that sorts like `node`, and holds a number (its tag) instead of children. */
   withTag(node: Node, tag: number): Node {
     return this.withChildren(node, tag);
   }
@@ -138,7 +141,7 @@ class Tree {
     return this.sortKey(node) >> NAME_BITS;
   }
 
-  /** Where two keys differ, the heads are in that order. */
+  /** A number for fast comparison. If two keys differ, they give the order of the heads. If not, compare the bytes. */
   sortKey(node: Node): number {
     return memory.slots[node + Word.SortKey];
   }
@@ -191,12 +194,15 @@ class Tree {
     return list + 1 + this.length(list);
   }
 
-  /** A list can have several parents, and is normalized for the first. The empty list always is. */
+  /**
+   * A list can have several parents, and this flag keeps it from being normalized twice. The empty list always counts
+   * as normalized.
+   */
   isNormalized(list: List): boolean {
     return (memory.slots[list] & UNNORMALIZED) === 0;
   }
 
-  /** Also drops its items from the slot `end` on. */
+  /** Marks the list as normalized, and truncates it so that it ends at the slot `end`. */
   markNormalized(list: List, end: number): void {
     memory.slots[list] = (end - this.first(list)) << 1;
   }
@@ -224,7 +230,7 @@ class Tree {
     return list;
   }
 
-  /** Room to set items aside, until the next sort. */
+  /** Returns a scratch array of at least this length. The next sort may overwrite it. */
   spare(length: number): Int32Array {
     if (length > memory.spare.length) memory.spare = grown(memory.spare, length);
     return memory.spare;

@@ -27,7 +27,8 @@ export function isResult(reply: Reply | undefined): reply is Result {
 
 export async function normalize(request: Request, signal: AbortSignal): Promise<Reply> {
   try {
-    // As a batch of one, a half-typed document is no failed request in the console or on a dashboard.
+    // The request is sent as a batch of one, which gets status 200 even if its item fails. So a half-typed document
+    // does not show as a failed request in the browser's console or on a dashboard.
     const response = await fetch(routeUrl('normalize'), {
       method: 'POST',
       headers: { 'content-type': 'application/json', 'x-graphql-signature-trial': 'true' },
@@ -38,7 +39,7 @@ export async function normalize(request: Request, signal: AbortSignal): Promise<
     if (Array.isArray(body)) return body[0];
     if (body.code) return body;
   } catch {
-    // Reported below, like a proxy's own error page.
+    // A network error is reported below, in the same way as an error page from a proxy.
   }
   return { code: 'Unreachable', detail: 'The service did not answer. Edit the document to try again.' };
 }

@@ -8,7 +8,10 @@ function quoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** For a POSIX shell. The JSON is all printable ASCII, so no terminal or locale can change it. */
+/**
+ * Builds a curl command for a POSIX shell. The JSON is escaped to printable ASCII, so no terminal or locale can change
+ * it.
+ */
 export function curlCommand(url: string, request: Request): string {
   const json = JSON.stringify(request).replace(/[^ -~]/g, unicodeEscape);
   const curl = `curl -sS ${quoted(url)} -H 'Content-Type: application/json' --data-binary`;

@@ -5,7 +5,7 @@ import { curlCommand } from './curl.js';
 const TYPING_PAUSE_MS = 120;
 const COPIED_NOTICE_MS = 2000;
 
-/** One document, and what the service says of it. */
+/** One pane of the playground: a document, and the service's reply for it. */
 export class Editor {
   readonly element = find('.editor', find<HTMLTemplateElement>('#editor').content).cloneNode(true) as HTMLElement;
   /** Undefined while the latest edit is unanswered. */
@@ -52,10 +52,10 @@ export class Editor {
     this.reply = undefined;
     await new Promise((resolve) => setTimeout(resolve, delayMs));
 
-    // SignRequest for no name, the service lists the operations if there are several.
+    // Ask without an operation name first, so that the service lists the operations if there are several.
     let reply = await normalize({ ...this.request(), operationName: undefined }, signal);
     if (signal.aborted) return;
-    // A slip of the finger should not lose the choice.
+    // Keep the list of operations through a syntax error, so that a typo does not lose the user's choice.
     if (isResult(reply) || reply.code !== 'SyntaxError') this.offer(isResult(reply) ? [] : (reply.operations ?? []));
     if (!isResult(reply) && reply.operations?.length) reply = await normalize(this.request(), signal);
     if (signal.aborted) return;

@@ -37,9 +37,9 @@ function showVerdict(kind: 'same' | 'different' | 'unknown', headline: string, r
   find('#difference').hidden = kind !== 'different';
 }
 
-let asking = new AbortController();
+let suggestionRequests = new AbortController();
 
-/** Says which other algorithms give both one signature. */
+/** Tells the user which other algorithms would give both documents the same signature. */
 async function suggestAlgorithms({ signal }: AbortController): Promise<void> {
   const others = [...algorithm.options].map(({ value }) => value).filter((name) => name !== algorithm.value);
   const verdicts = others.map(async (name) => {
@@ -54,8 +54,8 @@ async function suggestAlgorithms({ signal }: AbortController): Promise<void> {
 }
 
 function compare(): void {
-  asking.abort();
-  asking = new AbortController();
+  suggestionRequests.abort();
+  suggestionRequests = new AbortController();
   const [a, b] = editors.map((editor) => editor.reply);
   if (!a || !b) return;
   if (!isResult(a) || !isResult(b)) {
@@ -66,7 +66,7 @@ function compare(): void {
   } else {
     showVerdict('different', '≠ Different signatures', 'The lines that differ are marked below.');
     find('#rows').replaceChildren(...differenceRows(a.normalized, b.normalized));
-    suggestAlgorithms(asking);
+    suggestAlgorithms(suggestionRequests);
   }
 }
 

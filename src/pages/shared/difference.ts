@@ -34,7 +34,7 @@ function changedRows(removed: string[], added: string[]): HTMLElement[] {
   return length > MAX_CHANGED_LINES ? [...rows, omitted(length - MAX_CHANGED_LINES, 'differing')] : rows;
 }
 
-/** Both texts, indented and side by side, with the lines marked that only one has. */
+/** Builds the rows of a side-by-side diff of two normalized texts, with one selection on each line. */
 export function differenceRows(a: string, b: string): HTMLElement[] {
   const [left, right] = [indent(a), indent(b)];
   const changes = Diff.diffArrays(left, right, { timeout: DIFF_TIMEOUT_MS });

@@ -8,13 +8,13 @@ export function create(tag: string, text: string = '', className: string = ''): 
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
-/** Returns whether it worked. */
+/** Copies text to the clipboard, and returns whether that worked. */
 export async function copyText(text: string): Promise<boolean> {
   try {
     await navigator.clipboard.writeText(text);
     return true;
   } catch {
-    // There is no Clipboard API over plain HTTP, which is how a private network serves this page.
+    // The Clipboard API is missing over plain HTTP, which is how this page is often served on a private network.
     const fill = (event: ClipboardEvent): void => {
       event.clipboardData?.setData('text/plain', text);
       event.preventDefault();
@@ -26,7 +26,7 @@ export async function copyText(text: string): Promise<boolean> {
   }
 }
 
-/** Relative to the page, so that it works behind a path prefix. */
+/** Resolves a route relative to the page, so that it also works behind a proxy that adds a path prefix. */
 export function routeUrl(route: string): string {
   const { origin, pathname } = new URL(route, location.href);
   return origin + pathname;

@@ -1,12 +1,12 @@
-// A form or a URL's parameters. Node's own parser takes a third of a second over a body of pluses and bad escapes, and
-// returns substrings, which would keep the whole body alive in the cache.
+// Parses a URL-encoded form or a URL's parameters. We do not use Node's own parser: it takes a third of a second over a
+// body of pluses and bad escapes, and it returns substrings, which would keep the whole body alive in the cache.
 
 import { Char, HEX_VALUE, INLINE_LIMIT_EXCEEDED } from '../../normalizer/index.js';
 import { Fields, isValueKey, keyOf, withValue } from '../fields.js';
 import type { ReadOptions } from '../raw-request.js';
 import { addExtensions } from './json.js';
 
-/** As Rails and PHP clients write it. */
+/** Rails and PHP clients send the hash of a persisted query under this key. */
 const BRACKETED_HASH = 'extensions[persistedQuery][sha256Hash]';
 const BOOLEANS = new Map([
   ['true', true],
@@ -36,7 +36,7 @@ export function formFields(form: string, { maxPairs = Number.POSITIVE_INFINITY, 
   return fields.finish();
 }
 
-/** The value is read only if it is wanted. */
+/** Adds one key and value to the fields. `read` is called only for a known key, so other values are never decoded. */
 export function addPair(fields: Fields, written: string, read: () => string): void {
   const key = written === BRACKETED_HASH ? 'documentId' : keyOf(written);
   if (key === undefined) return;
@@ -52,7 +52,7 @@ export function addPair(fields: Fields, written: string, read: () => string): vo
   }
 }
 
-/** A `%` that begins no escape stays, as in a browser. */
+/** Decodes percent-escapes and `+`. A `%` that does not begin a valid escape is kept, as in a browser. */
 function decode(text: string): string {
   const bytes = Buffer.from(text);
   let length = 0;

@@ -3,11 +3,11 @@ import { Problem } from '../problem.js';
 const GRAPHQL_START = /^\s*(?:\{\s*[\w.#]|#|(?:query|mutation|subscription|fragment)\b)/;
 
 export function invalidJson(text: string, position: number): Problem {
-  return new Problem('InvalidRequest', `The body is not valid JSON: ${describeFault(text, position)}`);
+  return new Problem('InvalidRequest', `The body is not valid JSON: ${describeError(text, position)}`);
 }
 
-/** Quotes nothing, since the fault may be in a literal. */
-function describeFault(text: string, position: number): string {
+/** The description quotes nothing from the body, because the error may be inside a literal. */
+function describeError(text: string, position: number): string {
   if (position >= text.length) return 'it ends too early.';
   const char = text[position];
   const location = `at character ${position + 1}`;

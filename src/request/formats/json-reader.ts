@@ -4,7 +4,7 @@ import { invalidJson } from './json-fault.js';
 
 const NUMBER_OR_WORD = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
-/** In ASCII each closing bracket is this far after its opening one. */
+/** In ASCII, `}` and `]` come this many codes after `{` and `[`. */
 const TO_CLOSER = 2;
 const END = -1;
 
@@ -14,7 +14,7 @@ const END = -1;
  */
 export class JsonReader {
   position = 0;
-  /** The closing brackets that `skip` still has to meet. */
+  /** A stack of the closing brackets that `skip` still expects. */
   private closers = new Uint8Array(32);
 
   constructor(private readonly text: string) {}
@@ -31,7 +31,10 @@ export class JsonReader {
     return this.peek() === Char.Quote;
   }
 
-  /** `readValue` must read or skip the member's value. Anything but an object is skipped. */
+  /**
+   * Calls `readValue` for each member of an object. It must read or skip the member's value. If the next value is not
+   * an object, it is skipped.
+   */
   forEachMember(readValue: (key: string, keyStart: number) => void): void {
     if (!this.accept(Char.OpenBrace)) {
       this.skip();
@@ -45,7 +48,7 @@ export class JsonReader {
     }
   }
 
-  /** `readValue` must read or skip the item. */
+  /** Calls `readValue` for each item of an array. It must read or skip the item. */
   forEachItem(readValue: () => void): void {
     this.expect(Char.OpenBracket);
     if (this.accept(Char.CloseBracket)) return;
@@ -54,7 +57,7 @@ export class JsonReader {
     this.expect(Char.CloseBracket);
   }
 
-  /** The next value, except that an object or array comes back as an empty object. */
+  /** Reads the next value, except that an object or array is skipped and returned as an empty object. */
   readShallow(): unknown {
     if (this.isAtString()) return this.readString();
     const isContainer = this.isAtObject() || this.isAtArray();
@@ -62,7 +65,7 @@ export class JsonReader {
     return isContainer ? {} : JSON.parse(source);
   }
 
-  /** The next value as it is written. */
+  /** Reads the next value, and returns its JSON source. */
   readSource(): string {
     this.peek();
     const start = this.position;
@@ -70,7 +73,9 @@ export class JsonReader {
     return this.text.slice(start, this.position);
   }
 
-  /** Does not recurse, so any depth will do. */
+  /**
+   * Checks and skips the next value. It uses an explicit stack instead of recursion, so any depth of nesting is safe.
+   */
   skip(): void {
     let depth = 0;
     do {
@@ -149,7 +154,7 @@ export class JsonReader {
     return key.includes('\\') ? JSON.parse(`"${key}"`) : key;
   }
 
-  /** Parsing checks the string too. */
+  /** Finds the closing quote, and leaves it to `JSON.parse` to check the string's content. */
   private readString(): string {
     const { text, position: start } = this;
     let end = text.indexOf('"', start + 1);
@@ -159,7 +164,7 @@ export class JsonReader {
       this.position = end + 1;
       return string;
     } catch {
-      // Stops at the fault, to say where it is.
+      // `skipString` throws at the invalid character, so the error can give its position.
       this.skipString();
       throw this.invalid();
     }

@@ -37,7 +37,10 @@ function readItem(json: JsonReader): Item {
   return fields.finish();
 }
 
-/** A number stays as it is written: Facebook's have more digits than a float. */
+/**
+ * Reads a persisted id. A numeric id is kept as it is written, because Facebook's have more digits than a float can
+ * hold.
+ */
 function readId(json: JsonReader, add: (id: string) => void): void {
   if (json.isAtString()) {
     add(json.readShallow() as string);
@@ -57,7 +60,7 @@ function readExtensions(json: JsonReader, fields: Fields): void {
   });
 }
 
-/** For extensions that come as the text of their JSON, as in a URL. */
+/** Reads `extensions` that were sent as a string of JSON, as they are in a URL. */
 export function addExtensions(fields: Fields, text: string): void {
   if (!/^\s*\{/.test(text) || !/persistedQuery|\\u/i.test(text)) return;
   try {

@@ -8,7 +8,10 @@ import type { ReadOptions } from '../raw-request.js';
 import { addPair } from './form.js';
 import { jsonPayload } from './json.js';
 
-/** The multipart request specification's, and Absinthe's for a batch. */
+/**
+ * The parts that hold the request as JSON. `operations` is from the GraphQL multipart request specification, and
+ * Absinthe uses `_json` for a batch.
+ */
 const JSON_PARTS = ['operations', '_json'];
 const MAX_PARTS = 10_000;
 
@@ -18,7 +21,10 @@ interface Part {
   text(): string;
 }
 
-/** If `mayBeTruncated`, the parts that came whole will do, provided that they name an operation. */
+/**
+ * Reads a multipart body. If `mayBeTruncated` is set, the parts that arrived whole are enough, provided that they name
+ * an operation.
+ */
 export function multipartPayload(
   bytes: Buffer,
   boundary: string,
@@ -52,7 +58,7 @@ function describe(part: MultipartPart): Part {
   try {
     return { name: part.name ?? '', isFile: part.filename !== undefined, text };
   } catch {
-    // The parser refuses a header that is not UTF-8, as a file's name may be.
+    // The parser throws on a header that is not UTF-8, which a file name can cause. Treat that part as a file.
     return { name: '', isFile: true, text };
   }
 }
@@ -65,7 +71,8 @@ function payloadOf(parts: Part[], isComplete: boolean): Payload {
   }
   for (const { name, isFile, text } of parts) if (!isFile) addPair(fields, name, text);
   if (json !== undefined) return withFields(jsonPayload(json), fields.finish());
-  // Any other file is an upload, and so is this one beside an operation: `curl -F document=@file` sends none.
+  // File parts are normally uploads, and are ignored. But `curl -F document=@file` sends the document itself as a file,
+  // so a file named `document` or `query` is read if no other part names an operation.
   if (isComplete && !namesOperation(fields)) {
     for (const { name, text } of parts)
       if (keyOf(name) === 'document' || keyOf(name) === 'query') addPair(fields, name, text);

@@ -8,7 +8,7 @@ import { fastifyPlugin } from 'fastify-plugin';
 import { type Config, StartupError } from '../../config.js';
 import type { Metrics } from '../metrics.js';
 
-/** Long enough for a busy keep-alive client to send one more request and be told to close. */
+/** This is long enough for a busy keep-alive client to send one more request and get `Connection: close`. */
 const DRAIN_STEP_MS = 100;
 
 export interface Lifecycle {
@@ -18,7 +18,7 @@ export interface Lifecycle {
 
 interface ConnectionOptions {
   readonly lifecycle: Lifecycle;
-  /** 0 is no limit. */
+  /** 0 means no limit. */
   readonly maxConnections: number;
   readonly metrics: Metrics;
 }
@@ -52,7 +52,9 @@ export const manageConnections = fastifyPlugin<ConnectionOptions>(
 
 export interface Listeners {
   addresses: string[];
-  /** Stops accepting and lets requests finish. Returns how many connections had to be cut at the deadline. */
+  /**
+   * Stops accepting connections and lets requests finish. Returns how many connections had to be cut at the deadline.
+   */
   drain(timeoutMs: number): Promise<number>;
 }
 
@@ -77,7 +79,8 @@ export async function listen(app: FastifyInstance, { host, port, socketPath }: C
   return {
     addresses,
     drain(timeoutMs: number): Promise<number> {
-      // The HTTP server's own `close` also cuts connections whose reply is still being sent.
+      // Use `net.Server`'s `close`, because the HTTP server's own also cuts connections whose reply is still being
+      // sent.
       for (const acceptor of acceptors) Server.prototype.close.call(acceptor);
       return closeWhenIdle(server, sockets, timeoutMs);
     },
@@ -91,11 +94,14 @@ function explain(settings: string): (error: NodeJS.ErrnoException) => never {
   };
 }
 
-/** Hands its connections to the HTTP server, so both share routes, timeouts and draining. */
+/**
+ * Listens on a Unix socket and hands its connections to the HTTP server, so both share routes, timeouts and draining.
+ */
 async function listenOnSocket(server: HttpServer, path: string): Promise<Server> {
   await removeIfStale(path);
   const acceptor = createServer({ allowHalfOpen: true }, (socket) => server.emit('connection', socket));
-  // The gateway usually runs as another user. The folder's permissions decide who gets in.
+  // The socket is open to all users, because the gateway usually runs as another one. The folder's permissions control
+  // access.
   await once(acceptor.listen({ path, readableAll: true, writableAll: true }), 'listening');
   return acceptor;
 }
@@ -117,7 +123,8 @@ async function closeWhenIdle(server: HttpServer, sockets: Set<Socket>, timeoutMs
   const deadline = performance.now() + timeoutMs;
   while (sockets.size > 0 && performance.now() < deadline) {
     await sleep(DRAIN_STEP_MS);
-    // Node counts a connection as idle while its reply is unsent, and as busy before its first byte.
+    // Two corrections to Node's idea of idle. It counts a connection as idle while its reply is still unsent, so we
+    // wait for all writes. It counts one as busy before its first byte, so we close those ourselves.
     if ([...sockets].every((socket) => socket.writableLength === 0)) server.closeIdleConnections();
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   }
