@@ -7,8 +7,8 @@ import { buildCrate, runCrate } from '../test/support/crate.js';
 import { DOCUMENTS } from './documents.js';
 import { median, medianRatio, printMachine, printTable } from './report.js';
 
-// Usage: npm run bench [-- CORPUS_FOLDER]. Needs cargo, for the original crate.
-// It is bundled and run by plain Node: under tsx, the same built library measures about 5% slower.
+// Usage: npm run bench [-- CORPUS_FOLDER]. Needs cargo, to build the original Rust crate.
+// The benchmark is bundled and run by plain Node, because under tsx the same built library measures about 5% slower.
 
 interface Operation {
   document: string;
@@ -19,7 +19,7 @@ type Contender = (operation: Operation) => unknown;
 
 const ROUNDS = 21;
 const WARM_UP_ROUNDS = 3;
-const LEAST_SAMPLE_MS = 20;
+const MIN_SAMPLE_MS = 20;
 
 const parsed = (document: string): DocumentNode => parse(document, { noLocation: true });
 
@@ -48,7 +48,7 @@ function microsecondsEach(contender: Contender, operations: Operation[]): number
   do {
     for (let pass = 0; pass < passesPerCheck; pass++) for (const operation of operations) contender(operation);
     count += passesPerCheck * operations.length;
-  } while (performance.now() - start < LEAST_SAMPLE_MS);
+  } while (performance.now() - start < MIN_SAMPLE_MS);
   return ((performance.now() - start) * 1000) / count;
 }
 
@@ -76,7 +76,7 @@ function measure(name: string, operations: Operation[]): (string | number)[] {
 }
 
 buildCrate();
-/** `typed` beside `merged`, on the operations that have a schema. */
+/** Compares `typed` with `merged`, on the operations that have a schema. */
 function measureTyped(folder: string): (string | number)[] {
   const operations = [...readCorpus(folder)].flatMap(([name, lines]) => {
     const sdl = readCorpusSchema(folder, name);
@@ -118,7 +118,8 @@ if (process.argv[2])
     ['operations', '`merged`', '`typed`', '`typed` / `merged`'],
     [measureTyped(process.argv[2])],
   );
-// Outgrowing the scratch arrays once makes V8 compile slower code for good, so that state is measured too, last.
+// Once a document has exceeded the scratch arrays, V8 compiles slower code for the rest of the process. That state is
+// measured too, so it has to come last.
 signature(`{a${'@bcd'.repeat(1e6)}}`);
 const again = process.argv[2]
   ? [...readCorpus(process.argv[2]).values()].flat()

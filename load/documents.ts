@@ -18,10 +18,10 @@ export const DOCUMENTS = {
   reversed: reversedFields(),
 };
 
-/** A literal in the page, which is replaced to make a document that was never seen. */
+/** A literal in the `page` document. Replacing it makes a document that the service has never seen. */
 export const PLACEHOLDER = '000000000000';
 
-/** The page as a GraphQL client posts it. */
+/** The `page` document as a GraphQL client posts it. */
 export const PAGE_REQUEST = JSON.stringify({
   query: DOCUMENTS.page,
   operationName: 'CoursePage',

@@ -1,5 +1,5 @@
-// What a flood is made of: every hostile kind at its largest, in a batch, at the most that each allowance holds,
-// and requests that do not wait for replies.
+// The kinds of request that floods are made of. Each hostile kind is sent at its largest, in a batch, and at the
+// largest size that fits each set of inline limits. There are also pipelined requests, which do not wait for replies.
 
 import {
   type AlgorithmName,
@@ -23,16 +23,16 @@ export interface FloodKind {
   path: string;
   encoding?: string;
   pipelined?: number;
-  /** Each `PLACEHOLDER` in it is replaced for every request, so that no cache helps. */
+  /** Builds the body. Each `PLACEHOLDER` in it is replaced for every request, so that no cache helps. */
   build(): string | Buffer;
 }
 
 const SCHEMA = new Schema(await loadSchema(LIBRARY_PATH));
 const APOLLO_PATH = '/gateway/apollo';
-/** Some kinds outgrow an allowance at any size. */
-const LEAST_BYTES = 800;
+/** The search for a size that fits stops here, because some kinds exceed the inline limits at any size. */
+const MIN_BYTES = 800;
 const COMMENT = `#${PLACEHOLDER}\n`;
-/** Requests in a pipeline, and the bytes of each. */
+/** Each pair is the number of requests in a pipeline and the size of each in bytes. */
 const PIPELINES = [
   [200, 100],
   [100, 12_000],
@@ -60,7 +60,7 @@ function largestWithin(limits: InlineLimits, build: (bytes: number) => string, a
   for (let bytes = limits.bytes; ; bytes = Math.floor(bytes * 0.9)) {
     const document = build(bytes);
     try {
-      if (bytes > LEAST_BYTES)
+      if (bytes > MIN_BYTES)
         runTask({ protocol: 'gatewayHeaders', request: rawRequestOf(document) }, signer, SCHEMA, limits);
       return document;
     } catch (error) {

@@ -30,7 +30,9 @@ const agent = new Agent({ keepAlive: true });
 
 interface Result extends FloodReport {
   kind: FloodKind;
-  /** The milliseconds of each ordinary request. One that got no signature took for ever. */
+  /**
+   * The latency of each ordinary request in milliseconds. A request that got no signature counts as infinitely slow.
+   */
   ordinary: number[];
   residentMb: number;
 }
@@ -45,7 +47,7 @@ async function timeOrdinary(url: string): Promise<number> {
   return response.headers['x-graphql-signature-error'] === '-' ? performance.now() - start : Number.POSITIVE_INFINITY;
 }
 
-/** Ordinary requests go at a steady rate, whether or not those before have been answered. */
+/** Ordinary requests are sent at a steady rate (an open loop), whether or not earlier ones have been answered. */
 async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): Promise<Result> {
   const order: FloodOrder = {
     port: Number(new URL(server.url).port),
@@ -74,11 +76,11 @@ async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): P
 
 function row(title: string, results: Result[]): (string | number)[] {
   const ordinary = results.flatMap((result) => result.ordinary);
-  const most = (key: 'slowestMs' | 'residentMb'): number =>
+  const max = (key: 'slowestMs' | 'residentMb'): number =>
     Math.round(Math.max(...results.map((result) => result[key])));
   const failed = results.reduce((sum, result) => sum + result.failed, 0);
   const times = [0.5, 0.99, 1].map((share) => percentile(ordinary, share).toFixed(1));
-  return [title, ...times, most('slowestMs'), failed, most('residentMb')];
+  return [title, ...times, max('slowestMs'), failed, max('residentMb')];
 }
 
 const { algorithm } = options;
@@ -94,7 +96,7 @@ const stopReading = keepReading(server.url);
 const flooder = fork(new URL('flooder.ts', import.meta.url), { serialization: 'advanced' });
 try {
   await once(flooder, 'message');
-  // Until the cache is full, as in a service that has run for a while.
+  // Warm up until the cache is full, as it is in a service that has run for a while.
   for (let round = 0; round < 500; round++)
     await Promise.all(Array.from({ length: 32 }, () => timeOrdinary(server.url)));
   const results: Result[] = [];

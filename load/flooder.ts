@@ -1,4 +1,5 @@
-// A process that repeats one request on many connections, so that its own work does not delay the measuring one.
+// A child process that repeats one request on many connections. It is separate so that its work does not delay the
+// process that measures.
 
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
@@ -17,7 +18,7 @@ export interface FloodOrder {
 
 export interface FloodReport {
   answered: number;
-  /** Connections that were closed with no reply, and gateway replies that were not 200. */
+  /** The number of connections that were closed with no reply, plus the gateway replies that were not 200. */
   failed: number;
   slowestMs: number;
 }
@@ -35,7 +36,7 @@ function splitAtPlaceholders(body: Buffer): Buffer[] {
   return [...parts, body.subarray(start)];
 }
 
-/** Gives each reply's head, once its body has come too. */
+/** Yields each reply's status line and headers, once its body has arrived too. */
 async function* replyHeads(socket: Socket): AsyncGenerator<string, never> {
   const chunks: AsyncIterator<Buffer> = socket[Symbol.asyncIterator]();
   let unread: Buffer = Buffer.alloc(0);
@@ -52,7 +53,7 @@ async function* replyHeads(socket: Socket): AsyncGenerator<string, never> {
   }
 }
 
-/** A bare socket: an HTTP client would take more of the machine than the service does. */
+/** This uses a raw socket, because an HTTP client would use more processor time than the service does. */
 async function repeat(
   { port, path, encoding, body, pipelined }: FloodOrder,
   parts: Buffer[],

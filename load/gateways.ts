@@ -7,8 +7,9 @@ import { ROOT, startServer } from '../test/support/process.js';
 import { PAGE_REQUEST } from './documents.js';
 import { percentile, printMachine, printTable } from './report.js';
 
-// Usage: npm run load:gateways, after .ci/install. Requests alternate between a gateway's example and the same
-// gateway without the sidecar, before a server that does nothing.
+// Usage: npm run load:gateways, after .ci/install.
+// Requests alternate between a gateway with its example configuration and the same gateway without the sidecar. Both
+// forward to a server that does nothing.
 
 const INTERVAL_MS = 2.5;
 const WARM_UP_PAIRS = 3000;

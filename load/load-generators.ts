@@ -12,7 +12,7 @@ import type { Workload } from './workloads.js';
 export interface LoadResult {
   requests: number;
   seconds: number;
-  /** In milliseconds. */
+  /** The latency percentiles are in milliseconds. */
   p50: number;
   p99: number;
   failures: number;

@@ -1,10 +1,10 @@
-// What a watched service has to do beside signing.
+// Simulates the extra work of a monitored service: the traffic page and metrics scrapes.
 
 import { DOCUMENTS } from './documents.js';
 
 const READ_INTERVAL_MS = 1000;
 
-/** With as many distinct operations of ordinary size as the table keeps. */
+/** Fills the table of operations with as many distinct operations of ordinary size as it can keep. */
 export async function fillTable(url: string): Promise<void> {
   for (let index = 0; index < 5000; index++) {
     await (
@@ -13,7 +13,10 @@ export async function fillTable(url: string): Promise<void> {
   }
 }
 
-/** Each second, the traffic page's request with a search, and a scrape. Returns how to stop. */
+/**
+ * Each second, sends the traffic page's request with a search, and scrapes the metrics. Returns a function that stops
+ * it.
+ */
 export function keepReading(url: string): () => void {
   const read = (path: string): Promise<string> => fetch(url + path).then((reply) => reply.text());
   const timer = setInterval(

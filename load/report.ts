@@ -8,12 +8,14 @@ export function percentile(values: number[], share: number): number {
   return Float64Array.from(values).sort()[Math.min(Math.floor(values.length * share), values.length - 1)];
 }
 
-/** The median of each round's ratio: a noisy moment then hits both sides alike. */
+/**
+ * Returns the median of the ratios of each round. Pairing by round means that a noisy moment affects both sides alike.
+ */
 export function medianRatio(numerators: number[], denominators: number[]): number {
   return median(numerators.map((value, round) => value / denominators[round]));
 }
 
-/** As `medianRatio`, with the lowest and highest round: `1.10 (0.95 to 1.21)`. */
+/** Formats `medianRatio` with the lowest and highest ratio of any round: `1.10 (0.95 to 1.21)`. */
 export function ratioWithRange(numerators: number[], denominators: number[]): string {
   const ratios = numerators.map((value, round) => value / denominators[round]);
   return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;

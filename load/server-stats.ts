@@ -1,11 +1,11 @@
-// What Linux reports about a running server.
+// Reads a running server's processor time and memory from Linux's /proc.
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import type { Running } from '../test/support/process.js';
 
 const TICKS_PER_SECOND = 100;
 
-/** User and system time of all its threads. */
+/** Returns the user and system time of all the server's threads. */
 export function cpuSeconds({ child }: Running): number {
   const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
   return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;

@@ -1,4 +1,4 @@
-// The traffic of a made-up shop, for looking at the pages and for the sample log.
+// Generates the traffic of a made-up shop, for trying out the pages and for the sample log.
 
 import { Random } from '../test/support/random.js';
 

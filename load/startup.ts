@@ -1,4 +1,5 @@
-// What an idle sidecar costs, beside a bare Fastify server: the time until it answers, and its memory afterwards.
+// Measures what an idle sidecar costs compared with a bare Fastify server: the time until it answers, and its memory
+// afterwards.
 //
 // Usage: npm run load:startup [-- --rounds 11]. Needs Linux, for /proc.
 
@@ -11,7 +12,7 @@ import { residentMb } from './server-stats.js';
 
 const { values: options } = parseArgs({ options: { rounds: { type: 'string', default: '11' } } });
 const IDLE_MS = 1500;
-/** Large enough to need the worker thread. */
+/** This request is large enough to need the worker thread. */
 const LARGE_REQUEST = JSON.stringify({ query: '{ a }', variables: { file: 'x'.repeat(1e6) } });
 
 interface Sample {
@@ -43,7 +44,7 @@ async function timeLargeRequest(url: string | undefined): Promise<number> {
 }
 
 const BARE = `${ROOT}load/bare-server.js`;
-// The first run also pays for loading `fetch` here, and for reading the files from disk.
+// The first run is discarded, because it also pays for loading `fetch` here and for reading the files from disk.
 for (const main of [BARE, MAIN]) await measure(main);
 const bare: Sample[] = [];
 const ours: Sample[] = [];

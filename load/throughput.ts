@@ -24,7 +24,7 @@ const { values: options, positionals } = parseArgs({
   },
 });
 const ON_SERVER_CORE = ['taskset', '--cpu-list', '0', process.execPath];
-/** Long enough to compile the hot code, and for new signatures to fill the cache and the table. */
+/** This is long enough for V8 to compile the hot code, and for new signatures to fill the cache and the table. */
 const WARM_UP_SECONDS = 4;
 
 interface Sample extends LoadResult {
@@ -40,7 +40,10 @@ async function sample(server: Running, workload: Workload, seconds: number): Pro
   return { ...result, cpuSeconds: cpuSeconds(server) - cpuBefore };
 }
 
-/** One row for each server. The first server is the bare one. They take turns, so that noise hits them all alike. */
+/**
+ * Makes one row for each server, of which the first is the bare Fastify one. The servers take turns, so that noise
+ * affects them all alike.
+ */
 async function compare(
   title: string,
   servers: Map<string, Running>,

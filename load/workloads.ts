@@ -19,7 +19,7 @@ const WORDS =
     ' ',
   );
 
-/** The operations of a corpus folder, or else generated ones of about the same sizes. */
+/** Returns the operations of a corpus folder or, without a folder, generated ones of about the same sizes. */
 export function readOperations(folder: string | undefined): Operation[] {
   const random = new Random(1);
   const operations = folder

@@ -5,7 +5,10 @@ import { readCorpus, readCorpusSchema } from './support/corpus.js';
 
 // Usage: npm run test:corpus -- FOLDER
 
-/** Of real operations. A warning on everything would make `bluejay`'s promise empty. */
+/**
+ * The largest share of real operations that may get a warning. `bluejay` promises the crate's text unless it warns, and
+ * that would mean nothing if it warned about everything.
+ */
 const MAX_WARNED_SHARE = 0.05;
 
 if (!process.argv[2]) throw new Error('Name the folder of .jsonl files: npm run test:corpus -- FOLDER');

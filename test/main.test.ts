@@ -35,7 +35,7 @@ test.each([
   expectOneLine({ [variable]: value }, `${variable} must be`),
 );
 
-test('so is a port in use', async () => {
+test('a port in use is reported in one line', async () => {
   const { port } = new URL(service.url);
   await expectOneLine({ PORT: port }, `PORT ${port}: already in use`);
 });

@@ -9,7 +9,7 @@ export let page: Page;
 export let base: string;
 export let complaints: string[];
 
-/** A fresh page for each test, which fails if the page errs or asks another host. */
+/** Opens a fresh page for each test. The test fails if the page has an error or sends a request to another host. */
 export function useBrowser(service: { url: string }) {
   const PREFIX = '/tools/signatures';
 

@@ -63,7 +63,7 @@ test('offers the operations of a document that has several, and keeps the choice
   expect(await editor(0).locator('select').isVisible()).toBe(false);
 });
 
-test('shows warnings, and errors with a place to jump to', async () => {
+test('shows warnings, and errors with a location to jump to', async () => {
   await type('{\n  a(b: )\n}', '{ a ...Gone }');
   await shows(1, 'UnknownFragment: Fragment "Gone"');
   await editor(0).getByRole('button', { name: 'line 2, column 8' }).click();

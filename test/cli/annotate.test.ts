@@ -9,7 +9,7 @@ const query = 'query A { a } query B { b() }';
 const request = { query, operationName: 'B' };
 const B = signature('{ b }');
 
-test('finds the request in each usual place, and passes over what only looks alike', async () => {
+test('finds the request at each usual path, and skips lines that only look like one', async () => {
   const holding = [
     request,
     { document: query, operation_name: 'B', algorithm: 'apollo' },
@@ -57,7 +57,7 @@ test('all else stays byte for byte, and a second run changes nothing', async () 
   expect(await cli(['annotate'], once.bytes)).toEqual(once);
 });
 
-test('files may be gzipped, marked or UTF-16, and one that is cut or missing fails alone', async () => {
+test('files may be gzipped, UTF-16 or have a byte-order mark, and a truncated or missing one fails alone', async () => {
   const line = '\uFEFF{"req":[{"q":"{ b } # é"}]}';
   const contents = [
     gzipSync(line),

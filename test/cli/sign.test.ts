@@ -26,7 +26,7 @@ test("fragments are shared, a file's own first, and a folder's other files are s
   });
 });
 
-test('each failure is told, and the rest is still signed', async () => {
+test('each failure is reported, and the rest is still signed', async () => {
   folder.write('bad/1.graphql', 'query Broken {\n  a(b: "SECRET" }');
   folder.write('bad/2.graphql', 'query Lost { ...Gone } query Doubt { ...Twice } query Fine { ...Same }');
   folder.write('bad/3.graphql', 'fragment Twice on Q { a } fragment Same on Q { s }');
@@ -56,7 +56,7 @@ test('--json has the fields of /normalize, and standard input is read', async ()
   ]);
 });
 
-test("a file's name cannot steer the terminal, in an error or in JSON", async () => {
+test('a file name cannot inject terminal escapes, in an error or in JSON', async () => {
   folder.write('odd/bad\x1b[2J.graphql', '{');
   folder.write('odd/good\x9b\u202e.graphql', '{ a }');
   const { out, err } = await sign('--json', 'odd');

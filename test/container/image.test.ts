@@ -20,7 +20,7 @@ const run = (program: string, ...args: string[]) =>
 
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-/** Each program replaces the last, so the process started is the image's own, as under a container engine. */
+/** Each program `exec`s the next, so the process that we start becomes the image's own, as under a container engine. */
 function inReadOnlyRoot(root: string, user: string, directory: string, command: string[]): string[] {
   const script = 'mount --bind "$0" "$0" && mount -o remount,bind,ro "$0" && exec /usr/sbin/chroot "$@"';
   return [

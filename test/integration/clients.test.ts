@@ -16,14 +16,14 @@ const variables = { name: 'Zoë & "co" + 100%' };
 const GREETING = { hello: `hi ${variables.name}` };
 const file = (bytes: number) => new File([new Uint8Array(bytes)], 'ü.bin');
 
-/** The server ran that many operations, and was told the signature of each and no other. */
+/** Checks that the server ran `count` operations, and received the signature of each and no other. */
 function expectSigned(count: number) {
   const { ran, received } = stack.server;
-  const told = [...new Set(ran.map(({ headers }) => headers))].flatMap((headers) =>
+  const reported = [...new Set(ran.map(({ headers }) => headers))].flatMap((headers) =>
     String(headers['x-graphql-signature']).split(','),
   );
   expect(ran).toHaveLength(count);
-  expect(told.sort()).toEqual(ran.map(({ signature }) => signature).sort());
+  expect(reported.sort()).toEqual(ran.map(({ signature }) => signature).sort());
   return received.map(({ headers }) => headers['x-graphql-signature-error']);
 }
 
@@ -84,8 +84,11 @@ test.each([
 });
 
 describe.each([false, true])('persisted queries, by GET: %s', (byGet) => {
-  /** The first try has a hash that nobody knows, the second the text, and the rest only the hash. */
-  async function expectLearned(name: string, ask: (query: string, variables: object) => Promise<unknown>) {
+  /**
+   * Runs the automatic persisted queries exchange. The first request has only an unknown hash, the second adds the
+   * text, and the rest have only the hash.
+   */
+  async function expectApqExchange(name: string, ask: (query: string, variables: object) => Promise<unknown>) {
     for (const value of ['a', 'b', 'c'])
       await ask(`query ${name}${byGet}($name: String) { hello(name: $name) }`, { name: value });
     expect(expectSigned(3)).toEqual(['PersistedQueryOnly', '-', '-', '-']);
@@ -99,7 +102,7 @@ describe.each([false, true])('persisted queries, by GET: %s', (byGet) => {
     const client = apollo(
       new PersistedQueryLink({ sha256, useGETForHashedQueries: byGet }).concat(new HttpLink({ uri: stack.endpoint })),
     );
-    return expectLearned('Apollo', (query, variables) => client.query({ query: gql(query), variables }));
+    return expectApqExchange('Apollo', (query, variables) => client.query({ query: gql(query), variables }));
   });
 
   test('urql', () => {
@@ -108,6 +111,6 @@ describe.each([false, true])('persisted queries, by GET: %s', (byGet) => {
       generateHash: async (query) => sha256(query),
     });
     const client = urql({ preferGetMethod: false, exchanges: [persisted, fetchExchange] });
-    return expectLearned('Urql', (query, variables) => client.query(query, variables).toPromise());
+    return expectApqExchange('Urql', (query, variables) => client.query(query, variables).toPromise());
   });
 });

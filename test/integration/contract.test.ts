@@ -46,7 +46,7 @@ test('a generated TypeScript client compiles and calls the service', async () =>
   expect(JSON.parse(await run('node', '--input-type=module', '-e', script))).toEqual(EXPECTED);
 });
 
-test('so does a Python one', async () => {
+test('a generated Python client passes its type check and calls the service', async () => {
   copyFileSync(`${HERE}/generated/consumer.py`, `${folder.path}/consumer.py`);
   await run(
     'openapi-python-client',
@@ -57,7 +57,7 @@ test('so does a Python one', async () => {
     '--output-path=api',
     '--fail-on-warning',
   );
-  // The generator's own boilerplate for `with` blocks has this fault, whatever the contract.
+  // The generator's own boilerplate for `with` blocks has this type error, whatever the contract.
   folder.write(
     'mypy.ini',
     '[mypy]\nstrict = True\nwarn_return_any = False\n[mypy-api.client]\ndisable_error_code = arg-type\n',
@@ -66,14 +66,15 @@ test('so does a Python one', async () => {
   expect(JSON.parse(await run('python', 'consumer.py', service.url))).toEqual(EXPECTED);
 });
 
-// A schema cannot say which texts are GraphQL, and the service takes more forms and methods than the contract lists.
-// One of those is an array on a single route, which is answered with an array.
+// Some checks are off, because a JSON schema cannot say which texts are valid GraphQL, and the service accepts more
+// formats and methods than the contract lists. For example, a route for a single request also accepts an array, and
+// answers with an array.
 test.each([
   ['positive', 'positive_data_acceptance'],
   ['negative', 'positive_data_acceptance,negative_data_rejection,unsupported_method,response_schema_conformance'],
-])('schemathesis finds no fault with %s data', async (mode, untold) => {
+])('schemathesis finds no error with %s data', async (mode, excludedChecks) => {
   const bounds = ['--seed=1', '--max-examples=100', '--request-timeout=10', '--generation-database=none'];
-  const checks = [`--mode=${mode}`, '--checks=all', `--exclude-checks=${untold}`];
+  const checks = [`--mode=${mode}`, '--checks=all', `--exclude-checks=${excludedChecks}`];
   expect(await run('schemathesis', 'run', CONTRACT, `--url=${service.url}`, ...checks, ...bounds)).toMatch(
     /\d+ passed/,
   );

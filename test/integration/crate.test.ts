@@ -8,7 +8,7 @@ import { Random } from '../support/random.js';
 
 beforeAll(buildCrate);
 
-/** The crate's parser takes no descriptions. */
+/** The crate's parser does not accept descriptions, so they are removed. */
 const plain = (source: string) =>
   print(
     JSON.parse(

@@ -34,7 +34,7 @@ describe.each([
   });
 });
 
-// The router needs a licence, so it is not run. The request is shaped as its documentation says.
+// The router needs a licence, so it is not run. The test sends the request that its documentation describes.
 test('Apollo Router', async () => {
   const { coprocessor, telemetry } = parse(read('apollo-router.yaml'));
   const envelope = {

@@ -23,7 +23,7 @@ const valuesOf = (headers: IncomingHttpHeaders = {}) => NAMES.map((name) => head
 
 describe.each(GATEWAY_NAMES)('%s', (name) => {
   const stack = useStack(name);
-  const told = () => valuesOf(stack.server.received.at(-1)?.headers);
+  const reported = () => valuesOf(stack.server.received.at(-1)?.headers);
   const post = (body: unknown) => send(stack.gateway.url, '/graphql', body, { headers: FORGED });
   const get = (parameters: Record<string, string>, body = '') =>
     send(stack.gateway.url, `/graphql?${new URLSearchParams(parameters)}`, body, {
@@ -49,7 +49,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     expect((await post({ query, variables: { name: 'é'.repeat(length) } })).json.data).toEqual({
       hello: `hi ${length}`,
     });
-    expect(told()).toEqual(expected);
+    expect(reported()).toEqual(expected);
     const [{ httpVersion, headers }] = stack.server.received;
     expect(httpVersion).toBe('1.1');
     if (name === 'nginx') expect(headers['x-forwarded-for']).toBe('127.0.0.1');
@@ -63,19 +63,19 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     ]);
     const headers = Object.fromEntries(aliases.map((alias) => [alias, 'forged']));
     expect((await send(stack.gateway.url, '/graphql', { query }, { headers })).status).toBe(200);
-    expect(told()).toEqual(SIGNED);
+    expect(reported()).toEqual(SIGNED);
     expect(stack.server.received[0].rawHeaders).not.toContain('forged');
   });
 
   test('a GET is signed from its own URL, not a forged one', async () => {
     const headers = { 'x-forwarded-uri': '/?query={forged}', 'x-envoy-auth-partial-body': 'true' };
     await send(stack.gateway.url, `/graphql?${new URLSearchParams({ query })}`, '', { method: 'GET', headers });
-    expect(told()).toEqual(SIGNED);
+    expect(reported()).toEqual(SIGNED);
   });
 
   test('a batch', async () => {
     expect((await post([{ query }, { query: '{' }])).json).toHaveLength(2);
-    expect(told()).toEqual(SIGNED.map((value, index) => `${value},${failed('SyntaxError')[index]}`));
+    expect(reported()).toEqual(SIGNED.map((value, index) => `${value},${failed('SyntaxError')[index]}`));
   });
 
   test('a persisted query', async () => {
@@ -83,7 +83,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     expect((await get({ extensions: JSON.stringify(byHash(query).extensions) })).json.data).toEqual({
       hello: 'hi you',
     });
-    expect(told()).toEqual(SIGNED);
+    expect(reported()).toEqual(SIGNED);
   });
 
   test('an upload of 10 MB', async () => {
@@ -95,12 +95,12 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     expect(await (await fetch(stack.endpoint, { method: 'POST', body })).json()).toEqual({
       data: { size: 10 * 2 ** 20 },
     });
-    expect(told()).toEqual([signature(mutation), 'mutation', 'Size', '-']);
+    expect(reported()).toEqual([signature(mutation), 'mutation', 'Size', '-']);
   });
 
   test('a decoy body is not signed', async () => {
     expect((await get({ query }, '{"query":"query Decoy{other}"}')).json.data).toEqual({ hello: 'hi you' });
-    expect(told()).toEqual(failed('ConflictingOperations'));
+    expect(reported()).toEqual(failed('ConflictingOperations'));
   });
 
   test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {
@@ -125,7 +125,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
 
   test('under a flood of costly documents, every ordinary request is signed', async () => {
     let isFlooding = true;
-    // The server refuses these at once, for their variables, so only the sidecar works on them.
+    // The GraphQL server refuses these requests at once because of their variables, so only the sidecar works on them.
     const flood = async (client: number) => {
       for (let count = 0; isFlooding && count < 1000; count++)
         await post({ query: `${COSTLY} # ${client} ${count}`, variables: 1 });

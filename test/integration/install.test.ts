@@ -25,7 +25,7 @@ try {
   if (error instanceof SignatureError) console.log(text, error.code);
 }`;
 
-// From a copy, because packing rebuilds dist/ under the other suites.
+// The package is packed from a copy, because packing rebuilds dist/ while other suites are using it.
 beforeAll(() => {
   const files = run(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard').trim().split('\n');
   for (const file of files) if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
@@ -43,7 +43,8 @@ test.each([
   const project = join(folder, name);
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{"type":"module"}');
-  // The oldest Node that is supported, since no lock file keeps a user's install from taking newer dependencies.
+  // Install with the oldest supported Node. A user's install has no lock file, so it may get dependencies that need a
+  // newer one.
   const oldestNode = { ...env, PATH: `${tool('node20/node_modules/node/bin')}:${env.PATH}` };
   execFileSync('npm', ['install', '--engine-strict', source()], { cwd: project, env: oldestNode, stdio: 'pipe' });
   const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));

@@ -115,7 +115,7 @@ test('the top ten and the new operations add up two replicas', async () => {
     }[];
   const send = (to: typeof service, query: string, times: number) =>
     to.post('/signature', Array(times).fill({ query }));
-  // Alone, each replica has another operation in front.
+  // Each replica on its own ranks a different operation first.
   await until('the ranking', async () => {
     await Promise.all([
       send(service, '{both}', 20),

@@ -4,9 +4,9 @@ import { assertAgreement } from '../support/agreement.js';
 import { anyOperation, damage, render } from '../support/operations.js';
 import { Random } from '../support/random.js';
 
-function* sequences(alphabet: string[], most: number, prefix = ''): Generator<string> {
+function* sequences(alphabet: string[], maxLength: number, prefix = ''): Generator<string> {
   yield prefix;
-  if (most > 0) for (const symbol of alphabet) yield* sequences(alphabet, most - 1, prefix + symbol);
+  if (maxLength > 0) for (const symbol of alphabet) yield* sequences(alphabet, maxLength - 1, prefix + symbol);
 }
 
 test.each([
@@ -19,9 +19,9 @@ test.each([
   ['strings', '{a(b:"§")}', ['"', '""', '\\', 'u', 'n', '\n', '\r', '\0', '\uD83D', '\uDE00'], 4],
   ['block strings', '{a(b:"""§""")}', ['"', '\\', '\n', 'a', '\uD83D'], 6],
   ['escapes', '{a(b:"\\u§")}', ['{', '}', '0000', '00', 'D83D', 'de00', '\\u', '10FFFF', '110000', 'g'], 4],
-])('agrees with graphql on all short %s', (_, template, alphabet, most) => {
+])('agrees with graphql on all short %s', (_, template, alphabet, maxLength) => {
   const verdicts = new Set<boolean>();
-  for (const text of sequences(alphabet, most))
+  for (const text of sequences(alphabet, maxLength))
     verdicts.add(
       assertAgreement(
         template.replace('§', () => text),

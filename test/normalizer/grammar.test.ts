@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { assertAgreement } from '../support/agreement.js';
 import { failure } from '../support/failure.js';
 
-test('agrees with graphql on every character, at every place in a word of a name or comment', () => {
+test('agrees with graphql on every character, at every position in a 4-byte word of a name or comment', () => {
   const verdicts = new Set<boolean>();
   for (const code of [...Array(0x101).keys(), 0x2028, 0xfeff, 0xffff]) {
     for (const start of ['a', 'az', 'aZ_', 'zzzz', 'z9zzz']) {
@@ -32,7 +32,7 @@ test.each([
   ['{a(x:"b" y:)}', 'Unexpected ")".', 1, 12],
   ['{a(x:“b”)}', 'Unexpected character: U+201C. That is a typographic quote: use straight double quotes (").', 1, 6],
   ['{a\u00a0b}', 'Unexpected character: U+00A0. That is a no-break or zero-width space: use a plain space.', 1, 3],
-])('words %j without its literals', (document, message, line, column) => {
+])('the error for %j quotes no literals', (document, message, line, column) => {
   expect(failure(document)).toMatchObject({
     code: 'SyntaxError',
     message: `Syntax Error: ${message}`,
@@ -40,7 +40,7 @@ test.each([
   });
 });
 
-test('a huge broken document gets the message and place that graphql would give', () => {
+test('a huge broken document gets the message and location that graphql would give', () => {
   expect(failure(`{${'a\n'.repeat(500_000)}b(c:)}`)).toMatchObject({
     message: 'Syntax Error: Unexpected ")".',
     locations: [{ line: 500_001, column: 5 }],
@@ -52,6 +52,6 @@ test.each([
   ['{ a }\n  "About" type T { a: Int }', 2, 3],
   [`type T { a: ${'['.repeat(5000)}`, 1, 1],
   [`{ a } schema { query: Q } ${'type T { a: Int } '.repeat(1000)}`, 1, 7],
-])('a schema is NotExecutable, with its place (%#)', (document, line, column) => {
+])('a schema is NotExecutable, with its location (%#)', (document, line, column) => {
   expect(failure(document)).toMatchObject({ code: 'NotExecutable', locations: [{ line, column }] });
 });

@@ -9,11 +9,11 @@ import { RANDOM_SDL as schema } from '../support/schema.js';
 const chain = (levels: number, last = 'a') =>
   `${times(levels - 1, (n) => `fragment F${n} on T{...F${n + 1}}`)} fragment F${levels - 1} on T{${last}}`;
 
-/** 4 MiB with `padding` 0. Each spread prints `...on T{`, the name and `} `. */
+/** With `padding` 0, the expanded text is exactly 4 MiB. Each spread prints `...on T{`, the name and `} `. */
 const text = (padding: number, extra = '') =>
   `{${'...F '.repeat(4)}${'b'.repeat(4 * 1024 * 1024 - 7 - 4 * 1_000_010 + padding)}${extra}} fragment F on T{${'a'.repeat(1e6)}}`;
 
-/** 200,000 with `padding` 0: 400 spreads of 499 selections. */
+/** With `padding` 0, there are exactly 200,000 selections: 400 spreads, each of a fragment with 499. */
 const selections = (padding: number, last = 'a') =>
   `{${'...F '.repeat(400)}${'b '.repeat(padding)}} fragment F on T{${'a '.repeat(498)}${last}}`;
 
@@ -57,7 +57,7 @@ test.each(['apollo', 'apollo-enhanced'] as const)(
   },
 );
 
-test('scratch memory that grew is let go, after a result and after a refusal', () => {
+test('scratch memory that grew is released, after a result and after a refusal', () => {
   const size = () =>
     [sharedTree.slots, sharedTree.stack, sharedTree.spare(0), sharedTree.text.bytes].map((array) => array.length);
   const usual = size();

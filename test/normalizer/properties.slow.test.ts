@@ -33,13 +33,13 @@ function forAll(operations: fc.Arbitrary<Operation>, check: (operation: Operatio
 const sign = (operation: Operation, random: Random, algorithm: AlgorithmName) =>
   signature(render(operation, random), { algorithm });
 
-test('every algorithm equals its plain implementation', () => {
+test('every algorithm equals its reference implementation', () => {
   forAll(anyOperation, (operation, random) =>
     expect(assertAgreement(render(operation, random), ALGORITHM_NAMES)).toBe(true),
   );
 });
 
-test('also on long lists among bare fragments', () => {
+test('the algorithms equal the reference on long lists among bare fragments', () => {
   const random = new Random(1);
   for (let round = 0; round < 400; round++) expect(assertAgreement(wideDocument(random))).toBe(true);
 });

@@ -17,7 +17,7 @@ test.each([
   '{ broken',
   COSTLY,
   'query A { large }'.padEnd(1e5),
-])('a learned id gives exactly what its text does, whatever is asked (%#)', async (query) => {
+])('an automatic persisted query gives the same reply as its text, with any options (%#)', async (query) => {
   await expectUnknown(byHash(query));
   await service.post('/gateway/headers', registering(query));
   const choices = [
@@ -33,18 +33,18 @@ test.each([
   );
 });
 
-test('every spelling of the id is found, on every route', async () => {
+test('every variant of the id is found, on every route', async () => {
   const query = 'query Spelled { a }';
   const hash = sha256(query);
   await service.post('/signature', { query, documentId: `sha256:${hash}` });
-  const spellings = [
+  const variants = [
     byHash(query),
     { documentId: hash.toUpperCase() },
     { id: `sha256:${hash}` },
     { query: hash, persisted: true },
     byHash(query, { variables: 'x'.repeat(1e5) }),
   ];
-  for (const body of spellings) {
+  for (const body of variants) {
     expect((await service.post('/gateway/headers', body)).headers['x-graphql-operation-name']).toBe('Spelled');
     const { json } = await service.post('/gateway/apollo', { version: 1, stage: 'SupergraphRequest', body });
     expect(json.context.entries).toEqual({ 'graphql_signature::signature': signature(query) });
@@ -66,7 +66,7 @@ test("nobody can plant a text under another's id", async () => {
   await expectUnknown({ documentId: 'mine' });
 });
 
-test('a gateway learns from the items of a batch that it does not report', async () => {
+test('a gateway route registers persisted queries even from batch items that it does not report', async () => {
   await service.post(
     '/gateway/headers',
     Array.from({ length: 12 }, (_, index) => registering(`{ item${index} }`)),
@@ -74,7 +74,7 @@ test('a gateway learns from the items of a batch that it does not report', async
   expect((await service.post('/signature', byHash('{ item11 }'))).status).toBe(200);
 });
 
-test('an unknown id tells a gateway its name, if that is a name', async () => {
+test('for an unknown id, a gateway still gets the operation name if it is valid', async () => {
   const nameFor = async (operationName: string) => {
     const { headers } = await service.post('/gateway/headers', { documentId: 'x', operationName });
     expect([headers['x-graphql-signature'], headers['x-graphql-signature-error']]).toEqual(['-', 'PersistedQueryOnly']);
@@ -89,14 +89,14 @@ test('an unknown id tells a gateway its name, if that is a name', async () => {
   ]);
 });
 
-test('a batch of ids stands for no more than four bodies', async () => {
+test('the documents of a batch of ids may total at most four times the body limit', async () => {
   const query = '{ huge }'.padEnd(2e6);
   await service.post('/signature', registering(query));
   const { json } = await service.post('/signature', Array(1000).fill(byHash(query)));
   expect(json.map(({ code }: { code?: string }) => code)).toEqual([...Array(4), ...Array(996).fill('LimitExceeded')]);
 });
 
-test('each look-up counts once, whichever lanes it took', async () => {
+test('each look-up counts once, whichever threads handled it', async () => {
   const read = () =>
     Promise.all(
       ['hit', 'miss'].map((outcome) =>
@@ -110,23 +110,23 @@ test('each look-up counts once, whichever lanes it took', async () => {
 });
 
 test('a flood of registrations stays within the bound, keeps the ids in use, and lets a new one in', () => {
-  const learned = new ApqCache(100_000);
-  const add = (name: string) => learned.add(name, name.padEnd(800));
+  const cache = new ApqCache(100_000);
+  const add = (name: string) => cache.add(name, name.padEnd(800));
   const used = Array.from({ length: 70 }, (_, index) => `used${index}`);
   for (const name of used) add(name);
-  for (const name of used) learned.find(name);
+  for (const name of used) cache.find(name);
   for (let index = 0; index < 5000; index++) add(`once${index}`);
   add('new');
   for (let index = 0; index < 20; index++) add(`later${index}`);
-  expect([...used, 'new'].filter((name) => !learned.find(name))).toEqual([]);
-  expect([learned.bytes, learned.find('once0')]).toEqual([100_000, undefined]);
+  expect([...used, 'new'].filter((name) => !cache.find(name))).toEqual([]);
+  expect([cache.bytes, cache.find('once0')]).toEqual([100_000, undefined]);
 });
 
 test('a document larger than a quarter of the memory is not kept, and pushes out nothing', () => {
-  const learned = new ApqCache(100_000);
-  learned.add('small', '{ a }');
-  learned.add('large', ' '.repeat(30_000));
-  expect([learned.find('small'), learned.find('large')]).toEqual(['{ a }', undefined]);
+  const cache = new ApqCache(100_000);
+  cache.add('small', '{ a }');
+  cache.add('large', ' '.repeat(30_000));
+  expect([cache.find('small'), cache.find('large')]).toEqual(['{ a }', undefined]);
 });
 
 test('an id of over 512 characters is not looked up', async () => {

@@ -44,7 +44,7 @@ describe('a folder', () => {
     expect((await service.post('/signature', '{"doc_id":12345678901234567890}')).json.signature).toBe(signature('{c}'));
   });
 
-  test('broken entries are logged by place, and skipped', async () => {
+  test('broken entries are logged by position, and skipped', async () => {
     const skipped = service.logs.filter(({ msg }) => msg === 'Skipped a broken manifest entry');
     expect(skipped.map(({ entry, cause }) => `${entry}: ${cause}`)).toEqual([
       '2: SyntaxError at line 1, column 4',

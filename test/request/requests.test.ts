@@ -24,7 +24,7 @@ test.each(CASES)('$name', async ({ method, path, headers, body, bodyBase64, norm
   if (never) expect(reply.text).not.toContain(never);
 });
 
-/** What each gateway is told of a client's request: its signatures, or else its errors. */
+/** For each gateway, returns what the service replies about a client's request: its signatures, or else its errors. */
 const GATEWAYS: Record<string, (search: string, body: string) => Promise<unknown>> = {
   async Envoy(search, body) {
     const { headers } = await service.post(`/gateway/headers/graphql?${encodeURI(search)}`, body);
@@ -81,8 +81,8 @@ describe.each(Object.keys(GATEWAYS))('behind %s', (gateway) => {
     ['extensions[persistedQuery][sha256Hash]=abc', '', 'PersistedQueryOnly'],
     ['operationName=Real', '', '-'],
   ])('case %#', async (search, body, expected) => {
-    const told = await GATEWAYS[gateway](search, typeof body === 'string' ? body : JSON.stringify(body));
-    expect(told).toBe(expected === REAL ? signature(REAL) : expected);
+    const reported = await GATEWAYS[gateway](search, typeof body === 'string' ? body : JSON.stringify(body));
+    expect(reported).toBe(expected === REAL ? signature(REAL) : expected);
   });
 });
 

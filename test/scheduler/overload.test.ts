@@ -39,7 +39,7 @@ async function occupyWorker(path = '/signature') {
   return { worker, reply, release };
 }
 
-test('while the worker is busy, ordinary requests are signed and gateways are told Overloaded', async () => {
+test('while the worker is busy, ordinary requests are signed and gateways get Overloaded', async () => {
   const { release } = await occupyWorker();
   const waiting = service.post('/signature', COSTLY);
   expect((await service.post('/gateway/headers', '{a}')).headers['x-graphql-signature']).toBe(signature('{a}'));
@@ -101,7 +101,7 @@ test('a large upload for which there is no room is Overloaded, and a small one i
   expect((await service.post('/signature', '{a}'.padEnd(60_000))).status).toBe(200);
 });
 
-test('when the worker dies, only its request fails, and another takes its place', async () => {
+test('when the worker dies, only its request fails, and a new worker replaces it', async () => {
   const { worker, reply } = await occupyWorker();
   const waiting = service.post('/signature', COSTLY);
   await queued(1);
@@ -117,7 +117,7 @@ const bug = () => {
 
 test.each([
   ['receiving', () => vi.spyOn(InFlightBodies.prototype, 'remove').mockImplementation(bug), 1e6],
-  ['choosing a lane', () => vi.spyOn(Scheduler.prototype, 'run').mockImplementation(bug), 0],
+  ['choosing a thread', () => vi.spyOn(Scheduler.prototype, 'run').mockImplementation(bug), 0],
   [
     'writing the reply',
     () => Object.values(PROTOCOLS).map((protocol) => vi.spyOn(protocol, 'handle').mockImplementation(bug)),

@@ -45,7 +45,7 @@ describe('with default settings', () => {
       const read = () =>
         Promise.all(['hits', 'misses'].map((name) => metric(service.url, `graphql_signature_cache_${name}_total`)));
       const [hits, misses] = await read();
-      for (let sight = 0; sight < 3; sight++)
+      for (let occurrence = 0; occurrence < 3; occurrence++)
         expect((await service.post('/signature', body)).json.signature).toBe(signature(body));
       expect(await read()).toEqual([hits + 2, misses + 1]);
     },

@@ -7,7 +7,7 @@ import { LIBRARY_PATH } from '../support/schema.js';
 import { type Reply, useService } from '../support/service.js';
 import { VECTORS } from '../support/vectors.js';
 
-// One service is forced onto each lane, and a third is left to choose.
+// One service is forced to use the event loop and one the worker. A third is left to choose.
 
 const onWorker = (url: string) => metric(url, 'graphql_signature_lane_requests_total{lane="worker"}');
 const env = { MAX_SELECTIONS: '5000', MAX_BODY_BYTES: '200000', SCHEMA_PATH: LIBRARY_PATH };
@@ -25,18 +25,19 @@ test.each(ALGORITHM_NAMES)('the vectors get the same reply under %s', (algorithm
   expectSame(`/normalize?algorithm=${algorithm}&coordinates=true`, VECTORS),
 );
 
-test.each(HOSTILE_DOCUMENTS)('so does: $name', async ({ build }) => {
+test.each(HOSTILE_DOCUMENTS)('the reply is the same on each thread: $name', async ({ build }) => {
   const query = build(12_000);
   for (const algorithm of ALGORITHM_NAMES) await expectSame(`/normalize?algorithm=${algorithm}`, query);
   await expectSame('/gateway/headers', Array(5).fill({ query }));
   await expectSame('/gateway/apollo', { version: 1, stage: 'SupergraphRequest', body: { query } });
 });
 
-test.each([65_536, 65_537, 200_000, 200_001])('and gzip that inflates to %i bytes', (length) =>
-  expectSame('/signature', gzipSync('{a}'.padEnd(length))),
+test.each([65_536, 65_537, 200_000, 200_001])(
+  'the reply is the same on each thread for gzip that inflates to %i bytes',
+  (length) => expectSame('/signature', gzipSync('{a}'.padEnd(length))),
 );
 
-test('the lanes were the ones meant, and counted the same errors', async () => {
+test('each service used the intended thread, and counted the same errors', async () => {
   const [loop, worker, free] = await Promise.all(services.map(({ url }) => onWorker(url)));
   expect([loop, worker, free > 0 && free < sent]).toEqual([0, sent, true]);
   const errors = services.map(({ url }) => metric(url, 'graphql_signature_errors_total{code="LimitExceeded"}'));

@@ -12,7 +12,7 @@ import { MAIN, metric, type Running, startServer, until } from '../support/proce
 import { LIBRARY_PATH } from '../support/schema.js';
 import { rawClient, rawPost, send } from '../support/service.js';
 
-// These check outcomes and survival. `npm run load:hostile` measures the times.
+// These tests check the outcomes, and that the service survives. `npm run load:hostile` measures the times.
 
 let server: Running;
 beforeAll(async () => {

@@ -9,11 +9,11 @@ const IMPORTS = `
   import { release } from './dist/util/buffers.js';
   import { restrainHeapGrowth, restrainYoungGeneration } from './dist/util/heap.js';`;
 
-/** Runs a script in a new process, since flags cannot be taken back, and returns what it prints. */
+/** Runs a script and returns what it prints. It needs a new process, because V8 flags cannot be undone. */
 function runScript(script: string, flags: string[] = []): string {
   const args = [...flags, '--input-type=module', '--eval', IMPORTS + script];
   const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
-  // V8 reports an unknown flag only here.
+  // V8 reports an unknown flag only on standard error.
   expect(stderr).toBe('');
   return stdout;
 }

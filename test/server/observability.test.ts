@@ -44,11 +44,11 @@ describe('metrics', () => {
   });
 });
 
-describe('at the most talkative settings', () => {
+describe('at the most verbose settings', () => {
   const service = useService({ LOG_LEVEL: 'trace', LOG_NEW_SIGNATURES: 'true' });
   const newSignatures = () => service.logs.splice(0).filter(({ msg }) => msg === 'New signature');
 
-  test("nothing of the caller's reaches a log line or a label", async () => {
+  test('nothing that the caller sent reaches a log line or a label', async () => {
     const query = 'query($SECRET: T) { SECRET: a(b: "SECRET", c: SECRET) } # SECRET';
     await service.post('/signature?x=SECRET', { query, variables: { SECRET: 'SECRET' } });
     await service.post('/signature', { query, algorithm: 'apollo' });

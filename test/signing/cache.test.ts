@@ -38,7 +38,7 @@ test('a cached answer equals a fresh one, for each algorithm', () => {
   fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
-test('operations of one document are kept apart, and from asking for none', () => {
+test('operations of one document are kept apart, and apart from a request that names none', () => {
   const cache = new ResultCache(1e6);
   const document = 'query A{a} query B{b}';
   expect(['A', 'B', 'A'].map((name) => get(cache, document, name).normalized)).toEqual([
@@ -70,23 +70,23 @@ test('the least recently used entry goes first', () => {
   expect({ ...counts, evictions: cache.evictions }).toEqual({ hits: 2, misses: 3, evictions: 1 });
 });
 
-test('in a flood, a full cache keeps its entries and takes a document at its second sight', () => {
+test('in a flood, a full cache keeps its entries and admits a document at its second occurrence', () => {
   vi.spyOn(performance, 'now').mockReturnValue(0);
   const cache = new ResultCache(400_000);
   for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
   expect(cache.evictions).toBeLessThan(210);
-  for (let sight = 0; sight < 3; sight++) get(cache, '{repeated}');
+  for (let occurrence = 0; occurrence < 3; occurrence++) get(cache, '{repeated}');
   expect(counts.hits).toBe(1);
 });
 
-test('an attempt that outgrows its allowance is not a first sight', () => {
+test('signing that exceeds the inline limits does not count as a first occurrence', () => {
   vi.spyOn(performance, 'now').mockReturnValue(0);
   const cache = new ResultCache(400_000);
   for (let index = 0; index < 5000; index++) get(cache, `{a${index}}`);
   const document = `{${'a '.repeat(1000)}}`;
   const request = { document, operationName: null, algorithm: 'structural' } as const;
   expect(() => cache.getOrSign(request, new Budget(DEFAULT_LIMITS, 1, IMMEDIATE_LIMITS), counts)).toThrow();
-  for (let sight = 0; sight < 3; sight++) get(cache, document);
+  for (let occurrence = 0; occurrence < 3; occurrence++) get(cache, document);
   expect(counts.hits).toBe(1);
 });
 

@@ -16,7 +16,10 @@ import { RANDOM_SCHEMA, RANDOM_SDL } from './schema.js';
 const QUOTATION =
   /(?<=found|Unexpected|(?:found|Unexpected) (?:Name|variable)) "[^"]+"|: (?:U\+\w+|"."|'"')(?=\.$)| \('\)/;
 
-function attempt<Result, Failure>(action: () => Result, type: new (...args: never[]) => Failure): Result | Failure {
+function resultOrError<Result, Failure>(
+  action: () => Result,
+  type: new (...args: never[]) => Failure,
+): Result | Failure {
   try {
     return action();
   } catch (error) {
@@ -26,14 +29,14 @@ function attempt<Result, Failure>(action: () => Result, type: new (...args: neve
 }
 
 function assertSameSyntaxError(ours: SignatureError, theirs: GraphQLError, source: string): void {
-  // A schema is only checked in part, so a fault after its start may go unseen.
+  // We check only the start of a schema, so we may miss a syntax error later in it.
   if (ours.code === 'NotExecutable') {
     assert.match(source, /\b(schema|scalar|type|interface|union|enum|input|directive|extend)\b/);
     return;
   }
   assert.equal(ours.code, 'SyntaxError');
   assert.deepEqual(ours.locations, theirs.locations);
-  // graphql words this one case by the string's content, which we never show it.
+  // In this one case, graphql's message depends on the string's content, which we never pass to it.
   if (/^Syntax Error: Unexpected (Block)?String "on"\.$/.test(theirs.message)) return;
   const literal = theirs.message.search(/(?<=String|Int|Float|sequence|after 0):? "/);
   const expected = literal < 0 ? theirs.message : `${theirs.message.slice(0, literal)}.`;
@@ -48,16 +51,21 @@ function assertSameSyntaxError(ours: SignatureError, theirs: GraphQLError, sourc
     assert.doesNotMatch(message, /(?:found|Unexpected) (?:Name|variable) "|U\+|(?:character|got): ["']/);
 }
 
-/** Whatever the text, reading it leniently changes only the verdicts that said it would. */
+/** Checks that lenient reading changes the outcome only where the strict error said that it would. */
 function assertLenientAgreement(source: string): void {
-  const [strict, lenient] = [false, true].map((lenient) => attempt(() => analyze(source, { lenient }), SignatureError));
+  const [strict, lenient] = [false, true].map((lenient) =>
+    resultOrError(() => analyze(source, { lenient }), SignatureError),
+  );
   if (!(strict instanceof SignatureError && strict.message.includes('"lenient"'))) assert.deepEqual(lenient, strict);
   else if (lenient instanceof SignatureError) assert.match(lenient.code, /^(NoOperations|AmbiguousOperation)$/);
   else assert.equal(lenient.warnings[0].code, 'NonstandardSyntax');
 }
 
 function assertSameResult(source: string, document: DocumentNode, algorithm: AlgorithmName): void {
-  const ours = attempt(() => analyze(source, { algorithm, schema: RANDOM_SDL, coordinates: true }), SignatureError);
+  const ours = resultOrError(
+    () => analyze(source, { algorithm, schema: RANDOM_SDL, coordinates: true }),
+    SignatureError,
+  );
   const operations = document.definitions.filter((definition) => definition.kind === Kind.OPERATION_DEFINITION);
   const code = ours instanceof SignatureError ? ours.code : undefined;
   if (!document.definitions.every(isExecutableDefinitionNode)) assert.equal(code, 'NotExecutable');
@@ -77,7 +85,7 @@ function assertSameAnalysis(
   if (algorithm === 'apollo') {
     assert.equal(normalized, usageReportingSignature(document, operation.name?.value ?? ''));
   } else if (algorithm === 'apollo-enhanced') {
-    // Its text is GraphQL for the same selections, and is its own text again.
+    // The normalized text is GraphQL for the same selections, and normalizing it again changes nothing.
     assert.equal(normalize(normalized, { algorithm }), normalized);
     assert.equal(normalize(normalized), reference(document, operation, 'structural').normalized);
   } else {
@@ -89,16 +97,19 @@ function assertSameAnalysis(
   }
 }
 
-/** Throws unless we do with the text what graphql and the plain implementation do. Returns whether it parses. */
+/**
+ * Throws unless our results for the text match those of graphql and the reference implementation. Returns whether the
+ * text parses.
+ */
 export function assertAgreement(source: string, algorithms: readonly AlgorithmName[] = PLAIN_ALGORITHMS): boolean {
-  const theirs = attempt(() => parse(source, { noLocation: true }), GraphQLError);
+  const theirs = resultOrError(() => parse(source, { noLocation: true }), GraphQLError);
   try {
     assertLenientAgreement(source);
     if (!(theirs instanceof GraphQLError)) {
       for (const algorithm of algorithms) assertSameResult(source, theirs, algorithm);
       return true;
     }
-    const ours = attempt(() => analyze(source), SignatureError);
+    const ours = resultOrError(() => analyze(source), SignatureError);
     assert(ours instanceof SignatureError, 'accepted what graphql refuses');
     const isBlank =
       theirs.message.endsWith('Unexpected <EOF>.') && /^(?:[ \t\n\r,\uFEFF]|#[^\n\r]*(?![^\n\r]))*$/.test(source);

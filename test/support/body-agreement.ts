@@ -55,7 +55,7 @@ function assertReadsLikeJsonParse(text: string): void {
   assert.deepEqual(JSON.parse(`{${entries}}`), theirs);
 }
 
-/** Node's `URLSearchParams` misreads raw non-ASCII characters beside bad escapes, so it gets them escaped. */
+/** Node's `URLSearchParams` misreads raw non-ASCII characters next to bad escapes, so we escape them for it. */
 function assertReadsLikeUrlSearchParams(text: string): void {
   const theirs = new URLSearchParams(
     `&${text.replace(/[^\0-\x7f]+/g, (run) => encodeURIComponent(run.toWellFormed()))}`,
@@ -90,7 +90,7 @@ const TYPES = [
 const read = (bytes: Buffer, contentType?: string, contentEncoding?: string) =>
   problemOr(() => readPayload(rawRequestOf(bytes, { contentType, contentEncoding }), LIMITS, false));
 
-/** Whatever the bytes, a reader gives fields or a problem, and throws nothing else. */
+/** Checks that, whatever the bytes, a reader returns fields or a `Problem`, and throws nothing else. */
 function assertSurvivesDamage(whole: Buffer, random: Random, contentType?: string, contentEncoding?: string): void {
   const bytes = Buffer.from(whole.subarray(0, whole.length - random.below(2)));
   for (let flips = 0; flips < 2 && bytes.length > 0; flips++) bytes[random.below(bytes.length)] = random.below(256);
@@ -98,7 +98,7 @@ function assertSurvivesDamage(whole: Buffer, random: Random, contentType?: strin
   assert(problemOr(() => readForwarded(rawRequestOf(bytes, { contentType, contentEncoding, url: '/?id=1' }), LIMITS)));
 }
 
-/** The platform writes the upload. Cut anywhere, it gives the same operations or a problem. */
+/** Node's `FormData` writes the upload. Wherever it is truncated, it must give the same operations or a `Problem`. */
 async function assertReadsUploads(json: string, random: Random): Promise<void> {
   const form = new FormData();
   const parts = [
@@ -120,7 +120,7 @@ async function assertReadsUploads(json: string, random: Random): Promise<void> {
   assertSurvivesDamage(bytes, random, contentType);
 }
 
-/** Throws unless the body readers agree with the platform's on this value, whole and damaged. */
+/** Throws unless our body readers agree with Node's own parsers on this value, both whole and damaged. */
 export async function assertBodyAgreement(value: unknown, random: Random): Promise<void> {
   const json = JSON.stringify(value, null, random.pick([0, 0, 1]));
   assertReadsLikeJsonParse(json);

@@ -23,7 +23,7 @@ export function readCorpus(folder: string): Map<string, CorpusLine[]> {
   return new Map(files.map((file) => [basename(file, '.jsonl'), readJsonLines<CorpusLine>(join(folder, file))]));
 }
 
-/** The SDL for one of those files, if the folder `schemas` beside theirs has it. */
+/** Returns the SDL for a corpus file, if the sibling folder `schemas` has one. */
 export function readCorpusSchema(folder: string, name: string): string | undefined {
   const file = join(folder, '../schemas', `${name}.graphql`);
   return existsSync(file) ? readFileSync(file, 'utf8') : undefined;

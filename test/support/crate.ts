@@ -1,9 +1,9 @@
-// The original: Shopify's crate, through the driver in load/crate.
+// Runs the original implementation, Shopify's Rust crate, through the driver in load/crate.
 
 import { execFileSync } from 'node:child_process';
 import { resolve } from 'node:path';
 
-/** From the working folder, as the benchmark is bundled. */
+/** The path is relative to the working folder, not to this file, because the benchmark is bundled. */
 const FOLDER = resolve('load/crate');
 
 export function buildCrate(): void {

@@ -7,7 +7,7 @@ import { afterAll } from 'vitest';
 export function useFolder() {
   const path = mkdtempSync(join(tmpdir(), 'signature-'));
   afterAll(() => rmSync(path, { recursive: true }));
-  /** An object is written as JSON. Returns the file's path. */
+  /** Writes a file and returns its path. An object is written as JSON. */
   const write = (name: string, content: unknown) => {
     const file = join(path, name);
     mkdirSync(dirname(file), { recursive: true });

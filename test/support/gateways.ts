@@ -11,7 +11,10 @@ export interface Addresses {
   sidecar: string;
 }
 
-/** `example` gives a file's text with the addresses filled in. Returns the command. */
+/**
+ * Prepares a gateway's files and returns its command. `example` returns an example file's text with the addresses
+ * filled in.
+ */
 type Prepare = (example: (name: string) => string, folder: string, port: number) => string[] | Promise<string[]>;
 
 function save(folder: string, name: string, text: string): string {
@@ -42,17 +45,17 @@ const PREPARE = {
   },
   async Traefik(example, folder, port) {
     const inner = `127.0.0.1:${await freePort()}`;
-    const placed = (name: string) =>
+    const withLocalPaths = (name: string) =>
       example(name)
         .replace('0.0.0.0:8080', `127.0.0.1:${port}`)
         .replaceAll('127.0.0.1:7071', inner)
         .replace('/etc/traefik', folder);
     const quiet =
       'global: { checkNewVersion: false, sendAnonymousUsage: false }\nlog: { level: WARN, noColor: true }\n';
-    save(folder, 'traefik.yaml', placed('traefik.yaml'));
+    save(folder, 'traefik.yaml', withLocalPaths('traefik.yaml'));
     return [
       tool('python/bin/traefik'),
-      `--configFile=${save(folder, 'static.yaml', quiet + placed('traefik-static.yaml'))}`,
+      `--configFile=${save(folder, 'static.yaml', quiet + withLocalPaths('traefik-static.yaml'))}`,
     ];
   },
 } satisfies Record<string, Prepare>;
@@ -60,7 +63,7 @@ const PREPARE = {
 export type GatewayName = keyof typeof PREPARE;
 export const GATEWAY_NAMES = Object.keys(PREPARE) as GatewayName[];
 
-/** `edit` may change the example first. */
+/** Starts a gateway. `edit` may change the example configuration first. */
 export async function startGateway(name: GatewayName, { server, sidecar }: Addresses, edit = (text: string) => text) {
   const folder = mkdtempSync(join(tmpdir(), 'gateway-'));
   chmodSync(folder, 0o755);
@@ -78,7 +81,7 @@ export async function startGateway(name: GatewayName, { server, sidecar }: Addre
     return (await fetch(`${url}/graphql?query=%7B__typename%7D`).catch(() => undefined))?.ok;
   });
   const stop = async () => {
-    // Traefik would wait for open streams.
+    // Traefik is killed, because its graceful shutdown would wait for open streams.
     if (name === 'Traefik') running.child.kill('SIGKILL');
     await running.stop();
     rmSync(folder, { recursive: true });

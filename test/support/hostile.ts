@@ -2,14 +2,14 @@ import { brotliCompressSync, constants, gzipSync } from 'node:zlib';
 import { Random } from './random.js';
 
 export const BODY_LIMIT = 2 * 1024 * 1024;
-const MOST_SELECTIONS = 199_000;
+const MAX_SELECTIONS = 199_000;
 
 export interface HostileDocument {
   name: string;
   family: string;
-  /** At the largest size: a result, or the code of the refusal. */
+  /** What the document gives at its largest size: a result, or the error code of the refusal. */
   outcome: 'result' | 'LimitExceeded' | 'SyntaxError' | 'NotExecutable' | 'AmbiguousOperation';
-  /** A document of about this many bytes, or fewer where more would change the outcome. */
+  /** Builds a document of about this many bytes, or fewer if more would change the outcome. */
   build(bytes: number): string;
 }
 
@@ -17,7 +17,10 @@ export function times(count: number, make: (index: number) => string, separator 
   return Array.from({ length: Math.max(1, Math.floor(count)) }, (_, index) => make(index)).join(separator);
 }
 
-/** Distinct names in random order, alike in their first characters so that every comparison reads them. */
+/**
+ * Returns distinct names in random order. They share a prefix, so that sort keys tie and every comparison must read the
+ * bytes.
+ */
 function names(count: number, length = 8): string[] {
   const all = times(count, (index) => index.toString(36).padStart(length, 'a')).split(' ');
   return new Random(1).shuffled(all);
@@ -33,11 +36,14 @@ function doubling(levels: number, leaf: string, extra = ''): string {
   return `{...F0} ${fragments} fragment F${levels} on T{${leaf}}`;
 }
 
-/** The selections, spread as often as the limits allow. `vanishing` makes expansion copy instead of link. */
+/**
+ * Puts the selections in a fragment, and spreads it as often as the limits allow. `vanishing` is an unknown spread,
+ * which makes expansion copy instead of link.
+ */
 function multiplied(selections: string[], vanishing = ''): string {
   const body = selections.join(' ');
   const selectionCount = (body.match(/[ {]/g) ?? []).length + 4;
-  const copies = Math.min(MOST_SELECTIONS / selectionCount, 4_000_000 / (body.length + 20), body.length / 40);
+  const copies = Math.min(MAX_SELECTIONS / selectionCount, 4_000_000 / (body.length + 20), body.length / 40);
   return `{${times(copies, () => '...F')}${vanishing}} fragment F on T{${body}}`;
 }
 
@@ -51,9 +57,12 @@ const letters = (count: number) => {
   const random = new Random(2);
   return times(count, () => random.pick([...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ'])).split(' ');
 };
-const most = (count: number, selectionsEach = 1) => Math.min(count, MOST_SELECTIONS / selectionsEach);
+const capped = (count: number, selectionsEach = 1) => Math.min(count, MAX_SELECTIONS / selectionsEach);
 
-/** Legal, under 1 KB, and 96,000 selections once expanded. The unknown spread makes expansion copy. */
+/**
+ * This document is within the limits and under 1 KB, but expands to 96,000 selections. The unknown spread makes
+ * expansion copy.
+ */
 export const COSTLY = `{${times(40, () => '...A')} ...Gone} fragment A on T{${times(40, () => '...B')}} fragment B on T{${times(60, (n) => `field${99 - n}`)}}`;
 
 const REFUSED: Record<string, HostileDocument['build']> = {
@@ -78,20 +87,20 @@ const REFUSED: Record<string, HostileDocument['build']> = {
 };
 
 const WIDE: Record<string, HostileDocument['build']> = {
-  'wide fields': (bytes) => `{${names(most(bytes / 10), 9).join(' ')}}`,
+  'wide fields': (bytes) => `{${names(capped(bytes / 10), 9).join(' ')}}`,
   'wide fields, reversed': (bytes) =>
-    `{${names(most(bytes / 10), 9)
+    `{${names(capped(bytes / 10), 9)
       .sort()
       .reverse()
       .join(' ')}}`,
-  'wide fields, by spreads': (bytes) => multiplied(names(most(bytes / 24), 19), ' ...Gone'),
+  'wide fields, by spreads': (bytes) => multiplied(names(capped(bytes / 24), 19), ' ...Gone'),
   'wide equal heads': (bytes) =>
-    `{${names(most(bytes / 12, 2))
+    `{${names(capped(bytes / 12, 2))
       .map((name) => `u{${name}}`)
       .join('')}}`,
   'wide equal heads, by spreads': (bytes) =>
     multiplied(
-      names(most(bytes / 26, 3), 18).map((name) => `u{u{${name}}}`),
+      names(capped(bytes / 26, 3), 18).map((name) => `u{u{${name}}}`),
       ' ...Gone',
     ),
   'wide arguments': (bytes) => `{a(${letters(bytes / 4 - 2).join(':1 ')}:1)}`,
@@ -104,16 +113,16 @@ const WIDE: Record<string, HostileDocument['build']> = {
   'wide directives, long names': (bytes) => `{a@${names(bytes / 9 - 1).join('@')}}`,
   'wide variables': (bytes) => `query(${times(bytes / 5 - 3, () => '$a:T')}){a}`,
   'wide inline fragments': (bytes) =>
-    `{${names(most(bytes / 18, 2))
+    `{${names(capped(bytes / 18, 2))
       .map((name) => `...on ${name}{a}`)
       .join('')}}`,
   'wide fragments that merge': (bytes) => {
-    const types = names(most(bytes / 36, 4));
+    const types = names(capped(bytes / 36, 4));
     return `{${[...types, ...types].map((name) => `...on ${name}{a}`).join('')}}`;
   },
   'wide fragments that merge, by spreads': (bytes) =>
     multiplied(
-      names(most(bytes / 28, 2), 16).map((name) => `...on ${name}{a}`),
+      names(capped(bytes / 28, 2), 16).map((name) => `...on ${name}{a}`),
       ' ...Gone',
     ),
   'wide fragment definitions': (bytes) => {
@@ -123,14 +132,14 @@ const WIDE: Record<string, HostileDocument['build']> = {
       .reverse()
       .join('')}`;
   },
-  'wide unknown fragments': (bytes) => `{...${names(most(bytes / 12)).join('...')}}`,
+  'wide unknown fragments': (bytes) => `{...${names(capped(bytes / 12)).join('...')}}`,
   'wide list in deep bare fragments': (bytes) =>
-    `{${nest(Math.min(498, bytes / 200), '...{z ', letters(most(bytes / 2.4) - 1500).join(' '), ' A}')}}`,
+    `{${nest(Math.min(498, bytes / 200), '...{z ', letters(capped(bytes / 2.4) - 1500).join(' '), ' A}')}}`,
   'wide fragments in deep bare fragments': (bytes) => {
-    const inner = names(most(bytes / 22, 2) - bytes / 1000).map((name) => `...on ${name}{a}`);
+    const inner = names(capped(bytes / 22, 2) - bytes / 1000).map((name) => `...on ${name}{a}`);
     return `{${nest(Math.min(497, bytes / 1000), '...{...on aaaaaaa0{b} ', inner.join(''), ' ...on Z{c} z}')}}`;
   },
-  'balanced bare fragments': (bytes) => multiplied([balancedBare(names(most(bytes / 16, 2)))]),
+  'balanced bare fragments': (bytes) => multiplied([balancedBare(names(capped(bytes / 16, 2)))]),
   'wide list merged at every depth': (bytes) => {
     const depth = Math.min(400, Math.floor(Math.sqrt(bytes / 12)));
     const levels = times(depth, (n) => `${nest(depth - n, '...on T{', 'a', '}')} ...on T{`);
@@ -139,7 +148,7 @@ const WIDE: Record<string, HostileDocument['build']> = {
   'unused fragments': (bytes) => `{a} fragment F on T{${'a '.repeat(bytes / 2 - 12)}}`,
 };
 
-/** Few tokens, so `apollo` takes these too. */
+/** These documents have few tokens, so they are within the token limit of `apollo` too. */
 const SPARSE: Record<string, HostileDocument['build']> = {
   'short and costly': () => COSTLY,
   'long name, deep down': (bytes) => `{${nest(Math.min(498, bytes / 9), 'a{', 'b'.repeat(bytes * 0.6), '}')}}`,
@@ -182,7 +191,7 @@ export const HOSTILE_DOCUMENTS: HostileDocument[] = [
   ),
 ];
 
-/** A batch of one kind that fills the body limit as far as the kind can. */
+/** Builds a batch of one kind of document, as close to the body limit as that kind can get. */
 export function hostileBatch({ build }: HostileDocument, count: number): string {
   for (let bytes = Math.floor(BODY_LIMIT / count) - 20; bytes > 0; bytes = Math.floor(bytes * 0.9)) {
     const item = JSON.stringify({ query: build(bytes) });

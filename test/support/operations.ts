@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import type { Random } from './random.js';
 
-// Operations as plain data, and the many ways of writing one down.
+// Generates random operations as plain data, and writes each as GraphQL in many different ways.
 
 export interface Directive {
   name: string;
@@ -26,7 +26,8 @@ export interface Operation {
   fragments: Fragment[];
 }
 
-// Few names, so that heads are often equal, and each a prefix of another, within a sort key and past it.
+// There are few names, so that heads are often equal. Names are prefixes of one another, both within the four bytes of
+// a sort key and past them.
 const NAMES = [
   'a',
   'a',
@@ -94,7 +95,7 @@ function operations(types: string[], spreadsIn: (index: number) => string[]): fc
 
 const laterFragments = (index: number) => FRAGMENT_NAMES.slice(index + 1);
 
-/** With no cycle or unknown fragment, so that no selection vanishes. */
+/** Generates operations with no cycle or unknown fragment, so that expansion drops no selection. */
 export const soundOperation = fc.oneof(
   operations(TYPES, laterFragments),
   operations(['', '', ...TYPES], laterFragments),
@@ -119,7 +120,10 @@ const SCALARS = [
   '"""\n"\\""" """',
 ];
 
-/** Layout, aliases, values, variables and the operation's name are random. `order` may shuffle each list. */
+/**
+ * Writes an operation as GraphQL, with random layout, aliases, values, variables and operation name. `order` may
+ * shuffle each list.
+ */
 export function render(operation: Operation, random: Random, order = <Item>(items: Item[]) => items): string {
   const value = (isConst: boolean): string[] => {
     if (random.oneIn(8)) return ['[', ...random.list(0, 2, () => value(isConst)).flat(), ']'];
@@ -169,7 +173,7 @@ export function mapSets(operation: Operation, change: (children: Selection[]) =>
   return { ...visit(operation), fragments };
 }
 
-/** Hundreds of siblings among bare fragments, for the code that only long lists reach. */
+/** Builds a document with hundreds of siblings among bare fragments, to test the code that only long lists reach. */
 export function wideDocument(random: Random): string {
   const word = () => random.pick(['', '', 'abcdefg']) + random.list(1, 2, () => random.pick([...'abcdA_'])).join('');
   const head = () => word() + random.pick(['', '', '', '(a:1)', '(a:1 b:1)', '(ab:1)', '@a', '@a(a:1)', '@a@b']);
@@ -198,7 +202,7 @@ const SHARDS = [
   'fragment',
 ];
 
-/** A few random deletions, insertions, swaps and cuts. */
+/** Applies a few random deletions, insertions, swaps and truncations to a text. */
 export function damage(text: string, random: Random, shards = SHARDS): string {
   let result = text;
   for (let edits = 1 + random.below(3); edits > 0; edits--) {

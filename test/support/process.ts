@@ -11,7 +11,7 @@ export interface Running {
   child: ChildProcess;
   url: string;
   output(): string;
-  /** The exit code. */
+  /** Resolves to the exit code. */
   exited: Promise<number | null>;
   stop(): Promise<unknown>;
 }
@@ -54,7 +54,7 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-/** One series of /metrics, by its name and labels as they are printed. */
+/** Returns the value of one series of /metrics, given its name and labels as they are printed. */
 export async function metric(url: string, series: string): Promise<number> {
   const lines = (await (await fetch(`${url}/metrics`)).text()).split('\n');
   return Number(lines.find((line) => line.startsWith(`${series} `))?.slice(series.length) ?? 0);
@@ -66,5 +66,5 @@ export async function runToEnd(args: string[], env = {}) {
   return { code: await exited, output: output() };
 }
 
-/** What `npm start` and the image set, for a server that is started directly. */
+/** The environment that `npm start` and the image set, for tests that start a server directly. */
 export const AS_SHIPPED = { MALLOC_MMAP_THRESHOLD_: '1000000' };

@@ -17,8 +17,8 @@ export class Random {
     return items[this.below(items.length)];
   }
 
-  list<Item>(least: number, most: number, make: (index: number) => Item): Item[] {
-    return Array.from({ length: least + this.below(most - least + 1) }, (_, index) => make(index));
+  list<Item>(min: number, max: number, make: (index: number) => Item): Item[] {
+    return Array.from({ length: min + this.below(max - min + 1) }, (_, index) => make(index));
   }
 
   shuffled<Item>(items: readonly Item[]): Item[] {

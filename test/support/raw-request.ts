@@ -17,7 +17,7 @@ export function rawRequestOf(body: string | Buffer, rest: Partial<RawRequest> = 
 
 export const UPLOAD = 'multipart/form-data; boundary=B';
 
-/** Each part is a name, a content and perhaps a file's name. */
+/** Builds a multipart body. Each part is a name, its content and an optional file name. */
 export function upload(...parts: [string, string, string?][]): string {
   const written = parts.map(
     ([name, content, file]) =>

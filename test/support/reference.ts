@@ -18,7 +18,8 @@ import {
   visitWithTypeInfo,
 } from 'graphql';
 
-// The algorithms as docs/algorithms.md words them, over graphql's AST, with no thought for speed or limits.
+// A reference implementation of the algorithms, as docs/algorithms.md describes them. It works on graphql's AST, with
+// no regard for speed or limits.
 
 type Directive = [name: string, argumentNames: string[]];
 type Head = [kind: 0, name: string, argumentNames: string[], Directive[]] | [kind: 1, type: string, [], Directive[]];
@@ -138,7 +139,7 @@ function typed(items: Item[], known: GraphQLNamedType | null | undefined, schema
   return list.filter((item) => list.length === 1 || printItem(item) !== '__typename').sort(byHead);
 }
 
-/** By graphql's own walk of the definitions that the operation reaches. */
+/** Finds the schema coordinates with graphql's own visitor, over the definitions that the operation reaches. */
 export function referenceCoordinates(
   document: DocumentNode,
   operation: OperationDefinitionNode,
@@ -201,7 +202,10 @@ function printItem({ head: [kind, name, names, list], children }: Item): string 
 
 export const PLAIN_ALGORITHMS = ['structural', 'merged', 'bluejay'] as const;
 
-/** `unmerged` is the expanded text whose length the limit counts. A schema stands for `typed`. */
+/**
+ * In the result, `unmerged` is the expanded text whose length the limit counts. For the `typed` algorithm, pass a
+ * schema instead of a name.
+ */
 export function reference(
   document: DocumentNode,
   operation: OperationDefinitionNode,

@@ -5,7 +5,7 @@ import { ROOT } from './process.js';
 export const LIBRARY_PATH = `${ROOT}test/vectors/library.graphql`;
 export const LIBRARY = readFileSync(LIBRARY_PATH, 'utf8');
 
-/** It has some of the names that random operations use, under every kind of type. */
+/** This schema defines some of the names that random operations use, under every kind of type. */
 export const RANDOM_SDL = `
   schema { query: T, mutation: U }
   interface on { a(a: Int, b: Int @deprecated): on, b: T }

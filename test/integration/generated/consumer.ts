@@ -1,4 +1,4 @@
-// Compiled beside the types that openapi-typescript makes of openapi.yaml.
+// This file is compiled against the types that openapi-typescript generates from openapi.yaml.
 
 import createClient from 'openapi-fetch';
 import type { paths } from './api.js';

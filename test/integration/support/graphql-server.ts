@@ -1,4 +1,4 @@
-// A real GraphQL server that notes what it ran: Yoga, with graphql-sse and graphql-ws for subscriptions.
+// A real GraphQL server that records what it ran: Yoga, with graphql-sse and graphql-ws for subscriptions.
 
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
@@ -34,7 +34,7 @@ const schema = createSchema({
   },
 });
 
-/** Automatic persisted queries, as Apollo Server has them. */
+/** Implements automatic persisted queries as Apollo Server does. */
 function persistedQueries(): Plugin {
   const known = new Map<string, string>();
   return {

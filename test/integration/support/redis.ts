@@ -21,7 +21,7 @@ export function scratchFolder(): string {
   return folder;
 }
 
-/** Runs until the test ends. */
+/** Starts a Redis server that runs until the test ends. */
 export async function startRedis(...args: string[]) {
   const port = String(await freePort());
   const common = ['--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', scratchFolder()];
@@ -83,7 +83,7 @@ export async function startEndpoint(target: RedisServer) {
   return endpoint;
 }
 
-/** Runs until the test ends. */
+/** Starts a replica of the service that runs until the test ends. */
 export async function startReplica(REDIS_URL: string, env: object = {}) {
   const server = await startServer({ REDIS_URL, GATEWAY_WAIT_MS: '500', ...env });
   onTestFinished(() => void server.child.kill('SIGKILL'));
@@ -105,7 +105,7 @@ export async function startReplica(REDIS_URL: string, env: object = {}) {
 let serial = 0;
 export const newQuery = () => `query Named { field${++serial} }`;
 
-/** Waits until `to` gives the signatures of new, named operations that only `from` was sent the texts of. */
+/** Sends new, named operations to `from` only, and waits until `to` can sign them from their hashes. */
 export async function waitUntilShared(from: Replica, to: Replica, count = 1) {
   const queries = Array.from({ length: count }, newQuery);
   const named = { operationName: 'Named' };

@@ -3,7 +3,7 @@ import { type GatewayName, startGateway } from '../../support/gateways.js';
 import { type Running, startServer } from '../../support/process.js';
 import { startGraphqlServer } from './graphql-server.js';
 
-/** A gateway, our sidecar and a GraphQL server, for the tests of the surrounding suite. */
+/** Starts a gateway, our sidecar and a GraphQL server for the tests of the surrounding suite. */
 export function useStack(name: GatewayName) {
   const stack = {} as {
     server: Awaited<ReturnType<typeof startGraphqlServer>>;

@@ -9,7 +9,7 @@ import { rawClient, rawPost, useService } from '../../support/service.js';
 const service = useService();
 const spaces = (count: number) => ' '.repeat(count);
 
-/** A server that takes no body from its requests, and answers only those to /early. */
+/** Connects to a server that never reads request bodies, and answers only requests to /early. */
 async function connectToIdleServer() {
   const app = fastify({ forceCloseConnections: true });
   app.addHttpMethod('POST', { hasBody: false, overrideExisting: true });
@@ -29,7 +29,7 @@ async function connectToIdleServer() {
     for (let turn = 0; turn < 200; turn++) await nextTurn();
     return accepted.bytesRead;
   };
-  /** Sends that many requests on a new connection, and tells whether the server has kept it open. */
+  /** Sends `length` requests on a new connection, and returns whether the server has kept it open. */
   const pipeline = async (length: number) => {
     const requests = rawPost('/never', '').repeat(length);
     const previous = accepted;

@@ -13,7 +13,7 @@ const inChunks = (path: string, chunks: string[]) => {
   return `${start(path)}Transfer-Encoding: chunked\r\n\r\n${encoded.join('')}`;
 };
 
-/** The first chunk is a valid document by itself, with another signature than the whole. */
+/** The first chunk is a valid document by itself, but its signature differs from that of the whole. */
 const CHUNKS = ['{ ...F } ', 'fragment F on T { a }'];
 const WHOLE = CHUNKS.join('');
 

@@ -47,7 +47,7 @@ test('when stalled bodies hold too much, the oldest go first', () => {
   expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
 });
 
-test('far past the most, large bodies go at once, and until then one alone always has room', () => {
+test('far past the limit, large bodies are dropped at once, and until then a single body always fits', () => {
   const bodies = new InFlightBodies(10_000);
   const dropped: boolean[] = [];
   const add = (bytes: number) => {

@@ -88,7 +88,7 @@ test('an envelope is answered whatever its method and content type', async () =>
   expect(reply.json.context.entries).toEqual(SIGNED);
 });
 
-test('what is no envelope is refused', async () => {
+test('a body that is not an envelope is refused', async () => {
   for (const body of ['', '{', '[]', { query }, { version: '1', stage: 'RouterRequest' }]) {
     expectProblem(await service.post(PATH, body), 400, 'InvalidRequest');
   }

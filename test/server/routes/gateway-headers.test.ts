@@ -62,7 +62,7 @@ test.each([
   expect(values(await service.post(PATH, body, headers))).toEqual(['-', '-', '-', code]);
 });
 
-test('so is a method that Node does not know', async () => {
+test('a method that Node does not know is 200 with an error code', async () => {
   const { closed } = await rawClient(service.url, `BREW ${PATH}/graphql HTTP/1.1\r\nHost: test\r\n\r\n`);
   expect(await closed).toMatch(/^HTTP\/1.1 200 .*x-graphql-signature: -.*x-graphql-signature-error: InvalidRequest/s);
 });

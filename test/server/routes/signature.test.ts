@@ -134,7 +134,7 @@ test("Fastify's refusals are problems too", async () => {
   }
 });
 
-test("and so are Node's", async () => {
+test("Node's refusals are problems too", async () => {
   expectProblem(await service.post('/signature', '{a}', { cookie: 'a'.repeat(99_000) }), 431, 'HeadersTooLarge');
   const { closed } = await rawClient(service.url, 'not http\r\n\r\n');
   expect(await closed).toMatch(/^HTTP\/1.1 400 .*application\/problem\+json.*"code":"InvalidRequest"/s);
