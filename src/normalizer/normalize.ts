@@ -34,8 +34,8 @@ export interface DocumentRequest {
 export type Reader<Result> = (job: Job, start: number, algorithm: AlgorithmName) => Result;
 
 export function run<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
-  const { write, isApollos } = ALGORITHMS[request.algorithm];
-  const nonstandard = isApollos ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
+  const { write, isApolloFormat } = ALGORITHMS[request.algorithm];
+  const nonstandard = isApolloFormat ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
   let job: Job | undefined;
   try {
     job = new Job(
@@ -66,7 +66,7 @@ export function readSignature(job: Job, start: number): string {
 }
 
 export function readApolloId(job: Job, start: number, algorithm: AlgorithmName): string | undefined {
-  return ALGORITHMS[algorithm].isApollos ? apolloId(job.operationName, readBytes(job, start)) : undefined;
+  return ALGORITHMS[algorithm].isApolloFormat ? apolloId(job.operationName, readBytes(job, start)) : undefined;
 }
 
 export function readAnalysis(job: Job, start: number, algorithm: AlgorithmName): Analysis {

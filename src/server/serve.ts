@@ -24,7 +24,7 @@ export async function serve(config: Config): Promise<void> {
   const shutDown = async (signal: NodeJS.Signals): Promise<void> => {
     // npm and terminals often deliver a signal twice.
     if (lifecycle.phase !== 'serving') return;
-    lifecycle.phase = 'leaving';
+    lifecycle.phase = 'stopping';
     log.info({ signal }, 'Shutting down');
     await sleep(config.shutdownDelayMs);
     lifecycle.phase = 'draining';

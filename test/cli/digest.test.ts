@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Timings } from '../../src/cli/digest/timings.js';
 import { signature } from '../../src/index.js';
+import { Timings } from '../../src/operations/timings.js';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';

@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { Ajv } from 'ajv';
 import { type AlgorithmName, HEX_DIGEST } from '../../normalizer/index.js';
+import { type BaselineRow, FORMAT, VERSION } from '../../operations/report.js';
 import { decodeText } from '../../request/decode.js';
 import { FileError, toFileError } from '../../util/files.js';
 import { array, integer, nullable, number, object, oneOf, string } from '../../util/json-schema.js';
-import { type BaselineRow, FORMAT, VERSION } from './report.js';
 
 const isBaselineReport = new Ajv().compile<{ algorithm: string; operations: BaselineRow[] }>(
   object({

@@ -1,12 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { Schema } from '../../normalizer/index.js';
+import { type Report, reportOf } from '../../operations/report.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
 import { LOG_OPTIONS, printCounts, readLogs } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
 import type { Digested, DigestOptions } from './digest.worker.js';
 import { asHtml } from './html.js';
 import { Ranking } from './ranking.js';
-import { type Report, reportOf } from './report.js';
 import { asText } from './text.js';
 
 const MS_PER_UNIT = new Map([

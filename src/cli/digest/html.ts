@@ -1,11 +1,11 @@
 // A digest as one page in the look of /traffic, with no script and no other file.
 
 import { readFileSync } from 'node:fs';
+import { type BaselineRow, duration, type Report, type Row } from '../../operations/report.js';
+import type { Timings } from '../../operations/timings.js';
 import { chartPoints, counted, percent, usersOf, wholeNumber } from '../../util/format.js';
 import { indent } from '../../util/indent.js';
 import type { Ranking } from './ranking.js';
-import { type BaselineRow, duration, type Report, type Row } from './report.js';
-import type { Timings } from './timings.js';
 
 const CHART_SHARES = Array.from({ length: 50 }, (_, index) => 0.01 + index * 0.02);
 const MAX_GONE_ROWS = 100;

@@ -1,7 +1,7 @@
 import { Operation } from '../../operations/operation.js';
+import { Timings } from '../../operations/timings.js';
 import { TopOperations } from '../../operations/top-operations.js';
 import type { Digested, Logged } from './digest.worker.js';
-import { Timings } from './timings.js';
 
 const MAX_OPERATIONS = 30_000;
 const MAX_BYTES = 48 * 1024 * 1024;

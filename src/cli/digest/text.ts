@@ -1,6 +1,6 @@
+import { type BaselineRow, duration, type Report, type Row } from '../../operations/report.js';
 import { counted, percent, usersOf, wholeNumber } from '../../util/format.js';
 import { printable } from '../terminal.js';
-import { type BaselineRow, duration, type Report, type Row } from './report.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;
 const MAX_GONE_LINES = 20;

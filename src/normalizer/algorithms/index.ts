@@ -11,21 +11,21 @@ interface Algorithm {
   /** Whether the normalized text can hold values from the document, and so must stay out of logs. */
   keepsValues: boolean;
   /** Apollo's algorithms ignore `lenient`, and their results have an `apolloId`. */
-  isApollos: boolean;
+  isApolloFormat: boolean;
   needsSchema: boolean;
 }
 
-const OURS = { keepsValues: false, isApollos: false, needsSchema: false };
-const APOLLOS = { keepsValues: true, isApollos: true, needsSchema: false };
+const OURS = { keepsValues: false, isApolloFormat: false, needsSchema: false };
+const APOLLO_FORMAT = { keepsValues: true, isApolloFormat: true, needsSchema: false };
 
 /** Users store signatures for years: an algorithm's output never changes, and new behaviour gets a new name. */
 export const ALGORITHMS = {
   structural: { ...OURS, write: structural },
   merged: { ...OURS, write: merged },
   bluejay: { ...OURS, write: bluejay },
-  apollo: { ...APOLLOS, write: apollo },
+  apollo: { ...APOLLO_FORMAT, write: apollo },
   typed: { ...OURS, write: typed, needsSchema: true },
-  'apollo-enhanced': { ...APOLLOS, write: apolloEnhanced },
+  'apollo-enhanced': { ...APOLLO_FORMAT, write: apolloEnhanced },
 } satisfies Record<string, Algorithm>;
 
 export type AlgorithmName = keyof typeof ALGORITHMS;

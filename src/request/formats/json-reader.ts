@@ -1,6 +1,6 @@
 import { Char } from '../../normalizer/index.js';
 import type { Problem } from '../problem.js';
-import { invalidJson } from './json-fault.js';
+import { invalidJson } from './json-error.js';
 
 const NUMBER_OR_WORD = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;

@@ -12,8 +12,8 @@ import type { Metrics } from '../metrics.js';
 const DRAIN_STEP_MS = 100;
 
 export interface Lifecycle {
-  /** While `leaving`, the service reports that it is not ready. While `draining`, it also closes connections. */
-  phase: 'serving' | 'leaving' | 'draining';
+  /** While `stopping`, the service reports that it is not ready. While `draining`, it also closes connections. */
+  phase: 'serving' | 'stopping' | 'draining';
 }
 
 interface ConnectionOptions {

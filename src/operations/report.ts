@@ -1,10 +1,10 @@
 // A digest as data: what `--json` prints and `--since` reads, and what the table and the page show.
 
-import type { LineCounts } from '../../logs/line-reader.js';
-import type { AlgorithmName, OperationType, Schema } from '../../normalizer/index.js';
-import { deprecatedInUse } from '../../operations/deprecated.js';
-import type { DeprecatedUse } from '../../util/format.js';
-import type { Ranking, TimedOperation } from './ranking.js';
+import type { Ranking, TimedOperation } from '../cli/digest/ranking.js';
+import type { LineCounts } from '../logs/line-reader.js';
+import type { AlgorithmName, OperationType, Schema } from '../normalizer/index.js';
+import type { DeprecatedUse } from '../util/format.js';
+import { deprecatedInUse } from './deprecated.js';
 
 export const FORMAT = 'graphql-signature-digest';
 /** A file of any earlier version must stay readable. */
