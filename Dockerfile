@@ -18,6 +18,8 @@ WORKDIR /app
 COPY package.json LICENSE ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
+# A new volume at /data takes this owner, so that the service can save its table of operations there.
+RUN install -d -o 1000 -g 1000 /data
 # A number, so that Kubernetes can verify runAsNonRoot.
 USER 1000:1000
 EXPOSE 7070

@@ -7,6 +7,8 @@ services:
       # From inside the container, the host's own browser is no local peer.
       OPERATIONS_ACCESS: all
       REDIS_URL: ${REDIS_URL:-}
+      OPERATIONS_PATH: /data/operations.json
+    volumes: ["operations:/data"]
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
@@ -29,4 +31,5 @@ services:
     restart: unless-stopped
 
 volumes:
+  operations:
   redis:

@@ -380,6 +380,25 @@ components:
         summary:
           type: string
           description: Its top-level fields.
+        verdict:
+          type: string
+          enum:
+            - used
+            - possibly-used
+          description: "With `coordinate`: whether this operation uses it."
+        way:
+          type: string
+          enum:
+            - selected
+            - interface
+            - argument
+            - result
+            - key
+            - requires
+          description: "With `coordinate`: how this operation uses it."
+        via:
+          type: string
+          description: The coordinate through which this operation possibly uses it.
     OperationList:
       type: object
       required:
@@ -391,21 +410,174 @@ components:
         since:
           type: string
           format: date-time
-          description: When this process started.
+          description: The table has every request from this time on.
         total:
           type: integer
           description: Signed requests, with each item of a batch.
         other:
           type: integer
-          description: Those that no listed entry counts.
+          description: Those whose operation is not in this list.
+        verdict:
+          type: string
+          enum:
+            - used
+            - possibly-used
+            - unknown
+            - unused
+          description: With `coordinate`. Only `unused` means that it may be removed.
         unaccounted:
           type: integer
-          description: "With `coordinate`: the requests, signed or not, whose fields are
-            unknown."
+          description: The requests that may have run, but whose fields are not known.
+        unaccountedBy:
+          type: object
+          properties: {}
+          additionalProperties:
+            type: integer
+          description: The same requests, by cause.
+        invalid:
+          type: integer
+          description: The requests that no server could run, such as those with syntax
+            errors.
+        invalidBy:
+          type: object
+          properties: {}
+          additionalProperties:
+            type: integer
+          description: The same requests, by cause.
+        incomplete:
+          type: array
+          items:
+            type: string
+          description: Why an unknown number of requests may be missing altogether.
         operations:
           type: array
           items:
             $ref: "#/components/schemas/OperationEntry"
+    OperationReport:
+      type: object
+      required:
+        - format
+        - version
+        - algorithm
+        - since
+        - total
+        - operations
+      properties:
+        format:
+          type: string
+          enum:
+            - graphql-signature-digest
+        version:
+          type: integer
+        algorithm:
+          type: string
+          enum:
+            - structural
+            - merged
+            - bluejay
+            - apollo
+            - typed
+            - apollo-enhanced
+          description: DEFAULT_ALGORITHM. Each operation has its own too.
+        since:
+          type: string
+          format: date-time
+          description: The table has every request from this time on.
+        total:
+          type: integer
+        unaccounted:
+          type: integer
+          description: The requests that may have run, but whose fields are not known.
+        unaccountedBy:
+          type: object
+          properties: {}
+          additionalProperties:
+            type: integer
+          description: The same requests, by cause.
+        invalid:
+          type: integer
+          description: The requests that no server could run, such as those with syntax
+            errors.
+        invalidBy:
+          type: object
+          properties: {}
+          additionalProperties:
+            type: integer
+          description: The same requests, by cause.
+        incomplete:
+          type: array
+          items:
+            type: string
+          description: Why an unknown number of requests may be missing altogether.
+        operations:
+          type: array
+          items:
+            type: object
+            required:
+              - signature
+              - algorithm
+              - operationType
+              - names
+              - count
+              - firstSeen
+              - lastSeen
+              - summary
+              - share
+              - normalized
+            properties:
+              signature:
+                type: string
+                pattern: ^[0-9a-f]{64}$
+                description: The BLAKE3 hash of the normalized text.
+              algorithm:
+                type: string
+                enum:
+                  - structural
+                  - merged
+                  - bluejay
+                  - apollo
+                  - typed
+                  - apollo-enhanced
+              operationType:
+                type: string
+                enum:
+                  - query
+                  - mutation
+                  - subscription
+              names:
+                type: array
+                items:
+                  type: string
+                maxItems: 5
+                description: The first that clients gave it.
+              count:
+                type: integer
+                description: Never too high.
+              firstSeen:
+                type: string
+                format: date-time
+                description: When it entered the table.
+              lastSeen:
+                type: string
+                format: date-time
+                description: Its latest request.
+              summary:
+                type: string
+                description: Its top-level fields.
+              share:
+                type: number
+                description: Of the total time if there are durations, and otherwise of the
+                  requests.
+              normalized:
+                type:
+                  - string
+                  - "null"
+              structural:
+                type: array
+                items:
+                  type: string
+                description: Under `typed`, the `structural` texts that have this signature.
+      description: The format of `digest --json`. docs/commands.md lists all its fields.
     OperationDetail:
       type: object
       required:
@@ -1372,8 +1544,7 @@ paths:
       summary: The operations that make up the traffic
       tags:
         - Operations
-      description: Of this process, and only for local callers unless
-        OPERATIONS_ACCESS is `all`.
+      description: Only for local callers, unless OPERATIONS_ACCESS is `all`.
       parameters:
         - schema:
             type: integer
@@ -1387,8 +1558,14 @@ paths:
           in: query
           name: coordinate
           required: false
-          description: Only those that use this field or argument, such as `User.email`.
-            Needs SCHEMA_PATH.
+          description: Only those that may use this type, field, argument, input field or
+            enum value, such as `User.email`. Needs SCHEMA_PATH.
+        - schema:
+            type: string
+          in: query
+          name: coordinates
+          required: false
+          description: Another name for `coordinate`.
         - schema:
             type: string
             enum:
@@ -1406,6 +1583,16 @@ paths:
           name: search
           required: false
           description: A signature's start, or part of a name or field.
+        - schema:
+            type: string
+            enum:
+              - replica
+              - all
+            default: replica
+          in: query
+          name: scope
+          required: false
+          description: "`all` reads the table that all replicas share. It needs REDIS_URL."
       responses:
         "200":
           description: The counts and `other` add up to `total`.
@@ -1450,20 +1637,93 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+  /operations/report:
+    get:
+      operationId: getOperationReport
+      summary: The whole table, for `check` and `digest`
+      tags:
+        - Operations
+      parameters:
+        - schema:
+            type: string
+            enum:
+              - replica
+              - all
+            default: replica
+          in: query
+          name: scope
+          required: false
+          description: "`all` reads the table that all replicas share. It needs REDIS_URL."
+      responses:
+        "200":
+          description: Every operation, with its text.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OperationReport"
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "403":
+          description: "`Forbidden`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: Forbidden
+                detail: The cause, and what to do about it.
+                status: 403
+                title: Forbidden
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
   /operations/{signature}:
     get:
       operationId: getOperation
       summary: The text behind a signature
       tags:
         - Operations
+      description: An operation that this replica has not seen is looked up in the
+        shared table.
       parameters:
         - schema:
             type: string
-            pattern: ^[0-9a-f]{64}$
+            enum:
+              - replica
+              - all
+            default: replica
+          in: query
+          name: scope
+          required: false
+          description: "`all` reads the table that all replicas share. It needs REDIS_URL."
+        - schema:
+            type: string
+            pattern: ^[0-9a-f]{8,64}$
           in: path
           name: signature
           required: true
-          description: The BLAKE3 hash of the normalized text.
+          description: A signature, or its first 8 digits or more.
       responses:
         "200":
           description: Its entry.

@@ -52,6 +52,11 @@ const flag: Format<boolean> = {
   parse: (text) => (/^(true|false|1|0)$/i.test(text) ? /^(true|1)$/i.test(text) : undefined),
 };
 
+const days: Format<number> = {
+  expected: 'a number of days, above 0 and at most 3650',
+  parse: (text) => (/^\d*\.?\d+$/.test(text) && Number(text) > 0 && Number(text) <= 3650 ? Number(text) : undefined),
+};
+
 const host: Format<string> = {
   expected: 'an IP address or a host name',
   parse: (text) => (/^[\w.:%-]+$/.test(text) ? text : undefined),
@@ -108,6 +113,8 @@ export const SETTINGS = {
     integer(0, 100_000),
     'entries in the table of operations; 0 turns it off',
   ),
+  operationsPath: setting('OPERATIONS_PATH', null, path, 'file that keeps that table across restarts'),
+  operationsKeepDays: setting('OPERATIONS_KEEP_DAYS', 30, days, 'days that an operation stays without a request'),
   operationsAccess: setting(
     'OPERATIONS_ACCESS',
     'local',

@@ -2,8 +2,9 @@
 // holds a request.
 
 import { workerData } from 'node:worker_threads';
-import { ERROR_KEY, type LineCounts, LineReader, listAt, SIGNATURE_KEY } from '../logs/line-reader.js';
+import { ERROR_KEY, LineReader, listAt, SIGNATURE_KEY } from '../logs/line-reader.js';
 import { Char } from '../normalizer/index.js';
+import type { LineCounts } from '../operations/report.js';
 import { ManifestIndex } from '../persisted/manifests.js';
 import { signatureOrError } from '../protocols/gateway.js';
 import { release } from '../util/buffers.js';
@@ -23,7 +24,7 @@ function annotate(block: Buffer): Annotated {
       const has = (key: string): boolean => listAt(line, key).some((entry) => entry !== '-');
       return has(SIGNATURE_KEY) ? 'signed' : has(ERROR_KEY) ? 'failed' : 'passedOver';
     }
-    const outcomes = reader.sign(line);
+    const { outcomes } = reader.sign(line);
     if (outcomes.length === 0) return 'passedOver';
     const { signature, error } = signatureOrError(outcomes);
     const text = (signature ? `,"${SIGNATURE_KEY}":"${signature}"` : '') + (error ? `,"${ERROR_KEY}":"${error}"` : '');

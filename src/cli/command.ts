@@ -10,6 +10,7 @@ import {
   type SchemaData,
 } from '../normalizer/index.js';
 import { loadSchema } from '../schema/current-schema.js';
+import type { SchemaSource } from '../schema/read.js';
 import { FileError } from '../util/files.js';
 import { fail, InputError, warn } from './terminal.js';
 
@@ -26,6 +27,7 @@ export interface ParsedArgs {
   readonly paths: string[];
   readonly algorithm: AlgorithmName;
   readonly schema: SchemaData | undefined;
+  readonly schemaSource: SchemaSource | undefined;
   text(option: string): string | undefined;
   has(option: string): boolean;
   count(option: string): number | undefined;
@@ -91,7 +93,8 @@ async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> 
   return {
     paths: positionals.length > 0 ? positionals : ['-'],
     algorithm,
-    schema,
+    schema: schema?.data,
+    schemaSource: schema?.source,
     text,
     has: (option) => option in values,
     count,

@@ -2,9 +2,10 @@
 
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { type LineCounts, type LogOptions, MAX_LINE_BYTES, noLines } from '../logs/line-reader.js';
+import { type LogOptions, MAX_LINE_BYTES, noLines } from '../logs/line-reader.js';
 import { RequestFinder } from '../logs/request-finder.js';
 import { Char } from '../normalizer/index.js';
+import type { LineCounts } from '../operations/report.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
 import type { PackedManifest } from '../persisted/manifests.worker.js';
 import { Problem } from '../request/problem.js';

@@ -1,10 +1,11 @@
 // A thread's reading of a block: each line, what it holds, and what that is signed as.
 
 import { type AlgorithmName, Char, DEFAULT_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
+import type { LineCounts } from '../operations/report.js';
 import type { ManifestIndex } from '../persisted/manifests.js';
 import type { PackedManifest } from '../persisted/manifests.worker.js';
 import type { Outcome } from '../signing/result.js';
-import { Signer } from '../signing/signer.js';
+import { type RequestStats, Signer } from '../signing/signer.js';
 import { JsonPathReader, type JsonValue } from './json-paths.js';
 import { RequestFinder } from './request-finder.js';
 
@@ -21,14 +22,6 @@ export interface LogOptions {
   readonly cacheBytes: number;
   /** The path at which a line has its request, if the user gave one. */
   readonly field: string | undefined;
-}
-
-export interface LineCounts {
-  signed: number;
-  failed: number;
-  passedOver: number;
-  /** Of those passed over. */
-  overlong: number;
 }
 
 export interface Line {
@@ -81,9 +74,9 @@ export class LineReader {
   }
 
   /** None if the line holds no request. */
-  sign({ values }: Line): Outcome[] {
+  sign({ values }: Line): { outcomes: Outcome[]; stats: RequestStats } {
     const context = this.signer.createContext(this.schema);
-    return this.finder.itemsOf(values, context).map((item) => context.sign(item));
+    return { outcomes: this.finder.itemsOf(values, context).map((item) => context.sign(item)), stats: context.stats };
   }
 }
 

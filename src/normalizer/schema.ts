@@ -111,14 +111,6 @@ export class Schema {
     return coordinate;
   }
 
-  /** The field or argument with a coordinate. */
-  at(coordinate: string): Member {
-    const [, type, field, argument] = /^(\w+)\.(\w+)(?:\((\w+):\))?$/.exec(coordinate) ?? [];
-    const owner = type === undefined ? NONE : this.findText(NONE, type);
-    const member = owner === NONE ? NONE : this.findText(owner, field);
-    return member === NONE || argument === undefined ? member : this.findText(member, argument);
-  }
-
   private findText(owner: Member, name: string): Member {
     return this.find(owner, Buffer.from(name), 0, name.length, 0);
   }

@@ -1,18 +1,19 @@
-// A digest as data: what `--json` prints and `--since` reads, and what the table and the page show.
+// A table of operations as JSON: what `digest --json` prints and `GET /operations/report` gives, and what
+// `digest --since` and `check` read.
 
-import type { Ranking, TimedOperation } from '../cli/digest/ranking.js';
-import type { LineCounts } from '../logs/line-reader.js';
-import type { AlgorithmName, OperationType, Schema } from '../normalizer/index.js';
-import type { DeprecatedUse } from '../util/format.js';
-import { deprecatedInUse } from './deprecated.js';
+import type { AlgorithmName, OperationType } from '../normalizer/index.js';
+import { type Accounting, accountingOf } from './accounting.js';
+import type { DeprecatedUsage } from './field-usage.js';
+import type { Operation } from './operation.js';
+import { type TableView, totalOf } from './table.js';
 
-export const FORMAT = 'graphql-signature-digest';
-/** A file of any earlier version must stay readable. */
-export const VERSION = 1;
-const SLOWER_FACTOR = 1.2;
+export const REPORT_FORMAT = 'graphql-signature-digest';
+/** Fields may be added within a version. Every later release must be able to read a report of this version. */
+export const REPORT_VERSION = 1;
 
-export interface Row {
+export interface ReportRow {
   signature: string;
+  algorithm: AlgorithmName;
   operationType: OperationType | null;
   names: string[];
   summary: string;
@@ -23,82 +24,95 @@ export interface Row {
   medianMs: number | null;
   p95Ms: number | null;
   p99Ms: number | null;
+  firstSeen: string | null;
+  lastSeen: string | null;
   change?: 'new' | 'slower' | undefined;
   medianMsBefore?: number | undefined;
   normalized: string | null;
+  truncated?: true | undefined;
+  /** Only under `typed`: the `structural` texts that have this signature. */
+  structural?: string[] | undefined;
 }
 
-export type BaselineRow = Pick<Row, 'signature' | 'names' | 'summary' | 'count' | 'medianMs'>;
+/** What a comparison needs of an earlier report's row. */
+export type BaselineRow = Pick<ReportRow, 'signature' | 'names' | 'summary' | 'count' | 'medianMs'>;
 
-export interface Report {
-  format: typeof FORMAT;
+export interface LineCounts {
+  signed: number;
+  failed: number;
+  passedOver: number;
+  /** Those of `passedOver` that were too long to read. */
+  overlong: number;
+}
+
+export interface Report extends Accounting, Partial<DeprecatedUsage> {
+  format: typeof REPORT_FORMAT;
   version: number;
   algorithm: AlgorithmName;
+  since: string | null;
+  /** In the service's report, each request counts as a line. */
   lines: LineCounts;
   total: number;
   totalMs: number | null;
-  /** What no listed operation counts. */
-  other: Pick<Row, 'count' | 'share' | 'totalMs'>;
-  operations: Row[];
+  /** The signed requests that no listed operation counts. */
+  other: Pick<ReportRow, 'count' | 'share' | 'totalMs'>;
+  operations: ReportRow[];
   gone?: BaselineRow[] | undefined;
-  /** These two only with a schema. */
-  deprecated?: DeprecatedUse[];
-  /** The requests and failed lines whose fields are unknown. */
-  unaccounted?: number;
+}
+
+export interface ReportOptions {
+  readonly algorithm: AlgorithmName;
+  readonly limit?: number;
+  readonly lines?: LineCounts;
+  /** The duration of all requests together, if any had one. */
+  readonly totalMs?: number | undefined;
 }
 
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
+const timeOf = (operation: Operation): number => operation.timings?.totalMs ?? 0;
 
-export interface Findings {
-  readonly ranking: Ranking;
-  readonly algorithm: AlgorithmName;
-  readonly schema: Schema | undefined;
-  readonly lines: LineCounts;
-  readonly baseline: Map<string, BaselineRow> | undefined;
+export function isoTime(ms: number): string | null {
+  return ms === 0 ? null : new Date(ms).toISOString();
 }
 
-export function reportOf({ ranking, algorithm, schema, lines, baseline }: Findings, limit: number): Report {
-  const { table, timings } = ranking;
-  const shareOf = (count: number, ms: number): number =>
-    timings.totalMs > 0 ? ms / timings.totalMs : count / Math.max(1, table.total);
-  const timed = (ms: number): number | null => (timings.count > 0 ? rounded(ms) : null);
-  const listed = ranking.ranked().slice(0, limit);
-  const otherCount = listed.reduce((rest, { count }) => rest - count, table.total);
+/** The operations are ranked by total time, and then by count. */
+export function reportOf(view: TableView, { algorithm, limit, lines, totalMs }: ReportOptions): Report {
+  const total = totalOf(view);
+  const shareOf = (count: number, ms: number): number => (totalMs ? ms / totalMs : count / Math.max(1, total));
+  const ifTimed = (ms: number): number | null => (totalMs === undefined ? null : rounded(ms));
+  const listed = view.operations.toSorted((a, b) => timeOf(b) - timeOf(a) || b.count - a.count).slice(0, limit);
+  const otherCount = listed.reduce((rest, { count }) => rest - count, total);
   const otherMs =
     otherCount > 0
       ? Math.max(
           0,
-          listed.reduce((rest, entry) => rest - entry.timings.totalMs, timings.totalMs),
+          listed.reduce((rest, one) => rest - timeOf(one), totalMs ?? 0),
         )
       : 0;
+  const unsigned =
+    Object.values(view.unlisted).reduce((sum, count) => sum + count, 0) - totalOf({ ...view, operations: [] });
   return {
-    format: FORMAT,
-    version: VERSION,
+    format: REPORT_FORMAT,
+    version: REPORT_VERSION,
     algorithm,
-    lines,
-    total: table.total,
-    totalMs: timed(timings.totalMs),
-    other: { count: otherCount, share: shareOf(otherCount, otherMs), totalMs: timed(otherMs) },
-    operations: listed.map((entry) => rowOf(entry, shareOf(entry.count, entry.timings.totalMs), baseline)),
-    gone: baseline && [...baseline.values()].filter(({ signature }) => !table.get(signature)),
-    ...(schema && {
-      deprecated: deprecatedInUse(table.all(), schema, limit),
-      unaccounted: table.unaccounted() + lines.failed,
-    }),
+    since: isoTime(view.since),
+    lines: lines ?? { signed: total, failed: unsigned, passedOver: 0, overlong: 0 },
+    total,
+    totalMs: ifTimed(totalMs ?? 0),
+    other: { count: otherCount, share: shareOf(otherCount, otherMs), totalMs: ifTimed(otherMs) },
+    ...accountingOf(view),
+    operations: listed.map((operation) => rowOf(operation, shareOf(operation.count, timeOf(operation)))),
   };
 }
 
-function rowOf(entry: TimedOperation, share: number, baseline: Findings['baseline']): Row {
-  const { signature, names, summary, count, timings, text } = entry;
-  const [totalMs = null, medianMs = null, p95Ms = null, p99Ms = null] =
-    timings.count > 0 ? [timings.totalMs, ...timings.percentiles([0.5, 0.95, 0.99])].map(rounded) : [];
-  const before = baseline?.get(signature);
-  const medianMsBefore = before?.medianMs ?? undefined;
-  const isSlower = medianMs !== null && medianMsBefore !== undefined && medianMs > medianMsBefore * SLOWER_FACTOR;
-  const change = baseline && !before ? 'new' : isSlower ? 'slower' : undefined;
-  const operationType = entry.hasNoType ? null : entry.operationType;
+function rowOf(operation: Operation, share: number): ReportRow {
+  const { signature, algorithm, operationType, names, summary, count, timings, text, variants } = operation;
+  const [totalMs = null, medianMs = null, p95Ms = null, p99Ms = null] = timings
+    ? [timings.totalMs, ...timings.percentiles([0.5, 0.95, 0.99])].map(rounded)
+    : [];
   return {
     signature,
+    algorithm,
     operationType,
     names,
     summary,
@@ -108,15 +122,10 @@ function rowOf(entry: TimedOperation, share: number, baseline: Findings['baselin
     medianMs,
     p95Ms,
     p99Ms,
-    change,
-    medianMsBefore,
+    firstSeen: isoTime(operation.firstSeen),
+    lastSeen: isoTime(operation.lastSeen),
     normalized: text || null,
+    truncated: operation.isTruncated || undefined,
+    structural: variants.length > 0 ? variants : undefined,
   };
-}
-
-export function duration(ms: number | null | undefined): string {
-  if (ms === null || ms === undefined) return '-';
-  if (ms >= 3_600_000) return `${(ms / 3_600_000).toFixed(1)} h`;
-  if (ms >= 1000) return `${(ms / 1000).toFixed(ms < 100_000 ? 1 : 0)} s`;
-  return `${ms.toFixed(ms < 1 ? 2 : ms < 100 ? 1 : 0)} ms`;
 }

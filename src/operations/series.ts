@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Operation } from './operation.js';
-import type { TopOperations } from './top-operations.js';
+import type { OperationTable } from './table.js';
 
 const HALF_LIFE_MS = 600_000;
 /**
@@ -37,15 +37,15 @@ export class BusiestSeries {
   private readAt = Date.now();
 
   constructor(
-    private readonly table: Pick<TopOperations<Operation>, 'all' | 'total'>,
+    private readonly table: OperationTable,
     private readonly slots: number,
   ) {}
 
   read(): Series[] {
     const decay = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
     this.readAt = Date.now();
-    const candidates = this.table.all().map((entry) => {
-      const { counted, score: before } = this.activities.get(entry) ?? { counted: 0, score: 0 };
+    const candidates = this.table.entries.all().map((entry) => {
+      const { counted, score: before } = this.activities.get(entry) ?? { counted: entry.restoredCount, score: 0 };
       const added = entry.count - counted;
       const score = before * decay + added;
       this.activities.set(entry, { counted: entry.count, score });
@@ -56,13 +56,13 @@ export class BusiestSeries {
     const series = busiest.map(({ entry, added }) => this.add(entry, added));
     return [
       ...series,
-      { labels: { signature: 'other', type: '', name: '' }, count: this.table.total - this.attributed },
+      { labels: { signature: 'other', type: '', name: '' }, count: this.table.recorded - this.attributed },
     ];
   }
 
   private add({ signature, operationType, names }: Operation, count: number): Series {
     const series = this.known.get(signature) ?? {
-      labels: { signature, type: operationType, name: names[0] ?? '' },
+      labels: { signature, type: operationType ?? '', name: names[0] ?? '' },
       count: 0,
     };
     this.known.set(signature, series);

@@ -1,5 +1,5 @@
 import { Doorkeeper } from '../util/doorkeeper.js';
-import type { Observation, Operation } from './operation.js';
+import { type Observation, Operation } from './operation.js';
 
 const priorityOf = ({ count, inheritedPriority }: Operation): number => count + inheritedPriority;
 
@@ -10,71 +10,84 @@ const priorityOf = ({ count, inheritedPriority }: Operation): number => count + 
  * operations evict nothing. Eviction is Space-Saving: a new entry replaces the one with the lowest priority and inherits
  * that priority, so that it is not the next to go. Its count starts at zero, so every count is a lower bound.
  */
-export class TopOperations<Entry extends Operation, Seen extends Observation = Observation> {
-  total = 0;
-  private readonly entries = new Map<string, Entry>();
+export class TopOperations {
+  private readonly entries = new Map<string, Operation>();
   private bytes = 0;
   private isOutOfBytes = false;
   private lastEvictedPriority = 0;
-  private readonly doorkeeper = new Doorkeeper(17);
+  /** Made when the table first fills, because it takes half a megabyte. */
+  private doorkeeper: Doorkeeper | undefined;
   /** The entries with the lowest priority at the last search, the oldest last, and that priority. */
-  private evictionCandidates: [Entry, number][] = [];
+  private evictionCandidates: [Operation, number][] = [];
 
   constructor(
     readonly maxEntries: number,
     private readonly maxBytes: number,
-    private readonly createEntry: (first: Seen) => Entry,
+    private readonly onEvict: (entry: Operation) => void,
   ) {}
 
   get size(): number {
     return this.entries.size;
   }
 
-  get(signature: string): Entry | undefined {
+  get(signature: string): Operation | undefined {
     return this.entries.get(signature);
   }
 
-  all(): Entry[] {
+  all(): Operation[] {
     return [...this.entries.values()];
   }
 
-  /** The number of requests whose fields the table does not know. */
-  unaccounted(): number {
-    let rest = this.total;
-    for (const { countWithUsage } of this.entries.values()) rest -= countWithUsage;
-    return rest;
-  }
-
   /** Returns the entry that counted the request, if one did. */
-  record(observation: Seen): Entry | undefined {
-    this.total++;
-    const entry = this.entries.get(observation.signature) ?? this.admit(observation);
-    if (!entry) return undefined;
+  record(observation: Observation, time: number, durationMs?: number): Operation | undefined {
+    const entry = this.entries.get(observation.signature);
+    if (!entry) return this.admit(observation, time, durationMs);
     const bytesBefore = entry.bytes;
-    entry.record(observation);
+    entry.record(observation, time, durationMs);
     this.bytes += entry.bytes - bytesBefore;
     while (this.bytes > this.maxBytes && this.size > 1) this.evict();
     return entry;
   }
 
-  private admit(observation: Seen): Entry | undefined {
+  /** Adds an entry if there is room for it without an eviction. Returns whether there was. */
+  insert(entry: Operation): boolean {
+    if (!this.fits(entry) || this.entries.has(entry.signature)) return false;
+    this.entries.set(entry.signature, entry);
+    this.bytes += entry.bytes;
+    return true;
+  }
+
+  delete(entry: Operation): void {
+    this.remove(entry);
+    this.isOutOfBytes = false;
+  }
+
+  private remove(entry: Operation): void {
+    this.entries.delete(entry.signature);
+    this.bytes -= entry.bytes;
+  }
+
+  private fits(entry: Operation): boolean {
+    return this.size < this.maxEntries && this.bytes + entry.bytes <= this.maxBytes;
+  }
+
+  private admit(observation: Observation, time: number, durationMs: number | undefined): Operation | undefined {
     const hasRoom = !this.isOutOfBytes && this.size < this.maxEntries;
     if (!hasRoom && (this.maxEntries === 0 || this.isFirstOccurrence(observation.signature))) return undefined;
-    const entry = this.createEntry(observation);
-    const fits = (): boolean => this.size < this.maxEntries && this.bytes + entry.bytes <= this.maxBytes;
-    if (hasRoom && !fits()) {
+    const entry = new Operation(observation.signature, observation.algorithm);
+    entry.record(observation, time, durationMs);
+    if (hasRoom && !this.fits(entry)) {
       this.isOutOfBytes = true;
       if (this.isFirstOccurrence(observation.signature)) return undefined;
     }
-    while (!fits() && this.size > 0) this.evict();
+    while (!this.fits(entry) && this.size > 0) this.evict();
     entry.inheritedPriority = this.lastEvictedPriority;
-    this.entries.set(entry.signature, entry);
-    this.bytes += entry.bytes;
-    return entry;
+    return this.insert(entry) ? entry : undefined;
   }
 
   private isFirstOccurrence(signature: string): boolean {
     const key = Number.parseInt(signature.slice(0, 8), 16);
+    this.doorkeeper ??= new Doorkeeper(17);
     if (this.doorkeeper.has(key)) return false;
     this.doorkeeper.add(key);
     return true;
@@ -83,18 +96,18 @@ export class TopOperations<Entry extends Operation, Seen extends Observation = O
   private evict(): void {
     for (;;) {
       if (this.evictionCandidates.length === 0) this.evictionCandidates = this.findLowestPriority();
-      const [entry, priority] = this.evictionCandidates.pop() as [Entry, number];
-      // It has had a request since the search.
-      if (priorityOf(entry) !== priority) continue;
-      this.entries.delete(entry.signature);
-      this.bytes -= entry.bytes;
+      const [entry, priority] = this.evictionCandidates.pop() as [Operation, number];
+      // It has had a request or has expired since the search.
+      if (priorityOf(entry) !== priority || this.entries.get(entry.signature) !== entry) continue;
+      this.remove(entry);
+      this.onEvict(entry);
       this.lastEvictedPriority = priority;
       return;
     }
   }
 
   /** This reads the whole table, but it finds many entries at once and so is rarely needed. */
-  private findLowestPriority(): [Entry, number][] {
+  private findLowestPriority(): [Operation, number][] {
     let lowest = Number.POSITIVE_INFINITY;
     for (const entry of this.entries.values()) lowest = Math.min(lowest, priorityOf(entry));
     const candidates = this.all().filter((entry) => priorityOf(entry) === lowest);

@@ -60,11 +60,11 @@ export class PersistedQueries implements PersistedStore {
     return prefetched.documentsById.size + prefetched.results.size > 0 ? prefetched : undefined;
   }
 
-  record({ found, missed, registered, shareable }: LookupReport): void {
+  record({ found, missed, registered, resolved }: LookupReport): void {
     for (const source of found) this.counts[source]++;
     this.counts.unknown += missed.length;
     for (const { id, document } of registered) this.apq.add(id, document);
-    for (const { id, result } of shareable) this.options.shared?.share(id, result);
+    for (const { id, result, isShareable } of resolved) if (isShareable) this.options.shared?.share(id, result);
   }
 
   statistics(): PersistedStatistics {

@@ -11,15 +11,19 @@ import {
   WARNING_CODES,
 } from '../normalizer/index.js';
 import { keyText, MAX_NAME_LENGTH, type PersistedKey } from '../signing/persisted-lookup.js';
-import { hasWholeNormalizedText, type Result, toTransferable } from '../signing/result.js';
+import { hasWholeNormalizedText, MAX_TEXT_LENGTH, type Result, toTransferable } from '../signing/result.js';
 import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
 
 /** The number is the format's version. Every later release must be able to read the entries of this version. */
 const PREFIX = 'graphql-signature:1:';
 const MAX_ENTRY_LENGTH = 256 * 1024;
 
-/** The format calls the redacted text `shape`. */
-type Entry = Omit<Result, 'redactedText'> & { key: string; shape: string };
+/** The format calls the redacted text `shape`. Only version 0.2 wrote `usage`, and only later ones write `structural`. */
+type Entry = Omit<Result, 'redactedText' | 'structuralText'> & {
+  key: string;
+  shape: string;
+  structural?: string | undefined;
+};
 
 const COUNT = integer({ minimum: 0, maximum: 2 ** 30 });
 const isEntry = new Ajv().compile<Entry>(
@@ -34,6 +38,8 @@ const isEntry = new Ajv().compile<Entry>(
     cost: object({ selections: COUNT, textBytes: COUNT, tokens: COUNT }),
     'apolloId?': string({ pattern: '^[0-9a-f]{40}$' }),
     'usage?': object({ schemaId: string(), members: array(COUNT) }),
+    'schemaId?': string(),
+    'structural?': string({ pattern: '^[ -~]*$', maxLength: MAX_TEXT_LENGTH }),
     shape: string({ pattern: '^[ -~]*$' }),
   }),
 );
@@ -41,10 +47,9 @@ const isEntry = new Ajv().compile<Entry>(
 /** A document's only operation is stored without its name, because a request for it need not give the name. */
 export function keyToWrite(
   id: string,
-  { algorithm, operationName, isOnlyOperation, usage }: Result,
+  { algorithm, operationName, isOnlyOperation, schemaId }: Result,
 ): string | undefined {
   if (operationName !== null && operationName.length > MAX_NAME_LENGTH) return undefined;
-  const schemaId = ALGORITHMS[algorithm].needsSchema ? usage?.schemaId : undefined;
   return PREFIX + keyText({ id, algorithm, schemaId, operationName: isOnlyOperation ? '' : (operationName ?? '') });
 }
 
@@ -59,8 +64,8 @@ export function keysToRead(key: PersistedKey): string[] {
 }
 
 export function writeEntry(key: string, result: Result): string {
-  const { redactedText, ...rest } = toTransferable(result);
-  return JSON.stringify({ key, ...rest, shape: redactedText } satisfies Entry);
+  const { redactedText, structuralText, ...rest } = toTransferable(result);
+  return JSON.stringify({ key, ...rest, shape: redactedText, structural: structuralText } satisfies Entry);
 }
 
 /** Gives undefined for anything but a valid entry that was written for this key. */
@@ -68,7 +73,9 @@ export function readEntry(key: string, text: string): Result | undefined {
   try {
     const entry: unknown = text.length <= MAX_ENTRY_LENGTH && JSON.parse(text);
     if (!isEntry(entry) || entry.key !== key) return undefined;
-    const result = toTransferable({ ...entry, redactedText: entry.shape });
+    const { algorithm, usage, shape: redactedText, structural: structuralText } = entry;
+    const schemaId = ALGORITHMS[algorithm].needsSchema ? (entry.schemaId ?? usage?.schemaId) : undefined;
+    const result = { ...toTransferable({ ...entry, schemaId, redactedText, structuralText }), usage };
     const isCorrupt = hasWholeNormalizedText(result) && blake3Hex(Buffer.from(entry.shape)) !== entry.signature;
     return isCorrupt ? undefined : result;
   } catch {

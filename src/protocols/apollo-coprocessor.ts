@@ -77,7 +77,7 @@ function unwrap({ body, path }: Envelope, options: ReadOptions): ClientRequest {
   const { maxBytes } = options;
   if (Buffer.byteLength(body) > maxBytes || Buffer.byteLength(path) > maxBytes) throw bodyTooLarge(maxBytes);
   const payload = body === '' ? [] : parseText(body.replace(/^\uFEFF/, ''), options);
-  return { payload, parameters: urlFields(path, options) };
+  return { payload, parameters: urlFields(path, options), urls: [path] };
 }
 
 /** The response never has `headers` or `body`, because the router would replace the client's with them. */

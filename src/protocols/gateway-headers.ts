@@ -18,7 +18,9 @@ export function readForwarded(request: RawRequest, options: ReadOptions): Client
   const truncationReason = request.body.truncationReason ?? (request.isPartialBody ? 'BodyTooLarge' : undefined);
   const body = { ...request.body, truncationReason };
   const payload = body.length > 0 || truncationReason ? readPayload({ ...request, body }, options, true) : [];
-  return { payload, parameters: clientParameters(request, options) };
+  // A CORS preflight runs no operation, whatever its URL says.
+  const urls = request.method === 'OPTIONS' ? [] : [request.url, request.forwardedUri ?? ''];
+  return { payload, parameters: clientParameters(request, options), urls };
 }
 
 /**

@@ -1,8 +1,8 @@
 // What the two gateway protocols share: signing a client's request, and summarizing the outcomes in a few strings.
 
 import { combine, namesOperation, resolveClientRequest } from '../request/combine.js';
-import type { Fields, Payload } from '../request/fields.js';
-import { Problem, UnknownId } from '../request/problem.js';
+import { type Fields, type Item, isGiven, type Payload } from '../request/fields.js';
+import { DOCUMENT_ELSEWHERE, Problem, UnknownId } from '../request/problem.js';
 import type { Outcome } from '../signing/result.js';
 import type { SigningContext } from '../signing/signer.js';
 
@@ -12,12 +12,22 @@ const MAX_REPORTED_NAME_LENGTH = 128;
 const REST_OF_BATCH = new Problem('LimitExceeded', `Only a batch's first ${MAX_REPORTED_ITEMS} items are reported.`);
 const NONE = '-';
 
+/**
+ * A URL that may name an operation in a way that only its server knows: a path that goes on after the GraphQL endpoint
+ * or has a hash in it, or parameters that belong to a GraphQL request.
+ */
+const URL_NAMES_OPERATION =
+  /^[^?]*(?:(?:graphql|gql|persisted|operations?|quer(?:y|ies))\/[^/?]|[\da-f]{16})|[?&]\w{0,8}(?:variables|operationName)=/i;
+const MAX_SEARCHED_URL_LENGTH = 4096;
+
 /** The request that a gateway's client sent. */
 export interface ClientRequest {
   /** An empty array if it had no body. */
   readonly payload: Payload;
   /** From its URL. */
   readonly parameters: Fields | undefined;
+  /** Its path and parameters, from each place where a gateway may have put them. */
+  readonly urls: string[];
 }
 
 /** For a batch, each value is a comma-separated list in the batch's order. */
@@ -31,23 +41,33 @@ export interface Summary {
 /** Returns no outcome for a request without any operation, such as a CORS preflight. */
 export function signClientRequest(read: () => ClientRequest, context: SigningContext): Outcome[] {
   try {
-    const { payload, parameters } = read();
+    const { payload, parameters, urls } = read();
     const all = Array.isArray(payload) ? payload : [payload];
-    if (all.length === 0 && parameters && namesOperation(parameters)) {
-      return [context.sign(resolveClientRequest(parameters))];
+    if (all.length === 0) {
+      if (parameters && namesOperation(parameters)) return [context.sign(resolveClientRequest(parameters))];
+      if (mayNameOperation(urls)) context.stats.unsigned.push(DOCUMENT_ELSEWHERE.toUnsigned());
+      return [];
     }
     context.checkItemCount(all.length);
-    const reported = all
-      .slice(0, MAX_REPORTED_ITEMS)
-      .map((item) =>
-        item instanceof Problem ? item : resolveClientRequest(parameters ? combine(item, parameters) : item),
-      );
-    const rest = all.slice(MAX_REPORTED_ITEMS);
-    for (const item of rest) context.register(item);
-    return (rest.length > 0 ? [...reported, REST_OF_BATCH] : reported).map((item) => context.sign(item));
+    // Every item is signed, so that the table of operations counts it.
+    const outcomes = all.map((item) => context.sign(resolveItem(item, parameters, urls)));
+    if (outcomes.length <= MAX_REPORTED_ITEMS) return outcomes;
+    context.stats.problems.push(REST_OF_BATCH.code);
+    return [...outcomes.slice(0, MAX_REPORTED_ITEMS), REST_OF_BATCH];
   } catch (error) {
     return [context.fail(error)];
   }
+}
+
+function resolveItem(item: Item, parameters: Fields | undefined, urls: string[]): Item {
+  if (item instanceof Problem) return item;
+  const resolved = resolveClientRequest(parameters ? combine(item, parameters) : item);
+  const hasNoDocument = !(resolved instanceof Problem) && !resolved.isPersisted && !isGiven(resolved.query);
+  return hasNoDocument && resolved.query !== '' && mayNameOperation(urls) ? DOCUMENT_ELSEWHERE : resolved;
+}
+
+function mayNameOperation(urls: string[]): boolean {
+  return urls.some((url) => URL_NAMES_OPERATION.test(url.slice(0, MAX_SEARCHED_URL_LENGTH)));
 }
 
 /** Every value is safe in a header: it is made of hex digits, keywords, GraphQL names or error codes. */

@@ -42,6 +42,15 @@ const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
   503: 'Service Unavailable',
 };
 
+/** A request that got no signature, as the table of operations counts it. */
+export interface Unsigned {
+  /** The problem's code, or a more exact cause where the code does not say whether a server could run the request. */
+  readonly cause: string;
+  /** These two are set for an unknown persisted id, which stops counting when its text arrives. */
+  readonly id?: string | undefined;
+  readonly operationName?: string | null;
+}
+
 /** An RFC 9457 reply, as it is serialized. It is thrown too, but is no `Error`: a stack would only cost time. */
 export class Problem {
   readonly title: string;
@@ -59,7 +68,33 @@ export class Problem {
     this.locations = locations;
     this.operations = operations;
   }
+
+  toUnsigned(): Unsigned {
+    return { cause: this.code };
+  }
 }
+
+/** The problem of a request that is invalid here, but that some server could run. So its fields are unknown. */
+export class Unexamined extends Problem {
+  readonly #cause: string;
+
+  constructor(cause: 'NoDocument' | 'NonstandardSyntax', problem: Problem) {
+    super(problem.code, problem.detail, problem);
+    this.#cause = cause;
+  }
+
+  override toUnsigned(): Unsigned {
+    return { cause: this.#cause };
+  }
+}
+
+export const NO_DOCUMENT = new Problem(
+  'InvalidRequest',
+  'The request has no document. Send its text as "document" or "query".',
+);
+
+/** For a request that names its operation in a way that only its server knows, such as by name or by path. */
+export const DOCUMENT_ELSEWHERE = new Unexamined('NoDocument', NO_DOCUMENT);
 
 export function bodyTooLarge(maxBytes: number): Problem {
   return new Problem(
@@ -100,18 +135,24 @@ export function truncationProblem(truncationReason: TruncationReason, maxBytes: 
 
 /** It can still tell a gateway the name that the request gave. */
 export class UnknownId extends Problem {
+  readonly #id: string | undefined;
   readonly #name: string | null;
 
-  constructor(operationName: string | null | undefined) {
+  constructor(id: string | undefined, operationName: string | null | undefined) {
     super(
       'PersistedQueryOnly',
       'The request holds only the hash or id of a persisted query, and that is not known here. ' +
         'Look the document up and send its text, or list it in PERSISTED_DOCUMENTS.',
     );
+    this.#id = id;
     this.#name = operationName && GRAPHQL_NAME.test(operationName) ? operationName : null;
   }
 
   get operationName(): string | null {
     return this.#name;
+  }
+
+  override toUnsigned(): Unsigned {
+    return { cause: this.code, id: this.#id, operationName: this.#name };
   }
 }

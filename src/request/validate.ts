@@ -1,4 +1,4 @@
-// By hand: loading Ajv and its schemas cost each thread 0.2 s and 10 MB, for four fields.
+// Checks a request's fields by hand, because loading Ajv would cost each thread 0.2 s and 10 MB for four fields.
 
 import {
   ALGORITHM_NAMES,
@@ -9,7 +9,7 @@ import {
   type Schema,
 } from '../normalizer/index.js';
 import type { Fields } from './fields.js';
-import { Problem } from './problem.js';
+import { DOCUMENT_ELSEWHERE, NO_DOCUMENT, Problem } from './problem.js';
 
 /** Without a document, it asks for a persisted one. */
 export type SignRequest = DocumentRequest | (Omit<DocumentRequest, 'document'> & { readonly document: undefined });
@@ -23,8 +23,7 @@ function stringOf(field: string, value: unknown): string | undefined {
   throw mistyped(field, 'a string, given once');
 }
 
-/** A mistyped `lenient` is an error only where it would matter: a forwarded request may have such a key of its own.
- * The usage is always wanted, as the table of operations keeps it. */
+/** A mistyped `lenient` is not refused here, because a forwarded request may have such a key of its own. */
 export function validateRequest(
   fields: Fields,
   defaultAlgorithm: AlgorithmName,
@@ -44,10 +43,9 @@ export function validateRequest(
   }
   const document = sent ?? query;
   const lenient = fields.lenient === true;
+  const needsUsage = fields.coordinates === true;
   if (fields.isPersisted && !document)
-    return { document: undefined, operationName, algorithm, lenient, schema, needsUsage: true };
-  if (document === undefined) {
-    throw new Problem('InvalidRequest', 'The request has no document. Send its text as "document" or "query".');
-  }
-  return { document, operationName, algorithm, lenient, schema, needsUsage: true };
+    return { document: undefined, operationName, algorithm, lenient, schema, needsUsage };
+  if (document === undefined) throw operationName ? DOCUMENT_ELSEWHERE : NO_DOCUMENT;
+  return { document, operationName, algorithm, lenient, schema, needsUsage };
 }

@@ -1,7 +1,7 @@
 import { INLINE_LIMIT_EXCEEDED, type InlineLimits } from '../normalizer/index.js';
 import type { PersistedQueries } from '../persisted/persisted-queries.js';
 import type { RawResponse } from '../protocols/protocol.js';
-import { OVERLOADED, type ProblemCode } from '../request/problem.js';
+import { OVERLOADED, type Unsigned } from '../request/problem.js';
 import type { CurrentSchema } from '../schema/current-schema.js';
 import type { CacheCounts, CacheState } from '../signing/cache.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
@@ -27,7 +27,9 @@ const WORKER_CACHE_SHARE = 0.25;
 /** Is told the outcome of each item of each request. */
 export interface Observer {
   record(result: Result): void;
-  recordProblem?(code: ProblemCode): void;
+  recordUnsigned?(unsigned: Unsigned): void;
+  /** A request with this persisted id was signed. */
+  resolveId?(id: string, result: Result): void;
 }
 
 export interface SchedulerOptions {
@@ -85,11 +87,16 @@ export class Scheduler {
       return result.response;
     } catch (error) {
       const problem = errors.report(error);
-      for (const observer of observers) observer.recordProblem?.(problem.code);
+      for (const observer of observers) observer.recordUnsigned?.(problem.toUnsigned());
       return PROTOCOLS[task.protocol].refuse(problem, task.request);
     } finally {
       for (const chunk of task.request.body.chunks) release(chunk);
     }
+  }
+
+  /** For a request that never reached `run`. Its gateway may still have passed it to the server. */
+  recordUnsigned(cause: string): void {
+    for (const observer of this.options.observers) observer.recordUnsigned?.({ cause });
   }
 
   statistics(): SchedulerStatistics {
@@ -137,7 +144,8 @@ export class Scheduler {
     for (const bug of stats.bugs) errors.logBug(bug);
     for (const observer of observers) {
       for (const result of stats.results) observer.record(result);
-      for (const code of stats.problems) observer.recordProblem?.(code);
+      for (const unsigned of stats.unsigned) observer.recordUnsigned?.(unsigned);
+      for (const { id, result } of stats.lookups?.resolved ?? []) observer.resolveId?.(id, result);
     }
     if (stats.lookups) persisted.record(stats.lookups);
   }

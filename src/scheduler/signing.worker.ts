@@ -35,7 +35,7 @@ function handle({ task, bodyBytes, schema: newSchema }: WorkerInput): WorkerOutp
   );
   release(body.chunks[0]);
   stats.results = stats.results.map(toTransferable);
-  for (const shareable of stats.lookups?.shareable ?? []) shareable.result = toTransferable(shareable.result);
+  for (const resolved of stats.lookups?.resolved ?? []) resolved.result = toTransferable(resolved.result);
   // A response can have 16 MB. Encoding it here spares the event loop that work and a copy.
   const encoded = typeof response.body === 'string' ? new TextEncoder().encode(response.body) : undefined;
   const cache = { bytes: signer.cache.bytes, evictions: signer.cache.evictions };

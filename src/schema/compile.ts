@@ -1,5 +1,5 @@
 import { blake3Hex, Column, Flag, hashName, NONE, OPERATION_TYPES, type SchemaData } from '../normalizer/index.js';
-import type { Types } from './types.js';
+import { isComposite, type MemberInfo, type Types } from './types.js';
 
 interface Draft {
   /** Its coordinate. */
@@ -10,20 +10,26 @@ interface Draft {
   readonly isDeprecated?: boolean;
 }
 
+/** Signing needs only objects, interfaces and unions. The id is made from these drafts, and is part of Redis keys. */
 function draftsOf({ byName }: Types): Draft[] {
   const drafts: Draft[] = [];
-  for (const [type, { fields, supertypes }] of byName) {
+  for (const [type, info] of byName) {
+    if (!isComposite(info)) continue;
     drafts.push({ key: type, name: type, owner: undefined });
-    for (const supertype of supertypes)
+    for (const supertype of info.supertypes)
       drafts.push({ key: `${type}<${supertype}`, name: `<${supertype}`, owner: type });
-    for (const [name, field] of fields) {
+    for (const [name, field] of info.members) {
       const key = `${type}.${name}`;
-      drafts.push({ key, name, owner: type, target: field.type, isDeprecated: field.isDeprecated });
-      for (const [argument, isDeprecated] of field.arguments)
-        drafts.push({ key: `${key}(${argument}:)`, name: argument, owner: key, isDeprecated });
+      drafts.push({ key, name, owner: type, target: field.namedType, isDeprecated: isDeprecated(field) });
+      for (const [name, argument] of field.arguments)
+        drafts.push({ key: `${key}(${name}:)`, name, owner: key, isDeprecated: isDeprecated(argument) });
     }
   }
   return drafts.sort((a, b) => (a.key < b.key ? -1 : 1));
+}
+
+function isDeprecated({ deprecationReason }: MemberInfo): boolean {
+  return deprecationReason !== undefined;
 }
 
 export function compile(types: Types): SchemaData {

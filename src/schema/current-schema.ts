@@ -1,9 +1,10 @@
 import type { Logger } from 'pino';
-import { Schema, type SchemaData } from '../normalizer/index.js';
+import { Schema } from '../normalizer/index.js';
 import { FileWatcher } from '../util/file-watcher.js';
 import { type FileVersions, listFiles, toFileError } from '../util/files.js';
 import { withWorker } from '../util/worker-thread.js';
-import type { SchemaFiles } from './schema.worker.js';
+import type { LoadedSchema, SchemaFiles } from './schema.worker.js';
+import { UsageAnalyzer } from './usage-analyzer.js';
 
 const SCHEMA_FILE = /\.(?:graphqls?|gql|sdl|json)$/i;
 
@@ -11,7 +12,8 @@ const SCHEMA_FILE = /\.(?:graphqls?|gql|sdl|json)$/i;
 export class CurrentSchema {
   /** Undefined if the service has no schema. */
   value: Schema | undefined = undefined;
-  onChange: ((schema: Schema) => void) | undefined;
+  /** Answers questions about field usage under the same version of the schema. */
+  analyzer: UsageAnalyzer | undefined = undefined;
   private watcher: FileWatcher | undefined;
 
   /** Loads the schema, and again whenever its files change. Rejects with a `FileError` if the first load fails. */
@@ -19,8 +21,10 @@ export class CurrentSchema {
     this.watcher = new FileWatcher({
       list: () => listSchemaFiles(path),
       load: async (versions) => {
-        this.value = new Schema(await readOnWorker(path, versions));
-        this.onChange?.(this.value);
+        const { data, source } = await readOnWorker(path, versions);
+        this.value = new Schema(data);
+        // The earlier analyzer may still be answering a question. Its worker ends by itself when it is idle.
+        this.analyzer = new UsageAnalyzer(source);
         log.info({ schemaId: this.value.id }, 'Loaded the schema');
       },
       onError: (error) => {
@@ -31,13 +35,14 @@ export class CurrentSchema {
     await this.watcher.start();
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.watcher?.close();
+    await this.analyzer?.close();
   }
 }
 
 /** Loads a schema once, for a command. Rejects with a `FileError`. */
-export async function loadSchema(path: string): Promise<SchemaData> {
+export async function loadSchema(path: string): Promise<LoadedSchema> {
   return readOnWorker(path, await listSchemaFiles(path));
 }
 
@@ -49,7 +54,7 @@ async function listSchemaFiles(path: string): Promise<FileVersions> {
 }
 
 /** Reading a large schema takes up to a second, which must not delay requests. */
-function readOnWorker(path: string, versions: FileVersions): Promise<SchemaData> {
+function readOnWorker(path: string, versions: FileVersions): Promise<LoadedSchema> {
   const input = { path, files: [...versions.keys()] };
-  return withWorker<SchemaFiles, SchemaData>('schema/schema.worker', (thread) => thread.call(input));
+  return withWorker<SchemaFiles, LoadedSchema>('schema/schema.worker', (thread) => thread.call(input));
 }

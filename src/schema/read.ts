@@ -9,13 +9,19 @@ import {
 } from 'graphql';
 import type { SchemaData } from '../normalizer/index.js';
 import { compile } from './compile.js';
-import { Types } from './types.js';
+import { isComposite, Types } from './types.js';
 
 const JSON_START = /^\s*\{\s*["}]/;
 
 export interface SchemaText {
   readonly name: string;
   readonly text: string;
+}
+
+/** SDL in any number of texts, or one introspection result. `name` stands for them all in an error. */
+export interface SchemaSource {
+  readonly name: string;
+  readonly texts: SchemaText[];
 }
 
 /** `location` is a text's name, with the line and column if they are known. */
@@ -28,11 +34,15 @@ export class SchemaError extends Error {
   }
 }
 
-/** From SDL in any number of texts, or from an introspection result. `name` stands for them all in an error. */
 export function readSchema(name: string, texts: SchemaText[]): SchemaData {
+  return compile(readTypes({ name, texts }));
+}
+
+/** Throws `SchemaError`. */
+export function readTypes({ name, texts }: SchemaSource): Types {
   const json = texts.find(({ text }) => JSON_START.test(text));
   if (json && texts.length > 1) throw new SchemaError(json.name, 'An introspection result must be the only file.');
-  if (json) return fromObject(json.name, parseJson(json));
+  if (json) return typesOfObject(json.name, parseJson(json));
   const types = new Types();
   try {
     types.addDefinitions(texts.flatMap(definitionsOf), (node, type) => {
@@ -47,14 +57,18 @@ export function readSchema(name: string, texts: SchemaText[]): SchemaData {
       error.message.replace(/\s+/g, ' ').slice(0, 300),
     );
   }
-  return compiled(name, types);
+  return nonEmpty(name, types);
 }
 
 /** From a schema that graphql has built, or an introspection result with or without its `data` wrapper. */
 export function fromObject(name: string, object: object): SchemaData {
+  return compile(typesOfObject(name, object));
+}
+
+function typesOfObject(name: string, object: object): Types {
   const types = new Types();
   types.addSchema('getTypeMap' in object ? (object as GraphQLSchema) : fromIntrospection(name, object));
-  return compiled(name, types);
+  return nonEmpty(name, types);
 }
 
 function definitionsOf({ name, text }: SchemaText): readonly DefinitionNode[] {
@@ -87,8 +101,7 @@ function fromIntrospection(name: string, object: object): GraphQLSchema {
   }
 }
 
-function compiled(name: string, types: Types): SchemaData {
-  if ([...types.byName.keys()].every((type) => type.startsWith('__')))
-    throw new SchemaError(name, 'It defines no object type.');
-  return compile(types);
+function nonEmpty(name: string, types: Types): Types {
+  if ([...types.byName].some(([typeName, type]) => isComposite(type) && !typeName.startsWith('__'))) return types;
+  throw new SchemaError(name, 'It defines no object type.');
 }

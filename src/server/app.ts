@@ -12,12 +12,12 @@ import { docsRoutes } from './routes/docs.js';
 import { gatewayApolloRoute } from './routes/gateway-apollo.js';
 import { GATEWAY_HEADERS_PATH, gatewayHeadersRoute, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { monitoringRoutes } from './routes/monitoring.js';
-import { operationsRoutes } from './routes/operations.js';
+import { operationsRoutes } from './routes/operations/index.js';
 import { pageRoutes } from './routes/pages.js';
 import { signatureRoutes } from './routes/signature.js';
 import { addServiceMetrics } from './service-metrics.js';
 import { type ServiceConfig, startServices } from './services.js';
-import { send } from './signing-route.js';
+import { CONNECTION_CLOSED, send } from './signing-route.js';
 
 export interface Service {
   readonly app: FastifyInstance;
@@ -26,17 +26,18 @@ export interface Service {
 
 export async function createApp(config: ServiceConfig, log: Logger): Promise<Service> {
   const services = await startServices(config, log);
-  const { errors, scheduler, traffic } = services;
+  const { errors, scheduler } = services;
   const lifecycle: Lifecycle = { phase: 'serving' };
   const metrics = new Metrics(log);
   addServiceMetrics(metrics, services, config);
   const bodies = new InFlightBodies(config.requestTimeoutMs, () => scheduler.statistics().workerQueue.bytes);
 
-  const app = createFastify(config, { errors, metrics });
+  const app = createFastify(config, { errors, metrics, scheduler });
+  const onDropped = (): void => scheduler.recordUnsigned(CONNECTION_CLOSED);
   app.addHook('onClose', services.close);
   app.register(measureRequests, { metrics });
-  app.register(manageConnections, { lifecycle, maxConnections: config.maxConnections, metrics });
-  app.register(servePipelinesInTurn);
+  app.register(manageConnections, { lifecycle, maxConnections: config.maxConnections, metrics, onDropped });
+  app.register(servePipelinesInTurn, { onDropped });
   app.register(watchLargeReplies, { bodies });
 
   // This one describes the routes that are registered after it.
@@ -45,13 +46,13 @@ export async function createApp(config: ServiceConfig, log: Logger): Promise<Ser
   app.register(gatewayHeadersRoute, { config, bodies, scheduler });
   app.register(gatewayApolloRoute, { config, bodies, scheduler });
   app.register(monitoringRoutes, { lifecycle, metrics });
-  app.register(operationsRoutes, { config, traffic });
+  app.register(operationsRoutes, { config, services });
   app.register(pageRoutes, { config });
   return { app, lifecycle };
 }
 
 function createFastify({ requestTimeoutMs, keepAliveMs }: Config, reporters: Reporters): FastifyInstance {
-  const { errors, metrics } = reporters;
+  const { errors, metrics, scheduler } = reporters;
   // `InFlightBodies` ends a stalled body before this, so that the route can answer. Node's timeout catches the rest.
   const requestTimeout = 2 * requestTimeoutMs + 2 * SWEEP_INTERVAL_MS;
   const app = fastify({
@@ -88,7 +89,9 @@ function createFastify({ requestTimeoutMs, keepAliveMs }: Config, reporters: Rep
   app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, errors));
   app.setErrorHandler<FastifyError>((error, request, reply) => {
     const problem = errors.report(fromFastifyError(error));
-    send(reply, request.routeOptions.config.protocol?.refuse(problem) ?? problemResponse(problem));
+    const { protocol } = request.routeOptions.config;
+    if (protocol) scheduler.recordUnsigned(problem.code);
+    send(reply, protocol?.refuse(problem) ?? problemResponse(problem));
   });
   return app;
 }

@@ -6,6 +6,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { gatewayHeaders } from '../protocols/gateway-headers.js';
 import { methodNotAllowed, problemResponse, type RawResponse } from '../protocols/protocol.js';
 import { Problem, requestTimeout } from '../request/problem.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
 import { type Metrics, UNMATCHED_ROUTE } from './metrics.js';
 import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from './routes/gateway-headers.js';
@@ -14,6 +15,7 @@ import { send } from './signing-route.js';
 export interface Reporters {
   readonly errors: ErrorReporter;
   readonly metrics: Metrics;
+  readonly scheduler: Pick<Scheduler, 'recordUnsigned'>;
 }
 
 /** This is above the 60 KiB of headers that Envoy lets through. */
@@ -65,7 +67,7 @@ function fromClientError(code: string | undefined): Problem {
 export function refuseUnparsed(
   error: NodeJS.ErrnoException & { rawPacket?: unknown },
   socket: Socket,
-  { errors, metrics }: Reporters,
+  { errors, metrics, scheduler }: Reporters,
 ): void {
   const isHangUp = error.code === 'ECONNRESET' || error.code === 'HPE_INVALID_EOF_STATE';
   if (socket.writable && socket.writableLength === 0 && !isHangUp) {
@@ -74,6 +76,8 @@ export function refuseUnparsed(
     const isGateway = isGatewayHeadersUrl(packet.split(' ')[1] ?? '');
     const reply = isGateway ? gatewayHeaders.refuse(problem) : problemResponse(problem);
     metrics.countRequest(isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE, reply.status, 0);
+    // The route is not known, so it may have been a signing route. A connection that never spoke sent no request.
+    if (socket.bytesRead > 0) scheduler.recordUnsigned(problem.code);
     socket.write(asHttp(reply));
   }
   socket.destroy();

@@ -30,6 +30,8 @@ export async function serve(config: Config): Promise<void> {
     lifecycle.phase = 'draining';
     const unfinished = await listeners.drain(config.shutdownTimeoutMs);
     if (unfinished > 0) log.warn({ connections: unfinished }, 'Closed unfinished connections at the deadline');
+    // This saves the table of operations, and sends the rest of it to Redis.
+    await app.close();
     process.exit(0);
   };
   process.on('SIGTERM', shutDown).on('SIGINT', shutDown);

@@ -2,8 +2,11 @@
 
 import type { Logger } from 'pino';
 import { type Config, StartupError } from '../config.js';
-import { DEFAULT_LIMITS, type InlineLimits } from '../normalizer/index.js';
+import { ALGORITHMS, DEFAULT_LIMITS, type InlineLimits } from '../normalizer/index.js';
 import { NewSignatureLog } from '../operations/new-signature-log.js';
+import type { SharedTable } from '../operations/shared-table.js';
+import type { TableFile } from '../operations/table-file.js';
+import { TableReader } from '../operations/table-reader.js';
 import { Traffic } from '../operations/traffic.js';
 import { WatchedManifests } from '../persisted/manifests.js';
 import { PersistedQueries } from '../persisted/persisted-queries.js';
@@ -14,6 +17,8 @@ import { CurrentSchema } from '../schema/current-schema.js';
 import { ErrorReporter } from '../signing/error-reporter.js';
 import { FileError } from '../util/files.js';
 
+const MS_PER_DAY = 86_400_000;
+
 /** `inlineLimits` is for tests, which use it to force every request onto one thread. */
 export type ServiceConfig = Config & { readonly inlineLimits?: InlineLimits | undefined };
 
@@ -21,7 +26,9 @@ export interface Services {
   readonly errors: ErrorReporter;
   readonly redis: Redis | undefined;
   readonly persisted: PersistedQueries;
+  readonly schema: CurrentSchema;
   readonly traffic: Traffic;
+  readonly tables: TableReader;
   readonly scheduler: Scheduler;
   close(): Promise<void>;
 }
@@ -35,10 +42,14 @@ export async function startServices(config: ServiceConfig, log: Logger): Promise
   const { redis, shared } = await connectRedis(config, log);
   const persisted = new PersistedQueries({ manifests, shared, apqMaxBytes: config.persistedMaxBytes, maxBodyBytes });
 
-  const traffic = new Traffic(config.operationsMax);
   const schema = new CurrentSchema();
-  schema.onChange = (changed) => traffic.useSchema(changed);
   if (schemaPath !== null) await schema.watch(schemaPath, log).catch(asStartupError('SCHEMA_PATH'));
+
+  const keepMs = Math.ceil(config.operationsKeepDays * MS_PER_DAY);
+  const traffic = new Traffic(config.operationsMax, keepMs);
+  const tableFile = await openTableFile(config, traffic, log).catch(asStartupError('OPERATIONS_PATH'));
+  const sharedTable = redis && (await openSharedTable(config, redis, schema, keepMs));
+  const signatureLog = config.logNewSignatures ? new NewSignatureLog(log) : undefined;
 
   const limits = { ...DEFAULT_LIMITS, selections: config.maxSelections };
   const scheduler = new Scheduler({
@@ -46,17 +57,42 @@ export async function startServices(config: ServiceConfig, log: Logger): Promise
     schema,
     persisted,
     errors,
-    observers: config.logNewSignatures ? [traffic, new NewSignatureLog(log)] : [traffic],
+    observers: [traffic, sharedTable, signatureLog].filter((observer) => observer !== undefined),
     inlineLimits: config.inlineLimits,
   });
 
-  const close = (): Promise<void> => {
+  const close = async (): Promise<void> => {
     manifests?.close();
-    schema.close();
+    traffic.close();
+    await Promise.all([tableFile?.close(), sharedTable?.close()]);
     redis?.close();
-    return scheduler.close();
+    await Promise.all([schema.close(), scheduler.close()]);
   };
-  return { errors, redis, persisted, traffic, scheduler, close };
+  return { errors, redis, persisted, schema, traffic, tables: new TableReader(traffic, sharedTable), scheduler, close };
+}
+
+async function openTableFile(
+  { operationsPath }: Config,
+  traffic: Traffic,
+  log: Logger,
+): Promise<TableFile | undefined> {
+  if (operationsPath === null) return undefined;
+  const { TableFile } = await import('../operations/table-file.js');
+  const file = new TableFile(operationsPath, traffic.table, log);
+  await file.start();
+  return file;
+}
+
+async function openSharedTable(
+  config: Config,
+  redis: Redis,
+  schema: CurrentSchema,
+  keepMs: number,
+): Promise<SharedTable> {
+  const { SharedTable } = await import('../operations/shared-table.js');
+  const { defaultAlgorithm: algorithm, operationsMax: maxEntries } = config;
+  const schemaId = (): string | undefined => (ALGORITHMS[algorithm].needsSchema ? schema.value?.id : undefined);
+  return new SharedTable({ redis, maxEntries, keepMs, persistedKey: () => ({ algorithm, schemaId: schemaId() }) });
 }
 
 async function connectRedis(config: Config, log: Logger): Promise<{ redis?: Redis; shared?: SharedResults }> {

@@ -19,6 +19,9 @@ declare module 'fastify' {
 /** Apollo Router fails its client after a second, and the worst batches take longer than that on a busy machine. */
 const GATEWAY_FINISH_MS = 500;
 
+/** The cause for a request whose connection ended before it was read. */
+export const CONNECTION_CLOSED = 'ConnectionClosed';
+
 export interface SigningRouteOptions {
   readonly config: Config;
   readonly bodies: InFlightBodies;
@@ -45,6 +48,11 @@ export function signingRoute(
     async handler({ headers }, reply): Promise<void> {
       const request = await receive(reply, bodies, maxBytes);
       const isDryRun = !isForGateway && headers['x-graphql-signature-trial'] !== undefined;
+      if (!request) {
+        if (!isDryRun) scheduler.recordUnsigned(CONNECTION_CLOSED);
+        reply.hijack();
+        return;
+      }
       const caller: Caller = { startDeadlineMs, finishDeadlineMs, isAborted: () => reply.raw.destroyed };
       send(reply, await scheduler.run({ protocol, request, isDryRun }, caller));
     },

@@ -84,21 +84,23 @@ export class ResultCache implements CacheState {
   }
 }
 
-function sizeOf({ document, normalized = '', operationName, warnings, usage }: Signed): number {
-  const resultBytes = normalized.length + (operationName?.length ?? 0) + WARNING_BYTES * warnings.length;
+function sizeOf({ document, normalized = '', operationName, warnings, usage, structuralText = '' }: Signed): number {
+  const resultBytes =
+    normalized.length + structuralText.length + (operationName?.length ?? 0) + WARNING_BYTES * warnings.length;
   return heapBytes(document) + resultBytes + 8 * (usage?.members.length ?? 0) + ENTRY_OVERHEAD_BYTES;
 }
 
 function isResultFor(
   signed: Signed,
-  { document, operationName, algorithm, lenient, schema }: DocumentRequest,
+  { document, operationName, algorithm, lenient, schema, needsUsage }: DocumentRequest,
 ): boolean {
   return (
     signed.algorithm === algorithm &&
     signed.operationName === (operationName || signed.operationName) &&
     // A standard document gives the same result with and without `lenient`.
     (lenient || !isNonstandard(signed)) &&
-    signed.usage?.schemaId === schema?.id &&
+    (signed.schemaId === undefined || signed.schemaId === schema?.id) &&
+    (!needsUsage || signed.usage?.schemaId === schema?.id) &&
     signed.document === document
   );
 }

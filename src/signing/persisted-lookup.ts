@@ -45,8 +45,8 @@ export interface LookupReport {
   readonly missed: PersistedKey[];
   /** Automatic persisted queries: documents that came together with their SHA-256 hash. */
   readonly registered: { id: string; document: string }[];
-  /** The results of automatic persisted queries, which other replicas can use. */
-  readonly shareable: { id: string; result: Result }[];
+  /** The ids that led to a result. Those of automatic persisted queries are shared with other replicas. */
+  readonly resolved: { id: string; result: Result; isShareable: boolean }[];
 }
 
 export function keyText({ id, algorithm, schemaId, operationName }: PersistedKey): string {
@@ -60,7 +60,7 @@ export function maxPersistedBytes(maxBodyBytes: number): number {
 
 /** The look-ups of one request. */
 export class PersistedLookup {
-  readonly report: LookupReport = { found: [], missed: [], registered: [], shareable: [] };
+  readonly report: LookupReport = { found: [], missed: [], registered: [], resolved: [] };
   private documentBytes = 0;
 
   constructor(

@@ -9,6 +9,8 @@ import {
   readNormalized,
   readSignature,
   run,
+  type Schema,
+  SignatureError,
   type Usage,
   type Warning,
 } from '../normalizer/index.js';
@@ -27,7 +29,11 @@ export interface Result {
   readonly warnings: readonly Warning[];
   readonly cost: Cost;
   readonly apolloId?: string | undefined;
-  /** Set if it was signed with a schema. */
+  /** Set under an algorithm that needs a schema: the schema that it was signed with. */
+  readonly schemaId?: string | undefined;
+  /** Set under such an algorithm too, because its own text drops the type conditions that decide field usage. */
+  readonly structuralText?: string | undefined;
+  /** Set only if the coordinates were asked for. It is never stored. */
   readonly usage?: Usage | undefined;
   /** The normalized text, or the `structural` text for an algorithm whose own text holds values. */
   readonly redactedText: string;
@@ -46,6 +52,8 @@ export class Signed implements Result {
   readonly warnings: readonly Warning[];
   readonly cost: Cost;
   readonly apolloId: string | undefined;
+  readonly schemaId: string | undefined;
+  readonly structuralText: string | undefined;
   readonly usage: Usage | undefined;
 
   constructor(
@@ -63,6 +71,8 @@ export class Signed implements Result {
     this.warnings = result.warnings;
     this.cost = result.cost;
     this.apolloId = result.apolloId;
+    this.schemaId = result.schemaId;
+    this.structuralText = result.structuralText;
     this.usage = result.usage;
   }
 
@@ -76,7 +86,7 @@ export class Signed implements Result {
 
 export function sign(request: DocumentRequest, budget: Budget): Signed {
   const { algorithm, document } = request;
-  return run(request, budget, (job, start) => {
+  const signed = run(request, budget, (job, start) => {
     const result = {
       signature: readSignature(job, start),
       algorithm,
@@ -91,6 +101,36 @@ export function sign(request: DocumentRequest, budget: Budget): Signed {
     const normalized = readNormalized(job, start);
     return new Signed(result, document, normalized, ALGORITHMS[algorithm].keepsValues ? undefined : normalized);
   });
+  if (!ALGORITHMS[algorithm].needsSchema) return signed;
+  const result = { ...signed, schemaId: request.schema?.id, structuralText: structuralTextOf(request, signed.cost) };
+  return new Signed(result, document, signed.normalized, signed.normalized);
+}
+
+/** Undefined if it would be too long to store, or would take much more work than the signature did. */
+function structuralTextOf({ document, operationName }: DocumentRequest, cost: Cost): string | undefined {
+  const budget = new Budget({ ...cost, selections: 2 * cost.selections + 100, textBytes: 4 * MAX_TEXT_LENGTH });
+  try {
+    const text = run({ document, operationName, algorithm: 'structural', lenient: true }, budget, readNormalized);
+    return text.length > MAX_TEXT_LENGTH ? undefined : text;
+  } catch (error) {
+    if (error instanceof SignatureError) return undefined;
+    throw error;
+  }
+}
+
+/** Finds the coordinates of another replica's result from its text, if that is whole. */
+export function usageFromText(result: Result, schema: Schema, budget: Budget): Usage | undefined {
+  const text = ALGORITHMS[result.algorithm].needsSchema ? result.structuralText : result.redactedText;
+  if (text === undefined || text.length > MAX_TEXT_LENGTH) return undefined;
+  // With a value for each argument, the text is a document again.
+  const document = text.replaceAll(':', ':0');
+  const request = { document, operationName: null, algorithm: 'structural', lenient: true } as const;
+  try {
+    return run({ ...request, schema, needsUsage: true }, budget, (job) => job.usage);
+  } catch (error) {
+    if (error instanceof SignatureError) return undefined;
+    throw error;
+  }
 }
 
 /** Whether the result's `redactedText` is all of the text that was hashed. */
@@ -117,7 +157,8 @@ export function toTransferable(result: Result): Result {
     warnings: result.warnings,
     cost: result.cost,
     apolloId: result.apolloId,
-    usage: result.usage,
+    schemaId: result.schemaId,
+    structuralText: result.structuralText,
     redactedText: result.redactedText.slice(0, MAX_TEXT_LENGTH + 1),
   };
 }

@@ -4,14 +4,16 @@ import {
   Budget,
   type Cost,
   type DocumentRequest,
+  findSyntaxError,
   INLINE_LIMIT_EXCEEDED,
   type InlineLimits,
   NO_INLINE_LIMITS,
   type Schema,
   SignatureError,
+  type Usage,
 } from '../normalizer/index.js';
-import type { Fields, Item } from '../request/fields.js';
-import { INTERNAL_ERROR, Problem, type ProblemCode, UnknownId } from '../request/problem.js';
+import { type Fields, type Item, MAX_ID_LENGTH } from '../request/fields.js';
+import { INTERNAL_ERROR, Problem, type ProblemCode, Unexamined, UnknownId, type Unsigned } from '../request/problem.js';
 import type { ReadOptions } from '../request/raw-request.js';
 import { mistyped, type SignRequest, validateRequest } from '../request/validate.js';
 import { adviceFor } from './advice.js';
@@ -24,7 +26,7 @@ import {
   type PersistedStore,
   type Prefetched,
 } from './persisted-lookup.js';
-import { isNonstandard, type Outcome, type Result, restore, type Signed } from './result.js';
+import { isNonstandard, type Outcome, type Result, restore, type Signed, usageFromText } from './result.js';
 
 /** A batch's items together may use this many times the limits of one. */
 const BATCH_FACTOR = 4;
@@ -40,6 +42,9 @@ export interface SignerOptions {
 /** What happened during one try at a request. It is recorded only if that try's reply is sent. */
 export interface RequestStats extends CacheCounts {
   results: Result[];
+  /** The items that got no signature. */
+  readonly unsigned: Unsigned[];
+  /** The problems that the reply names. */
   readonly problems: ProblemCode[];
   readonly bugs: Bug[];
   /** Set only for a request that has persisted ids. */
@@ -67,7 +72,15 @@ export class Signer {
  * Any method may throw `INLINE_LIMIT_EXCEEDED`. The scheduler then tries again with a new context.
  */
 export class SigningContext implements ReadOptions {
-  readonly stats: RequestStats = { hits: 0, misses: 0, results: [], problems: [], bugs: [], lookups: undefined };
+  readonly stats: RequestStats = {
+    hits: 0,
+    misses: 0,
+    results: [],
+    unsigned: [],
+    problems: [],
+    bugs: [],
+    lookups: undefined,
+  };
   readonly maxBytes: number;
   private readonly budget: Budget;
   private startedLookup: PersistedLookup | undefined = undefined;
@@ -101,12 +114,6 @@ export class SigningContext implements ReadOptions {
     }
   }
 
-  /** Registers an automatic persisted query without signing it, because its client will not send the text again. */
-  register(item: Item): void {
-    if (item instanceof Problem || item.ids.length === 0 || typeof item.query !== 'string') return;
-    this.lookup.register(item.ids, item.query);
-  }
-
   /** Records an error, and returns the problem to answer with. */
   fail(error: unknown): Problem {
     if (error === INLINE_LIMIT_EXCEEDED) throw error;
@@ -114,6 +121,7 @@ export class SigningContext implements ReadOptions {
     const problem = known instanceof Problem ? known : INTERNAL_ERROR;
     if (problem !== known) this.stats.bugs.push(describeBug(error));
     this.stats.problems.push(problem.code);
+    this.stats.unsigned.push(problem.toUnsigned());
     return problem;
   }
 
@@ -126,7 +134,7 @@ export class SigningContext implements ReadOptions {
   private signAndRegister(request: DocumentRequest, fields: Fields): Signed {
     const id = fields.ids.length > 0 ? this.lookup.register(fields.ids, request.document) : undefined;
     const result = this.signDocument(request, fields);
-    if (id) this.lookup.report.shareable.push({ id, result });
+    if (id) this.lookup.report.resolved.push({ id, result, isShareable: true });
     return result;
   }
 
@@ -136,26 +144,32 @@ export class SigningContext implements ReadOptions {
     const operationName = request.operationName?.slice(0, MAX_NAME_LENGTH + 1) ?? '';
     const schemaId = ALGORITHMS[algorithm].needsSchema ? this.schema?.id : undefined;
     const entry = id && this.lookup.find({ id, algorithm, schemaId, operationName });
-    if (!entry) throw new UnknownId(operationName);
+    if (!entry) throw new UnknownId(id?.slice(0, MAX_ID_LENGTH), operationName);
     const result =
       entry.source === 'redis'
-        ? this.useSharedResult(entry.result, request, fields, needsText)
+        ? this.useSharedResult(entry.result, request, needsText)
         : this.signDocument({ ...request, document: entry.document }, fields);
-    if (entry.source !== 'manifest') this.lookup.report.shareable.push({ id, result });
+    this.lookup.report.resolved.push({ id, result, isShareable: entry.source !== 'manifest' });
     return result;
   }
 
   /** Another replica's result is used only if it gives everything that the document would have given. */
-  private useSharedResult(result: Result, request: SignRequest, fields: Fields, needsText: boolean): Signed {
-    const { usage } = result;
-    const hasSameSchema =
-      usage?.schemaId === this.schema?.id && usage?.members.every((member) => this.schema?.isCoordinate(member));
-    const signed = restore(hasSameSchema ? result : { ...result, usage: undefined });
-    const isIncomplete =
-      (needsText && signed.normalized === undefined) || (fields.coordinates === true && !signed.usage);
-    if (isIncomplete || (!request.lenient && isNonstandard(result))) throw new UnknownId(request.operationName);
-    this.budget.spendOrThrow(result.cost);
+  private useSharedResult(result: Result, request: SignRequest, needsText: boolean): Signed {
+    const signed = restore({ ...result, usage: request.needsUsage ? this.usageOf(result) : undefined });
+    const isIncomplete = (needsText && signed.normalized === undefined) || (request.needsUsage && !signed.usage);
+    if (isIncomplete || (!request.lenient && isNonstandard(result)))
+      throw new UnknownId(undefined, request.operationName);
+    // Finding the usage from the text has spent the budget already.
+    if (signed.usage === undefined || signed.usage === result.usage) this.budget.spendOrThrow(result.cost);
     return signed;
+  }
+
+  private usageOf(result: Result): Usage | undefined {
+    const { schema } = this;
+    const { usage } = result;
+    if (!schema) return undefined;
+    const isStored = usage?.schemaId === schema.id && usage.members.every((member) => schema.isCoordinate(member));
+    return isStored ? usage : usageFromText(result, schema, this.budget);
   }
 
   private signDocument(request: DocumentRequest, fields: Fields): Signed {
@@ -170,7 +184,15 @@ export class SigningContext implements ReadOptions {
       if (error.code === 'SyntaxError' && typeof (fields.lenient ?? false) !== 'boolean')
         throw mistyped('lenient', 'true or false');
       const advice = adviceFor(error, request.document);
-      throw advice ? new Problem(error.code, `${error.message} ${advice}`, error) : error;
+      const problem = new Problem(error.code, advice ? `${error.message} ${advice}` : error.message, error);
+      throw isOnlyNonstandard(error, request) ? new Unexamined('NonstandardSyntax', problem) : problem;
     }
   }
+}
+
+/** Whether the document was refused for syntax that some servers accept. */
+function isOnlyNonstandard({ code, message }: SignatureError, { algorithm, document }: DocumentRequest): boolean {
+  if (code !== 'SyntaxError') return false;
+  // Apollo's algorithms never read leniently, so their message does not say whether that would have worked.
+  return ALGORITHMS[algorithm].isApolloFormat ? !findSyntaxError(document) : message.includes('set "lenient"');
 }

@@ -13,6 +13,13 @@ export function counted(count: number, noun: string): string {
   return `${wholeNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+export function duration(ms: number | null | undefined): string {
+  if (ms === null || ms === undefined) return '-';
+  if (ms >= 3_600_000) return `${(ms / 3_600_000).toFixed(1)} h`;
+  if (ms >= 1000) return `${(ms / 1000).toFixed(ms < 100_000 ? 1 : 0)} s`;
+  return `${ms.toFixed(ms < 1 ? 2 : ms < 100 ? 1 : 0)} ms`;
+}
+
 /** The outline of a small chart, in a box of 100 by 20. */
 export function chartPoints(values: number[]): string {
   const most = Math.max(...values, Number.MIN_VALUE);
@@ -22,11 +29,33 @@ export function chartPoints(values: number[]): string {
     .join(' ');
 }
 
-export interface DeprecatedUse {
+export interface DeprecatedMember {
   coordinate: string;
+  reason: string;
+  verdict: string;
+}
+
+export interface DeprecatedUse extends DeprecatedMember {
   count: number;
   operationCount: number;
-  operations: { signature: string; names: string[]; count: number }[];
+  operations: { signature: string; names: string[]; count: number; way: string; via?: string | undefined }[];
+}
+
+/** The headline of a list of deprecated members. It claims that none is used only if the evidence is complete. */
+export function deprecatedHeadline(inUse: DeprecatedUse[], notSeen: DeprecatedMember[]): string {
+  const count = (verdict: string): number => [...inUse, ...notSeen].filter((one) => one.verdict === verdict).length;
+  if (inUse.length + notSeen.length === 0) return 'The schema has no deprecated members';
+  const labels = { used: 'in use', 'possibly-used': 'possibly in use', unknown: 'unknown', unused: 'unused' };
+  const parts = Object.entries(labels).flatMap(([verdict, label]) =>
+    count(verdict) > 0 ? [`${wholeNumber(count(verdict))} ${label}`] : [],
+  );
+  return `Deprecated members: ${parts.join(', ')}`;
+}
+
+/** Such as `2 NoText, 1 Overloaded`, the commonest first. */
+export function countsByCause(counts: Record<string, number>): string {
+  const sorted = Object.entries(counts).sort((a, b) => b[1] - a[1]);
+  return sorted.map(([cause, count]) => `${wholeNumber(count)} ${cause}`).join(', ');
 }
 
 /** The operations that use a deprecated field, in one line. */

@@ -10,6 +10,8 @@ export interface WorkerThreadOptions {
   readonly name: string;
   readonly workerData?: unknown;
   readonly youngGenerationMb?: number;
+  /** If set, a worker that has had no call for this long is ended, so that its memory is returned. */
+  readonly idleMs?: number;
   /** Called when the worker dies, after its pending calls have been rejected. */
   readonly onDeath?: () => void;
 }
@@ -17,6 +19,7 @@ export interface WorkerThreadOptions {
 /** Starts its worker on first use, and again on the next use after the worker has died. */
 export class WorkerThread<Input, Output> {
   private worker: Worker | undefined;
+  private idleTimer: NodeJS.Timeout | undefined;
   private readonly pending: { resolve(output: Output): void; reject(error: unknown): void }[] = [];
 
   constructor(private readonly options: WorkerThreadOptions) {}
@@ -28,6 +31,7 @@ export class WorkerThread<Input, Output> {
   /** The buffers in `transfer` are moved, not copied. Rejects if the worker throws a `FileError` or dies. */
   call(input: Input, transfer: ArrayBuffer[] = []): Promise<Output> {
     return new Promise((resolve, reject) => {
+      clearTimeout(this.idleTimer);
       this.worker ??= this.start();
       this.worker.postMessage(input, transfer);
       this.pending.push({ resolve, reject });
@@ -35,11 +39,14 @@ export class WorkerThread<Input, Output> {
   }
 
   async close(): Promise<void> {
-    await this.worker?.removeAllListeners('exit').terminate();
+    const { worker } = this;
+    this.worker = undefined;
+    clearTimeout(this.idleTimer);
+    await worker?.removeAllListeners('exit').terminate();
   }
 
   private start(): Worker {
-    const { name, workerData, youngGenerationMb, onDeath } = this.options;
+    const { name, workerData, youngGenerationMb, idleMs, onDeath } = this.options;
     // The path goes through `dist/`, so that tests of the sources find the compiled file. They build it first.
     const worker = new Worker(new URL(`../../dist/${name}.js`, import.meta.url), {
       workerData,
@@ -48,6 +55,7 @@ export class WorkerThread<Input, Output> {
     let cause: unknown = new Error('The worker thread stopped.');
     worker.on('message', (reply: WorkerReply<Output>) => {
       const call = this.pending.shift();
+      if (idleMs && this.pending.length === 0) this.idleTimer = setTimeout(() => this.close(), idleMs).unref();
       if ('output' in reply) call?.resolve(reply.output);
       else call?.reject(new FileError(reply.fileError.file, reply.fileError.reason));
     });

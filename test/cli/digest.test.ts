@@ -4,6 +4,7 @@ import { signature } from '../../src/index.js';
 import { Timings } from '../../src/operations/timings.js';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
+import { byHash, registering } from '../support/persisted.js';
 import { ROOT } from '../support/process.js';
 import { LIBRARY_PATH } from '../support/schema.js';
 
@@ -95,6 +96,24 @@ test.each([
 test('lines that failed or hold only a signature are unaccounted', async () => {
   const log = toLines([{ query: '{ book { code } }' }, { documentId: 'unknown' }, { graphql_signature: HELD }]);
   expect(JSON.parse((await cli(['digest', '--json', '--schema', LIBRARY_PATH], log)).out).unaccounted).toBe(2);
+});
+
+test('failed batch items and overlong lines are unaccounted, and a finished handshake is not', async () => {
+  const log = toLines([
+    { body: [{ query: '{ me { name } }' }, { documentId: 'a' }, { documentId: 'b' }, { query: '{' }] },
+    { graphql_signature: `${HELD},-`, graphql_signature_error: '-,Overloaded' },
+    byHash('{ item { id } }'),
+    { body: registering('{ item { id } }') },
+    { query: '{ book { code } }', padding: 'x'.repeat(5e6) },
+  ]);
+  const args = ['digest', '--schema', LIBRARY_PATH];
+  const [json, text] = await Promise.all([cli([...args, '--json'], log), cli(args, log)]);
+  const { unaccountedBy, invalidBy } = JSON.parse(json.out);
+  expect([unaccountedBy, invalidBy]).toEqual([
+    { PersistedQueryOnly: 2, Overloaded: 1, NoText: 1, LineTooLong: 1 },
+    { SyntaxError: 1 },
+  ]);
+  expect(text.out).toContain('Deprecated members: 2 unknown\nThe fields of 5 requests are unknown');
 });
 
 test('only 64 hex digits are taken for a signature, from a log or from an earlier report', async () => {

@@ -9,8 +9,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer as createTlsServer } from 'node:tls';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { byHash, registering } from '../support/persisted.js';
-import { freePort, ROOT, until } from '../support/process.js';
+import { freePort, until } from '../support/process.js';
 import {
+  DOCUMENTED_ACL,
   newQuery,
   type Replica,
   scratchFolder,
@@ -22,11 +23,6 @@ import {
 } from './support/redis.js';
 
 const FAILED_WRITES = 'redis_writes_total{outcome="error"}';
-/** The rules that the manual tells operators to give the service's user. */
-const DOCUMENTED_ACL = /^ACL SETUSER graphql-signature (.*)$/m
-  .exec(readFileSync(`${ROOT}docs/persisted-queries.md`, 'utf8'))?.[1]
-  .split(' ');
-
 const startPair = (url: string, env = {}) => Promise.all([startReplica(url, env), startReplica(url, env)]);
 const asUser = (url: string) => url.replace('//', '//graphql-signature:PASSWORD@');
 const causes = (replica: Replica, message: string) => replica.logged(message).map(({ cause }) => cause);
@@ -41,7 +37,7 @@ async function writeUntilFailed(replica: Replica, count: number) {
 describe('a cluster', () => {
   test.each([1, 3])('of %i shards shares named operations, with the documented ACL', async (shards) => {
     const nodes = await startCluster(shards);
-    for (const node of nodes) node.cli('acl', 'setuser', 'graphql-signature', ...(DOCUMENTED_ACL ?? []));
+    for (const node of nodes) node.cli('acl', 'setuser', 'graphql-signature', ...DOCUMENTED_ACL);
     const [a, b] = await startPair(asUser(nodes[0].url));
     await waitUntilShared(a, b, 25);
     for (const node of nodes) {
@@ -72,7 +68,7 @@ describe('a cluster', () => {
     standby.cli('cluster', 'failover');
     await until('the demotion', () => primary.cli('role').startsWith('slave'));
     await waitUntilShared(a, b, 5);
-    expect(standby.cli('dbsize')).toBe('6');
+    expect(standby.cli('keys', 'graphql-signature:1:*').split('\n')).toHaveLength(6);
     primary.child.kill('SIGKILL');
     await waitUntilShared(a, b, 5);
   });
@@ -86,9 +82,9 @@ describe('a cluster', () => {
 
 test("a single server's database is chosen by the URL, with the documented ACL", async () => {
   const redis = await startRedis();
-  redis.cli('acl', 'setuser', 'graphql-signature', ...(DOCUMENTED_ACL ?? []));
+  redis.cli('acl', 'setuser', 'graphql-signature', ...DOCUMENTED_ACL);
   await waitUntilShared(...(await startPair(`${asUser(redis.url)}/2`)));
-  expect([redis.cli('dbsize'), redis.cli('-n', '2', 'dbsize'), redis.cli('acl', 'log')]).toEqual(['0', '1', '']);
+  expect([redis.cli('dbsize'), redis.cli('-n', '2', 'dbsize'), redis.cli('acl', 'log')]).toEqual(['0', '2', '']);
 });
 
 test('a Sentinel is reported as unsupported, once', async () => {

@@ -91,7 +91,7 @@ test('a result is served only for its own algorithm, operation and grammar', asy
   ]);
 });
 
-test('typed results and coordinates are served only under their own schema', async () => {
+test('typed results are served only under their own schema, and coordinates under any', async () => {
   const query = '{ book { ...on Book { code } } }';
   const changed = folder.write('changed.graphql', `${LIBRARY} extend type Book { aaa: Int }`);
   const [first, same, other] = await Promise.all(
@@ -105,11 +105,7 @@ test('typed results and coordinates are served only under their own schema', asy
   await until('the writes', () => keysOf(query).length === 2);
   const asked = choices.map((rest) => byHash(query, rest));
   expect(await ask(same, asked)).toEqual(expected);
-  expect(await ask(other, asked)).toMatchObject([
-    { code: 'PersistedQueryOnly' },
-    { code: 'PersistedQueryOnly' },
-    expected[2],
-  ]);
+  expect(await ask(other, asked)).toMatchObject([{ code: 'PersistedQueryOnly' }, expected[1], expected[2]]);
 });
 
 test('Redis holds no value under any algorithm, and every key expires', async () => {

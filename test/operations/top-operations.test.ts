@@ -1,24 +1,25 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Operation, summarize } from '../../src/operations/operation.js';
+import { summarize } from '../../src/operations/operation.js';
 import { RecentCounts } from '../../src/operations/recent.js';
 import { BusiestSeries } from '../../src/operations/series.js';
-import { TopOperations } from '../../src/operations/top-operations.js';
+import { OperationTable, totalOf } from '../../src/operations/table.js';
 import { sha256 } from '../support/persisted.js';
 
 function tableOf(maxEntries: number, maxBytes = 1e9) {
-  const table = new TopOperations(maxEntries, maxBytes, (result) => new Operation(result));
+  const table = new OperationTable({ maxEntries, maxBytes, maxPendingIds: 10 });
   const see = (key: string, times = 1, rest = {}) => {
     const result = {
       signature: sha256(key),
+      algorithm: 'structural',
       operationType: 'query',
       operationName: key,
       redactedText: `query{${key}}`,
       ...rest,
     };
-    for (let count = 0; count < times; count++) table.record(result as never);
+    for (let count = 0; count < times; count++) table.record(result as never, 1);
   };
-  return { table, see, countOf: (key: string) => table.get(sha256(key))?.count };
+  return { table, see, countOf: (key: string) => table.entries.get(sha256(key))?.count };
 }
 
 afterEach(() => vi.useRealTimers());
@@ -29,8 +30,8 @@ test('no count is too high, and the table stays within its bounds', () => {
     for (const key of keys) see(`k${key}`, 1, { redactedText: 'x'.repeat(key * 40) });
     for (const key of new Set(keys))
       expect(countOf(`k${key}`) ?? 0).toBeLessThanOrEqual(keys.filter((other) => other === key).length);
-    expect([table.total, table.size <= 8]).toEqual([keys.length, true]);
-    expect(table.all().reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThanOrEqual(9000);
+    expect([totalOf(table.view()), table.entries.size <= 8]).toEqual([keys.length, true]);
+    expect(table.entries.all().reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThanOrEqual(9000);
   });
   fc.assert(property, { seed: 1 });
 });
@@ -90,5 +91,5 @@ test('series: junk loses its places, no counter goes down, a name stays, and eac
 test('a name of over 128 characters is not kept', () => {
   const { table, see } = tableOf(1);
   for (const length of [128, 129]) see('key', 1, { operationName: 'N'.repeat(length) });
-  expect(table.all()[0].names).toEqual(['N'.repeat(128)]);
+  expect(table.entries.all()[0].names).toEqual(['N'.repeat(128)]);
 });

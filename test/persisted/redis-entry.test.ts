@@ -24,6 +24,15 @@ test('format 1 is written and read', () => {
   });
 });
 
+test('a typed entry of version 0.2 is read with its usage, and is written again under the same key', () => {
+  const key = `graphql-signature:1:${ID}:typed.5c:`;
+  const usage = { schemaId: '5c', members: [3] };
+  const result =
+    readEntry(key, JSON.stringify({ ...JSON.parse(STORED), key, algorithm: 'typed', usage })) ?? expect.unreachable();
+  expect([result.usage, keyToWrite(ID, result)]).toEqual([usage, key]);
+  expect(writeEntry(key, result)).not.toContain('usage');
+});
+
 test.each([
   '',
   'null',

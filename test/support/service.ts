@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type IncomingHttpHeaders, type RequestOptions, request } from 'node:http';
 import { connect } from 'node:net';
 import { pino } from 'pino';
-import { afterAll, beforeAll, expect } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { readConfig } from '../../src/config.js';
 import { NO_INLINE_LIMITS } from '../../src/normalizer/index.js';
 import { createApp } from '../../src/server/app.js';
@@ -64,25 +64,45 @@ export function rawPost(path: string, body: string, length = body.length): strin
   return `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Length: ${length}\r\n\r\n${body}`;
 }
 
-/** The app, in this process on a loopback port, for the tests of the surrounding suite. A thread can be forced. */
-export function useService(env: Record<string, string> = {}, thread = process.env.THREAD as ThreadName | undefined) {
-  let stop: () => Promise<unknown>;
+function createService(env: Record<string, string>, thread: ThreadName | undefined) {
+  let stop: (() => Promise<unknown>) | undefined;
   const service = {
     url: '',
     logs: [] as Record<string, unknown>[],
     post: (path: string, body?: unknown, headers = {}) => send(service.url, path, body, { headers }),
     request: (method: string, path: string, body?: unknown, headers = {}) =>
       send(service.url, path, body, { method, headers }),
+    /** Gives the JSON of a GET. */
+    get: async (path: string) => (await service.request('GET', path)).json,
+    async start() {
+      const config = readConfig({ PORT: '0', GATEWAY_WAIT_MS: '30000', ...env });
+      const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
+      const { app } = await createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
+      const listeners = await listen(app, config);
+      service.url = listeners.addresses[0];
+      stop = () => listeners.drain(0).then(() => app.close());
+    },
+    async stop() {
+      await stop?.();
+      stop = undefined;
+    },
   };
-  beforeAll(async () => {
-    const config = readConfig({ PORT: '0', GATEWAY_WAIT_MS: '30000', ...env });
-    const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
-    const { app } = await createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
-    const listeners = await listen(app, config);
-    service.url = listeners.addresses[0];
-    stop = () => listeners.drain(0).then(() => app.close());
-  });
-  afterAll(() => stop());
+  return service;
+}
+
+/** The app, in this process on a loopback port, for the tests of the surrounding suite. A thread can be forced. */
+export function useService(env: Record<string, string> = {}, thread = process.env.THREAD as ThreadName | undefined) {
+  const service = createService(env, thread);
+  beforeAll(service.start);
+  afterAll(service.stop);
+  return service;
+}
+
+/** The same, for one test. */
+export async function startService(env: Record<string, string> = {}, thread?: ThreadName) {
+  const service = createService(env, thread);
+  await service.start();
+  onTestFinished(service.stop);
   return service;
 }
 

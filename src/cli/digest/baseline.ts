@@ -1,45 +1,47 @@
+// `digest --since`: what is new, gone or slower since an earlier report.
+
 import { readFile } from 'node:fs/promises';
-import { Ajv } from 'ajv';
-import { type AlgorithmName, HEX_DIGEST } from '../../normalizer/index.js';
-import { type BaselineRow, FORMAT, VERSION } from '../../operations/report.js';
+import type { AlgorithmName } from '../../normalizer/index.js';
+import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
+import type { TableView } from '../../operations/table.js';
 import { decodeText } from '../../request/decode.js';
 import { FileError, toFileError } from '../../util/files.js';
-import { array, integer, nullable, number, object, oneOf, string } from '../../util/json-schema.js';
 
-const isBaselineReport = new Ajv().compile<{ algorithm: string; operations: BaselineRow[] }>(
-  object({
-    format: oneOf([FORMAT]),
-    version: integer({ minimum: 1, maximum: VERSION }),
-    algorithm: string({ pattern: '^[a-z-]+$' }),
-    operations: array(
-      object({
-        signature: string({ pattern: HEX_DIGEST.source }),
-        names: array(string()),
-        summary: string(),
-        count: number(),
-        medianMs: nullable(number()),
-      }),
-    ),
-  }),
-);
+const SLOWER_FACTOR = 1.2;
 
-/** By signature. */
-export async function readBaseline(file: string, algorithm: AlgorithmName): Promise<Map<string, BaselineRow>> {
+/** The earlier report's rows, by signature. */
+export type Baseline = Map<string, BaselineRow>;
+
+export async function readBaseline(file: string, algorithm: AlgorithmName): Promise<Baseline> {
   const bytes = await readFile(file).catch((error) => Promise.reject(toFileError(file, error)));
-  let json: unknown;
-  try {
-    json = JSON.parse(decodeText(bytes, 'utf-8'));
-  } catch {
-    // Told below, without the parser's message, which quotes the file.
+  // It needs Ajv, which is slow to load.
+  const { parseReport } = await import('../read-report.js');
+  const report = parseReport(file, decodeText(bytes, 'utf-8'));
+  if (report.algorithm !== algorithm) {
+    throw new FileError(file, `Its signatures are of another algorithm. Give --algorithm ${report.algorithm}.`);
   }
-  if (!isBaselineReport(json))
-    throw new FileError(file, `It is not what digest --json prints, in a format up to version ${VERSION}.`);
-  if (json.algorithm !== algorithm)
-    throw new FileError(file, `Its signatures are of another algorithm. Give --algorithm ${json.algorithm}.`);
   return new Map(
-    json.operations.map(({ signature, names, summary, count, medianMs }) => [
+    report.operations.map(({ signature, names, summary, count, medianMs }) => [
       signature,
       { signature, names, summary, count, medianMs },
     ]),
   );
+}
+
+/** The report may list only some of the operations, so `view` decides which are gone. */
+export function compareWith(baseline: Baseline, report: Report, view: TableView): Report {
+  const present = new Set(view.operations.map(({ signature }) => signature));
+  return {
+    ...report,
+    operations: report.operations.map((row) => compareRow(row, baseline.get(row.signature))),
+    gone: [...baseline.values()].filter(({ signature }) => !present.has(signature)),
+  };
+}
+
+function compareRow(row: ReportRow, before: BaselineRow | undefined): ReportRow {
+  if (!before) return { ...row, change: 'new' };
+  const medianMsBefore = before.medianMs ?? undefined;
+  const isSlower =
+    row.medianMs !== null && medianMsBefore !== undefined && row.medianMs > medianMsBefore * SLOWER_FACTOR;
+  return { ...row, change: isSlower ? 'slower' : undefined, medianMsBefore };
 }

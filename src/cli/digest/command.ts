@@ -1,9 +1,12 @@
 import { writeFile } from 'node:fs/promises';
-import { Schema } from '../../normalizer/index.js';
+import { deprecatedUsageOf } from '../../operations/field-usage.js';
 import { type Report, reportOf } from '../../operations/report.js';
+import { UsageAnalyzer } from '../../schema/usage-analyzer.js';
+import { jsonInPieces } from '../../util/json-pieces.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
 import { LOG_OPTIONS, printCounts, readLogs } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
+import { compareWith, readBaseline } from './baseline.js';
 import type { Digested, DigestOptions } from './digest.worker.js';
 import { asHtml } from './html.js';
 import { Ranking } from './ranking.js';
@@ -17,7 +20,6 @@ const MS_PER_UNIT = new Map([
 ]);
 const TABLE_ROWS = 20;
 const PAGE_ROWS = 100;
-const ROWS_PER_WRITE = 200;
 
 export const DIGEST: Command = {
   name: 'digest',
@@ -50,8 +52,7 @@ async function run(args: ParsedArgs): Promise<void> {
   const { algorithm } = args;
   const options = optionsOf(args);
   const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
-  const baseline =
-    since === undefined ? undefined : await (await import('./baseline.js')).readBaseline(since, algorithm);
+  const baseline = since === undefined ? undefined : await readBaseline(since, algorithm);
   const ranking = new Ranking();
   const lines = await readLogs<Digested>(args, {
     worker: 'cli/digest/digest.worker',
@@ -62,27 +63,34 @@ async function run(args: ParsedArgs): Promise<void> {
   printCounts(lines, args);
   if (options.duration !== undefined) checkDurations(ranking, options.duration);
 
-  const findings = { ranking, algorithm, schema: args.schema && new Schema(args.schema), lines, baseline };
-  if (page !== undefined) {
-    await writeFile(page, asHtml(reportOf(findings, limit ?? PAGE_ROWS), ranking)).catch(({ code }) => {
-      throw new InputError(`${page}: It cannot be written (${code}).`);
-    });
+  const view = ranking.view(lines, Boolean(process.exitCode));
+  const totalMs = ranking.timings.count > 0 ? ranking.timings.totalMs : undefined;
+  const analyzer = args.schemaSource && new UsageAnalyzer(args.schemaSource);
+  const reportWith = async (rows: number): Promise<Report> => {
+    const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, rows));
+    const report = { ...reportOf(view, { algorithm, limit: rows, lines, totalMs }), ...deprecated };
+    return baseline ? compareWith(baseline, report, view) : report;
+  };
+  try {
+    if (page !== undefined) await writePage(page, asHtml(await reportWith(limit ?? PAGE_ROWS), ranking));
+    if (args.has('json')) await emitJson(await reportWith(limit ?? Number.POSITIVE_INFINITY));
+    else await emit(asText(await reportWith(limit ?? TABLE_ROWS)));
+  } finally {
+    await analyzer?.close();
   }
-  if (args.has('json')) await emitJson(reportOf(findings, limit ?? Number.POSITIVE_INFINITY));
-  else await emit(asText(reportOf(findings, limit ?? TABLE_ROWS)));
 }
 
-function checkDurations({ table: { total }, timings: { count } }: Ranking, path: string): void {
+function writePage(file: string, html: string): Promise<void> {
+  return writeFile(file, html).catch(({ code }) => {
+    throw new InputError(`${file}: It cannot be written (${code}).`);
+  });
+}
+
+function checkDurations({ table: { recorded: total }, timings: { count } }: Ranking, path: string): void {
   if (count === 0 && total > 0) throw new InputError(`No line has a number, or a string of only a number, at ${path}.`);
   if (count < total) warn(`${total - count} of ${total} requests have no number at ${path}, and add no time.`);
 }
 
-/** In pieces, as the whole may be tens of megabytes. */
-async function emitJson({ operations, ...rest }: Report): Promise<void> {
-  await emit(`${JSON.stringify(rest).slice(0, -1)},"operations":[`);
-  for (let start = 0; start < operations.length; start += ROWS_PER_WRITE) {
-    const rows = operations.slice(start, start + ROWS_PER_WRITE).map((row) => JSON.stringify(row));
-    await emit(`${start > 0 ? ',' : ''}\n${rows.join(',\n')}`);
-  }
-  await emit('\n]}\n');
+async function emitJson({ operations, ...head }: Report): Promise<void> {
+  for (const piece of jsonInPieces(head, 'operations', operations)) await emit(piece);
 }

@@ -1,20 +1,13 @@
-// A thread's program: turns a block of lines into the operations they hold, with their durations.
+// The worker thread of `digest`. It turns a block of lines into the operations they hold, with their durations.
 
 import { workerData } from 'node:worker_threads';
-import {
-  ERROR_KEY,
-  type Line,
-  type LineCounts,
-  LineReader,
-  type LogOptions,
-  listAt,
-  SIGNATURE_KEY,
-} from '../../logs/line-reader.js';
+import { ERROR_KEY, type Line, LineReader, type LogOptions, listAt, SIGNATURE_KEY } from '../../logs/line-reader.js';
 import { GRAPHQL_NAME, HEX_DIGEST, OPERATION_TYPES } from '../../normalizer/index.js';
 import type { Observation } from '../../operations/operation.js';
+import type { LineCounts } from '../../operations/report.js';
 import { ManifestIndex } from '../../persisted/manifests.js';
-import { Problem } from '../../request/problem.js';
-import { Signed, toTransferable } from '../../signing/result.js';
+import { PROBLEM_CODES, type Unsigned } from '../../request/problem.js';
+import { type Result, Signed, toTransferable } from '../../signing/result.js';
 import { release } from '../../util/buffers.js';
 import { handleCalls } from '../../util/worker-thread.js';
 
@@ -25,17 +18,15 @@ export interface DigestOptions {
   readonly signsAnew: boolean;
 }
 
-/** From a line that holds only a signature there is no redactedText, and perhaps no type. */
-export interface Logged extends Observation {
-  readonly hasNoType?: boolean;
-}
-
 export interface Digested {
   readonly counts: LineCounts;
   /** For each request. A repeated one is the same object, and is sent once. */
-  readonly observations: Logged[];
+  readonly observations: Observation[];
   /** NaN where there is none. */
   readonly durations: number[];
+  readonly unsigned: Unsigned[];
+  /** The persisted ids that came with their text. */
+  readonly resolved: { id: string; result: Result }[];
 }
 
 const NAME_KEYS = ['graphql_operation_name', 'operationName', 'operation_name'];
@@ -49,7 +40,7 @@ const reader = new LineReader(options, await ManifestIndex.of(options.manifests)
   ...(options.duration ? [options.duration] : []),
 ]);
 
-function heldBy(line: Line): Logged[] {
+function heldBy(line: Line): Observation[] {
   const names = NAME_KEYS.map((key) => listAt(line, key)).find((list) => list.length > 0) ?? [];
   const types = listAt(line, TYPE_KEY);
   return listAt(line, SIGNATURE_KEY).flatMap((signature, index) => {
@@ -58,8 +49,7 @@ function heldBy(line: Line): Logged[] {
     const held = {
       signature,
       algorithm: options.algorithm,
-      operationType: type ?? 'query',
-      hasNoType: !type,
+      operationType: type ?? null,
       operationName,
       redactedText: '',
     };
@@ -73,31 +63,37 @@ function durationOf({ values }: Line): number {
   return ms < Number.MAX_SAFE_INTEGER ? ms : Number.NaN;
 }
 
+/** The items that a gateway could not sign. A code from a log is kept only if it is one of ours. */
+function failuresOf(line: Line): Unsigned[] {
+  const codes = listAt(line, ERROR_KEY).filter((code) => code !== '-' && code !== '');
+  return codes.map((code) => ({ cause: PROBLEM_CODES.find((known) => known === code) ?? 'UnknownError' }));
+}
+
 function digest(block: Buffer): Digested {
-  const sent = new Map<Signed, Logged>();
-  const sendable = (signed: Signed): Logged =>
-    sent.get(signed) ?? (sent.set(signed, toTransferable(signed)).get(signed) as Logged);
-  const observations: Logged[] = [];
-  const durations: number[] = [];
+  const sent = new Map<Result, Result>();
+  const sendable = (signed: Result): Result =>
+    sent.get(signed) ?? (sent.set(signed, toTransferable(signed)).get(signed) as Result);
+  const output: Omit<Digested, 'counts'> = { observations: [], durations: [], unsigned: [], resolved: [] };
   const counts = reader.read(block, (line) => {
-    const outcomes = reader.sign(line);
+    const { outcomes, stats } = reader.sign(line);
     const signed = outcomes.filter((outcome) => outcome instanceof Signed).map(sendable);
     const held = heldBy(line);
     const isAnew = held.length === 0 || (options.signsAnew && signed.length > 0);
     const all = isAnew ? signed : held.map((one) => signed.find(({ signature }) => signature === one.signature) ?? one);
+    const unsigned = isAnew && outcomes.length > 0 ? stats.unsigned : failuresOf(line);
     // A batch's time is shared out evenly.
     const duration = durationOf(line) / all.length;
     for (const observation of all) {
-      observations.push(observation);
-      durations.push(duration);
+      output.observations.push(observation);
+      output.durations.push(duration);
     }
+    output.unsigned.push(...unsigned);
+    for (const { id, result } of stats.lookups?.resolved ?? []) output.resolved.push({ id, result: sendable(result) });
     if (all.length > 0) return 'signed';
-    return outcomes[0] instanceof Problem || listAt(line, ERROR_KEY).some((code) => code !== '-')
-      ? 'failed'
-      : 'passedOver';
+    return unsigned.length > 0 ? 'failed' : 'passedOver';
   });
   release(block);
-  return { counts, observations, durations };
+  return { counts, ...output };
 }
 
 handleCalls((buffer: ArrayBuffer) => digest(Buffer.from(buffer)));

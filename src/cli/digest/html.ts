@@ -1,9 +1,17 @@
 // A digest as one page in the look of /traffic, with no script and no other file.
 
 import { readFileSync } from 'node:fs';
-import { type BaselineRow, duration, type Report, type Row } from '../../operations/report.js';
+import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
 import type { Timings } from '../../operations/timings.js';
-import { chartPoints, counted, percent, usersOf, wholeNumber } from '../../util/format.js';
+import {
+  chartPoints,
+  counted,
+  deprecatedHeadline,
+  duration,
+  percent,
+  usersOf,
+  wholeNumber,
+} from '../../util/format.js';
 import { indent } from '../../util/indent.js';
 import type { Ranking } from './ranking.js';
 
@@ -45,7 +53,7 @@ function identity({ names, signature, summary }: BaselineRow, tags: (string | nu
 <span class="about"><code class="hash">${signature.slice(0, 8)}</code> ${summary}</span></span>`;
 }
 
-function operation(row: Row, largestShare: number, timings: Timings | undefined): Markup {
+function operation(row: ReportRow, largestShare: number, timings: Timings | undefined): Markup {
   const before = row.change === 'slower' ? ` (was ${duration(row.medianMsBefore)})` : '';
   const facts = `Total ${duration(row.totalMs)} · median ${duration(row.medianMs)}${before} · p95 ${duration(row.p95Ms)} · p99 ${duration(row.p99Ms)}`;
   return html`<li><details><summary class="columns">${identity(row, [row.operationType, row.change])}
@@ -58,7 +66,7 @@ function operation(row: Row, largestShare: number, timings: Timings | undefined)
 
 function figures({ total, totalMs, lines }: Report, { table, timings }: Ranking): Markup {
   const time = html`<section class="card"><h2>Total time</h2><strong>${duration(totalMs)}</strong>${chart(timings)}</section>`;
-  return html`<div class="figures"><section class="card"><h2>Signed requests</h2><strong>${wholeNumber(total)}</strong><p>${counted(table.size, 'operation')}</p></section>
+  return html`<div class="figures"><section class="card"><h2>Signed requests</h2><strong>${wholeNumber(total)}</strong><p>${counted(table.entries.size, 'operation')}</p></section>
 ${totalMs !== null && time}<section class="card"><h2>Not signed</h2><strong>${percent(lines.failed, lines.failed + lines.signed)}</strong>
 <p>${counted(lines.failed, 'line')} failed, and ${wholeNumber(lines.passedOver)} held no request.</p></section></div>`;
 }
@@ -76,13 +84,13 @@ function goneList(gone: BaselineRow[]): Part {
   );
 }
 
-function deprecatedList({ deprecated, unaccounted = 0 }: Report): Part {
+function deprecatedList({ deprecated, deprecatedNotSeen = [], unaccounted }: Report): Part {
   if (!deprecated) return false;
   const items = deprecated.map(
     (use) =>
-      html`<li><code>${use.coordinate}</code><span class="number">${counted(use.count, 'request')}</span><span class="about">${usersOf(use, 10)}</span></li>`,
+      html`<li><code>${use.coordinate}</code><span class="number">${counted(use.count, 'request')}</span><span class="about">${usersOf(use, 10)}</span><span class="about">${use.reason}</span></li>`,
   );
-  return html`<details class="card deprecated" open><summary><h2>${counted(deprecated.length, 'deprecated field')} still in use</h2></summary>
+  return html`<details class="card deprecated" open><summary><h2>${deprecatedHeadline(deprecated, deprecatedNotSeen)}</h2></summary>
 <ol class="operations">${items}</ol>${unaccounted > 0 && html`<p class="rest">The fields of ${counted(unaccounted, 'request')} are unknown.</p>`}</details>`;
 }
 
@@ -90,7 +98,9 @@ export function asHtml(report: Report, ranking: Ranking): string {
   const { operations, other, totalMs, algorithm, gone = [] } = report;
   const isTimed = totalMs !== null;
   const icon = `data:image/svg+xml,${encodeURIComponent(asset('playground/icon.svg'))}`;
-  const rows = operations.map((row) => operation(row, operations[0].share, ranking.table.get(row.signature)?.timings));
+  const rows = operations.map((row) =>
+    operation(row, operations[0].share, ranking.table.entries.get(row.signature)?.timings),
+  );
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">

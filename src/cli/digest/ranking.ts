@@ -1,53 +1,29 @@
-import { Operation } from '../../operations/operation.js';
+import type { LineCounts } from '../../operations/report.js';
+import { OperationTable, type TableView } from '../../operations/table.js';
 import { Timings } from '../../operations/timings.js';
-import { TopOperations } from '../../operations/top-operations.js';
-import type { Digested, Logged } from './digest.worker.js';
+import type { Digested } from './digest.worker.js';
 
-const MAX_OPERATIONS = 30_000;
-const MAX_BYTES = 48 * 1024 * 1024;
-
-interface Timed extends Logged {
-  readonly durationMs: number;
-}
-
-export class TimedOperation extends Operation {
-  readonly timings = new Timings();
-  readonly hasNoType: boolean;
-
-  constructor(first: Logged) {
-    super(first);
-    this.hasNoType = first.hasNoType === true;
-  }
-
-  override get bytes(): number {
-    return super.bytes + this.timings.bytes;
-  }
-
-  override record(observation: Timed): void {
-    super.record(observation);
-    if (!Number.isNaN(observation.durationMs)) this.timings.add(observation.durationMs);
-  }
-}
+const TABLE_OPTIONS = { maxEntries: 30_000, maxBytes: 48 * 1024 * 1024, maxPendingIds: 50_000 };
 
 /** The operations of a log, in the same bounded table as the service has. */
 export class Ranking {
-  readonly table = new TopOperations<TimedOperation, Timed>(
-    MAX_OPERATIONS,
-    MAX_BYTES,
-    (first) => new TimedOperation(first),
-  );
+  readonly table = new OperationTable(TABLE_OPTIONS);
   readonly timings = new Timings();
 
-  add({ observations, durations }: Digested): void {
+  add({ observations, durations, unsigned, resolved }: Digested): void {
     for (const [index, observation] of observations.entries()) {
-      const durationMs = durations[index];
-      this.table.record({ ...observation, durationMs });
-      if (!Number.isNaN(durationMs)) this.timings.add(durationMs);
+      const durationMs = Number.isNaN(durations[index]) ? undefined : durations[index];
+      this.table.record(observation, 0, durationMs);
+      if (durationMs !== undefined) this.timings.add(durationMs);
     }
+    for (const one of unsigned) this.table.recordUnsigned(one, 0);
+    for (const { id, result } of resolved) this.table.resolveId(id, result);
   }
 
-  /** By total time, and then by count. */
-  ranked(): TimedOperation[] {
-    return this.table.all().sort((a, b) => b.timings.totalMs - a.timings.totalMs || b.count - a.count);
+  /** A line that was too long to read may have held a request, and a file that failed may have held any number. */
+  view({ overlong }: LineCounts, hasFailedInput: boolean): TableView {
+    const view = this.table.view();
+    const unlisted = overlong > 0 ? { ...view.unlisted, LineTooLong: overlong } : view.unlisted;
+    return { ...view, unlisted, incomplete: hasFailedInput ? ['InputFailed'] : [] };
   }
 }

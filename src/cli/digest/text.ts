@@ -1,5 +1,6 @@
-import { type BaselineRow, duration, type Report, type Row } from '../../operations/report.js';
-import { counted, percent, usersOf, wholeNumber } from '../../util/format.js';
+import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
+import { deprecatedHeadline, duration, percent, usersOf, wholeNumber } from '../../util/format.js';
+import { accountingLines } from '../accounting-text.js';
 import { printable } from '../terminal.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;
@@ -11,7 +12,7 @@ function describe({ names, summary }: BaselineRow): string {
   return printable(text.length > MAX_DESCRIPTION_LENGTH ? `${text.slice(0, MAX_DESCRIPTION_LENGTH)}...` : text);
 }
 
-function mark({ change, medianMsBefore }: Row): string {
+function mark({ change, medianMsBefore }: ReportRow): string {
   if (change === 'slower') return `[slower, was ${duration(medianMsBefore)}] `;
   return change ? '[new] ' : '';
 }
@@ -24,7 +25,8 @@ function aligned(rows: string[][]): string[] {
   );
 }
 
-export function asText({ operations, other, totalMs, gone = [], deprecated, unaccounted }: Report): string {
+export function asText(report: Report): string {
+  const { operations, other, totalMs, gone = [], deprecated, deprecatedNotSeen = [] } = report;
   const ifTimed = (cells: string[]): string[] => (totalMs === null ? [] : cells);
   const rows = operations.map((row) => [
     percent(row.share, 1),
@@ -55,9 +57,14 @@ export function asText({ operations, other, totalMs, gone = [], deprecated, unac
   for (const one of gone.slice(0, MAX_GONE_LINES))
     lines.push(`[gone] ${one.signature.slice(0, SIGNATURE_DIGITS)}  ${describe(one)}`);
   if (gone.length > MAX_GONE_LINES) lines.push(`[gone] and ${wholeNumber(gone.length - MAX_GONE_LINES)} more`);
-  if (deprecated) lines.push('', `${counted(deprecated.length, 'deprecated field')} still in use`);
-  for (const use of deprecated ?? [])
-    lines.push(`${wholeNumber(use.count).padStart(12)}  ${use.coordinate}  ${usersOf(use, 3)}`);
-  if (unaccounted) lines.push(`The fields of ${counted(unaccounted, 'request')} are unknown.`);
+  if (deprecated) {
+    lines.push('', deprecatedHeadline(deprecated, deprecatedNotSeen));
+    for (const use of deprecated) {
+      const possibly = use.verdict === 'used' ? '' : ' (possibly)';
+      lines.push(`${wholeNumber(use.count).padStart(12)}  ${use.coordinate}${possibly}  ${usersOf(use, 3)}`);
+      lines.push(`${' '.repeat(14)}${printable(use.reason)}`);
+    }
+    lines.push(...accountingLines(report));
+  }
   return `${lines.join('\n')}\n`;
 }

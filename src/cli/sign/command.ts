@@ -39,7 +39,7 @@ async function run(args: ParsedArgs): Promise<void> {
   for (const source of sources) {
     const pool = source.id === undefined ? shared : poolOf([source]);
     for (const operation of source.operations) {
-      const signed = sign(source, operation, pool, signer.createContext(schema));
+      const signed = sign(source, operation, pool, signer.createContext(schema), args.has('coordinates'));
       if (signed)
         await emit(`${args.has('json') ? asJson(signed, source, coordinatesSchema) : asText(signed, source)}\n`);
     }
@@ -60,12 +60,14 @@ function sign(
   operation: DefinitionSource,
   pool: FragmentPool,
   context: SigningContext,
+  needsCoordinates: boolean,
 ): Signed | undefined {
   const location = `${file}: ${id ?? operation.name ?? 'unnamed operation'}`;
   try {
     const fields = queryFields(pool.complete(file, operation));
     // Its files have been read by the grammar that was asked for.
     fields.lenient = true;
+    fields.coordinates = needsCoordinates;
     const outcome = context.sign(fields, true);
     if (outcome instanceof Problem) throw new InputError(outcome.detail);
     for (const { code, message } of outcome.warnings) warn(`${location}: warning ${code}: ${message}`);

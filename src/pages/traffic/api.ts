@@ -1,4 +1,4 @@
-import type { DeprecatedUse } from '../../util/format.js';
+import type { DeprecatedMember, DeprecatedUse } from '../../util/format.js';
 import { routeUrl } from '../shared/dom.js';
 
 export interface Entry {
@@ -27,6 +27,7 @@ export interface Snapshot {
   operations: Entry[];
   /** Only with a schema. */
   deprecated?: DeprecatedUse[];
+  deprecatedNotSeen?: DeprecatedMember[];
   unaccounted: number;
 }
 

@@ -21,11 +21,12 @@ interface ConnectionOptions {
   /** 0 means no limit. */
   readonly maxConnections: number;
   readonly metrics: Metrics;
+  onDropped(): void;
 }
 
 /** Closes connections past the limit at once, and during shutdown closes each one after its reply. */
 export const manageConnections = fastifyPlugin<ConnectionOptions>(
-  async (app, { lifecycle, maxConnections, metrics }) => {
+  async (app, { lifecycle, maxConnections, metrics, onDropped }) => {
     let open = 0;
     let refused = 0;
     metrics.counter(
@@ -37,6 +38,7 @@ export const manageConnections = fastifyPlugin<ConnectionOptions>(
     app.server.on('connection', (socket: Socket) => {
       if (maxConnections > 0 && open >= maxConnections) {
         refused++;
+        onDropped();
         socket.destroy();
       } else {
         open++;

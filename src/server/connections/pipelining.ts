@@ -15,7 +15,7 @@ const ALWAYS_ALLOWED_PER_CONNECTION = 4;
  *
  * Node does not document how it queues replies or pauses its parser. `pipelining.test.ts` fails if either changes.
  */
-export const servePipelinesInTurn = fastifyPlugin(async (app) => {
+export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (app, { onDropped }) => {
   const waiting = new WeakMap<Socket, number>();
   let totalWaiting = 0;
   const addWaiting = (socket: Socket, change: number): number => {
@@ -24,7 +24,11 @@ export const servePipelinesInTurn = fastifyPlugin(async (app) => {
     totalWaiting += change;
     return count;
   };
-  const forget = (socket: Socket): number => addWaiting(socket, -(waiting.get(socket) ?? 0));
+  const forget = (socket: Socket): void => {
+    const count = waiting.get(socket) ?? 0;
+    addWaiting(socket, -count);
+    if (count > 0) onDropped();
+  };
 
   app.server.on('connection', (socket: Socket) => {
     // Node resumes a socket one tick after each request ends, even if the next request's body has paused it since.

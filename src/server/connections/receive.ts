@@ -9,12 +9,17 @@ const DISCARD_MS = 500;
 /** Smaller chunks are joined, because a million one-byte chunks would fill the heap. */
 const MIN_CHUNK_BYTES = 2048;
 
-/** Reads the body of a request with any method, up to `maxBytes`. It never resolves if the client goes away. */
-export async function receive(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawRequest> {
+/** Reads the body of a request with any method, up to `maxBytes`. It gives undefined if the client goes away. */
+export async function receive(
+  reply: FastifyReply,
+  bodies: InFlightBodies,
+  maxBytes: number,
+): Promise<RawRequest | undefined> {
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
   await endOfTurn();
   const body = takeBuffered(raw, maxBytes) ?? (await collect(reply, bodies, maxBytes));
+  if (!body) return undefined;
   assertComplete(body, raw);
   return {
     method: raw.method ?? '',
@@ -36,9 +41,9 @@ function takeBuffered(raw: IncomingMessage, maxBytes: number): RawBody | undefin
   return { chunks: bytes ? [bytes] : [], length: bytes?.length ?? 0, truncationReason: undefined };
 }
 
-function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody> {
+function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody | undefined> {
   return new Promise((resolve, reject) => {
-    if (reply.request.raw.destroyed) return;
+    if (reply.request.raw.destroyed) return resolve(undefined);
     const upload = new Upload(reply, bodies, maxBytes, resolve);
     const onDataOrEnd = (chunk?: Buffer): void => {
       // An error that escaped from an event listener would end the process.
@@ -52,7 +57,10 @@ function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number):
     reply.request.raw
       .on('data', onDataOrEnd)
       .on('end', onDataOrEnd)
-      .on('error', () => bodies.remove(upload));
+      .on('error', () => {
+        bodies.remove(upload);
+        resolve(undefined);
+      });
   });
 }
 

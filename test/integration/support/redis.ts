@@ -2,18 +2,23 @@
 
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { signature } from '../../../src/index.js';
 import { byHash, registering } from '../../support/persisted.js';
-import { freePort, launch, metric, startServer, until } from '../../support/process.js';
+import { freePort, launch, metric, ROOT, startServer, until } from '../../support/process.js';
 import { send } from '../../support/service.js';
 
 export type RedisServer = Awaited<ReturnType<typeof startRedis>>;
 export type Replica = Awaited<ReturnType<typeof startReplica>>;
+
+/** The rules that the manual tells operators to give the service's user. */
+export const DOCUMENTED_ACL = (
+  /^ACL SETUSER graphql-signature (.*)$/m.exec(readFileSync(`${ROOT}docs/persisted-queries.md`, 'utf8'))?.[1] ?? ''
+).split(' ');
 
 export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'redis-'));

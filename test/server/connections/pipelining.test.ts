@@ -13,7 +13,7 @@ const spaces = (count: number) => ' '.repeat(count);
 async function connectToIdleServer() {
   const app = fastify({ forceCloseConnections: true });
   app.addHttpMethod('POST', { hasBody: false, overrideExisting: true });
-  app.register(servePipelinesInTurn);
+  app.register(servePipelinesInTurn, { onDropped: () => {} });
   app.post('/never', () => {});
   app.post('/early', (request) => request.raw.read() ?? 'early');
   let accepted: Socket;

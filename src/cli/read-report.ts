@@ -1,0 +1,55 @@
+import { Ajv } from 'ajv';
+import { HEX_DIGEST } from '../normalizer/index.js';
+import { type BaselineRow, REPORT_FORMAT, REPORT_VERSION, type Report, type ReportRow } from '../operations/report.js';
+import { FileError } from '../util/files.js';
+import { array, boolean, integer, nullable, number, object, oneOf, string } from '../util/json-schema.js';
+
+/** A report of any release. The later fields may be missing. */
+export interface StoredReport extends Partial<Omit<Report, 'operations' | 'algorithm'>> {
+  algorithm: string;
+  operations: (BaselineRow & Partial<ReportRow>)[];
+}
+
+const COUNT = number({ minimum: 0 });
+const COUNTS = { type: 'object', propertyNames: { pattern: '^\\w+$' }, additionalProperties: COUNT };
+
+const isReport = new Ajv().compile<StoredReport>(
+  object({
+    format: oneOf([REPORT_FORMAT]),
+    version: integer({ minimum: 1, maximum: REPORT_VERSION }),
+    algorithm: string({ pattern: '^[a-z-]+$' }),
+    'since?': nullable(string()),
+    'total?': COUNT,
+    'lines?': COUNTS,
+    'other?': object({ count: COUNT }),
+    'unaccountedBy?': COUNTS,
+    'invalidBy?': COUNTS,
+    'incomplete?': array(string({ pattern: '^\\w+$' })),
+    operations: array(
+      object({
+        signature: string({ pattern: HEX_DIGEST.source }),
+        'algorithm?': string(),
+        names: array(string()),
+        summary: string(),
+        count: COUNT,
+        medianMs: nullable(number()),
+        'lastSeen?': nullable(string()),
+        'normalized?': nullable(string()),
+        'truncated?': boolean(),
+        'structural?': array(string()),
+      }),
+    ),
+  }),
+);
+
+/** Throws `FileError` unless the text is what `digest --json` prints or `GET /operations/report` gives. */
+export function parseReport(file: string, text: string): StoredReport {
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    // It is reported below. The parser's own message would quote the file.
+  }
+  if (isReport(json)) return json;
+  throw new FileError(file, `It is not what digest --json prints, in a format up to version ${REPORT_VERSION}.`);
+}

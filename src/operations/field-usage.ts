@@ -1,0 +1,114 @@
+// Answers "may I remove this?" from a table of operations. Usage is derived from the stored texts when it is asked for,
+// so the table holds nothing that depends on a schema, and no change of schema can lose evidence.
+
+import { LRUCache } from 'lru-cache';
+import type { UsageAnalyzer } from '../schema/usage-analyzer.js';
+import type { Use, Uses, Verdict } from '../schema/use.js';
+import type { DeprecatedMember, DeprecatedUse } from '../util/format.js';
+import { type Accounting, accountingOf, addCause, isComplete, unexaminedOf } from './accounting.js';
+import type { Operation } from './operation.js';
+import type { TableView } from './table.js';
+
+const MAX_REMEMBERED_USES = 200_000;
+
+export interface CoordinateUsage extends Accounting {
+  readonly verdict: Verdict;
+  /** The operations that use it or possibly use it. */
+  readonly users: Map<Operation, Use>;
+}
+
+export interface DeprecatedUsage {
+  /** Those that are used or possibly used, the busiest first. */
+  readonly deprecated: DeprecatedUse[];
+  /** Those that are unknown or unused. */
+  readonly deprecatedNotSeen: DeprecatedMember[];
+}
+
+/** The traffic page asks for the deprecated members every second, so each operation's are remembered. */
+const deprecatedUsesByAnalyzer = new WeakMap<UsageAnalyzer, LRUCache<string, Uses>>();
+
+/** The schema must have the coordinate. */
+export async function usageOf(view: TableView, analyzer: UsageAnalyzer, coordinate: string): Promise<CoordinateUsage> {
+  // Entries keep changing while the worker answers, so the counts and the texts are both taken first.
+  const accounting = accountingOf(view);
+  const all = await analyzer.findUses(
+    view.operations.map(({ texts }) => [...texts]),
+    coordinate,
+  );
+  const users = new Map<Operation, Use>();
+  for (const [index, operation] of view.operations.entries()) {
+    const use = all[index].get(coordinate);
+    if (use?.verdict !== 'unknown') {
+      if (use) users.set(operation, use);
+    } else {
+      // These count as unaccounted, so that an empty list with `unaccounted: 0` always means unused.
+      addCause(accounting, 'UnknownSelection', operation.count - (unexaminedOf(operation)?.[1] ?? 0));
+    }
+  }
+  return { ...accounting, verdict: verdictOf([...users.values()], accounting), users };
+}
+
+/** An operation counts with all its requests. Each member lists its `operationsEach` busiest operations. */
+export async function deprecatedUsageOf(
+  view: TableView,
+  analyzer: UsageAnalyzer,
+  operationsEach: number,
+): Promise<DeprecatedUsage> {
+  const accounting = accountingOf(view);
+  const operations = view.operations.toSorted((a, b) => b.count - a.count);
+  const usesByCoordinate = new Map<string, [Operation, Use][]>();
+  for (const [index, uses] of (await deprecatedUsesOf(operations, analyzer)).entries()) {
+    for (const [coordinate, use] of uses) {
+      const list = usesByCoordinate.get(coordinate) ?? [];
+      usesByCoordinate.set(coordinate, list);
+      list.push([operations[index], use]);
+    }
+  }
+
+  const usage: DeprecatedUsage = { deprecated: [], deprecatedNotSeen: [] };
+  for (const { coordinate, reason } of await analyzer.deprecations()) {
+    const uses = usesByCoordinate.get(coordinate) ?? [];
+    const verdict = verdictOf(
+      uses.map(([, use]) => use),
+      accounting,
+    );
+    const users = uses.filter(([, use]) => use.verdict !== 'unknown');
+    if (users.length === 0) {
+      usage.deprecatedNotSeen.push({ coordinate, reason, verdict });
+      continue;
+    }
+    const count = users.reduce((sum, [operation]) => sum + operation.count, 0);
+    const listed = users
+      .slice(0, operationsEach)
+      .map(([{ signature, names, count }, { way, via }]) => ({ signature, names, count, way, via }));
+    usage.deprecated.push({ coordinate, reason, verdict, count, operationCount: users.length, operations: listed });
+  }
+  usage.deprecated.sort((a, b) => b.count - a.count);
+  return usage;
+}
+
+function verdictOf(uses: Use[], accounting: Accounting): Verdict {
+  const has = (verdict: Verdict): boolean => uses.some((use) => use.verdict === verdict);
+  if (has('used')) return 'used';
+  if (has('possibly-used')) return 'possibly-used';
+  return has('unknown') || !isComplete(accounting) ? 'unknown' : 'unused';
+}
+
+async function deprecatedUsesOf(operations: Operation[], analyzer: UsageAnalyzer): Promise<Uses[]> {
+  const cache =
+    deprecatedUsesByAnalyzer.get(analyzer) ??
+    new LRUCache<string, Uses>({ maxSize: MAX_REMEMBERED_USES, sizeCalculation: (uses) => uses.size + 4 });
+  deprecatedUsesByAnalyzer.set(analyzer, cache);
+  // A signature decides its text, but not its variants. So an operation that has variants is analyzed every time.
+  const isFixed = ({ text, variants, texts }: Operation): boolean =>
+    text !== '' && variants.length === 0 && texts.length === 1;
+  const all = operations.map((operation) => (isFixed(operation) ? cache.get(operation.signature) : undefined));
+  const missing = [...all.keys()].filter((index) => !all[index]);
+  const wasFixed = missing.map((index) => isFixed(operations[index]));
+  const found = await analyzer.findUses(missing.map((index) => [...operations[index].texts]));
+  for (const [position, index] of missing.entries()) {
+    all[index] = found[position];
+    if (wasFixed[position]) cache.set(operations[index].signature, found[position]);
+  }
+  return all as Uses[];
+}

@@ -1,0 +1,22 @@
+// The words in which the use of a schema coordinate is told. This file loads no schema code, so any thread can import it.
+
+/** From the strongest evidence of use to the weakest. */
+export const VERDICTS = ['used', 'possibly-used', 'unknown', 'unused'] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+export const WAYS = ['selected', 'interface', 'argument', 'result', 'key', 'requires'] as const;
+
+/** How one operation uses a coordinate. The way `name` is a selection that the schema lacks, with the same name. */
+export interface Use {
+  readonly verdict: Exclude<Verdict, 'unused'>;
+  readonly way: (typeof WAYS)[number] | 'name';
+  /** The coordinate through which it is possibly used. */
+  readonly via?: string;
+}
+
+/** One operation's uses, by coordinate. */
+export type Uses = Map<string, Use>;
+
+export function stronger(a: Use | undefined, b: Use): Use {
+  return a && VERDICTS.indexOf(a.verdict) <= VERDICTS.indexOf(b.verdict) ? a : b;
+}

@@ -1,0 +1,148 @@
+// The verdicts on a schema coordinate, from a table of operations and a schema.
+
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { Budget, Schema } from '../../src/normalizer/index.js';
+import { deprecatedUsageOf, usageOf } from '../../src/operations/field-usage.js';
+import { OperationTable } from '../../src/operations/table.js';
+import { readSchema, readTypes } from '../../src/schema/read.js';
+import type { UsageAnalyzer } from '../../src/schema/usage-analyzer.js';
+import { UsageFinder } from '../../src/schema/usage-finder.js';
+import { sign } from '../../src/signing/result.js';
+import { ROOT } from '../support/process.js';
+import { LIBRARY } from '../support/schema.js';
+
+const vector = (name: string) => readFileSync(`${ROOT}test/vectors/schemas/${name}`, 'utf8');
+
+/** It does on this thread what the real analyzer asks its worker for. */
+function setUp(text: string, documents: string[], algorithm: 'structural' | 'typed' | 'apollo' = 'structural') {
+  const texts = [{ name: 'schema', text }];
+  const finder = new UsageFinder(readTypes({ name: 'schema', texts }));
+  const analyzer = {
+    findUses: finder.find.bind(finder),
+    deprecations: () => finder.deprecations,
+  } as unknown as UsageAnalyzer;
+  const schema = new Schema(readSchema('schema', texts));
+  const table = new OperationTable({ maxEntries: 100, maxPendingIds: 10 });
+  for (const document of documents)
+    table.record(sign({ document, operationName: null, algorithm, schema }, new Budget()), 1);
+  return { table, finder, analyzer, ask: (coordinate: string) => usageOf(table.view(), analyzer, coordinate) };
+}
+
+const SHOP = `
+  directive @cached(scope: Scope, ttl: Int) on FIELD
+  enum Scope { PUBLIC PRIVATE }
+  type Query { list(where: Where, order: Order = NEWEST): [Thing], status: Status, plain: Int }
+  input Where { inner: Inner }
+  input Inner { color: Color, not: Inner }
+  enum Color { RED }
+  enum Order { NEWEST OLDEST }
+  enum Status { OPEN }
+  union Thing = Cup | Pot
+  type Cup { size: Int }
+  type Pot { lid: Int }`;
+
+test.each([
+  [SHOP, '{ list(where: $w) { __typename } }', 'Color.RED', 'possibly-used', 'argument', 'Query.list(where:)'],
+  [SHOP, '{ list(where: $w) { __typename } }', 'Inner.not', 'possibly-used', 'argument', 'Query.list(where:)'],
+  [SHOP, '{ list { __typename } }', 'Order.NEWEST', 'possibly-used', 'argument', 'Query.list(order:)'],
+  [SHOP, '{ list { __typename } }', 'Order.OLDEST', 'unused'],
+  [SHOP, '{ list { __typename } }', 'Color.RED', 'unused'],
+  [SHOP, '{ status }', 'Status.OPEN', 'possibly-used', 'result', 'Query.status'],
+  [SHOP, '{ plain @cached(scope: PUBLIC) }', 'Scope.PRIVATE', 'possibly-used', 'argument', '@cached(scope:)'],
+  [SHOP, '{ plain @cached(scope: PUBLIC) }', '@cached(ttl:)', 'unused'],
+  [SHOP, '{ list { ...on Cup { size } } }', 'Cup', 'used', 'selected'],
+  [SHOP, '{ list { ...on Cup { size } } }', 'Pot', 'possibly-used', 'interface', 'Thing'],
+  [SHOP, '{ list { ...on Cup { size } } }', 'Pot.lid', 'unused'],
+  [SHOP, '{ generated(filter: $f) }', 'Color.RED', 'unknown'],
+  [SHOP, '{ list { ...on Renamed { lid } } }', 'Pot.lid', 'unknown'],
+  [LIBRARY, '{ item { id } }', 'Book.id', 'possibly-used', 'interface', 'Item.id'],
+  [LIBRARY, '{ book { id } }', 'Item.id', 'unused'],
+  [
+    vector('subgraph.graphql'),
+    '{ _entities(representations: $r) { ...on Book { postage } } }',
+    'Book.weight',
+    'possibly-used',
+    'requires',
+    'Book.postage',
+  ],
+  [
+    vector('subgraph.graphql'),
+    '{ _entities(representations: $r) { ...on Book { postage } } }',
+    'Book.id',
+    'possibly-used',
+    'key',
+    'Book',
+  ],
+  [vector('subgraph.graphql'), '{ shelf }', 'Book.id', 'unused'],
+])('case %#', async (schema, document, coordinate, verdict, way?: string, via?: string) => {
+  const usage = await setUp(schema, [document]).ask(coordinate);
+  expect([usage.verdict, [...usage.users.values()]]).toEqual([verdict, way ? [{ verdict, way, via }] : []]);
+  // The released way to read the reply must agree: no operations and nothing unaccounted.
+  expect(usage.users.size === 0 && usage.unaccounted === 0).toBe(verdict === 'unused');
+});
+
+test.each(['Book.titel', 'Buch', 'Query.book(isnb:)', 'Book.title.x', '__Type.name', '@nope', ''])(
+  'the schema has no coordinate "%s"',
+  (coordinate) => expect(setUp(LIBRARY, []).finder.find([], coordinate)).toBeUndefined(),
+);
+
+describe('what the stored text cannot tell is unaccounted', () => {
+  test('a text that was cut still shows the fields before the cut', async () => {
+    const { ask } = setUp(LIBRARY, [
+      `{ book { pages } ${Array.from({ length: 9000 }, (_, i) => `n${i}`).join(' ')} search { __typename } }`,
+    ]);
+    expect((await ask('Book.pages')).verdict).toBe('used');
+    expect(await ask('Query.search')).toMatchObject({ verdict: 'unknown', unaccountedBy: { TextTruncated: 1 } });
+  });
+
+  test('under typed, up to eight structural texts of a signature are kept', async () => {
+    const nested = (depth: number) =>
+      `{ book { ${'...on Item { ...on Node { ...on Book {'.repeat(depth)} id ${'}}}'.repeat(depth)} } }`;
+    const { ask, table } = setUp(
+      LIBRARY,
+      Array.from({ length: 10 }, (_, depth) => nested(depth)),
+      'typed',
+    );
+    expect(table.entries.size).toBe(1);
+    expect(await ask('Film.minutes')).toMatchObject({ verdict: 'unknown', unaccountedBy: { NoStructuralText: 2 } });
+  });
+
+  test('an evicted operation', async () => {
+    const { ask } = setUp(LIBRARY, [
+      ...Array.from({ length: 100 }, (_, index) => `{ __typename @n${index} }`),
+      '{ me { name } }',
+    ]);
+    expect(await ask('Reader.name')).toMatchObject({ verdict: 'unknown', unaccountedBy: { NotInTable: 1 } });
+  });
+});
+
+test.each(['structural', 'typed', 'apollo'] as const)(
+  'deprecated members have verdicts and reasons under %s',
+  async (algorithm) => {
+    const { table, analyzer } = setUp(
+      vector('interface.graphql'),
+      ['query A { item { title } find(sort: NEWEST) { name } }'],
+      algorithm,
+    );
+    expect(await deprecatedUsageOf(table.view(), analyzer, 5)).toMatchObject({
+      deprecated: [
+        {
+          coordinate: 'Book.title',
+          reason: 'use name',
+          verdict: 'possibly-used',
+          operations: [{ names: ['A'], via: 'Item.title' }],
+        },
+        { coordinate: 'Sort.OLDEST', reason: 'slow', verdict: 'possibly-used', count: 1 },
+      ],
+      deprecatedNotSeen: [
+        { coordinate: 'Query.find(old:)', verdict: 'unused' },
+        { coordinate: 'Filter.code', verdict: 'unused' },
+      ],
+    });
+  },
+);
+
+test("a schema's id is the released one, because Redis keys hold it", () => {
+  expect(readSchema('schema', [{ name: 'schema', text: LIBRARY }]).id).toBe('f1f4a7f7a84f8f69cec8b31daf719317');
+});
