@@ -6,6 +6,7 @@ const COMMANDS = new Map([
   ['sign', async () => (await import('./cli/sign/command.js')).SIGN],
   ['annotate', async () => (await import('./cli/annotate.js')).ANNOTATE],
   ['digest', async () => (await import('./cli/digest/command.js')).DIGEST],
+  ['check', async () => (await import('./cli/check/command.js')).CHECK],
 ]);
 
 function help(): string {
@@ -19,6 +20,7 @@ function help(): string {
     '  sign      print the signature of each operation in files, folders and manifests',
     '  annotate  add signatures to a JSON-lines log',
     '  digest    rank the operations in a JSON-lines log',
+    '  check     list the operations that a change to the schema would break',
     '',
     'Environment variables for serve, with their defaults:',
     ...rows,

@@ -1,0 +1,106 @@
+import type { Impact } from '../../schema/check.js';
+import { checkChanges } from '../../schema/check.js';
+import { loadSchema } from '../../schema/current-schema.js';
+import { readTypes } from '../../schema/read.js';
+import { counted, wholeNumber } from '../../util/format.js';
+import { accountingLines } from '../accounting-text.js';
+import { type Command, type ParsedArgs, UsageError } from '../command.js';
+import { emit, fail, printable } from '../terminal.js';
+import type { Evidence, KnownOperation } from './evidence.js';
+import { readEvidence } from './inputs.js';
+
+const OPERATIONS_PER_CHANGE = 10;
+
+type AffectedOperation = Omit<KnownOperation, 'texts'> & { readonly verdict: Impact };
+
+interface ChangeRow {
+  readonly coordinate: string;
+  readonly description: string;
+  readonly verdict: Impact | 'safe';
+  readonly operations: AffectedOperation[];
+}
+
+export const CHECK: Command = {
+  name: 'check',
+  operands: '--schema OLD --proposed NEW [FILE | FOLDER]...',
+  purpose:
+    'Lists the breaking changes between two schemas, with the operations that each affects.\n' +
+    'It reads reports from GET /operations/report or digest --json, and whatever sign reads.\n' +
+    'It exits with 0 only if every change is safe and the evidence is complete.',
+  example: '--schema main.graphql --proposed schema.graphql report.json src/',
+  options: {
+    proposed: { value: 'PATH', purpose: 'the new schema, in any form that --schema takes' },
+    'max-unaccounted': {
+      value: 'N',
+      purpose: 'requests with unknown fields to allow, such as 10 or 0.1%; 0 unless given',
+    },
+    json: { purpose: 'print JSON' },
+    lenient: { purpose: 'in source files, also read syntax that only some servers take' },
+  },
+  run,
+};
+
+async function run(args: ParsedArgs): Promise<void> {
+  const proposed = args.text('proposed');
+  if (!args.schemaSource || proposed === undefined) throw new UsageError('It needs both --schema and --proposed.');
+  const allowedOf = parseAllowance(args.text('max-unaccounted') ?? '0');
+  const [before, after] = [args.schemaSource, (await loadSchema(proposed)).source].map(readTypes);
+  const evidence = await readEvidence(args);
+  const changes = checkChanges(before, after, [...evidence.operations.values()]).map(
+    ({ affected, ...change }): ChangeRow => {
+      const operations = [...affected].map(([{ texts: _texts, ...operation }, verdict]) => ({ ...operation, verdict }));
+      operations.sort((a, b) => a.verdict.localeCompare(b.verdict) || (b.count ?? 0) - (a.count ?? 0));
+      return { ...change, operations };
+    },
+  );
+  const reasons = reasonsToFail(changes, evidence, allowedOf(evidence.total));
+  const { operations, total, since, accounting } = evidence;
+  const json = { passed: reasons.length === 0, since, operationCount: operations.size, total, ...accounting, changes };
+  await emit(`${args.has('json') ? printable(JSON.stringify(json)) : asText(changes, evidence)}\n`);
+  for (const reason of reasons) fail(`Failed: ${reason}`);
+}
+
+/** Returns a function from the number of requests to how many of them may be unaccounted. */
+function parseAllowance(text: string): (total: number) => number {
+  if (/^\d+$/.test(text)) return () => Number(text);
+  const percent = /^\d*\.?\d+%$/.test(text) ? Number.parseFloat(text) : Number.NaN;
+  if (percent <= 100) return (total) => Math.floor((total * percent) / 100 + 1e-9);
+  throw new UsageError('--max-unaccounted must be a count, such as 10, or a percentage, such as 0.1%.');
+}
+
+function reasonsToFail(changes: ChangeRow[], { operations, accounting }: Evidence, allowed: number): string[] {
+  const { unaccounted, incomplete } = accounting;
+  const unsafe = changes.filter(({ verdict }) => verdict !== 'safe').length;
+  const reasons: string[] = [];
+  if (unsafe > 0) reasons.push(`${counted(unsafe, 'change')} can affect known operations.`);
+  if (operations.size === 0) reasons.push('no operation was found, so nothing is known to be safe.');
+  if (unaccounted > allowed) {
+    reasons.push(
+      `the fields of ${counted(unaccounted, 'request')} are unknown, and --max-unaccounted allows ${wholeNumber(allowed)}.`,
+    );
+  }
+  if (incomplete) reasons.push(`an unknown number of requests is missing (${incomplete.join(', ')}).`);
+  return reasons;
+}
+
+function asText(changes: ChangeRow[], { operations, since, accounting }: Evidence): string {
+  const lines = changes.flatMap(({ verdict, description, operations }) => {
+    const rest = operations.length - OPERATIONS_PER_CHANGE;
+    const rows = [
+      ...operations.slice(0, OPERATIONS_PER_CHANGE).map(describe),
+      ...(rest > 0 ? [`and ${wholeNumber(rest)} more`] : []),
+    ];
+    return [`${verdict.padEnd(11)}${description}`, ...rows.map((row) => ' '.repeat(13) + row)];
+  });
+  const period = since === null ? '' : `, with the traffic since ${since}`;
+  const summary = `Checked ${counted(changes.length, 'breaking change')} against ${counted(operations.size, 'operation')}${period}.`;
+  return [...lines, ...(lines.length > 0 ? [''] : []), summary, ...accountingLines(accounting)]
+    .map(printable)
+    .join('\n');
+}
+
+function describe({ signature, names, count, lastSeen }: AffectedOperation): string {
+  const activity =
+    count === null ? 'in source files' : counted(count, 'request') + (lastSeen ? `, last at ${lastSeen}` : '');
+  return `${signature.slice(0, 12)}  ${names.join(', ') || 'unnamed'}  (${activity})`;
+}

@@ -1,0 +1,75 @@
+// Which operations each change between two schemas affects.
+
+import { type Change, findChanges } from './changes.js';
+import { CoordinateIndex } from './coordinates.js';
+import { inspectOperation } from './inspect.js';
+import { type ParsedOperation, parseText } from './parse-text.js';
+import type { Types } from './types.js';
+import { TriggerMatcher } from './usage-finder.js';
+
+export type Impact = 'breaks' | 'may-break';
+
+export interface CheckedChange<Operation> {
+  readonly coordinate: string;
+  readonly description: string;
+  readonly verdict: Impact | 'safe';
+  readonly affected: Map<Operation, Impact>;
+}
+
+/** The changes that break operations come first, and the safe ones last. */
+export function checkChanges<Operation extends { readonly texts: readonly string[] }>(
+  before: Types,
+  after: Types,
+  operations: Operation[],
+): CheckedChange<Operation>[] {
+  const changes = findChanges(before, after);
+  const index = new CoordinateIndex(before);
+  const matcher = new TriggerMatcher<Change>();
+  for (const change of changes) {
+    for (const coordinate of change.affects) matcher.add(change, index.triggersOf(coordinate) ?? new Map());
+  }
+
+  const affectedBy = new Map(changes.map((change) => [change, new Map<Operation, Impact>()]));
+  for (const operation of operations) {
+    for (const parsed of operation.texts.map(parseText)) {
+      for (const [change, impact] of parsed ? impactsOn(parsed, before, after, matcher) : []) {
+        const affected = affectedBy.get(change);
+        if (affected?.get(operation) !== 'breaks') affected?.set(operation, impact);
+      }
+    }
+  }
+
+  const checked = [...affectedBy]
+    .filter(([change, affected]) => !change.onlyIfMerged || affected.size > 0)
+    .map(([{ coordinate, description }, affected]): CheckedChange<Operation> => {
+      const impacts = new Set(affected.values());
+      const verdict = impacts.has('breaks') ? 'breaks' : impacts.has('may-break') ? 'may-break' : 'safe';
+      return { coordinate, description, verdict, affected };
+    });
+  const order = ['breaks', 'may-break', 'safe'];
+  return checked.sort((a, b) => order.indexOf(a.verdict) - order.indexOf(b.verdict));
+}
+
+function impactsOn(
+  operation: ParsedOperation,
+  before: Types,
+  after: Types,
+  matcher: TriggerMatcher<Change>,
+): Map<Change, Impact> {
+  const old = inspectOperation(operation, before);
+  const candidates = [...matcher.match(old.references).keys()].filter(
+    ({ onlyIfMerged, coordinate }) => !onlyIfMerged || old.merged.has(coordinate),
+  );
+  const impacts = new Map<Change, Impact>(candidates.map((change) => [change, 'may-break']));
+  if (candidates.length === 0) return impacts;
+  // An operation that the old schema file does not cover may still run, as with generated fields. So only new errors count.
+  for (const [node, rules] of inspectOperation(operation, after).errors) {
+    const context = old.context.get(node) ?? [];
+    const newRules = rules.filter((rule) => !old.errors.get(node)?.includes(rule));
+    for (const change of candidates) {
+      if (newRules.some((rule) => change.explains?.(rule, context)))
+        impacts.set(change, old.errors.size === 0 ? 'breaks' : 'may-break');
+    }
+  }
+  return impacts;
+}
