@@ -38,5 +38,5 @@ export {
   type Warning,
   type WarningCode,
 } from './result.js';
-export { Column, Flag, hashName, type Member, NONE, Schema, type SchemaData } from './schema.js';
+export { Column, Flag, hashName, NONE, Schema, type SchemaData } from './schema.js';
 export { coordinatesOf } from './usage.js';

@@ -7,11 +7,13 @@ import {
   OPERATION_TYPES,
   type OperationType,
 } from '../normalizer/index.js';
+import type { Client } from '../request/client.js';
 import { MAX_TEXT_LENGTH } from '../signing/result.js';
 import { detached } from '../util/heap.js';
 import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
+import { Clients, MAX_CLIENTS, STORED_CLIENT, type StoredClient } from './clients.js';
+import { AllOutcomes, type Outcomes, type RequestOutcome } from './outcomes.js';
 import type { RecentCounts } from './recent.js';
-import { Timings } from './timings.js';
 
 export const MAX_NAMES = 5;
 export const MAX_VARIANTS = 8;
@@ -32,6 +34,15 @@ export interface Observation {
   readonly structuralText?: string | undefined;
 }
 
+/** The circumstances of one request. */
+export interface Occurrence {
+  /** In milliseconds since 1970, or 0 if it is not known. */
+  readonly time: number;
+  readonly client?: Client | undefined;
+  /** Only `digest` knows this together with the request. The service learns it later. */
+  readonly outcome?: RequestOutcome | undefined;
+}
+
 /** An operation as it is stored in the table's file and in Redis. Times are in milliseconds since 1970. */
 export type StoredOperation = Pick<
   Operation,
@@ -46,7 +57,7 @@ export type StoredOperation = Pick<
   | 'unexamined'
   | 'firstSeen'
   | 'lastSeen'
->;
+> & { clients: StoredClient[] };
 
 const COUNT = integer({ minimum: 0 });
 const TIME = integer({ minimum: 0, maximum: 8e15 });
@@ -64,6 +75,7 @@ export const STORED_OPERATION = object({
   unexamined: COUNT,
   firstSeen: TIME,
   lastSeen: TIME,
+  clients: array(STORED_CLIENT, { maxItems: MAX_CLIENTS }),
 });
 
 /** The statistics of one signature, in the service and in the commands alike. It holds no document or literal. */
@@ -85,7 +97,10 @@ export class Operation {
   /** These two are 0 if the times are not known. */
   firstSeen = 0;
   lastSeen = 0;
-  timings: Timings | undefined = undefined;
+  clients: Clients | undefined = undefined;
+  outcomes: Outcomes | undefined = undefined;
+  /** Whether it got its entry after the table had dropped requests, some of which may have been its own. */
+  isPartial = false;
   recent: RecentCounts | undefined = undefined;
   /** The part of `count` that was loaded from a file, and so was not served by this process. */
   restoredCount = 0;
@@ -100,29 +115,16 @@ export class Operation {
 
   static fromStored(stored: StoredOperation): Operation {
     const operation = new Operation(stored.signature, stored.algorithm);
-    return Object.assign(operation, Operation.prototype.toStored.call(stored), { restoredCount: stored.count });
+    const clients = stored.clients.length > 0 ? new Clients(stored.signature, stored.clients) : undefined;
+    return Object.assign(operation, plainFieldsOf(stored), { clients, restoredCount: stored.count });
   }
 
   toStored(): StoredOperation {
-    const { signature, algorithm, operationType, text, isTruncated, count, unexamined, firstSeen, lastSeen } = this;
-    const [names, variants] = [[...this.names], [...this.variants]];
-    return {
-      signature,
-      algorithm,
-      operationType,
-      names,
-      text,
-      isTruncated,
-      variants,
-      count,
-      unexamined,
-      firstSeen,
-      lastSeen,
-    };
+    return { ...plainFieldsOf(this), clients: this.clients?.toStored() ?? [] };
   }
 
   get bytes(): number {
-    let bytes = this.text.length + (this.timings?.bytes ?? 0) + OVERHEAD_BYTES;
+    let bytes = this.text.length + (this.outcomes?.bytes ?? 0) + OVERHEAD_BYTES;
     for (const variant of this.variants) bytes += variant.length;
     return bytes;
   }
@@ -138,8 +140,7 @@ export class Operation {
     return this.text === '' ? [] : [this.text];
   }
 
-  /** `time` is 0 and `durationMs` is undefined if they are not known. */
-  record(observation: Observation, time: number, durationMs?: number): void {
+  record(observation: Observation, { time, client, outcome }: Occurrence): void {
     this.count++;
     this.firstSeen = Math.min(this.firstSeen || time, time || this.firstSeen);
     this.lastSeen = Math.max(this.lastSeen, time);
@@ -147,9 +148,15 @@ export class Operation {
     if (this.text === '') this.setText(observation.redactedText);
     if (ALGORITHMS[this.algorithm].needsSchema) this.addVariant(observation.structuralText);
     this.addName(observation.operationName);
-    if (durationMs === undefined) return;
-    this.timings ??= new Timings();
-    this.timings.add(durationMs);
+    if (client) this.addClient(client, 'signed', time);
+    if (!outcome) return;
+    this.outcomes ??= new AllOutcomes();
+    this.outcomes.add(outcome);
+  }
+
+  addClient(client: Client, source: 'signed' | 'reported', time: number): void {
+    this.clients ??= new Clients(this.signature);
+    this.clients.add(client, source, time);
   }
 
   private setText(text: string): void {
@@ -167,6 +174,26 @@ export class Operation {
     if (name === null || this.names.length === MAX_NAMES || name.length > MAX_NAME_LENGTH) return;
     if (!this.names.includes(name)) this.names.push(detached(name));
   }
+}
+
+type PlainFields = Omit<StoredOperation, 'clients'>;
+
+function plainFieldsOf(operation: PlainFields): PlainFields {
+  const { signature, algorithm, operationType, text, isTruncated, count, unexamined, firstSeen, lastSeen } = operation;
+  const [names, variants] = [[...operation.names], [...operation.variants]];
+  return {
+    signature,
+    algorithm,
+    operationType,
+    names,
+    text,
+    isTruncated,
+    variants,
+    count,
+    unexamined,
+    firstSeen,
+    lastSeen,
+  };
 }
 
 /** The top-level fields of a redacted text, by which people recognise an operation that has no name. */

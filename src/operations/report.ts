@@ -3,15 +3,18 @@
 
 import type { AlgorithmName, OperationType } from '../normalizer/index.js';
 import { type Accounting, accountingOf } from './accounting.js';
+import type { ClientRow } from './clients.js';
 import type { DeprecatedUsage } from './field-usage.js';
 import type { Operation } from './operation.js';
+import { type Histogram, NO_OUTCOMES, type OutcomeSummary, roundedMs } from './outcomes.js';
 import { type TableView, totalOf } from './table.js';
+import type { TimelineRows } from './timeline.js';
 
 export const REPORT_FORMAT = 'graphql-signature-digest';
 /** Fields may be added within a version. Every later release must be able to read a report of this version. */
 export const REPORT_VERSION = 1;
 
-export interface ReportRow {
+export interface ReportRow extends OutcomeSummary {
   signature: string;
   algorithm: AlgorithmName;
   operationType: OperationType | null;
@@ -20,10 +23,10 @@ export interface ReportRow {
   count: number;
   /** Of the total time if there are durations, and otherwise of the requests. */
   share: number;
-  totalMs: number | null;
-  medianMs: number | null;
-  p95Ms: number | null;
-  p99Ms: number | null;
+  /** Set if the table was full before it got its entry, so that its figures may be too low. */
+  partial?: true | undefined;
+  histogram?: Histogram | undefined;
+  clients: ClientRow[];
   firstSeen: string | null;
   lastSeen: string | null;
   change?: 'new' | 'slower' | undefined;
@@ -49,7 +52,12 @@ export interface Report extends Accounting, Partial<DeprecatedUsage> {
   format: typeof REPORT_FORMAT;
   version: number;
   algorithm: AlgorithmName;
+  /** The time range that it covers, if that is known. */
   since: string | null;
+  until: string | null;
+  /** The logs that it was made from, or which table of the service. */
+  source: string[];
+  timeline?: TimelineRows | undefined;
   /** In the service's report, each request counts as a line. */
   lines: LineCounts;
   total: number;
@@ -62,24 +70,28 @@ export interface Report extends Accounting, Partial<DeprecatedUsage> {
 
 export interface ReportOptions {
   readonly algorithm: AlgorithmName;
+  readonly source: string[];
+  /** In milliseconds since 1970, or 0 if it is not known. */
+  readonly until: number;
+  readonly timeline?: TimelineRows | undefined;
   readonly limit?: number;
   readonly lines?: LineCounts;
   /** The duration of all requests together, if any had one. */
   readonly totalMs?: number | undefined;
 }
 
-const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
-const timeOf = (operation: Operation): number => operation.timings?.totalMs ?? 0;
+const timeOf = (operation: Operation): number => operation.outcomes?.totalMs ?? 0;
 
 export function isoTime(ms: number): string | null {
   return ms === 0 ? null : new Date(ms).toISOString();
 }
 
 /** The operations are ranked by total time, and then by count. */
-export function reportOf(view: TableView, { algorithm, limit, lines, totalMs }: ReportOptions): Report {
+export function reportOf(view: TableView, options: ReportOptions): Report {
+  const { algorithm, source, until, timeline, limit, lines, totalMs } = options;
   const total = totalOf(view);
   const shareOf = (count: number, ms: number): number => (totalMs ? ms / totalMs : count / Math.max(1, total));
-  const ifTimed = (ms: number): number | null => (totalMs === undefined ? null : rounded(ms));
+  const ifTimed = (ms: number): number | null => (totalMs === undefined ? null : roundedMs(ms));
   const listed = view.operations.toSorted((a, b) => timeOf(b) - timeOf(a) || b.count - a.count).slice(0, limit);
   const otherCount = listed.reduce((rest, { count }) => rest - count, total);
   const otherMs =
@@ -95,7 +107,10 @@ export function reportOf(view: TableView, { algorithm, limit, lines, totalMs }: 
     format: REPORT_FORMAT,
     version: REPORT_VERSION,
     algorithm,
+    source,
     since: isoTime(view.since),
+    until: isoTime(until),
+    timeline,
     lines: lines ?? { signed: total, failed: unsigned, passedOver: 0, overlong: 0 },
     total,
     totalMs: ifTimed(totalMs ?? 0),
@@ -106,10 +121,7 @@ export function reportOf(view: TableView, { algorithm, limit, lines, totalMs }: 
 }
 
 function rowOf(operation: Operation, share: number): ReportRow {
-  const { signature, algorithm, operationType, names, summary, count, timings, text, variants } = operation;
-  const [totalMs = null, medianMs = null, p95Ms = null, p99Ms = null] = timings
-    ? [timings.totalMs, ...timings.percentiles([0.5, 0.95, 0.99])].map(rounded)
-    : [];
+  const { signature, algorithm, operationType, names, summary, count, outcomes, clients, text, variants } = operation;
   return {
     signature,
     algorithm,
@@ -118,10 +130,10 @@ function rowOf(operation: Operation, share: number): ReportRow {
     summary,
     count,
     share,
-    totalMs,
-    medianMs,
-    p95Ms,
-    p99Ms,
+    partial: operation.isPartial || undefined,
+    ...(outcomes?.summary() ?? NO_OUTCOMES),
+    histogram: outcomes?.histogram(),
+    clients: clients?.rows() ?? [],
     firstSeen: isoTime(operation.firstSeen),
     lastSeen: isoTime(operation.lastSeen),
     normalized: text || null,

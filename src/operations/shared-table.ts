@@ -63,7 +63,7 @@ export class SharedTable implements Observer {
   }
 
   record(result: Result): void {
-    this.buffer.record(result, Date.now());
+    this.buffer.record(result, { time: Date.now() });
   }
 
   recordUnsigned(unsigned: Unsigned): void {
@@ -232,7 +232,7 @@ export class SharedTable implements Observer {
 function parseField(field: string, text: string): unknown {
   try {
     // Redis's JSON library writes an empty list as an empty object.
-    const value: unknown = JSON.parse(text.replace(/"(names|variants)":\{\}/g, '"$1":[]'));
+    const value: unknown = JSON.parse(text.replace(/"(names|variants|clients)":\{\}/g, '"$1":[]'));
     if (!field.startsWith('o:')) return value;
     return isStoredOperation(value) ? Operation.fromStored(value) : undefined;
   } catch {

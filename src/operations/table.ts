@@ -1,6 +1,6 @@
 import type { Unsigned } from '../request/problem.js';
 import type { Result } from '../signing/result.js';
-import { type Observation, Operation, type StoredOperation } from './operation.js';
+import { type Observation, type Occurrence, Operation, type StoredOperation } from './operation.js';
 import { TopOperations } from './top-operations.js';
 import { NOT_IN_TABLE, type StoredUnlisted, Unlisted } from './unlisted.js';
 
@@ -12,6 +12,8 @@ export interface TableOptions {
   readonly maxEntries: number;
   readonly maxBytes?: number;
   readonly maxPendingIds: number;
+  /** Whether a full table keeps the operations with the most time instead of the most requests. */
+  readonly keepsByTime?: boolean;
 }
 
 export interface StoredTable {
@@ -43,20 +45,19 @@ export class OperationTable {
   readonly unlisted: Unlisted;
 
   constructor(
-    { maxEntries, maxBytes = maxBytesFor(maxEntries), maxPendingIds }: TableOptions,
+    { maxEntries, maxBytes = maxBytesFor(maxEntries), maxPendingIds, keepsByTime = false }: TableOptions,
     public since = 0,
   ) {
     this.unlisted = new Unlisted(maxPendingIds);
-    this.entries = new TopOperations(maxEntries, maxBytes, ({ count, lastSeen }) =>
-      this.unlisted.add(NOT_IN_TABLE, count, lastSeen),
-    );
+    const onEvict = ({ count, lastSeen }: Operation): void => this.unlisted.add(NOT_IN_TABLE, count, lastSeen);
+    this.entries = new TopOperations({ maxEntries, maxBytes, keepsByTime, onEvict });
   }
 
   /** Returns the entry that counted the request, if one did. */
-  record(observation: Observation, time: number, durationMs?: number): Operation | undefined {
+  record(observation: Observation, occurrence: Occurrence): Operation | undefined {
     this.recorded++;
-    const entry = this.entries.record(observation, time, durationMs);
-    if (!entry) this.unlisted.add(NOT_IN_TABLE, 1, time);
+    const entry = this.entries.record(observation, occurrence);
+    if (!entry) this.unlisted.add(NOT_IN_TABLE, 1, occurrence.time);
     return entry;
   }
 
@@ -72,6 +73,7 @@ export class OperationTable {
   expire(cutoff: number): void {
     let latest = this.unlisted.expire(cutoff);
     for (const entry of this.entries.all()) {
+      entry.clients?.expire(cutoff);
       if (entry.lastSeen >= cutoff) continue;
       this.entries.delete(entry);
       latest = Math.max(latest, entry.lastSeen);

@@ -3,6 +3,8 @@ const MAX_EXACT_VALUES = 1000;
 const GROWTH = Math.log(1.02);
 const MIN_MS = 0.001;
 const BUCKETS = 1400;
+/** A number takes 8 bytes, and a growing array has up to half as many spare slots again. */
+const BYTES_PER_VALUE = 12;
 
 const bucketOf = (ms: number): number =>
   Math.min(BUCKETS - 1, ms < MIN_MS ? 0 : 1 + Math.floor(Math.log(ms / MIN_MS) / GROWTH));
@@ -21,7 +23,7 @@ export class Timings {
   private buckets: Float64Array | undefined = undefined;
 
   get bytes(): number {
-    return this.buckets?.byteLength ?? this.values.length * 12;
+    return this.buckets?.byteLength ?? this.values.length * BYTES_PER_VALUE;
   }
 
   add(ms: number): void {
@@ -32,6 +34,14 @@ export class Timings {
     if (!this.buckets && this.values.push(ms) <= MAX_EXACT_VALUES) return;
     this.buckets ??= new Float64Array(BUCKETS);
     for (const value of this.values.length > 0 ? this.values.splice(0) : [ms]) this.buckets[bucketOf(value)]++;
+  }
+
+  /** Each duration with its number of occurrences. A bucket stands for all the durations in it. */
+  durations(): [number, number][] {
+    if (!this.buckets) return this.values.map((ms) => [ms, 1]);
+    return Array.from(this.buckets, (count, bucket): [number, number] => [middleOf(bucket), count]).filter(
+      ([, count]) => count > 0,
+    );
   }
 
   /**

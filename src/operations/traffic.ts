@@ -22,7 +22,7 @@ export class Traffic implements Observer {
 
   record(result: Result): void {
     const now = Date.now();
-    const entry = this.table.record(result, now);
+    const entry = this.table.record(result, { time: now });
     this.recent.add(now);
     if (!entry) return;
     entry.recent ??= new RecentCounts();

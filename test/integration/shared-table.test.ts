@@ -88,7 +88,7 @@ test('it is bounded, counts what it drops, and takes a few commands for many req
 test('format 1 is read, and an update that is sent twice counts once', async () => {
   const redis = await startRedis();
   const now = Date.now();
-  const stored = `{"signature":"${signature(LOAN)}","algorithm":"structural","operationType":"query","names":["Loan"],"text":"query{book(id:){code}}","isTruncated":false,"variants":{},"count":7,"unexamined":0,"firstSeen":${now},"lastSeen":${now}}`;
+  const stored = `{"signature":"${signature(LOAN)}","algorithm":"structural","operationType":"query","names":["Loan"],"text":"query{book(id:){code}}","isTruncated":false,"variants":{},"clients":{},"count":7,"unexamined":0,"firstSeen":${now},"lastSeen":${now}}`;
   redis.cli(
     'hset',
     KEY,

@@ -25,7 +25,7 @@ test('a restart keeps the operations, the unaccounted requests and `since`, and 
   expect(statSync(env.OPERATIONS_PATH).mode & 0o777).toBe(0o600);
 
   const second = await startService(env);
-  expect(await second.get('/operations/report')).toEqual({ ...before, unaccounted: 2 });
+  expect(await second.get('/operations/report')).toEqual({ ...before, until: expect.any(String), unaccounted: 2 });
   await second.post('/signature', registering('{ later }'));
   expect((await second.get('/operations/report')).unaccounted).toBe(1);
 });
@@ -42,7 +42,13 @@ test('format 1 is read, and a smaller table keeps the busiest and counts the res
     total: 9,
     unaccountedBy: { NotInTable: 2, Overloaded: 3, PersistedQueryOnly: 1 },
     operations: [
-      { names: ['Me'], count: 7, normalized: 'query{user(id:){name}}', lastSeen: '2026-12-02T00:00:00.000Z' },
+      {
+        names: ['Me'],
+        count: 7,
+        clients: [{ name: 'ios', version: '4.2', count: 5 }],
+        normalized: 'query{user(id:){name}}',
+        lastSeen: '2026-12-02T00:00:00.000Z',
+      },
     ],
   });
 });

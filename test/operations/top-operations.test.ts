@@ -17,7 +17,7 @@ function tableOf(maxEntries: number, maxBytes = 1e9) {
       redactedText: `query{${key}}`,
       ...rest,
     };
-    for (let count = 0; count < times; count++) table.record(result as never, 1);
+    for (let count = 0; count < times; count++) table.record(result as never, { time: 1 });
   };
   return { table, see, countOf: (key: string) => table.entries.get(sha256(key))?.count };
 }

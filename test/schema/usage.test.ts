@@ -25,7 +25,7 @@ function setUp(text: string, documents: string[], algorithm: 'structural' | 'typ
   const schema = new Schema(readSchema('schema', texts));
   const table = new OperationTable({ maxEntries: 100, maxPendingIds: 10 });
   for (const document of documents)
-    table.record(sign({ document, operationName: null, algorithm, schema }, new Budget()), 1);
+    table.record(sign({ document, operationName: null, algorithm, schema }, new Budget()), { time: 1 });
   return { table, finder, analyzer, ask: (coordinate: string) => usageOf(table.view(), analyzer, coordinate) };
 }
 

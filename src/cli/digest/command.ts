@@ -68,7 +68,10 @@ async function run(args: ParsedArgs): Promise<void> {
   const analyzer = args.schemaSource && new UsageAnalyzer(args.schemaSource);
   const reportWith = async (rows: number): Promise<Report> => {
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, rows));
-    const report = { ...reportOf(view, { algorithm, limit: rows, lines, totalMs }), ...deprecated };
+    const report = {
+      ...reportOf(view, { algorithm, source: args.paths, until: 0, limit: rows, lines, totalMs }),
+      ...deprecated,
+    };
     return baseline ? compareWith(baseline, report, view) : report;
   };
   try {

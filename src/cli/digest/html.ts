@@ -1,6 +1,7 @@
 // A digest as one page in the look of /traffic, with no script and no other file.
 
 import { readFileSync } from 'node:fs';
+import type { AllOutcomes } from '../../operations/outcomes.js';
 import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
 import type { Timings } from '../../operations/timings.js';
 import {
@@ -99,7 +100,11 @@ export function asHtml(report: Report, ranking: Ranking): string {
   const isTimed = totalMs !== null;
   const icon = `data:image/svg+xml,${encodeURIComponent(asset('playground/icon.svg'))}`;
   const rows = operations.map((row) =>
-    operation(row, operations[0].share, ranking.table.entries.get(row.signature)?.timings),
+    operation(
+      row,
+      operations[0].share,
+      (ranking.table.entries.get(row.signature)?.outcomes as AllOutcomes | undefined)?.timings,
+    ),
   );
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

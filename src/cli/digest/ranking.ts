@@ -13,7 +13,7 @@ export class Ranking {
   add({ observations, durations, unsigned, resolved }: Digested): void {
     for (const [index, observation] of observations.entries()) {
       const durationMs = Number.isNaN(durations[index]) ? undefined : durations[index];
-      this.table.record(observation, 0, durationMs);
+      this.table.record(observation, { time: 0, outcome: { durationMs } });
       if (durationMs !== undefined) this.timings.add(durationMs);
     }
     for (const one of unsigned) this.table.recordUnsigned(one, 0);

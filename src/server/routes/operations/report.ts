@@ -47,11 +47,16 @@ const contract: FastifySchema = {
 export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { config, services }) => {
   const readQuery = queryReader<{ scope: Scope }>(QUERY);
   app.get('/operations/report', { config: { contract } }, async (request, reply) => {
-    const view = await services.tables.view((await readQuery(request)).scope);
+    const { scope } = await readQuery(request);
+    const view = await services.tables.view(scope);
     const { analyzer } = services.schema;
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, OPERATIONS_PER_DEPRECATED_MEMBER));
     await warmSummaries(view.operations);
-    const { operations, ...head } = reportOf(view, { algorithm: config.defaultAlgorithm });
+    const { operations, ...head } = reportOf(view, {
+      algorithm: config.defaultAlgorithm,
+      source: [`scope=${scope}`],
+      until: Date.now(),
+    });
     const pieces = jsonInPieces({ ...head, ...deprecated }, 'operations', operations);
     return reply.type(JSON_TYPE).send(Readable.from(onePerTurn(pieces), { objectMode: false }));
   });

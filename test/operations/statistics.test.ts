@@ -1,0 +1,75 @@
+import { expect, test } from 'vitest';
+import { Clients, MAX_CLIENTS } from '../../src/operations/clients.js';
+import { AllOutcomes } from '../../src/operations/outcomes.js';
+import { OperationTable } from '../../src/operations/table.js';
+import { Timeline } from '../../src/operations/timeline.js';
+import { clientOf } from '../../src/request/client.js';
+import { sha256 } from '../support/persisted.js';
+
+test('one-off client names evict nothing, and a new version that keeps coming gets in', () => {
+  const clients = new Clients('a');
+  const see = (name: string, version: string | null = null) => clients.add({ name, version }, 'signed', 1);
+  see('rare');
+  for (let index = 0; index < 5000; index++) see(`junk${index}`);
+  expect(clients.has('rare')).toBe(true);
+  for (let count = 0; count < 4; count++) see('ios', '2');
+  expect([clients.rows().length, clients.rows()[0]]).toMatchObject([
+    MAX_CLIENTS,
+    { name: 'ios', version: '2', count: 3 },
+  ]);
+});
+
+test('a client that is named at signing and in the outcome counts once', () => {
+  const clients = new Clients('a');
+  for (const source of ['signed', 'reported', 'reported'] as const)
+    clients.add({ name: 'web', version: null }, source, 1);
+  expect(clients.rows()).toMatchObject([{ count: 2 }]);
+});
+
+test("a client's text is cut and cleaned", () => {
+  expect([
+    clientOf('-', '1'),
+    clientOf(' a\x1b\ud800\u202e ', '-'),
+    clientOf('n', 'v'.repeat(100))?.version?.length,
+  ]).toEqual([undefined, { name: 'a\uFFFD\uFFFD\uFFFD', version: null }, 64]);
+});
+
+test('a full table that keeps by time takes one slow request, and marks its row', () => {
+  const table = new OperationTable({ maxEntries: 10, maxPendingIds: 1, keepsByTime: true });
+  const see = (key: string, durationMs: number) => {
+    const observation = {
+      signature: sha256(key),
+      algorithm: 'structural',
+      operationType: 'query',
+      operationName: null,
+      redactedText: '',
+    } as const;
+    table.record(observation, { time: 0, outcome: { durationMs } });
+  };
+  see('early', 5000);
+  for (let index = 0; index < 2000; index++) see(index === 1000 ? 'slow' : `fast${index}`, index === 1000 ? 60_000 : 1);
+  const entries = ['early', 'slow'].map((key) => table.entries.get(sha256(key)));
+  expect(entries.map((entry) => [entry?.outcomes?.totalMs, entry?.isPartial])).toEqual([
+    [5000, false],
+    [60_000, true],
+  ]);
+});
+
+test('figures that no record gave are null, and the histogram keeps its empty buckets in the middle', () => {
+  const outcomes = new AllOutcomes();
+  outcomes.add({ isFailure: false });
+  expect([outcomes.summary(), outcomes.histogram()]).toMatchObject([{ failures: 0, timed: null, medianMs: null }, []]);
+  for (const durationMs of [2, 1.5, 7]) outcomes.add({ durationMs });
+  expect(outcomes.histogram()).toEqual([
+    [2, 2],
+    [5, 0],
+    [10, 1],
+  ]);
+});
+
+test('a timeline doubles its steps for a log, and slides for the service', () => {
+  const [log, live] = [new Timeline(1000, false), new Timeline(1000, true)];
+  for (const second of [1, 2, 3, 300]) for (const timeline of [log, live]) timeline.addRequest(second * 1000);
+  expect(log.rows()).toMatchObject({ stepSeconds: 4, requests: [3, ...Array(74).fill(0), 1] });
+  expect(live.rows(301_000)).toMatchObject({ stepSeconds: 1, requests: [...Array(118).fill(0), 1, 0] });
+});
