@@ -11,11 +11,25 @@ export class FileError extends Error {
   }
 }
 
+const READ_FAILURES: Record<string, string> = {
+  ENOENT: 'There is no such file or folder.',
+  EACCES: 'It may not be read.',
+};
+const OTHER_READ_FAILURE = 'It cannot be read';
+
 export function toFileError(file: string, error: unknown): FileError {
   if (error instanceof FileError) return error;
   const { code, name } = error as NodeJS.ErrnoException;
-  const reasons: Record<string, string> = { ENOENT: 'There is no such file or folder.', EACCES: 'It may not be read.' };
-  return new FileError(file, reasons[code ?? ''] ?? `It cannot be read (${code ?? name}).`);
+  return new FileError(file, READ_FAILURES[code ?? ''] ?? `${OTHER_READ_FAILURE} (${code ?? name}).`);
+}
+
+/**
+ * Whether another try could succeed with the same content, because it was reading that failed, as when the process has
+ * too many open files. The reason decides, because only that and the file come back from a worker thread.
+ */
+export function mayPass(error: unknown): boolean {
+  const { reason } = toFileError('', error);
+  return reason.startsWith(OTHER_READ_FAILURE) || Object.values(READ_FAILURES).includes(reason);
 }
 
 /** For each path, a stamp that changes when the file does. */
@@ -24,23 +38,33 @@ export type FileVersions = Map<string, string>;
 /**
  * Lists `path` itself if it is a file, or else the files below it whose name `isWanted`.
  * Hidden names are skipped, because editors and Kubernetes ConfigMaps keep their own copies under them.
+ * With `onError`, a file or folder that cannot be read is reported there, and the listing goes on.
  */
-export async function listFiles(path: string, isWanted: (name: string) => boolean): Promise<FileVersions> {
+export async function listFiles(
+  path: string,
+  isWanted: (name: string) => boolean,
+  onError?: (error: FileError) => void,
+): Promise<FileVersions> {
   const versions: FileVersions = new Map();
   const visited = new Set<string>();
   const visit = async (current: string, isWantedFile: boolean): Promise<void> => {
-    const fail = (error: unknown): Promise<never> => Promise.reject(toFileError(current, error));
+    const fail = (error: unknown): undefined => {
+      if (!onError) throw toFileError(current, error);
+      onError(toFileError(current, error));
+    };
     // A broken link matters only if it has the name of a wanted file.
     const stats = await stat(current, { bigint: true }).catch((error) => (isWantedFile ? fail(error) : undefined));
     if (!stats?.isDirectory()) {
-      if (stats && isWantedFile) versions.set(current, [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join());
+      // Reading a pipe could wait for ever, so one is taken only if the caller named it.
+      const isTaken = stats && isWantedFile && (stats.isFile() || current === path);
+      if (isTaken) versions.set(current, [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join());
       return;
     }
     // Links can lead to a folder twice. Inode numbers would not tell, as some file systems repeat them or have none.
     const realPath = await realpath(current).catch(fail);
-    if (visited.has(realPath)) return;
+    if (realPath === undefined || visited.has(realPath)) return;
     visited.add(realPath);
-    for (const name of (await readdir(current).catch(fail)).sort()) {
+    for (const name of (await readdir(current).catch(fail))?.sort() ?? []) {
       if (!name.startsWith('.') && name !== 'node_modules') await visit(join(current, name), isWanted(name));
     }
   };
