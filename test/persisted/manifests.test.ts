@@ -96,14 +96,17 @@ describe("a ConfigMap's file", () => {
 test.each(
   [[], { name: 'a-package', version: '1.0.0' }, { ...APOLLO, version: 2, operations: [] }, null].map((json) => [json]),
 )('%j is no manifest', (json) => {
-  expect(() => readManifest(Buffer.from(JSON.stringify(json)))).toThrow(ManifestError);
+  expect(() => readManifest(Buffer.from(JSON.stringify(json)), 'm.json')).toThrow(ManifestError);
 });
 
 test('Shift-JIS is named as the cause', () => {
-  expect(() => readManifest(Buffer.from('{"1":"{a} #\x95\x5c"}', 'latin1'))).toThrow('It is not UTF-8');
+  expect(() => readManifest(Buffer.from('{"1":"{a} #\x95\x5c"}', 'latin1'), 'm.json')).toThrow('It is not UTF-8');
 });
 
 test('an entry whose id is too long to be looked up is reported as broken', () => {
-  const { entries, broken } = readManifest(Buffer.from(JSON.stringify({ ['a'.repeat(513)]: '{a}', b: '{b}' })));
+  const { entries, broken } = readManifest(
+    Buffer.from(JSON.stringify({ ['a'.repeat(513)]: '{a}', b: '{b}' })),
+    'm.json',
+  );
   expect([entries.length, broken]).toEqual([1, [{ position: 1, cause: 'its id has more than 512 characters' }]]);
 });

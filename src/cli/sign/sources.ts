@@ -73,7 +73,7 @@ async function readSource(file: string, isInFolder: boolean, lenient: boolean): 
 /** A folder may hold all kinds of JSON, so a file found in a folder is skipped unless it is clearly a manifest. */
 function manifestSources(file: string, bytes: Buffer, isInFolder: boolean): SourceFile[] {
   try {
-    const { entries, broken } = readManifest(bytes);
+    const { entries, broken } = readManifest(bytes, file);
     if (isInFolder && broken.length >= entries.length) return [];
     for (const { position, cause } of broken) fail(`${file}: entry ${position} is broken: ${cause}.`);
     return entries.map(({ writtenId, document }) => ({ file, id: writtenId, ...outline(document, true) }));
