@@ -63,3 +63,28 @@ test('a file name cannot inject terminal escapes, in an error or in JSON', async
   expect(err).toContain('odd/bad\\u001b[2J.graphql:1:2');
   expect(out).toContain('"odd/good\\u009b\\u202e.graphql"');
 });
+
+test('code gives its line, and what it leaves out is counted without failing, unless its file is named', async () => {
+  folder.write('mixed/Lend.tsx', 'export const LEND = gql`\n  mutation Lend { lend { ok } }\n`;');
+  folder.write('mixed/built\x1b.js', `const q = (field) => gql\`{ a(b: "SECRET") \${field} }\`;`);
+  folder.write('mixed/job.py', 'QUERY = """query Job { job }"""');
+  const [inFolder, named, unknownClient] = await Promise.all([
+    sign('--client', 'urql', 'mixed'),
+    sign('--json', 'mixed/Lend.tsx', 'mixed/built\x1b.js'),
+    sign('--client', 'relay', 'mixed'),
+  ]);
+  expect(inFolder).toMatchObject({
+    code: 0,
+    out: `${signature('mutation { lend { ok __typename } }')}\tLend\tmixed/Lend.tsx:2\n`,
+    err: [
+      'mixed/job.py: It seems to hold operations, but its language is not read.',
+      'mixed/built\\u001b.js:1: The document is built at run time, so its text is not known.',
+      'Signed 1 operation. Not accounted for: 1 unresolved document, 1 file in other languages or formats.\n',
+    ].join('\n'),
+  });
+  expect([named.code, fromLines(named.out)]).toMatchObject([1, [{ file: 'mixed/Lend.tsx', line: 2 }]]);
+  expect(unknownClient).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('--client must be one of: apollo, urql.'),
+  });
+});

@@ -1,21 +1,27 @@
-import { DEFAULT_LIMITS, type DefinitionSource, Schema } from '../../normalizer/index.js';
+import { DEFAULT_LIMITS, Schema } from '../../normalizer/index.js';
 import { resultJson } from '../../protocols/api.js';
 import { queryFields } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
 import type { Signed } from '../../signing/result.js';
 import { Signer, type SigningContext } from '../../signing/signer.js';
+import { counted } from '../../util/format.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
-import { emit, fail, InputError, printable, warn } from '../terminal.js';
-import { FragmentPool } from './fragments.js';
-import { readSources, type SourceFile } from './sources.js';
+import { CLIENT_NAMES, isClientName } from '../sources/clients.js';
+import { type FoundOperation, type FoundOperations, findOperations, labelOf } from '../sources/find-operations.js';
+import { emit, fail, printable, warn } from '../terminal.js';
+
+/** A server's repository can have hundreds of tests in another language that hold operations. */
+const MAX_LISTED_UNSUPPORTED = 10;
 
 export const SIGN: Command = {
   name: 'sign',
   operands: '[FILE | FOLDER]...',
   purpose:
-    'Prints the signature, name and file of each operation in .graphql files and persisted-query manifests.\nFragments are shared among the files.',
-  example: 'src/',
+    'Prints the signature, name and file of each operation in .graphql files, JavaScript, TypeScript, Vue, Svelte\n' +
+    'and persisted-query manifests. Fragments are shared among the files.',
+  example: '--client apollo src/',
   options: {
+    client: { value: 'NAME', purpose: `${CLIENT_NAMES.join(' or ')}: sign what that client sends, such as __typename` },
     json: { purpose: 'print JSON lines, with the normalized text' },
     coordinates: { purpose: 'with --json and --schema, also the fields that each uses' },
     lenient: { purpose: 'also read syntax that only some servers take' },
@@ -24,9 +30,14 @@ export const SIGN: Command = {
 };
 
 async function run(args: ParsedArgs): Promise<void> {
-  const sources = await readSources(args.paths, args.has('lenient'));
   if (args.has('coordinates') && !args.has('json')) throw new UsageError('--coordinates needs --json.');
-  // No HTTP body is read here, and no document comes twice.
+  const client = args.text('client');
+  if (client !== undefined && !isClientName(client)) {
+    throw new UsageError(`--client must be one of: ${CLIENT_NAMES.join(', ')}.`);
+  }
+  const found = await findOperations(args.paths, { client, lenient: args.has('lenient') });
+  reportProblems(found);
+  // No HTTP body is read here, and few documents come twice.
   const signer = new Signer({
     defaultAlgorithm: args.algorithm,
     limits: DEFAULT_LIMITS,
@@ -35,52 +46,60 @@ async function run(args: ParsedArgs): Promise<void> {
   });
   const schema = args.schema && new Schema(args.schema);
   const coordinatesSchema = args.has('coordinates') ? schema : undefined;
-  const shared = poolOf(sources.filter(({ id }) => id === undefined));
-  for (const source of sources) {
-    const pool = source.id === undefined ? shared : poolOf([source]);
-    for (const operation of source.operations) {
-      const signed = sign(source, operation, pool, signer.createContext(schema));
-      if (signed)
-        await emit(`${args.has('json') ? asJson(signed, source, coordinatesSchema) : asText(signed, source)}\n`);
-    }
+  let signedCount = 0;
+  for (const operation of found.operations) {
+    const signed = sign(operation, signer.createContext(schema));
+    if (!signed) continue;
+    signedCount++;
+    await emit(`${args.has('json') ? asJson(signed, operation, coordinatesSchema) : asText(signed, operation)}\n`);
   }
-  if (!process.exitCode && sources.every(({ operations }) => operations.length === 0)) {
-    fail('No operation was found. In a folder, only .graphql and .gql files and .json manifests are read.');
+  // Errors already show in the exit code. The summary is for what a successful run leaves out.
+  if (found.problems.some(({ kind, isError }) => kind !== 'warning' && !isError)) warn(summaryOf(signedCount, found));
+  if (!process.exitCode && found.operations.length === 0) {
+    fail(
+      'No operation was found. In a folder, GraphQL files, manifests, JavaScript, TypeScript, Vue and Svelte are read.',
+    );
   }
 }
 
-function poolOf(sources: SourceFile[]): FragmentPool {
-  const pool = new FragmentPool();
-  for (const { file, fragments } of sources) pool.add(file, fragments);
-  return pool;
+function reportProblems({ problems }: FoundOperations): void {
+  let unsupported = 0;
+  for (const { kind, message, isError } of problems) {
+    if (isError) fail(message);
+    else if (kind !== 'unsupported' || unsupported++ < MAX_LISTED_UNSUPPORTED) warn(message);
+  }
 }
 
-function sign(
-  { file, id }: SourceFile,
-  operation: DefinitionSource,
-  pool: FragmentPool,
-  context: SigningContext,
-): Signed | undefined {
-  const location = `${file}: ${id ?? operation.name ?? 'unnamed operation'}`;
-  try {
-    const fields = queryFields(pool.complete(file, operation));
-    // Its files have been read by the grammar that was asked for.
-    fields.lenient = true;
-    const outcome = context.sign(fields, true);
-    if (outcome instanceof Problem) throw new InputError(outcome.detail);
-    for (const { code, message } of outcome.warnings) warn(`${location}: warning ${code}: ${message}`);
-    return outcome;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    fail(`${location}: ${error.message}`);
+function summaryOf(
+  signedCount: number,
+  { unaccounted: { unresolved, unreadable, unsupported } }: FoundOperations,
+): string {
+  const gaps = [
+    unresolved > 0 && counted(unresolved, 'unresolved document'),
+    unreadable > 0 && counted(unreadable, 'unreadable source'),
+    unsupported > 0 && `${counted(unsupported, 'file')} in other languages or formats`,
+  ];
+  return `Signed ${counted(signedCount, 'operation')}. Not accounted for: ${gaps.filter(Boolean).join(', ')}.`;
+}
+
+function sign(operation: FoundOperation, context: SigningContext): Signed | undefined {
+  const fields = queryFields(operation.document);
+  // Its files have been read by the grammar that was asked for.
+  fields.lenient = true;
+  const outcome = context.sign(fields, true);
+  if (outcome instanceof Problem) {
+    fail(`${labelOf(operation)}: ${outcome.detail}`);
     return undefined;
   }
+  for (const { code, message } of outcome.warnings) warn(`${labelOf(operation)}: warning ${code}: ${message}`);
+  return outcome;
 }
 
-function asText({ signature, operationName }: Signed, { file, id }: SourceFile): string {
-  return [signature, operationName ?? '-', file, ...(id === undefined ? [] : [id])].map(printable).join('\t');
+function asText({ signature, operationName }: Signed, { location, id }: FoundOperation): string {
+  return [signature, operationName ?? '-', location, ...(id === undefined ? [] : [id])].map(printable).join('\t');
 }
 
-function asJson(signed: Signed, { file, id }: SourceFile, schema: Schema | undefined): string {
-  return printable(JSON.stringify({ ...resultJson(signed, true, schema), file, id }));
+function asJson(signed: Signed, operation: FoundOperation, schema: Schema | undefined): string {
+  const { file, line, id, clientName, generatedFile } = operation;
+  return printable(JSON.stringify({ ...resultJson(signed, true, schema), file, line, id, clientName, generatedFile }));
 }

@@ -1,0 +1,71 @@
+// Parses JavaScript, TypeScript and the scripts of Vue and Svelte components.
+
+import { extname } from 'node:path';
+import { type ParserPlugin, parse } from '@babel/parser';
+import type { File } from '@babel/types';
+import { FileError } from '../../../util/files.js';
+
+const COMMON: ParserPlugin[] = ['decorators', 'decoratorAutoAccessors', 'deprecatedImportAssert', 'exportDefaultFrom'];
+const FLOW: ParserPlugin[] = [['flow', { all: true }], 'jsx'];
+const TSX: ParserPlugin[] = ['typescript', 'jsx'];
+const TYPESCRIPT: ParserPlugin[] = ['typescript'];
+
+/** An HTML comment, or a script with its opening tag and its content. An attribute's value may hold a `>`. */
+const SCRIPT = /<!--[\s\S]*?-->|(<script(?:\s(?:"[^"]*"|'[^']*'|[^"'>])*)?>)([\s\S]*?)<\/script\s*>/gi;
+const DATA_SCRIPT = /\btype\s*=\s*["']?[\w/+-]*(?:json|importmap|template)/i;
+
+export interface ParsedCode {
+  readonly ast: File;
+  /** What was parsed. It has the same positions as the file. */
+  readonly code: string;
+  /** What a component holds outside its scripts. */
+  readonly markup: string;
+}
+
+/** Throws `FileError`, whose reason quotes nothing from the file. */
+export function parseCode(file: string, text: string): ParsedCode {
+  const extension = extname(file).toLowerCase();
+  const { code, markup } = ['.vue', '.svelte'].includes(extension) ? splitComponent(text) : { code: text, markup: '' };
+  let furthest: { index: number; line: number } | undefined;
+  for (const plugins of dialectsOf(extension)) {
+    try {
+      // Recovery passes over errors that leave the tree intact, such as a name that two scripts both declare.
+      const ast = parse(code, {
+        sourceType: 'unambiguous',
+        errorRecovery: true,
+        attachComment: false,
+        allowAwaitOutsideFunction: true,
+        plugins: [...COMMON, ...plugins],
+      });
+      return { ast, code, markup };
+    } catch (error) {
+      const { loc } = error as { loc?: typeof furthest };
+      if (loc && loc.index >= (furthest?.index ?? 0)) furthest = loc;
+    }
+  }
+  const cause = furthest
+    ? `it has a syntax error, or unknown syntax, at line ${furthest.line}`
+    : 'it is nested too deeply';
+  throw new FileError(file, `The code cannot be parsed: ${cause}.`);
+}
+
+/** The dialects to try, with the likeliest first. */
+function dialectsOf(extension: string): ParserPlugin[][] {
+  if (extension === '.tsx') return [TSX];
+  if (extension.includes('js')) return [FLOW, TSX, ['jsx']];
+  return [TYPESCRIPT, TSX, FLOW];
+}
+
+/** Blanks out all but the scripts, so that they keep their lines and share one scope. */
+function splitComponent(text: string): Pick<ParsedCode, 'code' | 'markup'> {
+  let code = '';
+  let markup = '';
+  for (const { index, 1: tag, 2: script } of text.matchAll(SCRIPT)) {
+    if (tag === undefined || DATA_SCRIPT.test(tag)) continue;
+    const before = text.slice(code.length, index + tag.length);
+    markup += before;
+    // The semicolon ends the last statement of the script before this one.
+    code += `${before.slice(0, -1).replace(/[^\r\n]/g, ' ')};${script}`;
+  }
+  return { code, markup: (markup + text.slice(code.length)).replace(/<!--[\s\S]*?-->/g, '') };
+}
