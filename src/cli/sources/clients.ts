@@ -40,6 +40,9 @@ function parseStrictly(text: string): DocumentNode {
 }
 
 function asUrqlSends(document: DocumentNode): DocumentNode {
+  // The changes are made by urql's default cache, which passes subscriptions on as they are.
+  const [operation] = document.definitions;
+  if (operation.kind === Kind.OPERATION_DEFINITION && operation.operation === 'subscription') return document;
   const typed = addTypename(document, ({ selections }) =>
     selections.some((selection) => isTypename(selection) && !selection.alias),
   );

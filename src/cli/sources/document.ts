@@ -1,6 +1,6 @@
 // The one form that every kind of source is read into.
 
-import { type DefinitionSource, outline, SignatureError } from '../../normalizer/index.js';
+import { type DefinitionSource, type Outline, outline, SignatureError } from '../../normalizer/index.js';
 import type { SourceFile } from './source-files.js';
 
 const IGNORED = /(?:[\s,]+|#[^\r\n]*)*/y;
@@ -86,7 +86,7 @@ function skipIgnored(text: string, offset: number): number {
 }
 
 /** The normalizer's advice on nonstandard syntax is written for the HTTP API, so the command gives its own. */
-function outlineOrAdvise(text: string, lenient: boolean): Definitions {
+function outlineOrAdvise(text: string, lenient: boolean): Outline {
   try {
     return outline(text, lenient);
   } catch (error) {

@@ -38,6 +38,7 @@ test('what is no operation is passed over in silence', async () => {
   const code = [
     "import { graphql } from 'graphql'; graphql(schema, source);",
     '// gql`{ a }`',
+    "interface Generated { '#graphql\\n query A { a }': Types }",
     "server.graphql(request); server.graphql('/api'); gql({ url });",
     'gql`type Query { a: #{type} }`; gql`"About A" type A { a: Int }`; gql``;',
     "t('{count} of {total}'); sql`query a`;",

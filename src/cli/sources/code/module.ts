@@ -21,6 +21,8 @@ import { type ModuleReference, memberOf, Scope, type Template, UNKNOWN, type Val
 
 const RELAY_PACKAGE = /(?:^|[/-])relay(?:$|[/-])/;
 const TAG_PACKAGE = /^graphql-tag\b|^graphql\.macro$/;
+/** Generated types quote whole documents, as keys and as literal types. */
+const TYPES: Node['type'][] = ['TSLiteralType', 'TSPropertySignature'];
 
 /** Something that seems to be an operation, but is not marked as GraphQL. */
 export interface Suspect {
@@ -64,7 +66,7 @@ class ModuleReader {
   }
 
   private walk(node: Node, outer: Scope): void {
-    if (node.type === 'ImportDeclaration' || node.type === 'TSLiteralType') return;
+    if (node.type === 'ImportDeclaration' || TYPES.includes(node.type)) return;
     const scope = isScopable(node) ? new Scope(outer, isFunction(node)) : outer;
     this.readBindings(node, scope, outer);
     this.readExports(node, scope);
