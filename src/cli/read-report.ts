@@ -35,6 +35,9 @@ const isReport = new Ajv().compile<StoredReport>(
         medianMs: nullable(number()),
         'lastSeen?': nullable(string()),
         'normalized?': nullable(string()),
+        'clients?': array(
+          object({ name: string(), version: nullable(string()), count: COUNT, lastSeen: nullable(string()) }),
+        ),
         'truncated?': boolean(),
         'structural?': array(string()),
       }),

@@ -72,3 +72,7 @@ export function usersOf({ operations, operationCount }: DeprecatedUse, most: num
 export function unicodeEscape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
+
+export function clientLabel({ name, version }: { name: string; version: string | null }): string {
+  return version === null ? name : `${name} ${version}`;
+}

@@ -67,6 +67,15 @@ test('it fails on evidence that is empty, incomplete or unreadable', async () =>
   ]);
 });
 
+test('code that cannot be resolved is unaccounted', async () => {
+  folder.write(
+    'code/shelf.ts',
+    'export const A = gql`{ me { name } }`; export const B = (field) => gql`{ book { $' + '{field} } }`;',
+  );
+  const { code, out } = await check(withoutPages, ['--json', `${folder.path}/code`]);
+  expect([code, JSON.parse(out)]).toMatchObject([1, { operationCount: 1, unaccountedBy: { UnresolvedCode: 1 } }]);
+});
+
 const row = { signature: 'ab'.repeat(32), names: [], summary: '', count: 5, medianMs: null, normalized: 'query{a}' };
 
 test.each([

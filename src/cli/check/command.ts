@@ -2,14 +2,16 @@ import type { Impact } from '../../schema/check.js';
 import { checkChanges } from '../../schema/check.js';
 import { loadSchema } from '../../schema/current-schema.js';
 import { readTypes } from '../../schema/read.js';
-import { counted, wholeNumber } from '../../util/format.js';
+import { clientLabel, counted, wholeNumber } from '../../util/format.js';
 import { accountingLines } from '../accounting-text.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
+import { SOURCE_OPTIONS } from '../source-options.js';
 import { emit, fail, printable } from '../terminal.js';
 import type { Evidence, KnownOperation } from './evidence.js';
 import { readEvidence } from './inputs.js';
 
 const OPERATIONS_PER_CHANGE = 10;
+const LISTED_PER_OPERATION = 3;
 
 type AffectedOperation = Omit<KnownOperation, 'texts'> & { readonly verdict: Impact };
 
@@ -35,7 +37,7 @@ export const CHECK: Command = {
       purpose: 'requests with unknown fields to allow, such as 10 or 0.1%; 0 unless given',
     },
     json: { purpose: 'print JSON' },
-    lenient: { purpose: 'in source files, also read syntax that only some servers take' },
+    ...SOURCE_OPTIONS,
   },
   run,
 };
@@ -99,8 +101,14 @@ function asText(changes: ChangeRow[], { operations, since, accounting }: Evidenc
     .join('\n');
 }
 
-function describe({ signature, names, count, lastSeen }: AffectedOperation): string {
-  const activity =
-    count === null ? 'in source files' : counted(count, 'request') + (lastSeen ? `, last at ${lastSeen}` : '');
-  return `${signature.slice(0, 12)}  ${names.join(', ') || 'unnamed'}  (${activity})`;
+function describe({ signature, names, count, lastSeen, clients, sources }: AffectedOperation): string {
+  const listOf = (items: string[]): string =>
+    items.slice(0, LISTED_PER_OPERATION).join(', ') + (items.length > LISTED_PER_OPERATION ? ' and others' : '');
+  const facts = [
+    count !== null && counted(count, 'request'),
+    lastSeen && `last at ${lastSeen}`,
+    clients.length > 0 && `from ${listOf(clients.map(clientLabel))}`,
+    sources.length > 0 && `in ${listOf(sources)}`,
+  ];
+  return `${signature.slice(0, 12)}  ${names.join(', ') || 'unnamed'}  (${facts.filter(Boolean).join(', ')})`;
 }

@@ -13,8 +13,8 @@ import { Signer } from '../../signing/signer.js';
 import { listFiles, toFileError } from '../../util/files.js';
 import type { ParsedArgs } from '../command.js';
 import { parseReport } from '../read-report.js';
-import { FragmentPool } from '../sign/fragments.js';
-import { readSources } from '../sign/sources.js';
+import { findAndReport } from '../source-options.js';
+import { labelOf } from '../sources/find-operations.js';
 import { fail } from '../terminal.js';
 import { Evidence } from './evidence.js';
 
@@ -57,12 +57,10 @@ async function peekStdin(): Promise<Buffer> {
 }
 
 async function addSources(evidence: Evidence, paths: string[], args: ParsedArgs): Promise<void> {
-  const sources = await readSources(paths, args.has('lenient'));
-  const pool = new FragmentPool();
-  for (const { file, fragments } of sources) pool.add(file, fragments);
-  const documents = sources.flatMap(({ file, operations }) =>
-    operations.map((one) => ({ file, document: pool.complete(file, one) })),
-  );
+  const { operations, unaccounted } = await findAndReport(paths, args);
+  evidence.addUnaccounted('UnresolvedCode', unaccounted.unresolved);
+  evidence.addUnaccounted('UnreadableSource', unaccounted.unreadable);
+  evidence.addUnaccounted('UnsupportedLanguage', unaccounted.unsupported);
   const signer = new Signer({
     defaultAlgorithm: args.algorithm,
     limits: DEFAULT_LIMITS,
@@ -70,17 +68,26 @@ async function addSources(evidence: Evidence, paths: string[], args: ParsedArgs)
     cacheBytes: 0,
   });
   const schema = args.schema && new Schema(args.schema);
-  for (const { file, document } of documents) {
-    const fields = Object.assign(queryFields(document), { lenient: true });
+  for (const operation of operations) {
+    const fields = Object.assign(queryFields(operation.document), { lenient: true });
     const signed = signer.createContext(schema).sign(fields);
     if (signed instanceof Problem) {
-      fail(`${file}: ${signed.detail}`);
+      fail(`${labelOf(operation)}: ${signed.detail}`);
       continue;
     }
     const { signature, operationName, schemaId, structuralText, redactedText } = signed;
     const text = schemaId === undefined ? redactedText : structuralText;
     const names = operationName === null ? [] : [operationName];
     if (text === undefined) evidence.addUnaccounted('NoStructuralText', 1);
-    else evidence.add({ signature, names, count: null, lastSeen: null, texts: [text] });
+    else
+      evidence.add({
+        signature,
+        names,
+        count: null,
+        lastSeen: null,
+        clients: [],
+        sources: [operation.location],
+        texts: [text],
+      });
   }
 }
