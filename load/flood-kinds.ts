@@ -27,7 +27,7 @@ export interface FloodKind {
   build(): string | Buffer;
 }
 
-const SCHEMA = new Schema(await loadSchema(LIBRARY_PATH));
+const SCHEMA = new Schema((await loadSchema(LIBRARY_PATH)).data);
 const APOLLO_PATH = '/gateway/apollo';
 /** The search for a size that fits stops here, because some kinds exceed the inline limits at any size. */
 const MIN_BYTES = 800;

@@ -11,6 +11,7 @@ import {
 } from '../normalizer/index.js';
 import { loadSchema } from '../schema/current-schema.js';
 import type { SchemaSource } from '../schema/read.js';
+import type { LoadedSchema } from '../schema/schema.worker.js';
 import { FileError } from '../util/files.js';
 import { fail, InputError, warn } from './terminal.js';
 
@@ -85,7 +86,7 @@ async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> 
   if (path === undefined && (ALGORITHMS[algorithm].needsSchema || values.coordinates)) {
     throw new UsageError(`${values.coordinates ? '--coordinates' : `--algorithm ${algorithm}`} needs --schema.`);
   }
-  const schema = path === undefined ? undefined : await loadSchema(path);
+  const schema = path === undefined ? undefined : await loadSchemaAndWarn(path);
   const count = (option: string): number | undefined => {
     if (!/^[1-9]\d*$/.test(text(option) ?? '1')) throw new UsageError(`--${option} must be a whole number above 0.`);
     return text(option) === undefined ? undefined : Number(text(option));
@@ -99,6 +100,12 @@ async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> 
     has: (option) => option in values,
     count,
   };
+}
+
+export async function loadSchemaAndWarn(path: string): Promise<LoadedSchema> {
+  const schema = await loadSchema(path);
+  for (const assumption of schema.assumptions) warn(`warning: ${assumption}`);
+  return schema;
 }
 
 /** The exit code is 1 if any input failed, and 2 for wrong usage. */

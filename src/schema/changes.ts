@@ -54,7 +54,7 @@ function typeChanges(name: string, type: TypeInfo, after: Types): Change[] {
     changes.push({
       coordinate: name,
       description,
-      affects: [supertype],
+      affects: after.byName.has(supertype) ? [supertype] : [supertype, name],
       explains: errorAt([supertype], 'impossible spread'),
     });
   }

@@ -107,18 +107,25 @@ export class CoordinateIndex {
     }
     if (isComposite(this.types.byName.get(typeName))) return;
     add(triggers, UNKNOWN_ARGUMENT, { verdict: 'unknown', way: 'name' });
-    // A loop over a set also visits what is added meanwhile.
-    const inputTypes = new Set([typeName]);
-    for (const inputType of inputTypes) {
-      for (const outer of this.inputsWithType.get(inputType) ?? []) inputTypes.add(outer);
-      for (const { coordinate: via, argument } of this.argumentsOfType.get(inputType) ?? []) {
-        const use: Use = { verdict: 'possibly-used', way: 'argument', via };
-        this.addSelection(triggers, via, use);
-        // A default value is used by the operations that leave its argument out.
-        const isInDefault = memberName && argument.defaultValue?.match(/\w+/g)?.includes(memberName);
-        if (isInDefault) this.addSelection(triggers, via.slice(0, via.indexOf('(')), use);
-      }
+    for (const { coordinate: via, argument } of this.argumentsReaching([typeName])) {
+      const use: Use = { verdict: 'possibly-used', way: 'argument', via };
+      this.addSelection(triggers, via, use);
+      // A default value is used by the operations that leave its argument out.
+      const isInDefault = memberName && argument.defaultValue?.match(/\w+/g)?.includes(memberName);
+      if (isInDefault) this.addSelection(triggers, via.slice(0, via.indexOf('(')), use);
     }
+    // An undeclared type may be an input type that holds this one.
+    for (const { coordinate } of this.argumentsReaching(this.types.undeclared))
+      add(triggers, coordinate, { verdict: 'unknown', way: 'name' });
+  }
+
+  /** The arguments whose values can hold a value of one of these types. */
+  private argumentsReaching(typeNames: Iterable<string>): { coordinate: string; argument: MemberInfo }[] {
+    // A loop over a set also visits what is added meanwhile.
+    const inputTypes = new Set(typeNames);
+    for (const inputType of inputTypes)
+      for (const outer of this.inputsWithType.get(inputType) ?? []) inputTypes.add(outer);
+    return [...inputTypes].flatMap((inputType) => this.argumentsOfType.get(inputType) ?? []);
   }
 
   private addArguments(owner: string, args: Map<string, MemberInfo>): void {

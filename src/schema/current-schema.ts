@@ -21,10 +21,12 @@ export class CurrentSchema {
     this.watcher = new FileWatcher({
       list: () => listSchemaFiles(path),
       load: async (versions) => {
-        const { data, source } = await readOnWorker(path, versions);
+        const { data, source, assumptions } = await readOnWorker(path, versions);
         this.value = new Schema(data);
         // The earlier analyzer may still be answering a question. Its worker ends by itself when it is idle.
         this.analyzer = new UsageAnalyzer(source);
+        if (assumptions.length > 0)
+          log.warn({ assumptions }, 'The schema is incomplete or not standard, so parts of it were assumed');
         log.info({ schemaId: this.value.id }, 'Loaded the schema');
       },
       onError: (error) => {

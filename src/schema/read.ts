@@ -1,17 +1,12 @@
-import {
-  buildClientSchema,
-  type DefinitionNode,
-  GraphQLError,
-  type GraphQLSchema,
-  type IntrospectionQuery,
-  parse,
-  Source,
-} from 'graphql';
+import type { DefinitionNode, GraphQLError, GraphQLSchema, IntrospectionSchema } from 'graphql';
 import type { SchemaData } from '../normalizer/index.js';
 import { compile } from './compile.js';
+import { introspectionAsSdl } from './introspection.js';
+import { parseSdl } from './sdl-parser.js';
 import { isComposite, Types } from './types.js';
 
 const JSON_START = /^\s*\{\s*["}]/;
+const MAX_NAMED_TYPES = 10;
 
 export interface SchemaText {
   readonly name: string;
@@ -38,42 +33,46 @@ export function readSchema(name: string, texts: SchemaText[]): SchemaData {
   return compile(readTypes({ name, texts }));
 }
 
+/** Is told what was assumed to read an imperfect schema. The same thing may be told several times. */
+export type OnAssumption = (location: string, what: string) => void;
+
 /** Throws `SchemaError`. */
-export function readTypes({ name, texts }: SchemaSource): Types {
+export function readTypes({ name, texts }: SchemaSource, onAssumption: OnAssumption = () => {}): Types {
   const json = texts.find(({ text }) => JSON_START.test(text));
   if (json && texts.length > 1) throw new SchemaError(json.name, 'An introspection result must be the only file.');
-  if (json) return typesOfObject(json.name, parseJson(json));
-  const types = new Types();
-  try {
-    types.addDefinitions(texts.flatMap(definitionsOf), (node, type) => {
-      throw new GraphQLError(`Unknown type "${type}".`, { nodes: node });
-    });
-  } catch (error) {
-    if (error instanceof RangeError) throw new SchemaError(name, 'It is nested too deeply.');
-    if (!(error instanceof GraphQLError)) throw error;
-    const [{ line, column }] = error.locations ?? [{ line: 1, column: 1 }];
-    throw new SchemaError(
-      `${error.source?.name ?? name}:${line}:${column}`,
-      error.message.replace(/\s+/g, ' ').slice(0, 300),
-    );
-  }
-  return nonEmpty(name, types);
+  return json ? fromIntrospection(json.name, parseJson(json), onAssumption) : fromSdl({ name, texts }, onAssumption);
 }
 
 /** From a schema that graphql has built, or an introspection result with or without its `data` wrapper. */
 export function fromObject(name: string, object: object): SchemaData {
-  return compile(typesOfObject(name, object));
+  if (!('getTypeMap' in object)) return compile(fromIntrospection(name, object, () => {}));
+  const types = new Types();
+  types.addSchema(object as GraphQLSchema);
+  return compile(nonEmpty(name, types));
 }
 
-function typesOfObject(name: string, object: object): Types {
+function fromSdl({ name, texts }: SchemaSource, onAssumption: OnAssumption): Types {
   const types = new Types();
-  types.addSchema('getTypeMap' in object ? (object as GraphQLSchema) : fromIntrospection(name, object));
+  types.addDefinitions(texts.flatMap((text) => definitionsOf(text, onAssumption)));
+  const undeclared = [...types.undeclared];
+  if (undeclared.length > 0) {
+    const names =
+      undeclared.slice(0, MAX_NAMED_TYPES).join(', ') + (undeclared.length > MAX_NAMED_TYPES ? ' and others' : '');
+    onAssumption(name, `Types that are used but not declared were taken to have unknown members: ${names}.`);
+  }
   return nonEmpty(name, types);
 }
 
-function definitionsOf({ name, text }: SchemaText): readonly DefinitionNode[] {
-  // graphql refuses a file of only comments.
-  return /^[^#\n]*?[^\s#,]/m.test(text) ? parse(new Source(text, name)).definitions : [];
+function definitionsOf({ name, text }: SchemaText, onAssumption: OnAssumption): readonly DefinitionNode[] {
+  try {
+    return parseSdl(text, (what, line) => onAssumption(`${name}:${line}`, what));
+  } catch (error) {
+    if (error instanceof RangeError) throw new SchemaError(name, 'It is nested too deeply.');
+    // A bundler may load the parser from another build of graphql than its main entry, so `instanceof` cannot be used.
+    const { locations: [location] = [], message } = error as GraphQLError;
+    if (!location) throw error;
+    throw new SchemaError(`${name}:${location.line}:${location.column}`, message.replace(/\s+/g, ' ').slice(0, 300));
+  }
 }
 
 function parseJson({ name, text }: SchemaText): object {
@@ -86,18 +85,17 @@ function parseJson({ name, text }: SchemaText): object {
   }
 }
 
-function fromIntrospection(name: string, object: object): GraphQLSchema {
+function fromIntrospection(name: string, object: object, onAssumption: OnAssumption): Types {
   const result: unknown = 'data' in object ? object.data : object;
-  if (typeof result !== 'object' || result === null || !('__schema' in result)) {
-    throw new SchemaError(name, 'It is no introspection result: it has no "__schema".');
+  if (typeof result !== 'object' || result === null || !('__schema' in result) || !result.__schema) {
+    throw new SchemaError(name, 'It is not an introspection result: it has no "__schema".');
   }
   try {
-    return buildClientSchema(result as IntrospectionQuery, { assumeValid: true });
+    const text = introspectionAsSdl(result.__schema as IntrospectionSchema, (what) => onAssumption(name, what));
+    return fromSdl({ name, texts: [{ name, text }] }, onAssumption);
   } catch (error) {
-    throw new SchemaError(
-      name,
-      `It is no whole introspection result: ${(error as Error).message.replace(/\s+/g, ' ').slice(0, 300)}`,
-    );
+    const cause = error instanceof TypeError ? 'a part of it has the wrong type.' : (error as Error).message;
+    throw new SchemaError(name, `The introspection result cannot be read: ${cause}`);
   }
 }
 

@@ -5,7 +5,8 @@ import type { SchemaData } from '../normalizer/index.js';
 import { decodeText } from '../request/decode.js';
 import { FileError, toFileError } from '../util/files.js';
 import { handleCalls } from '../util/worker-thread.js';
-import { readSchema, SchemaError, type SchemaSource, type SchemaText } from './read.js';
+import { compile } from './compile.js';
+import { readTypes, SchemaError, type SchemaSource, type SchemaText } from './read.js';
 
 export interface SchemaFiles {
   /** The file or folder as the user named it. */
@@ -18,7 +19,11 @@ export interface LoadedSchema {
   readonly data: SchemaData;
   /** Questions about field usage need the whole schema, and read it from this. */
   readonly source: SchemaSource;
+  /** What was assumed to read it, each with the first place where it was needed. */
+  readonly assumptions: string[];
 }
+
+const MAX_ASSUMPTIONS = 20;
 
 function readText(name: string): SchemaText {
   try {
@@ -30,8 +35,13 @@ function readText(name: string): SchemaText {
 
 handleCalls(({ path, files }: SchemaFiles): LoadedSchema => {
   try {
-    const texts = files.map(readText);
-    return { data: readSchema(path, texts), source: { name: path, texts } };
+    const source = { name: path, texts: files.map(readText) };
+    const assumptions = new Map<string, string>();
+    const types = readTypes(
+      source,
+      (location, what) => assumptions.has(what) || assumptions.set(what, `${location}: ${what}`),
+    );
+    return { data: compile(types), source, assumptions: [...assumptions.values()].slice(0, MAX_ASSUMPTIONS) };
   } catch (error) {
     throw error instanceof SchemaError ? new FileError(error.location, error.message) : toFileError(path, error);
   }

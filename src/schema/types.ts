@@ -3,7 +3,6 @@
 
 import { inspect } from 'node:util';
 import {
-  type ASTNode,
   type ConstDirectiveNode,
   DEFAULT_DEPRECATION_REASON,
   type DefinitionNode,
@@ -70,6 +69,8 @@ export function isComposite(type: TypeInfo | undefined): type is TypeInfo {
 export class Types {
   readonly byName = new Map<string, TypeInfo>();
   readonly directives = new Map<string, DirectiveInfo>();
+  /** The types that the schema refers to without declaring them. They may be of any kind. */
+  readonly undeclared = new Set<string>();
   roots: Partial<Record<OperationType, string>> = {};
 
   constructor() {
@@ -87,7 +88,7 @@ export class Types {
   }
 
   /** An extension needs no definition, and a type may be defined in several places. */
-  addDefinitions(definitions: readonly DefinitionNode[], onUnknownType: (node: ASTNode, name: string) => never): void {
+  addDefinitions(definitions: readonly DefinitionNode[]): void {
     for (const definition of definitions) {
       const kind = /^(Object|Interface|Union|Input|Enum|Scalar)\w*Type(?:Definition|Extension)$/.exec(
         definition.kind,
@@ -95,22 +96,20 @@ export class Types {
       if (kind && 'name' in definition) this.declare(definition.name?.value ?? '', kind.toLowerCase() as TypeKind);
     }
     const nameOf = (type: TypeNode): string => {
-      const node = namedTypeOf(type);
-      const name = node.name.value;
-      return this.byName.has(name) || IMPLIED_TYPE.test(name) ? name : onUnknownType(node, name);
+      const name = namedTypeOf(type).name.value;
+      if (!this.byName.has(name) && !IMPLIED_TYPE.test(name)) this.undeclared.add(name);
+      return name;
     };
     if (!definitions.some(({ kind }) => kind === Kind.SCHEMA_DEFINITION)) this.roots = { ...DEFAULT_ROOTS };
     for (const definition of definitions) this.addDefinition(definition, nameOf);
   }
 
   private addDefinition(definition: DefinitionNode, nameOf: (type: TypeNode) => string): void {
-    // Signing does not need the types of input fields and directive arguments, so those need not be declared.
-    const anyNameOf = (type: TypeNode): string => namedTypeOf(type).name.value;
     if ('operationTypes' in definition) {
       for (const { operation, type } of definition.operationTypes ?? []) this.roots[operation] = nameOf(type);
     } else if (definition.kind === Kind.DIRECTIVE_DEFINITION) {
       this.directives.set(definition.name.value, {
-        arguments: addMembers(new Map(), definition.arguments, anyNameOf),
+        arguments: addMembers(new Map(), definition.arguments, nameOf),
         locations: definition.locations.map(({ value }) => value),
         isRepeatable: definition.repeatable,
       });
@@ -120,7 +119,7 @@ export class Types {
       type.keys.push(...fieldSets(definition.directives, 'key'));
       addMembers(type.members, definition.fields, nameOf);
     } else if ('fields' in definition) {
-      addMembers(this.declare(definition.name.value).members, definition.fields, anyNameOf);
+      addMembers(this.declare(definition.name.value).members, definition.fields, nameOf);
     } else if ('types' in definition) {
       for (const member of definition.types ?? []) this.declare(nameOf(member)).supertypes.add(definition.name.value);
     } else if ('values' in definition) {

@@ -122,6 +122,7 @@ test('a full Redis and an ACL that refuses are each logged once, and counted', a
   await writeUntilFailed(replica, 10);
   for (let count = 0; count < 3; count++) await replica.ask(byHash(newQuery()));
   expect(replica.logged('Redis refused')).toMatchObject([
+    { command: 'EVAL', cause: 'OOM' },
     { command: 'SET', cause: 'OOM' },
     { command: 'SET', cause: 'NOPERM' },
     { command: 'MGET', cause: 'NOPERM' },
@@ -149,7 +150,7 @@ test('a dead connection is replaced while it is being written to', async () => {
   endpoint.blackHole();
   await until(
     'a write to arrive',
-    async () => (await replica.ask(registering(newQuery()))) && redis.cli('dbsize') > '0',
+    async () => (await replica.ask(registering(newQuery()))) && redis.cli('keys', 'graphql-signature:1:*') !== '',
   );
   expect(causes(replica, 'Redis is unavailable')).toEqual(['ETIMEDOUT']);
   expect(await replica.metric(FAILED_WRITES)).toBeGreaterThan(0);

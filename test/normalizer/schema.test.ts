@@ -87,7 +87,8 @@ test('a subgraph is read: unknown directives, and extensions of what is not defi
 test.each([
   [{ algorithm }, 'needs the option "schema"'],
   [{ coordinates: true }, 'needs the option "schema"'],
-  [{ schema: 'type Query {\n  a: Nowhere }' }, 'schema:2:6: Unknown type "Nowhere".'],
+  [{ schema: { __schema: { types: [{ kind: 'OBJECT', name: 'Query' }] } } }, 'a list of "fields" is missing'],
+  [{ schema: { __schema: { types: [{ kind: 'SCALAR', name: 'a b' }] } } }, 'no valid "name"'],
   [{ schema: 'type Query {' }, 'schema:1:13: Syntax Error'],
   [{ schema: '# empty' }, 'defines no object type'],
   [{ schema: { errors: [] } }, 'no "__schema"'],

@@ -78,10 +78,10 @@ describe('without a schema', () => {
     }
     expectProblem(await service.request('GET', '/operations?coordinate=A.b'), 400, 'InvalidRequest', 'SCHEMA_PATH');
     expect((await service.request('GET', '/')).text).not.toContain('typed');
-    const bad = folder.write('bad.graphql', 'type Query {\n  a: Nowhere\n}');
+    const bad = folder.write('bad.graphql', 'type Query {\n  a: 7\n}');
     await Promise.all([
       expectOneLine({ DEFAULT_ALGORITHM: 'typed' }, 'SCHEMA_PATH'),
-      expectOneLine({ SCHEMA_PATH: bad }, `${bad}:2:6: Unknown type`),
+      expectOneLine({ SCHEMA_PATH: bad }, `${bad}:2:6: Syntax Error`),
     ]);
   });
 

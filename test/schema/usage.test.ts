@@ -42,6 +42,8 @@ const SHOP = `
   type Cup { size: Int }
   type Pot { lid: Int }`;
 
+const UNDECLARED = 'type Query { page(where: Where): Page } type Book { code: ID } input Filter { code: ID }';
+
 test.each([
   [SHOP, '{ list(where: $w) { __typename } }', 'Color.RED', 'possibly-used', 'argument', 'Query.list(where:)'],
   [SHOP, '{ list(where: $w) { __typename } }', 'Inner.not', 'possibly-used', 'argument', 'Query.list(where:)'],
@@ -56,6 +58,9 @@ test.each([
   [SHOP, '{ list { ...on Cup { size } } }', 'Pot.lid', 'unused'],
   [SHOP, '{ generated(filter: $f) }', 'Color.RED', 'unknown'],
   [SHOP, '{ list { ...on Renamed { lid } } }', 'Pot.lid', 'unknown'],
+  [UNDECLARED, '{ page { books { code } } }', 'Book.code', 'unknown'],
+  [UNDECLARED, '{ page(where: $w) { size } }', 'Filter.code', 'unknown'],
+  [UNDECLARED, '{ page { size } }', 'Filter.code', 'unused'],
   [LIBRARY, '{ item { id } }', 'Book.id', 'possibly-used', 'interface', 'Item.id'],
   [LIBRARY, '{ book { id } }', 'Item.id', 'unused'],
   [

@@ -1,10 +1,9 @@
 import type { Impact } from '../../schema/check.js';
 import { checkChanges } from '../../schema/check.js';
-import { loadSchema } from '../../schema/current-schema.js';
 import { readTypes } from '../../schema/read.js';
 import { clientLabel, counted, wholeNumber } from '../../util/format.js';
 import { accountingLines } from '../accounting-text.js';
-import { type Command, type ParsedArgs, UsageError } from '../command.js';
+import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
 import { SOURCE_OPTIONS } from '../source-options.js';
 import { emit, fail, printable } from '../terminal.js';
 import type { Evidence, KnownOperation } from './evidence.js';
@@ -46,7 +45,9 @@ async function run(args: ParsedArgs): Promise<void> {
   const proposed = args.text('proposed');
   if (!args.schemaSource || proposed === undefined) throw new UsageError('It needs both --schema and --proposed.');
   const allowedOf = parseAllowance(args.text('max-unaccounted') ?? '0');
-  const [before, after] = [args.schemaSource, (await loadSchema(proposed)).source].map(readTypes);
+  const [before, after] = [args.schemaSource, (await loadSchemaAndWarn(proposed)).source].map((source) =>
+    readTypes(source),
+  );
   const evidence = await readEvidence(args);
   const changes = checkChanges(before, after, [...evidence.operations.values()]).map(
     ({ affected, ...change }): ChangeRow => {
