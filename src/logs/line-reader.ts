@@ -7,7 +7,7 @@ import type { PackedManifest } from '../persisted/manifests.worker.js';
 import type { Outcome } from '../signing/result.js';
 import { type RequestStats, Signer } from '../signing/signer.js';
 import { JsonPathReader, type JsonValue } from './json-paths.js';
-import { RequestFinder } from './request-finder.js';
+import { RequestFinder } from './line-finder.js';
 
 /** A longer line is not read. */
 export const MAX_LINE_BYTES = 4 * 1024 * 1024;

@@ -1,91 +1,229 @@
-// Where a line of a log holds its request.
+// Decides which of a record's fields is its GraphQL request.
 
+import { findSyntaxError } from '../normalizer/index.js';
 import { resolveClientRequest } from '../request/combine.js';
 import { Fields, type Item, isGiven, type Payload } from '../request/fields.js';
-import { addPair } from '../request/formats/form.js';
+import { urlFields } from '../request/formats/form.js';
 import { parseText } from '../request/payload.js';
 import { Problem } from '../request/problem.js';
 import type { ReadOptions } from '../request/raw-request.js';
-import type { JsonValue } from './json-paths.js';
+import type { Field } from './field-collector.js';
+import { HEADER_RANK } from './key-names.js';
+import type { RecordFields } from './record-fields.js';
 
-const USUAL_PATHS = [
-  'query',
-  'document',
-  'query_string',
-  'request_body',
-  'body',
-  'detail.query',
-  'detail.operation.query',
-  'graphql.document',
-  'graphql.source',
-  'attributes.graphql.document',
-  'attributes.graphql.source',
-];
-const NAME_KEYS = ['operationName', 'operation_name', 'operation.name'];
-/** For a line that is itself a request with no text. Its `id` is surely its own. */
-const ID_KEYS = ['extensions', 'documentId', 'doc_id', 'queryId'];
+/** Anything like GraphQL at these paths is a request, even if it is broken. They are tried first, in this order. */
+const USUAL_PATHS = new Map(
+  [
+    'query',
+    'document',
+    'query_string',
+    'request_body',
+    'body',
+    'detail.query',
+    'detail.operation.query',
+    'graphql.document',
+    'graphql.source',
+    'attributes.graphql.document',
+    'attributes.graphql.source',
+  ].map((path, index) => [path, index]),
+);
+const TOP_IDS = ['documentId', 'doc_id', 'queryId'];
+const MAX_CANDIDATES = 12;
+const MAX_LEADING_COMMENTS = 1000;
 
-/** Other programs log a `query` or `body` too: SQL, a search, a REST call. */
+/** Other programs log a `query` or `body` too: SQL, a search, a REST call, a sentence. */
 const GRAPHQL_LIKE = /\{|^\s*(?:query|mutation|subscription|fragment)\b/;
+const DOCUMENT_START =
+  /\{\s*(?:[A-Za-z_#]|\.\.\.|$)|(?:query|mutation|subscription)(?:\s+\w+)?\s*(?:[{@#]|\(\s*[$#)])|fragment\s+\w+\s+on\b/y;
+const IGNORED = /[\s,]*(#[^\n\r]*)?/y;
 const REQUEST_LIKE = /"(?:query|document|persistedQuery)"/;
+const GRAPHQL_PATH = /^[^?]*\b(?:graphql|gql)\b/i;
+const REQUEST_LINE = /^([A-Z]{3,7}) (\S+)/;
+
+export interface FoundRequest {
+  readonly items: Item[];
+  readonly path: string;
+}
 
 export class RequestFinder {
-  readonly requestPaths: string[];
-  private readonly namePaths: string[][];
-
-  /** With a `field`, whatever is there is taken for a request. */
+  /** With `hasGivenPath`, whatever is at that path is taken for a request, and nothing else is. */
   constructor(
-    private readonly field: string | undefined,
+    private readonly hasGivenPath: boolean,
     private readonly isKnownId: (id: string) => boolean,
-  ) {
-    this.requestPaths = field === undefined ? USUAL_PATHS : [field];
-    this.namePaths = this.requestPaths.map((path) => NAME_KEYS.map((key) => path.replace(/[^.]*$/, key)));
+    private readonly options: ReadOptions,
+  ) {}
+
+  find(fields: RecordFields): FoundRequest | undefined {
+    if (this.hasGivenPath) return this.atGivenPath(fields);
+    const found = fields.has('request') || fields.has('body') ? this.inBody(fields) : undefined;
+    const request = found ?? this.inUrl(fields) ?? byIdAlone(fields);
+    // A browser's preflight repeats the URL of the request that follows it.
+    return request && fields.has('url') && /^(?:OPTIONS|HEAD)$/.test(methodOf(fields) ?? '') ? undefined : request;
   }
 
-  get paths(): string[] {
-    return [...this.requestPaths, ...this.namePaths.flat(), ...ID_KEYS];
+  private atGivenPath(fields: RecordFields): FoundRequest | undefined {
+    const field = fields.anywhere('request').at(-1);
+    if (!field) return undefined;
+    const isUrl = /^(?:[A-Z]{3,7} )?(?:\/|https?:)/.test(field.text);
+    const items = isUrl ? this.itemsOfUrl(field.text) : this.parse(field.text);
+    return items.length > 0 ? completed(items, field, fields) : undefined;
   }
 
-  /** None if the line holds no request. */
-  itemsOf(values: Map<string, JsonValue>, options: ReadOptions): Item[] {
-    for (const [index, path] of this.requestPaths.entries()) {
-      const value = values.get(path);
-      const items = value ? this.read(value.text, options) : [];
-      if (items.length > 0) return this.named(items, values, index);
+  private inBody(fields: RecordFields): FoundRequest | undefined {
+    const candidates = fields.has('body')
+      ? [...fields.anywhere('body'), ...fields.anywhere('request')]
+      : fields.anywhere('request');
+    const ordered = candidates.length > 1 ? candidates.toSorted((a, b) => orderOf(a) - orderOf(b)) : candidates;
+    let doubtful: FoundRequest | undefined;
+    for (let index = 0; index < Math.min(ordered.length, MAX_CANDIDATES); index++) {
+      const field = ordered[index];
+      const items = this.itemsAt(field);
+      if (items.length === 0) continue;
+      const found = completed(items, field, fields);
+      // A message such as "{Operation} took {Elapsed} ms" must not hide a request in another field.
+      const hasRival = doubtful !== undefined || index < ordered.length - 1 || fields.has('url');
+      if (!hasRival || !isDoubtful(field, items[0])) return found;
+      doubtful ??= found;
     }
-    const own = new Fields();
-    for (const key of ID_KEYS) if (values.has(key)) addPair(own, key, () => values.get(key)?.text ?? '');
-    return this.field === undefined && own.ids.length > 0 ? this.named([resolveClientRequest(own)], values, 0) : [];
+    return doubtful && (this.inUrl(fields) ?? doubtful);
   }
 
-  private read(text: string, options: ReadOptions): Item[] {
+  private itemsAt({ path, text, isString }: Field): Item[] {
+    const isUsual = USUAL_PATHS.has(path.text);
+    // Under any other key, an object's members are candidates themselves, and an array's items are records.
+    if (!isString && !isUsual && path.role !== 'body' && path.name !== 'body') return [];
+    const items = this.parse(text[0] === '?' ? text.slice(1) : text);
+    const isLoose = isUsual && !(path.name === 'body' && isBareDocument(text, items[0]));
+    const isRequest = (item: Item): boolean => {
+      if (item instanceof Problem)
+        return item.code === 'ConflictingOperations' || (item instanceof Unparsed && REQUEST_LIKE.test(text));
+      const { query } = item;
+      if (typeof query === 'string' && (isLoose ? GRAPHQL_LIKE.test(query) : startsLikeDocument(query))) return true;
+      return item.ids.length > 0 || item.plainIds.some(this.isKnownId);
+    };
+    return items.some(isRequest) ? items : [];
+  }
+
+  private inUrl(fields: RecordFields): FoundRequest | undefined {
+    if (!fields.has('url')) return undefined;
+    for (const { text, path, isString } of fields.anywhere('url').slice(0, MAX_CANDIDATES)) {
+      const items = isString ? this.itemsOfUrl(text) : [];
+      if (items.length > 0) return { items, path: path.text };
+    }
+    return undefined;
+  }
+
+  private itemsOfUrl(text: string): Item[] {
+    const url = (REQUEST_LINE.exec(text)?.[2] ?? text).split('#', 1)[0];
+    const sent = urlFields(url, this.options);
+    if (!sent) return [];
+    const item = resolveClientRequest(sent);
+    const hasDocument = sent.valuesOf('query').some((query) => typeof query === 'string' && startsLikeDocument(query));
+    // Other services have a `documentId` too.
+    const hasId = sent.ids.length > 0 && (GRAPHQL_PATH.test(url) || /persistedQuery|operationName/.test(url));
+    return hasDocument ||
+      hasId ||
+      sent.ids.some(this.isKnownId) ||
+      (GRAPHQL_PATH.test(url) && sent.plainIds.some(this.isKnownId))
+      ? [item]
+      : [];
+  }
+
+  private parse(text: string): Item[] {
     // nginx logs a missing body as a dash.
     if (text === '' || text === '-') return [];
     let payload: Payload;
     try {
-      payload = parseText(text, options);
+      payload = parseText(text, this.options);
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      return this.field !== undefined || REQUEST_LIKE.test(text) ? [error] : [];
+      return [new Unparsed(error.code, error.detail)];
     }
-    const items = (Array.isArray(payload) ? payload : [payload]).map((item) =>
-      item instanceof Problem ? item : resolveClientRequest(item),
+    if (!Array.isArray(payload)) return [resolveClientRequest(payload)];
+    return payload.map((item) => (item instanceof Problem ? item : resolveClientRequest(item)));
+  }
+}
+
+/** A body that could not be parsed. In a log, the likely cause is that the logger cut it. */
+export class Unparsed extends Problem {}
+
+/** Whether the record is about a POST to a GraphQL endpoint, or a GET whose parameters are not understood. */
+export function isToEndpoint(fields: RecordFields): boolean {
+  if (!fields.has('url')) return false;
+  const method = methodOf(fields);
+  return fields.own('url').some(({ text, isString }) => {
+    const mayRun = method === 'POST' || (method === 'GET' && /[?&](?:query|id|extensions|operationName)=/.test(text));
+    return mayRun && isString && GRAPHQL_PATH.test(text);
+  });
+}
+
+function methodOf(fields: RecordFields): string | undefined {
+  return (
+    fields.first('method', (text) => text.slice(0, 10).toUpperCase()) ??
+    fields.first('url', (text) => REQUEST_LINE.exec(text)?.[1])
+  );
+}
+
+function orderOf({ path }: Field): number {
+  return USUAL_PATHS.get(path.text) ?? USUAL_PATHS.size;
+}
+
+function isBareDocument(text: string, item: Item | undefined): boolean {
+  return item instanceof Fields && item.query === text;
+}
+
+function isDoubtful({ text, path }: Field, item: Item): boolean {
+  if (!isBareDocument(text, item)) return false;
+  if (!startsLikeDocument(text)) return true;
+  return path.name === 'body' && (/^\{\w+\}$/.test(text) || findSyntaxError(text) !== undefined);
+}
+
+function startsLikeDocument(text: string): boolean {
+  IGNORED.lastIndex = 0;
+  for (let comments = 0; IGNORED.exec(text)?.[1] !== undefined; comments++) {
+    if (comments === MAX_LEADING_COMMENTS) return true;
+  }
+  DOCUMENT_START.lastIndex = IGNORED.lastIndex;
+  return DOCUMENT_START.test(text);
+}
+
+/** The operation's name and its persisted id may stand beside the document. */
+function completed(items: Item[], { path }: Field, fields: RecordFields): FoundRequest {
+  const [item] = items;
+  if (items.length === 1 && item instanceof Fields) {
+    const parent = path.text.slice(0, path.text.lastIndexOf('.') + 1);
+    const isBeside = (other: Field): boolean => other.path.parent === path.parent || other.path.parent === parent;
+    if (!isGiven(item.operationName)) {
+      const name = fields
+        .anywhere('operationName')
+        .find((one) => one.isString && one.path.rank !== HEADER_RANK && isBeside(one))?.text;
+      if (name !== '-') item.operationName = name;
+    }
+    const hash = fields.anywhere('persistedId').find(isBeside);
+    if (hash && item.ids.length === 0 && isGiven(item.query)) item.addId('documentId', hash.text);
+  }
+  return { items, path: path.text };
+}
+
+/** For a record that is itself a request with no text. */
+function byIdAlone(fields: RecordFields): FoundRequest | undefined {
+  if (!fields.has('persistedId')) return undefined;
+  const names = fields.anywhere('operationName').slice(0, MAX_CANDIDATES);
+  // Below the top, a key such as `queryId` is a database's more often than a client's, unless a name stands beside it.
+  const ids = fields
+    .anywhere('persistedId')
+    .slice(0, MAX_CANDIDATES)
+    .filter(
+      ({ path, text }) =>
+        text !== '' &&
+        text !== '-' &&
+        (path.rank === 0 || TOP_IDS.includes(path.text) || names.some((name) => name.path.parent === path.parent)),
     );
-    return this.field !== undefined || items.some((item) => this.isRequest(item)) ? items : [];
-  }
-
-  private isRequest(item: Item): boolean {
-    if (item instanceof Problem) return item.code === 'ConflictingOperations';
-    if (typeof item.query === 'string' && GRAPHQL_LIKE.test(item.query)) return true;
-    return item.ids.length > 0 || item.plainIds.some(this.isKnownId);
-  }
-
-  /** The name may stand beside the request. */
-  private named(items: Item[], values: Map<string, JsonValue>, pathIndex: number): Item[] {
-    const [item] = items;
-    if (items.length > 1 || item instanceof Problem || isGiven(item.operationName)) return items;
-    const name = this.namePaths[pathIndex].map((path) => values.get(path)).find((value) => value?.isString)?.text;
-    if (name !== '-') item.operationName = name;
-    return items;
-  }
+  if (ids.length === 0) return undefined;
+  const { parent } = ids[0].path;
+  const sent = new Fields();
+  for (const { path, text } of ids) if (path.parent === parent) sent.addId('documentId', text);
+  const name = names.find(({ path, isString }) => isString && path.parent === parent)?.text;
+  if (name !== '-') sent.operationName = name;
+  return { items: [resolveClientRequest(sent)], path: ids[0].path.text };
 }

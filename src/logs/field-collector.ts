@@ -1,0 +1,161 @@
+// Walks one record and collects the values whose keys mean something. It builds nothing else, and its depth is bounded.
+
+import { Char } from '../normalizer/index.js';
+import { JsonReader } from '../request/formats/json-reader.js';
+import { Problem } from '../request/problem.js';
+import { type GivenPaths, type KeyPath, KeyPaths } from './key-paths.js';
+import { textLineFields, withJsonEscapes } from './text-line.js';
+
+const MAX_DEPTH = 24;
+/** Entering JSON inside a string counts as this many levels, because each such step reads its text again. */
+const STRING_DEPTH = 5;
+const OBJECT_START = /\{\s*"/;
+const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
+const OTLP_VALUE = /\{\s*"(?:string|int|double|bool|kvlist|array)Value"/y;
+const NAME_KEYS = /^(?:key|name)$/i;
+const VARIABLES_LABEL = /variables\W*$/i;
+
+/** For a string, `text` is its content. For any other value it is the JSON source. */
+export interface Field {
+  readonly path: KeyPath;
+  readonly text: string;
+  readonly isString: boolean;
+}
+
+export class Collected {
+  readonly fields: Field[] = [];
+  /** The sources of arrays that may hold records of their own. */
+  readonly lists: string[] = [];
+  /** Strings that are lines of another log, and that hold no JSON. */
+  readonly messages: string[] = [];
+  /** Whether JSON inside a string was cut or damaged, or something was nested too deeply to be read. */
+  hasUnread = false;
+}
+
+/** Where the first JSON object of a line begins, or -1. What a line labels as variables is not the line's record. */
+export function objectStart(line: string): number {
+  if (line.charCodeAt(0) === Char.OpenBrace && line.charCodeAt(1) === Char.Quote) return 0;
+  const start = line.search(OBJECT_START);
+  return start > 0 && VARIABLES_LABEL.test(line.slice(Math.max(0, start - 20), start)) ? -1 : start;
+}
+
+export class FieldCollector {
+  private readonly paths: KeyPaths;
+  private found = new Collected();
+
+  constructor(given: GivenPaths) {
+    this.paths = new KeyPaths(given);
+  }
+
+  /** Reads the object at the reader's position, and leaves the reader after it. Gives undefined if it is not JSON. */
+  fromJson(json: JsonReader, source: string): Collected | undefined {
+    this.found = new Collected();
+    return json.isAtObject() && this.tryEnter(json, source, this.paths.root, 0) ? this.found : undefined;
+  }
+
+  fromStrings(values: ReadonlyMap<string, string>): Collected {
+    this.found = new Collected();
+    this.addStrings(values, this.paths.root, 0);
+    return this.found;
+  }
+
+  private addStrings(values: ReadonlyMap<string, string>, parent: KeyPath, depth: number): void {
+    for (const [key, text] of values) this.addString(text, this.paths.child(parent, key), depth);
+  }
+
+  /** If the JSON turns out to be damaged, what was found in it is dropped. */
+  private tryEnter(json: JsonReader, source: string, path: KeyPath, depth: number): boolean {
+    const { fields, lists } = this.found;
+    const [fieldCount, listCount] = [fields.length, lists.length];
+    try {
+      this.enter(json, source, path, depth);
+      return true;
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      [fields.length, lists.length] = [fieldCount, listCount];
+      return false;
+    }
+  }
+
+  private visit(json: JsonReader, source: string, path: KeyPath, depth: number): void {
+    if (json.isAtString()) {
+      const first = source.charCodeAt(json.position + 1);
+      const mayHoldJson = (first === Char.OpenBrace || first === Char.OpenBracket) && !path.isIgnored;
+      if (path.role !== undefined || path.leadsToGiven || mayHoldJson) {
+        this.addString(json.readShallow() as string, path, depth);
+      } else json.skip();
+      return;
+    }
+    const start = json.position;
+    const first = source.charCodeAt(start);
+    const isContainer = first === Char.OpenBrace || first === Char.OpenBracket;
+    OTLP_VALUE.lastIndex = start;
+    const isWrapped = first === Char.OpenBrace && OTLP_VALUE.test(source);
+    if (isContainer && (mayEnter(path) || isWrapped)) this.enter(json, source, path, depth + 1);
+    else json.skip();
+    if (path.role === undefined || isWrapped) return;
+    const text = source.slice(start, json.position);
+    if (text !== 'null' || path.role === 'errors') this.found.fields.push({ path, text, isString: false });
+  }
+
+  private enter(json: JsonReader, source: string, path: KeyPath, depth: number): void {
+    if (depth > MAX_DEPTH) {
+      this.found.hasUnread ||= json.readSource().includes('query');
+    } else if (json.isAtObject()) {
+      json.forEachMember((key) => this.visit(json, source, this.paths.child(path, key), depth));
+    } else if (path.holdsPairs) {
+      json.forEachItem(() => this.visitPair(json, source, path, depth));
+    } else if (path.leadsToGiven) {
+      let index = 0;
+      json.forEachItem(() => this.visit(json, source, this.paths.child(path, String(index++)), depth));
+    } else {
+      const list = json.readSource();
+      if (!path.isResponse && list.includes('{')) this.found.lists.push(list);
+    }
+  }
+
+  /** Reads `{"key": …, "value": …}` as a member with that key. */
+  private visitPair(json: JsonReader, source: string, list: KeyPath, depth: number): void {
+    let name: unknown;
+    let valueStart = -1;
+    json.forEachMember((key) => {
+      if (NAME_KEYS.test(key)) name = json.readShallow();
+      else if (key === 'value' && typeof name === 'string')
+        this.visit(json, source, this.paths.child(list, name), depth);
+      // Go's exporter writes `"Value": {"Type": …, "Value": …}`.
+      else if (key === 'Value' && json.isAtObject()) json.forEachMember((inner) => note(inner === 'Value'));
+      else note(key === 'value');
+    });
+    function note(isValue: boolean): void {
+      if (isValue) valueStart = json.position;
+      json.skip();
+    }
+    if (valueStart < 0 || typeof name !== 'string') return;
+    const end = json.position;
+    json.position = valueStart;
+    // The value is read a second time, so it counts for as much depth as a string does.
+    this.visit(json, source, this.paths.child(list, name), depth + STRING_DEPTH);
+    json.position = end;
+  }
+
+  private addString(text: string, path: KeyPath, depth: number): void {
+    if (path.role !== undefined && path.role !== 'message') this.found.fields.push({ path, text, isString: true });
+    if (!mayEnter(path)) return;
+    const isLine = (path.role === 'message' || path.name === 'body') && !path.isResponse;
+    const start = JSON_START.test(text) ? 0 : isLine || path.leadsToGiven ? objectStart(text) : -1;
+    if (start >= 0) this.enterString(text.slice(start), path, depth + STRING_DEPTH, isLine);
+    if (start === 0 || !isLine || depth > MAX_DEPTH) return;
+    this.found.messages.push(start < 0 ? text : text.slice(0, start));
+    this.addStrings(textLineFields(text), path, depth + STRING_DEPTH);
+  }
+
+  private enterString(text: string, path: KeyPath, depth: number, isLine: boolean): void {
+    const source = text.includes('\\x') ? withJsonEscapes(text) : text;
+    if (this.tryEnter(new JsonReader(source), source, path, depth) || path.isResponse) return;
+    this.found.hasUnread ||= isLine || text.includes('"query"');
+  }
+}
+
+function mayEnter({ role, isIgnored, leadsToGiven }: KeyPath): boolean {
+  return leadsToGiven || !(isIgnored || role === 'body' || role === 'errors');
+}

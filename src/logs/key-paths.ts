@@ -1,0 +1,120 @@
+// What the value at a path of keys means. Logs repeat their keys, so each path is worked out once and kept in a tree.
+
+import { detached } from '../util/heap.js';
+import { type DurationKey, durationKeyOf } from './duration.js';
+import { HEADER_RANK, isWrapper, meaningOf, plainName, type Role } from './key-names.js';
+
+const MAX_PATHS = 5000;
+const MAX_KEY_LENGTH = 200;
+/** The longest known name, `http.response.status.code`, has this many parts. */
+const MAX_NAME_PARTS = 4;
+
+/** OTLP wraps each value in one of these keys, which add nothing to its path. */
+const OTLP_VALUE = /^(?:(?:string|int|double|bool|kvlist|array)Value)$/;
+const PAIR_LISTS = new Set(['attributes', 'tags', 'headers']);
+const RESPONSE = /^(?:res|resp|(?:http)?response(?:body)?)$/;
+/** What the client chose freely, and what the server sent on to others, is never the client's request. */
+const NEVER_READ = /variables$|^(?:vars|generatedsql|subgraph)$/;
+const REQUEST_ROLES: (Role | undefined)[] = ['body', 'request', 'url', 'persistedId', 'operationName'];
+
+/** The paths that the user gave. Each replaces the usual names of its role. */
+export type GivenPaths = Partial<Record<Role, string | undefined>>;
+
+export class KeyPath {
+  role: Role | undefined = undefined;
+  rank = 0;
+  /** The role's name as it is compared, such as `statuscode`. */
+  name = '';
+  /** The path before that name, with its last dot. Fields with the same parent stand beside each other. */
+  parent = '';
+  /** The parent without the wrappers at its end. It is empty for a field of the record itself. */
+  owner = '';
+  duration: DurationKey | undefined = undefined;
+  readonly isGiven: boolean;
+  readonly leadsToGiven: boolean;
+  readonly isResponse: boolean;
+  readonly isIgnored: boolean;
+  /** Whether an array here is a list of names and values, such as `[{"key": "a", "value": 1}]`. */
+  readonly holdsPairs: boolean;
+  readonly children = new Map<string, KeyPath>();
+
+  /** `text` has a dot between keys. `written` differs from it only by OTLP's wrappers. */
+  constructor(
+    readonly text: string,
+    readonly written: string,
+    given: [Role, string][],
+  ) {
+    const keys = text.split('.');
+    const names = keys.map(plainName);
+    const response = names.findIndex((name) => RESPONSE.test(name));
+    this.isResponse = response >= 0;
+    this.isIgnored =
+      names.some((name) => NEVER_READ.test(name)) || (this.isResponse && names.includes('data', response));
+    this.holdsPairs = PAIR_LISTS.has(names[names.length - 1]) || written.endsWith('.kvlistValue.values');
+    this.leadsToGiven = given.some(([, path]) => path.startsWith(`${text}.`) || path.startsWith(`${written}.`));
+    const own = given.find(([, path]) => path === text || path === written);
+    this.isGiven = own !== undefined;
+    if (own) this.setRole(own[0], -1, keys, names, keys.length - 1);
+    else this.findRole(keys, names);
+    const isReplaced = !own && given.some(([role]) => role === this.role);
+    const isMisplaced = !own && this.isResponse && REQUEST_ROLES.includes(this.role);
+    if (isReplaced || isMisplaced || (!own && this.isIgnored)) this.role = undefined;
+  }
+
+  private findRole(keys: string[], names: string[]): void {
+    for (let first = Math.max(0, keys.length - MAX_NAME_PARTS); first < keys.length; first++) {
+      const meaning = meaningOf(names.slice(first).join(''));
+      // A header's name is one key. Otherwise any path that ends in a known name would pass for one.
+      if (!meaning || (meaning.rank === HEADER_RANK && first < keys.length - 1)) continue;
+      this.setRole(meaning.role, meaning.rank, keys, names, first);
+      break;
+    }
+    if (this.role !== undefined) return;
+    this.duration = durationKeyOf(keys);
+    if (this.duration) this.setRole('duration', this.duration.rank, keys, names, keys.length - this.duration.keyCount);
+  }
+
+  private setRole(role: Role, rank: number, keys: string[], names: string[], first: number): void {
+    const before = (end: number): string => (end === 0 ? '' : `${keys.slice(0, end).join('.')}.`);
+    this.role = role;
+    this.rank = rank;
+    this.name = names.slice(first).join('');
+    this.parent = before(first);
+    this.owner = this.isGiven ? '' : before(names.slice(0, first).findLastIndex((name) => !isWrapper(name)) + 1);
+  }
+}
+
+export class KeyPaths {
+  readonly root: KeyPath;
+  private readonly given: [Role, string][];
+  private size = 0;
+
+  constructor(given: GivenPaths) {
+    this.given = Object.entries(given).filter((entry): entry is [Role, string] => entry[1] !== undefined);
+    this.root = new KeyPath('', '', this.given);
+  }
+
+  /** A dot may separate keys or be part of one: `a.b` is the path of both `{"a": {"b": 1}}` and `{"a.b": 1}`. */
+  child(parent: KeyPath, key: string): KeyPath {
+    return parent.children.get(key) ?? this.add(parent, detached(key.slice(0, MAX_KEY_LENGTH)));
+  }
+
+  private add(parent: KeyPath, key: string): KeyPath {
+    if (++this.size > MAX_PATHS) {
+      this.root.children.clear();
+      parent.children.clear();
+      this.size = 0;
+    }
+    const below = (path: string): string => (parent === this.root ? key : `${path}.${key}`);
+    const isWrapped = OTLP_VALUE.test(key) || (key === 'values' && /\.(?:kvlist|array)Value$/.test(parent.written));
+    // Only the end of a very long path is kept, so that the work for one key is bounded.
+    const bounded = (path: string): string => path.slice(-2 * MAX_KEY_LENGTH);
+    const path = new KeyPath(
+      bounded(isWrapped ? parent.text : below(parent.text)),
+      bounded(below(parent.written)),
+      this.given,
+    );
+    parent.children.set(key, path);
+    return path;
+  }
+}

@@ -1,0 +1,181 @@
+// Reads one record of a log into plain data. It signs nothing and does no I/O, so the service and the commands share it.
+
+import {
+  GRAPHQL_NAME,
+  HEX_DIGEST,
+  NO_INLINE_LIMITS,
+  OPERATION_TYPES,
+  type OperationType,
+} from '../normalizer/index.js';
+import { type Client, clientOf } from '../request/client.js';
+import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
+import { JsonReader } from '../request/formats/json-reader.js';
+import { PROBLEM_CODES, Problem, type ProblemCode } from '../request/problem.js';
+import type { Unit } from './duration.js';
+import { type Collected, type Field, FieldCollector } from './field-collector.js';
+import { HEADER_RANK, type Role } from './key-names.js';
+import { type Origin, originOf } from './origin.js';
+import { type Duration, foundDuration, givenDuration, isFailureOf, statusOf } from './outcome.js';
+import { givenText, RecordFields, textOf } from './record-fields.js';
+import { isToEndpoint, RequestFinder } from './request-finder.js';
+import { withJsonEscapes } from './text-line.js';
+import { parseTime } from './time.js';
+
+/** A longer record is not read. */
+export const MAX_RECORD_BYTES = 4 * 1024 * 1024;
+export const SIGNATURE_KEY = 'graphql_signature';
+export const ERROR_KEY = 'graphql_signature_error';
+
+const NONE: readonly never[] = [];
+
+/** Each path replaces the usual names for that field. This is plain data, so it can be sent to other threads. */
+export interface RecordOptions {
+  readonly paths?: Partial<
+    Record<'request' | 'duration' | 'time' | 'status' | 'errors' | 'clientName' | 'clientVersion', string | undefined>
+  >;
+  /** The unit of a plain number at `paths.duration`. It is `ms` unless given. */
+  readonly unit?: Unit | undefined;
+}
+
+/** Its strings may be slices of the record's text, so copy those that you keep. */
+export interface LogRecord {
+  /** One for each item of a batch, and null for an item that has none. It is empty if the record has no signature. */
+  readonly signatures: readonly (string | null)[];
+  /** Why a gateway could not sign, by item in the same way. A code that is not one of ours is `UnknownError`. */
+  readonly errorCodes: readonly (ProblemCode | 'UnknownError' | null)[];
+  /** The operation names and types that were logged with the signatures, by item. */
+  readonly operationNames: readonly (string | null)[];
+  readonly operationTypes: readonly (OperationType | null)[];
+  /** Whether it has `graphql_signature` or its error under exactly that key, and not only as a logged header. */
+  readonly isAnnotated: boolean;
+  /** The request, or each request of a batch, ready for `SigningContext.sign`. */
+  readonly items: readonly Item[];
+  /** The time of the whole record, which the items of a batch share. */
+  readonly durationMs: number | undefined;
+  readonly durationSource: Omit<Duration, 'ms'> | undefined;
+  /** The HTTP status, or 0 for no response. */
+  readonly status: number | undefined;
+  /** Undefined if the record does not say. */
+  readonly isFailure: boolean | undefined;
+  /** In milliseconds since 1970. */
+  readonly time: number | undefined;
+  readonly client: Client | undefined;
+  readonly origin: Origin;
+  /** Whether its URL shows a GraphQL request, although it has neither the request nor a signature. */
+  readonly lacksBody: boolean;
+  /** What was not read as a request, and may hold some. */
+  readonly rest: Pick<Collected, 'lists' | 'messages' | 'hasUnread'>;
+}
+
+/** Its time is linear in a record's size, and its own memory is bounded, whatever the records hold. */
+export class RecordReader {
+  private readonly collector: FieldCollector;
+  private readonly finder: RequestFinder;
+
+  /** Clients use the key `id` for many things, so it makes a request only if `isKnownId` says so. */
+  constructor(
+    private readonly options: RecordOptions = {},
+    isKnownId: (id: string) => boolean = () => false,
+  ) {
+    this.collector = new FieldCollector(options.paths ?? {});
+    const readOptions = { maxBytes: MAX_RECORD_BYTES, inline: NO_INLINE_LIMITS };
+    this.finder = new RequestFinder(options.paths?.request !== undefined, isKnownId, readOptions);
+  }
+
+  /** Gives undefined unless the text is exactly one JSON object. nginx's `\x22` escapes are accepted. */
+  read(text: string): LogRecord | undefined {
+    const source = text.includes('\\x') ? withJsonEscapes(text) : text;
+    const json = new JsonReader(source);
+    const record = this.readNext(json, source);
+    return json.position === source.length || source.slice(json.position).trim() === '' ? record : undefined;
+  }
+
+  /** Reads a record that is a flat list of keys and values, such as OTLP's attributes. */
+  readAttributes(attributes: ReadonlyMap<string, string>): LogRecord {
+    return this.interpret(this.collector.fromStrings(attributes));
+  }
+
+  /** Reads the object at the position of a reader of `source`, and leaves the reader after it. */
+  readNext(json: JsonReader, source: string): LogRecord | undefined {
+    const collected = this.collector.fromJson(json, source);
+    return collected && this.interpret(collected);
+  }
+
+  private interpret(collected: Collected): LogRecord {
+    const fields = new RecordFields(collected.fields);
+    const request = this.finder.find(fields);
+    const [signature] = fields.anywhere('signature');
+    const [error] = fields.anywhere('signatureError');
+    fields.anchor = request?.path ?? (signature ?? error)?.path.text ?? '';
+    const signatures = listOf(signature, parseSignature);
+    const errorCodes = listOf(error, parseErrorCode);
+    const origin = originOf(fields);
+    const isSpan = origin.spanName !== undefined;
+    const status = statusOf(fields, isSpan);
+    const { paths, unit = 'ms' } = this.options;
+    const duration = paths?.duration === undefined ? foundDuration(fields) : givenDuration(fields, unit);
+    const beside = (role: Role): Field | undefined => (signatures.length > 0 ? fields.own(role)[0] : undefined);
+    return {
+      signatures,
+      errorCodes,
+      operationNames: listOf(beside('operationName'), parseName),
+      operationTypes: listOf(beside('operationType'), parseType),
+      isAnnotated: isOwnKey(signature) || isOwnKey(error),
+      items: request?.items ?? NONE,
+      durationMs: duration?.ms,
+      durationSource: duration,
+      status,
+      isFailure: origin.isError || isFailureOf(fields, status, isSpan),
+      time: fields.first('time', parseTime) ?? fields.first('start', parseTime),
+      client: fields.has('clientName') ? clientIn(fields) : undefined,
+      origin,
+      lacksBody: !request && signatures.length + errorCodes.length === 0 && isToEndpoint(fields),
+      rest: collected,
+    };
+  }
+}
+
+/**
+ * Splits a body of JSON lines, or one JSON array or object, into the texts of its records. Nothing is dropped: what is
+ * damaged comes back as a text that `RecordReader.read` refuses.
+ */
+export function splitRecords(body: string): string[] {
+  const text = body.trim();
+  const json = new JsonReader(text);
+  const records: string[] = [];
+  try {
+    if (!json.isAtArray()) json.skip();
+    else json.forEachItem(() => records.push(json.readSource()));
+    json.expectEnd();
+    return text[0] === '[' ? records : [text];
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+  }
+  // The empty text stands for the rest of an array that breaks off.
+  if (records.length > 0) return [...records, ''];
+  return text.split(/[\r\n]+/).filter((line) => line.trim() !== '');
+}
+
+/** Reads a gateway's comma-separated list, which has `-` for none. It is empty if no entry is of any use. */
+function listOf<Value>(field: Field | undefined, parse: (entry: string) => Value | null): readonly (Value | null)[] {
+  if (!field || !(field.isString || field.text[0] === '[')) return NONE;
+  const text = textOf(field);
+  const values = text.includes(',') ? text.split(',', MAX_BATCH_ITEMS).map(parse) : [parse(text)];
+  return values.some((value) => value !== null) ? values : NONE;
+}
+
+const parseSignature = (entry: string): string | null => (HEX_DIGEST.test(entry) ? entry : null);
+const parseName = (entry: string): string | null => (GRAPHQL_NAME.test(entry) ? entry : null);
+const parseType = (entry: string): OperationType | null => OPERATION_TYPES.find((type) => type === entry) ?? null;
+
+function parseErrorCode(entry: string): ProblemCode | 'UnknownError' | null {
+  return entry === '' || entry === '-' ? null : (PROBLEM_CODES.find((code) => code === entry) ?? 'UnknownError');
+}
+
+function isOwnKey(field: Field | undefined): boolean {
+  return field !== undefined && field.path.rank !== HEADER_RANK;
+}
+
+function clientIn(fields: RecordFields): Client | undefined {
+  return clientOf(fields.first('clientName', givenText), fields.first('clientVersion', givenText));
+}
