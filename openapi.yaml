@@ -320,6 +320,91 @@ components:
               type: object
               properties: {}
               additionalProperties: true
+    OutcomeRecord:
+      type: object
+      properties:
+        graphql_signature:
+          type: string
+          description: As a signing route gave it. The request is not counted again.
+        query:
+          type: string
+          description: The document, in place of a signature. The request is then signed
+            and counted.
+        operationName:
+          type: string
+        duration_ms:
+          type: number
+        status:
+          type: integer
+          description: The HTTP status. 400 or above, and 0 for no response, are failures.
+        errors:
+          type: integer
+          description: The number of GraphQL errors. True, false or the list itself work
+            too.
+        client_name:
+          type: string
+        client_version:
+          type: string
+      description: The other keys that `digest --duration auto` understands work too.
+    OutcomeCounts:
+      type: object
+      required:
+        - accepted
+        - rejected
+        - rejectedBy
+      properties:
+        accepted:
+          type: integer
+        rejected:
+          type: integer
+        rejectedBy:
+          type: object
+          properties:
+            Unmatched:
+              type: integer
+            NoSignature:
+              type: integer
+            NotSigned:
+              type: integer
+            NoOutcome:
+              type: integer
+            Unreadable:
+              type: integer
+            Overloaded:
+              type: integer
+    OtlpLogsRequest:
+      type: object
+      properties:
+        resourceLogs:
+          type: array
+          items:
+            type: object
+            properties: {}
+            additionalProperties: true
+    OtlpLogsReply:
+      type: object
+      properties:
+        partialSuccess:
+          type: object
+          required:
+            - rejectedLogRecords
+            - errorMessage
+          properties:
+            rejectedLogRecords:
+              type: string
+            errorMessage:
+              type: string
+    OtlpStatus:
+      type: object
+      required:
+        - code
+        - message
+      properties:
+        code:
+          type: integer
+        message:
+          type: string
+      description: A `google.rpc.Status`.
     Health:
       type: object
       required:
@@ -329,6 +414,26 @@ components:
           type: string
           enum:
             - ok
+    Client:
+      type: object
+      required:
+        - name
+        - version
+        - count
+        - lastSeen
+      properties:
+        name:
+          type: string
+        version:
+          type:
+            - string
+            - "null"
+        count:
+          type: integer
+        lastSeen:
+          type: string
+          format: date-time
+          description: Its latest request.
     OperationEntry:
       type: object
       required:
@@ -340,6 +445,14 @@ components:
         - firstSeen
         - lastSeen
         - summary
+        - clients
+        - outcomes
+        - failures
+        - timed
+        - totalMs
+        - medianMs
+        - p95Ms
+        - p99Ms
       properties:
         signature:
           type: string
@@ -380,6 +493,53 @@ components:
         summary:
           type: string
           description: Its top-level fields.
+        clients:
+          type: array
+          items:
+            $ref: "#/components/schemas/Client"
+          description: The busiest first. Requests that named no client are not listed.
+        outcomes:
+          type:
+            - integer
+            - "null"
+          description: The records that say whether the request failed, over about the
+            last 15 minutes on this replica. Null without a record.
+        failures:
+          type:
+            - integer
+            - "null"
+          description: Those of them that failed, over about the last 15 minutes on this
+            replica. Null without a record.
+        timed:
+          type:
+            - integer
+            - "null"
+          description: The records with a duration, over about the last 15 minutes on this
+            replica. Null without a record.
+        totalMs:
+          type:
+            - number
+            - "null"
+          description: The sum of the durations, over about the last 15 minutes on this
+            replica. Null without a record.
+        medianMs:
+          type:
+            - number
+            - "null"
+          description: Within 5%, over about the last 15 minutes on this replica. Null
+            without a record.
+        p95Ms:
+          type:
+            - number
+            - "null"
+          description: Within 5%, over about the last 15 minutes on this replica. Null
+            without a record.
+        p99Ms:
+          type:
+            - number
+            - "null"
+          description: Within 5%, over about the last 15 minutes on this replica. Null
+            without a record.
         verdict:
           type: string
           enum:
@@ -425,6 +585,12 @@ components:
             - unknown
             - unused
           description: With `coordinate`. Only `unused` means that it may be removed.
+        clients:
+          type: array
+          items:
+            $ref: "#/components/schemas/Client"
+          description: "With `coordinate`: the clients of all the operations that may use
+            it."
         unaccounted:
           type: integer
           description: The requests that may have run, but whose fields are not known.
@@ -522,6 +688,14 @@ components:
               - firstSeen
               - lastSeen
               - summary
+              - clients
+              - outcomes
+              - failures
+              - timed
+              - totalMs
+              - medianMs
+              - p95Ms
+              - p99Ms
               - share
               - normalized
             properties:
@@ -564,6 +738,53 @@ components:
               summary:
                 type: string
                 description: Its top-level fields.
+              clients:
+                type: array
+                items:
+                  $ref: "#/components/schemas/Client"
+                description: The busiest first. Requests that named no client are not listed.
+              outcomes:
+                type:
+                  - integer
+                  - "null"
+                description: The records that say whether the request failed, over about the
+                  last 15 minutes on this replica. Null without a record.
+              failures:
+                type:
+                  - integer
+                  - "null"
+                description: Those of them that failed, over about the last 15 minutes on this
+                  replica. Null without a record.
+              timed:
+                type:
+                  - integer
+                  - "null"
+                description: The records with a duration, over about the last 15 minutes on this
+                  replica. Null without a record.
+              totalMs:
+                type:
+                  - number
+                  - "null"
+                description: The sum of the durations, over about the last 15 minutes on this
+                  replica. Null without a record.
+              medianMs:
+                type:
+                  - number
+                  - "null"
+                description: Within 5%, over about the last 15 minutes on this replica. Null
+                  without a record.
+              p95Ms:
+                type:
+                  - number
+                  - "null"
+                description: Within 5%, over about the last 15 minutes on this replica. Null
+                  without a record.
+              p99Ms:
+                type:
+                  - number
+                  - "null"
+                description: Within 5%, over about the last 15 minutes on this replica. Null
+                  without a record.
               share:
                 type: number
                 description: Of the total time if there are durations, and otherwise of the
@@ -577,7 +798,7 @@ components:
                 items:
                   type: string
                 description: Under `typed`, the `structural` texts that have this signature.
-      description: The format of `digest --json`. docs/commands.md lists all its fields.
+      description: The format of `digest --json`. docs/logs.md lists all its fields.
     OperationDetail:
       type: object
       required:
@@ -589,6 +810,14 @@ components:
         - firstSeen
         - lastSeen
         - summary
+        - clients
+        - outcomes
+        - failures
+        - timed
+        - totalMs
+        - medianMs
+        - p95Ms
+        - p99Ms
         - normalized
       properties:
         signature:
@@ -630,12 +859,78 @@ components:
         summary:
           type: string
           description: Its top-level fields.
+        clients:
+          type: array
+          items:
+            $ref: "#/components/schemas/Client"
+          description: The busiest first. Requests that named no client are not listed.
+        outcomes:
+          type:
+            - integer
+            - "null"
+          description: The records that say whether the request failed, over about the
+            last 15 minutes on this replica. Null without a record.
+        failures:
+          type:
+            - integer
+            - "null"
+          description: Those of them that failed, over about the last 15 minutes on this
+            replica. Null without a record.
+        timed:
+          type:
+            - integer
+            - "null"
+          description: The records with a duration, over about the last 15 minutes on this
+            replica. Null without a record.
+        totalMs:
+          type:
+            - number
+            - "null"
+          description: The sum of the durations, over about the last 15 minutes on this
+            replica. Null without a record.
+        medianMs:
+          type:
+            - number
+            - "null"
+          description: Within 5%, over about the last 15 minutes on this replica. Null
+            without a record.
+        p95Ms:
+          type:
+            - number
+            - "null"
+          description: Within 5%, over about the last 15 minutes on this replica. Null
+            without a record.
+        p99Ms:
+          type:
+            - number
+            - "null"
+          description: Within 5%, over about the last 15 minutes on this replica. Null
+            without a record.
         normalized:
           type: string
           description: For an algorithm that keeps values, the `structural` text.
         truncated:
           type: boolean
           description: Whether the text was cut at 32 KiB.
+        deprecated:
+          type: array
+          items:
+            type: object
+            required:
+              - coordinate
+              - reason
+              - verdict
+            properties:
+              coordinate:
+                type: string
+              reason:
+                type: string
+              verdict:
+                type: string
+                enum:
+                  - used
+                  - possibly-used
+          description: "With a schema: the deprecated members that it may use."
 paths:
   /signature:
     post:
@@ -1455,6 +1750,166 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+  /outcomes:
+    post:
+      operationId: addOutcomes
+      summary: Report how requests ended
+      tags:
+        - Outcomes
+      description: The body is a JSON array of records, or JSON lines, and may be
+        compressed.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: array
+              items:
+                $ref: "#/components/schemas/OutcomeRecord"
+      responses:
+        "200":
+          description: What became of the records.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OutcomeCounts"
+              example:
+                accepted: 1
+                rejected: 0
+                rejectedBy: {}
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
+  /v1/logs:
+    post:
+      operationId: exportLogs
+      summary: Report how requests ended, as OpenTelemetry logs
+      tags:
+        - Outcomes
+      description: OTLP/HTTP, as `application/json` or `application/x-protobuf`. The
+        reply has the request's content type. A log record's attributes, or else
+        its body, are read as a record of `/outcomes` is.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OtlpLogsRequest"
+      responses:
+        "200":
+          description: "`partialSuccess` is set if some records added nothing."
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpLogsReply"
+        "400":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "408":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "413":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "415":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "503":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
   /healthz:
     get:
       operationId: health
@@ -1572,6 +2027,9 @@ paths:
               - count
               - firstSeen
               - lastSeen
+              - totalMs
+              - p95Ms
+              - failures
           in: query
           name: sort
           required: false
@@ -1583,6 +2041,12 @@ paths:
           name: search
           required: false
           description: A signature's start, or part of a name or field.
+        - schema:
+            type: string
+          in: query
+          name: client
+          required: false
+          description: Only those that a client of this name has sent.
         - schema:
             type: string
             enum:
@@ -1788,6 +2252,8 @@ tags:
     description: For programs and people.
   - name: Gateways
     description: For a gateway that forwards its client's request.
+  - name: Outcomes
+    description: For access logs and servers that report durations and failures.
   - name: Operations
     description: What has been signed.
   - name: Monitoring

@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
@@ -7,11 +7,14 @@ execSync('npx --no tsc', { stdio: 'inherit' });
 chmodSync('dist/main.js', 0o755);
 
 // Each page's script is bundled, so that it can share the formatting code in util/ with the commands.
-cpSync('src/pages', 'dist/pages', { recursive: true, filter: (path) => !/\.(ts|json)$/.test(path) });
+cpSync('src/pages', 'dist/pages', { recursive: true, filter: (path) => !/\.(ts|json)$|traffic.\w+\.css$/.test(path) });
 buildSync({
-  entryPoints: ['src/pages/playground/main.ts', 'src/pages/traffic/main.ts'],
+  entryPoints: ['src/pages/playground/main.ts', 'src/pages/traffic/main.ts', 'src/pages/traffic/style.css'],
   outdir: 'dist/pages',
   bundle: true,
   format: 'esm',
-  target: 'es2023',
+  target: ['es2023', 'chrome123', 'firefox120', 'safari17.5'],
+  banner: {
+    js: `/* This file includes jsdiff, under this licence:\n\n${readFileSync('node_modules/diff/LICENSE', 'utf8')}*/`,
+  },
 });

@@ -87,6 +87,7 @@ export const SETTINGS = {
   host: setting('HOST', '127.0.0.1', host, 'address to listen on'),
   port: setting('PORT', 7070, integer(0, 65535), 'port to listen on; 0 picks a free one'),
   socketPath: setting('SOCKET_PATH', null, socketPath, 'Unix socket to serve on as well'),
+  syslogPort: setting<number | null>('SYSLOG_PORT', null, integer(0, 65535), "UDP port for nginx's access log"),
   logLevel: setting('LOG_LEVEL', 'info', oneOf(LOG_LEVELS), LOG_LEVELS.join(', ')),
   logNewSignatures: setting('LOG_NEW_SIGNATURES', false, flag, 'log each signature and its text when first seen'),
   defaultAlgorithm: setting('DEFAULT_ALGORITHM', DEFAULT_ALGORITHM, oneOf(ALGORITHM_NAMES), ALGORITHM_NAMES.join(', ')),

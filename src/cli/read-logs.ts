@@ -2,8 +2,8 @@
 
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { type LogOptions, MAX_LINE_BYTES, noLines } from '../logs/line-reader.js';
 import { RequestFinder } from '../logs/line-finder.js';
+import { type LogOptions, MAX_LINE_BYTES, noLines } from '../logs/line-reader.js';
 import { Char } from '../normalizer/index.js';
 import type { LineCounts } from '../operations/report.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { type Client, MAX_CLIENT_TEXT_LENGTH } from '../request/client.js';
+import type { ClientRow } from '../util/client-totals.js';
 import { Doorkeeper } from '../util/doorkeeper.js';
 import { detached } from '../util/heap.js';
 import { integer, nullable, object, string } from '../util/json-schema.js';
@@ -15,11 +16,6 @@ export interface StoredClient extends Client {
   reported: number;
   /** In milliseconds since 1970, or 0 if it is not known. */
   lastSeen: number;
-}
-
-export interface ClientRow extends Client {
-  readonly count: number;
-  readonly lastSeen: string | null;
 }
 
 const TEXT = string({ maxLength: MAX_CLIENT_TEXT_LENGTH });
@@ -105,21 +101,6 @@ export class Clients {
     this.slots.push(slot);
     return slot;
   }
-}
-
-/** Adds up the rows of several operations, the busiest first. */
-export function mergeClients(rows: ClientRow[]): ClientRow[] {
-  const merged = new Map<string, ClientRow>();
-  for (const row of rows) {
-    const key = JSON.stringify([row.name, row.version]);
-    const { count = 0, lastSeen = null } = merged.get(key) ?? {};
-    merged.set(key, {
-      ...row,
-      count: count + row.count,
-      lastSeen: (lastSeen ?? '') > (row.lastSeen ?? '') ? lastSeen : row.lastSeen,
-    });
-  }
-  return [...merged.values()].sort((a, b) => b.count - a.count);
 }
 
 function copyOf({ name, version, signed, reported, lastSeen }: StoredClient): StoredClient {

@@ -3,18 +3,22 @@
 
 import { LRUCache } from 'lru-cache';
 import type { UsageAnalyzer } from '../schema/usage-analyzer.js';
-import type { Use, Uses, Verdict } from '../schema/use.js';
+import { type Use, type Uses, type Verdict, verdictOf } from '../schema/use.js';
+import { type ClientRow, ClientTotals } from '../util/client-totals.js';
 import type { DeprecatedMember, DeprecatedUse } from '../util/format.js';
+import { mapInTurns } from '../util/turns.js';
 import { type Accounting, accountingOf, addCause, isComplete, unexaminedOf } from './accounting.js';
 import type { Operation } from './operation.js';
 import type { TableView } from './table.js';
 
 const MAX_REMEMBERED_USES = 200_000;
+const MAX_LISTED_CLIENTS = 50;
 
 export interface CoordinateUsage extends Accounting {
   readonly verdict: Verdict;
   /** The operations that use it or possibly use it. */
   readonly users: Map<Operation, Use>;
+  readonly clients: ClientRow[];
 }
 
 export interface DeprecatedUsage {
@@ -24,7 +28,7 @@ export interface DeprecatedUsage {
   readonly deprecatedNotSeen: DeprecatedMember[];
 }
 
-/** The traffic page asks for the deprecated members every second, so each operation's are remembered. */
+/** The traffic page asks for the deprecated members every few seconds, so each operation's are remembered. */
 const deprecatedUsesByAnalyzer = new WeakMap<UsageAnalyzer, LRUCache<string, Uses>>();
 
 /** The schema must have the coordinate. */
@@ -45,7 +49,12 @@ export async function usageOf(view: TableView, analyzer: UsageAnalyzer, coordina
       addCause(accounting, 'UnknownSelection', operation.count - (unexaminedOf(operation)?.[1] ?? 0));
     }
   }
-  return { ...accounting, verdict: verdictOf([...users.values()], accounting), users };
+  return {
+    ...accounting,
+    verdict: verdictOf([...users.values()], isComplete(accounting)),
+    users,
+    clients: await clientsOf([...users.keys()]),
+  };
 }
 
 /** An operation counts with all its requests. Each member lists its `operationsEach` busiest operations. */
@@ -70,7 +79,7 @@ export async function deprecatedUsageOf(
     const uses = usesByCoordinate.get(coordinate) ?? [];
     const verdict = verdictOf(
       uses.map(([, use]) => use),
-      accounting,
+      isComplete(accounting),
     );
     const users = uses.filter(([, use]) => use.verdict !== 'unknown');
     if (users.length === 0) {
@@ -81,17 +90,33 @@ export async function deprecatedUsageOf(
     const listed = users
       .slice(0, operationsEach)
       .map(([{ signature, names, count }, { way, via }]) => ({ signature, names, count, way, via }));
-    usage.deprecated.push({ coordinate, reason, verdict, count, operationCount: users.length, operations: listed });
+    const clients = await clientsOf(users.map(([operation]) => operation));
+    usage.deprecated.push({
+      coordinate,
+      reason,
+      verdict,
+      count,
+      operationCount: users.length,
+      operations: listed,
+      clients,
+    });
   }
   usage.deprecated.sort((a, b) => b.count - a.count);
   return usage;
 }
 
-function verdictOf(uses: Use[], accounting: Accounting): Verdict {
-  const has = (verdict: Verdict): boolean => uses.some((use) => use.verdict === verdict);
-  if (has('used')) return 'used';
-  if (has('possibly-used')) return 'possibly-used';
-  return has('unknown') || !isComplete(accounting) ? 'unknown' : 'unused';
+export async function deprecatedUsedBy(operation: Operation, analyzer: UsageAnalyzer): Promise<DeprecatedMember[]> {
+  const [uses] = await deprecatedUsesOf([operation], analyzer);
+  return (await analyzer.deprecations()).flatMap(({ coordinate, reason }) => {
+    const verdict = uses.get(coordinate)?.verdict ?? 'unknown';
+    return verdict === 'unknown' ? [] : [{ coordinate, reason, verdict }];
+  });
+}
+
+async function clientsOf(operations: Operation[]): Promise<ClientRow[]> {
+  const totals = new ClientTotals();
+  await mapInTurns(operations, ({ clients }) => totals.add(clients?.rows() ?? []));
+  return totals.rows().slice(0, MAX_LISTED_CLIENTS);
 }
 
 async function deprecatedUsesOf(operations: Operation[], analyzer: UsageAnalyzer): Promise<Uses[]> {

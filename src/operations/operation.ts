@@ -13,7 +13,6 @@ import { detached } from '../util/heap.js';
 import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
 import { Clients, MAX_CLIENTS, STORED_CLIENT, type StoredClient } from './clients.js';
 import { AllOutcomes, type Outcomes, type RequestOutcome } from './outcomes.js';
-import type { RecentCounts } from './recent.js';
 
 export const MAX_NAMES = 5;
 export const MAX_VARIANTS = 8;
@@ -101,7 +100,6 @@ export class Operation {
   outcomes: Outcomes | undefined = undefined;
   /** Whether it got its entry after the table had dropped requests, some of which may have been its own. */
   isPartial = false;
-  recent: RecentCounts | undefined = undefined;
   /** The part of `count` that was loaded from a file, and so was not served by this process. */
   restoredCount = 0;
   /** See `TopOperations`. */

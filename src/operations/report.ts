@@ -2,13 +2,15 @@
 // `digest --since` and `check` read.
 
 import type { AlgorithmName, OperationType } from '../normalizer/index.js';
+import type { ClientRow } from '../util/client-totals.js';
+import { mapInTurns } from '../util/turns.js';
 import { type Accounting, accountingOf } from './accounting.js';
-import type { ClientRow } from './clients.js';
 import type { DeprecatedUsage } from './field-usage.js';
 import type { Operation } from './operation.js';
 import { type Histogram, NO_OUTCOMES, type OutcomeSummary, roundedMs } from './outcomes.js';
-import { type TableView, totalOf } from './table.js';
+import type { TableView } from './table.js';
 import type { TimelineRows } from './timeline.js';
+import { NOT_IN_TABLE } from './unlisted.js';
 
 export const REPORT_FORMAT = 'graphql-signature-digest';
 /** Fields may be added within a version. Every later release must be able to read a report of this version. */
@@ -76,33 +78,29 @@ export interface ReportOptions {
   readonly timeline?: TimelineRows | undefined;
   readonly limit?: number;
   readonly lines?: LineCounts;
-  /** The duration of all requests together, if any had one. */
+  /** The duration of all requests together, including those without a row. */
   readonly totalMs?: number | undefined;
 }
-
-const timeOf = (operation: Operation): number => operation.outcomes?.totalMs ?? 0;
 
 export function isoTime(ms: number): string | null {
   return ms === 0 ? null : new Date(ms).toISOString();
 }
 
 /** The operations are ranked by total time, and then by count. */
-export function reportOf(view: TableView, options: ReportOptions): Report {
-  const { algorithm, source, until, timeline, limit, lines, totalMs } = options;
-  const total = totalOf(view);
+export async function reportOf(view: TableView, options: ReportOptions): Promise<Report> {
+  const { algorithm, source, until, timeline, limit, lines } = options;
+  const rows = await mapInTurns(view.operations, rowOf);
+  // The service's counts go on growing while the rows are made, so the totals come from the rows.
+  const notInTable = view.unlisted[NOT_IN_TABLE] ?? 0;
+  const total = sumOf(rows, 'count') + notInTable;
+  const totalMs = options.totalMs ?? (rows.some(({ timed }) => timed) ? sumOf(rows, 'totalMs') : undefined);
   const shareOf = (count: number, ms: number): number => (totalMs ? ms / totalMs : count / Math.max(1, total));
   const ifTimed = (ms: number): number | null => (totalMs === undefined ? null : roundedMs(ms));
-  const listed = view.operations.toSorted((a, b) => timeOf(b) - timeOf(a) || b.count - a.count).slice(0, limit);
-  const otherCount = listed.reduce((rest, { count }) => rest - count, total);
-  const otherMs =
-    otherCount > 0
-      ? Math.max(
-          0,
-          listed.reduce((rest, one) => rest - timeOf(one), totalMs ?? 0),
-        )
-      : 0;
-  const unsigned =
-    Object.values(view.unlisted).reduce((sum, count) => sum + count, 0) - totalOf({ ...view, operations: [] });
+  const listed = rows.sort((a, b) => (b.totalMs ?? 0) - (a.totalMs ?? 0) || b.count - a.count).slice(0, limit);
+  for (const row of listed) row.share = shareOf(row.count, row.totalMs ?? 0);
+  const otherCount = total - sumOf(listed, 'count');
+  const otherMs = otherCount > 0 ? Math.max(0, (totalMs ?? 0) - sumOf(listed, 'totalMs')) : 0;
+  const unsigned = Object.values(view.unlisted).reduce((sum, count) => sum + count, 0) - notInTable;
   return {
     format: REPORT_FORMAT,
     version: REPORT_VERSION,
@@ -116,11 +114,15 @@ export function reportOf(view: TableView, options: ReportOptions): Report {
     totalMs: ifTimed(totalMs ?? 0),
     other: { count: otherCount, share: shareOf(otherCount, otherMs), totalMs: ifTimed(otherMs) },
     ...accountingOf(view),
-    operations: listed.map((operation) => rowOf(operation, shareOf(operation.count, timeOf(operation)))),
+    operations: listed,
   };
 }
 
-function rowOf(operation: Operation, share: number): ReportRow {
+function sumOf(rows: ReportRow[], key: 'count' | 'totalMs'): number {
+  return rows.reduce((sum, row) => sum + (row[key] ?? 0), 0);
+}
+
+function rowOf(operation: Operation): ReportRow {
   const { signature, algorithm, operationType, names, summary, count, outcomes, clients, text, variants } = operation;
   return {
     signature,
@@ -129,7 +131,7 @@ function rowOf(operation: Operation, share: number): ReportRow {
     names,
     summary,
     count,
-    share,
+    share: 0,
     partial: operation.isPartial || undefined,
     ...(outcomes?.summary() ?? NO_OUTCOMES),
     histogram: outcomes?.histogram(),

@@ -1,6 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import type { Operation } from './operation.js';
+import type { RequestOutcome } from './outcomes.js';
 import type { OperationTable } from './table.js';
+import type { OutcomeObserver } from './traffic.js';
 
 const HALF_LIFE_MS = 600_000;
 /**
@@ -11,10 +13,28 @@ const HOLDER_FACTOR = 1.25;
 const HOLDER_BONUS = 2;
 const MAX_REMEMBERED = 20_000;
 
+/** The upper bounds of the duration histogram, in seconds. */
+export const DURATION_BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+
 export interface Series {
   readonly labels: { signature: string; type: string; name: string };
   count: number;
+  /** Undefined until the operation has had an outcome. */
+  outcomes?: SeriesOutcomes;
 }
+
+export interface SeriesOutcomes {
+  /** For each bound, the durations above the one before and up to it. The last count has all the longer ones. */
+  readonly buckets: number[];
+  seconds: number;
+  failures: number;
+}
+
+const noOutcomes = (): SeriesOutcomes => ({
+  buckets: Array(DURATION_BOUNDS.length + 1).fill(0),
+  seconds: 0,
+  failures: 0,
+});
 
 interface Activity {
   /** The entry's count at the last reading. */
@@ -28,7 +48,9 @@ interface Activity {
  * since the previous one to the series that now hold a slot, and the rest to `other`. So every request is counted once,
  * and no counter goes down.
  */
-export class BusiestSeries {
+export class BusiestSeries implements OutcomeObserver {
+  /** Each entry's outcomes since the last reading. */
+  private unread = new WeakMap<Operation, SeriesOutcomes>();
   private readonly activities = new WeakMap<Operation, Activity>();
   /** Series are remembered, so one that loses its slot and wins it back continues with the same name and count. */
   private readonly known = new LRUCache<string, Series>({ max: MAX_REMEMBERED });
@@ -40,6 +62,15 @@ export class BusiestSeries {
     private readonly table: OperationTable,
     private readonly slots: number,
   ) {}
+
+  recordOutcome(entry: Operation, { durationMs, isFailure }: RequestOutcome): void {
+    const outcomes = this.unread.get(entry) ?? noOutcomes();
+    this.unread.set(entry, outcomes);
+    if (isFailure) outcomes.failures++;
+    if (durationMs === undefined) return;
+    outcomes.buckets[DURATION_BOUNDS.findLastIndex((bound) => durationMs / 1000 > bound) + 1]++;
+    outcomes.seconds += durationMs / 1000;
+  }
 
   read(): Series[] {
     const decay = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
@@ -54,20 +85,28 @@ export class BusiestSeries {
     const busiest = candidates.sort((a, b) => b.claim - a.claim).slice(0, this.slots);
     this.holders = new Set(busiest.map(({ entry }) => entry.signature));
     const series = busiest.map(({ entry, added }) => this.add(entry, added));
+    this.unread = new WeakMap();
     return [
       ...series,
       { labels: { signature: 'other', type: '', name: '' }, count: this.table.recorded - this.attributed },
     ];
   }
 
-  private add({ signature, operationType, names }: Operation, count: number): Series {
-    const series = this.known.get(signature) ?? {
+  private add(entry: Operation, count: number): Series {
+    const { signature, operationType, names } = entry;
+    const series: Series = this.known.get(signature) ?? {
       labels: { signature, type: operationType ?? '', name: names[0] ?? '' },
       count: 0,
     };
     this.known.set(signature, series);
     series.count += count;
     this.attributed += count;
+    const unread = this.unread.get(entry);
+    if (!unread) return series;
+    series.outcomes ??= noOutcomes();
+    series.outcomes.failures += unread.failures;
+    series.outcomes.seconds += unread.seconds;
+    for (const [index, added] of unread.buckets.entries()) series.outcomes.buckets[index] += added;
     return series;
   }
 }

@@ -10,6 +10,7 @@
 //   r:REPLICA       {sequence, lastSeen} of a running replica
 //   entries, bytes, pending, cursor   the script's own bookkeeping
 
+import { MAX_CLIENTS } from './clients.js';
 import { MAX_NAMES, MAX_VARIANTS, type StoredOperation } from './operation.js';
 import { NOT_IN_TABLE, type StoredUnlisted, UNKNOWN_ID } from './unlisted.js';
 
@@ -73,6 +74,26 @@ local function addAll(list, items, maxLength)
   return fitted
 end
 
+-- When there are too many clients, those with one request go first, and then those that were seen longest ago.
+local function mergeClients(clients, added)
+  local merged, byKey = {}, {}
+  for _, list in ipairs({ clients, added }) do
+    for _, client in ipairs(list) do
+      local clientKey = cjson.encode({ client.name, client.version })
+      local known = byKey[clientKey]
+      if known then
+        known.signed, known.reported = known.signed + client.signed, known.reported + client.reported
+        known.lastSeen = math.max(known.lastSeen, client.lastSeen)
+      elseif now - client.lastSeen <= limits.keepMs then
+        byKey[clientKey], merged[#merged + 1] = client, client
+      end
+    end
+  end
+  local function rank(client) return math.max(client.signed, client.reported) > 1 and client.lastSeen or -client.lastSeen end
+  table.sort(merged, function(a, b) return rank(a) > rank(b) end)
+  return { unpack(merged, 1, math.min(#merged, ${MAX_CLIENTS})) }
+end
+
 local replicaField = 'r:' .. update.replica
 local applied = (get(replicaField) or { sequence = 0 }).sequence
 if applied >= update.sequence then return {} end
@@ -84,7 +105,7 @@ if getNumber('since') == 0 or applied ~= update.sequence - 1 then moveSince(now)
 if update.isRetry and applied == 0 and (update.sequence > 1 or update.isLast) then
   moveSince(now)
   update.causes, update.pendingIds = {}, {}
-  for _, operation in ipairs(update.operations) do operation.count, operation.unexamined = 0, 0 end
+  for _, operation in ipairs(update.operations) do operation.count, operation.unexamined, operation.clients = 0, 0, {} end
 end
 
 -- Each call looks at a sample of the fields: it expires the old ones, and keeps the rest as candidates for eviction.
@@ -125,18 +146,19 @@ for _, new in ipairs(update.operations) do
     entry.firstSeen = math.min(entry.firstSeen, new.firstSeen)
     entry.lastSeen = math.max(entry.lastSeen, new.lastSeen)
     if entry.text == '' then entry.text, entry.isTruncated = new.text, new.isTruncated end
+    entry.clients = mergeClients(entry.clients, new.clients)
     addAll(entry.names, new.names, ${MAX_NAMES})
     entry.unexamined = entry.unexamined + (addAll(entry.variants, new.variants, ${MAX_VARIANTS}) and new.unexamined or new.count)
   end
   entry = entry or new
   local text = cjson.encode(entry)
   remove(field)
-  if makeRoom(#text, entry.count) then
+  if entry.count > 0 and makeRoom(#text, entry.count) then
     redis.call('HSET', key, field, text)
     redis.call('HINCRBY', key, 'entries', 1)
     redis.call('HINCRBY', key, 'bytes', #text)
     if entry.text == '' then lackingText[#lackingText + 1] = new.signature end
-  else
+  elseif entry.count > 0 then
     addUnlisted('${NOT_IN_TABLE}', entry.count, entry.lastSeen)
   end
 end

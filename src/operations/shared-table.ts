@@ -5,12 +5,15 @@ import { LRUCache } from 'lru-cache';
 import type { AlgorithmName } from '../normalizer/index.js';
 import { keysToRead, readEntry } from '../persisted/redis-entry.js';
 import type { Redis } from '../redis/connection.js';
+import type { Client } from '../request/client.js';
 import type { Unsigned } from '../request/problem.js';
 import type { Observer } from '../scheduler/scheduler.js';
 import type { Result } from '../signing/result.js';
 import { Operation, STORED_OPERATION, type StoredOperation } from './operation.js';
+import type { RequestOutcome } from './outcomes.js';
 import { UPDATE_SCRIPT, type Update, type UpdateLimits } from './shared-table-script.js';
 import { maxBytesFor, OperationTable, type TableView } from './table.js';
+import type { OutcomeObserver } from './traffic.js';
 import { keyOf, type PendingId, STORED_UNLISTED, type StoredUnlisted } from './unlisted.js';
 
 /** The number is the format's version. Every later release must be able to read a table of this version. */
@@ -39,7 +42,7 @@ export interface SharedTableOptions {
 }
 
 /** The table of operations that all replicas add to. Its format is described in `shared-table-script.ts`. */
-export class SharedTable implements Observer {
+export class SharedTable implements Observer, OutcomeObserver {
   private readonly replica = randomUUID();
   private sequence = 0;
   /** What this replica has seen since it last prepared updates. */
@@ -62,8 +65,17 @@ export class SharedTable implements Observer {
     void this.flush();
   }
 
-  record(result: Result): void {
-    this.buffer.record(result, { time: Date.now() });
+  record(result: Result, client: Client | undefined): void {
+    this.buffer.record(result, { time: Date.now(), client });
+  }
+
+  /** Durations and failures stay with this replica. Only the client is shared. */
+  recordOutcome(entry: Operation, _outcome: RequestOutcome, client: Client | undefined): void {
+    if (!client) return;
+    const { entries } = this.buffer;
+    if (!entries.get(entry.signature))
+      entries.insert(Operation.fromStored({ ...entry.toStored(), count: 0, unexamined: 0, clients: [] }));
+    entries.get(entry.signature)?.addClient(client, 'reported', Date.now());
   }
 
   recordUnsigned(unsigned: Unsigned): void {
@@ -139,7 +151,8 @@ export class SharedTable implements Observer {
     if (this.updates.length === 0) this.prepareUpdates(isLast);
     const limits: UpdateLimits = {
       maxEntries,
-      maxBytes: maxBytesFor(maxEntries),
+      // The JSON of an entry also holds its keys and its clients.
+      maxBytes: 2 * maxBytesFor(maxEntries),
       maxPendingIds: MAX_PENDING_IDS,
       keepMs,
       deadMs: DEAD_MS,
@@ -163,8 +176,12 @@ export class SharedTable implements Observer {
       this.updates.shift();
       for (const { signature } of operations) this.sentTexts.set(signature, true);
       for (const signature of lackingText) this.sentTexts.delete(signature);
-      const again = update.operations.filter(({ signature, count }) => lackingText.has(signature) && count > 0);
-      if (again.length > 0) this.addUpdate({ operations: again.map((one) => ({ ...one, count: 0, unexamined: 0 })) });
+      const again = update.operations.filter(
+        ({ signature }, index) =>
+          lackingText.has(signature) && operations[index].text === '' && update.operations[index].text !== '',
+      );
+      if (again.length > 0)
+        this.addUpdate({ operations: again.map((one) => ({ ...one, count: 0, unexamined: 0, clients: [] })) });
     }
   }
 
@@ -232,7 +249,7 @@ export class SharedTable implements Observer {
 function parseField(field: string, text: string): unknown {
   try {
     // Redis's JSON library writes an empty list as an empty object.
-    const value: unknown = JSON.parse(text.replace(/"(names|variants|clients)":\{\}/g, '"$1":[]'));
+    const value: unknown = JSON.parse(text.replace(/(?<=[{,])"(names|variants|clients)":\{\}/g, '"$1":[]'));
     if (!field.startsWith('o:')) return value;
     return isStoredOperation(value) ? Operation.fromStored(value) : undefined;
   } catch {

@@ -29,6 +29,7 @@ export class TableReader {
     if (!this.shared) throw new Problem('InvalidRequest', '"scope=all" needs Redis. Start the service with REDIS_URL.');
     this.sharedRead ??= this.shared
       .read()
+      .then((view) => this.withOutcomes(view))
       .catch(() => ({ ...this.traffic.view(), incomplete: ['RedisUnavailable'] }))
       .finally(() => (this.sharedRead = undefined));
     return this.sharedRead;
@@ -46,6 +47,13 @@ export class TableReader {
         ? "This replica has no operation with that signature, and the other replicas' table in Redis cannot be read."
         : 'The table has no operation with that signature. It keeps only the busiest operations.',
     );
+  }
+
+  /** Outcomes are not shared, so the shared entries show this replica's. */
+  private withOutcomes(view: TableView): TableView {
+    for (const operation of view.operations)
+      operation.outcomes = this.traffic.table.entries.get(operation.signature)?.outcomes;
+    return view;
   }
 }
 

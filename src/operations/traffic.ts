@@ -1,16 +1,27 @@
+import type { Client } from '../request/client.js';
 import type { Unsigned } from '../request/problem.js';
 import type { Observer } from '../scheduler/scheduler.js';
 import type { Result } from '../signing/result.js';
-import { RecentCounts } from './recent.js';
+import type { Operation } from './operation.js';
+import type { RequestOutcome } from './outcomes.js';
+import { RecentOutcomes } from './recent-outcomes.js';
 import { OperationTable, type TableView } from './table.js';
+import { Timeline } from './timeline.js';
 
 const MAX_PENDING_IDS = 10_000;
+/** So the timeline covers 20 minutes. */
+const TIMELINE_STEP_MS = 10_000;
 const EXPIRY_INTERVAL_MS = 60_000;
 
+/** Is told each outcome that belongs to an entry of this replica's table. */
+export interface OutcomeObserver {
+  recordOutcome(entry: Operation, outcome: RequestOutcome, client: Client | undefined): void;
+}
+
 /** The service's own table of operations, with the latest minutes' rates. */
-export class Traffic implements Observer {
+export class Traffic implements Observer, OutcomeObserver {
   readonly table: OperationTable;
-  readonly recent = new RecentCounts();
+  readonly timeline = new Timeline(TIMELINE_STEP_MS, true);
   private readonly timer = setInterval(() => this.expire(), EXPIRY_INTERVAL_MS).unref();
 
   constructor(
@@ -20,13 +31,18 @@ export class Traffic implements Observer {
     this.table = new OperationTable({ maxEntries, maxPendingIds: MAX_PENDING_IDS }, Date.now());
   }
 
-  record(result: Result): void {
-    const now = Date.now();
-    const entry = this.table.record(result, { time: now });
-    this.recent.add(now);
-    if (!entry) return;
-    entry.recent ??= new RecentCounts();
-    entry.recent.add(now);
+  record(result: Result, client: Client | undefined): void {
+    const time = Date.now();
+    this.table.record(result, { time, client });
+    this.timeline.addRequest(time);
+  }
+
+  recordOutcome(entry: Operation, outcome: RequestOutcome, client: Client | undefined): void {
+    const time = Date.now();
+    entry.outcomes ??= new RecentOutcomes();
+    entry.outcomes.add(outcome);
+    if (client) entry.addClient(client, 'reported', time);
+    this.timeline.addOutcome(time, outcome);
   }
 
   recordUnsigned(unsigned: Unsigned): void {

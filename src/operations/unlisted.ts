@@ -59,12 +59,12 @@ export class Unlisted {
     this.causes.set(cause, counted);
   }
 
-  addUnsigned({ cause, id, operationName }: Unsigned, time: number): void {
+  addUnsigned({ cause, count = 1, id, operationName }: Unsigned, time: number): void {
     const name = operationName ?? '';
-    if (id === undefined) this.add(cause, 1, time);
+    if (id === undefined) this.add(cause, count, time);
     else
       this.addPending(keyOf(id), {
-        count: 1,
+        count,
         lastSeen: time,
         name: name.length > MAX_NAME_LENGTH ? SEVERAL_NAMES : name,
       });

@@ -2,6 +2,7 @@
 // envelope back with the signature added to its context.
 
 import { INLINE_LIMIT_EXCEEDED, NO_INLINE_LIMITS } from '../normalizer/index.js';
+import { CLIENT_HEADERS, type Client, clientFromHeaders } from '../request/client.js';
 import { decodeText } from '../request/decode.js';
 import { urlFields } from '../request/formats/form.js';
 import { JsonReader } from '../request/formats/json-reader.js';
@@ -31,6 +32,8 @@ interface Envelope {
   path: string;
   /** The source text of the context's entries, without ours or the braces. Parsing them would round 64-bit ids. */
   entries: string;
+  /** From the client's headers, if the router is configured to send them. */
+  client?: Client | undefined;
 }
 
 /** Stands in for an envelope that cannot be read. The response may then work, where an error status surely fails. */
@@ -67,6 +70,7 @@ function handle(request: RawRequest, context: SigningContext): RawResponse {
   }
   if (truncation) return envelopeResponse(envelope, [context.fail(truncation)]);
   if (!SIGNED_STAGES.includes(envelope.head.stage)) return envelopeResponse(envelope, []);
+  context.stats.client = envelope.client ?? request.client;
   return envelopeResponse(
     envelope,
     signClientRequest(() => unwrap(envelope, context), context),
@@ -105,12 +109,13 @@ function readEnvelopeStart(request: RawRequest): Envelope {
 export function readEnvelope(text: string, isTruncated: boolean): Envelope {
   const json = new JsonReader(text);
   const head: Record<string, unknown> = {};
-  const rest = { body: '', path: '', entries: '' };
+  const rest: Omit<Envelope, 'head'> = { body: '', path: '', entries: '' };
   try {
     json.forEachMember((key) => {
       if (key === 'version' || key === 'stage' || key === 'id') head[key] = json.readShallow();
       else if (key === 'body' || key === 'path') rest[key] = readAsText(json);
       else if (key === 'context') rest.entries = readContext(json, text);
+      else if (key === 'headers') rest.client = readClient(json);
       else json.skip();
     });
     json.expectEnd();
@@ -134,6 +139,21 @@ function readAsText(json: JsonReader): string {
   if (json.isAtString()) return json.readShallow() as string;
   const source = json.readSource();
   return source === 'null' ? '' : source;
+}
+
+/** The router gives each header as a list of its values, under its name in lower case. */
+function readClient(json: JsonReader): Client | undefined {
+  const headers = new Map<string, string>();
+  const readValue = (key: string): void => {
+    const value = json.readShallow();
+    if (typeof value === 'string' && !headers.has(key)) headers.set(key, value);
+  };
+  json.forEachMember((key) => {
+    if (!CLIENT_HEADERS.some(({ name, version }) => key === name || key === version)) json.skip();
+    else if (json.isAtArray()) json.forEachItem(() => readValue(key));
+    else readValue(key);
+  });
+  return clientFromHeaders((name) => headers.get(name));
 }
 
 function readContext(json: JsonReader, text: string): string {

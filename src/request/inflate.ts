@@ -43,7 +43,10 @@ function encodingOf(bytes: Buffer, header: string | undefined): string | undefin
 }
 
 /** The body's bytes, joined and decompressed. */
-export function inflate({ body, contentEncoding }: RawRequest, { maxBytes, inline }: ReadOptions): Buffer {
+export function inflate(
+  { body, contentEncoding }: Pick<RawRequest, 'body' | 'contentEncoding'>,
+  { maxBytes, inline }: ReadOptions,
+): Buffer {
   if (body.length > inline.bytes) throw INLINE_LIMIT_EXCEEDED;
   const bytes = body.chunks.length === 1 ? body.chunks[0] : Buffer.concat(body.chunks);
   const encoding = encodingOf(bytes, contentEncoding);

@@ -46,6 +46,8 @@ const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
 export interface Unsigned {
   /** The problem's code, or a more exact cause where the code does not say whether a server could run the request. */
   readonly cause: string;
+  /** How many requests it stands for, if more than one. */
+  readonly count?: number;
   /** These two are set for an unknown persisted id, which stops counting when its text arrives. */
   readonly id?: string | undefined;
   readonly operationName?: string | null;

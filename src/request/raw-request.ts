@@ -1,4 +1,5 @@
 import type { InlineLimits } from '../normalizer/index.js';
+import type { Client } from './client.js';
 
 /** An HTTP request as plain data, so that it can be sent to another thread. It has only the headers that matter. */
 export interface RawRequest {
@@ -10,6 +11,7 @@ export interface RawRequest {
   readonly forwardedUri: string | undefined;
   /** Whether Envoy says that it sent only the start of its client's body. */
   readonly isPartialBody: boolean;
+  readonly client?: Client | undefined;
   readonly body: RawBody;
 }
 

@@ -1,6 +1,7 @@
 import { INLINE_LIMIT_EXCEEDED, type InlineLimits } from '../normalizer/index.js';
 import type { PersistedQueries } from '../persisted/persisted-queries.js';
 import type { RawResponse } from '../protocols/protocol.js';
+import type { Client } from '../request/client.js';
 import { OVERLOADED, type Unsigned } from '../request/problem.js';
 import type { CurrentSchema } from '../schema/current-schema.js';
 import type { CacheCounts, CacheState } from '../signing/cache.js';
@@ -26,7 +27,7 @@ const WORKER_CACHE_SHARE = 0.25;
 
 /** Is told the outcome of each item of each request. */
 export interface Observer {
-  record(result: Result): void;
+  record(result: Result, client: Client | undefined): void;
   recordUnsigned?(unsigned: Unsigned): void;
   /** A request with this persisted id was signed. */
   resolveId?(id: string, result: Result): void;
@@ -143,7 +144,7 @@ export class Scheduler {
     for (const code of stats.problems) errors.count(code);
     for (const bug of stats.bugs) errors.logBug(bug);
     for (const observer of observers) {
-      for (const result of stats.results) observer.record(result);
+      for (const result of stats.results) observer.record(result, stats.client);
       for (const unsigned of stats.unsigned) observer.recordUnsigned?.(unsigned);
       for (const { id, result } of stats.lookups?.resolved ?? []) observer.resolveId?.(id, result);
     }

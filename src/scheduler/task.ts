@@ -48,5 +48,6 @@ export interface Caller {
  */
 export function runTask(task: Task, signer: Signer, schema: Schema | undefined, inline: InlineLimits): TaskResult {
   const context = signer.createContext(schema, inline, task.prefetched);
+  context.stats.client = task.request.client;
   return { response: PROTOCOLS[task.protocol].handle(task.request, context), stats: context.stats };
 }

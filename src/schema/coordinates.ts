@@ -17,6 +17,8 @@ const COORDINATE = /^(@?\w+)(?:\.(\w+))?(?:\((\w+):\))?$/;
 
 /** An index of who refers to what in a schema. */
 export class CoordinateIndex {
+  /** Every coordinate of the schema. */
+  readonly coordinates: string[] = [];
   readonly deprecations: Deprecation[] = [];
   /** By type name, the fields that return it, the arguments that take it and the input types that have it. */
   private readonly fieldsOfType = new Map<string, string[]>();
@@ -28,17 +30,21 @@ export class CoordinateIndex {
   constructor(private readonly types: Types) {
     for (const [typeName, type] of types.byName) {
       if (typeName.startsWith('__')) continue;
+      this.coordinates.push(typeName);
       for (const fieldSet of type.keys) this.addFieldSet(fieldSet, typeName, typeName);
       for (const [name, member] of type.members) {
         const coordinate = `${typeName}.${name}`;
-        this.addDeprecation(coordinate, member);
+        this.addMember(coordinate, member);
         if (type.kind === 'input') append(this.inputsWithType, member.namedType, typeName);
         else append(this.fieldsOfType, member.namedType, coordinate);
         this.addArguments(coordinate, member.arguments);
         for (const fieldSet of member.requires) this.addFieldSet(fieldSet, typeName, coordinate);
       }
     }
-    for (const [name, directive] of types.directives) this.addArguments(`@${name}`, directive.arguments);
+    for (const [name, directive] of types.directives) {
+      this.coordinates.push(`@${name}`);
+      this.addArguments(`@${name}`, directive.arguments);
+    }
   }
 
   /** Returns undefined if the schema has no such coordinate. */
@@ -131,12 +137,13 @@ export class CoordinateIndex {
   private addArguments(owner: string, args: Map<string, MemberInfo>): void {
     for (const [name, argument] of args) {
       const coordinate = `${owner}(${name}:)`;
-      this.addDeprecation(coordinate, argument);
+      this.addMember(coordinate, argument);
       append(this.argumentsOfType, argument.namedType, { coordinate, argument });
     }
   }
 
-  private addDeprecation(coordinate: string, { deprecationReason: reason }: MemberInfo): void {
+  private addMember(coordinate: string, { deprecationReason: reason }: MemberInfo): void {
+    this.coordinates.push(coordinate);
     if (reason !== undefined) this.deprecations.push({ coordinate, reason });
   }
 

@@ -68,12 +68,13 @@ class IntrospectionPrinter {
     }
   }
 
-  private interfacesListing({ name, kind }: IntrospectionType): IntrospectionType[] {
-    // Only since 2021 can an interface have interfaces, so an older server is right to leave those out.
-    if (kind !== 'OBJECT') return [];
+  private interfacesListing(type: IntrospectionType): IntrospectionType[] {
+    const { name, kind } = type;
+    // Only since 2021 can an interface have interfaces, so an older server gives null there.
+    if (kind !== 'OBJECT' && 'interfaces' in type) return [];
     this.assume('Some types lack "interfaces", so those were taken from the interfaces\' "possibleTypes".');
     return this.schema.types.filter(
-      (other) => other.kind === 'INTERFACE' && other.possibleTypes?.some((type) => type.name === name),
+      (other) => other.kind === 'INTERFACE' && other.possibleTypes?.some((possible) => possible.name === name),
     );
   }
 

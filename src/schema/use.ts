@@ -20,3 +20,11 @@ export type Uses = Map<string, Use>;
 export function stronger(a: Use | undefined, b: Use): Use {
   return a && VERDICTS.indexOf(a.verdict) <= VERDICTS.indexOf(b.verdict) ? a : b;
 }
+
+/** `isComplete` says whether the fields of every request are known. */
+export function verdictOf(uses: Use[], isComplete: boolean): Verdict {
+  const has = (verdict: Verdict): boolean => uses.some((use) => use.verdict === verdict);
+  if (has('used')) return 'used';
+  if (has('possibly-used')) return 'possibly-used';
+  return has('unknown') || !isComplete ? 'unknown' : 'unused';
+}

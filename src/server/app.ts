@@ -13,6 +13,8 @@ import { gatewayApolloRoute } from './routes/gateway-apollo.js';
 import { GATEWAY_HEADERS_PATH, gatewayHeadersRoute, isGatewayHeadersUrl } from './routes/gateway-headers.js';
 import { monitoringRoutes } from './routes/monitoring.js';
 import { operationsRoutes } from './routes/operations/index.js';
+import { otlpLogsRoute } from './routes/otlp-logs.js';
+import { outcomesRoute } from './routes/outcomes.js';
 import { pageRoutes } from './routes/pages.js';
 import { signatureRoutes } from './routes/signature.js';
 import { addServiceMetrics } from './service-metrics.js';
@@ -22,14 +24,15 @@ import { CONNECTION_CLOSED, send } from './signing-route.js';
 export interface Service {
   readonly app: FastifyInstance;
   readonly lifecycle: Lifecycle;
+  readonly syslogAddress: string | undefined;
 }
 
 export async function createApp(config: ServiceConfig, log: Logger): Promise<Service> {
   const services = await startServices(config, log);
-  const { errors, scheduler } = services;
+  const { errors, scheduler, outcomes } = services;
   const lifecycle: Lifecycle = { phase: 'serving' };
   const metrics = new Metrics(log);
-  addServiceMetrics(metrics, services, config);
+  addServiceMetrics(metrics, services);
   const bodies = new InFlightBodies(config.requestTimeoutMs, () => scheduler.statistics().workerQueue.bytes);
 
   const app = createFastify(config, { errors, metrics, scheduler });
@@ -45,10 +48,12 @@ export async function createApp(config: ServiceConfig, log: Logger): Promise<Ser
   app.register(signatureRoutes, { config, bodies, scheduler });
   app.register(gatewayHeadersRoute, { config, bodies, scheduler });
   app.register(gatewayApolloRoute, { config, bodies, scheduler });
+  app.register(outcomesRoute, { config, bodies, outcomes });
+  app.register(otlpLogsRoute, { config, bodies, outcomes, errors });
   app.register(monitoringRoutes, { lifecycle, metrics });
   app.register(operationsRoutes, { config, services });
   app.register(pageRoutes, { config });
-  return { app, lifecycle };
+  return { app, lifecycle, syslogAddress: services.syslog?.address };
 }
 
 function createFastify({ requestTimeoutMs, keepAliveMs }: Config, reporters: Reporters): FastifyInstance {

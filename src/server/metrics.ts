@@ -1,6 +1,6 @@
 import { fastifyPlugin } from 'fastify-plugin';
 import type { Logger } from 'pino';
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, type Metric, Registry } from 'prom-client';
 import { VERSION } from '../config.js';
 
 declare module 'fastify' {
@@ -14,6 +14,13 @@ export const UNMATCHED_ROUTE = 'unmatched';
 
 const PREFIX = 'graphql_signature_';
 const DURATION_BUCKETS = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1];
+
+export interface HistogramSeries {
+  readonly labels: Record<string, string>;
+  /** The count of each bucket alone, with one more for what lies above the last bound. */
+  readonly buckets: number[];
+  readonly sum: number;
+}
 
 /**
  * The Prometheus registry, with the metrics of HTTP and the process.
@@ -76,6 +83,26 @@ export class Metrics {
     this.labelledCounter(name, help, [label], (counter) => {
       for (const [value, count] of Object.entries(read())) counter.inc({ [label]: value }, count);
     });
+  }
+
+  /** prom-client's own histogram takes values one by one, so it cannot show buckets that were counted elsewhere. */
+  histogram(name: string, help: string, bounds: number[], read: () => HistogramSeries[]): void {
+    const head = { name: PREFIX + name, help, type: 'histogram', aggregator: 'sum' };
+    const valuesOf = ({ labels, buckets, sum }: HistogramSeries): object[] => {
+      let count = 0;
+      const cumulative = buckets.map((added, index) => {
+        count += added;
+        return { metricName: `${head.name}_bucket`, labels: { ...labels, le: bounds[index] ?? '+Inf' }, value: count };
+      });
+      const totals = Object.entries({ sum, count }).map(([suffix, value]) => ({
+        metricName: `${head.name}_${suffix}`,
+        labels,
+        value,
+      }));
+      return [...cumulative, ...totals];
+    };
+    const metric = { ...head, get: async () => ({ ...head, values: read().flatMap(valuesOf) }) };
+    this.registry.registerMetric(metric as unknown as Metric);
   }
 
   /** At each scrape, `fill` gets the counter at zero. */

@@ -18,7 +18,7 @@ export async function serve(config: Config): Promise<void> {
   restrainHeapGrowth();
   restrainYoungGeneration();
   const log = createLogger(config.logLevel);
-  const { app, lifecycle } = await createApp(config, log);
+  const { app, lifecycle, syslogAddress } = await createApp(config, log);
   const listeners = await listen(app, config);
 
   const shutDown = async (signal: NodeJS.Signals): Promise<void> => {
@@ -36,4 +36,5 @@ export async function serve(config: Config): Promise<void> {
   };
   process.on('SIGTERM', shutDown).on('SIGINT', shutDown);
   for (const address of listeners.addresses) log.info(`Server listening at ${address}`);
+  if (syslogAddress) log.info(`Receiving syslog at ${syslogAddress}`);
 }

@@ -1,13 +1,14 @@
 // The metrics of the service's parts. They are read from the parts' own counts at each scrape.
 
-import type { Config } from '../config.js';
-import { BusiestSeries } from '../operations/series.js';
+import { type BusiestSeries, DURATION_BOUNDS, type Series } from '../operations/series.js';
+import { REJECTION_CAUSES } from '../outcomes/batch.js';
+import { type OutcomeReceiver, SOURCES } from '../outcomes/receiver.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Metrics } from './metrics.js';
 import type { Services } from './services.js';
 
-export function addServiceMetrics(metrics: Metrics, services: Services, { metricsMaxOperations }: Config): void {
-  const { errors, scheduler, traffic } = services;
+export function addServiceMetrics(metrics: Metrics, services: Services): void {
+  const { errors, scheduler, outcomes, series } = services;
   metrics.counterBy(
     'code',
     'errors_total',
@@ -16,7 +17,8 @@ export function addServiceMetrics(metrics: Metrics, services: Services, { metric
   );
   addSchedulerMetrics(metrics, scheduler);
   addPersistedMetrics(metrics, services);
-  if (metricsMaxOperations > 0) addOperationMetrics(metrics, new BusiestSeries(traffic.table, metricsMaxOperations));
+  addOutcomeMetrics(metrics, outcomes);
+  if (series) addOperationMetrics(metrics, series);
 }
 
 function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
@@ -47,9 +49,38 @@ function addPersistedMetrics(metrics: Metrics, { persisted, redis }: Services): 
   metrics.counterBy('outcome', 'redis_writes_total', 'Writes sent to Redis.', () => redis.writeCounts);
 }
 
-function addOperationMetrics(metrics: Metrics, series: BusiestSeries): void {
-  const help = 'Signed requests, by the busiest signatures.';
-  metrics.labelledCounter('operations_total', help, ['signature', 'type', 'name'], (counter) => {
-    for (const { labels, count } of series.read()) counter.inc(labels, count);
+function addOutcomeMetrics(metrics: Metrics, outcomes: OutcomeReceiver): void {
+  const help = 'Log records, as accepted or by why they added nothing.';
+  metrics.labelledCounter('outcome_records_total', help, ['source', 'result'], (counter) => {
+    for (const source of SOURCES) {
+      const { accepted, rejectedBy } = outcomes.counts[source];
+      counter.inc({ source, result: 'Accepted' }, accepted);
+      for (const result of REJECTION_CAUSES) counter.inc({ source, result }, rejectedBy[result] ?? 0);
+    }
   });
+  const refusedHelp = 'Batches of log records that were refused whole.';
+  metrics.counterBy('source', 'outcome_batches_refused_total', refusedHelp, () => outcomes.refusedBatches);
+}
+
+/** The three metrics show one reading of the series, which the first of them takes. */
+function addOperationMetrics(metrics: Metrics, busiest: BusiestSeries): void {
+  const labelNames = ['signature', 'type', 'name'];
+  let reading: Series[] = [];
+  metrics.labelledCounter('operations_total', 'Signed requests, by the busiest signatures.', labelNames, (counter) => {
+    reading = busiest.read();
+    for (const { labels, count } of reading) counter.inc(labels, count);
+  });
+  metrics.labelledCounter(
+    'operation_failures_total',
+    'Reported failures of those operations.',
+    labelNames,
+    (counter) => {
+      for (const { labels, outcomes } of reading) if (outcomes) counter.inc(labels, outcomes.failures);
+    },
+  );
+  metrics.histogram('operation_duration_seconds', 'Reported durations of those operations.', DURATION_BOUNDS, () =>
+    reading.flatMap(({ labels, outcomes }) =>
+      outcomes ? [{ labels, buckets: outcomes.buckets, sum: outcomes.seconds }] : [],
+    ),
+  );
 }

@@ -4,10 +4,12 @@ import type { Logger } from 'pino';
 import { type Config, StartupError } from '../config.js';
 import { ALGORITHMS, DEFAULT_LIMITS, type InlineLimits } from '../normalizer/index.js';
 import { NewSignatureLog } from '../operations/new-signature-log.js';
+import { BusiestSeries } from '../operations/series.js';
 import type { SharedTable } from '../operations/shared-table.js';
 import type { TableFile } from '../operations/table-file.js';
 import { TableReader } from '../operations/table-reader.js';
 import { Traffic } from '../operations/traffic.js';
+import { OutcomeReceiver } from '../outcomes/receiver.js';
 import { WatchedManifests } from '../persisted/manifests.js';
 import { PersistedQueries } from '../persisted/persisted-queries.js';
 import type { SharedResults } from '../persisted/shared-results.js';
@@ -16,6 +18,7 @@ import { Scheduler } from '../scheduler/scheduler.js';
 import { CurrentSchema } from '../schema/current-schema.js';
 import { ErrorReporter } from '../signing/error-reporter.js';
 import { FileError } from '../util/files.js';
+import { listenForSyslog, type SyslogListener } from './syslog.js';
 
 const MS_PER_DAY = 86_400_000;
 
@@ -29,7 +32,10 @@ export interface Services {
   readonly schema: CurrentSchema;
   readonly traffic: Traffic;
   readonly tables: TableReader;
+  readonly series: BusiestSeries | undefined;
   readonly scheduler: Scheduler;
+  readonly outcomes: OutcomeReceiver;
+  readonly syslog: SyslogListener | undefined;
   close(): Promise<void>;
 }
 
@@ -52,23 +58,29 @@ export async function startServices(config: ServiceConfig, log: Logger): Promise
   const signatureLog = config.logNewSignatures ? new NewSignatureLog(log) : undefined;
 
   const limits = { ...DEFAULT_LIMITS, selections: config.maxSelections };
-  const scheduler = new Scheduler({
-    signerOptions: { defaultAlgorithm, maxBodyBytes, limits, cacheBytes: config.cacheMaxBytes },
-    schema,
-    persisted,
-    errors,
-    observers: [traffic, sharedTable, signatureLog].filter((observer) => observer !== undefined),
-    inlineLimits: config.inlineLimits,
-  });
+  const signerOptions = { defaultAlgorithm, maxBodyBytes, limits, cacheBytes: config.cacheMaxBytes };
+  const observers = [traffic, sharedTable, signatureLog].filter((observer) => observer !== undefined);
+  const signing = { signerOptions, schema, persisted, errors, observers };
+  const scheduler = new Scheduler({ ...signing, inlineLimits: config.inlineLimits });
+
+  const series =
+    config.metricsMaxOperations > 0 ? new BusiestSeries(traffic.table, config.metricsMaxOperations) : undefined;
+  const outcomeObservers = [traffic, sharedTable, series].filter((observer) => observer !== undefined);
+  const outcomes = new OutcomeReceiver({ ...signing, traffic, outcomeObservers });
+  const { host, syslogPort: port } = config;
+  const syslog = port === null ? undefined : await listenForSyslog({ host, port, outcomes, errors });
 
   const close = async (): Promise<void> => {
     manifests?.close();
+    syslog?.close();
+    await outcomes.close();
     traffic.close();
     await Promise.all([tableFile?.close(), sharedTable?.close()]);
     redis?.close();
     await Promise.all([schema.close(), scheduler.close()]);
   };
-  return { errors, redis, persisted, schema, traffic, tables: new TableReader(traffic, sharedTable), scheduler, close };
+  const tables = new TableReader(traffic, sharedTable);
+  return { errors, redis, persisted, schema, traffic, tables, series, scheduler, outcomes, syslog, close };
 }
 
 async function openTableFile(

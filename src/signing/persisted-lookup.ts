@@ -19,6 +19,8 @@ export interface PersistedKey {
   readonly schemaId?: string | undefined;
   /** Empty if the request gave none. A name longer than `MAX_NAME_LENGTH` is cut to one character more than that. */
   readonly operationName: string;
+  /** A manifest can have an entry for one client only. */
+  readonly clientName?: string | undefined;
 }
 
 export interface PersistedDocument {

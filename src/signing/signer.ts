@@ -12,6 +12,7 @@ import {
   SignatureError,
   type Usage,
 } from '../normalizer/index.js';
+import type { Client } from '../request/client.js';
 import { type Fields, type Item, MAX_ID_LENGTH } from '../request/fields.js';
 import { INTERNAL_ERROR, Problem, type ProblemCode, Unexamined, UnknownId, type Unsigned } from '../request/problem.js';
 import type { ReadOptions } from '../request/raw-request.js';
@@ -37,10 +38,13 @@ export interface SignerOptions {
   readonly maxBodyBytes: number;
   readonly limits: Cost;
   readonly cacheBytes: number;
+  readonly batchFactor?: number;
 }
 
 /** What happened during one try at a request. It is recorded only if that try's reply is sent. */
 export interface RequestStats extends CacheCounts {
+  /** Who sent the request. A protocol replaces it if the request wraps another client's. */
+  client: Client | undefined;
   results: Result[];
   /** The items that got no signature. */
   readonly unsigned: Unsigned[];
@@ -75,6 +79,7 @@ export class SigningContext implements ReadOptions {
   readonly stats: RequestStats = {
     hits: 0,
     misses: 0,
+    client: undefined,
     results: [],
     unsigned: [],
     problems: [],
@@ -92,7 +97,7 @@ export class SigningContext implements ReadOptions {
     private readonly prefetched: Prefetched | undefined,
   ) {
     this.maxBytes = signer.options.maxBodyBytes;
-    this.budget = new Budget(signer.options.limits, BATCH_FACTOR, inline);
+    this.budget = new Budget(signer.options.limits, signer.options.batchFactor ?? BATCH_FACTOR, inline);
   }
 
   /** Call this before signing a batch. Items signed in an abandoned try would count as cache hits in the next. */
@@ -143,7 +148,8 @@ export class SigningContext implements ReadOptions {
     const id = fields.ids[0] ?? fields.plainIds[0];
     const operationName = request.operationName?.slice(0, MAX_NAME_LENGTH + 1) ?? '';
     const schemaId = ALGORITHMS[algorithm].needsSchema ? this.schema?.id : undefined;
-    const entry = id && this.lookup.find({ id, algorithm, schemaId, operationName });
+    const entry =
+      id && this.lookup.find({ id, algorithm, schemaId, operationName, clientName: this.stats.client?.name });
     if (!entry) throw new UnknownId(id?.slice(0, MAX_ID_LENGTH), operationName);
     const result =
       entry.source === 'redis'

@@ -1,3 +1,5 @@
+import type { ClientRow } from './client-totals.js';
+
 const WHOLE = new Intl.NumberFormat('en');
 
 export function wholeNumber(value: number): string {
@@ -16,17 +18,9 @@ export function counted(count: number, noun: string): string {
 export function duration(ms: number | null | undefined): string {
   if (ms === null || ms === undefined) return '-';
   if (ms >= 3_600_000) return `${(ms / 3_600_000).toFixed(1)} h`;
+  if (ms >= 120_000) return `${(ms / 60_000).toFixed(1)} min`;
   if (ms >= 1000) return `${(ms / 1000).toFixed(ms < 100_000 ? 1 : 0)} s`;
   return `${ms.toFixed(ms < 1 ? 2 : ms < 100 ? 1 : 0)} ms`;
-}
-
-/** The outline of a small chart, in a box of 100 by 20. */
-export function chartPoints(values: number[]): string {
-  const most = Math.max(...values, Number.MIN_VALUE);
-  const step = 100 / Math.max(1, values.length - 1);
-  return values
-    .map((value, index) => `${(index * step).toFixed(1)},${(19 - (18 * value) / most).toFixed(1)}`)
-    .join(' ');
 }
 
 export interface DeprecatedMember {
@@ -38,6 +32,7 @@ export interface DeprecatedMember {
 export interface DeprecatedUse extends DeprecatedMember {
   count: number;
   operationCount: number;
+  clients: ClientRow[];
   operations: { signature: string; names: string[]; count: number; way: string; via?: string | undefined }[];
 }
 
@@ -73,6 +68,6 @@ export function unicodeEscape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-export function clientLabel({ name, version }: { name: string; version: string | null }): string {
+export function clientLabel({ name, version }: ClientRow): string {
   return version === null ? name : `${name} ${version}`;
 }

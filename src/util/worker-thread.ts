@@ -28,6 +28,10 @@ export class WorkerThread<Input, Output> {
     return this.pending.length;
   }
 
+  get isRunning(): boolean {
+    return this.worker !== undefined;
+  }
+
   /** The buffers in `transfer` are moved, not copied. Rejects if the worker throws a `FileError` or dies. */
   call(input: Input, transfer: ArrayBuffer[] = []): Promise<Output> {
     return new Promise((resolve, reject) => {

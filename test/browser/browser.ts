@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import axe from 'axe-core';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
 
@@ -45,7 +46,10 @@ export function useBrowser(service: { url: string }) {
     page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
     page.on(
       'request',
-      (sent) => sent.url().startsWith('http') && !sent.url().startsWith(base) && complaints.push(sent.url()),
+      (sent) =>
+        sent.url().startsWith('http') &&
+        (page.url().startsWith('file:') || !sent.url().startsWith(base)) &&
+        complaints.push(sent.url()),
     );
   });
 
@@ -53,4 +57,16 @@ export function useBrowser(service: { url: string }) {
     await page.close();
     expect(complaints).toEqual([]);
   });
+}
+
+/** Runs axe's accessibility rules on the page, in light and in dark. */
+export async function expectAccessible() {
+  await page.evaluate(axe.source);
+  for (const colorScheme of ['dark', 'light'] as const) {
+    await page.emulateMedia({ colorScheme });
+    // Preloading fetches the style sheets, which the content policy forbids.
+    const { violations, passes } = await page.evaluate<axe.AxeResults>('axe.run({ preload: false })');
+    expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+    expect(passes.map(({ id }) => id)).toContain('color-contrast');
+  }
 }

@@ -14,10 +14,3 @@ test('the playground offers typed, and says when it would make two operations th
   await page.getByLabel('Algorithm').selectOption('typed');
   await expect.poll(() => page.locator('#verdict').textContent()).toContain('Same signature');
 });
-
-test('the traffic page shows the deprecated fields in use', async () => {
-  await service.post('/signature', Array(3).fill({ query: 'query Loan { book { code } }' }));
-  await page.goto(`${base}/traffic`);
-  await page.getByText('Book.code').waitFor();
-  expect(await page.locator('#deprecated li').textContent()).toMatch(/^Book.code3 requestsLoan \w{8} \(3\)$/);
-});

@@ -1,87 +1,156 @@
-import { expect, test } from 'vitest';
-import { signature } from '../../src/index.js';
-import { useService } from '../support/service.js';
-import { base, complaints, page, useBrowser } from './browser.js';
+// The traffic page in both its forms: live from the service, and as the file that `digest --html` writes.
 
-const service = useService();
+import { beforeAll, describe, expect, test } from 'vitest';
+import { signature } from '../../src/index.js';
+import { cli, toLines } from '../support/cli.js';
+import { useFolder } from '../support/folder.js';
+import { LIBRARY_PATH } from '../support/schema.js';
+import { useService } from '../support/service.js';
+import { base, expectAccessible, page, useBrowser } from './browser.js';
+
+const service = useService({ SCHEMA_PATH: LIBRARY_PATH });
+const folder = useFolder();
 useBrowser(service);
 
-const send = (query: string, times = 1) => service.post('/signature', Array(times).fill({ query }));
-const names = () => page.locator('#operations .name').allTextContents();
-const row = (name: string) => page.locator('#operations > li', { hasText: name });
-const open = async () => {
-  await page.goto(`${base}/traffic/`);
-  await row('Busy').waitFor();
-};
+const MARKUP = '</script><img src=x>';
+const padding = Array.from({ length: 60 }, (_, index) => `a${index}`).join(' ');
+const BUSY = `query Shelf { book(id: "SECRET") { ${padding} code title } }`;
+const CHANGED = `query Shelf { book(id: 1) { ${padding} title author { name } } }`;
+const records = (count: number, query: string, rest: object) =>
+  Array.from({ length: count }, (_, index) => ({
+    query,
+    status: 200,
+    time: new Date(1.79e12 + index * 60_000),
+    ...rest,
+  }));
+const RECORDS = [
+  ...records(10, BUSY, { duration_ms: 10, client_name: 'web', client_version: '7' }),
+  ...records(4, CHANGED, { duration_ms: 15, client_name: MARKUP }),
+  ...records(2, 'query Slow { item { id } }', { duration_ms: 900, client_name: 'web' }),
+  ...records(1, `mutation ${'Lend'.repeat(30)} { lend(id: 1) { id } }`, { duration_ms: 30, status: 500 }),
+];
+const LEND = 'Lend'.repeat(30);
 
-test('is linked with the playground, whose requests do not count, and says how to send something', async () => {
-  await page.goto(`${base}/`);
-  await page.locator('#verdict', { hasText: 'Same signature' }).waitFor();
-  await page.getByRole('link', { name: 'Traffic' }).click();
-  await page.getByText('Nothing has been signed yet').waitFor();
-  expect(await page.locator('#empty pre').textContent()).toContain(`curl ${base}/signature`);
-  expect((await service.request('GET', '/traffic')).headers['content-security-policy']).toMatch(
-    /^default-src 'none'(?!.*unsafe)/,
-  );
-
-  await send('query Busy { a { b } }', 6);
-  await send('{ c a { b } }', 2);
-  await send('{', 2);
-  await expect.poll(() => page.locator('#codes').textContent(), { timeout: 9000 }).toBe('SyntaxError20.0% · 2');
-  expect(await names()).toEqual(['Busy', 'unnamed']);
-  expect(await page.locator('.percent').allTextContents()).toEqual(['75.0%', '25.0%']);
-  expect(await row('unnamed').locator('.fields').textContent()).toBe('a, c');
+beforeAll(async () => {
+  await service.post('/outcomes', RECORDS);
+  const log = folder.write('shop.jsonl', toLines(RECORDS));
+  await cli(['digest', '--duration', 'auto', '--schema', LIBRARY_PATH, '--html', `${folder.path}/report.html`, log]);
 });
 
-test('marks what is new, and sorts and searches', async () => {
-  await open();
-  await send('mutation Fresh { d }');
-  await row('Fresh').locator('.new').waitFor();
-  expect(await row('Busy').locator('.new').isVisible()).toBe(false);
-  await page.getByLabel('Sort by').selectOption('firstSeen');
-  await expect.poll(names).toEqual(['Fresh', 'unnamed', 'Busy']);
-  await page.getByLabel('Search').fill('bus');
-  await expect.poll(names).toEqual(['Busy']);
-  await page.getByLabel('Search').fill('<img src=x>');
-  await page.getByText('No operation matches.').waitFor();
-});
+const names = () => page.locator('.operations .name').allTextContents();
+const texts = (selector: string) => page.locator(selector).allTextContents();
 
-test('by keyboard, shows a text and compares two, and keeps the focus when rows move', async () => {
-  await open();
-  await row('unnamed').locator('summary').focus();
-  await page.keyboard.press('Enter');
-  await expect.poll(() => row('unnamed').locator('pre').textContent()).toBe('query {\n  a {\n    b\n  }\n  c\n}');
-  expect(await row('unnamed').locator('.signature').textContent()).toBe(signature('{ c a { b } }'));
-  await send('{ c a { b } }', 10);
-  await expect.poll(names, { timeout: 9000 }).toEqual(['unnamed', 'Busy', 'Fresh']);
-  await page.keyboard.press('Shift+Tab');
-  await page.keyboard.press('Space');
-  await row('Busy').getByRole('checkbox').check();
-  await page.locator('#difference').waitFor();
-  expect(await page.locator('#rows del, #rows ins').allTextContents()).toEqual(['  c']);
-  await page.getByRole('button', { name: 'Close' }).click();
-  expect(await page.locator('#operations input:checked').count()).toBe(0);
-});
+describe.each([
+  ['live', () => `${base}/traffic/`, 'this replica since'],
+  ['file', () => `file://${folder.path}/report.html`, /^shop.jsonl · \w+ \d+, 2026.* to /],
+])('%s', (_form, address, subtitle) => {
+  const open = async (query = '') => {
+    await page.goto(address() + query);
+    await page.locator('.card').first().waitFor();
+  };
 
-test('fits a phone, in light and dark', async () => {
-  await send(`query ${'N'.repeat(120)} { ${'long'.repeat(100)} }`);
-  await page.setViewportSize({ width: 320, height: 640 });
-  await open();
-  await row('NNN').locator('summary').click();
-  await row('NNN').locator('pre', { hasText: 'long' }).waitFor();
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
-  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
-  const light = await background();
-  await page.emulateMedia({ colorScheme: 'dark' });
-  expect(await background()).not.toBe(light);
-});
+  test('the list has each figure, and its sort and filters survive a reload and the Back button', async () => {
+    await open();
+    expect(await page.locator('#subtitle').textContent()).toMatch(subtitle);
+    expect(await texts('.operations tbody tr:first-child td')).toEqual(['2', '90.5%', '900 ms', '900 ms', '0%', 'web']);
+    expect(await page.getByRole('img', { name: /^(Requests|Time spent) from/ }).count()).toBe(2);
+    await expectAccessible();
+    await page.getByRole('link', { name: 'Failure rate' }).click();
+    await expect.poll(names).toEqual([LEND, 'Shelf', 'Shelf', 'Slow']);
+    await page.getByLabel('Client').selectOption('web');
+    await page.reload();
+    await expect.poll(names).toEqual(['Shelf', 'Slow']);
+    await page.goBack();
+    await expect.poll(names).toHaveLength(4);
+    await page.getByLabel('Type').selectOption('mutation');
+    await expect.poll(names).toEqual([LEND]);
+    expect(await page.content()).not.toContain('SECRET');
+  });
 
-test('shows why it has no data', async () => {
-  await page.route('**/traffic/data*', (route) =>
-    route.fulfill({ status: 403, json: { detail: 'Set <b>OPERATIONS_ACCESS</b>.' } }),
-  );
-  await page.goto(`${base}/traffic`);
-  await page.getByText('Set <b>OPERATIONS_ACCESS</b>.').waitFor();
-  await page.close();
-  expect(new Set(complaints.splice(0))).toEqual(new Set([expect.stringContaining('403')]));
+  test("by keyboard, a row takes one tab stop and leads to the operation's view", async () => {
+    await open('?sort=medianMs&type=query');
+    await page.locator('.operations .name').first().focus();
+    for (const key of ['Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
+    await page.getByRole('button', { name: 'Copy signature' }).click();
+    await page.getByText('Copied').waitFor();
+    expect(await page.locator('.signature').textContent()).toBe(signature(BUSY));
+    expect(await texts('.histogram :is(.x-axis, .y-axis) span')).toEqual(['10', '5', '0', '≤10 ms']);
+    expect((await texts('section:has(> h2:text("Clients")) td')).slice(0, 3)).toEqual(['web', '7', '10']);
+    expect(await texts('.members li')).toEqual(['Book.codeUse id.']);
+    expect(await page.locator('pre').textContent()).toMatch(/^query \{\n {2}book\(id:\) \{\n {4}a0\n/);
+    await expectAccessible();
+  });
+
+  test('a comparison is one click away, starts with a summary and folds what is the same', async () => {
+    await open(`?signature=${signature(BUSY).slice(0, 8).toUpperCase()}`);
+    await page.getByRole('link', { name: 'Compare', exact: true }).click();
+    await page.locator('.legend').waitFor();
+    await page.reload();
+    await expect.poll(() => texts('.legend li')).toEqual(['book › code', 'book › author']);
+    expect(await page.locator('.row').count()).toBeLessThan(12);
+    await expectAccessible();
+    await page.getByText('59 identical lines').click();
+    await expect.poll(() => page.locator('.row').count()).toBeGreaterThan(60);
+  });
+
+  test('any two operations can be compared', async () => {
+    await open(`?signature=${signature(BUSY)}`);
+    await page.getByRole('link', { name: 'Compare with any other' }).click();
+    await page.getByRole('link', { name: 'Slow' }).click();
+    await expect.poll(() => texts('.legend li')).toEqual(['book(id:)', 'item']);
+  });
+
+  test.each([
+    [
+      'Book.code',
+      /Book.code is in use.*1 operation, with 10 requests.*web 7 \(10\).*Use id.*since.*Every request is accounted for/,
+      ['Shelf'],
+    ],
+    ['Film.id', /possibly in use/, ['Slow']],
+    ['Film.minutes', /has not been used/, []],
+    ['Book.cod', /is not in the schema/, []],
+    ['Author', /Author is in use/, ['Shelf']],
+  ])('a search for %s gives a verdict', async (search, verdict, expected) => {
+    await open();
+    await page.getByRole('searchbox').fill(search);
+    expect(await page.locator('.verdict').textContent()).toMatch(verdict);
+    expect([await names(), new URL(page.url()).searchParams.get('search')]).toEqual([expected, search]);
+    await expectAccessible();
+  });
+
+  test('text search finds a nested field, and markup stays text', async () => {
+    await open('?search=AUTHOR');
+    expect(await texts('.operations :is(.name, .clients)')).toEqual(['Shelf', MARKUP]);
+    await open(`?${new URLSearchParams({ signature: MARKUP })}`);
+    expect([await page.locator('.signature').textContent(), await page.locator('main img').count()]).toEqual([
+      MARKUP,
+      0,
+    ]);
+  });
+
+  test('the deprecated list gives reasons and links to operations', async () => {
+    await open();
+    await page.getByRole('link', { name: /^Deprecated in use/ }).click();
+    await page.getByText('Use id.').waitFor();
+    await expectAccessible();
+    await page.getByRole('link', { name: 'Shelf' }).click();
+    expect(await page.locator('.signature').textContent()).toBe(signature(BUSY));
+  });
+
+  test.each([
+    '',
+    '?view=deprecated',
+    `?signature=${signature(BUSY)}`,
+    `?compare=${signature(BUSY)},${signature(CHANGED)}`,
+  ])('fits a phone (%#)', async (query) => {
+    await page.setViewportSize({ width: 320, height: 640 });
+    await open(query);
+    const overflowing = await page.evaluate(
+      () =>
+        [document.documentElement, ...document.querySelectorAll('.card')].filter(
+          (one) => one.scrollWidth > one.clientWidth,
+        ).length,
+    );
+    expect(overflowing).toBe(0);
+  });
 });

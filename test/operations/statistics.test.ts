@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Clients, MAX_CLIENTS } from '../../src/operations/clients.js';
 import { AllOutcomes } from '../../src/operations/outcomes.js';
+import { RecentOutcomes } from '../../src/operations/recent-outcomes.js';
 import { OperationTable } from '../../src/operations/table.js';
 import { Timeline } from '../../src/operations/timeline.js';
 import { clientOf } from '../../src/request/client.js';
@@ -72,4 +73,26 @@ test('a timeline doubles its steps for a log, and slides for the service', () =>
   for (const second of [1, 2, 3, 300]) for (const timeline of [log, live]) timeline.addRequest(second * 1000);
   expect(log.rows()).toMatchObject({ stepSeconds: 4, requests: [3, ...Array(74).fill(0), 1] });
   expect(live.rows(301_000)).toMatchObject({ stepSeconds: 1, requests: [...Array(118).fill(0), 1, 0] });
+});
+
+test('recent percentiles are within 5% at any scale, and records are forgotten after about 15 minutes', () => {
+  let now = 0;
+  for (const scale of [0.0001, 0.37, 1, 53]) {
+    const outcomes = new RecentOutcomes(() => now);
+    for (let step = 1; step <= 10_000; step++) {
+      now += 60;
+      outcomes.add({ durationMs: 0.05 + step * scale });
+    }
+    const { medianMs, p95Ms, p99Ms } = outcomes.summary();
+    for (const [ms, step] of [
+      [medianMs, 5000],
+      [p95Ms, 9500],
+      [p99Ms, 9900],
+    ])
+      expect(Math.abs(ms / (0.05 + step * scale) - 1)).toBeLessThan(0.05);
+    now += 11.9 * 60_000;
+    expect(outcomes.summary().timed).toBeGreaterThan(0);
+    now += 4.2 * 60_000;
+    expect(outcomes.summary()).toMatchObject({ timed: null, totalMs: null });
+  }
 });

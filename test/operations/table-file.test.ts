@@ -25,7 +25,12 @@ test('a restart keeps the operations, the unaccounted requests and `since`, and 
   expect(statSync(env.OPERATIONS_PATH).mode & 0o777).toBe(0o600);
 
   const second = await startService(env);
-  expect(await second.get('/operations/report')).toEqual({ ...before, until: expect.any(String), unaccounted: 2 });
+  expect(await second.get('/operations/report')).toEqual({
+    ...before,
+    until: expect.any(String),
+    timeline: undefined,
+    unaccounted: 2,
+  });
   await second.post('/signature', registering('{ later }'));
   expect((await second.get('/operations/report')).unaccounted).toBe(1);
 });

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { summarize } from '../../src/operations/operation.js';
-import { RecentCounts } from '../../src/operations/recent.js';
 import { BusiestSeries } from '../../src/operations/series.js';
 import { OperationTable, totalOf } from '../../src/operations/table.js';
 import { sha256 } from '../support/persisted.js';
@@ -59,13 +58,6 @@ test.each([
   ['mutation{}', ''],
   [`query{${'a'.repeat(200)}}`, `${'a'.repeat(120)}...`],
 ])('the summary of %s', (redactedText, summary) => expect(summarize(redactedText)).toBe(summary));
-
-test('recent counts move on with time', () => {
-  const recent = new RecentCounts();
-  for (const now of [1e6, 1e6 + 1, 1e6 + 10_000]) recent.add(now);
-  expect(recent.read(1e6 + 15_000).slice(-5)).toEqual([0, 2, 0, 1, 0]);
-  expect(new Set(recent.read(2e6))).toEqual(new Set([0]));
-});
 
 test('series: junk loses its places, no counter goes down, a name stays, and each request counts once', () => {
   vi.useFakeTimers();

@@ -68,6 +68,7 @@ function createService(env: Record<string, string>, thread: ThreadName | undefin
   let stop: (() => Promise<unknown>) | undefined;
   const service = {
     url: '',
+    syslogAddress: '',
     logs: [] as Record<string, unknown>[],
     post: (path: string, body?: unknown, headers = {}) => send(service.url, path, body, { headers }),
     request: (method: string, path: string, body?: unknown, headers = {}) =>
@@ -77,9 +78,9 @@ function createService(env: Record<string, string>, thread: ThreadName | undefin
     async start() {
       const config = readConfig({ PORT: '0', GATEWAY_WAIT_MS: '30000', ...env });
       const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
-      const { app } = await createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
+      const { app, syslogAddress = '' } = await createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
       const listeners = await listen(app, config);
-      service.url = listeners.addresses[0];
+      Object.assign(service, { url: listeners.addresses[0], syslogAddress });
       stop = () => listeners.drain(0).then(() => app.close());
     },
     async stop() {

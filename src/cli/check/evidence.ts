@@ -1,7 +1,7 @@
 import { ALGORITHMS, isAlgorithmName } from '../../normalizer/index.js';
 import { type Accounting, addCause } from '../../operations/accounting.js';
-import { type ClientRow, mergeClients } from '../../operations/clients.js';
 import { parseText } from '../../schema/parse-text.js';
+import { type ClientRow, ClientTotals } from '../../util/client-totals.js';
 import type { StoredReport } from '../read-report.js';
 
 /** These requests are counted from a report's rows and its `other`, because it may list only some operations. */
@@ -44,7 +44,9 @@ export class Evidence {
     known.names.push(...names.filter((name) => !known.names.includes(name)));
     known.texts.push(...texts.filter((text) => !known.texts.includes(text)));
     known.sources.push(...sources);
-    known.clients = mergeClients([...known.clients, ...clients]);
+    const totals = new ClientTotals();
+    totals.add([...known.clients, ...clients]);
+    known.clients = totals.rows();
     if (count !== null) known.count = (known.count ?? 0) + count;
     if ((lastSeen ?? '') > (known.lastSeen ?? '')) known.lastSeen = lastSeen;
   }

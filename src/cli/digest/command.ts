@@ -8,7 +8,6 @@ import { LOG_OPTIONS, printCounts, readLogs } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
 import { compareWith, readBaseline } from './baseline.js';
 import type { Digested, DigestOptions } from './digest.worker.js';
-import { asHtml } from './html.js';
 import { Ranking } from './ranking.js';
 import { asText } from './text.js';
 
@@ -19,7 +18,7 @@ const MS_PER_UNIT = new Map([
   ['ns', 1e-6],
 ]);
 const TABLE_ROWS = 20;
-const PAGE_ROWS = 100;
+const PAGE_ROWS = 5000;
 
 export const DIGEST: Command = {
   name: 'digest',
@@ -69,13 +68,21 @@ async function run(args: ParsedArgs): Promise<void> {
   const reportWith = async (rows: number): Promise<Report> => {
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, rows));
     const report = {
-      ...reportOf(view, { algorithm, source: args.paths, until: 0, limit: rows, lines, totalMs }),
+      ...(await reportOf(view, { algorithm, source: args.paths, until: 0, limit: rows, lines, totalMs })),
       ...deprecated,
     };
     return baseline ? compareWith(baseline, report, view) : report;
   };
   try {
-    if (page !== undefined) await writePage(page, asHtml(await reportWith(limit ?? PAGE_ROWS), ranking));
+    if (page !== undefined)
+      await writePage(
+        page,
+        (await import('../report-page.js')).reportPage(
+          await reportWith(limit ?? PAGE_ROWS),
+          view.operations,
+          args.schemaSource,
+        ),
+      );
     if (args.has('json')) await emitJson(await reportWith(limit ?? Number.POSITIVE_INFINITY));
     else await emit(asText(await reportWith(limit ?? TABLE_ROWS)));
   } finally {

@@ -1,6 +1,7 @@
-import { copyText, create, find, routeUrl } from '../shared/dom.js';
+import { copyText, find, h, routeUrl } from '../shared/dom.js';
 import { isResult, normalize, type Problem, type Reply, type Request } from './api.js';
 import { curlCommand } from './curl.js';
+import { loadDraft, saveDraft } from './drafts.js';
 
 const TYPING_PAUSE_MS = 120;
 const COPIED_NOTICE_MS = 2000;
@@ -12,18 +13,25 @@ export class Editor {
   reply: Reply | undefined;
   private readonly input = find<HTMLTextAreaElement>('textarea', this.element);
   private readonly choice = find<HTMLSelectElement>('select', this.element);
+  /** The operation to choose once the service has listed the document's. */
+  private wantedName: string | undefined;
   private latest = new AbortController();
 
   constructor(
-    title: string,
+    private readonly title: string,
     example: string,
     private readonly algorithm: HTMLSelectElement,
     private readonly onReply: () => void,
   ) {
     this.part('h2').textContent = title;
     this.input.ariaLabel = title;
-    this.input.value = example;
-    this.input.addEventListener('input', () => this.refresh(TYPING_PAUSE_MS));
+    this.input.value = loadDraft(title) ?? example;
+    this.wantedName = loadDraft(`${title} name`);
+    this.input.addEventListener('input', () => {
+      this.unwrapRequest();
+      saveDraft(title, this.input.value);
+      this.refresh(TYPING_PAUSE_MS);
+    });
     for (const select of [this.choice, algorithm]) select.addEventListener('change', () => this.refresh(0));
     this.part('.copy-signature').addEventListener('click', () => this.copy(this.part('.signature').textContent));
     this.part('.copy-curl').addEventListener('click', () =>
@@ -44,6 +52,18 @@ export class Editor {
     };
   }
 
+  /** People paste a request's JSON from their browser's network panel. Its document takes its place. */
+  private unwrapRequest(): void {
+    try {
+      const [{ query, document = query, operationName }] = [JSON.parse(this.input.value)].flat();
+      if (typeof document !== 'string') return;
+      this.input.value = document;
+      this.wantedName = typeof operationName === 'string' ? operationName : undefined;
+    } catch {
+      // It is not JSON, so it is taken for a document.
+    }
+  }
+
   /** Each call cancels the one before, so a slow earlier reply is never shown. */
   private async refresh(delayMs: number): Promise<void> {
     this.latest.abort();
@@ -60,12 +80,14 @@ export class Editor {
     if (!isResult(reply) && reply.operations?.length) reply = await normalize(this.request(), signal);
     if (signal.aborted) return;
     this.reply = reply;
+    saveDraft(`${this.title} name`, this.choice.value);
     this.show(reply);
     this.onReply();
   }
 
   private offer(names: string[]): void {
-    const chosen = this.choice.value;
+    const chosen = this.wantedName ?? this.choice.value;
+    this.wantedName = undefined;
     this.choice.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
     this.part('.choice').hidden = names.length === 0;
   }
@@ -76,7 +98,7 @@ export class Editor {
     this.part('.signature').textContent = result?.signature ?? '';
     this.part('.normalized').textContent = result?.normalized ?? '';
     this.part<HTMLButtonElement>('.copy-signature').disabled = !result;
-    const warnings = (result?.warnings ?? []).map(({ code, message }) => create('li', `${code}: ${message}`));
+    const warnings = (result?.warnings ?? []).map(({ code, message }) => h('li', {}, `${code}: ${message}`));
     this.part('.warnings').replaceChildren(...warnings);
     this.input.ariaInvalid = String(!result);
     this.part('.problem').hidden = Boolean(result);

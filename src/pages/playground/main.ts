@@ -1,6 +1,7 @@
-import { differenceRows } from '../shared/difference.js';
+import { difference } from '../shared/difference.js';
 import { find } from '../shared/dom.js';
 import { isResult, normalize } from './api.js';
+import { loadDraft, saveDraft } from './drafts.js';
 import { Editor } from './editor.js';
 
 const EXAMPLE_A = `query Profile($id: ID!) {
@@ -65,12 +66,17 @@ function compare(): void {
     showVerdict('same', '✓ Same signature', 'Both reduce to one normalized text.');
   } else {
     showVerdict('different', '≠ Different signatures', 'The lines that differ are marked below.');
-    find('#rows').replaceChildren(...differenceRows(a.normalized, b.normalized));
+    find('#rows').replaceChildren(
+      difference({ title: 'A', normalized: a.normalized }, { title: 'B', normalized: b.normalized }),
+    );
     suggestAlgorithms(suggestionRequests);
   }
 }
 
 const algorithm = find<HTMLSelectElement>('#algorithm');
+algorithm.value =
+  [...algorithm.options].find(({ value }) => value === loadDraft('algorithm'))?.value ?? algorithm.value;
+algorithm.addEventListener('change', () => saveDraft('algorithm', algorithm.value));
 const editors = [
   new Editor('Operation A', EXAMPLE_A, algorithm, compare),
   new Editor('Operation B', EXAMPLE_B, algorithm, compare),

@@ -4,8 +4,23 @@ export function find<Found extends HTMLElement = HTMLElement>(selector: string, 
   return element;
 }
 
-export function create(tag: string, text: string = '', className: string = ''): HTMLElement {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
+export type Child = Node | string | false | null | undefined | Child[];
+
+/** Builds an element. A string always becomes text, never markup, and a child that is false is left out. */
+export function h(
+  tag: string,
+  attributes: Record<string, string | false | undefined> = {},
+  ...children: Child[]
+): HTMLElement {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes))
+    if (typeof value === 'string') element.setAttribute(name, value);
+  element.append(...nodesOf(children));
+  return element;
+}
+
+export function nodesOf(children: Child[]): (Node | string)[] {
+  return children.flatMap((child) => (Array.isArray(child) ? nodesOf(child) : child ? [child] : []));
 }
 
 /** Copies text to the clipboard, and returns whether that worked. */

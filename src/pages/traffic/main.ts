@@ -1,82 +1,137 @@
-import { counted, percent } from '../../util/format.js';
-import { find, routeUrl } from '../shared/dom.js';
-import { getSnapshot, type Snapshot } from './api.js';
-import { Comparison } from './comparison.js';
-import { showDeprecated } from './deprecated.js';
-import { showFigures } from './figures.js';
-import { Row } from './row.js';
+// The traffic page. It shows the service's report, or the one that `digest --html` put inside it.
 
-const REFRESH_MS = 1000;
-const PAGE_SIZE = 50;
+import type { PageData } from '../../operations/page-data.js';
+import { type Child, copyText, find, nodesOf } from '../shared/dom.js';
+import { changed, currentState, type State } from './address.js';
+import { fileSource } from './file-source.js';
+import { SORTS, sortOf } from './list.js';
+import { subtitleOf } from './overview.js';
+import { serviceSource } from './service-source.js';
+import { viewOf } from './views.js';
 
+/** A large table is fetched less often, so that an open page costs the service about 1% of a core. */
+const MIN_REFRESH_MS = 2000;
+const REFRESH_MS_PER_OPERATION = 2;
+const TYPING_PAUSE_MS = 150;
+const MAX_CLIENT_OPTIONS = 200;
+
+const embedded = document.querySelector('#report')?.textContent;
+const source = embedded ? fileSource(JSON.parse(embedded)) : serviceSource;
 const search = find<HTMLInputElement>('#search');
-const sort = find<HTMLSelectElement>('#sort');
-const list = find('#operations');
-const comparison = new Comparison();
-const rows = new Map<string, Row>();
-let limit = PAGE_SIZE;
-let latestRequest = 0;
-let openedAt: number | undefined;
+const SELECTS = ['client', 'type', 'sort', 'scope'] as const;
+const selectOf = (key: (typeof SELECTS)[number]): HTMLSelectElement => find<HTMLSelectElement>(`#${key}`);
 
-function showNotice(text: string): void {
-  find('#notice').hidden = text === '';
-  if (find('#notice').textContent !== text) find('#notice').textContent = text;
-}
+let loaded: { scope: string; data: PageData } | undefined;
+let latestRender = 0;
+let typingTimer: ReturnType<typeof setTimeout> | undefined;
 
-function showRows(snapshot: Snapshot): void {
-  const { operations } = snapshot;
-  const busiest = Math.max(...operations.map(({ count }) => count));
-  const focused = document.activeElement;
-  openedAt ??= snapshot.now;
-  for (const [index, entry] of operations.entries()) {
-    const row = rows.get(entry.signature) ?? new Row(entry.signature, (ticked) => comparison.toggle(ticked));
-    rows.set(entry.signature, row);
-    row.update(entry, snapshot, busiest, openedAt);
-    if (list.children[index] !== row.element) list.insertBefore(row.element, list.children[index] ?? null);
-  }
-  while (list.children.length > operations.length) list.lastElementChild?.remove();
-  for (const row of rows.values()) if (!row.element.isConnected && !comparison.has(row)) rows.delete(row.signature);
-  // Moving a row takes the focus from it.
-  if (focused instanceof HTMLElement && focused !== document.activeElement) focused.focus({ preventScroll: true });
-}
-
-function describeRest({ operations, other, total }: Snapshot): string {
-  if (operations.length === 0) return 'No operation matches.';
-  return other > 0 ? `All others: ${counted(other, 'request')}, ${percent(other, total)}.` : 'That is all of them.';
-}
-
-function show(snapshot: Snapshot): void {
-  const isOn = snapshot.capacity > 0;
-  showNotice(isOn ? '' : 'The table is off. Set OPERATIONS_MAX above 0 to see the operations.');
-  showFigures(snapshot);
-  showDeprecated(snapshot);
-  find('#empty').hidden = !isOn || snapshot.total > 0;
-  find('#list').hidden = !isOn || snapshot.total === 0;
-  showRows(snapshot);
-  find('#rest').textContent = describeRest(snapshot);
-  find('#more').hidden = snapshot.operations.length < limit;
-}
-
-/** A slow earlier reply is never shown. */
-async function refresh(): Promise<void> {
-  const request = ++latestRequest;
+/** A slow earlier call never shows its result. */
+async function render(reload = false): Promise<void> {
+  const call = ++latestRender;
+  const state = currentState();
   try {
-    const snapshot = await getSnapshot({ limit: String(limit), sort: sort.value, search: search.value });
-    if (request === latestRequest) show(snapshot);
+    const data = !reload && loaded?.scope === state.scope ? loaded.data : await source.load(state.scope);
+    loaded = { scope: state.scope, data };
+    // A link from an alert does not know which replica it reaches, so an operation is looked for on all of them.
+    const isHere = data.operations.some(({ signature }) => signature.startsWith(state.signature.toLowerCase()));
+    if (call === latestRender && state.signature && !isHere && data.service?.hasSharedTable && state.scope !== 'all') {
+      return go(changed({ scope: 'all' }), true);
+    }
+    const { title, above, hasFilters, below = [] } = await viewOf(data, state, source);
+    if (call !== latestRender) return;
+    document.title = `${title ?? 'Traffic'} · graphql-signature`;
+    setText('#subtitle', subtitleOf(data, state));
+    setText('#notice', data.incomplete ? `These figures are incomplete: ${data.incomplete.join(', ')}.` : '');
+    showControls(data, state, hasFilters === true);
+    patch(find('#above'), above);
+    patch(find('#below'), below);
   } catch (error) {
-    showNotice((error as Error).message);
+    if (call === latestRender) setText('#notice', (error as Error).message);
   }
 }
 
-find('#empty pre').textContent = `curl ${routeUrl('signature')} --data-binary 'query Me { user(id: 7) { name } }'`;
-search.addEventListener('input', refresh);
-sort.addEventListener('change', refresh);
-find('#more').addEventListener('click', () => {
-  limit += PAGE_SIZE;
-  refresh();
-});
+function setText(selector: string, text: string): void {
+  const element = find(selector);
+  element.hidden = text === '';
+  if (element.textContent !== text) element.textContent = text;
+}
 
-for (;;) {
-  if (latestRequest === 0 || (find<HTMLInputElement>('#live').checked && !document.hidden)) await refresh();
-  await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+function showControls(data: PageData, state: State, hasFilters: boolean): void {
+  find('#service').hidden = !data.service;
+  find('#scope-label').hidden = !data.service?.hasSharedTable;
+  find('#filters').hidden = !hasFilters;
+  const counts = new Map<string, number>();
+  for (const { clients } of data.operations)
+    for (const { name, count } of clients) counts.set(name, (counts.get(name) ?? 0) + count);
+  const busiest = [...counts]
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, MAX_CLIENT_OPTIONS)
+    .map(([name]) => name);
+  const names = [...new Set([...busiest, state.client])].filter(Boolean).sort();
+  patch(selectOf('client'), [new Option('all', ''), names.map((name) => new Option(name, name))]);
+  for (const key of SELECTS) selectOf(key).value = key === 'sort' ? sortOf(data, state) : state[key];
+  if (typingTimer === undefined && search.value !== state.search) search.value = state.search;
+}
+
+/** Replaces only the sections that changed, and keeps the focus and the open parts of those that did. */
+function patch(container: HTMLElement, children: Child[]): void {
+  const sections = nodesOf(children) as HTMLElement[];
+  const focusedKey = container.contains(document.activeElement) ? keyOf(document.activeElement) : undefined;
+  for (const [index, section] of sections.entries()) {
+    const old = container.children[index] as HTMLElement | undefined;
+    if (old instanceof HTMLDetailsElement && section instanceof HTMLDetailsElement) section.open = old.open;
+    const isSame =
+      old?.isEqualNode(section) || (section.dataset.same !== undefined && old?.dataset.same === section.dataset.same);
+    if (!old) container.append(section);
+    else if (!isSame) old.replaceWith(section);
+  }
+  while (container.children.length > sections.length) container.lastElementChild?.remove();
+  if (focusedKey === undefined || container.contains(document.activeElement)) return;
+  [...container.querySelectorAll<HTMLElement>('a, button, summary')]
+    .find((one) => keyOf(one) === focusedKey)
+    ?.focus({ preventScroll: true });
+}
+
+function keyOf(element: Element | null): string | undefined {
+  return element?.getAttribute('data-key') ?? element?.getAttribute('href') ?? element?.textContent ?? undefined;
+}
+
+async function go(address: string, replaces = false): Promise<void> {
+  const before = currentState();
+  history[replaces ? 'replaceState' : 'pushState'](null, '', address);
+  await render();
+  const after = currentState();
+  if (before.signature === after.signature && before.compare === after.compare) return;
+  scrollTo(0, 0);
+  document.querySelector<HTMLElement>('.title h2')?.focus({ preventScroll: true });
+}
+
+document.addEventListener('click', async (event) => {
+  const target = (event.target as Element).closest<HTMLElement>('a[href^="?"], [data-copy]');
+  if (target?.dataset.copy) {
+    target.textContent = (await copyText(target.dataset.copy)) ? 'Copied' : 'The browser did not allow copying';
+  } else if (target && !event.ctrlKey && !event.metaKey && !event.shiftKey && !event.altKey) {
+    event.preventDefault();
+    await go(target.getAttribute('href') ?? '');
+  }
+});
+search.addEventListener('input', () => {
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(() => {
+    typingTimer = undefined;
+    // Only the start and the end of a search are steps in the history, not each letter.
+    go(changed({ search: search.value, limit: '' }), currentState().search !== '' && search.value !== '');
+  }, TYPING_PAUSE_MS);
+});
+for (const key of SELECTS) selectOf(key).addEventListener('change', () => go(changed({ [key]: selectOf(key).value })));
+selectOf('sort').append(...Object.entries(SORTS).map(([key, { title }]) => new Option(title, key)));
+addEventListener('popstate', () => render());
+
+await render();
+while (source === serviceSource) {
+  const waitMs = Math.max(MIN_REFRESH_MS, REFRESH_MS_PER_OPERATION * (loaded?.data.operations.length ?? 0));
+  await new Promise((resolve) => setTimeout(resolve, waitMs));
+  // A refresh would take away text that the user is selecting.
+  if (find<HTMLInputElement>('#live').checked && !document.hidden && getSelection()?.isCollapsed !== false)
+    await render(true);
 }

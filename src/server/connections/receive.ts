@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
+import { clientFromHeaders, MAX_CLIENT_TEXT_LENGTH } from '../../request/client.js';
 import type { RawBody, RawRequest, TruncationReason } from '../../request/raw-request.js';
 import { release } from '../../util/buffers.js';
 import { type InFlightBodies, type InFlightBody, LARGE_BODY_BYTES } from './in-flight-bodies.js';
@@ -29,8 +30,15 @@ export async function receive(
     contentEncoding: headers['content-encoding'],
     forwardedUri: headers['x-forwarded-uri']?.toString(),
     isPartialBody: headers['x-envoy-auth-partial-body'] === 'true',
+    client: clientFromHeaders((name) => headerText(headers[name])),
     body,
   };
+}
+
+/** Node decodes a header as Latin-1, but clients write their names in UTF-8, as access logs read them. */
+function headerText(value: string | string[] | undefined): string | undefined {
+  if (typeof value !== 'string') return undefined;
+  return /[^ -~]/.test(value) ? Buffer.from(value.slice(0, 4 * MAX_CLIENT_TEXT_LENGTH), 'latin1').toString() : value;
 }
 
 /** Most bodies arrive with their headers. Such a body needs no listeners, and cannot stall. */

@@ -20,6 +20,7 @@ const OPENAPI_HEAD = {
   tags: [
     { name: 'Signatures', description: 'For programs and people.' },
     { name: 'Gateways', description: "For a gateway that forwards its client's request." },
+    { name: 'Outcomes', description: 'For access logs and servers that report durations and failures.' },
     { name: 'Operations', description: 'What has been signed.' },
     { name: 'Monitoring', description: 'For probes and Prometheus.' },
   ],

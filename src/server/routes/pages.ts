@@ -2,8 +2,7 @@
 
 import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
-import { dirname, extname, join } from 'node:path';
+import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { FastifyPluginAsync, FastifyReply } from 'fastify';
 import type { Config } from '../../config.js';
@@ -12,7 +11,6 @@ import { mayReadOperations } from '../access.js';
 
 /** The path goes through `dist/`, so that tests of the sources find the built pages too. */
 const PAGES = fileURLToPath(new URL('../../../dist/pages', import.meta.url));
-const DIFF_LIBRARY = join(dirname(createRequire(import.meta.url).resolve('diff/package.json')), 'dist/diff.min.js');
 
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -37,13 +35,13 @@ export const pageRoutes: FastifyPluginAsync<{ config: Config }> = async (app, { 
 
   app.get('/traffic', async (request, reply) => {
     // The page's addresses are relative, so they would break after a trailing slash.
-    if (/^\/traffic\/(?:$|\?)/.test(request.originalUrl)) return reply.redirect('../traffic');
+    if (/^\/traffic\/(?:$|\?)/.test(request.originalUrl))
+      return reply.redirect(`../traffic${request.originalUrl.slice('/traffic/'.length)}`);
     // The page itself holds no data. It is sent with the refusal too, so that it can explain it.
     reply.code(mayReadOperations(request, config.operationsAccess) ? 200 : 403);
     return pageFile(reply, join(PAGES, 'traffic/index.html'));
   });
 
-  app.get('/playground/diff.js', (_request, reply) => pageFile(reply, DIFF_LIBRARY));
   for (const folder of readdirSync(PAGES)) {
     for (const name of readdirSync(join(PAGES, folder)).filter((file) => /\.(css|js|svg)$/.test(file)))
       app.get(`/${folder}/${name}`, (_request, reply) => pageFile(reply, join(PAGES, folder, name)));

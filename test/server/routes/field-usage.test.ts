@@ -66,7 +66,7 @@ describe('requests that were not examined', () => {
     expect(await usage()).toMatchObject({ verdict: 'unknown', unaccountedBy: { PersistedQueryOnly: 1 } });
     await service.post('/gateway/headers', registering(query));
     expect(await usage()).toMatchObject({ verdict: 'unused', unaccounted: 0, invalidBy: { SyntaxError: 1 } });
-    expect((await service.get('/traffic/data')).unsigned).toEqual({ SyntaxError: 1 });
+    expect((await service.get('/traffic/data')).unaccountedBy).toEqual({});
   });
 
   test("one operation's text does not account for another in its document", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { signature } from '../../../src/index.js';
+import { NO_OUTCOMES } from '../../../src/operations/outcomes.js';
 import { mayReadOperations } from '../../../src/server/access.js';
 import { COSTLY } from '../../support/hostile.js';
 import { byHash, registering } from '../../support/persisted.js';
@@ -38,6 +39,8 @@ test('every signed request is counted, on each route and lane, but no trial or f
         firstSeen: time,
         lastSeen: time,
         summary: 'user, viewer',
+        clients: [],
+        ...NO_OUTCOMES,
       },
     ],
   });

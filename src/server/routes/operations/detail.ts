@@ -1,6 +1,7 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
+import { deprecatedUsedBy } from '../../../operations/field-usage.js';
 import type { Scope } from '../../../operations/table-reader.js';
-import { boolean, object, string } from '../../../util/json-schema.js';
+import { array, boolean, object, oneOf, string } from '../../../util/json-schema.js';
 import { problems, response } from '../../openapi.js';
 import { queryReader } from '../../query-parameters.js';
 import { ENTRY_PROPERTIES, entryOf, type OperationsOptions, SCOPE } from './entries.js';
@@ -12,6 +13,10 @@ const DETAIL = object(
     ...ENTRY_PROPERTIES,
     normalized: string({ description: 'For an algorithm that keeps values, the `structural` text.' }),
     'truncated?': boolean({ description: 'Whether the text was cut at 32 KiB.' }),
+    'deprecated?': array(
+      object({ coordinate: string(), reason: string(), verdict: oneOf(['used', 'possibly-used']) }),
+      { description: 'With a schema: the deprecated members that it may use.' },
+    ),
   },
   { $id: 'OperationDetail' },
 );
@@ -28,10 +33,16 @@ const contract: FastifySchema = {
   response: { 200: response('Its entry.', DETAIL), ...problems(400, 403, 404, 431) },
 };
 
-export const detailRoute: FastifyPluginAsync<OperationsOptions> = async (app, { services: { tables } }) => {
+export const detailRoute: FastifyPluginAsync<OperationsOptions> = async (app, { services: { tables, schema } }) => {
   const readQuery = queryReader<{ scope: Scope }>(QUERY);
   app.get<{ Params: { signature: string } }>('/operations/:signature', { config: { contract } }, async (request) => {
     const operation = await tables.find(request.params.signature.toLowerCase(), (await readQuery(request)).scope);
-    return { ...entryOf(operation), normalized: operation.text, truncated: operation.isTruncated || undefined };
+    const deprecated = schema.analyzer && (await deprecatedUsedBy(operation, schema.analyzer));
+    return {
+      ...entryOf(operation),
+      normalized: operation.text,
+      truncated: operation.isTruncated || undefined,
+      deprecated,
+    };
   });
 };

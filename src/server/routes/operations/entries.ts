@@ -1,11 +1,17 @@
 // What the routes of the table share: their options, and the JSON of an entry and of the unaccounted requests.
 
+import { Readable } from 'node:stream';
+import type { FastifyReply } from 'fastify';
 import type { Config } from '../../../config.js';
 import { ALGORITHM_NAMES, OPERATION_TYPES } from '../../../normalizer/index.js';
 import type { Operation } from '../../../operations/operation.js';
+import { NO_OUTCOMES } from '../../../operations/outcomes.js';
 import { isoTime } from '../../../operations/report.js';
 import { SCOPES } from '../../../operations/table-reader.js';
-import { array, integer, type JsonSchema, object, oneOf, string } from '../../../util/json-schema.js';
+import { JSON_TYPE } from '../../../protocols/protocol.js';
+import { jsonInPieces } from '../../../util/json-pieces.js';
+import { array, integer, type JsonSchema, nullable, number, object, oneOf, string } from '../../../util/json-schema.js';
+import { onePerTurn } from '../../../util/turns.js';
 import { SIGNATURE } from '../../openapi.js';
 import type { Services } from '../../services.js';
 
@@ -21,6 +27,19 @@ export const SCOPE = oneOf(SCOPES, {
   description: '`all` reads the table that all replicas share. It needs REDIS_URL.',
 });
 
+export const CLIENTS = array(
+  object(
+    { name: string(), version: nullable(string()), count: integer(), lastSeen: time('Its latest request.') },
+    { $id: 'Client' },
+  ),
+  { description: 'The busiest first. Requests that named no client are not listed.' },
+);
+
+const recent = (type: (rest: JsonSchema) => JsonSchema, description: string): JsonSchema =>
+  nullable(
+    type({ description: `${description}, over about the last 15 minutes on this replica. Null without a record.` }),
+  );
+
 export const ENTRY_PROPERTIES = {
   signature: SIGNATURE,
   algorithm: oneOf(ALGORITHM_NAMES),
@@ -30,6 +49,14 @@ export const ENTRY_PROPERTIES = {
   firstSeen: time('When it entered the table.'),
   lastSeen: time('Its latest request.'),
   summary: string({ description: 'Its top-level fields.' }),
+  clients: CLIENTS,
+  outcomes: recent(integer, 'The records that say whether the request failed'),
+  failures: recent(integer, 'Those of them that failed'),
+  timed: recent(integer, 'The records with a duration'),
+  totalMs: recent(number, 'The sum of the durations'),
+  medianMs: recent(number, 'Within 5%'),
+  p95Ms: recent(number, 'Within 5%'),
+  p99Ms: recent(number, 'Within 5%'),
 };
 
 const byCause = (description: string): JsonSchema => object({}, { additionalProperties: integer(), description });
@@ -42,8 +69,15 @@ export const ACCOUNTING_PROPERTIES = {
   'incomplete?': array(string(), { description: 'Why an unknown number of requests may be missing altogether.' }),
 };
 
-export function entryOf(operation: Operation): object {
-  const { signature, algorithm, operationType, names, count, summary } = operation;
+export function entryOf(operation: Operation): { count: number } {
+  const { signature, algorithm, operationType, names, count, summary, clients, outcomes } = operation;
   const [firstSeen, lastSeen] = [operation.firstSeen, operation.lastSeen].map(isoTime);
-  return { signature, algorithm, operationType, names, count, firstSeen, lastSeen, summary };
+  const entry = { signature, algorithm, operationType, names, count, firstSeen, lastSeen, summary };
+  return Object.assign(entry, { clients: clients?.rows() ?? [] }, outcomes?.summary() ?? NO_OUTCOMES);
+}
+
+/** A list can have tens of megabytes, so it is streamed. */
+export function sendOperations(reply: FastifyReply, head: object, operations: object[]): FastifyReply {
+  const pieces = onePerTurn(jsonInPieces(head, 'operations', operations));
+  return reply.type(JSON_TYPE).send(Readable.from(pieces, { objectMode: false }));
 }

@@ -6,13 +6,11 @@ import { detailRoute } from './detail.js';
 import type { OperationsOptions } from './entries.js';
 import { listRoute } from './list.js';
 import { reportRoute } from './report.js';
-import { trafficDataRoute } from './traffic-data.js';
 
 export const operationsRoutes: FastifyPluginAsync<OperationsOptions> = async (app, { config, services }) => {
   app.addHook('onRequest', async (request, reply) => {
     if (!mayReadOperations(request, config.operationsAccess)) throw FORBIDDEN;
     reply.header('cache-control', 'no-store');
   });
-  for (const route of [listRoute, reportRoute, detailRoute, trafficDataRoute])
-    app.register(route, { config, services });
+  for (const route of [listRoute, reportRoute, detailRoute]) app.register(route, { config, services });
 };

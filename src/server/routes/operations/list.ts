@@ -1,30 +1,34 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { usageOf } from '../../../operations/field-usage.js';
-import type { Operation } from '../../../operations/operation.js';
 import { isoTime } from '../../../operations/report.js';
-import { searchOperations, warmSummaries } from '../../../operations/search.js';
-import { type TableView, totalOf } from '../../../operations/table.js';
+import { type Selection, SORTS, selectOperations } from '../../../operations/select.js';
+import { totalOf } from '../../../operations/table.js';
 import type { Scope } from '../../../operations/table-reader.js';
 import { Problem } from '../../../request/problem.js';
 import type { UsageAnalyzer } from '../../../schema/usage-analyzer.js';
 import { VERDICTS, WAYS } from '../../../schema/use.js';
 import { array, integer, object, oneOf, string } from '../../../util/json-schema.js';
+import { mapInTurns } from '../../../util/turns.js';
 import { problems, response } from '../../openapi.js';
 import { queryReader } from '../../query-parameters.js';
-import { ACCOUNTING_PROPERTIES, ENTRY_PROPERTIES, entryOf, type OperationsOptions, SCOPE, time } from './entries.js';
+import {
+  ACCOUNTING_PROPERTIES,
+  CLIENTS,
+  ENTRY_PROPERTIES,
+  entryOf,
+  type OperationsOptions,
+  SCOPE,
+  sendOperations,
+  time,
+} from './entries.js';
 
-const SORTS = ['count', 'firstSeen', 'lastSeen'] as const;
-
-export interface ListQuery {
-  readonly limit: number;
+interface ListQuery extends Selection {
   readonly scope: Scope;
-  readonly sort?: (typeof SORTS)[number];
-  readonly search?: string;
   readonly coordinate?: string;
   readonly coordinates?: string;
 }
 
-export const LIST_QUERY = object({
+const LIST_QUERY = object({
   'limit?': integer({ minimum: 0, default: 100 }),
   'coordinate?': string({
     description:
@@ -34,6 +38,7 @@ export const LIST_QUERY = object({
   'coordinates?': string({ description: 'Another name for `coordinate`.' }),
   'sort?': oneOf(SORTS, { description: 'The most or latest first; `count` unless given.' }),
   'search?': string({ maxLength: 200, description: "A signature's start, or part of a name or field." }),
+  'client?': string({ description: 'Only those that a client of this name has sent.' }),
   'scope?': SCOPE,
 });
 
@@ -53,6 +58,7 @@ const LIST = object(
     total: integer({ description: 'Signed requests, with each item of a batch.' }),
     other: integer({ description: 'Those whose operation is not in this list.' }),
     'verdict?': oneOf(VERDICTS, { description: 'With `coordinate`. Only `unused` means that it may be removed.' }),
+    'clients?': { ...CLIENTS, description: 'With `coordinate`: the clients of all the operations that may use it.' },
     ...ACCOUNTING_PROPERTIES,
     operations: array(ENTRY),
   },
@@ -70,37 +76,23 @@ const contract: FastifySchema = {
 
 export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { services: { tables, schema } }) => {
   const readQuery = queryReader<ListQuery>(LIST_QUERY);
-  app.get('/operations', { config: { contract } }, async (request) => {
+  app.get('/operations', { config: { contract } }, async (request, reply) => {
     const query = await readQuery(request);
-    return listOf(await tables.view(query.scope), query, schema.analyzer, entryOf);
+    const coordinate = (query.coordinate ?? query.coordinates)?.trim();
+    const view = await tables.view(query.scope);
+    const { users, ...usage } =
+      coordinate === undefined
+        ? { users: undefined }
+        : await usageOf(view, await analyzerFor(coordinate, schema.analyzer), coordinate);
+    const listed = await selectOperations(users ? [...users.keys()] : view.operations, query);
+    const entries = await mapInTurns(listed, (operation) => ({ ...entryOf(operation), ...users?.get(operation) }));
+    // Counts go on growing while the entries are made, so the total is taken after them.
+    const total = totalOf(view);
+    const other = entries.reduce((rest, { count }) => rest - count, total);
+    const incomplete = view.incomplete.length > 0 ? view.incomplete : undefined;
+    return sendOperations(reply, { since: isoTime(view.since), total, other, incomplete, ...usage }, entries);
   });
 };
-
-export async function listOf(
-  view: TableView,
-  query: ListQuery,
-  analyzer: UsageAnalyzer | undefined,
-  describe: (operation: Operation) => object,
-): Promise<object> {
-  const { limit, sort = 'count', search = '' } = query;
-  const coordinate = (query.coordinate ?? query.coordinates)?.trim();
-  const { users, ...usage } =
-    coordinate === undefined
-      ? { users: undefined }
-      : await usageOf(view, await analyzerFor(coordinate, analyzer), coordinate);
-  const found = await searchOperations(users ? [...users.keys()] : view.operations, search.trim());
-  const listed = found.toSorted((a, b) => b[sort] - a[sort]).slice(0, limit);
-  await warmSummaries(listed);
-  const total = totalOf(view);
-  return {
-    since: isoTime(view.since),
-    total,
-    other: listed.reduce((rest, { count }) => rest - count, total),
-    incomplete: view.incomplete.length > 0 ? view.incomplete : undefined,
-    ...usage,
-    operations: listed.map((operation) => ({ ...describe(operation), ...users?.get(operation) })),
-  };
-}
 
 /** A coordinate that the schema lacks is an error, because a misspelled field must not look unused. */
 async function analyzerFor(coordinate: string, analyzer: UsageAnalyzer | undefined): Promise<UsageAnalyzer> {

@@ -1,19 +1,22 @@
-import { Readable } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { ALGORITHM_NAMES } from '../../../normalizer/index.js';
 import { deprecatedUsageOf } from '../../../operations/field-usage.js';
-import { REPORT_FORMAT, reportOf } from '../../../operations/report.js';
-import { warmSummaries } from '../../../operations/search.js';
+import type { ServiceFacts } from '../../../operations/page-data.js';
+import { REPORT_FORMAT, type Report, reportOf } from '../../../operations/report.js';
 import type { Scope } from '../../../operations/table-reader.js';
-import { JSON_TYPE } from '../../../protocols/protocol.js';
-import { jsonInPieces } from '../../../util/json-pieces.js';
 import { array, integer, nullable, number, object, oneOf, string } from '../../../util/json-schema.js';
 import { problems, response } from '../../openapi.js';
 import { queryReader } from '../../query-parameters.js';
-import { ACCOUNTING_PROPERTIES, ENTRY_PROPERTIES, type OperationsOptions, SCOPE, time } from './entries.js';
+import {
+  ACCOUNTING_PROPERTIES,
+  ENTRY_PROPERTIES,
+  type OperationsOptions,
+  SCOPE,
+  sendOperations,
+  time,
+} from './entries.js';
 
-const OPERATIONS_PER_DEPRECATED_MEMBER = 20;
+const OPERATIONS_PER_DEPRECATED_MEMBER = 5;
 const QUERY = object({ 'scope?': SCOPE });
 
 const ROW = object({
@@ -33,7 +36,7 @@ const REPORT = object(
     ...ACCOUNTING_PROPERTIES,
     operations: array(ROW),
   },
-  { $id: 'OperationReport', description: 'The format of `digest --json`. docs/commands.md lists all its fields.' },
+  { $id: 'OperationReport', description: 'The format of `digest --json`. docs/logs.md lists all its fields.' },
 );
 
 const contract: FastifySchema = {
@@ -45,27 +48,33 @@ const contract: FastifySchema = {
 };
 
 export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { config, services }) => {
+  const { tables, schema, traffic } = services;
   const readQuery = queryReader<{ scope: Scope }>(QUERY);
-  app.get('/operations/report', { config: { contract } }, async (request, reply) => {
-    const { scope } = await readQuery(request);
-    const view = await services.tables.view(scope);
-    const { analyzer } = services.schema;
+
+  const report = async (scope: Scope): Promise<Report> => {
+    const view = await tables.view(scope);
+    const { analyzer } = schema;
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, OPERATIONS_PER_DEPRECATED_MEMBER));
-    await warmSummaries(view.operations);
-    const { operations, ...head } = reportOf(view, {
+    const until = Date.now();
+    const options = {
       algorithm: config.defaultAlgorithm,
       source: [`scope=${scope}`],
-      until: Date.now(),
-    });
-    const pieces = jsonInPieces({ ...head, ...deprecated }, 'operations', operations);
-    return reply.type(JSON_TYPE).send(Readable.from(onePerTurn(pieces), { objectMode: false }));
+      until,
+      timeline: traffic.timeline.rows(until),
+    };
+    return { ...(await reportOf(view, options)), ...deprecated };
+  };
+
+  app.get('/operations/report', { config: { contract } }, async (request, reply) => {
+    const { operations, ...head } = await report((await readQuery(request)).scope);
+    return sendOperations(reply, head, operations);
+  });
+
+  // The traffic page asks for this every few seconds, so it leaves out the texts. It is not part of the contract.
+  app.get('/traffic/data', async (request, reply) => {
+    const { operations, ...head } = await report((await readQuery(request)).scope);
+    const service: ServiceFacts = { capacity: config.operationsMax, hasSharedTable: tables.hasSharedTable };
+    for (const row of operations) Object.assign(row, { normalized: null, structural: undefined });
+    return sendOperations(reply, { ...head, service }, operations);
   });
 };
-
-/** A fast reader would otherwise get the whole report in one turn of the event loop. */
-async function* onePerTurn(pieces: Iterable<string>): AsyncGenerator<string> {
-  for (const piece of pieces) {
-    yield piece;
-    await nextTurn();
-  }
-}

@@ -1,0 +1,86 @@
+// The traffic page as one file, with a report inside it.
+
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { Operation } from '../operations/operation.js';
+import type { PageData, UsageIndex } from '../operations/page-data.js';
+import type { Report } from '../operations/report.js';
+import { CoordinateIndex } from '../schema/coordinates.js';
+import { inspectOperation } from '../schema/inspect.js';
+import { parseText } from '../schema/parse-text.js';
+import { readTypes, type SchemaSource } from '../schema/read.js';
+import type { Types } from '../schema/types.js';
+import type { Use } from '../schema/use.js';
+
+/** `operations` are all those of the table, also the ones for which the report has no row. */
+export function reportPage(report: Report, operations: Operation[], schema: SchemaSource | undefined): string {
+  const data: PageData = { ...report, usage: schema && usageIndexOf(report, operations, readTypes(schema)) };
+  const style = asset('shared/style.css') + asset('traffic/style.css');
+  const script = asset('traffic/main.js');
+  const icon = `data:image/svg+xml,${encodeURIComponent(asset('playground/icon.svg'))}`;
+  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:; base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'`;
+  const head = [
+    `<meta http-equiv="Content-Security-Policy" content="${policy}">`,
+    `<style>${style}</style>`,
+    `<script type="module">${script}</script>`,
+    // Without a `<`, no text in the data can end the element.
+    `<script type="application/json" id="report">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>`,
+  ];
+  return asset('traffic/index.html')
+    .replaceAll('playground/icon.svg', icon)
+    .replace(/<!-- assets -->.*<!-- end of assets -->/s, () => head.join('\n'));
+}
+
+/** The path goes through `dist/`, so that tests of the sources find the built page too. */
+function asset(path: string): string {
+  return readFileSync(new URL(`../../dist/pages/${path}`, import.meta.url), 'utf8').replaceAll('\r\n', '\n');
+}
+
+function hashOf(text: string): string {
+  return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+}
+
+function usageIndexOf(report: Report, operations: Operation[], types: Types): UsageIndex {
+  const rowBySignature = new Map(report.operations.map(({ signature }, row) => [signature, row]));
+  const rowsByReference = new Map<string, Set<number>>();
+  for (const { signature, texts } of operations) {
+    for (const parsed of texts.map(parseText)) {
+      for (const reference of parsed ? inspectOperation(parsed, types).references : []) {
+        rowsByReference.set(
+          reference,
+          (rowsByReference.get(reference) ?? new Set<number>()).add(rowBySignature.get(signature) ?? -1),
+        );
+      }
+    }
+  }
+  const referenceIndexes = new Map([...rowsByReference.keys()].map((reference, index) => [reference, index]));
+  const uses = new DistinctValues<Use>();
+  const triggers = new DistinctValues<[number, number][]>();
+  const index = new CoordinateIndex(types);
+  const coordinates = index.coordinates.map((coordinate) => {
+    const pairs = [...(index.triggersOf(coordinate) ?? [])].flatMap(([reference, use]): [number, number][] => {
+      const referenceIndex = referenceIndexes.get(reference);
+      return referenceIndex === undefined ? [] : [[referenceIndex, uses.indexOf(use)]];
+    });
+    return [coordinate, triggers.indexOf(pairs)];
+  });
+  return {
+    rowsByReference: [...rowsByReference.values()].map((rows) => [...rows]),
+    uses: uses.values,
+    triggers: triggers.values,
+    coordinates: Object.fromEntries(coordinates),
+  };
+}
+
+/** Stores equal values once. All the fields of an input type, for example, have the same triggers. */
+class DistinctValues<Value> {
+  readonly values: Value[] = [];
+  private readonly indexes = new Map<string, number>();
+
+  indexOf(value: Value): number {
+    const key = createHash('sha1').update(JSON.stringify(value)).digest('base64');
+    const index = this.indexes.get(key) ?? this.values.push(value) - 1;
+    this.indexes.set(key, index);
+    return index;
+  }
+}

@@ -1,0 +1,69 @@
+// What the outcomes worker is given, and what it gives back.
+
+import type { SchemaData } from '../normalizer/index.js';
+import type { Client } from '../request/client.js';
+import type { ProblemCode, Unsigned } from '../request/problem.js';
+import type { Bug } from '../signing/error-reporter.js';
+import type { LookupReport, Prefetched } from '../signing/persisted-lookup.js';
+import type { Result } from '../signing/result.js';
+
+export type BatchFormat = 'json' | 'syslog' | 'otlp-json' | 'otlp-protobuf';
+
+/** Why a record added nothing to the table. */
+export const REJECTION_CAUSES = [
+  'Unmatched',
+  'NoSignature',
+  'NotSigned',
+  'NoOutcome',
+  'Unreadable',
+  'Overloaded',
+] as const;
+export type RejectionCause = (typeof REJECTION_CAUSES)[number];
+
+export interface RecordCounts {
+  accepted: number;
+  rejectedBy: Partial<Record<RejectionCause, number>>;
+}
+
+export function reject({ rejectedBy }: RecordCounts, cause: RejectionCause, count = 1): void {
+  rejectedBy[cause] = (rejectedBy[cause] ?? 0) + count;
+}
+
+export interface BatchInput {
+  readonly format: BatchFormat;
+  readonly bytes: Uint8Array;
+  readonly contentEncoding: string | undefined;
+  readonly prefetched?: Prefetched | undefined;
+  /** Sent only when it has changed. */
+  readonly schema?: SchemaData | undefined;
+}
+
+/** The columns of one row of `ReadBatch.rows`. NaN stands for none. */
+export const enum Column {
+  /** The index of the row's record. The rows of a GraphQL batch share it. */
+  Record,
+  /** Indexes into `operations` and `clients`. */
+  Operation,
+  Client,
+  DurationMs,
+  /** 1 or 0. */
+  IsFailure,
+  Count,
+}
+
+export interface ReadBatch {
+  /** One row for each request. As objects, copying them between threads would hold up the event loop. */
+  readonly rows: Float64Array;
+  /** A signature from a record, or the result of a request that a record held and that must be counted. */
+  readonly operations: (string | Result)[];
+  readonly clients: Client[];
+  /** Of the records that have no row. */
+  readonly counts: RecordCounts;
+  readonly unsigned: Unsigned[];
+  /** Whether a record held a request in place of a signature. */
+  readonly hasRequests: boolean;
+  readonly lookups: LookupReport | undefined;
+  readonly bugs: Bug[];
+}
+
+export type BatchOutput = ReadBatch | { readonly problem: { code: ProblemCode; detail: string } };

@@ -1,0 +1,132 @@
+// Bar charts with labelled axes. They are HTML and not SVG, so that their labels keep their size on any screen.
+
+import type { Histogram } from '../../operations/outcomes.js';
+import type { TimelineRows } from '../../operations/timeline.js';
+import { counted, duration, wholeNumber } from '../../util/format.js';
+import { type Child, h } from '../shared/dom.js';
+import { card, span, unitFor } from './parts.js';
+
+/** A young service has few steps, whose bars would be too wide. */
+const MIN_LIVE_STEPS = 30;
+
+interface Bar {
+  readonly value: number;
+  /** The part of the value that is marked as failed. */
+  readonly failed?: number;
+  readonly title: string;
+}
+
+interface Chart {
+  readonly bars: Bar[];
+  readonly description: string;
+  readonly xLabels: string[];
+  readonly xTitle?: string;
+  format(value: number): string;
+}
+
+function barChart({ bars, description, xLabels, xTitle, format }: Chart): HTMLElement {
+  const top = roundUp(Math.max(...bars.map(({ value }) => value)));
+  const sized = (className: string, share: number, title?: string, ...children: Child[]): HTMLElement => {
+    const element = h('span', { class: className, title }, children);
+    element.style.height = `${(100 * Math.min(1, share)).toFixed(1)}%`;
+    return element;
+  };
+  const columns = bars.map(({ value, failed, title }) =>
+    value > 0 ? sized('bar-fill', value / top, title, !!failed && sized('failed', failed / value)) : h('span'),
+  );
+  const labels = (className: string, texts: string[]): HTMLElement =>
+    h(
+      'div',
+      { class: className },
+      texts.map((text) => h('span', {}, text)),
+    );
+  return h(
+    'div',
+    { class: `chart ${xTitle ? 'histogram' : ''}`, role: 'img', 'aria-label': description },
+    labels('y-axis', [format(top), format(top / 2), '0']),
+    h('div', { class: 'plot' }, columns),
+    labels('x-axis', xLabels),
+    xTitle && h('div', { class: 'x-title' }, xTitle),
+  );
+}
+
+/** The next round number whose half is round too. */
+function roundUp(value: number): number {
+  const unit = 10 ** Math.floor(Math.log10(Math.max(value, 2)));
+  return (
+    ((unit > 1 ? [1, 1.2, 1.6, 2, 3, 4, 5, 6, 8] : [2, 4, 6, 8]).find(
+      (factor) => factor * unit >= Math.max(value, 2),
+    ) ?? 10) * unit
+  );
+}
+
+export function timelineCards(
+  { start, stepSeconds, ...series }: TimelineRows,
+  isLive: boolean,
+  note: string,
+): HTMLElement {
+  const padding = isLive ? Math.max(0, MIN_LIVE_STEPS - series.requests.length) : 0;
+  const [requests, totalMs, failures] = [series.requests, series.totalMs, series.failures].map((values) => [
+    ...Array(padding).fill(0),
+    ...values,
+  ]);
+  const stepMs = stepSeconds * 1000;
+  const rangeMs = requests.length * stepMs;
+  const style: Intl.DateTimeFormatOptions =
+    rangeMs > 86_400_000
+      ? { dateStyle: 'short', timeStyle: 'short' }
+      : { timeStyle: rangeMs < 240_000 ? 'medium' : 'short' };
+  const timeAt = (step: number): string =>
+    new Date(Date.parse(start) + (step - padding) * stepMs).toLocaleString(undefined, style);
+  const xLabels = [0, requests.length / 2, requests.length].map(timeAt);
+  const heading = (title: string, ...more: Child[]): Child => [
+    title,
+    ' ',
+    h('small', {}, `in each ${span(stepMs)}${note}`),
+    more,
+  ];
+  const requestBars = requests.map((value, step) => ({
+    value,
+    failed: failures[step],
+    title: `${timeAt(step)}: ${counted(value, 'request')}, ${wholeNumber(failures[step])} failed`,
+  }));
+  const [unit, unitMs] = unitFor(Math.max(...totalMs));
+  const timeBars = totalMs.map((value, step) => ({
+    value: value / unitMs,
+    title: `${timeAt(step)}: ${duration(value)}`,
+  }));
+  const chartOf = (what: string, bars: Bar[], format: Chart['format']): HTMLElement => {
+    const peak = format(Math.max(...bars.map(({ value }) => value)));
+    return barChart({
+      bars,
+      xLabels,
+      format,
+      description: `${what} from ${xLabels[0]} to ${xLabels[2]}, at most ${peak} in ${span(stepMs)}`,
+    });
+  };
+  return h(
+    'div',
+    { class: 'columns' },
+    card(
+      heading('Requests', failures.some(Boolean) && h('small', { class: 'key' }, 'failed')),
+      chartOf('Requests', requestBars, wholeNumber),
+    ),
+    totalMs.some(Boolean) &&
+      card(
+        heading('Time spent on requests'),
+        chartOf('Time spent', timeBars, (value) => `${wholeNumber(value)} ${unit}`),
+      ),
+  );
+}
+
+export function latencyChart(histogram: Histogram): HTMLElement {
+  const bound = (ms: number): string => (ms < 1000 ? `${ms} ms` : `${ms / 1000} s`);
+  const bars = histogram.map(([ms, value]) => ({ value, title: `${counted(value, 'request')} up to ${bound(ms)}` }));
+  return barChart({
+    bars,
+    description: bars.map(({ title }) => title).join(', '),
+    xLabels: histogram.map(([ms]) => `≤${bound(ms)}`),
+    xTitle: 'Requests by duration',
+    format: wholeNumber,
+  });
+}

@@ -1,0 +1,88 @@
+// The tabs beside the list of operations: deprecated members, and operations that are gone.
+
+import type { PageData } from '../../operations/page-data.js';
+import {
+  counted,
+  type DeprecatedMember,
+  type DeprecatedUse,
+  deprecatedHeadline,
+  wholeNumber,
+} from '../../util/format.js';
+import { type Child, h } from '../shared/dom.js';
+import { fresh, link, type State } from './address.js';
+import { badge, card, nameOf, short, simpleTable } from './parts.js';
+import { evidence } from './verdict.js';
+
+const OPERATIONS_PER_MEMBER = 3;
+const CLIENTS_PER_MEMBER = 4;
+const MAX_GONE = 500;
+
+export function member({ coordinate, reason, verdict }: DeprecatedMember): Child[] {
+  return [
+    link(fresh({ search: coordinate }), h('code', {}, coordinate)),
+    verdict !== 'used' && badge(verdict, verdict.replace('-', ' ')),
+    h('div', { class: 'reason' }, reason),
+  ];
+}
+
+function users({ coordinate, operations, operationCount, clients }: DeprecatedUse): HTMLElement {
+  const links = operations
+    .slice(0, OPERATIONS_PER_MEMBER)
+    .map((operation) => link(fresh({ signature: short(operation.signature) }), nameOf(operation)));
+  if (operationCount > links.length)
+    links.push(link(fresh({ search: coordinate }), `${wholeNumber(operationCount - links.length)} more`));
+  const names = [...new Set(clients.map(({ name }) => name))];
+  const from =
+    names.length > 0 &&
+    ` from ${names.slice(0, CLIENTS_PER_MEMBER).join(', ')}${names.length > CLIENTS_PER_MEMBER ? ' and others' : ''}`;
+  return h(
+    'div',
+    { class: 'users' },
+    'In ',
+    links.map((one, index) => [index > 0 && ', ', one]),
+    from,
+  );
+}
+
+export function deprecatedList(data: PageData, state: State): Child[] {
+  const { deprecated = [], deprecatedNotSeen = [] } = data;
+  const rows = deprecated
+    .toSorted((a, b) => Number(b.verdict === 'used') - Number(a.verdict === 'used'))
+    .map((use) => [[member(use), users(use)], wholeNumber(use.count)]);
+  const notSeen = h(
+    'summary',
+    {},
+    `${counted(deprecatedNotSeen.length, 'deprecated member')} that no known operation uses`,
+  );
+  return [
+    card(
+      deprecatedHeadline(deprecated, deprecatedNotSeen),
+      h('p', { class: 'muted' }, evidence(data, state)),
+      rows.length > 0 && simpleTable(['Member', 'Requests'], rows),
+    ),
+    deprecatedNotSeen.length > 0 &&
+      h(
+        'details',
+        { class: 'card padded' },
+        notSeen,
+        h(
+          'ul',
+          { class: 'members' },
+          deprecatedNotSeen.map((one) => h('li', {}, member(one))),
+        ),
+      ),
+  ];
+}
+
+export function goneList({ gone = [] }: PageData): HTMLElement {
+  const rows = gone
+    .slice(0, MAX_GONE)
+    .map((row) => [
+      [nameOf(row), h('div', { class: 'about' }, h('code', {}, short(row.signature)), ' ', row.summary)],
+      wholeNumber(row.count),
+    ]);
+  return card(
+    `${counted(gone.length, 'operation')} of the earlier report that this log lacks`,
+    rows.length > 0 && simpleTable(['Operation', 'Requests then'], rows),
+  );
+}

@@ -1,0 +1,53 @@
+import type { Accounting } from '../../operations/accounting.js';
+import type { Use } from '../../schema/use.js';
+import { routeUrl } from '../shared/dom.js';
+import type { Source, Usage } from './source.js';
+
+/** The most that `OPERATIONS_MAX` allows. */
+const ALL = '100000';
+
+type List = Accounting & Pick<Usage, 'verdict' | 'clients'> & { operations: (Use & { signature: string })[] };
+
+class ServiceError extends Error {
+  constructor(
+    message: string,
+    readonly status?: number,
+  ) {
+    super(message);
+  }
+}
+
+async function get<Reply>(path: string, scope: string, parameters: Record<string, string> = {}): Promise<Reply> {
+  const unreachable = (): never => {
+    throw new ServiceError('The service does not answer. Trying again…');
+  };
+  const query = new URLSearchParams({ ...parameters, scope: scope || 'replica' });
+  const response = await fetch(`${routeUrl(path)}?${query}`).catch(unreachable);
+  const body = await response.json().catch(unreachable);
+  if (!response.ok) throw new ServiceError(body.detail, response.status);
+  return body;
+}
+
+export const serviceSource: Source = {
+  load: (scope) => get('traffic/data', scope),
+  detail: (signature, scope) => get(`operations/${encodeURIComponent(signature)}`, scope),
+
+  async search(search, scope) {
+    const { operations } = await get<List>('operations', scope, { search, limit: ALL });
+    return new Set(operations.map(({ signature }) => signature));
+  },
+
+  async usage(coordinate, scope) {
+    try {
+      const { verdict, clients, operations, unaccountedBy } = await get<List>('operations', scope, {
+        coordinate,
+        limit: ALL,
+      });
+      const users = new Map(operations.map((operation) => [operation.signature, operation]));
+      return { verdict, clients, users, hasNamesake: 'UnknownSelection' in unaccountedBy };
+    } catch (error) {
+      if (error instanceof ServiceError && error.status === 400) return undefined;
+      throw error;
+    }
+  },
+};
