@@ -8,6 +8,8 @@ coprocessor:
     request:
       # No context: the sidecar needs none, and it holds the client's JWT claims.
       body: true
+      # To count by client, the sidecar needs the headers. The router then sends them all, credentials included.
+      # headers: true
 
 telemetry:
   instrumentation:

@@ -16,6 +16,20 @@ static_resources:
                 stream_idle_timeout: 3600s
                 # Or x_graphql_signature would forge our header for a CGI, WSGI or PHP server.
                 common_http_protocol_options: { headers_with_underscores_action: DROP_HEADER }
+                # This tells the sidecar each request's duration and status, in the background.
+                access_log:
+                  - name: envoy.access_loggers.open_telemetry
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.access_loggers.open_telemetry.v3.OpenTelemetryAccessLogConfig
+                      http_service:
+                        http_uri: { uri: "http://127.0.0.1:7070/v1/logs", cluster: graphql_signature, timeout: 5s }
+                      attributes:
+                        values:
+                          - { key: graphql_signature, value: { string_value: "%REQ(x-graphql-signature)%" } }
+                          - key: graphql_signature_error
+                            value: { string_value: "%REQ(x-graphql-signature-error)%" }
+                          - { key: status, value: { string_value: "%RESPONSE_CODE%" } }
+                          - { key: duration_us, value: { string_value: "%COMMON_DURATION(DS_RX_BEG:DS_TX_END:us)%" } }
                 route_config:
                   virtual_hosts:
                     - name: graphql
@@ -62,6 +76,8 @@ static_resources:
                         patterns:
                           - exact: content-type
                           - exact: content-encoding
+                          - suffix: graphql-client-name
+                          - suffix: graphql-client-version
                       # Envoy would send this one whatever is allowed.
                       disallowed_headers:
                         patterns:

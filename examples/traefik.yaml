@@ -9,11 +9,13 @@ http:
       rule: Path(`/graphql`) && (Method(`GET`) || Method(`OPTIONS`) || HeaderRegexp(`Content-Length`, `^[0-9]{1,5}$`))
       middlewares: [graphql-signature]
       service: graphql-server
+      observability: { accessLogs: true }
     graphql-large:
       entryPoints: [web]
       rule: Path(`/graphql`)
       middlewares: [graphql-signature-large]
       service: graphql-server
+      observability: { accessLogs: true }
     graphql-signature:
       entryPoints: [signature]
       rule: Path(`/gateway/headers`)
@@ -28,7 +30,15 @@ http:
         forwardBody: true
         maxBodySize: 100000
         maxResponseBodySize: 4096
-        authRequestHeaders: [Content-Type, Content-Encoding]
+        authRequestHeaders:
+          - Content-Type
+          - Content-Encoding
+          - apollographql-client-name
+          - apollographql-client-version
+          - graphql-client-name
+          - graphql-client-version
+          - x-graphql-client-name
+          - x-graphql-client-version
         authResponseHeaders:
           - x-graphql-signature
           - x-graphql-operation-type

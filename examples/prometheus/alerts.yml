@@ -44,3 +44,32 @@ groups:
         for: 10m
         annotations:
           summary: "Redis keeps refusing the writes of {{ $labels.instance }}. Its log has the cause."
+
+  # These need METRICS_MAX_OPERATIONS and reported outcomes. Change the links' address to your own.
+  - name: graphql-operations
+    rules:
+      - alert: GraphqlOperationFailing
+        # Over one request in twenty fails, and over one a minute.
+        expr: >
+          sum by (signature) (rate(graphql_signature_operation_failures_total[5m]))
+            / sum by (signature) (rate(graphql_signature_operations_total[5m])) > 0.05
+          and sum by (signature) (rate(graphql_signature_operation_failures_total[5m])) > 1 / 60
+        for: 5m
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of an operation's requests fail."
+          link: "http://127.0.0.1:7070/traffic?signature={{ $labels.signature }}"
+      - alert: GraphqlOperationSlower
+        # The mean duration has doubled within an hour, for an operation with over one request in ten seconds.
+        expr: >
+          (
+            sum by (signature) (rate(graphql_signature_operation_duration_seconds_sum[10m]))
+              / sum by (signature) (rate(graphql_signature_operation_duration_seconds_count[10m]))
+          ) / (
+            sum by (signature) (rate(graphql_signature_operation_duration_seconds_sum[10m] offset 1h))
+              / sum by (signature) (rate(graphql_signature_operation_duration_seconds_count[10m] offset 1h))
+          ) > 2
+          and sum by (signature) (rate(graphql_signature_operation_duration_seconds_count[10m])) > 0.1
+        for: 10m
+        annotations:
+          summary: 'An operation takes {{ $value | printf "%.1f" }} times as long as an hour ago.'
+          link: "http://127.0.0.1:7070/traffic?signature={{ $labels.signature }}"

@@ -1,16 +1,17 @@
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient as createEventClient } from 'graphql-sse';
 import { createClient as createSocketClient } from 'graphql-ws';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import WebSocket from 'ws';
 import { signature } from '../../src/index.js';
 import { cli } from '../support/cli.js';
 import { GATEWAY_NAMES, startGateway } from '../support/gateways.js';
 import { COSTLY } from '../support/hostile.js';
 import { byHash, registering } from '../support/persisted.js';
-import { metric, startServer, until } from '../support/process.js';
+import { freePort, metric, startServer, until } from '../support/process.js';
 import { JSON_HEADERS, send } from '../support/service.js';
 import { useStack } from './support/stack.js';
 
@@ -103,6 +104,29 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     expect(reported()).toEqual(failed('ConflictingOperations'));
   });
 
+  test('a slow and a failing operation lead the table, with their clients, and each request counts once', async () => {
+    const headers = (prefix: string) => ({ [`${prefix}-name`]: 'ios', [`${prefix}-version`]: '4.2' });
+    const forged = { 'x-graphql-signature': signature('{ down }') };
+    expect((await send(stack.gateway.url, '/elsewhere', { query }, { headers: forged })).status).toBe(404);
+    for (const prefix of ['apollographql-client', 'graphql-client', 'x-graphql-client']) {
+      for (const query of ['query Slow { slow }', 'query Down { down }'])
+        await send(stack.gateway.url, '/graphql', { query }, { headers: headers(prefix) });
+    }
+    const list = async (parameters: string) =>
+      (await (await fetch(`${stack.sidecar.url}/operations?${parameters}`)).json()).operations;
+    await until('the records', async () => (await list('search=Down'))[0].outcomes >= 3);
+    const common = { count: 3, timed: 3, clients: [{ name: 'ios', version: '4.2', count: 3 }] };
+    expect((await list('sort=failures'))[0]).toMatchObject({ names: ['Down'], failures: 3, ...common });
+    // The large bodies of other tests may be slower still, but they named no client.
+    const medianMs = expect.toSatisfy((ms) => ms > 235 && ms < 10_000);
+    expect((await list('sort=p95Ms&client=ios'))[0]).toMatchObject({
+      names: ['Slow'],
+      failures: 0,
+      medianMs,
+      ...common,
+    });
+  });
+
   test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {
     const subscription = { query: 'subscription Ticks { ticks(count: 2, everyMs: 17000) }' };
     const clients = [
@@ -171,9 +195,27 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     );
   });
 
+  test('requests are signed and served while nothing receives the access log', async () => {
+    const nowhere = `127.0.0.1:${await freePort()}`;
+    const addresses = { server: stack.server.address, sidecar: new URL(stack.sidecar.url).host };
+    // Envoy sends its log through the sidecar's cluster, so there a wrong path stands in for a receiver that is down.
+    const elsewhere = name === 'Envoy' ? '127.0.0.1:7070/down' : `${nowhere}/v1/logs`;
+    const gateway = await startGateway(name, addresses, (example) =>
+      example.replace('127.0.0.1:7070/v1/logs', elsewhere),
+    );
+    onTestFinished(gateway.stop);
+    for (let count = 0; count < 30; count++) {
+      expect((await send(gateway.url, '/graphql', { query })).json).toEqual({ data: { hello: 'hi you' } });
+      expect(reported()).toEqual(SIGNED);
+      await sleep(100);
+    }
+  });
+
   test("the sidecar gets none of the client's credentials", async () => {
     const seen: IncomingHttpHeaders[] = [];
-    const spy = createServer((request, response) => response.end(void seen.push(request.headers)));
+    const spy = createServer((request, response) =>
+      response.end(void (request.url !== '/v1/logs' && seen.push(request.headers))),
+    );
     await once(spy.listen(0, '127.0.0.1'), 'listening');
     const gateway = await startGateway(name, {
       server: stack.server.address,
@@ -203,19 +245,11 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
   });
 
   test.runIf(name === 'nginx')('digest reads its log as it is', async () => {
-    const { out } = await cli([
-      'digest',
-      '--json',
-      '--duration',
-      'request_time',
-      '--duration-unit',
-      's',
-      `${stack.gateway.folder}/graphql.log`,
-    ]);
+    const { out } = await cli(['digest', '--json', '--duration', 'auto', `${stack.gateway.folder}/graphql.log`]);
     expect(JSON.parse(out).operations).toEqual(
       expect.arrayContaining([
         expect.objectContaining({ signature: signature(query), names: ['Greet'], operationType: 'query' }),
-        expect.objectContaining({ names: ['Ticks'], totalMs: expect.toSatisfy((ms) => ms > 16_000) }),
+        expect.objectContaining({ names: ['Slow'], totalMs: expect.toSatisfy((ms) => ms >= 740) }),
       ]),
     );
   });

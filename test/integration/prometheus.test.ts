@@ -14,8 +14,9 @@ const replica = useService({ METRICS_MAX_OPERATIONS: '20', REDIS_URL: `redis://1
 const folder = mkdtempSync(join(tmpdir(), 'prometheus-'));
 
 function queriesIn(page: string) {
-  const block = /```promql\n(.*?)```/s.exec(readFileSync(`${ROOT}docs/${page}.md`, 'utf8'))?.[1] ?? '';
-  return block.split('\n').filter((line) => line && !line.startsWith('#'));
+  const blocks = readFileSync(`${ROOT}docs/${page}.md`, 'utf8').match(/(?<=```promql\n).*?(?=```)/gs) ?? [];
+  // Each query follows a comment, and may take several lines.
+  return blocks.flatMap((block) => block.split(/^#.*\n/m).slice(1)).map((query) => query.trim());
 }
 
 let prometheus: Omit<Running, 'url'>;
@@ -47,13 +48,13 @@ afterAll(async () => {
 });
 
 test('promtool accepts the metrics, the configuration and the rules', async () => {
-  await service.post('/signature', '{a}');
+  await service.post('/outcomes', [{ query: '{a}', duration_ms: 7, status: 500 }]);
   const { text } = await service.request('GET', '/metrics');
   execFileSync('promtool', ['check', 'metrics'], { input: text });
   const report = execFileSync('promtool', ['check', 'config', `${ROOT}examples/prometheus/prometheus.yml`], {
     encoding: 'utf8',
   });
-  expect(report).toContain('7 rules found');
+  expect(report).toContain('9 rules found');
 });
 
 async function hasData(query: string) {
@@ -63,7 +64,7 @@ async function hasData(query: string) {
 }
 
 test('the queries in the docs return data', async () => {
-  const queries = queriesIn('running');
+  const queries = queriesIn('metrics').slice(0, -5);
   expect(queries.length).toBeGreaterThan(3);
   for (const query of queries) await until(query, () => hasData(query));
 });
@@ -107,7 +108,7 @@ test('the alert for a service that is down fires under any job, and only for thi
 });
 
 test('the top ten and the new operations add up two replicas', async () => {
-  const [top, fresh] = queriesIn('traffic');
+  const [top, fresh] = queriesIn('metrics').slice(-5);
   const ask = async (query: string) =>
     (await api(`query?${new URLSearchParams({ query })}`)).result as {
       metric: { signature: string };
@@ -135,4 +136,74 @@ test('the top ten and the new operations add up two replicas', async () => {
     const found = (await ask(sinceJustNow)).map(({ metric, value }) => `${metric.signature} ${value[1]}`);
     return String(found) === `${signature('{late}')} 5`;
   });
+});
+
+test('the slowest, the most failing and what became slower add up two replicas', async () => {
+  const [slowest, failing, slower] = queriesIn('metrics').slice(-3);
+  const leader = async (query: string) => {
+    const { result } = await api(`query?${new URLSearchParams({ query })}`);
+    const values = result.filter(({ value }) => Number.isFinite(Number(value[1])));
+    return values.sort((a, b) => b.value[1] - a.value[1])[0]?.metric.signature;
+  };
+  const report = (to: typeof service, query: string, duration_ms: number, failures: number) =>
+    to.post(
+      '/outcomes',
+      Array.from({ length: 10 }, (_, index) => ({ query, duration_ms, errors: index < failures })),
+    );
+  // Each replica on its own would name another operation as the most failing.
+  const round = (changingMs: number) =>
+    Promise.all([
+      ...[service, replica].flatMap((to) => [report(to, '{failing}', 20, 6), report(to, '{changing}', changingMs, 0)]),
+      report(service, '{left}', 20, 9),
+      report(replica, '{right}', 4000, 9),
+    ]);
+  await until(
+    'the leaders',
+    async () =>
+      (await round(10)) &&
+      String([await leader(slowest), await leader(failing)]) === String([signature('{right}'), signature('{failing}')]),
+  );
+  const sinceJustNow = slower.replaceAll('offset 1h', 'offset 5s').replaceAll('[10m]', '[4s]');
+  await until('enough history', async () => (await round(10)) && (await leader(sinceJustNow.replace(/> [\d.]+$/, ''))));
+  await until('the change', async () => (await round(900)) && (await leader(sinceJustNow)) === signature('{changing}'));
+});
+
+test('the alerts for operations fire for the sum of two replicas, and link to the operation', () => {
+  const metrics = (signature: string, instance: string, failures: string, seconds: string) =>
+    Object.entries({
+      operations_total: '0+60x120',
+      operation_duration_seconds_count: '0+60x120',
+      operation_failures_total: failures,
+      operation_duration_seconds_sum: seconds,
+    }).map(([name, values]) => ({
+      series: `graphql_signature_${name}{signature="${signature}",instance="${instance}"}`,
+      values,
+    }));
+  const input_series = [
+    ...metrics('bad', 'a', '0+12x120', '0+6x80 510+30x39'),
+    ...metrics('bad', 'b', '0x120', '0+6x120'),
+    ...metrics('good', 'a', '0+4x120', '0+6x80 492+12x39'),
+    ...metrics('good', 'b', '0x120', '0+6x120'),
+  ];
+  const firing = (alertname: string, summary: string) => ({
+    eval_time: '115m',
+    alertname,
+    exp_alerts: [
+      {
+        exp_labels: { signature: 'bad' },
+        exp_annotations: { summary, link: 'http://127.0.0.1:7070/traffic?signature=bad' },
+      },
+    ],
+  });
+  const alert_rule_test = [
+    firing('GraphqlOperationFailing', "10% of an operation's requests fail."),
+    firing('GraphqlOperationSlower', 'An operation takes 3.0 times as long as an hour ago.'),
+  ];
+  writeFileSync(
+    join(folder, 'operations.yml'),
+    JSON.stringify({ rule_files: ['alerts.yml'], tests: [{ interval: '1m', input_series, alert_rule_test }] }),
+  );
+  expect(execFileSync('promtool', ['test', 'rules', join(folder, 'operations.yml')], { encoding: 'utf8' })).toContain(
+    'SUCCESS',
+  );
 });

@@ -44,6 +44,26 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
   for (const node of nodes) expect(node.cli('acl', 'log')).toBe('');
 });
 
+test("clients add up, whether they are named at signing or in an outcome, and outcomes stay a replica's own", async () => {
+  const redis = await startRedis();
+  const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);
+  const report = (to: Replica, client_name: string) =>
+    send(to.url, '/outcomes', [{ graphql_signature: signature(LOAN), duration_ms: 5, client_name }]);
+  for (const to of [a, b]) await send(to.url, '/signature', LOAN, { headers: { 'graphql-client-name': 'web' } });
+  await flush(a);
+  for (const name of ['web', 'é"clients":{}']) await report(a, name);
+  for (let index = 0; index < 30; index++) await report(index % 2 ? a : b, `junk${index}`);
+  await flush(a);
+  const { clients, operations } = await usage(b, 'Book.code');
+  expect([clients.length, clients[0], operations[0].count, operations[0].timed]).toMatchObject([
+    20,
+    { name: 'web', count: 2 },
+    2,
+    15,
+  ]);
+  expect(clients).toContainEqual(expect.objectContaining({ name: 'é"clients":{}' }));
+});
+
 test('a hash that one replica missed stops counting when another gets its text', async () => {
   const redis = await startRedis();
   const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);

@@ -9,6 +9,8 @@ import { tool } from './tools.js';
 export interface Addresses {
   server: string;
   sidecar: string;
+  /** Where nginx sends its log. Without one, it goes to a port of ours where nothing listens. */
+  syslog?: string;
 }
 
 /**
@@ -64,14 +66,20 @@ export type GatewayName = keyof typeof PREPARE;
 export const GATEWAY_NAMES = Object.keys(PREPARE) as GatewayName[];
 
 /** Starts a gateway. `edit` may change the example configuration first. */
-export async function startGateway(name: GatewayName, { server, sidecar }: Addresses, edit = (text: string) => text) {
+export async function startGateway(
+  name: GatewayName,
+  { server, sidecar, syslog }: Addresses,
+  edit = (text: string) => text,
+) {
   const folder = mkdtempSync(join(tmpdir(), 'gateway-'));
   chmodSync(folder, 0o755);
   const port = await freePort();
+  const syslogAddress = syslog ?? `127.0.0.1:${await freePort()}`;
   const example = (file: string) =>
     edit(readFileSync(`${ROOT}examples/${file}`, 'utf8'))
       .replaceAll('127.0.0.1:4000', server)
       .replaceAll('127.0.0.1:7070', sidecar)
+      .replaceAll('127.0.0.1:7514', syslogAddress)
       .replace('port_value: 4000', `port_value: ${server.split(':')[1]}`)
       .replace('port_value: 7070', `port_value: ${sidecar.split(':')[1]}`);
   const running = launch(await PREPARE[name](example, folder, port));

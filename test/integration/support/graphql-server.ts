@@ -15,11 +15,21 @@ import { sha256 } from '../../support/persisted.js';
 const schema = createSchema({
   typeDefs: `
     scalar Upload
-    type Query { hello(name: String): String, other: Int }
+    type Query { hello(name: String): String, other: Int, slow: Int, down: Int, broken: Int }
     type Mutation { size(file: Upload!): Int, touch: Boolean }
     type Subscription { ticks(count: Int!, everyMs: Int!): Int }`,
   resolvers: {
-    Query: { hello: (_, { name = 'you' }) => `hi ${name.length > 99 ? name.length : name}`, other: () => 1 },
+    Query: {
+      hello: (_, { name = 'you' }) => `hi ${name.length > 99 ? name.length : name}`,
+      other: () => 1,
+      slow: () => sleep(250, 1),
+      down: () => {
+        throw createGraphQLError('Down', { extensions: { http: { status: 503 } } });
+      },
+      broken: () => {
+        throw createGraphQLError('Broken');
+      },
+    },
     Mutation: { size: async (_, { file }) => (await file.arrayBuffer()).byteLength, touch: () => true },
     Subscription: {
       ticks: {
@@ -49,7 +59,7 @@ function persistedQueries(): Plugin {
   };
 }
 
-export async function startGraphqlServer() {
+export async function startGraphqlServer(plugins: Plugin[] = []) {
   /** Each operation that was run: its true signature, and the headers that came with it. */
   const ran: { signature: string; headers: IncomingHttpHeaders }[] = [];
   const received: IncomingMessage[] = [];
@@ -57,7 +67,12 @@ export async function startGraphqlServer() {
     void ran.push({ signature: signature(print(document), { operationName }), headers });
 
   const noting: Plugin<{ req: IncomingMessage }> = { onExecute: ({ args }) => note(args, args.contextValue.req) };
-  const yoga = createYoga({ schema, logging: false, batching: true, plugins: [persistedQueries(), noting] });
+  const yoga = createYoga({
+    schema,
+    logging: false,
+    batching: true,
+    plugins: [persistedQueries(), noting, ...plugins],
+  });
   const events = createHandler({ schema, onOperation: (_context, { raw }, args) => note(args, raw) });
   const server = createServer({ keepAliveTimeout: 120_000 }, (request, response) => {
     const { headers, method } = request;

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, beforeEach } from 'vitest';
 import { type GatewayName, startGateway } from '../../support/gateways.js';
-import { type Running, startServer } from '../../support/process.js';
+import { type Running, startServer, until } from '../../support/process.js';
 import { startGraphqlServer } from './graphql-server.js';
 
 /** Starts a gateway, our sidecar and a GraphQL server for the tests of the surrounding suite. */
@@ -13,10 +13,12 @@ export function useStack(name: GatewayName) {
   };
   beforeAll(async () => {
     stack.server = await startGraphqlServer();
-    stack.sidecar = await startServer();
+    stack.sidecar = await startServer({ SYSLOG_PORT: '0' });
+    const [, syslog] = await until('the syslog port', () => /udp:..([\d.:]+)/.exec(stack.sidecar.output()));
     stack.gateway = await startGateway(name, {
       server: stack.server.address,
       sidecar: new URL(stack.sidecar.url).host,
+      syslog,
     });
     stack.endpoint = `${stack.gateway.url}/graphql`;
   });
