@@ -20,7 +20,9 @@ import { PLACEHOLDER } from './documents.js';
 export interface FloodKind {
   name: string;
   family: string;
+  /** `syslog` sends datagrams instead. */
   path: string;
+  type?: string;
   encoding?: string;
   pipelined?: number;
   /** Builds the body. Each `PLACEHOLDER` in it is replaced for every request, so that no cache helps. */

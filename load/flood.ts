@@ -9,12 +9,13 @@ import { LIBRARY_PATH } from '../test/support/schema.js';
 import { neverSeenRequest } from './documents.js';
 import { type FloodKind, floodKinds } from './flood-kinds.js';
 import type { FloodOrder, FloodReport } from './flooder.js';
-import { fillTable, keepReading } from './readers.js';
+import { outcomeFloodKinds } from './outcome-flood-kinds.js';
+import { fillTable, keepReading, startStorage } from './readers.js';
 import { percentile, printMachine, printTable } from './report.js';
 import { takePeakResidentMb } from './server-stats.js';
 
 // Usage: npm run load:flood [-- --connections 16 --seconds 1 --only REGEX --algorithm bluejay --path /normalize]
-// Needs Linux, for /proc.
+// Needs Linux, for /proc, and redis-server.
 
 const { values: options } = parseArgs({
   options: {
@@ -50,7 +51,8 @@ async function timeOrdinary(url: string): Promise<number> {
 /** Ordinary requests are sent at a steady rate (an open loop), whether or not earlier ones have been answered. */
 async function flood(kind: FloodKind, server: Running, flooder: ChildProcess): Promise<Result> {
   const order: FloodOrder = {
-    port: Number(new URL(server.url).port),
+    port: kind.path === 'syslog' ? syslogPort : Number(new URL(server.url).port),
+    type: kind.type ?? 'text/plain',
     path: kind.path,
     encoding: kind.encoding ?? 'identity',
     body: Buffer.from(kind.build()),
@@ -85,14 +87,17 @@ function row(title: string, results: Result[]): (string | number)[] {
 
 const { algorithm } = options;
 if (!isAlgorithmName(algorithm)) throw new Error(`There is no algorithm ${algorithm}.`);
+const storage = await startStorage();
 const server = await startServer({
   ...AS_SHIPPED,
   DEFAULT_ALGORITHM: algorithm,
-  METRICS_MAX_OPERATIONS: '100',
+  ...storage.env,
+  SYSLOG_PORT: '0',
   SCHEMA_PATH: algorithm === 'typed' ? LIBRARY_PATH : '',
 });
-await fillTable(server.url);
-const stopReading = keepReading(server.url);
+const signatures = await fillTable(server.url);
+const syslogPort = Number(/udp:..[\d.]+:(\d+)/.exec(server.output())?.[1]);
+const stopReading = keepReading(server.url, signatures);
 const flooder = fork(new URL('flooder.ts', import.meta.url), { serialization: 'advanced' });
 try {
   await once(flooder, 'message');
@@ -100,10 +105,10 @@ try {
   for (let round = 0; round < 500; round++)
     await Promise.all(Array.from({ length: 32 }, () => timeOrdinary(server.url)));
   const results: Result[] = [];
-  for (const kind of floodKinds(options.path, algorithm)) {
+  for (const kind of [...floodKinds(options.path, algorithm), ...outcomeFloodKinds(signatures)]) {
     if (new RegExp(options.only).test(`${kind.name} ${kind.family}`)) results.push(await flood(kind, server, flooder));
   }
-  const columns = ['ordinary p50', 'p99', 'most', 'slowest flood reply', 'failed', 'resident, MB'];
+  const columns = ['ordinary p50', 'p99', 'max', 'slowest flood reply', 'failed', 'resident, MB'];
   const families = [...new Set(results.map(({ kind }) => kind.family))];
   printMachine();
   printTable(
@@ -129,4 +134,5 @@ try {
   flooder.kill();
   agent.destroy();
   await server.stop();
+  await storage.stop();
 }

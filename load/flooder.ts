@@ -1,6 +1,7 @@
 // A child process that repeats one request on many connections. It is separate so that its work does not delay the
 // process that measures.
 
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { PLACEHOLDER } from './documents.js';
@@ -8,6 +9,7 @@ import { PLACEHOLDER } from './documents.js';
 export interface FloodOrder {
   port: number;
   path: string;
+  type: string;
   encoding: string;
   body: Buffer;
   connections: number;
@@ -55,7 +57,7 @@ async function* replyHeads(socket: Socket): AsyncGenerator<string, never> {
 
 /** This uses a raw socket, because an HTTP client would use more processor time than the service does. */
 async function repeat(
-  { port, path, encoding, body, pipelined }: FloodOrder,
+  { port, path, type, encoding, body, pipelined }: FloodOrder,
   parts: Buffer[],
   deadline: number,
   report: FloodReport,
@@ -64,7 +66,7 @@ async function repeat(
   const heads = replyHeads(socket);
   const writeRequest = (): void => {
     socket.write(
-      `POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${body.length}\r\n\r\n`,
+      `POST ${path} HTTP/1.1\r\nHost: flood\r\nContent-Type: ${type}\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${body.length}\r\n\r\n`,
     );
     for (const [index, part] of parts.entries()) {
       if (index > 0) socket.write(String(++serial).padStart(PLACEHOLDER.length, '1'));
@@ -89,12 +91,23 @@ async function repeat(
   socket.destroy();
 }
 
+async function sendDatagrams({ port, body }: FloodOrder, deadline: number): Promise<void> {
+  const socket = createSocket('udp4');
+  for (let count = 0; count < MAX_REQUESTS_EACH && performance.now() < deadline; count++)
+    await new Promise((resolve) => socket.send(body, port, '127.0.0.1', resolve));
+  socket.close();
+}
+
 process.send?.('ready');
 for (;;) {
   const [order]: FloodOrder[] = await once(process, 'message');
   const report: FloodReport = { answered: 0, failed: 0, slowestMs: 0 };
   const deadline = performance.now() + order.seconds * 1000;
   const parts = splitAtPlaceholders(order.body);
-  await Promise.all(Array.from({ length: order.connections }, () => repeat(order, parts, deadline, report)));
+  await Promise.all(
+    Array.from({ length: order.connections }, () =>
+      order.path === 'syslog' ? sendDatagrams(order, deadline) : repeat(order, parts, deadline, report),
+    ),
+  );
   process.send?.(report);
 }

@@ -2,12 +2,13 @@
 //
 // Usage: npm run load [-- CORPUS_FOLDER --rounds 9 --seconds 2 --connections 32 --generator autocannon --read]
 // `--also PATH` adds another build's main.js to the same rounds. Needs Linux, for taskset and /proc.
+// `--read` turns everything on, as `readers.ts` describes, and needs redis-server.
 
 import { execFileSync, spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { AS_SHIPPED, MAIN, metric, ROOT, type Running, startServer } from '../test/support/process.js';
 import { LOAD_GENERATORS, type LoadResult } from './load-generators.js';
-import { fillTable, keepReading } from './readers.js';
+import { fillTable, keepReading, startStorage } from './readers.js';
 import { median, printMachine, printTable, ratioWithRange } from './report.js';
 import { cpuSeconds } from './server-stats.js';
 import { knownOperations, newSignatures, readOperations, type Workload } from './workloads.js';
@@ -70,11 +71,11 @@ async function compare(
 execFileSync('taskset', ['--all-tasks', '--pid', '--cpu-list', '1', String(process.pid)]);
 const operations = readOperations(positionals[0]);
 const known = knownOperations(operations);
-const env = { ...AS_SHIPPED, ...(options.read && { METRICS_MAX_OPERATIONS: '100' }) };
+const storage = options.read ? await startStorage() : undefined;
+const env = { ...AS_SHIPPED, ...storage?.env };
 const ours = await startServer(env, [...ON_SERVER_CORE, MAIN]);
 const servers = new Map<string, Running>();
-if (options.read) await fillTable(ours.url);
-const stopReading = options.read ? keepReading(ours.url) : undefined;
+const stopReading = options.read ? keepReading(ours.url, await fillTable(ours.url)) : undefined;
 try {
   const REPLY = await (await fetch(`${ours.url}/signature`, { method: 'POST', body: known[0] })).text();
   servers.set('bare Fastify', await startServer({ REPLY }, [...ON_SERVER_CORE, `${ROOT}load/bare-server.js`]));
@@ -99,4 +100,5 @@ try {
 } finally {
   stopReading?.();
   await Promise.all([ours, ...servers.values()].map((server) => server.stop()));
+  await storage?.stop();
 }
