@@ -5,7 +5,7 @@ export const VERSION: string = createRequire(import.meta.url)('../package.json')
 
 const MIB = 1024 * 1024;
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
-/** Longer paths are cut short without a word on some systems. */
+/** Some systems silently cut a longer path. */
 const MAX_SOCKET_PATH_BYTES = 103;
 
 /** A reason not to start, in one line that names the setting. */
@@ -13,7 +13,7 @@ export class StartupError extends Error {}
 
 interface Format<Value> {
   expected: string;
-  /** A bad value is then not repeated. */
+  /** If set, an error does not quote the bad value. */
   isSecret?: true;
   parse(text: string): Value | undefined;
 }
@@ -91,8 +91,13 @@ export const SETTINGS = {
   logLevel: setting('LOG_LEVEL', 'info', oneOf(LOG_LEVELS), LOG_LEVELS.join(', ')),
   logNewSignatures: setting('LOG_NEW_SIGNATURES', false, flag, 'log each signature and its text when first seen'),
   defaultAlgorithm: setting('DEFAULT_ALGORITHM', DEFAULT_ALGORITHM, oneOf(ALGORITHM_NAMES), ALGORITHM_NAMES.join(', ')),
-  cacheMaxBytes: setting('CACHE_MAX_BYTES', 64 * MIB, integer(0, 4096 * MIB), 'cache size; 0 turns it off'),
-  maxBodyBytes: setting('MAX_BODY_BYTES', 2 * MIB, integer(1, 64 * MIB), 'largest body, once inflated'),
+  cacheMaxBytes: setting(
+    'CACHE_MAX_BYTES',
+    64 * MIB,
+    integer(0, 4096 * MIB),
+    'memory for cached signatures; 0 turns the cache off',
+  ),
+  maxBodyBytes: setting('MAX_BODY_BYTES', 2 * MIB, integer(1, 64 * MIB), 'largest request body, after decompression'),
   maxSelections: setting(
     'MAX_SELECTIONS',
     DEFAULT_LIMITS.selections,
@@ -105,9 +110,9 @@ export const SETTINGS = {
     'PERSISTED_MAX_BYTES',
     16 * MIB,
     integer(0, 4096 * MIB),
-    'memory for learned persisted queries',
+    'memory for automatic persisted queries',
   ),
-  redisUrl: setting('REDIS_URL', null, redisUrl, 'where replicas share what they learn'),
+  redisUrl: setting('REDIS_URL', null, redisUrl, 'Redis, for replicas to share persisted queries and operations'),
   operationsMax: setting(
     'OPERATIONS_MAX',
     5000,
@@ -152,13 +157,13 @@ export const SETTINGS = {
     'SHUTDOWN_TIMEOUT_MS',
     5000,
     integer(100, 3_600_000),
-    'time after that for requests to finish',
+    'time for requests to finish after that delay',
   ),
 };
 
 export type Config = { readonly [Name in keyof typeof SETTINGS]: (typeof SETTINGS)[Name]['fallback'] };
 
-/** An empty variable counts as unset, as templates and compose files produce them. */
+/** An empty variable counts as unset, because templates and compose files produce empty ones. */
 export function readConfig(environment: NodeJS.ProcessEnv): Config {
   const entries = Object.entries(SETTINGS).map(([name, { variable, fallback, parse, expected, isSecret }]) => {
     const text = environment[variable]?.trim();

@@ -21,13 +21,13 @@ export type { OperationType, SignatureErrorCode, SourceLocation, Warning, Warnin
 export { type AlgorithmName, type Analysis, SignatureError };
 
 export interface Options {
-  /** Which operation to take from a document that has several. Null or empty is no name. */
+  /** Which operation to take from a document that has several. Null and the empty string mean none. */
   operationName?: string | null | undefined;
   /** `structural` unless given. */
   algorithm?: AlgorithmName | null | undefined;
   /** Also read the syntax that some servers take and graphql refuses, with the warning `NonstandardSyntax`. */
   lenient?: boolean | null | undefined;
-  /** SDL, an introspection result or a `GraphQLSchema`. It is read once for each object, and for the latest string. */
+  /** SDL, an introspection result or a `GraphQLSchema`. An object is read only once, and so is the latest string. */
   schema?: string | object | null | undefined;
   /** Have `analyze` give the fields and arguments that the operation uses. Needs `schema`. */
   coordinates?: boolean | null | undefined;
@@ -43,7 +43,7 @@ export function normalize(document: string | DocumentNode, options?: Options): s
   return runChecked(document, options, readNormalized);
 }
 
-/** Both, with the operation's type and name and any warnings. Throws `SignatureError`. */
+/** The signature and the text, with the operation's type and name and any warnings. Throws `SignatureError`. */
 export function analyze(document: string | DocumentNode, options?: Options): Analysis {
   return runChecked(document, options, readAnalysis);
 }

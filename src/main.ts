@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readConfig, SETTINGS, StartupError, VERSION } from './config.js';
 
-/** Each part is loaded only when it runs, so that the commands start quickly. */
+/** Each command is loaded only when it runs, so that all of them start quickly. */
 const COMMANDS = new Map([
   ['sign', async () => (await import('./cli/sign/command.js')).SIGN],
   ['annotate', async () => (await import('./cli/annotate.js')).ANNOTATE],
@@ -16,13 +16,16 @@ function help(): string {
   return [
     'Usage: graphql-signature [COMMAND] [--help | --version]',
     '',
-    '  serve     serve signatures over HTTP, with the API at /docs and a playground at / (the default)',
-    '  sign      print the signature of each operation in files, folders and manifests',
-    '  annotate  add signatures to a JSON-lines log',
-    '  digest    rank the operations in a JSON-lines log',
-    '  check     list the operations that a change to the schema would break',
+    'Gives each GraphQL operation a signature: a fingerprint that ignores its values, aliases and order.',
     '',
-    'Environment variables for serve, with their defaults:',
+    '  serve     run the HTTP service (the default)',
+    '  sign      print the signature of each operation in source files and manifests',
+    '  annotate  copy a log, and add a signature to each request in it',
+    '  digest    rank the operations in a log by count or by time',
+    '  check     list the operations that a change to the schema would break',
+    '  help      show this, or with a command, its options',
+    '',
+    'serve takes its settings from these environment variables, shown with their defaults:',
     ...rows,
   ].join('\n');
 }
@@ -34,6 +37,7 @@ async function runServer(): Promise<void> {
 }
 
 async function main([first, ...rest]: string[]): Promise<void> {
+  if (first === 'help') return main(rest.length > 0 && rest[0] !== 'help' ? [rest[0], '--help'] : ['--help']);
   const load = COMMANDS.get(first);
   const option = first === 'serve' ? rest[0] : first;
   if (load) {

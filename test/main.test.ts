@@ -39,3 +39,15 @@ test('a port in use is reported in one line', async () => {
   const { port } = new URL(service.url);
   await expectOneLine({ PORT: port }, `PORT ${port}: already in use`);
 });
+
+test('`help` shows the same as --help, for the program and for a command', async () => {
+  const runs = await Promise.all(
+    [['help'], ['--help'], ['help', 'check'], ['help', 'nothing']].map((args) => runToEnd(args)),
+  );
+  expect(runs).toMatchObject([
+    runs[1],
+    { code: 0 },
+    { code: 0, output: expect.stringContaining('--proposed PATH') },
+    { code: 2 },
+  ]);
+});

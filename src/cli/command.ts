@@ -18,13 +18,13 @@ import { fail, InputError, warn } from './terminal.js';
 export class UsageError extends Error {}
 
 export interface Option {
-  /** What its value is called. Without one, it is a switch. */
+  /** The name of its value in the help. An option without one is a switch. */
   readonly value?: string;
   readonly purpose: string;
 }
 
 export interface ParsedArgs {
-  /** `-` is standard input, which also stands for none. */
+  /** `-` is standard input. It is the only path if the user gave none. */
   readonly paths: string[];
   readonly algorithm: AlgorithmName;
   readonly schema: SchemaData | undefined;
@@ -44,14 +44,14 @@ export interface Command {
 }
 
 const SHARED_OPTIONS: Record<string, Option> = {
-  algorithm: { value: 'NAME', purpose: `${ALGORITHM_NAMES.join(', ')}; ${DEFAULT_ALGORITHM} unless given` },
-  schema: { value: 'PATH', purpose: 'SDL in a file or folder, or an introspection result' },
-  help: { purpose: 'show this' },
+  algorithm: { value: 'NAME', purpose: `${ALGORITHM_NAMES.join(', ')}; the default is ${DEFAULT_ALGORITHM}` },
+  schema: { value: 'PATH', purpose: 'the schema: SDL in a file or folder, or an introspection result' },
+  help: { purpose: 'show this help' },
 };
 
 function help({ name, operands, purpose, example, options }: Command): string {
   const rows = Object.entries({ ...options, ...SHARED_OPTIONS }).map(
-    ([option, { value = '', purpose }]) => `  ${`--${option} ${value}`.padEnd(22)}${purpose}`,
+    ([option, { value = '', purpose }]) => `  ${`--${option} ${value}`.padEnd(24)}${purpose}`,
   );
   const usage = `Usage: graphql-signature ${name} [OPTION]... ${operands}`;
   return [
@@ -110,7 +110,7 @@ export async function loadSchemaAndWarn(path: string): Promise<LoadedSchema> {
 
 /** The exit code is 1 if any input failed, and 2 for wrong usage. */
 export async function runCommand(command: Command, args: string[]): Promise<void> {
-  // Whoever closed the pipe has all that they wanted.
+  // A reader such as `head` closes the pipe when it has enough, which is not an error.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') fail(`Cannot write the output (${error.code}).`);
     process.exit();

@@ -1,4 +1,4 @@
-import { unicodeEscape } from '../util/format.js';
+import { printable } from '../util/format.js';
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 30;
@@ -6,11 +6,6 @@ const CLEAR_LINE = '\r\x1b[K';
 
 /** An error that stops a command. Its message is one line for the user. */
 export class InputError extends Error {}
-
-/** Escapes control characters, because a file name or an id could hold terminal escape sequences, tabs or line ends. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, unicodeEscape);
-}
 
 /** Writes a line for the user to standard error. */
 export function warn(line: string): void {

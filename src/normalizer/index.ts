@@ -1,4 +1,4 @@
-// The one door to the normalizer: text in, text out. `normalize.ts` tells the stages.
+// The normalizer's interface to the rest of the code. `normalize.ts` describes its stages.
 
 export {
   ALGORITHM_NAMES,

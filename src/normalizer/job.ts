@@ -15,7 +15,7 @@ export class Job {
   readonly isOnlyOperation: boolean;
   readonly warnings: Warnings;
   readonly cost: Cost = { selections: 0, textBytes: 0, tokens: 0 };
-  /** Only if it was asked for. */
+  /** Set only if the caller asked for the coordinates. */
   usage: Usage | undefined = undefined;
   private readonly remaining: Cost;
 

@@ -56,7 +56,7 @@ export function readNormalized({ tree: { text } }: Job, start: number): string {
   return text.readAscii(start, text.length);
 }
 
-/** Good only until the reader returns. */
+/** The bytes are valid only until the reader returns, because the buffer is then reused. */
 function readBytes({ tree: { text } }: Job, start: number): Uint8Array {
   return new Uint8Array(text.bytes.buffer, start, text.length - start);
 }
@@ -82,7 +82,7 @@ export function readAnalysis(job: Job, start: number, algorithm: AlgorithmName):
   };
 }
 
-/** Why no operation of a document could be signed, even leniently, if scanning shows that. */
+/** Returns the error that keeps every operation of a document from being signed, even leniently, if there is one. */
 export function findSyntaxError(document: string): SignatureError | undefined {
   try {
     const { operations } = scan(sharedTree, document, undefined, Nonstandard.Read, new Budget());

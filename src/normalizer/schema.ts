@@ -23,18 +23,18 @@ export const enum Flag {
   Introspection = 2,
 }
 
-/** Flat, so that another thread takes it over at once. */
+/** The schema is held in flat arrays, so that copying it to another thread takes almost no time. */
 export interface SchemaData {
-  /** The same for two schemas that do not differ in anything here. */
+  /** A hash of the rest. Schemas that differ only in what signing ignores have the same id. */
   readonly id: string;
   readonly roots: Member[];
   readonly names: Uint8Array;
   readonly rows: Int32Array;
-  /** A hash table. Callers only look up in it, so they cannot crowd it. */
+  /** A hash table with open addressing. Requests only read it, so they cannot cause collisions. */
   readonly slots: Int32Array;
 }
 
-/** What begins the name of a supertype's member. */
+/** `<`, which starts the name of a member that stands for a supertype. */
 const SUPERTYPE_MARK = 0x3c;
 const DECODER = new TextDecoder();
 const FNV_PRIME = 0x01000193;
@@ -91,7 +91,7 @@ export class Schema {
     return (this.cell(member, Column.Flags) & flag) !== 0;
   }
 
-  /** For a number that came from outside. */
+  /** Whether a number from Redis is that of a field or an argument. */
   isCoordinate(member: number): boolean {
     return member < this.data.rows.length / Column.Count && this.cell(member, Column.Owner) !== NONE;
   }
@@ -100,7 +100,7 @@ export class Schema {
     return this.has(member, Flag.Deprecated);
   }
 
-  /** Of a field or an argument. */
+  /** The coordinate of a field or an argument. */
   coordinate(member: Member): string {
     const owner = this.cell(member, Column.Owner);
     const isField = this.cell(owner, Column.Owner) === NONE;

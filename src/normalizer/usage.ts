@@ -20,7 +20,7 @@ export function coordinatesOf({ members }: Usage, schema: Schema): Coordinates {
   return { coordinates: named(members), deprecated: named(members.filter((member) => schema.isDeprecated(member))) };
 }
 
-/** Before the algorithm runs, which changes the tree. */
+/** Call this before the algorithm runs, because that changes the tree. */
 export function findUsage(job: Job, schema: Schema): Usage {
   const { tree, operation } = job;
   const { bytes } = tree.text;

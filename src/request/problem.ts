@@ -27,7 +27,7 @@ export type ProblemCode = keyof typeof PROBLEM_STATUS;
 
 export const PROBLEM_CODES = Object.keys(PROBLEM_STATUS) as ProblemCode[];
 
-/** Written out, since Node's own phrases change between versions. */
+/** These are written out, because Node's own phrases change between versions. */
 const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
   400: 'Bad Request',
   403: 'Forbidden',
@@ -53,7 +53,7 @@ export interface Unsigned {
   readonly operationName?: string | null;
 }
 
-/** An RFC 9457 reply, as it is serialized. It is thrown too, but is no `Error`: a stack would only cost time. */
+/** An RFC 9457 reply, as it is serialized. It is also thrown, but it is not an `Error`, because a stack trace would only cost time. */
 export class Problem {
   readonly title: string;
   readonly status: number;
@@ -115,7 +115,7 @@ export function requestTimeout(): Problem {
 export function conflict(what: string): Problem {
   return new Problem(
     'ConflictingOperations',
-    `The request gives different ${what}, and servers differ in which they take. Send only one.`,
+    `The request gives different ${what}, and servers differ in which one they would run. Send only one.`,
   );
 }
 
@@ -125,7 +125,7 @@ export const NOT_UTF_8 =
 
 export const OVERLOADED = new Problem(
   'Overloaded',
-  'The service has more large or costly requests than it can take. Try again in a second.',
+  'The service has too many large or costly requests. Try again in a second.',
 );
 
 export const INTERNAL_ERROR = new Problem('InternalError', 'The service failed. Its log has the stack.');
@@ -135,7 +135,7 @@ export function truncationProblem(truncationReason: TruncationReason, maxBytes: 
   return truncationReason === 'BodyTooLarge' ? bodyTooLarge(maxBytes) : requestTimeout();
 }
 
-/** It can still tell a gateway the name that the request gave. */
+/** The problem of a persisted id that is not known. It keeps the request's operation name for the gateway's header. */
 export class UnknownId extends Problem {
   readonly #id: string | undefined;
   readonly #name: string | null;

@@ -21,7 +21,7 @@ export interface Reporters {
 /** This is above the 60 KiB of headers that Envoy lets through. */
 export const MAX_HEADER_BYTES = 96 * 1024;
 
-const NOT_FOUND = new Problem('NotFound', 'There is no such route. /docs lists those there are.');
+const NOT_FOUND = new Problem('NotFound', 'There is no such route. See /docs for the list of routes.');
 
 export function refuseUnmatched(
   { server, url, method }: FastifyRequest,

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LevelWithSilent, type Logger, pino } from 'pino';
 import type { Config } from '../config.js';
+import { printable } from '../util/format.js';
 import { restrainHeapGrowth, restrainYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
@@ -14,10 +15,25 @@ export function createLogger(level: LevelWithSilent): Logger {
   return pino({ level }, pino.destination({ sync: false, maxLength: MAX_UNWRITTEN_LOG_BYTES }));
 }
 
+/** On a terminal a person reads the log, so each line starts with its message. */
+function createTerminalLogger(level: LevelWithSilent): Logger {
+  const write = (line: string): void => {
+    const { level: number, msg, ...fields } = JSON.parse(line);
+    const prefix = number === pino.levels.values.info ? '' : `${pino.levels.labels[number]}: `;
+    console.log(printable(`${prefix}${msg}${Object.keys(fields).length > 0 ? ` ${JSON.stringify(fields)}` : ''}`));
+  };
+  return pino({ level, base: null, timestamp: false }, { write });
+}
+
+function printPages(address: string): void {
+  const url = address.replace('//0.0.0.0', '//127.0.0.1').replace('//[::]', '//[::1]');
+  console.log(`\n  Playground     ${url}/\n  Traffic        ${url}/traffic\n  API reference  ${url}/docs\n`);
+}
+
 export async function serve(config: Config): Promise<void> {
   restrainHeapGrowth();
   restrainYoungGeneration();
-  const log = createLogger(config.logLevel);
+  const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const { app, lifecycle, syslogAddress } = await createApp(config, log);
   const listeners = await listen(app, config);
 
@@ -37,4 +53,5 @@ export async function serve(config: Config): Promise<void> {
   process.on('SIGTERM', shutDown).on('SIGINT', shutDown);
   for (const address of listeners.addresses) log.info(`Server listening at ${address}`);
   if (syslogAddress) log.info(`Receiving syslog at ${syslogAddress}`);
+  if (process.stdout.isTTY) printPages(listeners.addresses[0]);
 }

@@ -71,3 +71,8 @@ export function unicodeEscape(char: string): string {
 export function clientLabel({ name, version }: ClientRow): string {
   return version === null ? name : `${name} ${version}`;
 }
+
+/** Escapes control characters, because a file name or an id could hold terminal escape sequences, tabs or line ends. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, unicodeEscape);
+}

@@ -1,11 +1,11 @@
 import type { Impact } from '../../schema/check.js';
 import { checkChanges } from '../../schema/check.js';
 import { readTypes } from '../../schema/read.js';
-import { clientLabel, counted, wholeNumber } from '../../util/format.js';
+import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
 import { accountingLines } from '../accounting-text.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
 import { SOURCE_OPTIONS } from '../source-options.js';
-import { emit, fail, printable } from '../terminal.js';
+import { emit, fail } from '../terminal.js';
 import type { Evidence, KnownOperation } from './evidence.js';
 import { readEvidence } from './inputs.js';
 

@@ -1,7 +1,6 @@
 import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
-import { deprecatedHeadline, duration, percent, usersOf, wholeNumber } from '../../util/format.js';
+import { deprecatedHeadline, duration, percent, printable, usersOf, wholeNumber } from '../../util/format.js';
 import { accountingLines } from '../accounting-text.js';
-import { printable } from '../terminal.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;
 const MAX_GONE_LINES = 20;

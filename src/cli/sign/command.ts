@@ -4,11 +4,11 @@ import { queryFields } from '../../request/fields.js';
 import { Problem } from '../../request/problem.js';
 import type { Signed } from '../../signing/result.js';
 import { Signer, type SigningContext } from '../../signing/signer.js';
-import { counted } from '../../util/format.js';
+import { counted, printable } from '../../util/format.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
 import { findAndReport, SOURCE_OPTIONS } from '../source-options.js';
 import { type FoundOperation, type FoundOperations, labelOf } from '../sources/find-operations.js';
-import { emit, fail, printable, warn } from '../terminal.js';
+import { emit, fail, warn } from '../terminal.js';
 
 export const SIGN: Command = {
   name: 'sign',
