@@ -1,6 +1,8 @@
 # Dynamic configuration, for Traefik 3.7, beside traefik-static.yaml.
 # forwardAuth cannot fail open, and waits 30 s for a hung service. So it calls a second router of Traefik's own,
 # which waits half a second and turns any failure into a 200.
+# A failover service would not do. By health check it fails requests until the next check, and by status it would
+# send a mutation twice when the server itself answers 500.
 http:
   routers:
     # forwardAuth allocates its whole maxBodySize for each request, so the usual, small ones have a router of their own.

@@ -71,8 +71,9 @@ test('the queries in the docs return data', async () => {
 
 test('each alert watches series that exist', async () => {
   const { groups } = await api('rules');
-  expect(groups[0].rules).toHaveLength(7);
-  for (const { query } of groups[0].rules) await until(query, () => hasData(query.replace(/ (>|==) [\d.]+$/, '')));
+  const { rules } = groups.find(({ name }) => name === 'graphql-signature');
+  expect(rules).toHaveLength(7);
+  for (const { query } of rules) await until(query, () => hasData(query.replace(/ (>|==) [\d.]+$/, '')));
 });
 
 test('the alert for a service that is down fires under any job, and only for this service', () => {

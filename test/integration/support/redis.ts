@@ -17,7 +17,7 @@ export type Replica = Awaited<ReturnType<typeof startReplica>>;
 
 /** The rules that the manual tells operators to give the service's user. */
 export const DOCUMENTED_ACL = (
-  /^ACL SETUSER graphql-signature (.*)$/m.exec(readFileSync(`${ROOT}docs/persisted-queries.md`, 'utf8'))?.[1] ?? ''
+  /^ACL SETUSER graphql-signature (.*)$/m.exec(readFileSync(`${ROOT}docs/redis.md`, 'utf8'))?.[1] ?? ''
 ).split(' ');
 
 export function scratchFolder(): string {
