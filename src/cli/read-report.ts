@@ -6,7 +6,7 @@ import { array, boolean, integer, nullable, number, object, oneOf, string } from
 
 /** A report of any release. The later fields may be missing. */
 export interface StoredReport extends Partial<Omit<Report, 'operations' | 'algorithm'>> {
-  algorithm: string;
+  algorithm: string | null;
   operations: (BaselineRow & Partial<ReportRow>)[];
 }
 
@@ -17,7 +17,7 @@ const isReport = new Ajv().compile<StoredReport>(
   object({
     format: oneOf([REPORT_FORMAT]),
     version: integer({ minimum: 1, maximum: REPORT_VERSION }),
-    algorithm: string({ pattern: '^[a-z-]+$' }),
+    algorithm: nullable(string({ pattern: '^[a-z-]+$' })),
     'since?': nullable(string()),
     'total?': COUNT,
     'lines?': COUNTS,
@@ -28,11 +28,13 @@ const isReport = new Ajv().compile<StoredReport>(
     operations: array(
       object({
         signature: string({ pattern: HEX_DIGEST.source }),
-        'algorithm?': string(),
+        'algorithm?': nullable(string()),
         names: array(string()),
         summary: string(),
         count: COUNT,
         medianMs: nullable(number()),
+        'timed?': nullable(COUNT),
+        'p95Ms?': nullable(number()),
         'lastSeen?': nullable(string()),
         'normalized?': nullable(string()),
         'truncated?': boolean(),

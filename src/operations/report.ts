@@ -16,7 +16,8 @@ export const REPORT_VERSION = 1;
 
 export interface ReportRow extends OutcomeSummary {
   signature: string;
-  algorithm: AlgorithmName;
+  /** Null for a signature that a log had without its text. */
+  algorithm: AlgorithmName | null;
   operationType: OperationType | null;
   names: string[];
   summary: string;
@@ -51,7 +52,8 @@ export interface LineCounts {
 export interface Report extends Accounting, Partial<DeprecatedUsage> {
   format: typeof REPORT_FORMAT;
   version: number;
-  algorithm: AlgorithmName;
+  /** Null if no operation's algorithm is known. */
+  algorithm: AlgorithmName | null;
   /** The time range that it covers, if that is known. */
   since: string | null;
   until: string | null;
