@@ -1,31 +1,99 @@
+import { ExportError, HEAD_BYTES } from '../logs/format.js';
+import { LearnedQueries } from '../logs/learned-queries.js';
+import { holdsRequest, LineReader } from '../logs/line-reader.js';
+import { RecordReader } from '../logs/record.js';
+import { type Position, Tally } from '../logs/tally.js';
 import { release } from '../util/buffers.js';
+import { counted } from '../util/format.js';
 import type { Annotated } from './annotate.worker.js';
-import type { Command } from './command.js';
-import { LOG_OPTIONS, printCounts, readLogs } from './read-logs.js';
-import { emit } from './terminal.js';
+import { keysFor, withAdditions } from './annotate-keys.js';
+import type { Command, ParsedArgs } from './command.js';
+import { isRegularFile, type OpenLog, openLog } from './log-files.js';
+import { countLine, isFailure } from './log-worker.js';
+import { explainLogError, LOG_OPTIONS, readLogs, signingOptionsOf } from './read-logs.js';
+import { emit, fail } from './terminal.js';
 
-async function pass(bytes: Uint8Array): Promise<void> {
-  await emit(bytes);
-  release(bytes);
-}
+/** The start of an array of objects, at the top or under a few keys, with no request before it. */
+const EXPORT_START = /^(?:(?!"(?:query|document|\w*body)")[^[]){0,500}\[\s*\{/;
 
 export const ANNOTATE: Command = {
   name: 'annotate',
   operands: '[FILE]...',
   purpose: 'Copies a JSON-lines log, adding graphql_signature or graphql_signature_error to each line with a request.',
   example: 'requests.jsonl.gz > signed.jsonl',
-  options: {
-    ...LOG_OPTIONS,
-    'allow-empty': { purpose: 'do not fail if no line holds a request, as in a slice of a log' },
-  },
-  async run(args): Promise<void> {
-    const counts = await readLogs<Annotated>(args, {
-      worker: 'cli/annotate.worker',
-      // When the output goes to the terminal, the progress bar would be drawn over it.
-      showsProgress: !process.stdout.isTTY,
-      take: ({ bytes }) => pass(bytes),
-      pass,
-    });
-    printCounts(counts, args);
-  },
+  options: LOG_OPTIONS,
+  run,
 };
+
+async function run(args: ParsedArgs): Promise<void> {
+  const field = args.text('field');
+  for (const file of args.paths) if (await isRegularFile(file)) await checkBeforeWriting(file, field);
+  const tally = new Tally();
+  const learned = new LearnedQueries(signingOptionsOf(args));
+  await readLogs<Annotated>(args, {
+    worker: 'cli/annotate.worker',
+    // When the output goes to the terminal, the progress bar would be drawn over it.
+    showsProgress: !process.stdout.isTTY,
+    options: { skipsOutcome: true },
+    tally,
+    check: (log) => checkFormat(log, field),
+    take: (output, start) => copy(complete(output, start, learned, tally)),
+    copy,
+  });
+  const left = tally.countOf('CannotAnnotate');
+  if (left > 0) fail(`${counted(left, 'request')} got no signature, because no key can be added there.`);
+}
+
+async function copy(bytes: Uint8Array): Promise<void> {
+  await emit(bytes);
+  release(bytes);
+}
+
+/** Adds the keys that depend on the automatic persisted queries of earlier lines. */
+function complete(output: Annotated, start: Position, learned: LearnedQueries, tally: Tally): Uint8Array {
+  const { bytes, entries, additions, registrations } = output;
+  let next = 0;
+  for (const [index, { number, position, marks: sent }] of entries.entries()) {
+    while (registrations[next]?.before <= index) learned.learn(registrations[next++]);
+    const marks = sent.map((mark) => (isFailure(mark) ? learned.resolve(mark) : mark));
+    additions.push({ position, text: keysFor(marks) });
+    countLine(tally, marks, start.number + number, start.file);
+  }
+  for (const registration of registrations.slice(next)) learned.learn(registration);
+  return additions.length > 0 ? withAdditions(bytes, additions) : bytes;
+}
+
+/** Throws if a file's format cannot be annotated. Any other trouble is reported when the file's turn comes. */
+async function checkBeforeWriting(file: string, field: string | undefined): Promise<void> {
+  let log: OpenLog | undefined;
+  try {
+    log = await openLog(file, field, () => {});
+    checkFormat(log, field);
+  } catch (error) {
+    if (error instanceof ExportError) throw explainLogError(file, error);
+  } finally {
+    log?.close();
+  }
+}
+
+function checkFormat({ format, head }: OpenLog, field: string | undefined): void {
+  const refuse = (what: string, advice: string): never => {
+    throw new ExportError(`${what}, where annotate cannot add a key and keep the rest. Use digest, or ${advice}.`);
+  };
+  const split = "write one record a line first, for example with jq -c '.[]'";
+  if (format.kind === 'csv') refuse('It is CSV', 'export it as JSON lines');
+  if (format.kind === 'json' && !format.hasOneRecordALine) refuse('It is JSON that spans lines', split);
+  const isOneLine = head.length >= HEAD_BYTES && !head.includes('\n') && !head.includes('\r');
+  if (isOneLine && EXPORT_START.test(head.toString('latin1', 0, 1000))) refuse('It is an export on one line', split);
+  // The first line is read whole if the head has it.
+  const start = head.subarray(0, Math.max(HEAD_BYTES, head.indexOf('\n')));
+  const counts = { annotatable: 0, other: 0 };
+  new LineReader(new RecordReader({ paths: { request: field } }), start, 'lines', {
+    record(record, _number, brace) {
+      if (holdsRequest(record)) counts[brace < 0 ? 'other' : 'annotatable']++;
+    },
+    skip() {},
+  }).read();
+  if (counts.other > 0 && counts.annotatable === 0)
+    refuse('Its requests are in plain text or in lists', 'log one JSON object for each request');
+}

@@ -2,50 +2,50 @@
 // holds a request.
 
 import { workerData } from 'node:worker_threads';
-import { ERROR_KEY, LineReader, listAt, SIGNATURE_KEY } from '../logs/line-reader.js';
-import { Char } from '../normalizer/index.js';
-import type { LineCounts } from '../operations/report.js';
-import { ManifestIndex } from '../persisted/manifests.js';
-import { signatureOrError } from '../protocols/gateway.js';
-import { release } from '../util/buffers.js';
+import { skipCauseOf } from '../logs/line-reader.js';
 import { handleCalls } from '../util/worker-thread.js';
+import { type Addition, keysFor, type Mark, withAdditions } from './annotate-keys.js';
+import { type BlockInput, type BlockOutput, BlockReader, countLine, isFailure, isUnknownId } from './log-worker.js';
 
-export interface Annotated {
+export interface Annotated extends BlockOutput {
   readonly bytes: Uint8Array;
-  readonly counts: LineCounts;
+  /** The lines with a hash that an earlier block may explain. If there are any, `additions` are still to be made. */
+  readonly entries: { number: number; position: number; marks: Mark[] }[];
+  readonly additions: Addition[];
 }
 
-const reader = new LineReader(workerData, await ManifestIndex.of(workerData.manifests), []);
+const reader = new BlockReader(workerData);
 
-function annotate(block: Buffer): Annotated {
-  const additions: { position: number; text: string }[] = [];
-  const counts = reader.read(block, (line) => {
-    if (line.values.has(SIGNATURE_KEY) || line.values.has(ERROR_KEY)) {
-      const has = (key: string): boolean => listAt(line, key).some((entry) => entry !== '-');
-      return has(SIGNATURE_KEY) ? 'signed' : has(ERROR_KEY) ? 'failed' : 'passedOver';
+function annotate({ buffer, numbering }: BlockInput): Annotated {
+  const block = Buffer.from(buffer);
+  const additions: Addition[] = [];
+  const entries: Annotated['entries'] = [];
+  const output = reader.read(block, numbering, (record, number, position) => {
+    const { tally } = reader;
+    const [code] = record.errorCodes.filter((one) => one !== null);
+    if (record.isAnnotated || (record.items.length === 0 && (record.signatures.length > 0 || code))) {
+      // The line is left alone, but it may still show the document of a hash.
+      if (record.items.some((item) => 'ids' in item && item.ids.length > 0)) reader.sign(record, entries.length);
+      if (record.signatures.length > 0) tally.add('signed', '', number);
+      else tally.add(code ? 'failed' : 'passedOver', code ?? 'NoRequest', number);
+    } else if (record.items.length === 0 || record.origin.isPart) {
+      // Only `digest` joins lines, so it is not known here whether another line has the text.
+      tally.add('passedOver', record.lacksBody && record.origin.id ? 'NoRequest' : skipCauseOf(record), number);
+    } else if (position < 0) {
+      tally.add('passedOver', 'CannotAnnotate', number);
+    } else {
+      const marks = reader
+        .sign(record, entries.length)
+        .map((item) => (isFailure(item) ? item : { signature: item.signature }));
+      if (marks.some(isUnknownId)) entries.push({ number, position, marks });
+      else {
+        additions.push({ position, text: keysFor(marks) });
+        countLine(tally, marks, number);
+      }
     }
-    const { outcomes } = reader.sign(line);
-    if (outcomes.length === 0) return 'passedOver';
-    const { signature, error } = signatureOrError(outcomes);
-    const text = (signature ? `,"${SIGNATURE_KEY}":"${signature}"` : '') + (error ? `,"${ERROR_KEY}":"${error}"` : '');
-    additions.push({ position: block.lastIndexOf(Char.CloseBrace, line.end), text });
-    return signature ? 'signed' : 'failed';
   });
-
-  const bytes = Buffer.allocUnsafeSlow(additions.reduce((sum, { text }) => sum + text.length, block.length));
-  let copied = 0;
-  let length = 0;
-  for (const { position, text } of additions) {
-    length += block.copy(bytes, length, copied, position);
-    length += bytes.write(text, length, 'latin1');
-    copied = position;
-  }
-  block.copy(bytes, length, copied);
-  release(block);
-  return { bytes, counts };
+  if (entries.length > 0) return { ...output, bytes: block, entries, additions };
+  return { ...output, bytes: withAdditions(block, additions), entries, additions: [] };
 }
 
-handleCalls(
-  (buffer: ArrayBuffer) => annotate(Buffer.from(buffer)),
-  ({ bytes }) => [bytes.buffer as ArrayBuffer],
-);
+handleCalls(annotate, ({ bytes }) => [bytes.buffer as ArrayBuffer]);

@@ -1,56 +1,98 @@
-// Reads a log file as a stream of UTF-8, cut into blocks of whole lines.
+// Opens a log file as a stream of UTF-8, whatever its compression and encoding, and tells its format.
 
 import { createReadStream } from 'node:fs';
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { lineEnd, MAX_LINE_BYTES } from '../logs/line-reader.js';
-import { ByteOrderMark, Char, isByteOrderMark } from '../normalizer/index.js';
+import { stat } from 'node:fs/promises';
+import { type Format, formatOf, HEAD_BYTES } from '../logs/format.js';
+import { ByteOrderMark, isByteOrderMark } from '../normalizer/index.js';
 import { charsetByStart } from '../request/decode.js';
 import { isGzip } from '../request/inflate.js';
-import { joinForTransfer } from '../util/buffers.js';
+import { type Chunks, gunzip } from './gunzip.js';
 
 const READ_BYTES = 512 * 1024;
 const PEEK_BYTES = 4;
+/** A pipe cannot be read twice, so this much of a gzipped one is kept in case it proves damaged. */
+const MAX_KEPT_BYTES = 32 * 1024 * 1024;
+/** A line with a whole JSON object or an HTTP request, which shows at once that a growing log is one of lines. */
+const WHOLE_LINE = /^[^"\r\n]*(?:\{"[^"].*\}|"[A-Z]+ \/.*)[ \t]*[\r\n]/;
 
-export interface Block {
-  /** These bytes share their `ArrayBuffer` with nothing else, so it can be transferred to a worker. */
-  readonly bytes: Buffer;
-  /** A line that is too long to read comes in pieces: the first is `overlong` and the others are `more`. */
-  readonly kind: 'lines' | 'overlong' | 'more';
+export interface OpenLog {
+  /** The number of NUL bytes that log rotation left at the start. They are not among the chunks. */
+  readonly padding: number;
+  readonly head: Buffer;
+  readonly format: Format;
+  /** All of the text, including the head. */
+  readonly chunks: Chunks;
+  close(): void;
 }
 
-type Chunks = AsyncIterable<Buffer>;
-
-/** Returns the first few bytes of a stream, and a stream that still yields everything, including those bytes. */
-async function peek(chunks: Chunks): Promise<[Buffer, Chunks]> {
+/** Returns the start of a stream, and a stream that still yields everything. An error is left to that stream. */
+async function peek(chunks: Chunks, isEnough: (start: Buffer) => boolean): Promise<[Buffer, Chunks]> {
   const iterator = chunks[Symbol.asyncIterator]();
   let start: Buffer = Buffer.alloc(0);
-  while (start.length < PEEK_BYTES) {
-    const { value, done } = await iterator.next();
-    if (done) break;
-    start = Buffer.concat([start, value]);
+  let failure: unknown;
+  try {
+    while (!isEnough(start)) {
+      const { value, done } = await iterator.next();
+      if (done) break;
+      start = Buffer.concat([start, value]);
+    }
+  } catch (error) {
+    failure = error;
   }
   async function* all(): Chunks {
     if (start.length > 0) yield start;
+    if (failure) throw failure;
     yield* { [Symbol.asyncIterator]: () => iterator };
   }
   return [start, all()];
 }
 
-async function* counted(chunks: Chunks, onRead: (bytes: number) => void): Chunks {
+const hasMagic = (start: Buffer): boolean => start.length >= PEEK_BYTES;
+
+async function* tapped(chunks: Chunks, onChunk: (chunk: Buffer) => void): Chunks {
   for await (const chunk of chunks) {
-    onRead(chunk.length);
+    onChunk(chunk);
     yield chunk;
   }
 }
 
-async function* asUtf8(stored: Chunks): Chunks {
-  const [magic, raw] = await peek(stored);
-  // `pipeline` passes any error on to the last stream, which we read, so the callback has nothing to do.
-  const plain = isGzip(magic)
-    ? pipeline(Readable.from(raw, { highWaterMark: 1 }), createGunzip({ chunkSize: READ_BYTES }), () => {})
-    : raw;
-  const [start, chunks] = await peek(plain);
+export function isRegularFile(file: string): Promise<boolean> {
+  return stat(file).then(
+    (stats) => file !== '-' && stats.isFile(),
+    () => false,
+  );
+}
+
+async function unpacked(file: string, stored: Chunks): Promise<Chunks> {
+  const [magic, raw] = await peek(stored, hasMagic);
+  if (!isGzip(magic)) return raw;
+  if (await isRegularFile(file)) return gunzip(raw, () => createReadStream(file, { highWaterMark: READ_BYTES }));
+  const kept: Buffer[] = [];
+  let size = 0;
+  const keep = (chunk: Buffer): void => {
+    size += chunk.length;
+    if (size <= MAX_KEPT_BYTES) kept.push(chunk);
+    else kept.length = 0;
+  };
+  return gunzip(tapped(raw, keep), () => kept);
+}
+
+async function* withoutPadding(chunks: Chunks, onPadding: (bytes: number) => void): Chunks {
+  let isPadding = true;
+  for await (const chunk of chunks) {
+    let start = 0;
+    while (isPadding && chunk[start] === 0) start++;
+    onPadding(start);
+    isPadding &&= start === chunk.length;
+    if (!isPadding) yield chunk.subarray(start);
+  }
+}
+
+async function* asUtf8(plain: Chunks, onPadding: (bytes: number) => void): Chunks {
+  let [start, chunks] = await peek(plain, hasMagic);
+  // No text in UTF-16 begins with three NUL bytes.
+  if (hasMagic(start) && start.readUIntBE(0, 3) === 0)
+    [start, chunks] = await peek(withoutPadding(chunks, onPadding), hasMagic);
   const charset = charsetByStart(start) ?? 'utf-8';
   const decoder = charset === 'utf-8' ? undefined : new TextDecoder(charset);
   let skipped = isByteOrderMark(start, 0) ? ByteOrderMark.Length : 0;
@@ -60,34 +102,26 @@ async function* asUtf8(stored: Chunks): Chunks {
   }
 }
 
-function blockOf(kind: Block['kind'], parts: Buffer[]): Block {
-  return { bytes: joinForTransfer(parts), kind };
-}
-
-/** Yields lines as soon as they arrive, so that a growing log can be piped in. */
-export async function* readBlocks(file: string, onRead: (bytes: number) => void): AsyncIterable<Block> {
+export async function openLog(
+  file: string,
+  field: string | undefined,
+  onRead: (bytes: number) => void,
+): Promise<OpenLog> {
   const stream = file === '-' ? process.stdin : createReadStream(file, { highWaterMark: READ_BYTES });
-  let partialLine: Buffer[] = [];
-  let partialLineBytes = 0;
-  let isOverlong = false;
-  for await (let chunk of asUtf8(counted(stream, onRead))) {
-    if (isOverlong) {
-      const end = lineEnd(chunk, 0, chunk.includes(Char.Return));
-      isOverlong = end === chunk.length;
-      yield blockOf('more', [chunk.subarray(0, end)]);
-      chunk = chunk.subarray(end);
-    }
-    const whole = Math.max(chunk.lastIndexOf(Char.LineFeed), chunk.lastIndexOf(Char.Return)) + 1;
-    if (whole > 0) {
-      yield blockOf('lines', [...partialLine, chunk.subarray(0, whole)]);
-      [partialLine, partialLineBytes] = [[], 0];
-    }
-    partialLine.push(chunk.subarray(whole));
-    partialLineBytes += chunk.length - whole;
-    if (partialLineBytes > MAX_LINE_BYTES) {
-      yield blockOf('overlong', partialLine);
-      [partialLine, partialLineBytes, isOverlong] = [[], 0, true];
-    }
+  const close = (): void => void stream.destroy();
+  let padding = 0;
+  const plain = await unpacked(
+    file,
+    tapped(stream, (chunk) => onRead(chunk.length)),
+  );
+  const [head, chunks] = await peek(
+    asUtf8(plain, (bytes) => (padding += bytes)),
+    (start) => start.length >= HEAD_BYTES || WHOLE_LINE.test(start.toString('latin1')),
+  );
+  try {
+    return { padding, head, format: formatOf(head, field), chunks, close };
+  } catch (error) {
+    close();
+    throw error;
   }
-  if (partialLineBytes > 0) yield blockOf('lines', partialLine);
 }

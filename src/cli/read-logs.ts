@@ -2,22 +2,25 @@
 
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { type LogOptions, MAX_LINE_BYTES, noLines } from '../logs/line-reader.js';
-import { RequestFinder } from '../logs/line-finder.js';
+import { ExportError } from '../logs/format.js';
+import type { RecordOptions } from '../logs/record.js';
+import type { SigningOptions } from '../logs/record-signer.js';
+import { SharedManifests } from '../logs/shared-manifests.js';
+import type { Position, Tally } from '../logs/tally.js';
 import { Char } from '../normalizer/index.js';
-import type { LineCounts } from '../operations/report.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
-import type { PackedManifest } from '../persisted/manifests.worker.js';
 import { Problem } from '../request/problem.js';
 import { FileError, toFileError } from '../util/files.js';
-import { counted } from '../util/format.js';
 import { restrainHeapGrowth } from '../util/heap.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import type { Option, ParsedArgs } from './command.js';
-import { readBlocks } from './log-files.js';
+import { type Block, blocksOf } from './log-blocks.js';
+import { type OpenLog, openLog } from './log-files.js';
+import { printSummary } from './log-summary.js';
+import type { BlockInput, BlockOutput, LogOptions } from './log-worker.js';
 import { fail, InputError, Progress, warn } from './terminal.js';
 
-/** Each takes about 60 MB, and more would pass 400 MB. */
+/** Each thread takes about 60 MB, so more would pass 400 MB. */
 const MAX_THREADS = 4;
 const BLOCKS_PER_THREAD = 4;
 const YOUNG_GENERATION_MB = 12;
@@ -29,88 +32,139 @@ export const LOG_OPTIONS: Record<string, Option> = {
   field: { value: 'PATH', purpose: 'where a line has its request, such as req.body; found by itself unless given' },
   persisted: { value: 'PATH', purpose: 'a persisted-query manifest, or a folder of them' },
   threads: { value: 'N', purpose: `one for each core, up to ${MAX_THREADS}, unless given` },
+  'allow-empty': { purpose: 'do not fail if nothing could be signed, as in a slice of a log' },
 };
 
 export interface Consumer<Output> {
   /** The worker that reads the blocks of lines. */
   readonly worker: string;
-  /** For the worker, beside the `LogOptions`. */
-  readonly options?: object;
+  /** These go to the worker, together with the `LogOptions`. */
+  readonly options?: RecordOptions;
   readonly showsProgress: boolean;
-  take(output: Output): unknown;
-  /** For bytes that no thread reads. */
-  pass?(bytes: Uint8Array): unknown;
+  readonly tally: Tally;
+  /** Called for each block in order. Its numbers begin after `start`. */
+  take(output: Output, start: Position): unknown;
+  /** Called for the bytes that no thread reads. A consumer that has this gets every byte of its input. */
+  copy?(bytes: Uint8Array): unknown;
+  /** Called before a file is read. It may refuse the file by throwing `ExportError`. */
+  check?(log: OpenLog): void;
+  /** Called after the last block, and before the summary is printed. */
+  finish?(): void;
 }
 
-export async function readLogs<Output extends { counts: LineCounts }>(
+export function signingOptionsOf({ algorithm, schema }: ParsedArgs, threadCount = 1): SigningOptions {
+  return { algorithm, schema, cacheBytes: Math.floor(CACHE_BYTES / threadCount) };
+}
+
+/** Prints the summary at the end, and throws if nothing was signed and that is not allowed. */
+export async function readLogs<Output extends BlockOutput>(
   args: ParsedArgs,
   consumer: Consumer<Output>,
-): Promise<LineCounts> {
+): Promise<void> {
   restrainHeapGrowth();
   const threadCount = args.count('threads') ?? Math.min(availableParallelism(), MAX_THREADS);
-  const options: LogOptions = {
-    algorithm: args.algorithm,
-    schema: args.schema,
-    field: args.text('field'),
-    manifests: await readManifests(args.text('persisted')),
-    cacheBytes: Math.floor(CACHE_BYTES / threadCount),
+  const workerData: LogOptions = {
+    ...signingOptionsOf(args, threadCount),
+    ...consumer.options,
+    paths: { ...consumer.options?.paths, request: args.text('field') },
+    manifests: (await readManifests(args.text('persisted'))).data,
   };
-  const threads = Array.from(
-    { length: threadCount },
-    () =>
-      new WorkerThread<ArrayBuffer, Output>({
-        name: consumer.worker,
-        workerData: { ...options, ...consumer.options },
-        youngGenerationMb: YOUNG_GENERATION_MB,
-      }),
-  );
+  const options = { name: consumer.worker, workerData, youngGenerationMb: YOUNG_GENERATION_MB };
+  const threads = Array.from({ length: threadCount }, () => new WorkerThread<BlockInput, Output>(options));
   const progress = new Progress(await totalBytes(args.paths), consumer.showsProgress && process.stderr.isTTY);
-  const total = noLines();
-  const steps: Promise<unknown>[] = [];
-  /** Runs after all the steps before it, and waits if too many are pending. */
-  const inOrder = async (step: () => unknown): Promise<void> => {
-    steps.push((steps.at(-1) ?? Promise.resolve()).then(step));
-    if (steps.length > BLOCKS_PER_THREAD * threadCount) await steps.shift();
-  };
-  const take = (output: Output): unknown => {
-    for (const key of Object.keys(total) as (keyof LineCounts)[]) total[key] += output.counts[key];
-    return consumer.take(output);
-  };
+  const reading = new Reading(consumer, threads);
+  try {
+    for (const [index, file] of args.paths.entries()) {
+      await reading.readFile(index, file, () => openLog(file, args.text('field'), (count) => progress.add(count)));
+    }
+    await reading.finish();
+  } finally {
+    await Promise.all(threads.map((thread) => thread.close()));
+    progress.end();
+  }
+  consumer.finish?.();
+  printSummary(consumer.tally, args, reading.exports);
+}
 
-  let endsInLine = false;
-  for (const file of args.paths) {
-    if (endsInLine) await inOrder(() => consumer.pass?.(Buffer.from('\n')));
-    endsInLine = false;
+class Reading<Output extends BlockOutput> {
+  /** The indexes of the files whose numbers count records instead of lines. */
+  readonly exports = new Set<number>();
+  private readonly steps: Promise<unknown>[] = [];
+  private endsInLine = false;
+
+  constructor(
+    private readonly consumer: Consumer<Output>,
+    private readonly threads: WorkerThread<BlockInput, Output>[],
+  ) {}
+
+  /** A file that cannot be read fails alone. Only the death of a thread is thrown. */
+  async readFile(index: number, file: string, open: () => Promise<OpenLog>): Promise<void> {
+    const { consumer } = this;
+    const position = { file: index, number: 0 };
+    let log: OpenLog | undefined;
+    if (this.endsInLine) await this.inOrder(() => consumer.copy?.(Buffer.from('\n')));
+    this.endsInLine = false;
     try {
-      for await (const { bytes, kind } of readBlocks(file, (count) => progress.add(count))) {
-        endsInLine = bytes.at(-1) !== Char.LineFeed && bytes.at(-1) !== Char.Return;
-        if (kind === 'overlong') for (const key of ['passedOver', 'overlong'] as const) total[key]++;
-        const output = kind === 'lines' ? sendBlock(threads, bytes) : undefined;
-        await inOrder(() => (output ? output.then(take) : consumer.pass?.(bytes)));
-      }
+      log = await open();
+      consumer.check?.(log);
+      for await (const block of blocksOf(log, consumer.copy !== undefined)) await this.send(block, position);
     } catch (error) {
+      if (error instanceof InputError) throw error;
       fail(explainLogError(file, error).message);
+    } finally {
+      log?.close();
     }
   }
-  await steps.at(-1);
-  await Promise.all(threads.map((thread) => thread.close()));
-  progress.end();
-  return total;
+
+  async finish(): Promise<void> {
+    await this.steps.at(-1);
+  }
+
+  private send(block: Block, position: { file: number; number: number }): Promise<void> {
+    const { consumer } = this;
+    if (block.kind === 'overlong') {
+      return this.inOrder(() => {
+        consumer.tally.add('passedOver', 'LineTooLong', position.number + 1, position.file);
+        if (block.numbering === 'records') position.number++;
+      });
+    }
+    const { bytes } = block;
+    if (bytes.length > 0) this.endsInLine = bytes.at(-1) !== Char.LineFeed && bytes.at(-1) !== Char.Return;
+    if (block.kind === 'copy') return this.inOrder(() => consumer.copy?.(bytes));
+    if (block.numbering === 'records') this.exports.add(position.file);
+    const [leastBusy] = this.threads.toSorted((a, b) => a.pendingCalls - b.pendingCalls);
+    const thread = bytes.length > LARGE_BLOCK_BYTES ? this.threads[0] : leastBusy;
+    const buffer = bytes.buffer as ArrayBuffer;
+    const reply = thread.call({ buffer, numbering: block.numbering }, [buffer]).catch(explainDeath);
+    return this.inOrder(async () => {
+      const output = await reply;
+      if (output instanceof InputError) throw output;
+      consumer.tally.addBlock(output.counts, position);
+      await consumer.take(output, { ...position });
+      position.number += output.length;
+    });
+  }
+
+  /** Runs a step after all those before it, and waits if too many are pending. */
+  private async inOrder(step: () => unknown): Promise<void> {
+    const done = (this.steps.at(-1) ?? Promise.resolve()).then(step);
+    // A failure reaches every later step too. It is reported once, by whichever of them is awaited first.
+    done.catch(() => {});
+    if (this.steps.push(done) > BLOCKS_PER_THREAD * this.threads.length) await this.steps.shift();
+  }
 }
 
-/** Throws if no line held a request, unless that is allowed. */
-export function printCounts({ signed, failed, passedOver, overlong }: LineCounts, args: ParsedArgs): void {
-  const tooLong = overlong > 0 ? ` (${overlong} longer than ${MAX_LINE_BYTES} bytes)` : '';
-  warn(`${counted(signed, 'line')} signed, ${failed} failed, ${passedOver} passed over${tooLong}.`);
-  if (signed + failed > 0 || args.has('allow-empty')) return;
-  const { requestPaths } = new RequestFinder(args.text('field'), () => false);
-  throw new InputError(
-    `No line held a GraphQL request. Each line must be one JSON object; looked at ${requestPaths.join(', ')}. Name the place with --field.`,
+/** The error's own message is left out, because it could quote the log. */
+function explainDeath({ code, name }: NodeJS.ErrnoException): InputError {
+  const cause = code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'ran out of memory' : `died (${code ?? name})`;
+  return new InputError(
+    `A thread ${cause}, so the logs were not read to their end. Try fewer --threads, or more memory.`,
   );
 }
 
-function explainLogError(file: string, error: unknown): FileError {
+export function explainLogError(file: string, error: unknown): FileError {
   if (error instanceof Problem) return new FileError(file, error.detail);
+  if (error instanceof ExportError) return new FileError(file, error.message);
   const { code = '' } = error as NodeJS.ErrnoException;
   if (code === 'EISDIR') return new FileError(file, 'It is a folder. Name the logs in it.');
   return code.startsWith('Z_')
@@ -130,18 +184,12 @@ async function totalBytes(paths: string[]): Promise<number | undefined> {
   return paths.includes('-') ? undefined : sizes.reduce((sum, size) => sum + size, 0);
 }
 
-async function readManifests(path: string | undefined): Promise<PackedManifest[]> {
+async function readManifests(path: string | undefined): Promise<SharedManifests> {
   const files = path === undefined ? [] : [...(await listManifests(path)).keys()];
-  return [...(await loadManifests(files))].map(([file, manifest]) => {
+  const manifests = [...(await loadManifests(files))].map(([file, manifest]) => {
     if (manifest instanceof FileError) throw manifest;
     for (const { position, cause } of manifest.broken) warn(`${file}: skipped entry ${position}: ${cause}.`);
     return manifest;
   });
-}
-
-/** Sends a block to the least busy thread. The bytes are moved, not copied. */
-function sendBlock<Output>(threads: WorkerThread<ArrayBuffer, Output>[], block: Buffer): Promise<Output> {
-  const [leastBusy] = threads.toSorted((a, b) => a.pendingCalls - b.pendingCalls);
-  const buffer = block.buffer as ArrayBuffer;
-  return (block.length > LARGE_BLOCK_BYTES ? threads[0] : leastBusy).call(buffer, [buffer]);
+  return SharedManifests.of(manifests);
 }

@@ -3,6 +3,7 @@
 import { Char } from '../normalizer/index.js';
 import { JsonReader } from '../request/formats/json-reader.js';
 import { Problem } from '../request/problem.js';
+import type { Role } from './key-names.js';
 import { type GivenPaths, type KeyPath, KeyPaths } from './key-paths.js';
 import { textLineFields, withJsonEscapes } from './text-line.js';
 
@@ -12,6 +13,8 @@ const STRING_DEPTH = 5;
 const OBJECT_START = /\{\s*"/;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
 const OTLP_VALUE = /\{\s*"(?:string|int|double|bool|kvlist|array)Value"/y;
+/** The strings of these roles may hold JSON. */
+const TEXT_ROLES: Role[] = ['request', 'body', 'message', 'url'];
 const NAME_KEYS = /^(?:key|name)$/i;
 const VARIABLES_LABEL = /variables\W*$/i;
 
@@ -48,8 +51,9 @@ export class FieldCollector {
   }
 
   /** Reads the object at the reader's position, and leaves the reader after it. Gives undefined if it is not JSON. */
-  fromJson(json: JsonReader, source: string): Collected | undefined {
+  fromJson(json: JsonReader, source: string, beside?: ReadonlyMap<string, string>): Collected | undefined {
     this.found = new Collected();
+    if (beside) this.addStrings(beside, this.paths.root, 0);
     return json.isAtObject() && this.tryEnter(json, source, this.paths.root, 0) ? this.found : undefined;
   }
 
@@ -79,7 +83,12 @@ export class FieldCollector {
 
   private visit(json: JsonReader, source: string, path: KeyPath, depth: number): void {
     if (json.isAtString()) {
-      const first = source.charCodeAt(json.position + 1);
+      const start = json.position;
+      if (path.role !== undefined && !path.isGiven && !TEXT_ROLES.includes(path.role)) {
+        this.found.fields.push({ path, text: readShortString(json, source), isString: true });
+        return;
+      }
+      const first = source.charCodeAt(start + 1);
       const mayHoldJson = (first === Char.OpenBrace || first === Char.OpenBracket) && !path.isIgnored;
       if (path.role !== undefined || path.leadsToGiven || mayHoldJson) {
         this.addString(json.readShallow() as string, path, depth);
@@ -89,8 +98,7 @@ export class FieldCollector {
     const start = json.position;
     const first = source.charCodeAt(start);
     const isContainer = first === Char.OpenBrace || first === Char.OpenBracket;
-    OTLP_VALUE.lastIndex = start;
-    const isWrapped = first === Char.OpenBrace && OTLP_VALUE.test(source);
+    const isWrapped = first === Char.OpenBrace && path.role !== undefined && isOtlpValue(source, start);
     if (isContainer && (mayEnter(path) || isWrapped)) this.enter(json, source, path, depth + 1);
     else json.skip();
     if (path.role === undefined || isWrapped) return;
@@ -142,6 +150,7 @@ export class FieldCollector {
     if (path.role !== undefined && path.role !== 'message') this.found.fields.push({ path, text, isString: true });
     if (!mayEnter(path)) return;
     const isLine = (path.role === 'message' || path.name === 'body') && !path.isResponse;
+    if (!isLine && !path.leadsToGiven && text.charCodeAt(0) !== Char.OpenBrace && text[0] !== '[') return;
     const start = JSON_START.test(text) ? 0 : isLine || path.leadsToGiven ? objectStart(text) : -1;
     if (start >= 0) this.enterString(text.slice(start), path, depth + STRING_DEPTH, isLine);
     if (start === 0 || !isLine || depth > MAX_DEPTH) return;
@@ -154,6 +163,24 @@ export class FieldCollector {
     if (this.tryEnter(new JsonReader(source), source, path, depth) || path.isResponse) return;
     this.found.hasUnread ||= isLine || text.includes('"query"');
   }
+}
+
+/** The result may be a slice of the source. That is the fastest, but not for a document, which the cache keeps. */
+function readShortString(json: JsonReader, source: string): string {
+  const start = json.position + 1;
+  for (let end = start; ; end++) {
+    const char = source.charCodeAt(end);
+    if (char === Char.Quote) {
+      json.position = end + 1;
+      return source.slice(start, end);
+    }
+    if (char === Char.Backslash || !(char >= Char.Space)) return json.readShallow() as string;
+  }
+}
+
+function isOtlpValue(source: string, start: number): boolean {
+  OTLP_VALUE.lastIndex = start;
+  return OTLP_VALUE.test(source);
 }
 
 function mayEnter({ role, isIgnored, leadsToGiven }: KeyPath): boolean {

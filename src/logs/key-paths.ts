@@ -37,6 +37,10 @@ export class KeyPath {
   /** Whether an array here is a list of names and values, such as `[{"key": "a", "value": 1}]`. */
   readonly holdsPairs: boolean;
   readonly children = new Map<string, KeyPath>();
+  /** The last key of the path, the child that was read last, and the sibling that was read after this one. */
+  key = '';
+  lastChild: KeyPath | undefined = undefined;
+  next: KeyPath | undefined = undefined;
 
   /** `text` has a dot between keys. `written` differs from it only by OTLP's wrappers. */
   constructor(
@@ -96,13 +100,21 @@ export class KeyPaths {
 
   /** A dot may separate keys or be part of one: `a.b` is the path of both `{"a": {"b": 1}}` and `{"a.b": 1}`. */
   child(parent: KeyPath, key: string): KeyPath {
-    return parent.children.get(key) ?? this.add(parent, detached(key.slice(0, MAX_KEY_LENGTH)));
+    // Records repeat the order of their keys, and comparing a key is faster than hashing it.
+    const previous = parent.lastChild;
+    let child = previous?.next;
+    if (child === undefined || child.key !== key) {
+      child = parent.children.get(key) ?? this.add(parent, detached(key.slice(0, MAX_KEY_LENGTH)));
+      if (previous) previous.next = child;
+    }
+    parent.lastChild = child;
+    return child;
   }
 
   private add(parent: KeyPath, key: string): KeyPath {
     if (++this.size > MAX_PATHS) {
-      this.root.children.clear();
-      parent.children.clear();
+      for (const { children } of [this.root, parent]) children.clear();
+      this.root.lastChild = parent.lastChild = undefined;
       this.size = 0;
     }
     const below = (path: string): string => (parent === this.root ? key : `${path}.${key}`);
@@ -114,6 +126,7 @@ export class KeyPaths {
       bounded(below(parent.written)),
       this.given,
     );
+    path.key = key;
     parent.children.set(key, path);
     return path;
   }

@@ -1,89 +1,209 @@
-// A thread's reading of a block: each line, what it holds, and what that is signed as.
+// Finds the records in a block of lines: after a prefix, in plain text, or in the lists of a larger record.
 
-import { type AlgorithmName, Char, DEFAULT_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
-import type { LineCounts } from '../operations/report.js';
-import type { ManifestIndex } from '../persisted/manifests.js';
-import type { PackedManifest } from '../persisted/manifests.worker.js';
-import type { Outcome } from '../signing/result.js';
-import { type RequestStats, Signer } from '../signing/signer.js';
-import { JsonPathReader, type JsonValue } from './json-paths.js';
-import { RequestFinder } from './line-finder.js';
+import { Char } from '../normalizer/index.js';
+import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
+import { JsonReader } from '../request/formats/json-reader.js';
+import { objectStart } from './field-collector.js';
+import { forEachLine, type Line } from './lines.js';
+import type { LogRecord, RecordReader } from './record.js';
+import type { SkipCause } from './tally.js';
+import { textLineFields, withJsonEscapes } from './text-line.js';
 
-/** A longer line is not read. */
-export const MAX_LINE_BYTES = 4 * 1024 * 1024;
-export const SIGNATURE_KEY = 'graphql_signature';
-export const ERROR_KEY = 'graphql_signature_error';
+const MAX_LIST_DEPTH = 8;
+/** Such a line only holds an array's elements together, or is what log rotation left. */
+const FILLER = /^[\s\0[\],]*$/;
+const JSON_MEMBER = /\{\s*"[^"]*(?:"\s*(?::|$)|$)/y;
+const NEXT_OBJECT = /[\s,[\]\0]*(?=\{)/y;
+const MENTIONS_REQUEST =
+  /\b(?:query|mutation|subscription)(?: \w{1,200})? ?(?:\{|\(\$)|"(?:query|operationName)\\?"|persistedQuery|graphql_signature|graphql\.(?:document|source)|\bquery[=:] ?["']?\{/;
 
-/** Plain data, so that it can be sent to other threads. */
-export interface LogOptions {
-  readonly algorithm: AlgorithmName;
-  readonly schema: SchemaData | undefined;
-  readonly manifests: PackedManifest[];
-  readonly cacheBytes: number;
-  /** The path at which a line has its request, if the user gave one. */
-  readonly field: string | undefined;
+/** What the numbers of a block count. `none` is for the records of one long line, which share its number. */
+export type Numbering = 'lines' | 'records' | 'none';
+
+export interface Visitor {
+  /** `brace` is where the record's closing brace is in the block, or -1 if no key can be added there. */
+  record(record: LogRecord, number: number, brace: number): void;
+  skip(cause: SkipCause, number: number): void;
 }
 
-export interface Line {
-  /** Where it ends in the block. */
-  readonly end: number;
-  readonly values: Map<string, JsonValue>;
+export function holdsRequest({ items, signatures, errorCodes }: LogRecord): boolean {
+  return items.length + signatures.length + errorCodes.length > 0;
 }
 
-export function noLines(): LineCounts {
-  return { signed: 0, failed: 0, passedOver: 0, overlong: 0 };
+/** Why a record that holds no request is passed over. */
+export function skipCauseOf({ origin, lacksBody, rest }: LogRecord): SkipCause {
+  if (origin.isPart) return 'PartOfRequest';
+  if (rest.hasUnread) return 'DamagedRecord';
+  if (lacksBody) return origin.isHasura ? 'QueryLogOff' : 'BodyNotLogged';
+  return rest.messages.some((message) => MENTIONS_REQUEST.test(message)) ? 'UnreadText' : 'NoRequest';
 }
 
-/** The entries of a gateway's comma-separated list, with `-` for none. */
-export function listAt({ values }: Line, key: string): string[] {
-  const value = values.get(key);
-  return value?.isString ? value.text.split(',', 1000) : [];
+/** Whether it may give the outcome of a request that stands on another line. */
+export function mayEndRequest({ origin, durationMs, isFailure }: LogRecord): boolean {
+  return origin.id !== undefined && !origin.isPart && (durationMs !== undefined || isFailure !== undefined);
 }
 
+/** Reads one block. */
 export class LineReader {
-  private readonly finder: RequestFinder;
-  private readonly pathReader: JsonPathReader;
-  private readonly signer: Signer;
-  private readonly schema: Schema | undefined;
+  private number = 0;
+  private visited = 0;
 
-  /** `otherPaths` are those whose values the caller wants beside the request. */
-  constructor({ algorithm, schema, cacheBytes, field }: LogOptions, manifests: ManifestIndex, otherPaths: string[]) {
-    this.finder = new RequestFinder(field, (id) => manifests.has(id));
-    this.pathReader = new JsonPathReader([...this.finder.paths, SIGNATURE_KEY, ERROR_KEY, ...otherPaths]);
-    const options = { defaultAlgorithm: algorithm, maxBodyBytes: MAX_LINE_BYTES, limits: DEFAULT_LIMITS, cacheBytes };
-    this.signer = new Signer(options, manifests);
-    this.schema = schema && new Schema(schema);
+  constructor(
+    private readonly records: RecordReader,
+    private readonly bytes: Buffer,
+    private readonly numbering: Numbering,
+    private readonly visitor: Visitor,
+  ) {}
+
+  /** Returns how far the block advances the numbers. */
+  read(): number {
+    const lineCount = forEachLine(this.bytes, (line) => {
+      this.number = this.numbering === 'lines' ? line.number : 1;
+      if (line.text === undefined) this.skip('LineTooLong');
+      else this.readLine(line.text, line, 0);
+    });
+    return this.numbering === 'lines' ? lineCount : this.numbering === 'records' ? this.visited : 0;
   }
 
-  /** Calls `visit` for each line that is a JSON object, which says what became of it. Empty lines are not counted. */
-  read(bytes: Buffer, visit: (line: Line) => 'signed' | 'failed' | 'passedOver'): LineCounts {
-    const counts = noLines();
-    const hasReturns = bytes.includes(Char.Return);
-    for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
-      end = lineEnd(bytes, start, hasReturns);
-      if (end === start) continue;
-      const isOverlong = end - start > MAX_LINE_BYTES;
-      // Files that were joined may each have begun with a byte-order mark.
-      const values = isOverlong
-        ? undefined
-        : this.pathReader.read(bytes.toString('utf8', start, end).replace(/^\uFEFF/, ''));
-      counts[values ? visit({ end, values }) : 'passedOver']++;
-      if (isOverlong) counts.overlong++;
+  private nextNumber(): number {
+    this.visited++;
+    return this.numbering === 'records' ? this.visited : this.number;
+  }
+
+  private skip(cause: SkipCause): void {
+    this.visitor.skip(cause, this.nextNumber());
+  }
+
+  /** `line` is undefined for a line that stood in a string. */
+  private readLine(written: string, line: Line | undefined, depth: number): void {
+    const start = objectStart(written);
+    if (start < 0) {
+      this.readText(written);
+      return;
     }
-    return counts;
+    const text = written.includes('\\x', start) ? withJsonEscapes(written.slice(start)) : written.slice(start);
+    const json = new JsonReader(text);
+    const beside = start > 0 ? textLineFields(written.slice(0, start)) : undefined;
+    const braces = line && new ClosingBraces(this.bytes, line, text);
+    do {
+      const recordStart = json.position;
+      const record = this.records.readNext(json, text, beside);
+      if (!record) {
+        JSON_MEMBER.lastIndex = recordStart;
+        if (recordStart > 0 || JSON_MEMBER.test(text)) this.skip('DamagedRecord');
+        else this.readText(written);
+        return;
+      }
+      // In a URL, JSON is only the value of one parameter.
+      if (beside?.has('url') && written[start - 1] === '=' && !holdsRequest(record)) this.readText(written);
+      else this.expand(record, braces?.at(json.position - 1) ?? -1, depth);
+    } while (json.position < text.length && movesToNextObject(json, text));
+    if (json.position < text.length && MENTIONS_REQUEST.test(text.slice(json.position))) this.skip('UnreadText');
   }
 
-  /** None if the line holds no request. */
-  sign({ values }: Line): { outcomes: Outcome[]; stats: RequestStats } {
-    const context = this.signer.createContext(this.schema);
-    return { outcomes: this.finder.itemsOf(values, context).map((item) => context.sign(item)), stats: context.stats };
+  private readText(text: string): void {
+    if (FILLER.test(text)) return;
+    const fields = textLineFields(text);
+    const record = fields.has('url') || fields.has('request_body') ? this.records.readAttributes(fields) : undefined;
+    if (record && (holdsRequest(record) || record.lacksBody)) this.visitor.record(record, this.nextNumber(), -1);
+    else if (fields.has('url') || text.trim() === '{}') this.skip('NoRequest');
+    else this.skip(MENTIONS_REQUEST.test(text) ? 'UnreadText' : 'PlainText');
+  }
+
+  /** A record with no request of its own stands for the records in its lists, if any of those matters. */
+  private expand(record: LogRecord, brace: number, depth: number): void {
+    const visitedBefore = this.visited;
+    const batch: Item[] = [];
+    if (record.rest.lists.length > 0 && !holdsRequest(record) && !record.origin.isPart) {
+      const isRequest =
+        record.durationMs !== undefined || record.status !== undefined || record.origin.traceId !== undefined;
+      for (const list of record.rest.lists)
+        this.readList(new JsonReader(list), list, isRequest ? batch : undefined, depth + 1);
+    }
+    if (batch.length > 0) this.visitor.record(withBatch(record, batch), this.nextNumber(), brace);
+    else if (this.visited === visitedBefore && (depth === 0 || matters(record))) {
+      this.visitor.record(record, this.nextNumber(), brace);
+    }
+  }
+
+  /** With a `batch`, the requests that have no duration of their own are added to it. */
+  private readList(json: JsonReader, source: string, batch: Item[] | undefined, depth: number): void {
+    if (depth > MAX_LIST_DEPTH) {
+      if (MENTIONS_REQUEST.test(json.readSource())) this.skip('DamagedRecord');
+      return;
+    }
+    json.forEachItem(() => {
+      if (json.isAtArray()) this.readList(json, source, batch, depth + 1);
+      else if (json.isAtObject()) this.readItem(this.records.readNext(json, source) as LogRecord, batch, depth);
+      else {
+        const value = json.readShallow();
+        if (typeof value === 'string' && /\{\s*"| HTTP\//.test(value)) this.readLine(value, undefined, depth);
+      }
+    });
+  }
+
+  private readItem(record: LogRecord, batch: Item[] | undefined, depth: number): void {
+    const isBare = record.items.length > 0 && record.durationMs === undefined && record.time === undefined;
+    if (!batch || !isBare || batch.length >= MAX_BATCH_ITEMS) this.expand(record, -1, depth);
+    else if (!record.origin.isPart) batch.push(...record.items);
   }
 }
 
-/** The first line end from `start` on, or the length. */
-export function lineEnd(bytes: Buffer, start: number, hasReturns: boolean): number {
-  if (!hasReturns) return (bytes.indexOf(Char.LineFeed, start) + 1 || bytes.length + 1) - 1;
-  let position = start;
-  while (position < bytes.length && bytes[position] !== Char.LineFeed && bytes[position] !== Char.Return) position++;
-  return position;
+function matters(record: LogRecord): boolean {
+  return holdsRequest(record) || mayEndRequest(record) || skipCauseOf(record) !== 'NoRequest';
+}
+
+/** An event with a trace but no outcome lists the spans that it happened in, as every event of that request does. */
+function withBatch(record: LogRecord, items: Item[]): LogRecord {
+  const { origin, durationMs } = record;
+  const isEvent =
+    origin.traceId !== undefined && (origin.repeats || (durationMs === undefined && record.status === undefined));
+  return {
+    ...record,
+    items,
+    lacksBody: false,
+    origin: isEvent ? { ...origin, id: origin.traceId, repeats: true } : origin,
+  };
+}
+
+function movesToNextObject(json: JsonReader, text: string): boolean {
+  NEXT_OBJECT.lastIndex = json.position;
+  if (!NEXT_OBJECT.test(text) || !/^\{\s*"/.test(text.slice(NEXT_OBJECT.lastIndex, NEXT_OBJECT.lastIndex + 20)))
+    return false;
+  json.position = NEXT_OBJECT.lastIndex;
+  return true;
+}
+
+/**
+ * Finds a closing brace of a line's text among its bytes. The two differ in length where the line has other characters
+ * than ASCII, but counted from the end they have the same braces.
+ */
+class ClosingBraces {
+  private positions: Map<number, number> | undefined = undefined;
+
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly line: Line,
+    private readonly text: string,
+  ) {}
+
+  /** Gives -1 if that brace is in an earlier part of a split line. */
+  at(index: number): number {
+    const { bytes, line, text } = this;
+    if (index === text.length - 1) return line.end - 1;
+    if (!this.positions) {
+      this.positions = new Map();
+      for (
+        let inText = text.lastIndexOf('}'), inBytes = line.end;
+        inText > 0;
+        inText = text.lastIndexOf('}', inText - 1)
+      ) {
+        inBytes = bytes.lastIndexOf(Char.CloseBrace, inBytes - 1);
+        if (inBytes < line.start) break;
+        this.positions.set(inText, inBytes);
+        if (inText <= index) break;
+      }
+    }
+    return this.positions.get(index) ?? -1;
+  }
 }

@@ -3,10 +3,12 @@
 import { givenText, type RecordFields } from './record-fields.js';
 
 const MAX_ID_LENGTH = 200;
+const SPAN_ATTRIBUTE = /graphql\.(?:document|source)$/;
 /** Spans for one step of a request, which repeat its document or a piece of it. */
-const STEP = /^(?:graphql[._ ](?:pars|validat|resolve|field|lex|analy|context)|parse_query$|query_planning$)/i;
+const STEP =
+  /^(?:graphql[._ ](?:pars|validat|resolve|field|lex|analy|context)|(?:parse_query|query_planning|subgraph)$)/i;
 /** What a federation router sends on to its subgraphs. */
-const SUBGRAPH = /^(?:subgraph|connector)(?:$|[._ ](?:request|response|error|execute))/;
+const SUBGRAPH = /^(?:subgraph|connector)[._](?:request|response|error|execute)/;
 const ROUTER_EVENT = /^(?:router|supergraph)\./;
 const HASURA_TYPES = ['query-log', 'http-log', 'websocket-log'];
 
@@ -15,51 +17,62 @@ export interface Origin {
   readonly isPart: boolean;
   /** The id that the other records of the same request have too. For a span, it is the trace's. */
   readonly id: string | undefined;
+  readonly traceId: string | undefined;
   /** Whether the program may write the same operation several times for one request. */
   readonly repeats: boolean;
   readonly isHasura: boolean;
+  /** Whether its document comes from tracing, which may have printed it anew or left parts out. */
+  readonly isTraced: boolean;
   /** Set only for a span. */
   readonly spanName: string | undefined;
-  /** Whether the record's kind alone says that the request failed. */
+  /** Whether the record's kind alone says that an operation began, or that it failed. */
+  readonly isOperation: boolean;
   readonly isError: boolean;
 }
 
 const PLAIN: Origin = {
   isPart: false,
   id: undefined,
+  traceId: undefined,
   repeats: false,
   isHasura: false,
+  isTraced: false,
   spanName: undefined,
+  isOperation: false,
   isError: false,
 };
 
 export function originOf(fields: RecordFields): Origin {
-  if (!fields.has('kind') && !fields.has('requestId') && !fields.has('traceId') && !fields.has('part')) return PLAIN;
+  const hasSpanAttribute = SPAN_ATTRIBUTE.test(fields.anchor);
+  if (!hasSpanAttribute && !fields.has('kind') && !fields.has('requestId') && !fields.has('traceId')) return PLAIN;
   const kinds = fields.own('kind').map(({ text }) => text);
   const traceId = fields.first('traceId', idOf);
-  const isSpan = fields.has('start')
-    ? fields.has('end') || fields.has('tracer')
-    : fields.has('tracer') && fields.has('traceId');
+  const isSpan = traceId !== undefined && (fields.has('tracer') || (fields.has('start') && fields.has('end')));
+  const isTraced = isSpan || hasSpanAttribute;
+  const spanName = isTraced ? spanNameOf(fields) : '';
   const isHasura = kinds.some((kind) => HASURA_TYPES.includes(kind));
   // A router can add the attributes of the current span to each of its events.
   const isRouter = kinds.some((kind) => ROUTER_EVENT.test(kind)) || (!isSpan && fields.anchor.startsWith('span.'));
-  const names = isSpan
-    ? [
-        ...fields.own('kind').filter(({ path }) => path.name === 'name'),
-        ...fields.own('operationName').filter(({ path }) => path.text === 'operationName'),
-      ]
-    : [];
-  const isStep = (kind: string): boolean =>
-    SUBGRAPH.test(kind) || ((isSpan || traceId !== undefined) && STEP.test(kind));
-  const isTraced = isSpan && traceId !== undefined;
+  const isStep = isTraced && (fields.has('part') || STEP.test(spanName) || SUBGRAPH.test(spanName));
   return {
-    isPart: fields.has('part') || kinds.some(isStep) || names.some(({ text }) => isStep(text)),
-    id: isTraced || isRouter ? traceId : fields.first('requestId', idOf),
+    isPart: isStep || kinds.some((kind) => SUBGRAPH.test(kind)),
+    id: ((isSpan && hasSpanAttribute) || isRouter ? traceId : undefined) ?? fields.first('requestId', idOf),
+    traceId,
     repeats: isHasura || isRouter,
     isHasura,
-    spanName: isTraced ? (names[0]?.text.slice(0, MAX_ID_LENGTH) ?? '') : undefined,
+    isTraced: hasSpanAttribute,
+    spanName: isSpan ? spanName : undefined,
+    isOperation: isHasura && kinds.includes('started'),
     isError: isHasura && kinds.includes('query_err'),
   };
+}
+
+/** Jaeger calls a span's name `operationName`. */
+function spanNameOf(fields: RecordFields): string {
+  const name =
+    fields.own('kind').find(({ path }) => path.name === 'name') ??
+    fields.own('operationName').find(({ path }) => path.text === 'operationName');
+  return name?.text.slice(0, MAX_ID_LENGTH) ?? '';
 }
 
 function idOf(text: string): string | undefined {

@@ -8,31 +8,23 @@ const FIRST_STRING = /^\[\s*"([^"\\]*)"/;
 export class RecordFields {
   /** The path of the record's request. Fields on the way to it are the record's own, whatever their parents are called. */
   anchor = '';
-  private readonly byRole = new Map<Role | undefined, Field[]>();
 
-  constructor(fields: Field[]) {
-    for (const field of fields) {
-      const others = this.byRole.get(field.path.role);
-      if (others) others.push(field);
-      else this.byRole.set(field.path.role, [field]);
-    }
-  }
+  /** A record has few fields with a role, so searching the list each time is faster than building an index. */
+  constructor(private readonly fields: Field[]) {}
 
   has(role: Role): boolean {
-    return this.byRole.has(role);
+    for (const { path } of this.fields) if (path.role === role) return true;
+    return false;
   }
 
   /** The fields with that role at any depth, the most trusted first. */
   anywhere(role: Role): readonly Field[] {
-    const fields = this.byRole.get(role) ?? NONE;
-    return fields.length > 1 ? fields.toSorted(byTrust) : fields;
+    return this.select(role, false);
   }
 
   /** Leaves out the fields that describe something else, such as `db.duration_ms` or `user.status`. */
   own(role: Role): readonly Field[] {
-    const fields = this.anywhere(role);
-    const isOwn = ({ path }: Field): boolean => this.anchor.startsWith(path.owner);
-    return fields.every(isOwn) ? fields : fields.filter(isOwn);
+    return this.select(role, true);
   }
 
   /** The first of the record's own fields that `parse` can read. */
@@ -43,6 +35,23 @@ export class RecordFields {
     }
     return undefined;
   }
+
+  private select(role: Role, isOwnOnly: boolean): readonly Field[] {
+    let found: Field[] | undefined;
+    for (const field of this.fields) {
+      const { path } = field;
+      if (path.role !== role || (isOwnOnly && path.owner !== '' && !this.anchor.startsWith(path.owner))) continue;
+      if (found) found.push(field);
+      else found = [field];
+    }
+    return found && found.length > 1 ? sorted(found, byTrust) : (found ?? NONE);
+  }
+}
+
+/** Sorts in place. Most lists here have two fields, for which `sort` is slow to start. */
+export function sorted(fields: Field[], compare: (a: Field, b: Field) => number): Field[] {
+  if (fields.length !== 2) return fields.sort(compare);
+  return compare(fields[0], fields[1]) > 0 ? fields.reverse() : fields;
 }
 
 /** Of two fields with one name, the less deeply nested comes first. */

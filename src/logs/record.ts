@@ -35,6 +35,8 @@ export interface RecordOptions {
   >;
   /** The unit of a plain number at `paths.duration`. It is `ms` unless given. */
   readonly unit?: Unit | undefined;
+  /** Saves the time of reading a request's duration, status, time and client, which are then undefined. */
+  readonly skipsOutcome?: boolean;
 }
 
 /** Its strings may be slices of the record's text, so copy those that you keep. */
@@ -95,9 +97,12 @@ export class RecordReader {
     return this.interpret(this.collector.fromStrings(attributes));
   }
 
-  /** Reads the object at the position of a reader of `source`, and leaves the reader after it. */
-  readNext(json: JsonReader, source: string): LogRecord | undefined {
-    const collected = this.collector.fromJson(json, source);
+  /**
+   * Reads the object at the position of a reader of `source`, and leaves the reader after it. `beside` has the fields
+   * of the text before it on its line.
+   */
+  readNext(json: JsonReader, source: string, beside?: ReadonlyMap<string, string>): LogRecord | undefined {
+    const collected = this.collector.fromJson(json, source, beside);
     return collected && this.interpret(collected);
   }
 
@@ -111,10 +116,14 @@ export class RecordReader {
     const errorCodes = listOf(error, parseErrorCode);
     const origin = originOf(fields);
     const isSpan = origin.spanName !== undefined;
-    const status = statusOf(fields, isSpan);
-    const { paths, unit = 'ms' } = this.options;
-    const duration = paths?.duration === undefined ? foundDuration(fields) : givenDuration(fields, unit);
-    const beside = (role: Role): Field | undefined => (signatures.length > 0 ? fields.own(role)[0] : undefined);
+    const { paths, unit = 'ms', skipsOutcome } = this.options;
+    // Whether a record's lists are one batch depends on its outcome.
+    const reads = !skipsOutcome || collected.lists.length > 0;
+    const status = reads ? statusOf(fields, isSpan) : undefined;
+    const findDuration = paths?.duration === undefined ? foundDuration : givenDuration;
+    const duration = reads ? findDuration(fields, unit) : undefined;
+    const beside = (role: Role): Field | undefined =>
+      reads && signatures.length > 0 ? fields.own(role)[0] : undefined;
     return {
       signatures,
       errorCodes,
@@ -125,11 +134,12 @@ export class RecordReader {
       durationMs: duration?.ms,
       durationSource: duration,
       status,
-      isFailure: origin.isError || isFailureOf(fields, status, isSpan),
-      time: fields.first('time', parseTime) ?? fields.first('start', parseTime),
-      client: fields.has('clientName') ? clientIn(fields) : undefined,
+      isFailure: reads ? origin.isError || isFailureOf(fields, status, isSpan) : undefined,
+      time: reads ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,
+      client: reads && fields.has('clientName') ? clientIn(fields) : undefined,
       origin,
-      lacksBody: !request && signatures.length + errorCodes.length === 0 && isToEndpoint(fields),
+      lacksBody:
+        !request && signatures.length + errorCodes.length === 0 && (origin.isOperation || isToEndpoint(fields)),
       rest: collected,
     };
   }

@@ -9,7 +9,7 @@ import { Problem } from '../request/problem.js';
 import type { ReadOptions } from '../request/raw-request.js';
 import type { Field } from './field-collector.js';
 import { HEADER_RANK } from './key-names.js';
-import type { RecordFields } from './record-fields.js';
+import { type RecordFields, sorted } from './record-fields.js';
 
 /** Anything like GraphQL at these paths is a request, even if it is broken. They are tried first, in this order. */
 const USUAL_PATHS = new Map(
@@ -73,7 +73,7 @@ export class RequestFinder {
     const candidates = fields.has('body')
       ? [...fields.anywhere('body'), ...fields.anywhere('request')]
       : fields.anywhere('request');
-    const ordered = candidates.length > 1 ? candidates.toSorted((a, b) => orderOf(a) - orderOf(b)) : candidates;
+    const ordered = candidates.length > 1 ? sorted([...candidates], (a, b) => orderOf(a) - orderOf(b)) : candidates;
     let doubtful: FoundRequest | undefined;
     for (let index = 0; index < Math.min(ordered.length, MAX_CANDIDATES); index++) {
       const field = ordered[index];
@@ -190,13 +190,12 @@ function startsLikeDocument(text: string): boolean {
 /** The operation's name and its persisted id may stand beside the document. */
 function completed(items: Item[], { path }: Field, fields: RecordFields): FoundRequest {
   const [item] = items;
-  if (items.length === 1 && item instanceof Fields) {
-    const parent = path.text.slice(0, path.text.lastIndexOf('.') + 1);
-    const isBeside = (other: Field): boolean => other.path.parent === path.parent || other.path.parent === parent;
+  if (items.length === 1 && item instanceof Fields && (fields.has('operationName') || fields.has('persistedId'))) {
+    const isBeside = ({ path: { parent } }: Field): boolean =>
+      parent === path.parent || parent === path.text.slice(0, path.text.lastIndexOf('.') + 1);
     if (!isGiven(item.operationName)) {
-      const name = fields
-        .anywhere('operationName')
-        .find((one) => one.isString && one.path.rank !== HEADER_RANK && isBeside(one))?.text;
+      const isName = (one: Field): boolean => one.isString && one.path.rank !== HEADER_RANK && isBeside(one);
+      const name = fields.anywhere('operationName').find(isName)?.text;
       if (name !== '-') item.operationName = name;
     }
     const hash = fields.anywhere('persistedId').find(isBeside);

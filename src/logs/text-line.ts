@@ -3,6 +3,8 @@
 const REQUEST_LINE =
   /(?:^|["\s])(GET|POST|HEAD|OPTIONS|PUT) ((?:\/|https?:)[^\s"]*)(?: HTTP\/[\d.]+"?(?: (\d{1,3})\b)?)?/;
 const TIME = /\[(\d\d\/\w{3}\/\d{4}:[^\]]{8,24}|\d{4}-[^\]]{10,30})\]/;
+const LEADING_TIME = /(?<![^\s[])\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-][\d:]+)/;
+const MAX_PREFIX_LENGTH = 200;
 /** Envoy's default format has its flags and two sizes between the status and the duration. */
 const ENVOY_DURATION = /^ (?:-|[A-Z,]+) (?:\S+ \S+ "[^"]*" )?\d+ \d+ (\d+) (?:\d+|-) "/;
 const NAMED_DURATION = /\s(?:rt|request_time)="?(\d+\.\d{3})\b/;
@@ -24,6 +26,7 @@ export function textLineFields(line: string): Map<string, string> {
   const fields = new Map<string, string>();
   const add = (key: string, value: string | undefined): unknown => value !== undefined && fields.set(key, value);
   add('request_body', quotedJson(line));
+  add('date', LEADING_TIME.exec(line.slice(0, MAX_PREFIX_LENGTH))?.[0]);
   const request = REQUEST_LINE.exec(line);
   if (!request) return fields;
   const rest = line.slice(request.index + request[0].length);

@@ -1,3 +1,7 @@
+import { Char } from '../normalizer/index.js';
+import { detached } from '../util/heap.js';
+
+const SECONDS_AT = '2000-01-01T00:00:'.length;
 const EARLIEST = Date.UTC(2000, 0);
 const LATEST = Date.UTC(2100, 0);
 const MAX_TEXT_LENGTH = 50;
@@ -14,8 +18,27 @@ const EPOCH = /^\d+(?:\.\d+)?(?:e\+?\d+)?$/i;
  */
 export function parseTime(text: string): number | undefined {
   if (text.length > MAX_TEXT_LENGTH) return undefined;
-  const ms = ISO.test(text) ? Date.parse(text) : EPOCH.test(text) ? fromEpoch(Number(text)) : fromOtherText(text);
+  const ms = ISO.test(text) ? fromIso(text) : EPOCH.test(text) ? fromEpoch(Number(text)) : fromOtherText(text);
   return ms >= EARLIEST && ms < LATEST ? Math.floor(ms) : undefined;
+}
+
+/** `Date.parse` is slow, and most lines are from the same minute as the one before. */
+const lastMinute = { text: '-', zone: '', ms: 0 };
+
+function fromIso(text: string): number {
+  const { zone } = lastMinute;
+  if (!text.startsWith(lastMinute.text) || !text.endsWith(zone)) {
+    const [minute, newZone] = [text.slice(0, SECONDS_AT), text.slice(SECONDS_AT).replace(/^[\d.]+/, '')];
+    Object.assign(lastMinute, { text: detached(minute), zone: newZone, ms: Date.parse(`${minute}00${newZone}`) });
+  }
+  const end = Math.min(text.length - lastMinute.zone.length, SECONDS_AT + '00.000'.length);
+  let ms = 0;
+  for (let at = SECONDS_AT, weight = 10_000; at < end; at++) {
+    if (text[at] === '.') continue;
+    ms += (text.charCodeAt(at) - Char.Zero) * weight;
+    weight /= 10;
+  }
+  return lastMinute.ms + ms;
 }
 
 function fromEpoch(count: number): number {

@@ -2,28 +2,44 @@
 
 import { readFile } from 'node:fs/promises';
 import type { AlgorithmName } from '../../normalizer/index.js';
-import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
+import type { Report, ReportRow } from '../../operations/report.js';
 import type { TableView } from '../../operations/table.js';
 import { decodeText } from '../../request/decode.js';
 import { FileError, toFileError } from '../../util/files.js';
+import type { StoredReport } from '../read-report.js';
 
 const SLOWER_FACTOR = 1.2;
+const MIN_SAMPLES = 10;
+/** Chance alone makes a median grow by this many standard errors about once in 200 times. */
+const MIN_STANDARD_ERRORS = 2.58;
+/** In a normal distribution, the 95th percentile is this many standard deviations above the median. */
+const P95_DEVIATIONS = 1.645;
+/** The standard error of a median is this many times that of a mean. */
+const MEDIAN_ERROR_FACTOR = 1.253;
+/** Keeps the logarithm of a duration of 0 finite. */
+const MIN_MS = 0.01;
+
+type Row = StoredReport['operations'][number];
 
 /** The earlier report's rows, by signature. */
-export type Baseline = Map<string, BaselineRow>;
+export type Baseline = Map<string, Row>;
+
+export async function readReport(file: string): Promise<StoredReport> {
+  const bytes = await readFile(file).catch((error) => Promise.reject(toFileError(file, error)));
+  // This is loaded only now, because it needs Ajv, which is slow to load.
+  const { parseReport } = await import('../read-report.js');
+  return parseReport(file, decodeText(bytes, 'utf-8'));
+}
 
 export async function readBaseline(file: string, algorithm: AlgorithmName): Promise<Baseline> {
-  const bytes = await readFile(file).catch((error) => Promise.reject(toFileError(file, error)));
-  // It needs Ajv, which is slow to load.
-  const { parseReport } = await import('../read-report.js');
-  const report = parseReport(file, decodeText(bytes, 'utf-8'));
-  if (report.algorithm !== algorithm) {
+  const report = await readReport(file);
+  if (report.algorithm !== null && report.algorithm !== algorithm) {
     throw new FileError(file, `Its signatures are of another algorithm. Give --algorithm ${report.algorithm}.`);
   }
   return new Map(
-    report.operations.map(({ signature, names, summary, count, medianMs }) => [
+    report.operations.map(({ signature, names, summary, count, timed, medianMs, p95Ms }) => [
       signature,
-      { signature, names, summary, count, medianMs },
+      { signature, names, summary, count, timed, medianMs, p95Ms },
     ]),
   );
 }
@@ -31,17 +47,37 @@ export async function readBaseline(file: string, algorithm: AlgorithmName): Prom
 /** The report may list only some of the operations, so `view` decides which are gone. */
 export function compareWith(baseline: Baseline, report: Report, view: TableView): Report {
   const present = new Set(view.operations.map(({ signature }) => signature));
+  const gone = [...baseline.values()].filter(({ signature }) => !present.has(signature));
   return {
     ...report,
     operations: report.operations.map((row) => compareRow(row, baseline.get(row.signature))),
-    gone: [...baseline.values()].filter(({ signature }) => !present.has(signature)),
+    gone: gone.map(({ signature, names, summary, count, medianMs }) => ({
+      signature,
+      names,
+      summary,
+      count,
+      medianMs,
+    })),
   };
 }
 
-function compareRow(row: ReportRow, before: BaselineRow | undefined): ReportRow {
+function compareRow(row: ReportRow, before: Row | undefined): ReportRow {
   if (!before) return { ...row, change: 'new' };
-  const medianMsBefore = before.medianMs ?? undefined;
-  const isSlower =
-    row.medianMs !== null && medianMsBefore !== undefined && row.medianMs > medianMsBefore * SLOWER_FACTOR;
-  return { ...row, change: isSlower ? 'slower' : undefined, medianMsBefore };
+  return { ...row, change: isSlower(row, before) ? 'slower' : undefined, medianMsBefore: before.medianMs ?? undefined };
+}
+
+type Sample = Pick<Row, 'count' | 'timed' | 'medianMs' | 'p95Ms'>;
+
+/**
+ * Whether the median grew by over a fifth, and by more than chance explains. Durations are taken as log-normal, with
+ * the wider of the two spreads that the reports' percentiles show. A report of version 0.2 does not have `timed`.
+ */
+export function isSlower(now: Sample, before: Sample): boolean {
+  const sizes = [now, before].map(({ timed, count }) => timed ?? count);
+  if (now.medianMs === null || before.medianMs === null || Math.min(...sizes) < MIN_SAMPLES) return false;
+  const logRatio = (a: number, b: number): number => Math.log(Math.max(a, MIN_MS) / Math.max(b, MIN_MS));
+  const spreads = [now, before].map(({ medianMs, p95Ms }) => logRatio(p95Ms ?? 0, medianMs ?? 0) / P95_DEVIATIONS);
+  const standardError = MEDIAN_ERROR_FACTOR * Math.max(0, ...spreads) * Math.sqrt(1 / sizes[0] + 1 / sizes[1]);
+  const growth = logRatio(now.medianMs, before.medianMs);
+  return now.medianMs > before.medianMs * SLOWER_FACTOR && growth > MIN_STANDARD_ERRORS * standardError;
 }

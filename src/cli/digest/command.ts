@@ -1,34 +1,32 @@
 import { writeFile } from 'node:fs/promises';
+import { basename } from 'node:path';
 import { deprecatedUsageOf } from '../../operations/field-usage.js';
 import { type Report, reportOf } from '../../operations/report.js';
+import type { TableView } from '../../operations/table.js';
 import { UsageAnalyzer } from '../../schema/usage-analyzer.js';
 import { jsonInPieces } from '../../util/json-pieces.js';
-import { type Command, type ParsedArgs, UsageError } from '../command.js';
-import { LOG_OPTIONS, printCounts, readLogs } from '../read-logs.js';
+import type { Command, ParsedArgs } from '../command.js';
+import { LOG_OPTIONS, readLogs, signingOptionsOf } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
-import { compareWith, readBaseline } from './baseline.js';
+import { compareWith, readBaseline, readReport } from './baseline.js';
 import type { Digested, DigestOptions } from './digest.worker.js';
+import { durationOptionsOf, explainDurations, UNITS } from './durations.js';
 import { asHtml } from './html.js';
+import { KnownOperations } from './known-operations.js';
 import { Ranking } from './ranking.js';
 import { asText } from './text.js';
 
-const MS_PER_UNIT = new Map([
-  ['s', 1000],
-  ['ms', 1],
-  ['us', 1e-3],
-  ['ns', 1e-6],
-]);
 const TABLE_ROWS = 20;
 const PAGE_ROWS = 100;
 
 export const DIGEST: Command = {
   name: 'digest',
   operands: '[FILE]...',
-  purpose: 'Ranks the operations of a JSON-lines log, whose lines hold requests or graphql_signature.',
-  example: '--duration duration_ms --html report.html requests.jsonl',
+  purpose: 'Ranks the operations of logs or exports (JSON, HAR, OTLP, CSV) that hold requests or graphql_signature.',
+  example: '--duration auto --html report.html requests.jsonl',
   options: {
-    duration: { value: 'PATH', purpose: 'where a line has its duration; ranks by total time' },
-    'duration-unit': { value: 'UNIT', purpose: `${[...MS_PER_UNIT.keys()].join(', ')}; ms unless given` },
+    duration: { value: 'PATH', purpose: 'where a line has its duration, or auto to find it; ranks by total time' },
+    'duration-unit': { value: 'UNIT', purpose: `${UNITS.join(', ')}; ms unless given` },
     json: { purpose: 'print JSON in place of the table' },
     html: { value: 'FILE', purpose: 'also write a page' },
     since: { value: 'FILE', purpose: 'mark what is new, gone or slower since that output of --json' },
@@ -36,16 +34,44 @@ export const DIGEST: Command = {
       value: 'N',
       purpose: `operations to list; ${TABLE_ROWS} in the table, ${PAGE_ROWS} on the page and all in JSON unless given`,
     },
+    operations: { value: 'FILE', purpose: 'a report that has the names and texts for a log of signatures' },
+    time: { value: 'PATH', purpose: 'where a line has its time; this and the next four are found unless given' },
+    status: { value: 'PATH', purpose: 'where a line has its HTTP status' },
+    errors: { value: 'PATH', purpose: 'where a line has its GraphQL errors: a list, a count, or true or false' },
+    'client-name': { value: 'PATH', purpose: "where a line has its client's name" },
+    'client-version': { value: 'PATH', purpose: "where a line has its client's version" },
     ...LOG_OPTIONS,
   },
   run,
 };
 
 function optionsOf(args: ParsedArgs): DigestOptions {
-  const msPerUnit = MS_PER_UNIT.get(args.text('duration-unit') ?? 'ms');
-  if (!msPerUnit) throw new UsageError(`--duration-unit must be one of: ${[...MS_PER_UNIT.keys()].join(', ')}.`);
-  if (args.has('duration-unit') && !args.has('duration')) throw new UsageError('--duration-unit needs --duration.');
-  return { duration: args.text('duration'), msPerUnit, signsAnew: args.has('algorithm') };
+  const { path, unit } = durationOptionsOf(args);
+  const paths = {
+    duration: path,
+    time: args.text('time'),
+    status: args.text('status'),
+    errors: args.text('errors'),
+    clientName: args.text('client-name'),
+    clientVersion: args.text('client-version'),
+  };
+  return { paths, unit, signsAnew: args.has('algorithm') };
+}
+
+async function rank(args: ParsedArgs, options: DigestOptions): Promise<Ranking> {
+  const file = args.text('operations');
+  const known = file === undefined ? undefined : new KnownOperations(await readReport(file));
+  const ranking = new Ranking({ ...signingOptionsOf(args), isByTime: args.has('duration'), known });
+  await readLogs<Digested>(args, {
+    worker: 'cli/digest/digest.worker',
+    options,
+    showsProgress: true,
+    tally: ranking.tally,
+    take: (digested, start) => ranking.add(digested, start),
+    finish: () => ranking.finish(),
+  });
+  explainDurations(ranking, args);
+  return ranking;
 }
 
 async function run(args: ParsedArgs): Promise<void> {
@@ -53,25 +79,22 @@ async function run(args: ParsedArgs): Promise<void> {
   const options = optionsOf(args);
   const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
   const baseline = since === undefined ? undefined : await readBaseline(since, algorithm);
-  const ranking = new Ranking();
-  const lines = await readLogs<Digested>(args, {
-    worker: 'cli/digest/digest.worker',
-    options,
-    showsProgress: true,
-    take: (digested) => ranking.add(digested),
-  });
-  printCounts(lines, args);
-  if (options.duration !== undefined) checkDurations(ranking, options.duration);
-
-  const view = ranking.view(lines, Boolean(process.exitCode));
-  const totalMs = ranking.timings.count > 0 ? ranking.timings.totalMs : undefined;
+  const ranking = await rank(args, options);
+  const { timeline, timings, tally } = ranking;
+  const view = ranking.view(Boolean(process.exitCode));
+  warnOfUnusedPaths(view, args);
+  const whole = {
+    algorithm,
+    source: args.paths.map((path) => basename(path)),
+    until: timeline.to,
+    timeline: timeline.rows(),
+    lines: tally.lines(),
+    totalMs: timings.count > 0 ? timings.totalMs : undefined,
+  };
   const analyzer = args.schemaSource && new UsageAnalyzer(args.schemaSource);
   const reportWith = async (rows: number): Promise<Report> => {
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, rows));
-    const report = {
-      ...reportOf(view, { algorithm, source: args.paths, until: 0, limit: rows, lines, totalMs }),
-      ...deprecated,
-    };
+    const report = { ...withKnownAlgorithms(reportOf(view, { ...whole, limit: rows }), view), ...deprecated };
     return baseline ? compareWith(baseline, report, view) : report;
   };
   try {
@@ -83,15 +106,36 @@ async function run(args: ParsedArgs): Promise<void> {
   }
 }
 
+/** A signature does not show which algorithm made it, so only an operation whose text is known has one. */
+function withKnownAlgorithms(report: Report, { operations }: TableView): Report {
+  const known = operations.filter(({ text }) => text !== '').map(({ algorithm }) => algorithm);
+  const isAsked = operations.length === 0 || known.some((algorithm) => algorithm === report.algorithm);
+  return {
+    ...report,
+    algorithm: isAsked ? report.algorithm : (known[0] ?? null),
+    operations: report.operations.map((row) => (row.normalized === null ? { ...row, algorithm: null } : row)),
+  };
+}
+
+/** A mistyped path would otherwise look like a log with no failures or no clients. */
+function warnOfUnusedPaths({ operations, since }: TableView, args: ParsedArgs): void {
+  const hasOutcomes = (): boolean => operations.some(({ outcomes }) => outcomes?.summary().outcomes);
+  const checks = {
+    time: () => since > 0,
+    status: hasOutcomes,
+    errors: hasOutcomes,
+    'client-name': () => operations.some(({ clients }) => clients),
+    'client-version': () => operations.some(({ clients }) => clients?.rows().some(({ version }) => version)),
+  };
+  for (const [option, isUsed] of Object.entries(checks)) {
+    if (args.has(option) && !isUsed()) warn(`No request has a value for --${option} at ${args.text(option)}.`);
+  }
+}
+
 function writePage(file: string, html: string): Promise<void> {
   return writeFile(file, html).catch(({ code }) => {
     throw new InputError(`${file}: It cannot be written (${code}).`);
   });
-}
-
-function checkDurations({ table: { recorded: total }, timings: { count } }: Ranking, path: string): void {
-  if (count === 0 && total > 0) throw new InputError(`No line has a number, or a string of only a number, at ${path}.`);
-  if (count < total) warn(`${total - count} of ${total} requests have no number at ${path}, and add no time.`);
 }
 
 async function emitJson({ operations, ...head }: Report): Promise<void> {

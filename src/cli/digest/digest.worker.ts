@@ -1,99 +1,102 @@
-// The worker thread of `digest`. It turns a block of lines into the operations they hold, with their durations.
+// The worker thread of `digest`. It turns a block of lines into the operations they hold, with their outcomes.
 
 import { workerData } from 'node:worker_threads';
-import { ERROR_KEY, type Line, LineReader, type LogOptions, listAt, SIGNATURE_KEY } from '../../logs/line-reader.js';
-import { GRAPHQL_NAME, HEX_DIGEST, OPERATION_TYPES } from '../../normalizer/index.js';
+import { holdsRequest, mayEndRequest, skipCauseOf } from '../../logs/line-reader.js';
+import type { LogRecord } from '../../logs/record.js';
+import type { Failure } from '../../logs/record-signer.js';
 import type { Observation } from '../../operations/operation.js';
-import type { LineCounts } from '../../operations/report.js';
-import { ManifestIndex } from '../../persisted/manifests.js';
-import { PROBLEM_CODES, type Unsigned } from '../../request/problem.js';
-import { type Result, Signed, toTransferable } from '../../signing/result.js';
+import { type Signed, toTransferable } from '../../signing/result.js';
 import { release } from '../../util/buffers.js';
 import { handleCalls } from '../../util/worker-thread.js';
+import {
+  type BlockInput,
+  type BlockOutput,
+  BlockReader,
+  countLine,
+  isFailure,
+  isUnknownId,
+  type LogOptions,
+} from '../log-worker.js';
+import { type EntryItem, EntryWriter, type PackedEntries } from './entries.js';
 
-export interface DigestOptions {
-  readonly duration: string | undefined;
-  readonly msPerUnit: number;
+export interface DigestOptions extends Pick<LogOptions, 'paths' | 'unit'> {
   /** Whether to sign a request again although its line has a signature. */
   readonly signsAnew: boolean;
 }
 
-export interface Digested {
-  readonly counts: LineCounts;
-  /** For each request. A repeated one is the same object, and is sent once. */
-  readonly observations: Observation[];
-  /** NaN where there is none. */
-  readonly durations: number[];
-  readonly unsigned: Unsigned[];
-  /** The persisted ids that came with their text. */
-  readonly resolved: { id: string; result: Result }[];
+export interface Digested extends BlockOutput {
+  readonly entries: PackedEntries;
 }
-
-const NAME_KEYS = ['graphql_operation_name', 'operationName', 'operation_name'];
-const TYPE_KEY = 'graphql_operation_type';
-const NUMBER = /^\s*(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i;
 
 const options: LogOptions & DigestOptions = workerData;
-const reader = new LineReader(options, await ManifestIndex.of(options.manifests), [
-  ...NAME_KEYS,
-  TYPE_KEY,
-  ...(options.duration ? [options.duration] : []),
-]);
+const reader = new BlockReader(options);
 
-function heldBy(line: Line): Observation[] {
-  const names = NAME_KEYS.map((key) => listAt(line, key)).find((list) => list.length > 0) ?? [];
-  const types = listAt(line, TYPE_KEY);
-  return listAt(line, SIGNATURE_KEY).flatMap((signature, index) => {
-    const type = OPERATION_TYPES.find((name) => name === types[index]);
-    const operationName = GRAPHQL_NAME.test(names[index] ?? '') ? names[index] : null;
-    const held = {
+/** Gives the same object for the same operation throughout a block, so that it is sent once. */
+class Observations {
+  private readonly known = new Map<Signed | string, Observation>();
+
+  ofSigned(signed: Signed): Observation {
+    const known = this.known.get(signed);
+    if (known) return known;
+    const { signature, algorithm, operationType, operationName, redactedText, structuralText } = toTransferable(signed);
+    return this.add(signed, { signature, algorithm, operationType, operationName, redactedText, structuralText });
+  }
+
+  /** For a signature that came without its text. The report does not claim its algorithm. */
+  ofLogged(signature: string, { operationNames, operationTypes }: LogRecord, index: number): Observation {
+    const [operationName, operationType] = [operationNames[index] ?? null, operationTypes[index] ?? null];
+    const known = this.known.get(signature);
+    if (known?.operationName === operationName && known.operationType === operationType) return known;
+    return this.add(signature, {
       signature,
       algorithm: options.algorithm,
-      operationType: type ?? null,
+      operationType,
       operationName,
       redactedText: '',
-    };
-    return HEX_DIGEST.test(signature) ? [held] : [];
-  });
+    });
+  }
+
+  private add(key: Signed | string, observation: Observation): Observation {
+    this.known.set(key, observation);
+    return observation;
+  }
 }
 
-function durationOf({ values }: Line): number {
-  const text = values.get(options.duration ?? '')?.text ?? '';
-  const ms = text.length < 40 && NUMBER.test(text) ? Number(text) * options.msPerUnit : Number.NaN;
-  return ms < Number.MAX_SAFE_INTEGER ? ms : Number.NaN;
+/** A logged signature is used, unless the request is there too and either an algorithm was asked for or it is only a header. */
+function itemsOf(record: LogRecord, outcomes: (Signed | Failure)[], observations: Observations): EntryItem[] {
+  const { signatures, errorCodes, isAnnotated } = record;
+  const fresh = outcomes.map((outcome) => (isFailure(outcome) ? outcome : observations.ofSigned(outcome)));
+  const prefersFresh = (options.signsAnew || !isAnnotated) && !fresh.every(isFailure);
+  if (fresh.length > 0 && (signatures.length === 0 || prefersFresh)) return fresh;
+  const items: EntryItem[] = [];
+  for (let index = 0; index < Math.max(signatures.length, errorCodes.length); index++) {
+    const signature = signatures[index];
+    const code = errorCodes[index] ?? 'UnknownError';
+    const same = signature ? fresh.find((item) => !isFailure(item) && item.signature === signature) : undefined;
+    items.push(signature ? (same ?? observations.ofLogged(signature, record, index)) : { code, cause: code });
+  }
+  return items;
 }
 
-/** The items that a gateway could not sign. A code from a log is kept only if it is one of ours. */
-function failuresOf(line: Line): Unsigned[] {
-  const codes = listAt(line, ERROR_KEY).filter((code) => code !== '-' && code !== '');
-  return codes.map((code) => ({ cause: PROBLEM_CODES.find((known) => known === code) ?? 'UnknownError' }));
-}
-
-function digest(block: Buffer): Digested {
-  const sent = new Map<Result, Result>();
-  const sendable = (signed: Result): Result =>
-    sent.get(signed) ?? (sent.set(signed, toTransferable(signed)).get(signed) as Result);
-  const output: Omit<Digested, 'counts'> = { observations: [], durations: [], unsigned: [], resolved: [] };
-  const counts = reader.read(block, (line) => {
-    const { outcomes, stats } = reader.sign(line);
-    const signed = outcomes.filter((outcome) => outcome instanceof Signed).map(sendable);
-    const held = heldBy(line);
-    const isAnew = held.length === 0 || (options.signsAnew && signed.length > 0);
-    const all = isAnew ? signed : held.map((one) => signed.find(({ signature }) => signature === one.signature) ?? one);
-    const unsigned = isAnew && outcomes.length > 0 ? stats.unsigned : failuresOf(line);
-    // A batch's time is shared out evenly.
-    const duration = durationOf(line) / all.length;
-    for (const observation of all) {
-      output.observations.push(observation);
-      output.durations.push(duration);
+function digest({ buffer, numbering }: BlockInput): Digested {
+  const block = Buffer.from(buffer);
+  const observations = new Observations();
+  const entries = new EntryWriter();
+  const output = reader.read(block, numbering, (record, number) => {
+    if (holdsRequest(record) && !record.origin.isPart) {
+      const items = itemsOf(record, reader.sign(record, entries.count), observations);
+      if (!items.some(isUnknownId)) countLine(reader.tally, items, number);
+      entries.add(record, number, items, undefined);
+      return;
     }
-    output.unsigned.push(...unsigned);
-    for (const { id, result } of stats.lookups?.resolved ?? []) output.resolved.push({ id, result: sendable(result) });
-    if (all.length > 0) return 'signed';
-    return unsigned.length > 0 ? 'failed' : 'passedOver';
+    const cause = skipCauseOf(record);
+    // Another line with the same id may have the text, which only the main thread can tell.
+    const mayBeJoined = record.origin.id !== undefined && (cause === 'BodyNotLogged' || cause === 'QueryLogOff');
+    if (!mayBeJoined) reader.tally.add('passedOver', cause, number);
+    if (mayBeJoined || mayEndRequest(record)) entries.add(record, number, [], mayBeJoined ? cause : undefined);
   });
   release(block);
-  return { counts, ...output };
+  return { ...output, entries: entries.packed() };
 }
 
-handleCalls((buffer: ArrayBuffer) => digest(Buffer.from(buffer)));
+handleCalls(digest, ({ entries }) => [entries.numbers.buffer as ArrayBuffer]);

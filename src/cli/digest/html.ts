@@ -112,7 +112,7 @@ export function asHtml(report: Report, ranking: Ranking): string {
 <title>graphql-signature digest</title><link rel="icon" href="${icon}">
 <style>${new Markup(asset('shared/style.css') + asset('traffic/style.css') + OWN_STYLE)}</style></head>
 <body><header><div><h1><img src="${icon}" alt="" width="28" height="28">graphql-signature</h1>
-<p>The operations of a log by ${isTimed ? 'total time' : 'count'}, under the algorithm ${algorithm}.</p></div></header>
+<p>The operations of a log by ${isTimed ? 'total time' : 'count'}, under the algorithm ${algorithm ?? 'that made them'}.</p></div></header>
 <main>${figures(report, ranking)}
 <section class="card" aria-label="Operations"><div class="columns heading" aria-hidden="true"><span>Operation</span><span>Share</span><span class="number">Requests</span><span>${isTimed && 'Fast to slow'}</span><span class="number">${isTimed && 'Median'}</span></div>
 <ol class="operations">${rows}</ol>

@@ -1,29 +1,134 @@
-import type { LineCounts } from '../../operations/report.js';
+import { LearnedQueries } from '../../logs/learned-queries.js';
+import type { Failure, Registration, SigningOptions } from '../../logs/record-signer.js';
+import { type LoggedRequest, RequestJoiner } from '../../logs/request-joiner.js';
+import { type Position, Tally } from '../../logs/tally.js';
+import type { Observation } from '../../operations/operation.js';
 import { OperationTable, type TableView } from '../../operations/table.js';
+import { Timeline } from '../../operations/timeline.js';
 import { Timings } from '../../operations/timings.js';
+import { UNKNOWN_ID } from '../../operations/unlisted.js';
+import { countLine, isFailure, isUnknownId } from '../log-worker.js';
 import type { Digested } from './digest.worker.js';
+import { type Entry, type EntryItem, forEachEntry } from './entries.js';
+import type { KnownOperations } from './known-operations.js';
 
 const TABLE_OPTIONS = { maxEntries: 30_000, maxBytes: 48 * 1024 * 1024, maxPendingIds: 50_000 };
+const MAX_DURATION_SOURCES = 20;
+
+export interface RankingOptions extends SigningOptions {
+  readonly isByTime: boolean;
+  readonly known: KnownOperations | undefined;
+}
 
 /** The operations of a log, in the same bounded table as the service has. */
 export class Ranking {
-  readonly table = new OperationTable(TABLE_OPTIONS);
+  readonly table: OperationTable;
+  readonly tally = new Tally();
   readonly timings = new Timings();
+  readonly timeline = new Timeline(1000, false);
+  /** How many requests had their duration at each path, whether or not the ranking is by time. */
+  readonly durationSources = new Map<string, number>();
+  /** The subscriptions, whose duration is how long they stayed open and so is left out. */
+  subscriptions = 0;
+  private hasUnknownIds = false;
+  private readonly learned: LearnedQueries;
+  private readonly joiner = new RequestJoiner(
+    (request) => this.record(request),
+    ({ number, file }) => this.tally.add('passedOver', 'PartOfRequest', number, file),
+  );
 
-  add({ observations, durations, unsigned, resolved }: Digested): void {
-    for (const [index, observation] of observations.entries()) {
-      const durationMs = Number.isNaN(durations[index]) ? undefined : durations[index];
-      this.table.record(observation, { time: 0, outcome: { durationMs } });
-      if (durationMs !== undefined) this.timings.add(durationMs);
-    }
-    for (const one of unsigned) this.table.recordUnsigned(one, 0);
-    for (const { id, result } of resolved) this.table.resolveId(id, result);
+  constructor(private readonly options: RankingOptions) {
+    this.table = new OperationTable({ ...TABLE_OPTIONS, keepsByTime: options.isByTime });
+    this.learned = new LearnedQueries(options);
   }
 
-  /** A line that was too long to read may have held a request, and a file that failed may have held any number. */
-  view({ overlong }: LineCounts, hasFailedInput: boolean): TableView {
+  add({ entries, registrations }: Digested, start: Position): void {
+    let next = 0;
+    forEachEntry(entries, (entry, index) => {
+      while (next < registrations.length && registrations[next].before <= index) this.learn(registrations[next++]);
+      this.addEntry(entry, start);
+    });
+    for (const registration of registrations.slice(next)) this.learn(registration);
+  }
+
+  /** Call this after the last block. */
+  finish(): void {
+    this.joiner.finish();
+    for (const { cause, count } of this.tally.unread()) this.table.unlisted.add(cause, count, 0);
+  }
+
+  /** A file that failed may have held any number of requests. */
+  view(hasFailedInput: boolean): TableView {
     const view = this.table.view();
-    const unlisted = overlong > 0 ? { ...view.unlisted, LineTooLong: overlong } : view.unlisted;
-    return { ...view, unlisted, incomplete: hasFailedInput ? ['InputFailed'] : [] };
+    const { known } = this.options;
+    return {
+      ...view,
+      since: this.timeline.to === 0 ? 0 : this.timeline.from,
+      operations: known ? view.operations.map((operation) => known.complete(operation)) : view.operations,
+      incomplete: hasFailedInput ? ['InputFailed'] : [],
+    };
+  }
+
+  private learn(registration: Registration): void {
+    const { id, operationName } = registration;
+    this.learned.learn(registration);
+    // A client sends the text after the server has refused the hash alone, so that first try stops counting.
+    if (this.hasUnknownIds) this.resolve({ code: UNKNOWN_ID, cause: UNKNOWN_ID, id, operationName });
+  }
+
+  private resolve(failure: Failure): EntryItem {
+    const outcome = this.learned.resolve(failure);
+    if (isFailure(outcome)) this.hasUnknownIds = true;
+    else this.table.resolveId(failure.id as string, outcome);
+    return outcome;
+  }
+
+  private addEntry(entry: Entry, { file, number: before }: Position): void {
+    const { durationMs, durationSource, time, client, missingCause } = entry;
+    let { items } = entry;
+    if (items.some(isUnknownId)) {
+      items = items.map((item) => (isFailure(item) ? this.resolve(item) : item));
+      countLine(this.tally, items, before + entry.number, file);
+    }
+    const signed: Observation[] = [];
+    for (const item of items) {
+      if (isFailure(item)) this.table.recordUnsigned(item, time);
+      else signed.push(item);
+    }
+    const missing = missingCause && { cause: missingCause, position: { file, number: before + entry.number } };
+    const failedCount = items.length - signed.length;
+    this.joiner.add(
+      { signed, failedCount, durationMs, durationSource, isFailure: entry.isFailure, time, client, missing },
+      entry.link,
+    );
+  }
+
+  private record(request: LoggedRequest): void {
+    const { signed, failedCount, durationSource, time, client, missing } = request;
+    if (missing) this.tally.add('passedOver', missing.cause, missing.position.number, missing.position.file);
+    // A batch's time is shared out evenly, and the share of an item that failed goes to no operation.
+    const share = request.durationMs === undefined ? undefined : request.durationMs / (signed.length + failedCount);
+    for (const observation of signed) {
+      const isSubscription = this.typeOf(observation) === 'subscription';
+      const durationMs = this.options.isByTime && !isSubscription ? share : undefined;
+      const outcome = { durationMs, isFailure: request.isFailure };
+      const hasOutcome = durationMs !== undefined || request.isFailure !== undefined;
+      this.table.record(observation, { time, client, outcome: hasOutcome ? outcome : undefined });
+      if (durationMs !== undefined) this.timings.add(durationMs);
+      if (isSubscription) this.subscriptions++;
+      else if (durationSource !== undefined) this.countSource(durationSource);
+      if (time === 0) continue;
+      this.timeline.addRequest(time);
+      if (hasOutcome) this.timeline.addOutcome(time, outcome);
+    }
+  }
+
+  private typeOf({ operationType, signature }: Observation): string | null | undefined {
+    return operationType ?? this.options.known?.typeOf(signature) ?? this.table.entries.get(signature)?.operationType;
+  }
+
+  private countSource(source: string): void {
+    const count = this.durationSources.get(source) ?? 0;
+    if (count > 0 || this.durationSources.size < MAX_DURATION_SOURCES) this.durationSources.set(source, count + 1);
   }
 }

@@ -12,9 +12,9 @@ function describe({ names, summary }: BaselineRow): string {
   return printable(text.length > MAX_DESCRIPTION_LENGTH ? `${text.slice(0, MAX_DESCRIPTION_LENGTH)}...` : text);
 }
 
-function mark({ change, medianMsBefore }: ReportRow): string {
-  if (change === 'slower') return `[slower, was ${duration(medianMsBefore)}] `;
-  return change ? '[new] ' : '';
+function mark({ change, medianMsBefore, partial }: ReportRow): string {
+  const changed = change === 'slower' ? `[slower, was ${duration(medianMsBefore)}] ` : change ? '[new] ' : '';
+  return partial ? `${changed}[partial] ` : changed;
 }
 
 /** All columns but the last are aligned to the right. */
@@ -28,9 +28,12 @@ function aligned(rows: string[][]): string[] {
 export function asText(report: Report): string {
   const { operations, other, totalMs, gone = [], deprecated, deprecatedNotSeen = [] } = report;
   const ifTimed = (cells: string[]): string[] => (totalMs === null ? [] : cells);
+  const hasFailures = operations.some(({ failures }) => failures);
+  const ifFailing = (cell: string): string[] => (hasFailures ? [cell] : []);
   const rows = operations.map((row) => [
     percent(row.share, 1),
     wholeNumber(row.count),
+    ...ifFailing(row.failures === null ? '-' : wholeNumber(row.failures)),
     ...ifTimed([row.totalMs, row.medianMs, row.p95Ms, row.p99Ms].map(duration)),
     row.signature.slice(0, SIGNATURE_DIGITS),
     mark(row) + describe(row),
@@ -39,6 +42,7 @@ export function asText(report: Report): string {
     rows.push([
       percent(other.share, 1),
       wholeNumber(other.count),
+      ...ifFailing(''),
       ...ifTimed([duration(other.totalMs), '', '', '']),
       '',
       '(all others)',
@@ -47,12 +51,16 @@ export function asText(report: Report): string {
     [
       'share',
       'count',
+      ...ifFailing('failed'),
       ...ifTimed(['total', 'median', 'p95', 'p99']),
       'signature'.padEnd(SIGNATURE_DIGITS),
       'operation',
     ],
     ...rows,
   ]);
+  if (operations.some(({ partial }) => partial)) {
+    lines.push('', '[partial] The table was full before this operation got its row, so its figures may be too low.');
+  }
   if (gone.length > 0) lines.push('');
   for (const one of gone.slice(0, MAX_GONE_LINES))
     lines.push(`[gone] ${one.signature.slice(0, SIGNATURE_DIGITS)}  ${describe(one)}`);

@@ -1,0 +1,61 @@
+// Tells the user what became of a log's lines. It names causes and line numbers, and quotes nothing.
+
+import { MAX_RECORD_BYTES } from '../logs/record.js';
+import type { CauseCount, SkipCause, Tally } from '../logs/tally.js';
+import { counted, wholeNumber } from '../util/format.js';
+import type { ParsedArgs } from './command.js';
+import { InputError, warn } from './terminal.js';
+
+const MAX_CAUSES = 8;
+const LOG_JSON = 'Log one JSON object a line, with the request under "query" or "request_body".';
+
+const SKIPPED: Record<SkipCause, string> = {
+  NoRequest: 'no GraphQL request',
+  PlainText: 'plain text with no JSON or request URL',
+  PartOfRequest: 'part of a request that is counted from another line, or a request to a subgraph',
+  DamagedRecord: 'JSON that is cut or damaged',
+  UnreadText: 'plain text that mentions a request, but has it in no JSON or request URL',
+  LineTooLong: `longer than ${MAX_RECORD_BYTES} bytes`,
+  BodyNotLogged: 'requests to a GraphQL endpoint that were logged without their text; log the body or the signature',
+  QueryLogOff: 'requests that Hasura logged without their text; add query-log to HASURA_GRAPHQL_ENABLED_LOG_TYPES',
+  CannotAnnotate: 'requests in plain text or in a list, where no key can be added; digest reads them',
+};
+
+const EXPLANATIONS = new Map([
+  ...Object.entries(SKIPPED),
+  [
+    'PersistedQueryOnly',
+    'PersistedQueryOnly, a hash or id whose text no earlier line had; --persisted takes a manifest',
+  ],
+  ['MissingFragments', "MissingFragments, a span's document without its fragments; log the request or its signature"],
+  ['DamagedRequest', 'a request that seems to have been cut or altered by the logger'],
+]);
+
+export function printSummary(tally: Tally, args: ParsedArgs, exports: Set<number>): void {
+  const { signed, failed, passedOver, overlong } = tally.lines();
+  const noun = exports.size === args.paths.length ? 'record' : 'line';
+  const tooLong = overlong > 0 ? ` (${overlong} longer than ${MAX_RECORD_BYTES} bytes)` : '';
+  warn(`${counted(signed, noun)} signed, ${failed} failed, ${passedOver} passed over${tooLong}.`);
+  const causes = tally.counts().filter(({ outcome }) => outcome !== 'signed');
+  // A cause that hides requests is shown however rare it is.
+  const shown = causes.filter((one, index) => index < MAX_CAUSES || tally.unread().includes(one));
+  for (const { outcome, cause, count, first } of shown) {
+    const file = args.paths.length > 1 ? ` of ${args.paths[first.file]}` : '';
+    const where = `${exports.has(first.file) ? 'record' : 'line'} ${first.number}${file}`;
+    const verb = outcome === 'failed' ? 'failed' : 'passed over';
+    warn(`  ${wholeNumber(count)} ${verb}: ${EXPLANATIONS.get(cause) ?? cause} (first at ${where})`);
+  }
+  if (signed === 0 && !args.has('allow-empty'))
+    throw new InputError(`Nothing could be signed.${adviceFor(causes, args)}`);
+}
+
+function adviceFor(causes: CauseCount[], args: ParsedArgs): string {
+  if (causes.length === 0) return process.exitCode ? '' : ' The input is empty.';
+  const areAll = (...allowed: SkipCause[]): boolean =>
+    causes.every(({ cause }) => allowed.includes(cause as SkipCause));
+  if (areAll('PlainText', 'UnreadText'))
+    return ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON}`;
+  if (!areAll('PlainText', 'UnreadText', 'NoRequest')) return '';
+  if (args.has('field')) return ` No line has anything at ${args.text('field')}.`;
+  return ' No line held a GraphQL request under a key such as query, document, request_body, body or url. Name the place with --field.';
+}

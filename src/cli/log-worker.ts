@@ -1,0 +1,71 @@
+// What the worker threads of `annotate` and `digest` share.
+
+import { LineReader, type Numbering, type Visitor } from '../logs/line-reader.js';
+import { type LogRecord, type RecordOptions, RecordReader } from '../logs/record.js';
+import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../logs/record-signer.js';
+import { type SharedManifestData, SharedManifests } from '../logs/shared-manifests.js';
+import { type CauseCount, Tally } from '../logs/tally.js';
+import type { Signed } from '../signing/result.js';
+
+/** Plain data, so that it can be sent to other threads. */
+export interface LogOptions extends SigningOptions, RecordOptions {
+  readonly manifests: SharedManifestData;
+}
+
+export interface BlockInput {
+  readonly buffer: ArrayBuffer;
+  readonly numbering: Numbering;
+}
+
+export interface BlockOutput {
+  /** The lines whose outcome is settled. The main thread counts those that depend on earlier lines. */
+  readonly counts: CauseCount[];
+  /** How far the block advances the line or record numbers. */
+  readonly length: number;
+  /** `before` is the index of the first of the output's entries that may use it. */
+  readonly registrations: (Registration & { before: number })[];
+}
+
+export class BlockReader {
+  tally = new Tally();
+  private registrations = new Map<string, BlockOutput['registrations'][number]>();
+  private readonly records: RecordReader;
+  private readonly signer: RecordSigner;
+
+  constructor(options: LogOptions) {
+    const manifests = new SharedManifests(options.manifests);
+    this.records = new RecordReader(options, (id) => manifests.has(id));
+    this.signer = new RecordSigner(options, manifests);
+  }
+
+  read(bytes: Buffer, numbering: Numbering, record: Visitor['record']): BlockOutput {
+    [this.tally, this.registrations] = [new Tally(), new Map()];
+    const skip: Visitor['skip'] = (cause, number) => this.tally.add('passedOver', cause, number);
+    const length = new LineReader(this.records, bytes, numbering, { record, skip }).read();
+    return { counts: this.tally.counts(), length, registrations: [...this.registrations.values()] };
+  }
+
+  /** `entryCount` is the number of entries that the output has so far. */
+  sign(record: LogRecord, entryCount: number): (Signed | Failure)[] {
+    if (record.items.length === 0) return [];
+    return this.signer.sign(record, (registration) => {
+      const key = `${registration.id}:${registration.operationName}`;
+      if (!this.registrations.has(key)) this.registrations.set(key, { ...registration, before: entryCount });
+    });
+  }
+}
+
+export function isFailure(item: object): item is Failure {
+  return 'code' in item;
+}
+
+/** Whether an earlier line may have shown the document of this item's hash. */
+export function isUnknownId(item: object): boolean {
+  return isFailure(item) && item.id !== undefined;
+}
+
+/** A line counts as signed if any of its items is. */
+export function countLine(tally: Tally, items: object[], number: number, file = 0): void {
+  if (!items.every(isFailure)) tally.add('signed', '', number, file);
+  else tally.add('failed', items[0].cause, number, file);
+}

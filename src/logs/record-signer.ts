@@ -1,0 +1,78 @@
+// Signs the request of a record, and tells a request that was wrong from one that the log has damaged.
+
+import { type AlgorithmName, DEFAULT_LIMITS, Schema, type SchemaData } from '../normalizer/index.js';
+import { Fields, type Item } from '../request/fields.js';
+import type { Problem, Unsigned } from '../request/problem.js';
+import type { PersistedStore } from '../signing/persisted-lookup.js';
+import { Signed } from '../signing/result.js';
+import { Signer } from '../signing/signer.js';
+import { type LogRecord, MAX_RECORD_BYTES } from './record.js';
+import { Unparsed } from './request-finder.js';
+
+/** No logger cuts a text shorter than this. */
+const MIN_CUT_LENGTH = 32;
+
+/** Plain data, so that it can be sent to other threads. */
+export interface SigningOptions {
+  readonly algorithm: AlgorithmName;
+  readonly schema: SchemaData | undefined;
+  readonly cacheBytes: number;
+}
+
+/** An item with no signature. `code` is what `annotate` writes, and `cause` is how the table counts it. */
+export interface Failure extends Unsigned {
+  readonly code: string;
+}
+
+/** An automatic persisted query: a document that came together with its hash. */
+export interface Registration {
+  readonly id: string;
+  readonly document: string;
+  readonly operationName: string | null;
+}
+
+type Request = Pick<LogRecord, 'items'> & Partial<Pick<LogRecord, 'origin' | 'status' | 'isFailure'>>;
+
+export class RecordSigner {
+  private readonly signer: Signer;
+  private readonly schema: Schema | undefined;
+
+  constructor({ algorithm, schema, cacheBytes }: SigningOptions, store: PersistedStore) {
+    const options = { defaultAlgorithm: algorithm, maxBodyBytes: MAX_RECORD_BYTES, limits: DEFAULT_LIMITS, cacheBytes };
+    this.signer = new Signer(options, store);
+    this.schema = schema && new Schema(schema);
+  }
+
+  sign(request: Request, register?: (registration: Registration) => void): (Signed | Failure)[] {
+    const context = this.signer.createContext(this.schema);
+    return request.items.map((item) => {
+      const outcome = context.sign(item);
+      const registered = context.stats.lookups?.registered.pop();
+      if (registered)
+        register?.({ ...registered, operationName: outcome instanceof Signed ? outcome.operationName : null });
+      if (!(outcome instanceof Signed)) return failureOf(outcome, item, request);
+      // Its signature would differ from that of the operation that ran, and its fields would seem unused.
+      const lacksFragments =
+        request.origin?.isTraced && outcome.warnings.some(({ code }) => code === 'UnknownFragment');
+      return lacksFragments ? { code: 'MissingFragments', cause: 'MissingFragments' } : outcome;
+    });
+  }
+}
+
+function failureOf(problem: Problem, item: Item, request: Request): Failure {
+  const { code } = problem;
+  return isDamaged(problem, item, request) ? { code, cause: 'DamagedRequest' } : { code, ...problem.toUnsigned() };
+}
+
+/** An invalid request uses no field, but one that only its log has spoiled may have used any. */
+function isDamaged({ code }: Problem, item: Item, { origin, status, isFailure }: Request): boolean {
+  if (status === 400) return false;
+  if (item instanceof Unparsed) return code === 'InvalidRequest';
+  if (!(item instanceof Fields) || typeof item.query !== 'string') return false;
+  if (code !== 'SyntaxError' && code !== 'NoOperations' && code !== 'AmbiguousOperation') return false;
+  const { query } = item;
+  const isCut =
+    query.length >= MIN_CUT_LENGTH &&
+    (!query.trimEnd().endsWith('}') || query.split('{').length > query.split('}').length);
+  return origin?.isTraced === true || isFailure === false || (isCut && code === 'SyntaxError');
+}
