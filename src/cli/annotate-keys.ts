@@ -3,7 +3,7 @@
 import { ERROR_KEY, SIGNATURE_KEY } from '../logs/record.js';
 import type { Failure } from '../logs/record-signer.js';
 import { release } from '../util/buffers.js';
-import { isFailure } from './log-worker.js';
+import { isFailure } from './block-reader.js';
 
 export type Mark = { readonly signature: string } | Failure;
 

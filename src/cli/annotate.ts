@@ -2,14 +2,12 @@ import { ExportError, HEAD_BYTES } from '../logs/format.js';
 import { LearnedQueries } from '../logs/learned-queries.js';
 import { holdsRequest, LineReader } from '../logs/line-reader.js';
 import { RecordReader } from '../logs/record.js';
-import { type Position, Tally } from '../logs/tally.js';
+import { Tally } from '../logs/tally.js';
 import { release } from '../util/buffers.js';
 import { counted } from '../util/format.js';
-import type { Annotated } from './annotate.worker.js';
-import { keysFor, withAdditions } from './annotate-keys.js';
+import { type Annotated, completeBlock } from './annotate-block.js';
 import type { Command, ParsedArgs } from './command.js';
 import { isRegularFile, type OpenLog, openLog } from './log-files.js';
-import { countLine, isFailure } from './log-worker.js';
 import { explainLogError, LOG_OPTIONS, readLogs, signingOptionsOf } from './read-logs.js';
 import { emit, fail } from './terminal.js';
 
@@ -37,7 +35,7 @@ async function run(args: ParsedArgs): Promise<void> {
     options: { skipsOutcome: true },
     tally,
     check: (log) => checkFormat(log, field),
-    take: (output, start) => copy(complete(output, start, learned, tally)),
+    take: (output, start) => copy(completeBlock(output, start, learned, tally)),
     copy,
   });
   const left = tally.countOf('CannotAnnotate');
@@ -47,20 +45,6 @@ async function run(args: ParsedArgs): Promise<void> {
 async function copy(bytes: Uint8Array): Promise<void> {
   await emit(bytes);
   release(bytes);
-}
-
-/** Adds the keys that depend on the automatic persisted queries of earlier lines. */
-function complete(output: Annotated, start: Position, learned: LearnedQueries, tally: Tally): Uint8Array {
-  const { bytes, entries, additions, registrations } = output;
-  let next = 0;
-  for (const [index, { number, position, marks: sent }] of entries.entries()) {
-    while (registrations[next]?.before <= index) learned.learn(registrations[next++]);
-    const marks = sent.map((mark) => (isFailure(mark) ? learned.resolve(mark) : mark));
-    additions.push({ position, text: keysFor(marks) });
-    countLine(tally, marks, start.number + number, start.file);
-  }
-  for (const registration of registrations.slice(next)) learned.learn(registration);
-  return additions.length > 0 ? withAdditions(bytes, additions) : bytes;
 }
 
 /** Throws if a file's format cannot be annotated. Any other trouble is reported when the file's turn comes. */

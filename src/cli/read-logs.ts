@@ -13,11 +13,11 @@ import { Problem } from '../request/problem.js';
 import { FileError, toFileError } from '../util/files.js';
 import { restrainHeapGrowth } from '../util/heap.js';
 import { WorkerThread } from '../util/worker-thread.js';
+import type { BlockInput, BlockOutput, LogOptions } from './block-reader.js';
 import type { Option, ParsedArgs } from './command.js';
 import { type Block, blocksOf } from './log-blocks.js';
 import { type OpenLog, openLog } from './log-files.js';
 import { printSummary } from './log-summary.js';
-import type { BlockInput, BlockOutput, LogOptions } from './log-worker.js';
 import { fail, InputError, Progress, warn } from './terminal.js';
 
 /** Each thread takes about 60 MB, so more would pass 400 MB. */

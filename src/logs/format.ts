@@ -6,6 +6,8 @@ import { meaningOf, plainName, type Role } from './key-names.js';
 export const HEAD_BYTES = 64 * 1024;
 const MAX_TITLE_LINES = 10;
 const DELIMITERS = [',', ';', '\t', '|'];
+/** In CSV, the quotes of JSON are doubled, unless tabs separate the cells. */
+const JSON_LINE = /^[^"\t]*\{"[^"]/;
 const LABEL = /^[^{}"]{0,100}$/;
 const COLUMN_ROLES: (Role | undefined)[] = ['body', 'request', 'url', 'message', 'signature'];
 
@@ -77,12 +79,13 @@ function csvFormatOf(text: string, field: string | undefined): Format | undefine
       COLUMN_ROLES.includes(meaningOf(plainName(cell.split('.').at(-1) as string))?.role);
     const below = lines.slice(index + 1).find((next) => /[^\s,;|"]/.test(next)) ?? '';
     const isAboveJson = cells.filter(Boolean).length > 1 && below.includes('{""');
-    const fits =
-      cells.length === 1 ? below.startsWith('"') && !/^"[\w @.]+"?[,;\t]/.test(below) : below.includes(delimiter);
+    // The first cell may be quoted and span lines, and a title of one word may stand above a quoted header.
+    const opensCell = below.startsWith('"') && !/^"[\w @.]+"[,;\t]/.test(below);
+    const fits = opensCell || below.includes(cells.length > 1 ? delimiter : '{');
     if (
       cells.every((cell) => LABEL.test(cell)) &&
       fits &&
-      !below.startsWith('{"') &&
+      !JSON_LINE.test(below) &&
       (cells.some(isColumn) || isAboveJson)
     ) {
       return { kind: 'csv', delimiter, headerStart };

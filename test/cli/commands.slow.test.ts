@@ -37,7 +37,9 @@ test('lines stay in order across threads, and an over-long one passes through', 
   expect(fromLines(out)).toEqual(
     lines.map((line) => (line === long ? line : { ...line, graphql_signature: signature(line.query) })),
   );
-  expect(err).toBe('30,000 lines signed, 0 failed, 1 passed over (1 longer than 4194304 bytes).\n');
+  expect(err).toMatch(
+    /^30,000 lines signed, 0 failed, 1 passed over \(1 longer than 4194304 bytes\).\n.*line 15001\)\n$/,
+  );
 });
 
 test('with more operations than it keeps, digest finds the busy one and still adds up', async () => {

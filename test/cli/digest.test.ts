@@ -16,7 +16,7 @@ const LOG = toLines([
     took: { s: (index + 1) / 1000 },
   })),
   { query: '{ slow }', took: { s: '9' } },
-  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 0.95 } },
+  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 1.425 } },
   { query: '{ slow }' },
   { query: '{' },
 ]);
@@ -51,17 +51,15 @@ test('ranks by total time, and writes a page with no literal and no other file',
   expect(html + out).not.toMatch(/SECRET|<b>|<script|(src|href)="(?!data:)/);
 });
 
-test('--since reads format 1, and marks what is new, gone or slower', async () => {
+test('--since reads format 1, and marks what is new or gone, but nothing as slower on one sample', async () => {
   const since = ['--since', `${ROOT}test/vectors/digest-1.json`];
   const page = `${folder.path}/since.html`;
   const [{ out }, other] = await Promise.all([
     cli([...TIMED, ...since, '--html', page], LOG),
     cli(['digest', ...since, '--algorithm', 'merged'], LOG),
   ]);
-  expect(out).toMatch(
-    / {2}\{ slow \}\n.*\[slower, was 10.0 ms\] Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/,
-  );
-  expect(readFileSync(page, 'utf8').match(/(?<=class="tag )(new|slower|gone)/g)).toEqual(['slower', 'new', 'gone']);
+  expect(out).toMatch(/ {2}\{ slow \}\n.* {2}Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/);
+  expect(readFileSync(page, 'utf8').match(/(?<=class="tag )(new|slower|gone)/g)).toEqual(['new', 'gone']);
   expect(other).toMatchObject({ code: 1, err: expect.stringContaining('Give --algorithm structural') });
 });
 
@@ -89,8 +87,8 @@ test.each([
   [41, 'slower'],
 ])('a median of 50 ms that was %i ms is marked %s', async (medianMs, change) => {
   const since = earlierReport([{ signature: FAST, names: [], summary: '', count: 100, medianMs }]);
-  const { operations } = JSON.parse((await cli([...TIMED, '--json', '--since', since], LOG)).out);
-  expect([operations[1].signature, operations[1].change]).toEqual([FAST, change]);
+  const { out } = await cli([...TIMED, '--since', since], LOG);
+  expect(out).toContain(`${FAST.slice(0, 12)}  ${change ? '[slower, was 41.0 ms] ' : ''}Fast`);
 });
 
 test('lines that failed or hold only a signature are unaccounted', async () => {

@@ -9,7 +9,7 @@ import type { Command, ParsedArgs } from '../command.js';
 import { LOG_OPTIONS, readLogs, signingOptionsOf } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
 import { compareWith, readBaseline, readReport } from './baseline.js';
-import type { Digested, DigestOptions } from './digest.worker.js';
+import type { Digested, DigestOptions } from './digest-block.js';
 import { durationOptionsOf, explainDurations, UNITS } from './durations.js';
 import { asHtml } from './html.js';
 import { KnownOperations } from './known-operations.js';

@@ -1,102 +1,11 @@
-// The worker thread of `digest`. It turns a block of lines into the operations they hold, with their outcomes.
-
 import { workerData } from 'node:worker_threads';
-import { holdsRequest, mayEndRequest, skipCauseOf } from '../../logs/line-reader.js';
-import type { LogRecord } from '../../logs/record.js';
-import type { Failure } from '../../logs/record-signer.js';
-import type { Observation } from '../../operations/operation.js';
-import { type Signed, toTransferable } from '../../signing/result.js';
-import { release } from '../../util/buffers.js';
 import { handleCalls } from '../../util/worker-thread.js';
-import {
-  type BlockInput,
-  type BlockOutput,
-  BlockReader,
-  countLine,
-  isFailure,
-  isUnknownId,
-  type LogOptions,
-} from '../log-worker.js';
-import { type EntryItem, EntryWriter, type PackedEntries } from './entries.js';
+import { type BlockInput, BlockReader } from '../block-reader.js';
+import { digestBlock } from './digest-block.js';
 
-export interface DigestOptions extends Pick<LogOptions, 'paths' | 'unit'> {
-  /** Whether to sign a request again although its line has a signature. */
-  readonly signsAnew: boolean;
-}
+const reader = new BlockReader(workerData);
 
-export interface Digested extends BlockOutput {
-  readonly entries: PackedEntries;
-}
-
-const options: LogOptions & DigestOptions = workerData;
-const reader = new BlockReader(options);
-
-/** Gives the same object for the same operation throughout a block, so that it is sent once. */
-class Observations {
-  private readonly known = new Map<Signed | string, Observation>();
-
-  ofSigned(signed: Signed): Observation {
-    const known = this.known.get(signed);
-    if (known) return known;
-    const { signature, algorithm, operationType, operationName, redactedText, structuralText } = toTransferable(signed);
-    return this.add(signed, { signature, algorithm, operationType, operationName, redactedText, structuralText });
-  }
-
-  /** For a signature that came without its text. The report does not claim its algorithm. */
-  ofLogged(signature: string, { operationNames, operationTypes }: LogRecord, index: number): Observation {
-    const [operationName, operationType] = [operationNames[index] ?? null, operationTypes[index] ?? null];
-    const known = this.known.get(signature);
-    if (known?.operationName === operationName && known.operationType === operationType) return known;
-    return this.add(signature, {
-      signature,
-      algorithm: options.algorithm,
-      operationType,
-      operationName,
-      redactedText: '',
-    });
-  }
-
-  private add(key: Signed | string, observation: Observation): Observation {
-    this.known.set(key, observation);
-    return observation;
-  }
-}
-
-/** A logged signature is used, unless the request is there too and either an algorithm was asked for or it is only a header. */
-function itemsOf(record: LogRecord, outcomes: (Signed | Failure)[], observations: Observations): EntryItem[] {
-  const { signatures, errorCodes, isAnnotated } = record;
-  const fresh = outcomes.map((outcome) => (isFailure(outcome) ? outcome : observations.ofSigned(outcome)));
-  const prefersFresh = (options.signsAnew || !isAnnotated) && !fresh.every(isFailure);
-  if (fresh.length > 0 && (signatures.length === 0 || prefersFresh)) return fresh;
-  const items: EntryItem[] = [];
-  for (let index = 0; index < Math.max(signatures.length, errorCodes.length); index++) {
-    const signature = signatures[index];
-    const code = errorCodes[index] ?? 'UnknownError';
-    const same = signature ? fresh.find((item) => !isFailure(item) && item.signature === signature) : undefined;
-    items.push(signature ? (same ?? observations.ofLogged(signature, record, index)) : { code, cause: code });
-  }
-  return items;
-}
-
-function digest({ buffer, numbering }: BlockInput): Digested {
-  const block = Buffer.from(buffer);
-  const observations = new Observations();
-  const entries = new EntryWriter();
-  const output = reader.read(block, numbering, (record, number) => {
-    if (holdsRequest(record) && !record.origin.isPart) {
-      const items = itemsOf(record, reader.sign(record, entries.count), observations);
-      if (!items.some(isUnknownId)) countLine(reader.tally, items, number);
-      entries.add(record, number, items, undefined);
-      return;
-    }
-    const cause = skipCauseOf(record);
-    // Another line with the same id may have the text, which only the main thread can tell.
-    const mayBeJoined = record.origin.id !== undefined && (cause === 'BodyNotLogged' || cause === 'QueryLogOff');
-    if (!mayBeJoined) reader.tally.add('passedOver', cause, number);
-    if (mayBeJoined || mayEndRequest(record)) entries.add(record, number, [], mayBeJoined ? cause : undefined);
-  });
-  release(block);
-  return { ...output, entries: entries.packed() };
-}
-
-handleCalls(digest, ({ entries }) => [entries.numbers.buffer as ArrayBuffer]);
+handleCalls(
+  (input: BlockInput) => digestBlock(reader, workerData, input),
+  ({ entries }) => [entries.numbers.buffer as ArrayBuffer],
+);

@@ -7,8 +7,8 @@ import { OperationTable, type TableView } from '../../operations/table.js';
 import { Timeline } from '../../operations/timeline.js';
 import { Timings } from '../../operations/timings.js';
 import { UNKNOWN_ID } from '../../operations/unlisted.js';
-import { countLine, isFailure, isUnknownId } from '../log-worker.js';
-import type { Digested } from './digest.worker.js';
+import { countLine, isFailure, isUnknownId } from '../block-reader.js';
+import type { Digested } from './digest-block.js';
 import { type Entry, type EntryItem, forEachEntry } from './entries.js';
 import type { KnownOperations } from './known-operations.js';
 

@@ -1,4 +1,4 @@
-// What the worker threads of `annotate` and `digest` share.
+// Reads and signs the records of a block, for the worker threads of `annotate` and `digest`.
 
 import { LineReader, type Numbering, type Visitor } from '../logs/line-reader.js';
 import { type LogRecord, type RecordOptions, RecordReader } from '../logs/record.js';

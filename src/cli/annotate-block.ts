@@ -1,0 +1,68 @@
+// Copies a block of log lines, adding a signature or an error to each line that holds a request.
+
+import type { LearnedQueries } from '../logs/learned-queries.js';
+import { skipCauseOf } from '../logs/line-reader.js';
+import type { Position, Tally } from '../logs/tally.js';
+import { type Addition, keysFor, type Mark, withAdditions } from './annotate-keys.js';
+import {
+  type BlockInput,
+  type BlockOutput,
+  type BlockReader,
+  countLine,
+  isFailure,
+  isUnknownId,
+} from './block-reader.js';
+
+export interface Annotated extends BlockOutput {
+  readonly bytes: Uint8Array;
+  /** The lines with a hash that an earlier block may explain. If there are any, `additions` are still to be made. */
+  readonly entries: { number: number; position: number; marks: Mark[] }[];
+  readonly additions: Addition[];
+}
+
+/** This part runs on a worker thread. */
+export function annotateBlock(reader: BlockReader, { buffer, numbering }: BlockInput): Annotated {
+  const block = Buffer.from(buffer);
+  const additions: Addition[] = [];
+  const entries: Annotated['entries'] = [];
+  const output = reader.read(block, numbering, (record, number, position) => {
+    const { tally } = reader;
+    const [code] = record.errorCodes.filter((one) => one !== null);
+    if (record.isAnnotated || (record.items.length === 0 && (record.signatures.length > 0 || code))) {
+      // The line is left alone, but it may still show the document of a hash.
+      if (record.items.some((item) => 'ids' in item && item.ids.length > 0)) reader.sign(record, entries.length);
+      if (record.signatures.length > 0) tally.add('signed', '', number);
+      else tally.add(code ? 'failed' : 'passedOver', code ?? 'NoRequest', number);
+    } else if (record.items.length === 0 || record.origin.isPart) {
+      // Only `digest` joins lines, so it is not known here whether another line has the text.
+      tally.add('passedOver', record.lacksBody && record.origin.id ? 'NoRequest' : skipCauseOf(record), number);
+    } else if (position < 0) {
+      tally.add('passedOver', 'CannotAnnotate', number);
+    } else {
+      const marks = reader
+        .sign(record, entries.length)
+        .map((item) => (isFailure(item) ? item : { signature: item.signature }));
+      if (marks.some(isUnknownId)) entries.push({ number, position, marks });
+      else {
+        additions.push({ position, text: keysFor(marks) });
+        countLine(tally, marks, number);
+      }
+    }
+  });
+  if (entries.length > 0) return { ...output, bytes: block, entries, additions };
+  return { ...output, bytes: withAdditions(block, additions), entries, additions: [] };
+}
+
+/** Adds the keys that depend on the automatic persisted queries of earlier lines. It runs on the main thread. */
+export function completeBlock(output: Annotated, start: Position, learned: LearnedQueries, tally: Tally): Uint8Array {
+  const { bytes, entries, additions, registrations } = output;
+  let next = 0;
+  for (const [index, { number, position, marks: sent }] of entries.entries()) {
+    while (registrations[next]?.before <= index) learned.learn(registrations[next++]);
+    const marks = sent.map((mark) => (isFailure(mark) ? learned.resolve(mark) : mark));
+    additions.push({ position, text: keysFor(marks) });
+    countLine(tally, marks, start.number + number, start.file);
+  }
+  for (const registration of registrations.slice(next)) learned.learn(registration);
+  return additions.length > 0 ? withAdditions(bytes, additions) : bytes;
+}
