@@ -9,7 +9,7 @@ import { MAIN } from '../test/support/process.js';
 import { Random } from '../test/support/random.js';
 import { printMachine, printTable } from './report.js';
 
-// Usage: npm run load:logs -- CORPUS_FOLDER [--lines 1000000]. Needs Linux, jq, and 2.4 GB of disk.
+// Usage: npm run load:logs -- CORPUS_FOLDER [--lines 1000000]. Needs Linux, jq, and 3.4 GB of disk.
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
@@ -20,9 +20,20 @@ const corpus = [...readCorpus(positionals[0]).values()].flat();
 const random = new Random(1);
 const folder = mkdtempSync(join(tmpdir(), 'logs-'));
 
-function writeLog(name: string, request: (index: number) => object): string {
+interface Layout {
+  readonly start: string;
+  readonly end: string;
+  line(json: string): string;
+}
+
+const JSON_LINES: Layout = { start: '', end: '', line: (json) => json };
+const JSON_EXPORT: Layout = { start: '{"events": [\n', end: '{}]}\n', line: (json) => `${json},` };
+const CSV: Layout = { start: 'host,message\n', end: '', line: (json) => `api,"${json.replaceAll('"', '""')}"` };
+
+function writeLog(name: string, request: (index: number) => object, layout = JSON_LINES, share = 1): string {
   const file = join(folder, name);
-  for (let start = 0; start < Number(options.lines); start += 1000) {
+  appendFileSync(file, layout.start);
+  for (let start = 0; start < share * Number(options.lines); start += 1000) {
     const lines = Array.from({ length: 1000 }, (_, offset) => ({
       time: new Date(1.7e12 + start + offset),
       status: 200,
@@ -30,8 +41,9 @@ function writeLog(name: string, request: (index: number) => object): string {
       ...request(start + offset),
       variables: { id: start + offset },
     }));
-    appendFileSync(file, `${lines.map((line) => JSON.stringify(line)).join('\n')}\n`);
+    appendFileSync(file, `${lines.map((line) => layout.line(JSON.stringify(line))).join('\n')}\n`);
   }
+  appendFileSync(file, layout.end);
   return file;
 }
 
@@ -48,10 +60,11 @@ async function measure([program, ...args]: string[]): Promise<{ seconds: number;
 }
 
 try {
-  const real = writeLog('real.jsonl', (index) => {
+  const realRequest = (index: number): object => {
     const { document, operationName } = random.pick(corpus);
     return { query: index % 5 === 0 ? `# ${index}\n${document}` : document, operationName };
-  });
+  };
+  const real = writeLog('real.jsonl', realRequest);
   const distinct = writeLog('distinct.jsonl', (index) => ({
     query: `{ f${index >> 1} ${'aFieldOfUsualLength '.repeat(20)}}`,
   }));
@@ -61,6 +74,8 @@ try {
     annotate: [process.execPath, MAIN, 'annotate', real],
     digest: [...digest, real],
     'digest, a new operation every two lines': [...digest, distinct],
+    'digest, a tenth as one JSON export': [...digest, writeLog('export.json', realRequest, JSON_EXPORT, 0.1)],
+    'digest, a tenth as CSV': [...digest.with(-1, 'auto'), writeLog('export.csv', realRequest, CSV, 0.1)],
   };
   const rows = [];
   let jqSeconds = 0;

@@ -23,15 +23,17 @@ spark.read.json(
     lines, schema=f"graphql_signature STRING, `{duration}` STRING"
 ).withColumnRenamed(duration, "duration").createTempView("lines")
 
-# A batch has a list of signatures, and its time is shared out evenly.
+# A batch has a list of signatures, and its time is shared out evenly. The share of an
+# item with no signature, written as a dash, goes to no operation.
 ranking = spark.sql("""
     WITH requests AS (
         SELECT signature, try_cast(duration AS DOUBLE) / size(signatures) AS ms
         FROM (
-            SELECT duration, array_remove(split(graphql_signature, ','), '-') AS signatures
+            SELECT duration, split(graphql_signature, ',') AS signatures
             FROM lines
         )
         LATERAL VIEW explode(signatures) AS signature
+        WHERE signature <> '-'
     )
     SELECT signature, count(*) AS count, sum(ms) AS totalMs,
            percentile_approx(ms, 0.5) AS medianMs, percentile_approx(ms, 0.99) AS p99Ms

@@ -13,7 +13,7 @@ const PEEK_BYTES = 4;
 /** A pipe cannot be read twice, so this much of a gzipped one is kept in case it proves damaged. */
 const MAX_KEPT_BYTES = 32 * 1024 * 1024;
 /** A line with a whole JSON object or an HTTP request, which shows at once that a growing log is one of lines. */
-const WHOLE_LINE = /^[^"\r\n]*(?:\{"[^"].*\}|"[A-Z]+ \/.*)[ \t]*[\r\n]/;
+const WHOLE_LINE = /^[^"\r\n]*(?:\{"[^"].*\}|"[A-Z]+ \/.*)[ \t]*[\r\n]/m;
 
 export interface OpenLog {
   /** The number of NUL bytes that log rotation left at the start. They are not among the chunks. */

@@ -5,7 +5,7 @@ import { JsonReader } from '../request/formats/json-reader.js';
 import { Problem } from '../request/problem.js';
 import type { Role } from './key-names.js';
 import { type GivenPaths, type KeyPath, KeyPaths } from './key-paths.js';
-import { textLineFields, withJsonEscapes } from './text-line.js';
+import { mayHaveFields, textLineFields, withJsonEscapes } from './text-line.js';
 
 const MAX_DEPTH = 24;
 /** Entering JSON inside a string counts as this many levels, because each such step reads its text again. */
@@ -15,6 +15,8 @@ const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
 const OTLP_VALUE = /\{\s*"(?:string|int|double|bool|kvlist|array)Value"/y;
 /** The strings of these roles may hold JSON. */
 const TEXT_ROLES: Role[] = ['request', 'body', 'message', 'url'];
+const DOCUMENT = /"(?:query|mutation)(?: \w{1,200})? ?(?:\{|\(\$)/y;
+const [LOWER_Q, LOWER_M] = Buffer.from('qm');
 const NAME_KEYS = /^(?:key|name)$/i;
 const VARIABLES_LABEL = /variables\W*$/i;
 
@@ -29,7 +31,7 @@ export class Collected {
   readonly fields: Field[] = [];
   /** The sources of arrays that may hold records of their own. */
   readonly lists: string[] = [];
-  /** Strings that are lines of another log, and that hold no JSON. */
+  /** Text that was not read as JSON, such as the lines of another log. */
   readonly messages: string[] = [];
   /** Whether JSON inside a string was cut or damaged, or something was nested too deeply to be read. */
   hasUnread = false;
@@ -40,6 +42,11 @@ export function objectStart(line: string): number {
   if (line.charCodeAt(0) === Char.OpenBrace && line.charCodeAt(1) === Char.Quote) return 0;
   const start = line.search(OBJECT_START);
   return start > 0 && VARIABLES_LABEL.test(line.slice(Math.max(0, start - 20), start)) ? -1 : start;
+}
+
+/** Tells JSON that is cut or damaged from other text in braces, such as Ruby's `{"a"=>1}`. */
+export function beginsLikeJson(text: string): boolean {
+  return /^[\s[]*\{\s*"[^"]*(?:"\s*(?::|$)|$)/.test(text);
 }
 
 export class FieldCollector {
@@ -92,7 +99,13 @@ export class FieldCollector {
       const mayHoldJson = (first === Char.OpenBrace || first === Char.OpenBracket) && !path.isIgnored;
       if (path.role !== undefined || path.leadsToGiven || mayHoldJson) {
         this.addString(json.readShallow() as string, path, depth);
-      } else json.skip();
+        return;
+      }
+      json.skip();
+      DOCUMENT.lastIndex = start;
+      // A document under a key that we do not know is not signed, but it must not go unnoticed.
+      const mayBeDocument = (first === LOWER_Q || first === LOWER_M) && !path.isIgnored && !path.isResponse;
+      if (mayBeDocument && DOCUMENT.test(source)) this.found.messages.push(source.slice(start, DOCUMENT.lastIndex));
       return;
     }
     const start = json.position;
@@ -155,13 +168,13 @@ export class FieldCollector {
     if (start >= 0) this.enterString(text.slice(start), path, depth + STRING_DEPTH, isLine);
     if (start === 0 || !isLine || depth > MAX_DEPTH) return;
     this.found.messages.push(start < 0 ? text : text.slice(0, start));
-    this.addStrings(textLineFields(text), path, depth + STRING_DEPTH);
+    if (mayHaveFields(text)) this.addStrings(textLineFields(text), path, depth + STRING_DEPTH);
   }
 
   private enterString(text: string, path: KeyPath, depth: number, isLine: boolean): void {
     const source = text.includes('\\x') ? withJsonEscapes(text) : text;
     if (this.tryEnter(new JsonReader(source), source, path, depth) || path.isResponse) return;
-    this.found.hasUnread ||= isLine || text.includes('"query"');
+    this.found.hasUnread ||= (isLine && beginsLikeJson(text)) || text.includes('"query"');
   }
 }
 

@@ -72,6 +72,11 @@ export function plainName(key: string): string {
   return key.toLowerCase().replace(/[^a-z\d]/g, '');
 }
 
+export function usualMeaningOf(name: string): Meaning | undefined {
+  return MEANINGS.get(name);
+}
+
+/** This also knows the names of logged headers. */
 export function meaningOf(name: string): Meaning | undefined {
   const known = MEANINGS.get(name);
   if (known) return known;

@@ -2,7 +2,7 @@
 
 import { detached } from '../util/heap.js';
 import { type DurationKey, durationKeyOf } from './duration.js';
-import { HEADER_RANK, isWrapper, meaningOf, plainName, type Role } from './key-names.js';
+import { isWrapper, meaningOf, plainName, type Role, usualMeaningOf } from './key-names.js';
 
 const MAX_PATHS = 5000;
 const MAX_KEY_LENGTH = 200;
@@ -42,49 +42,73 @@ export class KeyPath {
   lastChild: KeyPath | undefined = undefined;
   next: KeyPath | undefined = undefined;
 
-  /** `text` has a dot between keys. `written` differs from it only by OTLP's wrappers. */
+  /** The last few keys of the path, their plain names, and the owner that the keys before them make. */
+  private readonly keys: string[];
+  private readonly names: string[];
+  private readonly earlierOwner: string;
+
+  /**
+   * `text` has a dot between keys. `written` differs from it only by OTLP's wrappers. `added` are the keys that follow
+   * the path `above`. The work depends on those alone, however long the path is.
+   */
   constructor(
     readonly text: string,
     readonly written: string,
+    above: KeyPath | undefined,
+    added: string[],
     given: [Role, string][],
   ) {
-    const keys = text.split('.');
-    const names = keys.map(plainName);
-    const response = names.findIndex((name) => RESPONSE.test(name));
-    this.isResponse = response >= 0;
-    this.isIgnored =
-      names.some((name) => NEVER_READ.test(name)) || (this.isResponse && names.includes('data', response));
-    this.holdsPairs = PAIR_LISTS.has(names[names.length - 1]) || written.endsWith('.kvlistValue.values');
-    this.leadsToGiven = given.some(([, path]) => path.startsWith(`${text}.`) || path.startsWith(`${written}.`));
-    const own = given.find(([, path]) => path === text || path === written);
-    this.isGiven = own !== undefined;
-    if (own) this.setRole(own[0], -1, keys, names, keys.length - 1);
-    else this.findRole(keys, names);
-    const isReplaced = !own && given.some(([role]) => role === this.role);
-    const isMisplaced = !own && this.isResponse && REQUEST_ROLES.includes(this.role);
-    if (isReplaced || isMisplaced || (!own && this.isIgnored)) this.role = undefined;
-  }
-
-  private findRole(keys: string[], names: string[]): void {
-    for (let first = Math.max(0, keys.length - MAX_NAME_PARTS); first < keys.length; first++) {
-      const meaning = meaningOf(names.slice(first).join(''));
-      // A header's name is one key. Otherwise any path that ends in a known name would pass for one.
-      if (!meaning || (meaning.rank === HEADER_RANK && first < keys.length - 1)) continue;
-      this.setRole(meaning.role, meaning.rank, keys, names, first);
-      break;
+    this.isResponse = above?.isResponse ?? false;
+    this.isIgnored = above?.isIgnored ?? false;
+    const addedNames = added.map(plainName);
+    for (const name of addedNames) {
+      this.isIgnored ||= NEVER_READ.test(name) || (this.isResponse && name === 'data');
+      this.isResponse ||= RESPONSE.test(name);
     }
-    if (this.role !== undefined) return;
-    this.duration = durationKeyOf(keys);
-    if (this.duration) this.setRole('duration', this.duration.rank, keys, names, keys.length - this.duration.keyCount);
+    this.keys = above?.keys.concat(added) ?? [];
+    this.names = above?.names.concat(addedNames) ?? [];
+    this.earlierOwner = above?.earlierOwner ?? '';
+    const dropped = Math.max(0, this.keys.length - MAX_NAME_PARTS);
+    this.earlierOwner = this.ownerBefore(dropped);
+    for (const list of [this.keys, this.names]) list.splice(0, dropped);
+    this.holdsPairs = PAIR_LISTS.has(this.names.at(-1) ?? '') || written.endsWith('.kvlistValue.values');
+    this.leadsToGiven = given.some(([, path]) => path.startsWith(`${text}.`) || path.startsWith(`${written}.`));
+    const own = above && given.find(([, path]) => path === text || path === written);
+    this.isGiven = own !== undefined;
+    if (own) this.setRole(own[0], -1, this.keys.length - 1);
+    else if (above && !this.isIgnored) this.findRole();
+    const isReplaced = given.some(([role]) => role === this.role);
+    if (!own && (isReplaced || (this.isResponse && REQUEST_ROLES.includes(this.role)))) this.role = undefined;
   }
 
-  private setRole(role: Role, rank: number, keys: string[], names: string[], first: number): void {
-    const before = (end: number): string => (end === 0 ? '' : `${keys.slice(0, end).join('.')}.`);
+  private findRole(): void {
+    const { keys, names } = this;
+    for (let first = 0; first < keys.length; first++) {
+      // A header's name is one key. Otherwise any path that ends in a known name would pass for one.
+      const meaning = first === keys.length - 1 ? meaningOf(names[first]) : usualMeaningOf(names.slice(first).join(''));
+      if (!meaning) continue;
+      this.setRole(meaning.role, meaning.rank, first);
+      return;
+    }
+    this.duration = durationKeyOf(keys);
+    if (this.duration) this.setRole('duration', this.duration.rank, keys.length - this.duration.keyCount);
+  }
+
+  private setRole(role: Role, rank: number, first: number): void {
     this.role = role;
     this.rank = rank;
-    this.name = names.slice(first).join('');
-    this.parent = before(first);
-    this.owner = this.isGiven ? '' : before(names.slice(0, first).findLastIndex((name) => !isWrapper(name)) + 1);
+    this.name = this.names.slice(first).join('');
+    this.parent = this.textBefore(first);
+    this.owner = this.isGiven ? '' : this.ownerBefore(first);
+  }
+
+  private textBefore(index: number): string {
+    return this.text.slice(0, Math.max(0, this.text.length - this.keys.slice(index).join('.').length));
+  }
+
+  private ownerBefore(index: number): string {
+    const last = this.names.findLastIndex((name, at) => at < index && !isWrapper(name));
+    return last < 0 ? this.earlierOwner : this.textBefore(last + 1);
   }
 }
 
@@ -95,7 +119,7 @@ export class KeyPaths {
 
   constructor(given: GivenPaths) {
     this.given = Object.entries(given).filter((entry): entry is [Role, string] => entry[1] !== undefined);
-    this.root = new KeyPath('', '', this.given);
+    this.root = new KeyPath('', '', undefined, [], this.given);
   }
 
   /** A dot may separate keys or be part of one: `a.b` is the path of both `{"a": {"b": 1}}` and `{"a.b": 1}`. */
@@ -124,6 +148,8 @@ export class KeyPaths {
     const path = new KeyPath(
       bounded(isWrapped ? parent.text : below(parent.text)),
       bounded(below(parent.written)),
+      parent,
+      isWrapped ? [] : key.split('.'),
       this.given,
     );
     path.key = key;

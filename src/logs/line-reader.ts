@@ -3,7 +3,7 @@
 import { Char } from '../normalizer/index.js';
 import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
-import { objectStart } from './field-collector.js';
+import { beginsLikeJson, objectStart } from './field-collector.js';
 import { forEachLine, type Line } from './lines.js';
 import type { LogRecord, RecordReader } from './record.js';
 import type { SkipCause } from './tally.js';
@@ -12,8 +12,6 @@ import { textLineFields, withJsonEscapes } from './text-line.js';
 const MAX_LIST_DEPTH = 8;
 /** Such a line only holds an array's elements together, or is what log rotation left. */
 const FILLER = /^[\s\0[\],]*$/;
-const JSON_MEMBER = /\{\s*"[^"]*(?:"\s*(?::|$)|$)/y;
-const NEXT_OBJECT = /[\s,[\]\0]*(?=\{)/y;
 const MENTIONS_REQUEST =
   /\b(?:query|mutation|subscription)(?: \w{1,200})? ?(?:\{|\(\$)|"(?:query|operationName)\\?"|persistedQuery|graphql_signature|graphql\.(?:document|source)|\bquery[=:] ?["']?\{/;
 
@@ -40,13 +38,16 @@ export function skipCauseOf({ origin, lacksBody, rest }: LogRecord): SkipCause {
 
 /** Whether it may give the outcome of a request that stands on another line. */
 export function mayEndRequest({ origin, durationMs, isFailure }: LogRecord): boolean {
-  return origin.id !== undefined && !origin.isPart && (durationMs !== undefined || isFailure !== undefined);
+  const isLine = origin.id !== undefined && origin.spanName === undefined && !origin.isPart;
+  return isLine && (durationMs !== undefined || isFailure !== undefined);
 }
 
 /** Reads one block. */
 export class LineReader {
   private number = 0;
   private visited = 0;
+  /** The items of the open lists that hold no request. They count as records only beside one that does. */
+  private idleItems = 0;
 
   constructor(
     private readonly records: RecordReader,
@@ -66,6 +67,15 @@ export class LineReader {
   }
 
   private nextNumber(): number {
+    this.countIdleItems();
+    return this.advance();
+  }
+
+  private countIdleItems(): void {
+    for (; this.idleItems > 0; this.idleItems--) this.visitor.skip('NoRequest', this.advance());
+  }
+
+  private advance(): number {
     this.visited++;
     return this.numbering === 'records' ? this.visited : this.number;
   }
@@ -85,20 +95,21 @@ export class LineReader {
     const json = new JsonReader(text);
     const beside = start > 0 ? textLineFields(written.slice(0, start)) : undefined;
     const braces = line && new ClosingBraces(this.bytes, line, text);
+    let hasRequest = false;
     do {
       const recordStart = json.position;
       const record = this.records.readNext(json, text, beside);
       if (!record) {
-        JSON_MEMBER.lastIndex = recordStart;
-        if (recordStart > 0 || JSON_MEMBER.test(text)) this.skip('DamagedRecord');
+        if (recordStart > 0 || beginsLikeJson(text)) this.skip('DamagedRecord');
         else this.readText(written);
         return;
       }
+      hasRequest ||= holdsRequest(record);
       // In a URL, JSON is only the value of one parameter.
       if (beside?.has('url') && written[start - 1] === '=' && !holdsRequest(record)) this.readText(written);
       else this.expand(record, braces?.at(json.position - 1) ?? -1, depth);
-    } while (json.position < text.length && movesToNextObject(json, text));
-    if (json.position < text.length && MENTIONS_REQUEST.test(text.slice(json.position))) this.skip('UnreadText');
+    } while (json.position < text.length && movesToNextObject(json, text, hasRequest));
+    if (!hasRequest && MENTIONS_REQUEST.test(text.slice(json.position))) this.skip('UnreadText');
   }
 
   private readText(text: string): void {
@@ -121,9 +132,9 @@ export class LineReader {
         this.readList(new JsonReader(list), list, isRequest ? batch : undefined, depth + 1);
     }
     if (batch.length > 0) this.visitor.record(withBatch(record, batch), this.nextNumber(), brace);
-    else if (this.visited === visitedBefore && (depth === 0 || matters(record))) {
-      this.visitor.record(record, this.nextNumber(), brace);
-    }
+    else if (this.visited > visitedBefore) return;
+    else if (depth === 0 || matters(record)) this.visitor.record(record, this.nextNumber(), brace);
+    else this.idleItems++;
   }
 
   /** With a `batch`, the requests that have no duration of their own are added to it. */
@@ -132,6 +143,7 @@ export class LineReader {
       if (MENTIONS_REQUEST.test(json.readSource())) this.skip('DamagedRecord');
       return;
     }
+    const [visitedBefore, idleBefore] = [this.visited, this.idleItems];
     json.forEachItem(() => {
       if (json.isAtArray()) this.readList(json, source, batch, depth + 1);
       else if (json.isAtObject()) this.readItem(this.records.readNext(json, source) as LogRecord, batch, depth);
@@ -140,6 +152,8 @@ export class LineReader {
         if (typeof value === 'string' && /\{\s*"| HTTP\//.test(value)) this.readLine(value, undefined, depth);
       }
     });
+    if (this.visited > visitedBefore) this.countIdleItems();
+    else this.idleItems = idleBefore;
   }
 
   private readItem(record: LogRecord, batch: Item[] | undefined, depth: number): void {
@@ -166,11 +180,12 @@ function withBatch(record: LogRecord, items: Item[]): LogRecord {
   };
 }
 
-function movesToNextObject(json: JsonReader, text: string): boolean {
-  NEXT_OBJECT.lastIndex = json.position;
-  if (!NEXT_OBJECT.test(text) || !/^\{\s*"/.test(text.slice(NEXT_OBJECT.lastIndex, NEXT_OBJECT.lastIndex + 20)))
-    return false;
-  json.position = NEXT_OBJECT.lastIndex;
+/** After a request, only an object that follows directly is another record. Text before one may label it as anything. */
+function movesToNextObject(json: JsonReader, text: string, hasRequest: boolean): boolean {
+  const rest = text.slice(json.position);
+  const start = objectStart(rest);
+  if (start < 0 || (hasRequest && !FILLER.test(rest.slice(0, start)))) return false;
+  json.position += start;
   return true;
 }
 

@@ -56,11 +56,12 @@ export function originOf(fields: RecordFields): Origin {
   const isStep = isTraced && (fields.has('part') || STEP.test(spanName) || SUBGRAPH.test(spanName));
   return {
     isPart: isStep || kinds.some((kind) => SUBGRAPH.test(kind)),
-    id: ((isSpan && hasSpanAttribute) || isRouter ? traceId : undefined) ?? fields.first('requestId', idOf),
+    id: (isSpan || isRouter ? traceId : undefined) ?? fields.first('requestId', idOf),
     traceId,
-    repeats: isHasura || isRouter,
+    // One trace may have several requests, and each has this event once.
+    repeats: isHasura || (isRouter && !kinds.includes('supergraph.request')),
     isHasura,
-    isTraced: hasSpanAttribute,
+    isTraced,
     spanName: isSpan ? spanName : undefined,
     isOperation: isHasura && kinds.includes('started'),
     isError: isHasura && kinds.includes('query_err'),

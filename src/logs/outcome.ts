@@ -7,8 +7,10 @@ import { msBetween } from './time.js';
 
 /** A value that was found by its name alone and is longer than this, about four months, is a point in time. */
 const MAX_FOUND_MS = 1e10;
+/** Each try may search all of a record's fields, so their number is bounded. */
+const MAX_TRIES = 12;
 const MAX_HAR_MS = 1e8;
-const STATUS = /^(?:[0-5]\d\d|0|-1)(?:$| [A-Z])/;
+const STATUS = /^(?:[0-5]\d\d|0|-1)(?:$|\.0+$| [A-Z])/;
 const NO_ERRORS = /^\s*(?:false|null|none|nil|no|0+(?:\.0+)?|-|\[\s*\]|\{\s*\})?\s*$/i;
 const SPAN_ERROR = /^(?:2|(?:STATUS_CODE_)?ERROR)$/i;
 
@@ -30,7 +32,9 @@ export function givenDuration(fields: RecordFields, unit: Unit): Duration | unde
 export function foundDuration(fields: RecordFields): Duration | undefined {
   const span = fields.has('end') ? spanDuration(fields) : undefined;
   if (span && fields.has('traceId')) return span;
+  let tries = 0;
   for (const field of fields.own('duration')) {
+    if (++tries > MAX_TRIES) break;
     const duration = durationAt(field, certainUnit(field, fields), MAX_FOUND_MS);
     if (duration) return duration;
   }

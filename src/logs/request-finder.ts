@@ -191,8 +191,9 @@ function startsLikeDocument(text: string): boolean {
 function completed(items: Item[], { path }: Field, fields: RecordFields): FoundRequest {
   const [item] = items;
   if (items.length === 1 && item instanceof Fields && (fields.has('operationName') || fields.has('persistedId'))) {
+    const folder = path.text.slice(0, path.text.lastIndexOf('.') + 1);
     const isBeside = ({ path: { parent } }: Field): boolean =>
-      parent === path.parent || parent === path.text.slice(0, path.text.lastIndexOf('.') + 1);
+      parent === path.parent || parent === folder || `${parent}graphql.` === folder;
     if (!isGiven(item.operationName)) {
       const isName = (one: Field): boolean => one.isString && one.path.rank !== HEADER_RANK && isBeside(one);
       const name = fields.anywhere('operationName').find(isName)?.text;

@@ -64,13 +64,14 @@ export class RequestJoiner {
       this.onRequest(request);
       return;
     }
+    if (link.spanName !== undefined && this.isExplainedByTrace(request, link)) return;
     const isSpan = link.spanName !== undefined && request.signed.length > 0;
     const key = isSpan ? `${link.id} ${request.signed[0].signature}` : link.id;
     const hasOutcome = link.hasStatus || request.durationMs !== undefined;
     const others = this.byKey.size > 0 ? this.byKey.get(key) : undefined;
-    if (!others && !isSpan && !link.repeats && this.needsNoWait(request, link, hasOutcome)) return;
-    if (others && (isSpan ? this.joinSpan(others, request, link) : this.joinLine(others, request, link, hasOutcome)))
-      return;
+    if (!others && link.spanName === undefined && !link.repeats && this.needsNoWait(request, link, hasOutcome)) return;
+    if (others && isSpan && this.joinSpan(others, request, link)) return;
+    if (others && link.spanName === undefined && this.joinLine(others, request, link, hasOutcome)) return;
     const textLength = request.signed.reduce((sum, { redactedText }) => sum + redactedText.length + 100, 0);
     const spanNames = isSpan ? [link.spanName as string] : [];
     const waiting = {
@@ -81,7 +82,7 @@ export class RequestJoiner {
       hasOwnOutcome: hasOutcome && hasText(request),
       isClosed: false,
     };
-    this.byKey.set(key, isSpan && others ? [...others.slice(1 - MAX_SPANS), waiting] : [waiting]);
+    this.byKey.set(key, link.spanName !== undefined && others ? [...others.slice(1 - MAX_SPANS), waiting] : [waiting]);
     this.queue.push(waiting);
     this.textLength += textLength;
     if (this.queue.length > MAX_WAITING || this.textLength > MAX_WAITING_TEXT)
@@ -92,15 +93,39 @@ export class RequestJoiner {
     this.release(this.queue.length);
   }
 
+  private markComplete(id: string, signature: string): void {
+    const [latest] = this.complete;
+    if (latest.set(id, signature).size > MAX_WAITING) this.complete = [new Map(), latest];
+  }
+
+  private completeSignature(id: string): string | undefined {
+    return this.complete[0].get(id) ?? this.complete[1].get(id);
+  }
+
+  /** The HTTP spans of a request have no document, which is no loss if another span of their trace has one. */
+  private isExplainedByTrace(span: LoggedRequest, { id }: Link): boolean {
+    if (span.missing) {
+      if (this.completeSignature(id) === undefined) return false;
+      this.onAbsorbed(span.missing.position);
+      return true;
+    }
+    this.markComplete(id, '');
+    for (const { request } of this.byKey.get(id) ?? []) {
+      if (request.missing) this.onAbsorbed(request.missing.position);
+      request.missing = undefined;
+    }
+    // A span that got no signature has been counted already, and has nothing to be joined with.
+    return span.signed.length === 0;
+  }
+
   /** Deals with a line that says all about its request, or that belongs to one that did. Most lines are such. */
   private needsNoWait(line: LoggedRequest, { id, hasStatus }: Link, hasOutcome: boolean): boolean {
-    const [latest, earlier] = this.complete;
     if (hasStatus && line.durationMs !== undefined && line.signed.length > 0) {
-      if (latest.set(id, line.signed[0].signature).size > MAX_WAITING) this.complete = [new Map(), latest];
+      this.markComplete(id, line.signed[0].signature);
       this.onRequest(line);
       return true;
     }
-    const signature = latest.get(id) ?? earlier.get(id);
+    const signature = this.completeSignature(id);
     if (signature === undefined || (hasText(line) && (hasOutcome || line.signed[0]?.signature !== signature)))
       return false;
     if (line.missing) this.onAbsorbed(line.missing.position);

@@ -16,9 +16,15 @@ const HEX_ESCAPES = /\\\\|(?:\\x[\dA-Fa-f]{2}){1,4096}/g;
 export function withJsonEscapes(text: string): string {
   return text.replace(HEX_ESCAPES, (escapes) => {
     if (escapes === '\\\\') return escapes;
+    if (escapes === '\\x22') return '\\"';
     const decoded = Buffer.from(escapes.replaceAll('\\x', ''), 'hex').toString();
     return JSON.stringify(decoded).slice(1, -1).replaceAll('}', '\\u007d');
   });
+}
+
+/** A quick test that most messages fail. */
+export function mayHaveFields(line: string): boolean {
+  return line.includes('/') || line.includes('{');
 }
 
 /** Gives the line's fields under names that a JSON log would use. The map is empty if it has none. */

@@ -107,3 +107,16 @@ test('what may have been a request is unaccounted, and what plainly was none is 
   ]);
   expect(firstLines).toMatchObject({ PlainText: 2, NoRequest: 3, DamagedRecord: 4, MissingFragments: 11 });
 });
+
+test("an export's records are numbered and counted, also those with no request", async () => {
+  const entries = [{ cookies: [{ a: 1 }] }, { query }, { text: query }, { a: 1 }];
+  expect(await digest(json({ pages: [{ a: 1 }], entries }, null, 1))).toMatchObject({
+    lines: { signed: 1, passedOver: 3 },
+    firstLines: { NoRequest: 1, signed: 2, UnreadText: 3 },
+  });
+});
+
+test('a request is found after other JSON on its line, but not after the label of variables', async () => {
+  const log = `{"level":"info"} got ${json({ query })}\n{"level":"info"} variables=${json({ query })}\n`;
+  expect((await digest(log)).total).toBe(1);
+});

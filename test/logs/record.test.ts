@@ -72,6 +72,7 @@ test.each<[object, boolean | undefined]>([
   [{ errors: true }, true],
   [{ response_code: '0' }, true],
   [{ status: 499 }, true],
+  [{ status: '500.0' }, true],
   [{ res: { statusCode: 500 } }, true],
   [{ response: { status: 200, content: { text: '{"errors":[{}]}' } } }, true],
   [{ response: { status: 200, body: { data: { errors: [1] } } } }, false],

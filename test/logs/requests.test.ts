@@ -149,3 +149,20 @@ test('shared manifests find each id, and the later of two', () => {
   const index = SharedManifests.of([manifestOf([...'abcdefgé'], '12345678'), manifestOf(['c'], '9')]);
   expect([...'abcdefgéx'].map((id) => index.find({ id })?.document ?? '-').join('')).toBe('12945678-');
 });
+
+test("a trace's HTTP spans are unaccounted only if no span has the document", async () => {
+  const times = { startTimeUnixNano: '1', endTimeUnixNano: '2' };
+  const http = (traceId: string) => ({
+    traceId,
+    ...times,
+    attributes: { 'http.method': 'POST', 'http.target': '/graphql' },
+  });
+  const operation = { traceId: 't', ...times, attributes: { 'graphql.document': query } };
+  const { total, unaccountedBy } = await digest(toLines([http('t'), http('t'), operation, http('t'), http('u')]));
+  expect([total, unaccountedBy]).toEqual([1, { BodyNotLogged: 1 }]);
+});
+
+test("two of a router's requests in one trace count twice", async () => {
+  const event = { kind: 'supergraph.request', trace_id: 't', 'http.request.body': JSON.stringify({ query }) };
+  expect((await shelfIn([event, event])).count).toBe(2);
+});
