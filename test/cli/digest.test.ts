@@ -16,10 +16,12 @@ const LOG = toLines([
     took: { s: (index + 1) / 1000 },
   })),
   { query: '{ slow }', took: { s: '9' } },
-  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 0.95 } },
+  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 1.425 } },
   { query: '{ slow }' },
   { query: '{' },
 ]);
+/** The report inside a page. It ends at the first `<`, as it could for a browser. */
+const reportIn = (page: string) => JSON.parse(/id="report">([^<]*)/.exec(readFileSync(page, 'utf8'))?.[1] ?? '');
 const TIMED = ['digest', '--duration', 'took.s', '--duration-unit', 's'];
 
 test('ranks by count, with one row for the rest', async () => {
@@ -47,21 +49,19 @@ test('ranks by total time, and writes a page with no literal and no other file',
   });
   expect([code, err]).toEqual([0, expect.stringContaining('1 of 104 requests have no number at took.s')]);
   const html = readFileSync(page, 'utf8');
-  expect(html).toContain('<pre>query {\n  fast(a:)\n}</pre>');
-  expect(html + out).not.toMatch(/SECRET|<b>|<script|(src|href)="(?!data:)/);
+  expect(reportIn(page)).toEqual(JSON.parse(out));
+  expect(html + out).not.toMatch(/SECRET|<b>|<(?:script|link|img)[^>]*(?:src|href)="(?!data:)|unsafe-/);
 });
 
-test('--since reads format 1, and marks what is new, gone or slower', async () => {
+test('--since reads format 1, and marks what is new or gone, but nothing as slower on one sample', async () => {
   const since = ['--since', `${ROOT}test/vectors/digest-1.json`];
   const page = `${folder.path}/since.html`;
   const [{ out }, other] = await Promise.all([
     cli([...TIMED, ...since, '--html', page], LOG),
     cli(['digest', ...since, '--algorithm', 'merged'], LOG),
   ]);
-  expect(out).toMatch(
-    / {2}\{ slow \}\n.*\[slower, was 10.0 ms\] Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/,
-  );
-  expect(readFileSync(page, 'utf8').match(/(?<=class="tag )(new|slower|gone)/g)).toEqual(['slower', 'new', 'gone']);
+  expect(out).toMatch(/ {2}\{ slow \}\n.* {2}Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/);
+  expect(reportIn(page)).toMatchObject({ operations: [{}, {}, { change: 'new' }], gone: [{ names: ['Old'] }] });
   expect(other).toMatchObject({ code: 1, err: expect.stringContaining('Give --algorithm structural') });
 });
 
@@ -81,7 +81,7 @@ test("an earlier report's names stay text in the page and in the terminal", asyn
   const page = `${folder.path}/escaped.html`;
   const { out } = await cli(['digest', '--since', since, '--html', page], LOG);
   expect(out).toContain('\\u001b[2J\\u202e { </span>\\u000a }');
-  expect(readFileSync(page, 'utf8')).toContain('&#60;img src=x onerror=&#34;a&#34;&#62;&#38;&#39;');
+  expect(reportIn(page).gone).toMatchObject([{ names, summary: '</span>\n' }]);
 });
 
 test.each([
@@ -89,8 +89,8 @@ test.each([
   [41, 'slower'],
 ])('a median of 50 ms that was %i ms is marked %s', async (medianMs, change) => {
   const since = earlierReport([{ signature: FAST, names: [], summary: '', count: 100, medianMs }]);
-  const { operations } = JSON.parse((await cli([...TIMED, '--json', '--since', since], LOG)).out);
-  expect([operations[1].signature, operations[1].change]).toEqual([FAST, change]);
+  const { out } = await cli([...TIMED, '--since', since], LOG);
+  expect(out).toContain(`${FAST.slice(0, 12)}  ${change ? '[slower, was 41.0 ms] ' : ''}Fast`);
 });
 
 test('lines that failed or hold only a signature are unaccounted', async () => {

@@ -14,7 +14,7 @@ export function subtitleOf({ service, source, since, until, algorithm }: PageDat
   if (service) return `The traffic of ${scope === 'all' ? 'all replicas' : 'this replica'} since ${dateTime(since)}`;
   const names = source.map((name) => (name === '-' ? 'standard input' : name));
   const files = names.length > 3 ? `${names[0]} and ${names.length - 1} other logs` : names.join(', ');
-  return `${files} · ${since ? `${dateTime(since)} to ${dateTime(until)}` : 'the log has no times'} · algorithm ${algorithm}`;
+  return `${files} · ${since ? `${dateTime(since)} to ${dateTime(until)}` : 'the log has no times'}${algorithm ? ` · algorithm ${algorithm}` : ''}`;
 }
 
 /** Says over what the durations and failures were measured. */
