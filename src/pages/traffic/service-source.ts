@@ -8,23 +8,14 @@ const ALL = '100000';
 
 type List = Accounting & Pick<Usage, 'verdict' | 'clients'> & { operations: (Use & { signature: string })[] };
 
-class ServiceError extends Error {
-  constructor(
-    message: string,
-    readonly status?: number,
-  ) {
-    super(message);
-  }
-}
-
 async function get<Reply>(path: string, scope: string, parameters: Record<string, string> = {}): Promise<Reply> {
   const unreachable = (): never => {
-    throw new ServiceError('The service does not answer. Trying again…');
+    throw new Error('The service does not answer. Trying again…');
   };
   const query = new URLSearchParams({ ...parameters, scope: scope || 'replica' });
   const response = await fetch(`${routeUrl(path)}?${query}`).catch(unreachable);
   const body = await response.json().catch(unreachable);
-  if (!response.ok) throw new ServiceError(body.detail, response.status);
+  if (!response.ok) throw new Error(body.detail);
   return body;
 }
 
@@ -38,16 +29,12 @@ export const serviceSource: Source = {
   },
 
   async usage(coordinate, scope) {
-    try {
-      const { verdict, clients, operations, unaccountedBy } = await get<List>('operations', scope, {
-        coordinate,
-        limit: ALL,
-      });
-      const users = new Map(operations.map((operation) => [operation.signature, operation]));
-      return { verdict, clients, users, hasNamesake: 'UnknownSelection' in unaccountedBy };
-    } catch (error) {
-      if (error instanceof ServiceError && error.status === 400) return undefined;
-      throw error;
-    }
+    if (!(await get<{ has: boolean }>('traffic/has-coordinate', scope, { coordinate })).has) return undefined;
+    const { verdict, clients, operations, unaccountedBy } = await get<List>('operations', scope, {
+      coordinate,
+      limit: ALL,
+    });
+    const users = new Map(operations.map((operation) => [operation.signature, operation]));
+    return { verdict, clients, users, hasNamesake: 'UnknownSelection' in unaccountedBy };
   },
 };

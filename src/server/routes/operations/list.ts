@@ -92,6 +92,11 @@ export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { se
     const incomplete = view.incomplete.length > 0 ? view.incomplete : undefined;
     return sendOperations(reply, { since: isoTime(view.since), total, other, incomplete, ...usage }, entries);
   });
+
+  // The traffic page asks this first, so that a half-typed search does not count as an error. It is not in the contract.
+  app.get('/traffic/has-coordinate', async (request) => ({
+    has: (await schema.analyzer?.has((await readQuery(request)).coordinate ?? '')) ?? false,
+  }));
 };
 
 /** A coordinate that the schema lacks is an error, because a misspelled field must not look unused. */
