@@ -4,7 +4,10 @@ import { ALGORITHMS } from '../normalizer/index.js';
 import type { Operation } from './operation.js';
 import type { TableView } from './table.js';
 
-/** No server could run a request with one of these errors, so it uses no field. Every other cause is unaccounted. */
+/**
+ * A server that follows the specifications refuses a request with one of these errors, so it uses no field.
+ * Every other cause is unaccounted.
+ */
 const INVALID_CAUSES = new Set([
   'SyntaxError',
   'NotExecutable',
@@ -57,6 +60,6 @@ export function unexaminedOf({
   unexamined,
 }: Operation): [string, number] | undefined {
   if (text === '') return ['NoText', count];
-  if (ALGORITHMS[algorithm].needsSchema) return unexamined > 0 ? ['NoStructuralText', unexamined] : undefined;
-  return isTruncated ? ['TextTruncated', count] : undefined;
+  if (isTruncated && !ALGORITHMS[algorithm].needsSchema) return ['TextTruncated', count];
+  return unexamined > 0 ? ['NoStructuralText', unexamined] : undefined;
 }

@@ -53,6 +53,13 @@ export class Clients {
   }
 
   add(client: Client, source: 'signed' | 'reported', time: number): void {
+    // A log may have only the name of a client whose version was seen at signing. That is not another client.
+    if (
+      source === 'reported' &&
+      client.version === null &&
+      this.slots.some(({ name, version, signed }) => name === client.name && version !== null && signed > 0)
+    )
+      return;
     const slot =
       this.slots.find(({ name, version }) => name === client.name && version === client.version) ?? this.admit(client);
     if (!slot) return;
@@ -68,11 +75,11 @@ export class Clients {
     this.slots = this.slots.filter(({ lastSeen }) => lastSeen >= cutoff);
   }
 
-  /** The busiest first. */
-  rows(): ClientRow[] {
+  /** The busiest first. An outcome can be sent twice, so no count may exceed the operation's own `requests`. */
+  rows(requests: number): ClientRow[] {
     const rows = this.slots.map((slot) => {
       const lastSeen = slot.lastSeen === 0 ? null : new Date(slot.lastSeen).toISOString();
-      return { name: slot.name, version: slot.version, count: countOf(slot), lastSeen };
+      return { name: slot.name, version: slot.version, count: Math.min(requests, countOf(slot)), lastSeen };
     });
     return rows.sort((a, b) => b.count - a.count);
   }

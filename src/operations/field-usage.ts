@@ -115,7 +115,7 @@ export async function deprecatedUsedBy(operation: Operation, analyzer: UsageAnal
 
 async function clientsOf(operations: Operation[]): Promise<ClientRow[]> {
   const totals = new ClientTotals();
-  await mapInTurns(operations, ({ clients }) => totals.add(clients?.rows() ?? []));
+  await mapInTurns(operations, ({ clientRows }) => totals.add(clientRows));
   return totals.rows().slice(0, MAX_LISTED_CLIENTS);
 }
 

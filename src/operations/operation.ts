@@ -9,6 +9,7 @@ import {
 } from '../normalizer/index.js';
 import type { Client } from '../request/client.js';
 import { MAX_TEXT_LENGTH } from '../signing/result.js';
+import type { ClientRow } from '../util/client-totals.js';
 import { detached } from '../util/heap.js';
 import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
 import { Clients, MAX_CLIENTS, STORED_CLIENT, type StoredClient } from './clients.js';
@@ -132,10 +133,14 @@ export class Operation {
     return this.knownSummary ?? '';
   }
 
+  get clientRows(): ClientRow[] {
+    return this.clients?.rows(this.count) ?? [];
+  }
+
   /** The texts that tell which schema coordinates it uses. */
   get texts(): readonly string[] {
     if (ALGORITHMS[this.algorithm].needsSchema) return this.variants;
-    return this.text === '' ? [] : [this.text];
+    return this.text === '' ? this.variants : [this.text, ...this.variants];
   }
 
   record(observation: Observation, { time, client, outcome }: Occurrence): void {
@@ -144,7 +149,9 @@ export class Operation {
     this.lastSeen = Math.max(this.lastSeen, time);
     this.operationType ??= observation.operationType;
     if (this.text === '') this.setText(observation.redactedText);
-    if (ALGORITHMS[this.algorithm].needsSchema) this.addVariant(observation.structuralText);
+    // Two algorithms can give the same text and signature, so one entry may get requests of both kinds.
+    if (ALGORITHMS[observation.algorithm].needsSchema) this.addVariant(observation.structuralText);
+    else if (ALGORITHMS[this.algorithm].needsSchema) this.addVariant(observation.redactedText || undefined);
     this.addName(observation.operationName);
     if (client) this.addClient(client, 'signed', time);
     if (!outcome) return;

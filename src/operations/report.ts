@@ -125,7 +125,8 @@ function sumOf(rows: ReportRow[], key: 'count' | 'totalMs'): number {
 }
 
 function rowOf(operation: Operation): ReportRow {
-  const { signature, algorithm, operationType, names, summary, count, outcomes, clients, text, variants } = operation;
+  const { signature, algorithm, operationType, names, summary, count, outcomes, clientRows, text, variants } =
+    operation;
   return {
     signature,
     algorithm,
@@ -137,7 +138,7 @@ function rowOf(operation: Operation): ReportRow {
     partial: operation.isPartial || undefined,
     ...(outcomes?.summary() ?? NO_OUTCOMES),
     histogram: outcomes?.histogram(),
-    clients: clients?.rows() ?? [],
+    clients: clientRows,
     firstSeen: isoTime(operation.firstSeen),
     lastSeen: isoTime(operation.lastSeen),
     normalized: text || null,

@@ -1,4 +1,4 @@
-// The Lua script with which a replica adds to the shared table. It runs in Redis, so that the update is atomic.
+// The Lua script with which a replica adds to the shared table. It runs in Redis, so that no other command comes in between.
 //
 // The whole table is one hash. So it lives on one node of a cluster, and Redis can only evict or lose all of it at once,
 // together with its `since`. Its fields:
@@ -7,7 +7,7 @@
 //   o:SIGNATURE     a `StoredOperation` as JSON, in which an empty list may be written as {}
 //   u:CAUSE         {count, lastSeen} of unlisted requests
 //   p:ID            {count, lastSeen, name} of an unknown persisted id
-//   r:REPLICA       {sequence, lastSeen} of a running replica
+//   r:REPLICA       {sequence, lastSeen} of a running replica, with isUnfinished if its last update failed half way
 //   entries, bytes, pending, cursor   the script's own bookkeeping
 
 import { MAX_CLIENTS } from './clients.js';
@@ -74,7 +74,7 @@ local function addAll(list, items, maxLength)
   return fitted
 end
 
--- When there are too many clients, those with one request go first, and then those that were seen longest ago.
+-- When there are too many clients, those with one request are dropped first, and then those that were seen longest ago.
 local function mergeClients(clients, added)
   local merged, byKey = {}, {}
   for _, list in ipairs({ clients, added }) do
@@ -95,14 +95,16 @@ local function mergeClients(clients, added)
 end
 
 local replicaField = 'r:' .. update.replica
-local applied = (get(replicaField) or { sequence = 0 }).sequence
+local replica = get(replicaField) or { sequence = 0, lastSeen = now }
+local applied = replica.sequence
 if applied >= update.sequence then return {} end
 -- Redis checks its memory limit only at a script's first write, so that must be one which it can refuse.
-set(replicaField, { sequence = update.sequence, lastSeen = now })
+-- It does not undo a script that fails, so the mark stays until the last line.
+set(replicaField, { sequence = applied, lastSeen = replica.lastSeen, isUnfinished = true })
 -- The table is new, or has lost earlier updates to a flush or a failover. It can then speak only for the time from now.
 if getNumber('since') == 0 or applied ~= update.sequence - 1 then moveSince(now) end
--- The replica's record is gone, so the first try may have been applied. Counts may be too low, but never too high.
-if update.isRetry and applied == 0 and (update.sequence > 1 or update.isLast) then
+-- An earlier try may have been applied in part, or in whole if the replica's record is gone. Counts must not be too high.
+if replica.isUnfinished or (update.isRetry and applied == 0 and (update.sequence > 1 or update.isLast)) then
   moveSince(now)
   update.causes, update.pendingIds = {}, {}
   for _, operation in ipairs(update.operations) do operation.count, operation.unexamined, operation.clients = 0, 0, {} end
@@ -116,7 +118,7 @@ for index = 1, #scan[2], 2 do
   local field = scan[2][index]
   local value = field:sub(2, 2) == ':' and get(field)
   if value and field:sub(1, 2) == 'r:' then
-    if now - value.lastSeen > limits.deadMs then remove(field); moveSince(now) end
+    if field ~= replicaField and now - value.lastSeen > limits.deadMs then remove(field); moveSince(now) end
   elseif value and now - value.lastSeen > limits.keepMs then
     remove(field); moveSince(value.lastSeen + 1)
   elseif value and field:sub(1, 2) == 'o:' then
@@ -147,6 +149,10 @@ for _, new in ipairs(update.operations) do
     entry.lastSeen = math.max(entry.lastSeen, new.lastSeen)
     if entry.text == '' then entry.text, entry.isTruncated = new.text, new.isTruncated end
     entry.clients = mergeClients(entry.clients, new.clients)
+    -- The entry's own text stands for a request under another algorithm that gave the same signature.
+    if entry.algorithm == 'typed' and new.algorithm ~= 'typed' then
+      if entry.text == '' or entry.isTruncated then new.unexamined = new.count else table.insert(new.variants, entry.text) end
+    end
     addAll(entry.names, new.names, ${MAX_NAMES})
     entry.unexamined = entry.unexamined + (addAll(entry.variants, new.variants, ${MAX_VARIANTS}) and new.unexamined or new.count)
   end
@@ -178,7 +184,7 @@ for id, new in pairs(update.pendingIds) do
   end
 end
 
-if update.isLast then remove(replicaField) end
 redis.call('PEXPIRE', key, string.format('%d', limits.keepMs + limits.deadMs))
+if update.isLast then remove(replicaField) else set(replicaField, { sequence = update.sequence, lastSeen = now }) end
 return lackingText
 `;

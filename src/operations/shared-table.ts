@@ -108,6 +108,7 @@ export class SharedTable implements Observer, OutcomeObserver {
       else if (field.startsWith('u:')) Object.assign(stored.causes, { [name]: value });
       else if (field.startsWith('p:')) Object.assign(stored.pendingIds, { [name]: value });
       else if (!field.startsWith('r:')) incomplete.add('RedisDataDamaged');
+      else if (Object(value).isUnfinished) incomplete.add('RedisWriteFailed');
       else if (!(now - Number(Object(value).lastSeen) < SILENT_MS)) incomplete.add('ReplicaSilent');
     }
     if (isStoredUnlisted(stored)) await this.addUnlisted(table, stored);

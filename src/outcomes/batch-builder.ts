@@ -6,8 +6,8 @@ import { type Outcome, type Result, toTransferable } from '../signing/result.js'
 import type { SigningContext } from '../signing/signer.js';
 import { type ReadBatch, type RecordCounts, type RejectionCause, reject } from './batch.js';
 
-/** The gateway examples log this error when the service did not answer, so that nothing else knows of the request. */
-const NOT_SIGNED_IN_TIME: Unsigned = { cause: 'GatewayError' };
+/** For an error code that is not ours, such as the `Unavailable` that a gateway logs when the service did not answer. */
+const GATEWAY_ERROR: Unsigned = { cause: 'GatewayError' };
 
 /** Fragments can expand a small batch into far more text than this, all of which the event loop would have to take. */
 const MAX_TEXT_LENGTH = 8 * 1024 * 1024;
@@ -58,7 +58,7 @@ export class BatchBuilder {
     if (origin.isPart) return 'NoSignature';
     const isSignedBefore = signatures.length > 0;
     if (!isSignedBefore && items.length === 0 && errorCodes.includes('UnknownError'))
-      this.context.stats.unsigned.push(NOT_SIGNED_IN_TIME);
+      this.context.stats.unsigned.push(GATEWAY_ERROR);
     if (isSignedBefore && durationMs === undefined && isFailure === undefined && !client) return 'NoOutcome';
     this.hasRequests ||= !isSignedBefore && items.length > 0;
 

@@ -13,7 +13,7 @@ import {
 
 const NOT_OTLP = new Problem(
   'InvalidRequest',
-  'The body is not an ExportLogsServiceRequest: it must be an object with a list "resourceLogs".',
+  'The body is not an ExportLogsServiceRequest: it must be a whole JSON object with a list "resourceLogs".',
 );
 
 /** Calls `visit` for each log record of an `ExportLogsServiceRequest`. Throws a `Problem` if the text is not one. */
@@ -21,10 +21,15 @@ export function readOtlpJson(text: string, visit: (record: OtlpRecord) => void):
   if (text.trim() === '') return;
   const json = new JsonReader(text);
   if (!json.isAtObject()) throw NOT_OTLP;
-  forEachIn(json, 'resourceLogs', () =>
-    forEachIn(json, 'scopeLogs', () => forEachIn(json, 'logRecords', () => visit(readRecord(json)))),
-  );
-  json.expectEnd();
+  try {
+    forEachIn(json, 'resourceLogs', () =>
+      forEachIn(json, 'scopeLogs', () => forEachIn(json, 'logRecords', () => visit(readRecord(json)))),
+    );
+    json.expectEnd();
+  } catch (error) {
+    // The JSON reader's own advice is for people who meant to send GraphQL.
+    throw error instanceof Problem ? NOT_OTLP : error;
+  }
 }
 
 /** Calls `read` for each item of the list under `key` in the next object. */

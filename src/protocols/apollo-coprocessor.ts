@@ -77,11 +77,16 @@ function handle(request: RawRequest, context: SigningContext): RawResponse {
   );
 }
 
-function unwrap({ body, path }: Envelope, options: ReadOptions): ClientRequest {
+function unwrap({ head, body, path }: Envelope, options: ReadOptions): ClientRequest {
   const { maxBytes } = options;
   if (Buffer.byteLength(body) > maxBytes || Buffer.byteLength(path) > maxBytes) throw bodyTooLarge(maxBytes);
   const payload = body === '' ? [] : parseText(body.replace(/^\uFEFF/, ''), options);
-  return { payload, parameters: urlFields(path, options), urls: [path] };
+  return {
+    payload,
+    parameters: urlFields(path, options),
+    urls: [path],
+    expectsBody: body === '' && (path === '' || head.stage === 'SupergraphRequest'),
+  };
 }
 
 /** The response never has `headers` or `body`, because the router would replace the client's with them. */

@@ -20,7 +20,12 @@ export function readForwarded(request: RawRequest, options: ReadOptions): Client
   const payload = body.length > 0 || truncationReason ? readPayload({ ...request, body }, options, true) : [];
   // A CORS preflight runs no operation, whatever its URL says.
   const urls = request.method === 'OPTIONS' ? [] : [request.url, request.forwardedUri ?? ''];
-  return { payload, parameters: clientParameters(request, options), urls };
+  return {
+    payload,
+    parameters: clientParameters(request, options),
+    urls,
+    expectsBody: request.method === 'POST' && body.length === 0,
+  };
 }
 
 /**

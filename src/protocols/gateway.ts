@@ -28,6 +28,8 @@ export interface ClientRequest {
   readonly parameters: Fields | undefined;
   /** Its path and parameters, from each place where a gateway may have put them. */
   readonly urls: string[];
+  /** Whether a missing body means that the gateway did not forward it. */
+  readonly expectsBody: boolean;
 }
 
 /** For a batch, each value is a comma-separated list in the batch's order. */
@@ -41,11 +43,11 @@ export interface Summary {
 /** Returns no outcome for a request without any operation, such as a CORS preflight. */
 export function signClientRequest(read: () => ClientRequest, context: SigningContext): Outcome[] {
   try {
-    const { payload, parameters, urls } = read();
+    const { payload, parameters, urls, expectsBody } = read();
     const all = Array.isArray(payload) ? payload : [payload];
     if (all.length === 0) {
       if (parameters && namesOperation(parameters)) return [context.sign(resolveClientRequest(parameters))];
-      if (mayNameOperation(urls)) context.stats.unsigned.push(DOCUMENT_ELSEWHERE.toUnsigned());
+      if (expectsBody || mayNameOperation(urls)) context.stats.unsigned.push(DOCUMENT_ELSEWHERE.toUnsigned());
       return [];
     }
     context.checkItemCount(all.length);

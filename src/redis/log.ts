@@ -47,7 +47,7 @@ export class RedisLog {
     const kind = advice ? cause : 'network';
     if (this.outageCauses.has(kind)) return;
     this.outageCauses.add(kind);
-    this.log.warn({ cause, advice }, 'Redis is unavailable; ids are not shared meanwhile');
+    this.log.warn({ cause, advice }, 'Redis is unavailable; nothing is shared meanwhile');
   }
 
   refused(command: string, cause: string): void {

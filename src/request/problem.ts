@@ -77,7 +77,7 @@ export class Problem {
 }
 
 /** The problem of a request that is invalid here, but that some server could run. So its fields are unknown. */
-export class Unexamined extends Problem {
+export class UnaccountedProblem extends Problem {
   readonly #cause: string;
 
   constructor(cause: 'NoDocument' | 'NonstandardSyntax', problem: Problem) {
@@ -96,7 +96,7 @@ export const NO_DOCUMENT = new Problem(
 );
 
 /** For a request that names its operation in a way that only its server knows, such as by name or by path. */
-export const DOCUMENT_ELSEWHERE = new Unexamined('NoDocument', NO_DOCUMENT);
+export const DOCUMENT_ELSEWHERE = new UnaccountedProblem('NoDocument', NO_DOCUMENT);
 
 export function bodyTooLarge(maxBytes: number): Problem {
   return new Problem(

@@ -35,7 +35,11 @@ export async function serve(config: Config): Promise<void> {
   restrainYoungGeneration();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const { app, lifecycle, syslogAddress } = await createApp(config, log);
-  const listeners = await listen(app, config);
+  const listeners = await listen(app, config).catch(async (error) => {
+    // Otherwise the table's file would look as if the service had crashed.
+    await app.close();
+    throw error;
+  });
 
   const shutDown = async (signal: NodeJS.Signals): Promise<void> => {
     // npm and terminals often deliver a signal twice.

@@ -67,9 +67,7 @@ export async function startServices(config: ServiceConfig, log: Logger): Promise
     config.metricsMaxOperations > 0 ? new BusiestSeries(traffic.table, config.metricsMaxOperations) : undefined;
   const outcomeObservers = [traffic, sharedTable, series].filter((observer) => observer !== undefined);
   const outcomes = new OutcomeReceiver({ ...signing, traffic, outcomeObservers });
-  const { host, syslogPort: port } = config;
-  const syslog = port === null ? undefined : await listenForSyslog({ host, port, outcomes, errors });
-
+  let syslog: SyslogListener | undefined;
   const close = async (): Promise<void> => {
     manifests?.close();
     syslog?.close();
@@ -79,6 +77,13 @@ export async function startServices(config: ServiceConfig, log: Logger): Promise
     redis?.close();
     await Promise.all([schema.close(), scheduler.close()]);
   };
+  try {
+    const { host, syslogPort: port } = config;
+    syslog = port === null ? undefined : await listenForSyslog({ host, port, outcomes, errors });
+  } catch (error) {
+    await close();
+    throw error;
+  }
   const tables = new TableReader(traffic, sharedTable);
   return { errors, redis, persisted, schema, traffic, tables, series, scheduler, outcomes, syslog, close };
 }

@@ -14,7 +14,14 @@ import {
 } from '../normalizer/index.js';
 import type { Client } from '../request/client.js';
 import { type Fields, type Item, MAX_ID_LENGTH } from '../request/fields.js';
-import { INTERNAL_ERROR, Problem, type ProblemCode, Unexamined, UnknownId, type Unsigned } from '../request/problem.js';
+import {
+  INTERNAL_ERROR,
+  Problem,
+  type ProblemCode,
+  UnaccountedProblem,
+  UnknownId,
+  type Unsigned,
+} from '../request/problem.js';
 import type { ReadOptions } from '../request/raw-request.js';
 import { mistyped, type SignRequest, validateRequest } from '../request/validate.js';
 import { adviceFor } from './advice.js';
@@ -191,7 +198,7 @@ export class SigningContext implements ReadOptions {
         throw mistyped('lenient', 'true or false');
       const advice = adviceFor(error, request.document);
       const problem = new Problem(error.code, advice ? `${error.message} ${advice}` : error.message, error);
-      throw isOnlyNonstandard(error, request) ? new Unexamined('NonstandardSyntax', problem) : problem;
+      throw isOnlyNonstandard(error, request) ? new UnaccountedProblem('NonstandardSyntax', problem) : problem;
     }
   }
 }

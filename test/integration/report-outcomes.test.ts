@@ -11,10 +11,17 @@ test('a Yoga server reports its own requests, with the errors inside a 200, and 
   const headers = { 'apollographql-client-name': 'web' };
   const ask = (query: string) => send(`http://${server.address}`, '/graphql', { query }, { headers });
   for (const query of ['{ slow }', '{ broken }', '{ broken }']) expect((await ask(query)).status).toBe(200);
-  await until('the records', async () => (await service.get('/operations')).total === 3);
+  await send(
+    `http://${server.address}`,
+    '/graphql',
+    { query: 'subscription { ticks(count: 1, everyMs: 1) }' },
+    { headers: { accept: 'text/event-stream, */*' } },
+  );
+  await until('the records', async () => (await service.get('/operations')).total === 4);
   expect((await service.get('/operations?sort=failures')).operations).toMatchObject([
     { summary: 'broken', count: 2, failures: 2, clients: [{ name: 'web', version: null, count: 2 }] },
     { summary: 'slow', count: 1, failures: 0, medianMs: expect.toSatisfy((ms) => ms > 235) },
+    { summary: 'ticks', count: 1, timed: null },
   ]);
   await service.stop();
   for (let count = 0; count < 6; count++) expect((await ask('{ slow }')).json).toEqual({ data: { slow: 1 } });

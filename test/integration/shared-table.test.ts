@@ -92,6 +92,32 @@ test('a flush moves `since`, and an outage or a silent replica makes the verdict
   expect(await usage(b, 'Book.code')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisUnavailable'] });
 });
 
+test('an update that Redis refuses half way is reported by every replica, and then moves `since`', async () => {
+  const redis = await startRedis();
+  const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);
+  redis.cli('acl', 'setuser', 'default', '-hstrlen');
+  await a.ask({ query: LOAN });
+  for (const replica of [a, a, b])
+    expect(await usage(replica, 'Book.code')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisWriteFailed'] });
+  const mendedAt = Date.now();
+  redis.cli('acl', 'setuser', 'default', '+hstrlen');
+  const { since, incomplete } = await usage(a, 'Book.code');
+  expect([Date.parse(since) >= mendedAt, incomplete]).toEqual([true, undefined]);
+});
+
+test('replicas with different algorithms keep the fields of both', async () => {
+  const redis = await startRedis();
+  const [a, b] = await Promise.all([
+    startReplica(redis.url, { ...SCHEMA, DEFAULT_ALGORITHM: 'typed' }),
+    startReplica(redis.url, SCHEMA),
+  ]);
+  await a.ask({ query: '{ book { ...on Item { title } } }' });
+  await flush(a);
+  await b.ask({ query: '{ book { title } }' });
+  for (const coordinate of ['Item.title', 'Book.title'])
+    expect(await usage(b, coordinate)).toMatchObject({ verdict: 'used', unaccounted: 0, operations: [{ count: 2 }] });
+});
+
 test('it is bounded, counts what it drops, and takes a few commands for many requests', async () => {
   const redis = await startRedis();
   const env = { OPERATIONS_MAX: '20', ...SCHEMA };

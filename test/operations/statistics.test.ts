@@ -14,7 +14,7 @@ test('one-off client names evict nothing, and a new version that keeps coming ge
   for (let index = 0; index < 5000; index++) see(`junk${index}`);
   expect(clients.has('rare')).toBe(true);
   for (let count = 0; count < 4; count++) see('ios', '2');
-  expect([clients.rows().length, clients.rows()[0]]).toMatchObject([
+  expect([clients.rows(9).length, clients.rows(9)[0]]).toMatchObject([
     MAX_CLIENTS,
     { name: 'ios', version: '2', count: 3 },
   ]);
@@ -24,7 +24,10 @@ test('a client that is named at signing and in the outcome counts once', () => {
   const clients = new Clients('a');
   for (const source of ['signed', 'reported', 'reported'] as const)
     clients.add({ name: 'web', version: null }, source, 1);
-  expect(clients.rows()).toMatchObject([{ count: 2 }]);
+  expect([clients.rows(9), clients.rows(1)]).toMatchObject([[{ count: 2 }], [{ count: 1 }]]);
+  clients.add({ name: 'ios', version: '4' }, 'signed', 1);
+  clients.add({ name: 'ios', version: null }, 'reported', 1);
+  expect(clients.rows(9)).toHaveLength(2);
 });
 
 test("a client's text is cut and cleaned", () => {

@@ -148,6 +148,25 @@ test.each(['structural', 'typed', 'apollo'] as const)(
   },
 );
 
+test.each([false, true])(
+  'an entry that gets requests under both structural and typed keeps the fields of both (%#)',
+  async (isTypedFirst) => {
+    const schema = new Schema(readSchema('schema', [{ name: 'schema', text: LIBRARY }]));
+    const requests = [
+      { document: '{ book { title } }', algorithm: 'structural' },
+      { document: '{ book { ...on Item { title } } }', algorithm: 'typed' },
+    ] as const;
+    const { table, ask } = setUp(LIBRARY, []);
+    for (const request of isTypedFirst ? requests.toReversed() : requests)
+      table.record(sign({ ...request, operationName: null, schema }, new Budget()), { time: 1 });
+    expect([table.entries.size, await ask('Item.title'), await ask('Book.title')]).toMatchObject([
+      1,
+      { verdict: 'used', unaccounted: 0 },
+      { verdict: 'used' },
+    ]);
+  },
+);
+
 test("a schema's id is the released one, because Redis keys hold it", () => {
   expect(readSchema('schema', [{ name: 'schema', text: LIBRARY }]).id).toBe('f1f4a7f7a84f8f69cec8b31daf719317');
 });

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { useFolder } from '../support/folder.js';
-import { MAIN, startServer, until } from '../support/process.js';
+import { MAIN, runToEnd, startServer, until } from '../support/process.js';
 import { send } from '../support/service.js';
 
 const folder = useFolder();
@@ -53,4 +53,15 @@ test.concurrent('a save that runs out of space leaves the last file, and no temp
   expect(server.output()).toContain('Cannot save the table');
   expect(savedIn(OPERATIONS_PATH)).toMatchObject({ isFinal: false, operations: [] });
   expect(readdirSync(`${folder.path}/full`).sort()).toEqual(['keep', 'table.json']);
+});
+
+test.concurrent('a start that fails on a port in use does not look like a crash', async () => {
+  const OPERATIONS_PATH = `${folder.path}/port.json`;
+  const other = await startServer({ SYSLOG_PORT: '0' });
+  const [, SYSLOG_PORT] = await until('the syslog port', () => /udp:..[\d.]+:(\d+)/.exec(other.output()));
+  for (const taken of [{ PORT: new URL(other.url).port }, { SYSLOG_PORT }]) {
+    const { code, output } = await runToEnd([], { OPERATIONS_PATH, ...taken });
+    expect([code, output, savedIn(OPERATIONS_PATH).isFinal]).toEqual([1, expect.stringContaining('EADDRINUSE'), true]);
+  }
+  await other.stop();
 });

@@ -81,7 +81,7 @@ export class Evidence {
   private addRow(row: StoredReport['operations'][number], report: StoredReport): void {
     const { signature, names, count, lastSeen = null, normalized, structural = [], algorithm = report.algorithm } = row;
     const isTyped = isAlgorithmName(algorithm) && ALGORITHMS[algorithm].needsSchema;
-    const texts = (isTyped ? structural : [normalized ?? '']).filter((text) => parseText(text));
+    const texts = (isTyped ? structural : [normalized ?? '', ...structural]).filter((text) => parseText(text));
     this.add({ signature, names, count, lastSeen, clients: row.clients ?? [], sources: [], texts });
     if (isTyped && normalized) {
       if (!report.unaccountedBy) addCause(this.accounting, 'NoStructuralText', count);

@@ -128,7 +128,7 @@ function warnOfUnusedPaths({ operations, since }: TableView, args: ParsedArgs): 
     status: hasOutcomes,
     errors: hasOutcomes,
     'client-name': () => operations.some(({ clients }) => clients),
-    'client-version': () => operations.some(({ clients }) => clients?.rows().some(({ version }) => version)),
+    'client-version': () => operations.some(({ clientRows }) => clientRows.some(({ version }) => version)),
   };
   for (const [option, isUsed] of Object.entries(checks)) {
     if (args.has(option) && !isUsed()) warn(`No request has a value for --${option} at ${args.text(option)}.`);

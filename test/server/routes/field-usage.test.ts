@@ -93,6 +93,16 @@ describe('requests that were not examined', () => {
     ],
     ['only a name', forwarded('/graphql', { operationName: 'Me' }), { 'unaccounted.NoDocument': 1 }],
     ['only variables', forwarded('/api?variables=%7B%7D'), { 'unaccounted.NoDocument': 1 }],
+    [
+      'a POST whose body was not forwarded',
+      () => service.post('/gateway/headers/graphql'),
+      { 'unaccounted.NoDocument': 1 },
+    ],
+    [
+      'a router that sends no body',
+      () => service.post('/gateway/apollo', { version: 1, stage: 'SupergraphRequest' }),
+      { 'unaccounted.NoDocument': 1 },
+    ],
     ['a visit to the endpoint', forwarded('/graphql/'), {}],
     ['a health check', forwarded('/healthz'), {}],
     ['a preflight', () => service.request('OPTIONS', '/gateway/headers/graphql/ab12'), {}],

@@ -70,10 +70,10 @@ export const ACCOUNTING_PROPERTIES = {
 };
 
 export function entryOf(operation: Operation): { count: number } {
-  const { signature, algorithm, operationType, names, count, summary, clients, outcomes } = operation;
+  const { signature, algorithm, operationType, names, count, summary, clientRows, outcomes } = operation;
   const [firstSeen, lastSeen] = [operation.firstSeen, operation.lastSeen].map(isoTime);
   const entry = { signature, algorithm, operationType, names, count, firstSeen, lastSeen, summary };
-  return Object.assign(entry, { clients: clients?.rows() ?? [] }, outcomes?.summary() ?? NO_OUTCOMES);
+  return Object.assign(entry, { clients: clientRows }, outcomes?.summary() ?? NO_OUTCOMES);
 }
 
 /** A list can have tens of megabytes, so it is streamed. */
