@@ -1,6 +1,8 @@
 # Dynamic configuration, for Traefik 3.7, beside traefik-static.yaml.
 # forwardAuth cannot fail open, and waits 30 s for a hung service. So it calls a second router of Traefik's own,
 # which waits half a second and turns any failure into a 200.
+# A failover service would not do. By health check it fails requests until the next check, and by status it would
+# send a mutation twice when the server itself answers 500.
 http:
   routers:
     # forwardAuth allocates its whole maxBodySize for each request, so the usual, small ones have a router of their own.
@@ -9,11 +11,13 @@ http:
       rule: Path(`/graphql`) && (Method(`GET`) || Method(`OPTIONS`) || HeaderRegexp(`Content-Length`, `^[0-9]{1,5}$`))
       middlewares: [graphql-signature]
       service: graphql-server
+      observability: { accessLogs: true }
     graphql-large:
       entryPoints: [web]
       rule: Path(`/graphql`)
       middlewares: [graphql-signature-large]
       service: graphql-server
+      observability: { accessLogs: true }
     graphql-signature:
       entryPoints: [signature]
       rule: Path(`/gateway/headers`)
@@ -28,7 +32,15 @@ http:
         forwardBody: true
         maxBodySize: 100000
         maxResponseBodySize: 4096
-        authRequestHeaders: [Content-Type, Content-Encoding]
+        authRequestHeaders:
+          - Content-Type
+          - Content-Encoding
+          - apollographql-client-name
+          - apollographql-client-version
+          - graphql-client-name
+          - graphql-client-version
+          - x-graphql-client-name
+          - x-graphql-client-version
         authResponseHeaders:
           - x-graphql-signature
           - x-graphql-operation-type

@@ -20,14 +20,16 @@ import { PLACEHOLDER } from './documents.js';
 export interface FloodKind {
   name: string;
   family: string;
+  /** `syslog` sends datagrams instead. */
   path: string;
+  type?: string;
   encoding?: string;
   pipelined?: number;
   /** Builds the body. Each `PLACEHOLDER` in it is replaced for every request, so that no cache helps. */
   build(): string | Buffer;
 }
 
-const SCHEMA = new Schema(await loadSchema(LIBRARY_PATH));
+const SCHEMA = new Schema((await loadSchema(LIBRARY_PATH)).data);
 const APOLLO_PATH = '/gateway/apollo';
 /** The search for a size that fits stops here, because some kinds exceed the inline limits at any size. */
 const MIN_BYTES = 800;

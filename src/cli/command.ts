@@ -11,19 +11,20 @@ import {
 } from '../normalizer/index.js';
 import { loadSchema } from '../schema/current-schema.js';
 import type { SchemaSource } from '../schema/read.js';
+import type { LoadedSchema } from '../schema/schema.worker.js';
 import { FileError } from '../util/files.js';
 import { fail, InputError, warn } from './terminal.js';
 
 export class UsageError extends Error {}
 
 export interface Option {
-  /** What its value is called. Without one, it is a switch. */
+  /** The name of its value in the help. An option without one is a switch. */
   readonly value?: string;
   readonly purpose: string;
 }
 
 export interface ParsedArgs {
-  /** `-` is standard input, which also stands for none. */
+  /** `-` is standard input. It is the only path if the user gave none. */
   readonly paths: string[];
   readonly algorithm: AlgorithmName;
   readonly schema: SchemaData | undefined;
@@ -43,14 +44,14 @@ export interface Command {
 }
 
 const SHARED_OPTIONS: Record<string, Option> = {
-  algorithm: { value: 'NAME', purpose: `${ALGORITHM_NAMES.join(', ')}; ${DEFAULT_ALGORITHM} unless given` },
-  schema: { value: 'PATH', purpose: 'SDL in a file or folder, or an introspection result' },
-  help: { purpose: 'show this' },
+  algorithm: { value: 'NAME', purpose: `${ALGORITHM_NAMES.join(', ')}; the default is ${DEFAULT_ALGORITHM}` },
+  schema: { value: 'PATH', purpose: 'the schema: SDL in a file or folder, or an introspection result' },
+  help: { purpose: 'show this help' },
 };
 
 function help({ name, operands, purpose, example, options }: Command): string {
   const rows = Object.entries({ ...options, ...SHARED_OPTIONS }).map(
-    ([option, { value = '', purpose }]) => `  ${`--${option} ${value}`.padEnd(22)}${purpose}`,
+    ([option, { value = '', purpose }]) => `  ${`--${option} ${value}`.padEnd(24)}${purpose}`,
   );
   const usage = `Usage: graphql-signature ${name} [OPTION]... ${operands}`;
   return [
@@ -85,7 +86,7 @@ async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> 
   if (path === undefined && (ALGORITHMS[algorithm].needsSchema || values.coordinates)) {
     throw new UsageError(`${values.coordinates ? '--coordinates' : `--algorithm ${algorithm}`} needs --schema.`);
   }
-  const schema = path === undefined ? undefined : await loadSchema(path);
+  const schema = path === undefined ? undefined : await loadSchemaAndWarn(path);
   const count = (option: string): number | undefined => {
     if (!/^[1-9]\d*$/.test(text(option) ?? '1')) throw new UsageError(`--${option} must be a whole number above 0.`);
     return text(option) === undefined ? undefined : Number(text(option));
@@ -101,9 +102,15 @@ async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> 
   };
 }
 
+export async function loadSchemaAndWarn(path: string): Promise<LoadedSchema> {
+  const schema = await loadSchema(path);
+  for (const assumption of schema.assumptions) warn(`warning: ${assumption}`);
+  return schema;
+}
+
 /** The exit code is 1 if any input failed, and 2 for wrong usage. */
 export async function runCommand(command: Command, args: string[]): Promise<void> {
-  // Whoever closed the pipe has all that they wanted.
+  // A reader such as `head` closes the pipe when it has enough, which is not an error.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') fail(`Cannot write the output (${error.code}).`);
     process.exit();

@@ -56,6 +56,12 @@ async function* tapped(chunks: Chunks, onChunk: (chunk: Buffer) => void): Chunks
   }
 }
 
+async function* inPieces(chunks: Chunks, maxBytes: number): Chunks {
+  for await (const chunk of chunks) {
+    for (let start = 0; start < chunk.length; start += maxBytes) yield chunk.subarray(start, start + maxBytes);
+  }
+}
+
 export function isRegularFile(file: string): Promise<boolean> {
   return stat(file).then(
     (stats) => file !== '-' && stats.isFile(),
@@ -106,6 +112,7 @@ export async function openLog(
   file: string,
   field: string | undefined,
   onRead: (bytes: number) => void,
+  maxChunkBytes = Number.POSITIVE_INFINITY,
 ): Promise<OpenLog> {
   const stream = file === '-' ? process.stdin : createReadStream(file, { highWaterMark: READ_BYTES });
   const close = (): void => void stream.destroy();
@@ -119,7 +126,7 @@ export async function openLog(
     (start) => start.length >= HEAD_BYTES || WHOLE_LINE.test(start.toString('latin1')),
   );
   try {
-    return { padding, head, format: formatOf(head, field), chunks, close };
+    return { padding, head, format: formatOf(head, field), chunks: inPieces(chunks, maxChunkBytes), close };
   } catch (error) {
     close();
     throw error;

@@ -37,6 +37,9 @@ const isReport = new Ajv().compile<StoredReport>(
         'p95Ms?': nullable(number()),
         'lastSeen?': nullable(string()),
         'normalized?': nullable(string()),
+        'clients?': array(
+          object({ name: string(), version: nullable(string()), count: COUNT, lastSeen: nullable(string()) }),
+        ),
         'truncated?': boolean(),
         'structural?': array(string()),
       }),

@@ -31,7 +31,7 @@ export interface Registration {
   readonly operationName: string | null;
 }
 
-type Request = Pick<LogRecord, 'items'> & Partial<Pick<LogRecord, 'origin' | 'status' | 'isFailure'>>;
+type Request = Pick<LogRecord, 'items'> & Partial<Pick<LogRecord, 'origin' | 'status' | 'isFailure' | 'client'>>;
 
 export class RecordSigner {
   private readonly signer: Signer;
@@ -45,6 +45,8 @@ export class RecordSigner {
 
   sign(request: Request, register?: (registration: Registration) => void): (Signed | Failure)[] {
     const context = this.signer.createContext(this.schema);
+    // A manifest may have an entry for one client.
+    context.stats.client = request.client;
     return request.items.map((item) => {
       const outcome = context.sign(item);
       const registered = context.stats.lookups?.registered.pop();

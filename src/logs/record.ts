@@ -35,7 +35,7 @@ export interface RecordOptions {
   >;
   /** The unit of a plain number at `paths.duration`. It is `ms` unless given. */
   readonly unit?: Unit | undefined;
-  /** Saves the time of reading a request's duration, status, time and client, which are then undefined. */
+  /** Saves the time of reading a request's duration, status and time, which are then undefined. */
   readonly skipsOutcome?: boolean;
 }
 
@@ -136,7 +136,7 @@ export class RecordReader {
       status,
       isFailure: reads ? origin.isError || isFailureOf(fields, status, isSpan) : undefined,
       time: reads ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,
-      client: reads && fields.has('clientName') ? clientIn(fields) : undefined,
+      client: fields.has('clientName') ? clientIn(fields) : undefined,
       origin,
       lacksBody:
         !request && signatures.length + errorCodes.length === 0 && (origin.isOperation || isToEndpoint(fields)),

@@ -1,75 +1,128 @@
 // An index of persisted documents that lies wholly in shared memory, so that more threads need no more copies of it.
 
 import { crc32 } from 'node:zlib';
+import type { ManifestKey } from '../persisted/manifests.js';
 import type { PackedManifest } from '../persisted/manifests.worker.js';
-import type { PersistedDocument, PersistedKey, PersistedStore } from '../signing/persisted-lookup.js';
+import { bareId } from '../request/fields.js';
+import type { PersistedDocument, PersistedStore } from '../signing/persisted-lookup.js';
 
-/** An entry is its manifest, the start and end of its id, and the start and end of its document. */
+/** An entry is its manifest, the start and end of its key, and the start and end of its document. */
 const ENTRY_LENGTH = 5;
+const HIVE_ID = /^[^~]+~[^~]+~([^~]+)$/;
 
 /** Sending this to a thread copies nothing. */
 export interface SharedManifestData {
   readonly documents: SharedArrayBuffer[];
-  readonly ids: SharedArrayBuffer;
+  readonly keys: SharedArrayBuffer;
   readonly entries: Uint32Array;
   /** A hash table with linear probing. A slot holds an entry's number plus one, or 0 while it is free. */
   readonly slots: Uint32Array;
 }
 
 export class SharedManifests implements PersistedStore {
-  private readonly ids: Buffer;
+  private readonly keys: Buffer;
   private readonly documents: Buffer[];
 
   constructor(readonly data: SharedManifestData) {
-    this.ids = Buffer.from(data.ids);
+    this.keys = Buffer.from(data.keys);
     this.documents = data.documents.map((bytes) => Buffer.from(bytes));
   }
 
-  /** Of two entries with one id, the later wins. */
+  /** It gives the same answers as `ManifestIndex`. Of two entries with one id and client, the later wins. */
   static of(manifests: PackedManifest[]): SharedManifests {
-    const allIds = manifests.flatMap(({ ids }) => ids);
+    let [count, keyBytes] = [0, 0];
+    forEachKey(manifests, (key) => {
+      count++;
+      keyBytes += Buffer.byteLength(key);
+    });
     const numbers = (length: number): Uint32Array => new Uint32Array(new SharedArrayBuffer(4 * length));
     const index = new SharedManifests({
       documents: manifests.map(({ bytes }) => bytes),
-      ids: new SharedArrayBuffer(allIds.reduce((sum, id) => sum + Buffer.byteLength(id), 0)),
-      entries: numbers(ENTRY_LENGTH * allIds.length),
-      slots: numbers(2 * allIds.length + 1),
+      keys: new SharedArrayBuffer(keyBytes),
+      entries: numbers(ENTRY_LENGTH * count),
+      slots: numbers(2 * count + 1),
     });
-    let [count, idStart] = [0, 0];
-    for (const [manifest, { ids, offsets }] of manifests.entries()) {
-      for (const [position, id] of ids.entries()) {
-        const idEnd = idStart + index.ids.write(id, idStart);
-        index.data.entries.set(
-          [manifest, idStart, idEnd, offsets[position], offsets[position + 1]],
-          ENTRY_LENGTH * count,
-        );
-        index.data.slots[index.slotOf(id)] = ++count;
-        idStart = idEnd;
-      }
-    }
+    [count, keyBytes] = [0, 0];
+    forEachKey(manifests, (key, manifest, position) => {
+      const { offsets } = manifests[manifest];
+      const keyEnd = keyBytes + index.keys.write(key, keyBytes);
+      index.data.entries.set(
+        [manifest, keyBytes, keyEnd, offsets[position], offsets[position + 1]],
+        ENTRY_LENGTH * count,
+      );
+      index.data.slots[index.slotOf(key)] = ++count;
+      keyBytes = keyEnd;
+    });
     return index;
   }
 
+  /** Whether any client has an entry for the id. */
   has(id: string): boolean {
-    return this.data.slots[this.slotOf(id)] > 0;
+    return this.listedId(id) !== undefined;
   }
 
-  find({ id }: Pick<PersistedKey, 'id'>): PersistedDocument | undefined {
-    const { entries, slots } = this.data;
-    const at = ENTRY_LENGTH * (slots[this.slotOf(id)] - 1);
-    if (at < 0) return undefined;
-    return {
-      source: 'manifest',
-      document: this.documents[entries[at]].toString('utf8', entries[at + 3], entries[at + 4]),
-    };
+  find({ id: sent, clientName }: ManifestKey): PersistedDocument | undefined {
+    const id = this.listedId(sent);
+    if (id === undefined) return undefined;
+    const own = clientName === undefined ? undefined : this.documentAt(keyOf(id, clientName));
+    const document = own ?? this.documentAt(id) ?? this.commonDocument(id);
+    return document === undefined ? undefined : { source: 'manifest', document };
   }
 
-  /** The slot that holds the id, or the free one where it belongs. */
-  private slotOf(id: string): number {
+  /** Hive's clients send `app~version~hash`, while its manifest has only the hash. */
+  private listedId(id: string): string | undefined {
+    if (this.entryAt(id) >= 0 || this.entryAt(keyOf(id, 0)) >= 0) return id;
+    const hash = HIVE_ID.exec(id)?.[1];
+    return hash === undefined ? undefined : this.listedId(bareId(hash));
+  }
+
+  /** A log often does not name the client. That does no harm when all clients have the same text. */
+  private commonDocument(id: string): string | undefined {
+    const first = this.documentAt(keyOf(id, 0));
+    for (let number = 1; ; number++) {
+      const other = this.documentAt(keyOf(id, number));
+      if (other !== first || other === undefined) return other === undefined ? first : undefined;
+    }
+  }
+
+  private documentAt(key: string): string | undefined {
+    const { entries } = this.data;
+    const at = this.entryAt(key);
+    return at < 0 ? undefined : this.documents[entries[at]].toString('utf8', entries[at + 3], entries[at + 4]);
+  }
+
+  private entryAt(key: string): number {
+    return ENTRY_LENGTH * (this.data.slots[this.slotOf(key)] - 1);
+  }
+
+  /** The slot that holds the key, or the free one where it belongs. */
+  private slotOf(key: string): number {
     const { entries, slots } = this.data;
-    for (let slot = crc32(id) % slots.length; ; slot = (slot + 1) % slots.length) {
+    for (let slot = crc32(key) % slots.length; ; slot = (slot + 1) % slots.length) {
       const at = ENTRY_LENGTH * (slots[slot] - 1);
-      if (at < 0 || this.ids.toString('utf8', entries[at + 1], entries[at + 2]) === id) return slot;
+      if (at < 0 || this.keys.toString('utf8', entries[at + 1], entries[at + 2]) === key) return slot;
+    }
+  }
+}
+
+/** An entry for one client is found by the client's name, and by the client's number among those that have the id. */
+function keyOf(id: string, client: string | number): string {
+  return `\0${JSON.stringify([id, client])}`;
+}
+
+function forEachKey(
+  manifests: PackedManifest[],
+  visit: (key: string, manifest: number, position: number) => void,
+): void {
+  const clientsById = new Map<string, string[]>();
+  for (const [manifest, { ids, clientNames }] of manifests.entries()) {
+    for (const [position, id] of ids.entries()) {
+      const client = clientNames.get(position);
+      visit(client === undefined ? id : keyOf(id, client), manifest, position);
+      if (client === undefined) continue;
+      const clients = clientsById.get(id) ?? [];
+      if (!clients.includes(client)) clientsById.set(id, clients.concat(client));
+      visit(keyOf(id, clients.includes(client) ? clients.indexOf(client) : clients.length), manifest, position);
     }
   }
 }

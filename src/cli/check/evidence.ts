@@ -1,6 +1,7 @@
 import { ALGORITHMS, isAlgorithmName } from '../../normalizer/index.js';
 import { type Accounting, addCause } from '../../operations/accounting.js';
 import { parseText } from '../../schema/parse-text.js';
+import { type ClientRow, ClientTotals } from '../../util/client-totals.js';
 import type { StoredReport } from '../read-report.js';
 
 /** These requests are counted from a report's rows and its `other`, because it may list only some operations. */
@@ -12,6 +13,9 @@ export interface KnownOperation {
   /** These two are null for an operation that is known only from a source file. */
   count: number | null;
   lastSeen: string | null;
+  clients: ClientRow[];
+  /** The source files that have it, with the line if they are code. */
+  readonly sources: string[];
   /** Its texts without values, which tell what it selects. */
   readonly texts: string[];
 }
@@ -25,12 +29,24 @@ export class Evidence {
   /** The time from which all the reports are complete. */
   since: string | null = null;
 
-  add({ signature, names, count, lastSeen, texts }: KnownOperation): void {
+  add({ signature, names, count, lastSeen, clients, sources, texts }: KnownOperation): void {
     this.total += count ?? 1;
-    const known = this.operations.get(signature) ?? { signature, names: [], count: null, lastSeen: null, texts: [] };
+    const known = this.operations.get(signature) ?? {
+      signature,
+      names: [],
+      count: null,
+      lastSeen: null,
+      clients: [],
+      sources: [],
+      texts: [],
+    };
     this.operations.set(signature, known);
     known.names.push(...names.filter((name) => !known.names.includes(name)));
     known.texts.push(...texts.filter((text) => !known.texts.includes(text)));
+    known.sources.push(...sources);
+    const totals = new ClientTotals();
+    totals.add([...known.clients, ...clients]);
+    known.clients = totals.rows();
     if (count !== null) known.count = (known.count ?? 0) + count;
     if ((lastSeen ?? '') > (known.lastSeen ?? '')) known.lastSeen = lastSeen;
   }
@@ -66,7 +82,7 @@ export class Evidence {
     const { signature, names, count, lastSeen = null, normalized, structural = [], algorithm = report.algorithm } = row;
     const isTyped = isAlgorithmName(algorithm) && ALGORITHMS[algorithm].needsSchema;
     const texts = (isTyped ? structural : [normalized ?? '']).filter((text) => parseText(text));
-    this.add({ signature, names, count, lastSeen, texts });
+    this.add({ signature, names, count, lastSeen, clients: row.clients ?? [], sources: [], texts });
     if (isTyped && normalized) {
       if (!report.unaccountedBy) addCause(this.accounting, 'NoStructuralText', count);
     } else if (texts.length === 0) {

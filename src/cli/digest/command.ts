@@ -11,13 +11,12 @@ import { emit, InputError, warn } from '../terminal.js';
 import { compareWith, readBaseline, readReport } from './baseline.js';
 import type { Digested, DigestOptions } from './digest-block.js';
 import { durationOptionsOf, explainDurations, UNITS } from './durations.js';
-import { asHtml } from './html.js';
 import { KnownOperations } from './known-operations.js';
 import { Ranking } from './ranking.js';
 import { asText } from './text.js';
 
 const TABLE_ROWS = 20;
-const PAGE_ROWS = 100;
+const PAGE_ROWS = 5000;
 
 export const DIGEST: Command = {
   name: 'digest',
@@ -94,11 +93,19 @@ async function run(args: ParsedArgs): Promise<void> {
   const analyzer = args.schemaSource && new UsageAnalyzer(args.schemaSource);
   const reportWith = async (rows: number): Promise<Report> => {
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, rows));
-    const report = { ...withKnownAlgorithms(reportOf(view, { ...whole, limit: rows }), view), ...deprecated };
+    const report = { ...withKnownAlgorithms(await reportOf(view, { ...whole, limit: rows }), view), ...deprecated };
     return baseline ? compareWith(baseline, report, view) : report;
   };
   try {
-    if (page !== undefined) await writePage(page, asHtml(await reportWith(limit ?? PAGE_ROWS), ranking));
+    if (page !== undefined)
+      await writePage(
+        page,
+        (await import('../report-page.js')).reportPage(
+          await reportWith(limit ?? PAGE_ROWS),
+          view.operations,
+          args.schemaSource,
+        ),
+      );
     if (args.has('json')) await emitJson(await reportWith(limit ?? Number.POSITIVE_INFINITY));
     else await emit(asText(await reportWith(limit ?? TABLE_ROWS)));
   } finally {
