@@ -20,6 +20,8 @@ const LOG = toLines([
   { query: '{ slow }' },
   { query: '{' },
 ]);
+/** The report inside a page. It ends at the first `<`, as it could for a browser. */
+const reportIn = (page: string) => JSON.parse(/id="report">([^<]*)/.exec(readFileSync(page, 'utf8'))?.[1] ?? '');
 const TIMED = ['digest', '--duration', 'took.s', '--duration-unit', 's'];
 
 test('ranks by count, with one row for the rest', async () => {
@@ -47,8 +49,8 @@ test('ranks by total time, and writes a page with no literal and no other file',
   });
   expect([code, err]).toEqual([0, expect.stringContaining('1 of 104 requests have no number at took.s')]);
   const html = readFileSync(page, 'utf8');
-  expect(html).toContain('<pre>query {\n  fast(a:)\n}</pre>');
-  expect(html + out).not.toMatch(/SECRET|<b>|<script|(src|href)="(?!data:)/);
+  expect(reportIn(page)).toEqual(JSON.parse(out));
+  expect(html + out).not.toMatch(/SECRET|<b>|<(?:script|link|img)[^>]*(?:src|href)="(?!data:)|unsafe-/);
 });
 
 test('--since reads format 1, and marks what is new or gone, but nothing as slower on one sample', async () => {
@@ -59,7 +61,7 @@ test('--since reads format 1, and marks what is new or gone, but nothing as slow
     cli(['digest', ...since, '--algorithm', 'merged'], LOG),
   ]);
   expect(out).toMatch(/ {2}\{ slow \}\n.* {2}Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/);
-  expect(readFileSync(page, 'utf8').match(/(?<=class="tag )(new|slower|gone)/g)).toEqual(['new', 'gone']);
+  expect(reportIn(page)).toMatchObject({ operations: [{}, {}, { change: 'new' }], gone: [{ names: ['Old'] }] });
   expect(other).toMatchObject({ code: 1, err: expect.stringContaining('Give --algorithm structural') });
 });
 
@@ -79,7 +81,7 @@ test("an earlier report's names stay text in the page and in the terminal", asyn
   const page = `${folder.path}/escaped.html`;
   const { out } = await cli(['digest', '--since', since, '--html', page], LOG);
   expect(out).toContain('\\u001b[2J\\u202e { </span>\\u000a }');
-  expect(readFileSync(page, 'utf8')).toContain('&#60;img src=x onerror=&#34;a&#34;&#62;&#38;&#39;');
+  expect(reportIn(page).gone).toMatchObject([{ names, summary: '</span>\n' }]);
 });
 
 test.each([

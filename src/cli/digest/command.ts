@@ -97,15 +97,11 @@ async function run(args: ParsedArgs): Promise<void> {
     return baseline ? compareWith(baseline, report, view) : report;
   };
   try {
-    if (page !== undefined)
-      await writePage(
-        page,
-        (await import('../report-page.js')).reportPage(
-          await reportWith(limit ?? PAGE_ROWS),
-          view.operations,
-          args.schemaSource,
-        ),
-      );
+    if (page !== undefined) {
+      // The page needs the schema's code on this thread, which is slow to load.
+      const { reportPage } = await import('../report-page.js');
+      await writePage(page, reportPage(await reportWith(limit ?? PAGE_ROWS), view.operations, args.schemaSource));
+    }
     if (args.has('json')) await emitJson(await reportWith(limit ?? Number.POSITIVE_INFINITY));
     else await emit(asText(await reportWith(limit ?? TABLE_ROWS)));
   } finally {
