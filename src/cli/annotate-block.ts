@@ -27,7 +27,7 @@ export function annotateBlock(reader: BlockReader, { buffer, numbering }: BlockI
   const entries: Annotated['entries'] = [];
   const output = reader.read(block, numbering, (record, number, position) => {
     const { tally } = reader;
-    const [code] = record.errorCodes.filter((one) => one !== null);
+    const code = record.errorCodes.find((one) => one !== null);
     if (record.isAnnotated || (record.items.length === 0 && (record.signatures.length > 0 || code))) {
       // The line is left alone, but it may still show the document of a hash.
       if (record.items.some((item) => 'ids' in item && item.ids.length > 0)) reader.sign(record, entries.length);
@@ -39,10 +39,8 @@ export function annotateBlock(reader: BlockReader, { buffer, numbering }: BlockI
     } else if (position < 0) {
       tally.add('passedOver', 'CannotAnnotate', number);
     } else {
-      const marks = reader
-        .sign(record, entries.length)
-        .map((item) => (isFailure(item) ? item : { signature: item.signature }));
-      if (marks.some(isUnknownId)) entries.push({ number, position, marks });
+      const marks = reader.sign(record, entries.length);
+      if (marks.some(isUnknownId)) entries.push({ number, position, marks: marks.map(plainMark) });
       else {
         additions.push({ position, text: keysFor(marks) });
         countLine(tally, marks, number);
@@ -51,6 +49,11 @@ export function annotateBlock(reader: BlockReader, { buffer, numbering }: BlockI
   });
   if (entries.length > 0) return { ...output, bytes: block, entries, additions };
   return { ...output, bytes: withAdditions(block, additions), entries, additions: [] };
+}
+
+/** A result holds its document, which need not travel to the main thread. */
+function plainMark(mark: Mark): Mark {
+  return isFailure(mark) ? mark : { signature: mark.signature };
 }
 
 /** Adds the keys that depend on the automatic persisted queries of earlier lines. It runs on the main thread. */

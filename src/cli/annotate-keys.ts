@@ -14,6 +14,8 @@ export interface Addition {
 
 /** A batch gets comma-separated lists with `-` for none, as it does from a gateway. */
 export function keysFor(marks: Mark[]): string {
+  const [first] = marks;
+  if (marks.length === 1 && !isFailure(first)) return `,"${SIGNATURE_KEY}":"${first.signature}"`;
   const member = (key: string, values: string[]): string =>
     values.every((value) => value === '-') ? '' : `,"${key}":"${values.join(',')}"`;
   const signatures = marks.map((mark) => (isFailure(mark) ? '-' : mark.signature));
