@@ -66,7 +66,7 @@ async function* exportBlocks(chunks: Chunks, format: Format, numbering: Numberin
   try {
     for await (const chunk of chunks) {
       await splitter.write(chunk.subarray(skipped));
-      skipped = 0;
+      skipped = Math.max(0, skipped - chunk.length);
       yield* records.take();
     }
   } catch (error) {

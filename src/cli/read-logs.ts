@@ -26,6 +26,8 @@ const BLOCKS_PER_THREAD = 4;
 const YOUNG_GENERATION_MB = 12;
 /** A larger block has a long line, which can take 100 MB to sign. So only one thread gets those. */
 const LARGE_BLOCK_BYTES = 1024 * 1024;
+/** A short line with an id stands for a long document, so with a manifest the blocks are smaller. */
+const PERSISTED_BLOCK_BYTES = 64 * 1024;
 const CACHE_BYTES = 32 * 1024 * 1024;
 
 export const LOG_OPTIONS: Record<string, Option> = {
@@ -72,10 +74,13 @@ export async function readLogs<Output extends BlockOutput>(
   const options = { name: consumer.worker, workerData, youngGenerationMb: YOUNG_GENERATION_MB };
   const threads = Array.from({ length: threadCount }, () => new WorkerThread<BlockInput, Output>(options));
   const progress = new Progress(await totalBytes(args.paths), consumer.showsProgress && process.stderr.isTTY);
+  const readBytes = args.has('persisted') ? PERSISTED_BLOCK_BYTES : undefined;
   const reading = new Reading(consumer, threads);
   try {
     for (const [index, file] of args.paths.entries()) {
-      await reading.readFile(index, file, () => openLog(file, args.text('field'), (count) => progress.add(count)));
+      await reading.readFile(index, file, () =>
+        openLog(file, args.text('field'), (count) => progress.add(count), readBytes),
+      );
     }
     await reading.finish();
   } finally {

@@ -54,7 +54,12 @@ export async function digest(log: string | Buffer, chunkBytes = 512 * 1024, give
   ranking.finish();
   const { tally, timeline } = ranking;
   const view = ranking.view(error !== undefined);
-  const report = reportOf(view, { algorithm: 'structural', source: [], until: timeline.to, lines: tally.lines() });
+  const report = await reportOf(view, {
+    algorithm: 'structural',
+    source: [],
+    until: timeline.to,
+    lines: tally.lines(),
+  });
   const byName = Object.fromEntries(report.operations.map((row) => [row.names[0], row]));
   const firstLines = Object.fromEntries(tally.counts().map(({ cause, first }) => [cause || 'signed', first.number]));
   return { ...report, byName, firstLines, error };
