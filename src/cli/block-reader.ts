@@ -3,13 +3,13 @@
 import { LineReader, type Numbering, type Visitor } from '../logs/line-reader.js';
 import { type LogRecord, type RecordOptions, RecordReader } from '../logs/record.js';
 import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../logs/record-signer.js';
-import { type SharedManifestData, SharedManifests } from '../logs/shared-manifests.js';
 import { type CauseCount, Tally } from '../logs/tally.js';
+import { ManifestIndex, type ManifestIndexData } from '../persisted/manifest-index.js';
 import type { Signed } from '../signing/result.js';
 
 /** Plain data, so that it can be sent to other threads. */
 export interface LogOptions extends SigningOptions, RecordOptions {
-  readonly manifests: SharedManifestData;
+  readonly manifests: ManifestIndexData;
 }
 
 export interface BlockInput {
@@ -33,7 +33,7 @@ export class BlockReader {
   private readonly signer: RecordSigner;
 
   constructor(options: LogOptions) {
-    const manifests = new SharedManifests(options.manifests);
+    const manifests = new ManifestIndex(options.manifests);
     this.records = new RecordReader(options, (id) => manifests.has(id));
     this.signer = new RecordSigner(options, manifests);
   }

@@ -5,9 +5,9 @@ import { availableParallelism } from 'node:os';
 import { ExportError } from '../logs/format.js';
 import type { RecordOptions } from '../logs/record.js';
 import type { SigningOptions } from '../logs/record-signer.js';
-import { SharedManifests } from '../logs/shared-manifests.js';
 import type { Position, Tally } from '../logs/tally.js';
 import { Char } from '../normalizer/index.js';
+import { ManifestIndex } from '../persisted/manifest-index.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
 import { Problem } from '../request/problem.js';
 import { FileError, toFileError } from '../util/files.js';
@@ -20,7 +20,8 @@ import { type OpenLog, openLog } from './log-files.js';
 import { printSummary } from './log-summary.js';
 import { fail, InputError, Progress, warn } from './terminal.js';
 
-/** Each thread takes about 60 MB, so more would pass 400 MB. */
+const THREAD_BYTES = 60e6;
+/** More would pass 400 MB. A large manifest takes the memory of some of them. */
 const MAX_THREADS = 4;
 const BLOCKS_PER_THREAD = 4;
 const YOUNG_GENERATION_MB = 12;
@@ -64,12 +65,14 @@ export async function readLogs<Output extends BlockOutput>(
   consumer: Consumer<Output>,
 ): Promise<void> {
   restrainHeapGrowth();
-  const threadCount = args.count('threads') ?? Math.min(availableParallelism(), MAX_THREADS);
+  const manifests = await readManifests(args.text('persisted'));
+  const affordable = Math.max(1, MAX_THREADS - Math.round(manifests.bytes / THREAD_BYTES));
+  const threadCount = args.count('threads') ?? Math.min(availableParallelism(), affordable);
   const workerData: LogOptions = {
     ...signingOptionsOf(args, threadCount),
     ...consumer.options,
     paths: { ...consumer.options?.paths, request: args.text('field') },
-    manifests: (await readManifests(args.text('persisted'))).data,
+    manifests: manifests.data,
   };
   const options = { name: consumer.worker, workerData, youngGenerationMb: YOUNG_GENERATION_MB };
   const threads = Array.from({ length: threadCount }, () => new WorkerThread<BlockInput, Output>(options));
@@ -189,12 +192,14 @@ async function totalBytes(paths: string[]): Promise<number | undefined> {
   return paths.includes('-') ? undefined : sizes.reduce((sum, size) => sum + size, 0);
 }
 
-async function readManifests(path: string | undefined): Promise<SharedManifests> {
+async function readManifests(path: string | undefined): Promise<ManifestIndex> {
   const files = path === undefined ? [] : [...(await listManifests(path)).keys()];
   const manifests = [...(await loadManifests(files))].map(([file, manifest]) => {
     if (manifest instanceof FileError) throw manifest;
     for (const { position, cause } of manifest.broken) warn(`${file}: skipped entry ${position}: ${cause}.`);
     return manifest;
   });
-  return SharedManifests.of(manifests);
+  const index = await ManifestIndex.of(manifests);
+  if (path !== undefined && index.size === 0) warn(`${path}: It has no persisted document.`);
+  return index;
 }

@@ -56,5 +56,8 @@ export function parseReport(file: string, text: string): StoredReport {
     // It is reported below. The parser's own message would quote the file.
   }
   if (isReport(json)) return json;
-  throw new FileError(file, `It is not what digest --json prints, in a format up to version ${REPORT_VERSION}.`);
+  throw new FileError(
+    file,
+    `It is not a whole report of digest --json or GET /operations/report, in a format up to version ${REPORT_VERSION}.`,
+  );
 }

@@ -7,7 +7,7 @@ import type { PageData, UsageIndex } from '../operations/page-data.js';
 import type { Report } from '../operations/report.js';
 import { CoordinateIndex } from '../schema/coordinates.js';
 import { inspectOperation } from '../schema/inspect.js';
-import { parseText } from '../schema/parse-text.js';
+import { parseNormalized } from '../schema/parse-normalized.js';
 import { readTypes, type SchemaSource } from '../schema/read.js';
 import type { Types } from '../schema/types.js';
 import type { Use } from '../schema/use.js';
@@ -44,7 +44,7 @@ function usageIndexOf(report: Report, operations: Operation[], types: Types): Us
   const rowBySignature = new Map(report.operations.map(({ signature }, row) => [signature, row]));
   const rowsByReference = new Map<string, Set<number>>();
   for (const { signature, texts } of operations) {
-    for (const parsed of texts.map(parseText)) {
+    for (const parsed of texts.map(parseNormalized)) {
       for (const reference of parsed ? inspectOperation(parsed, types).references : []) {
         rowsByReference.set(
           reference,

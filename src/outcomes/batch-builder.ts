@@ -1,17 +1,21 @@
+import { holdsRequest, mayEndRequest } from '../logs/line-reader.js';
 import type { LogRecord } from '../logs/record.js';
+import { judge } from '../logs/record-signer.js';
+import { type LoggedRequest, RequestJoiner } from '../logs/request-joiner.js';
 import type { Client } from '../request/client.js';
 import type { Item } from '../request/fields.js';
 import { Problem, type Unsigned } from '../request/problem.js';
-import { type Outcome, type Result, toTransferable } from '../signing/result.js';
+import { type Result, Signed, toTransferable } from '../signing/result.js';
 import type { SigningContext } from '../signing/signer.js';
 import { type ReadBatch, type RecordCounts, type RejectionCause, reject } from './batch.js';
 
 /** For an error code that is not ours, such as the `Unavailable` that a gateway logs when the service did not answer. */
 const GATEWAY_ERROR: Unsigned = { cause: 'GatewayError' };
-
 /** Fragments can expand a small batch into far more text than this, all of which the event loop would have to take. */
 const MAX_TEXT_LENGTH = 8 * 1024 * 1024;
 const TOO_MUCH_TEXT = new Problem('LimitExceeded', 'The operations of the batch are too large together.');
+
+type Circumstances = Pick<LoggedRequest, 'durationMs' | 'isFailure' | 'client'>;
 
 /** Collects the records of one batch as rows. It signs those that hold a request in place of a signature. */
 export class BatchBuilder {
@@ -20,9 +24,17 @@ export class BatchBuilder {
   private readonly clients: Client[] = [];
   private readonly indexes = new Map<string | Result, number>();
   private readonly clientIndexes = new Map<string, number>();
+  /** Equal items are joined, so that a million bad ones are not a million objects for the event loop. */
+  private readonly unsigned = new Map<string, Unsigned>();
   /** A batch may have thousands of records for one persisted id, which must not each spend the batch's limits. */
-  private readonly outcomeById = new Map<string, Outcome>();
+  private readonly outcomeById = new Map<string, Signed | Problem>();
   private readonly counts: RecordCounts = { accepted: 0, rejectedBy: {} };
+  /** Some servers write several records for one request. They are joined if they are in the same batch. */
+  private readonly joiner = new RequestJoiner(
+    (request) =>
+      this.addRows(request.signed as Result[], request.signed.length + request.failedCount, request, Number.NaN),
+    () => {},
+  );
   private hasRequests = false;
   private recordIndex = 0;
   private textLength = 0;
@@ -31,62 +43,94 @@ export class BatchBuilder {
 
   /** Undefined stands for a record that could not be read. */
   add(record: LogRecord | undefined): void {
-    const cause = record ? this.addRows(record) : 'Unreadable';
+    const cause = record ? this.addReadable(record) : 'Unreadable';
     if (cause) reject(this.counts, cause);
   }
 
   finish(): ReadBatch {
+    this.joiner.finish();
     const { operations, clients, counts, hasRequests } = this;
-    const { unsigned, lookups, bugs } = this.context.stats;
+    const { lookups, bugs } = this.context.stats;
     for (const resolved of lookups?.resolved ?? [])
       resolved.result = operations[this.indexOf(resolved.result)] as Result;
-    return {
-      rows: Float64Array.from(this.rows),
-      operations,
-      clients,
-      counts,
-      unsigned: tally(unsigned),
-      hasRequests,
-      lookups,
-      bugs,
-    };
+    const unsigned = [...this.unsigned.values()];
+    return { rows: Float64Array.from(this.rows), operations, clients, counts, unsigned, hasRequests, lookups, bugs };
   }
 
-  /** Returns why the record got no row, if it got none. */
-  private addRows(record: LogRecord): RejectionCause | undefined {
+  /** Returns why the record adds nothing, if that is already clear. */
+  private addReadable(record: LogRecord): RejectionCause | undefined {
     const { signatures, errorCodes, items, origin, durationMs, isFailure, client } = record;
-    if (origin.isPart) return 'NoSignature';
-    const isSignedBefore = signatures.length > 0;
-    if (!isSignedBefore && items.length === 0 && errorCodes.includes('UnknownError'))
-      this.context.stats.unsigned.push(GATEWAY_ERROR);
-    if (isSignedBefore && durationMs === undefined && isFailure === undefined && !client) return 'NoOutcome';
-    this.hasRequests ||= !isSignedBefore && items.length > 0;
+    if (origin.isPart || (!holdsRequest(record) && !mayEndRequest(record))) return 'NoSignature';
+    if (signatures.length > 0) {
+      if (durationMs === undefined && isFailure === undefined && !client) return 'NoOutcome';
+      this.addRows(
+        signatures.filter((signature) => signature !== null),
+        signatures.length,
+        record,
+        this.recordIndex++,
+      );
+      return undefined;
+    }
+    if (items.length === 0 && errorCodes.length > 0) {
+      if (errorCodes.includes('UnknownError')) this.addUnsigned(GATEWAY_ERROR);
+      return 'NotSigned';
+    }
+    return this.addRequest(record);
+  }
 
-    const all = isSignedBefore ? signatures : items.map((item) => this.sign(item, client));
-    const known = all.filter((one): one is string | Result => one !== null);
-    if (known.length === 0) return all.length + errorCodes.length > 0 ? 'NotSigned' : 'NoSignature';
-    // The items of a GraphQL batch share its time evenly.
-    const ms = (durationMs ?? Number.NaN) / all.length;
-    const clientIndex = client ? this.clientIndexOf(client) : Number.NaN;
-    for (const operation of known)
-      this.rows.push(this.recordIndex, this.indexOf(operation), clientIndex, ms, Number(isFailure));
-    this.recordIndex++;
+  private addRequest(record: LogRecord): RejectionCause | undefined {
+    const { items, origin, status, durationMs, isFailure, time = 0, client } = record;
+    this.hasRequests ||= items.length > 0;
+    const signed = items.flatMap((item) => this.sign(item, record) ?? []);
+    const failedCount = items.length - signed.length;
+    const { id, repeats, spanName } = origin;
+    const link = id === undefined ? undefined : { id, repeats, spanName, hasStatus: status !== undefined };
+    this.joiner.add(
+      { signed, failedCount, durationMs, durationSource: undefined, isFailure, time, client, missing: undefined },
+      link,
+    );
+    if (signed.length === 0) return failedCount > 0 ? 'NotSigned' : 'NoSignature';
+    this.counts.accepted++;
     return undefined;
   }
 
-  private sign(item: Item, client: Client | undefined): Result | null {
+  /** The items of a GraphQL batch share its time evenly. `itemCount` includes those that have no signature. */
+  private addRows(
+    operations: (string | Result)[],
+    itemCount: number,
+    { durationMs, isFailure, client }: Circumstances,
+    record: number,
+  ): void {
+    const ms = (durationMs ?? Number.NaN) / itemCount;
+    for (const operation of operations) {
+      this.rows.push(
+        record,
+        this.indexOf(operation),
+        client ? this.clientIndexOf(client) : Number.NaN,
+        ms,
+        Number(isFailure),
+      );
+    }
+  }
+
+  private sign(item: Item, record: LogRecord): Result | undefined {
     const { context, outcomeById } = this;
     const isById =
       !(item instanceof Problem) && item.isPersisted && !item.query && typeof (item.operationName ?? '') === 'string';
-    const key = isById ? JSON.stringify([item.ids, item.plainIds, item.operationName, client?.name]) : undefined;
+    const key = isById ? JSON.stringify([item.ids, item.plainIds, item.operationName, record.client?.name]) : undefined;
+    context.stats.client = record.client;
     const known = key === undefined ? undefined : outcomeById.get(key);
-    context.stats.client = client;
-    const outcome =
-      known instanceof Problem
-        ? context.fail(known)
-        : (known ?? context.sign(this.textLength > MAX_TEXT_LENGTH ? TOO_MUCH_TEXT : item));
+    const outcome = known ?? context.sign(this.textLength > MAX_TEXT_LENGTH ? TOO_MUCH_TEXT : item);
     if (key !== undefined) outcomeById.set(key, outcome);
-    return outcome instanceof Problem ? null : outcome;
+    const judged = judge(outcome, item, record);
+    if (judged instanceof Signed) this.indexOf(judged);
+    else this.addUnsigned(judged);
+    return judged instanceof Signed ? judged : undefined;
+  }
+
+  private addUnsigned(unsigned: Unsigned): void {
+    const key = `${unsigned.cause} ${unsigned.operationName} ${unsigned.id}`;
+    this.unsigned.set(key, { ...unsigned, count: (this.unsigned.get(key)?.count ?? 0) + 1 });
   }
 
   private indexOf(operation: string | Result): number {
@@ -104,14 +148,4 @@ export class BatchBuilder {
     this.clientIndexes.set(key, index);
     return index;
   }
-}
-
-/** Joins equal items, so that a batch of a million bad ones is not a million objects for the event loop. */
-function tally(all: Unsigned[]): Unsigned[] {
-  const byKey = new Map<string, Unsigned>();
-  for (const one of all) {
-    const key = `${one.cause} ${one.operationName} ${one.id}`;
-    byKey.set(key, { ...one, count: (byKey.get(key)?.count ?? 0) + 1 });
-  }
-  return [...byKey.values()];
 }

@@ -40,7 +40,7 @@ export interface BatchInput {
 
 /** The columns of one row of `ReadBatch.rows`. NaN stands for none. */
 export const enum Column {
-  /** The index of the row's record. The rows of a GraphQL batch share it. */
+  /** For a signature, the index of its record, which the rows of a GraphQL batch share. */
   Record,
   /** Indexes into `operations` and `clients`. */
   Operation,
@@ -57,7 +57,7 @@ export interface ReadBatch {
   /** A signature from a record, or the result of a request that a record held and that must be counted. */
   readonly operations: (string | Result)[];
   readonly clients: Client[];
-  /** Of the records that have no row. */
+  /** Of all records but those with a signature, which only the table can accept. */
   readonly counts: RecordCounts;
   readonly unsigned: Unsigned[];
   /** Whether a record held a request in place of a signature. */

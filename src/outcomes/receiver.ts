@@ -140,7 +140,10 @@ export class OutcomeReceiver {
     let isAccepted = false;
     for (let start = 0; start < rows.length; start += Column.Count) {
       isAccepted = this.applyRow(batch, start) || isAccepted;
-      if (rows[start + Column.Count + Column.Record] !== rows[start + Column.Record]) {
+      const record = rows[start + Column.Record];
+      if (Number.isNaN(record)) {
+        isAccepted = false;
+      } else if (rows[start + Column.Count + Column.Record] !== record) {
         if (isAccepted) counts.accepted++;
         else reject(counts, 'Unmatched');
         isAccepted = false;
@@ -164,7 +167,7 @@ export class OutcomeReceiver {
     return counts;
   }
 
-  /** Returns whether the row was counted. */
+  /** Returns whether the table has an entry for the row. */
   private applyRow({ rows, operations, clients }: ReadBatch, start: number): boolean {
     const { traffic, observers, outcomeObservers } = this.options;
     const operation = operations[rows[start + Column.Operation]];
@@ -172,7 +175,7 @@ export class OutcomeReceiver {
     const isRequest = typeof operation !== 'string';
     if (isRequest) for (const observer of observers) observer.record(operation, client);
     const entry = traffic.table.entries.get(isRequest ? operation.signature : operation);
-    if (!entry) return isRequest;
+    if (!entry) return false;
     const [ms, failure] = [rows[start + Column.DurationMs], rows[start + Column.IsFailure]];
     // A subscription lasts for as long as its client listens, which says nothing about its speed.
     const durationMs = Number.isNaN(ms) || entry.operationType === 'subscription' ? undefined : ms;

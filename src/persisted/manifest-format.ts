@@ -54,12 +54,19 @@ const isObject = (value: unknown): value is Record<string, unknown> =>
 const hasDocument = (entries: RawEntry[]): boolean =>
   entries.some(([, document]) => typeof document === 'string' && document.includes('{'));
 
-/** `file` gives the id in the formats that keep one document in each file. Throws `ManifestError`. */
-export function readManifest(bytes: Buffer, file: string): Manifest {
+/**
+ * `file` gives the id in the formats that keep one document in each file. Throws `ManifestError`.
+ * `onDecoded` lets the caller free the bytes of a large file before it is parsed.
+ */
+export function readManifest(bytes: Buffer, file: string, onDecoded?: () => void): Manifest {
   const text = decodeFile(bytes);
+  const isMisread = !isUtf8(bytes) && charsetByStart(bytes) === undefined;
+  onDecoded?.();
   // Manifests are sometimes named like `queries.graphql`, so the content decides.
   const isDocument = GRAPHQL_FILE.test(file) && !startsLikeJson(text);
-  const shape: Shape = isDocument ? { rawEntries: [[idOfFile(file), text]] } : shapeOf(parseJson(text, bytes), file);
+  const shape: Shape = isDocument
+    ? { rawEntries: [[idOfFile(file), text]] }
+    : shapeOf(parseJson(text, isMisread), file);
   const { rawEntries, hasIds = true, isUnmistakable = false } = shape;
   const manifest: Manifest = { entries: [], broken: [], hasIds, isUnmistakable };
   for (const [index, [id, document, client]] of rawEntries.entries()) {
@@ -89,7 +96,7 @@ function idOfFile(file: string): string {
   return basename(file, extname(file));
 }
 
-function parseJson(text: string, bytes: Buffer): unknown {
+function parseJson(text: string, isMisread: boolean): unknown {
   // `JsonReader` checks the text first, because the errors of `JSON.parse` quote from it.
   const json = new JsonReader(text);
   try {
@@ -98,7 +105,6 @@ function parseJson(text: string, bytes: Buffer): unknown {
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     const message = `It is not valid JSON: ${describeJsonError(text, json.position)}.`;
-    const isMisread = !isUtf8(bytes) && charsetByStart(bytes) === undefined;
     throw new ManifestError(isMisread ? `${message} ${NOT_UTF_8_FILE}` : message);
   }
   return JSON.parse(text);
@@ -120,7 +126,7 @@ function describeJsonError(text: string, position: number): string {
 function shapeOf(json: unknown, file: string): Shape {
   const shape = Array.isArray(json) ? listOfPairs(json) : isObject(json) ? objectShape(json, file) : undefined;
   if (shape) return shape;
-  throw new ManifestError('It is no persisted-query manifest: it has no ids and documents in a known format.');
+  throw new ManifestError('It is not a persisted-query manifest: it has no ids and documents in a known format.');
 }
 
 function listOfPairs(list: unknown[]): Shape | undefined {
@@ -161,7 +167,7 @@ function idMap(map: Record<string, unknown>, isUnmistakable: boolean): Shape | u
 }
 
 function entryError(id: unknown, document: unknown): string | undefined {
-  if (typeof id !== 'string' && !Number.isSafeInteger(id)) return 'its id is no string or whole number';
+  if (typeof id !== 'string' && !Number.isSafeInteger(id)) return 'its id is not a string or a whole number';
   if (String(id).length > MAX_ID_LENGTH) return `its id has more than ${MAX_ID_LENGTH} characters`;
   if (typeof document !== 'string' || !document.isWellFormed()) return 'it has no document';
   const error = findSyntaxError(document);

@@ -1,19 +1,15 @@
 // Loads persisted-query manifests, for the service and the commands alike.
 
 import { extname } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { bareId } from '../request/fields.js';
-import type { PersistedDocument, PersistedStore } from '../signing/persisted-lookup.js';
 import { FileWatcher } from '../util/file-watcher.js';
-import { FileError, type FileVersions, listFiles, mayPass, toFileError } from '../util/files.js';
+import { FileError, type FileVersions, isTransient, listFiles, toFileError } from '../util/files.js';
 import { withWorker } from '../util/worker-thread.js';
 import { GRAPHQL_FILE } from './manifest-format.js';
+import { ManifestIndex } from './manifest-index.js';
 import type { PackedManifest } from './manifests.worker.js';
 
-const IDS_PER_TURN = 2000;
 const MAX_LOGGED_ENTRIES = 20;
-const HIVE_ID = /^[^~]+~[^~]+~([^~]+)$/;
 
 /** A key of a Kubernetes ConfigMap becomes a file name, and need not have an extension. */
 export function listManifests(path: string): Promise<FileVersions> {
@@ -32,86 +28,9 @@ export function loadManifests(files: string[]): Promise<Map<string, PackedManife
   );
 }
 
-export interface ManifestKey {
-  readonly id: string;
-  /** The name that the request's client gave for itself. */
-  readonly clientName?: string | undefined;
-}
-
-interface Location {
-  readonly bytes: Buffer;
-  readonly start: number;
-  readonly end: number;
-}
-
-const bytesAt = ({ bytes, start, end }: Location): Buffer => bytes.subarray(start, end);
-
-/** Finds documents by id in some manifests. */
-export class ManifestIndex implements PersistedStore {
-  private readonly general = new Map<string, Location>();
-  /** The entries that are meant for one client, by id and then by the client's name. */
-  private readonly byClient = new Map<string, Map<string, Location>>();
-  private clientEntries = 0;
-
-  /** Of two entries with one id and client, the later wins. This yields to the event loop now and then. */
-  static async of(manifests: Iterable<PackedManifest>): Promise<ManifestIndex> {
-    const index = new ManifestIndex();
-    let count = 0;
-    for (const { ids, clientNames, offsets, bytes: shared } of manifests) {
-      const bytes = Buffer.from(shared);
-      for (const [position, id] of ids.entries()) {
-        index.add(id, clientNames.get(position), { bytes, start: offsets[position], end: offsets[position + 1] });
-        if (count++ % IDS_PER_TURN === 0) await nextTurn();
-      }
-    }
-    return index;
-  }
-
-  get size(): number {
-    return this.general.size + this.clientEntries;
-  }
-
-  /** Whether any client has an entry for the id. */
-  has(id: string): boolean {
-    return this.listedId(id) !== undefined;
-  }
-
-  find({ id, clientName }: ManifestKey): PersistedDocument | undefined {
-    const listedId = this.listedId(id);
-    const location = listedId === undefined ? undefined : this.locate(listedId, clientName);
-    return location && { source: 'manifest', document: location.bytes.toString('utf8', location.start, location.end) };
-  }
-
-  private add(id: string, clientName: string | undefined, location: Location): void {
-    if (clientName === undefined) {
-      this.general.set(id, location);
-      return;
-    }
-    const clients = this.byClient.get(id) ?? new Map<string, Location>();
-    if (!clients.has(clientName)) this.clientEntries++;
-    this.byClient.set(id, clients.set(clientName, location));
-  }
-
-  /** Hive's clients send `app~version~hash`, while the manifest that was uploaded to Hive has only the hash. */
-  private listedId(id: string): string | undefined {
-    if (this.general.has(id) || this.byClient.has(id)) return id;
-    const hash = HIVE_ID.exec(id)?.[1];
-    return hash === undefined ? undefined : this.listedId(bareId(hash));
-  }
-
-  private locate(id: string, clientName: string | undefined): Location | undefined {
-    const clients = this.byClient.get(id);
-    const location = (clientName === undefined ? undefined : clients?.get(clientName)) ?? this.general.get(id);
-    if (location || !clients) return location;
-    // Logs and many gateways do not name the client. That does no harm when all clients have the same text.
-    const [first, ...others] = clients.values();
-    return others.every((other) => bytesAt(other).equals(bytesAt(first))) ? first : undefined;
-  }
-}
-
 /** The manifests in a file or folder, kept up to date. */
 export class WatchedManifests {
-  index = new ManifestIndex();
+  index = ManifestIndex.EMPTY;
   private manifests = new Map<string, PackedManifest>();
   private versions: FileVersions = new Map();
   private hasStarted = false;
@@ -147,7 +66,7 @@ export class WatchedManifests {
     let readFailure: FileError | undefined;
     for (const file of files) {
       const result = loaded.get(file);
-      const isUnread = result instanceof FileError && mayPass(result);
+      const isUnread = result instanceof FileError && isTransient(result);
       if (isUnread) {
         settled.delete(file);
         readFailure ??= result;
@@ -164,7 +83,7 @@ export class WatchedManifests {
   private async use(manifests: Map<string, PackedManifest>): Promise<void> {
     const isSame = [...manifests].every(([file, manifest]) => this.manifests.get(file) === manifest);
     if (this.hasStarted && isSame && manifests.size === this.manifests.size) return;
-    this.index = await ManifestIndex.of(manifests.values());
+    this.index = await ManifestIndex.of([...manifests.values()]);
     this.manifests = manifests;
     this.log.info({ files: manifests.size, documents: this.index.size }, 'Loaded persisted documents');
     if (manifests.size === 0) this.log.warn({ file: this.path }, 'Found no manifest in the folder');

@@ -9,7 +9,7 @@ import {
   type Prefetched,
 } from '../signing/persisted-lookup.js';
 import { ApqCache } from './apq-cache.js';
-import type { ManifestKey, WatchedManifests } from './manifests.js';
+import type { WatchedManifests } from './manifests.js';
 import type { SharedResults } from './shared-results.js';
 
 export interface PersistedQueriesOptions {
@@ -35,12 +35,12 @@ export class PersistedQueries implements PersistedStore {
   }
 
   /** Looks only at what is in memory. */
-  find(key: PersistedKey & ManifestKey): PersistedEntry | undefined {
+  find(key: PersistedKey): PersistedEntry | undefined {
     return this.findDocument(key) ?? this.options.shared?.find(key);
   }
 
   /** Gathers what a request's first try missed, for its second. Gives undefined if there is nothing. Never rejects. */
-  async prefetch(missed: (PersistedKey & ManifestKey)[]): Promise<Prefetched | undefined> {
+  async prefetch(missed: PersistedKey[]): Promise<Prefetched | undefined> {
     const { shared, maxBodyBytes } = this.options;
     const prefetched: Prefetched = { documentsById: new Map(), results: new Map() };
     const unknown: PersistedKey[] = [];
@@ -78,7 +78,7 @@ export class PersistedQueries implements PersistedStore {
     return { lookups, apqBytes: this.apq.bytes, manifestDocuments: manifests?.index.size ?? 0 };
   }
 
-  private findDocument(key: ManifestKey): PersistedDocument | undefined {
+  private findDocument(key: PersistedKey): PersistedDocument | undefined {
     const listed = this.options.manifests?.index.find(key);
     if (listed) return listed;
     const document = this.apq.find(key.id);

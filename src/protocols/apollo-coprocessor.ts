@@ -10,7 +10,7 @@ import { inflate } from '../request/inflate.js';
 import { parseText } from '../request/payload.js';
 import { bodyTooLarge, Problem, truncationProblem } from '../request/problem.js';
 import type { RawRequest, ReadOptions } from '../request/raw-request.js';
-import type { Outcome } from '../signing/result.js';
+import type { ItemResult } from '../signing/result.js';
 import type { SigningContext } from '../signing/signer.js';
 import { type ClientRequest, signatureOrError, signClientRequest } from './gateway.js';
 import { jsonResponse, methodNotAllowed, type Protocol, problemResponse, type RawResponse } from './protocol.js';
@@ -90,7 +90,7 @@ function unwrap({ head, body, path }: Envelope, options: ReadOptions): ClientReq
 }
 
 /** The response never has `headers` or `body`, because the router would replace the client's with them. */
-function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, outcomes: Outcome[]): RawResponse {
+function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, outcomes: ItemResult[]): RawResponse {
   const head = JSON.stringify({ version, stage, control: 'continue', id });
   // At a response stage, the router would delete every entry that a returned context lacks.
   if (!SIGNED_STAGES.includes(stage)) return jsonResponse(head);

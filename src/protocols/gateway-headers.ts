@@ -5,7 +5,7 @@ import type { Fields } from '../request/fields.js';
 import { urlFields } from '../request/formats/form.js';
 import { readPayload } from '../request/payload.js';
 import type { RawRequest, ReadOptions } from '../request/raw-request.js';
-import type { Outcome } from '../signing/result.js';
+import type { ItemResult } from '../signing/result.js';
 import { type ClientRequest, signClientRequest, summarize } from './gateway.js';
 import type { Protocol, RawResponse } from './protocol.js';
 
@@ -43,7 +43,7 @@ function clientParameters({ url, forwardedUri = '' }: RawRequest, options: ReadO
  * The status is always 200, because a gateway takes any other for a refusal of its client.
  * All four headers are always present, so that they overwrite any that the client forged.
  */
-function headersResponse(outcomes: Outcome[]): RawResponse {
+function headersResponse(outcomes: ItemResult[]): RawResponse {
   const { signature, operationType, operationName, error } = summarize(outcomes);
   const headers = {
     'x-graphql-signature': signature,

@@ -3,7 +3,7 @@
 import { combine, namesOperation, resolveClientRequest } from '../request/combine.js';
 import { type Fields, type Item, isGiven, type Payload } from '../request/fields.js';
 import { DOCUMENT_ELSEWHERE, Problem, UnknownId } from '../request/problem.js';
-import type { Outcome } from '../signing/result.js';
+import type { ItemResult } from '../signing/result.js';
 import type { SigningContext } from '../signing/signer.js';
 
 /** Proxies have small header buffers, so the lists and names in a summary are short. */
@@ -41,7 +41,7 @@ export interface Summary {
 }
 
 /** Returns no outcome for a request without any operation, such as a CORS preflight. */
-export function signClientRequest(read: () => ClientRequest, context: SigningContext): Outcome[] {
+export function signClientRequest(read: () => ClientRequest, context: SigningContext): ItemResult[] {
   try {
     const { payload, parameters, urls, expectsBody } = read();
     const all = Array.isArray(payload) ? payload : [payload];
@@ -73,7 +73,7 @@ function mayNameOperation(urls: string[]): boolean {
 }
 
 /** Every value is safe in a header: it is made of hex digits, keywords, GraphQL names or error codes. */
-export function summarize(outcomes: Outcome[]): Summary {
+export function summarize(outcomes: ItemResult[]): Summary {
   if (outcomes.length <= 1) return summarizeOne(outcomes[0]);
   const summaries = outcomes.map(summarizeOne);
   const list = (key: keyof Summary): string => summaries.map((summary) => summary[key]).join(',');
@@ -86,14 +86,14 @@ export function summarize(outcomes: Outcome[]): Summary {
 }
 
 /** For formats in which a key can be left out. Both are present only for a batch in which some items failed. */
-export function signatureOrError(outcomes: Outcome[]): Partial<Pick<Summary, 'signature' | 'error'>> {
+export function signatureOrError(outcomes: ItemResult[]): Partial<Pick<Summary, 'signature' | 'error'>> {
   const { signature, error } = summarize(outcomes);
   const failures = outcomes.filter((outcome) => outcome instanceof Problem).length;
   if (failures === 0) return { signature };
   return failures === outcomes.length ? { error } : { signature, error };
 }
 
-function summarizeOne(outcome: Outcome | undefined): Summary {
+function summarizeOne(outcome: ItemResult | undefined): Summary {
   if (outcome === undefined || outcome instanceof Problem) {
     const operationName = outcome instanceof UnknownId ? reportedName(outcome.operationName) : NONE;
     return { signature: NONE, operationType: NONE, operationName, error: outcome?.code ?? NONE };

@@ -22,12 +22,31 @@ function errorAt(references: string[], ...rules: string[]): Explains {
     (rules.length === 0 || rules.includes(rule)) && references.every((one) => context.includes(one));
 }
 
+/** To a client, whatever has become `@inaccessible` is gone. So this removes it from `after`. */
+export function removeNewlyInaccessible(before: Types, after: Types): void {
+  for (const coordinate of after.inaccessible) {
+    if (before.inaccessible.has(coordinate)) continue;
+    const [type = '', member, argument] = coordinate.match(/\w+/g) ?? [];
+    const members = after.byName.get(type)?.members;
+    if (argument) members?.get(member)?.arguments.delete(argument);
+    else if (member) members?.delete(member);
+    else after.byName.delete(type);
+  }
+}
+
 export function findChanges(before: Types, after: Types): Change[] {
+  const becameOneOf = [...after.oneOf].filter((name) => before.byName.has(name) && !before.oneOf.has(name));
+  // Stored texts have no variable definitions, so any operation may have a directive there.
+  const reaching = (change: Change, { locations }: DirectiveInfo): Change =>
+    locations.includes('VARIABLE_DEFINITION')
+      ? { ...change, affects: [...change.affects, ...Object.values(before.roots)] }
+      : change;
   return [
+    ...becameOneOf.map((name) => ({ coordinate: name, description: `${name} became @oneOf.`, affects: [name] })),
     ...Object.entries(before.roots).flatMap(([operation, name]) => rootChanges(operation, name, before, after)),
     ...[...before.byName].flatMap(([name, type]) => (name.startsWith('__') ? [] : typeChanges(name, type, after))),
     ...[...before.directives].flatMap(([name, directive]) =>
-      directiveChanges(`@${name}`, directive, after.directives.get(name)),
+      directiveChanges(`@${name}`, directive, after.directives.get(name)).map((change) => reaching(change, directive)),
     ),
   ];
 }

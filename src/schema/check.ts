@@ -1,11 +1,11 @@
 // Which operations each change between two schemas affects.
 
-import { type Change, findChanges } from './changes.js';
+import { type Change, findChanges, removeNewlyInaccessible } from './changes.js';
 import { CoordinateIndex } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
-import { type ParsedOperation, parseText } from './parse-text.js';
+import { type ParsedOperation, parseNormalized } from './parse-normalized.js';
+import { TriggerMatcher } from './trigger-matcher.js';
 import type { Types } from './types.js';
-import { TriggerMatcher } from './usage-finder.js';
 
 export type Impact = 'breaks' | 'may-break';
 
@@ -22,6 +22,7 @@ export function checkChanges<Operation extends { readonly texts: readonly string
   after: Types,
   operations: Operation[],
 ): CheckedChange<Operation>[] {
+  removeNewlyInaccessible(before, after);
   const changes = findChanges(before, after);
   const index = new CoordinateIndex(before);
   const matcher = new TriggerMatcher<Change>();
@@ -31,7 +32,7 @@ export function checkChanges<Operation extends { readonly texts: readonly string
 
   const affectedBy = new Map(changes.map((change) => [change, new Map<Operation, Impact>()]));
   for (const operation of operations) {
-    for (const parsed of operation.texts.map(parseText)) {
+    for (const parsed of operation.texts.map(parseNormalized)) {
       for (const [change, impact] of parsed ? impactsOn(parsed, before, after, matcher) : []) {
         const affected = affectedBy.get(change);
         if (affected?.get(operation) !== 'breaks') affected?.set(operation, impact);
@@ -48,6 +49,12 @@ export function checkChanges<Operation extends { readonly texts: readonly string
     });
   const order = ['breaks', 'may-break', 'safe'];
   return checked.sort((a, b) => order.indexOf(a.verdict) - order.indexOf(b.verdict));
+}
+
+/** The rules that a text breaks under a schema. If it ran all the same, the schema's file is stale or incomplete. */
+export function rulesBrokenBy(text: string, types: Types): string[] {
+  const parsed = parseNormalized(text);
+  return parsed ? [...inspectOperation(parsed, types).errors.values()].flat() : [];
 }
 
 function impactsOn(

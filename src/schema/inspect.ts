@@ -3,7 +3,7 @@
 // A reference is a string. Most are schema coordinates: `Book`, `Book.title`, `Query.book(id:)`, `@cached`,
 // `@cached(ttl:)`. What the schema lacks has no coordinate, and is written by its name alone: `?title`, `?book(id:)`.
 
-import type { Call, ParsedOperation, Selection } from './parse-text.js';
+import type { Call, ParsedOperation, Selection } from './parse-normalized.js';
 import { isComposite, type MemberInfo, type Types } from './types.js';
 
 /** The reference of an operation that passes some argument which the schema lacks. That can be of any input type. */
@@ -18,7 +18,7 @@ export interface Inspection {
   readonly errors: Map<Call, string[]>;
   /** For each selection or directive, the references that decide whether it is valid. */
   readonly context: Map<Call, string[]>;
-  /** The fields that share a response name with another type's field, so that their types must match exactly. */
+  /** The fields that may share a response name with another type's field, so that their types must match exactly. */
   readonly merged: Set<string>;
 }
 
@@ -26,8 +26,8 @@ export interface Inspection {
 interface Scope {
   readonly type: string | undefined;
   readonly via: string;
-  /** By field name, the first coordinate that was selected in this set or in its fragments. */
-  readonly selected: Map<string, string>;
+  /** Whether this set, or one around it, selects on several types. Aliases are not stored, so any two fields may merge. */
+  readonly hasBranches: boolean;
 }
 
 export function inspectOperation(operation: ParsedOperation, types: Types): Inspection {
@@ -37,6 +37,18 @@ export function inspectOperation(operation: ParsedOperation, types: Types): Insp
 /** Whether an argument or input field must be given. */
 export function isRequired({ type, defaultValue }: MemberInfo): boolean {
   return type.endsWith('!') && defaultValue === undefined;
+}
+
+function hasBranches(selection: Selection, type: string | undefined): boolean {
+  const types = new Set<string | undefined>();
+  const visit = ({ children }: Selection, on: string | undefined): void => {
+    for (const child of children) {
+      if (child.isFragment) visit(child, child.name || on);
+      else if (!META_FIELDS.has(child.name)) types.add(on);
+    }
+  };
+  visit(selection, type);
+  return types.size > 1;
 }
 
 class Inspector implements Inspection {
@@ -53,7 +65,7 @@ class Inspector implements Inspection {
     this.refer(root, [`schema.${type}`, rootType]);
     if (!rootType) this.addError(root, 'unknown root');
     this.visitDirectives(root);
-    this.visitChildren(root, { type: rootType, via: `schema.${type}`, selected: new Map() });
+    this.visitChildren(root, { type: rootType, via: `schema.${type}`, hasBranches: hasBranches(root, rootType) });
     return this;
   }
 
@@ -78,9 +90,7 @@ class Inspector implements Inspection {
     const field = scope.type === undefined ? undefined : this.types.byName.get(scope.type)?.members.get(name);
     const coordinate = field ? `${scope.type}.${name}` : `?${name}`;
     this.refer(selection, [coordinate, scope.type, scope.via]);
-    const first = scope.selected.get(name) ?? coordinate;
-    scope.selected.set(name, first);
-    if (first !== coordinate) this.merged.add(first).add(coordinate);
+    if (scope.hasBranches) this.merged.add(coordinate);
 
     if (field) {
       this.references.add(field.namedType);
@@ -93,7 +103,12 @@ class Inspector implements Inspection {
       for (const argument of selection.arguments) this.references.add(`?${name}(${argument}:)`).add(UNKNOWN_ARGUMENT);
     }
     if (selection.children.length === 0) return;
-    this.visitChildren(selection, { type: this.composite(field?.namedType), via: coordinate, selected: new Map() });
+    const type = this.composite(field?.namedType);
+    this.visitChildren(selection, {
+      type,
+      via: coordinate,
+      hasBranches: scope.hasBranches || hasBranches(selection, type),
+    });
   }
 
   private visitDirectives({ directives }: Selection): void {

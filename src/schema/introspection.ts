@@ -22,6 +22,12 @@ export function introspectionAsSdl(schema: IntrospectionSchema, assume: (what: s
   return new IntrospectionPrinter(schema, assume).print();
 }
 
+/** The usual introspection query leaves them out. It then does not ask whether an argument is deprecated, either. */
+export function lacksDeprecatedInputs({ types }: IntrospectionSchema): boolean {
+  const args = types.flatMap((type) => (type.kind === 'OBJECT' ? type.fields.flatMap((field) => field.args) : []));
+  return !args.some((argument) => 'isDeprecated' in argument);
+}
+
 class IntrospectionPrinter {
   private readonly declared: Set<string>;
 
@@ -51,14 +57,14 @@ class IntrospectionPrinter {
       case 'ENUM':
         return `enum ${name} ${block(listAt('enumValues', type.enumValues).map((value) => nameOf(value) + deprecation(value)))}`;
       case 'INPUT_OBJECT':
-        return `input ${name} ${block(listAt('inputFields', type.inputFields).map((field) => this.input(field)))}`;
+        return `input ${name} ${type.isOneOf ? '@oneOf' : ''} ${block(listAt('inputFields', type.inputFields).map((field) => this.input(field)))}`;
       case 'UNION':
         return `union ${name} ${listOf('= ', listAt('possibleTypes', type.possibleTypes).map(nameOf), ' | ')}`;
       case 'OBJECT':
       case 'INTERFACE': {
         const fields = listAt('fields', type.fields).map(
           (field) =>
-            `${nameOf(field)}${this.arguments(field.args)}: ${this.reference(field.type)}${deprecation(field)}`,
+            `${nameOf(field)}${this.arguments(field.args ?? [])}: ${this.reference(field.type)}${deprecation(field)}`,
         );
         const interfaces = (type.interfaces ?? this.interfacesListing(type)).map(nameOf);
         return `${type.kind === 'OBJECT' ? 'type' : 'interface'} ${name} ${listOf('implements ', interfaces, ' & ')} ${block(fields)}`;

@@ -1,7 +1,14 @@
-import type { DefinitionNode, GraphQLError, GraphQLSchema, IntrospectionSchema } from 'graphql';
+import {
+  type DefinitionNode,
+  type DocumentNode,
+  type GraphQLError,
+  type GraphQLSchema,
+  type IntrospectionSchema,
+  print,
+} from 'graphql';
 import type { SchemaData } from '../normalizer/index.js';
 import { compile } from './compile.js';
-import { introspectionAsSdl } from './introspection.js';
+import { introspectionAsSdl, lacksDeprecatedInputs } from './introspection.js';
 import { parseSdl } from './sdl-parser.js';
 import { isComposite, Types } from './types.js';
 
@@ -43,8 +50,9 @@ export function readTypes({ name, texts }: SchemaSource, onAssumption: OnAssumpt
   return json ? fromIntrospection(json.name, parseJson(json), onAssumption) : fromSdl({ name, texts }, onAssumption);
 }
 
-/** From a schema that graphql has built, or an introspection result with or without its `data` wrapper. */
+/** From parsed SDL, a schema that graphql has built, or an introspection result with or without its `data` wrapper. */
 export function fromObject(name: string, object: object): SchemaData {
+  if ('definitions' in object) return readSchema(name, [{ name, text: print(object as DocumentNode) }]);
   if (!('getTypeMap' in object)) return compile(fromIntrospection(name, object, () => {}));
   const types = new Types();
   types.addSchema(object as GraphQLSchema);
@@ -54,12 +62,18 @@ export function fromObject(name: string, object: object): SchemaData {
 function fromSdl({ name, texts }: SchemaSource, onAssumption: OnAssumption): Types {
   const types = new Types();
   types.addDefinitions(texts.flatMap((text) => definitionsOf(text, onAssumption)));
-  const undeclared = [...types.undeclared];
-  if (undeclared.length > 0) {
-    const names =
-      undeclared.slice(0, MAX_NAMED_TYPES).join(', ') + (undeclared.length > MAX_NAMED_TYPES ? ' and others' : '');
-    onAssumption(name, `Types that are used but not declared were taken to have unknown members: ${names}.`);
-  }
+  const assume = (what: string, names: Set<string>): void => {
+    if (names.size > 0)
+      onAssumption(
+        name,
+        `${what}: ${[...names].slice(0, MAX_NAMED_TYPES).join(', ')}${names.size > MAX_NAMED_TYPES ? ' and others' : ''}.`,
+      );
+  };
+  assume('Types that are used but not declared were taken to have unknown members', types.undeclared);
+  assume(
+    'Types that are defined more than once were taken to have the members of all their definitions',
+    types.definedTwice,
+  );
   return nonEmpty(name, types);
 }
 
@@ -88,11 +102,14 @@ function parseJson({ name, text }: SchemaText): object {
 function fromIntrospection(name: string, object: object, onAssumption: OnAssumption): Types {
   const result: unknown = 'data' in object ? object.data : object;
   if (typeof result !== 'object' || result === null || !('__schema' in result) || !result.__schema) {
-    throw new SchemaError(name, 'It is not an introspection result: it has no "__schema".');
+    const cause = 'errors' in object ? ' The server answered with errors.' : '';
+    throw new SchemaError(name, `It is not an introspection result: it has no "__schema".${cause}`);
   }
   try {
     const text = introspectionAsSdl(result.__schema as IntrospectionSchema, (what) => onAssumption(name, what));
-    return fromSdl({ name, texts: [{ name, text }] }, onAssumption);
+    const types = fromSdl({ name, texts: [{ name, text }] }, onAssumption);
+    types.lacksDeprecatedInputs = lacksDeprecatedInputs(result.__schema as IntrospectionSchema);
+    return types;
   } catch (error) {
     const cause = error instanceof TypeError ? 'a part of it has the wrong type.' : (error as Error).message;
     throw new SchemaError(name, `The introspection result cannot be read: ${cause}`);

@@ -57,6 +57,15 @@ export interface DirectiveInfo {
   readonly isRepeatable: boolean;
 }
 
+/** A definition that can have directives, as can its parts. */
+interface Marked {
+  readonly name: { readonly value: string };
+  readonly directives?: readonly ConstDirectiveNode[];
+  readonly fields?: readonly Marked[];
+  readonly values?: readonly Marked[];
+  readonly arguments?: readonly Marked[];
+}
+
 /** Servers declare these themselves for a subgraph or on AppSync, so the SDL does not. */
 const IMPLIED_TYPE = /^(?:_Any|_Entity|_Service|_?FieldSet|(?:federation|link)__\w+|AWS[A-Z]\w+)$/;
 const DEFAULT_ROOTS = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' };
@@ -71,6 +80,14 @@ export class Types {
   readonly directives = new Map<string, DirectiveInfo>();
   /** The types that the schema refers to without declaring them. They may be of any kind. */
   readonly undeclared = new Set<string>();
+  /** The types that are defined, and not merely extended, more than once. */
+  readonly definedTwice = new Set<string>();
+  /** The input types that take exactly one of their fields. */
+  readonly oneOf = new Set<string>();
+  /** The coordinates that Apollo Federation hides from clients. */
+  readonly inaccessible = new Set<string>();
+  /** Set for an introspection result that was asked for without deprecated arguments and input fields. */
+  lacksDeprecatedInputs = false;
   roots: Partial<Record<OperationType, string>> = {};
 
   constructor() {
@@ -89,11 +106,16 @@ export class Types {
 
   /** An extension needs no definition, and a type may be defined in several places. */
   addDefinitions(definitions: readonly DefinitionNode[]): void {
+    const defined = new Set<string>();
     for (const definition of definitions) {
       const kind = /^(Object|Interface|Union|Input|Enum|Scalar)\w*Type(?:Definition|Extension)$/.exec(
         definition.kind,
       )?.[1];
-      if (kind && 'name' in definition) this.declare(definition.name?.value ?? '', kind.toLowerCase() as TypeKind);
+      if (!kind || !('name' in definition) || !definition.name) continue;
+      const name = definition.name.value;
+      this.declare(name, kind.toLowerCase() as TypeKind);
+      this.addMarks(name, definition as Marked);
+      if (definition.kind.endsWith('Definition')) (defined.has(name) ? this.definedTwice : defined).add(name);
     }
     const nameOf = (type: TypeNode): string => {
       const name = namedTypeOf(type).name.value;
@@ -102,6 +124,18 @@ export class Types {
     };
     if (!definitions.some(({ kind }) => kind === Kind.SCHEMA_DEFINITION)) this.roots = { ...DEFAULT_ROOTS };
     for (const definition of definitions) this.addDefinition(definition, nameOf);
+  }
+
+  private addMarks(
+    coordinate: string,
+    { directives = [], fields = [], values = [], arguments: args = [] }: Marked,
+  ): void {
+    for (const { name } of directives) {
+      if (name.value === 'oneOf') this.oneOf.add(coordinate);
+      if (/^(?:federation__)?inaccessible$/.test(name.value)) this.inaccessible.add(coordinate);
+    }
+    for (const member of [...fields, ...values]) this.addMarks(`${coordinate}.${member.name.value}`, member);
+    for (const argument of args) this.addMarks(`${coordinate}(${argument.name.value}:)`, argument);
   }
 
   private addDefinition(definition: DefinitionNode, nameOf: (type: TypeNode) => string): void {

@@ -1,29 +1,9 @@
-import { CoordinateIndex, type Deprecation, type Triggers } from './coordinates.js';
+import { CoordinateIndex, type Deprecation } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
-import { parseText } from './parse-text.js';
+import { parseNormalized } from './parse-normalized.js';
+import { TriggerMatcher } from './trigger-matcher.js';
 import type { Types } from './types.js';
-import { stronger, type Use, type Uses } from './use.js';
-
-/** Finds which of many targets an operation's references trigger, in time that does not grow with their number. */
-export class TriggerMatcher<Target> {
-  private readonly byReference = new Map<string, [Target, Use][]>();
-
-  add(target: Target, triggers: Triggers): void {
-    for (const [reference, use] of triggers) {
-      const targets = this.byReference.get(reference) ?? [];
-      this.byReference.set(reference, targets);
-      targets.push([target, use]);
-    }
-  }
-
-  match(references: Iterable<string>, uses = new Map<Target, Use>()): Map<Target, Use> {
-    for (const reference of references) {
-      for (const [target, use] of this.byReference.get(reference) ?? [])
-        uses.set(target, stronger(uses.get(target), use));
-    }
-    return uses;
-  }
-}
+import type { Uses } from './use.js';
 
 /** Finds out from operations' stored texts how they use one coordinate, or the schema's deprecated members. */
 export class UsageFinder {
@@ -50,7 +30,7 @@ export class UsageFinder {
     return operations.map((texts) => {
       const uses: Uses = new Map();
       for (const text of texts) {
-        const operation = parseText(text);
+        const operation = parseNormalized(text);
         if (operation) matcher?.match(inspectOperation(operation, this.types).references, uses);
       }
       return uses;

@@ -10,7 +10,7 @@ const HOST = /^(?:\[([^\]]+)\]|([^:]+))(?::\d+)?$/;
 
 export const FORBIDDEN = new Problem(
   'Forbidden',
-  'The table of operations reveals how your API is used, so it is served only on this machine, under localhost or an address, ' +
+  'The table of operations reveals how your API is used, so it is served only on this machine, with a Host header of localhost or an IP address, ' +
     'and not through a proxy. ' +
     'Set OPERATIONS_ACCESS=all to open it.',
 );

@@ -40,7 +40,7 @@ export interface Result {
 }
 
 /** What one item of a request gets. */
-export type Outcome = Signed | Problem;
+export type ItemResult = Signed | Problem;
 
 /** A result together with the texts that may hold literals. The cache keeps these, and replies are made from them. */
 export class Signed implements Result {

@@ -7,6 +7,7 @@ import {
   findSyntaxError,
   INLINE_LIMIT_EXCEEDED,
   type InlineLimits,
+  LENIENT_ADVICE,
   NO_INLINE_LIMITS,
   type Schema,
   SignatureError,
@@ -34,7 +35,7 @@ import {
   type PersistedStore,
   type Prefetched,
 } from './persisted-lookup.js';
-import { isNonstandard, type Outcome, type Result, restore, type Signed, usageFromText } from './result.js';
+import { type ItemResult, isNonstandard, type Result, restore, type Signed, usageFromText } from './result.js';
 
 /** A batch's items together may use this many times the limits of one. */
 const BATCH_FACTOR = 4;
@@ -113,7 +114,7 @@ export class SigningContext implements ReadOptions {
   }
 
   /** `needsText` says that the caller will use the result's normalized text. */
-  sign(item: Item, needsText = false): Outcome {
+  sign(item: Item, needsText = false): ItemResult {
     if (item instanceof Problem) return this.fail(item);
     try {
       const request = validateRequest(item, this.signer.options.defaultAlgorithm, this.schema);
@@ -172,8 +173,8 @@ export class SigningContext implements ReadOptions {
     const isIncomplete = (needsText && signed.normalized === undefined) || (request.needsUsage && !signed.usage);
     if (isIncomplete || (!request.lenient && isNonstandard(result)))
       throw new UnknownId(undefined, request.operationName);
-    // Finding the usage from the text has spent the budget already.
-    if (signed.usage === undefined || signed.usage === result.usage) this.budget.spendOrThrow(result.cost);
+    const hasSpentOnText = signed.usage !== undefined && signed.usage !== result.usage;
+    if (!hasSpentOnText) this.budget.spendOrThrow(result.cost);
     return signed;
   }
 
@@ -207,5 +208,5 @@ export class SigningContext implements ReadOptions {
 function isOnlyNonstandard({ code, message }: SignatureError, { algorithm, document }: DocumentRequest): boolean {
   if (code !== 'SyntaxError') return false;
   // Apollo's algorithms never read leniently, so their message does not say whether that would have worked.
-  return ALGORITHMS[algorithm].isApolloFormat ? !findSyntaxError(document) : message.includes('set "lenient"');
+  return ALGORITHMS[algorithm].isApolloFormat ? !findSyntaxError(document) : message.includes(LENIENT_ADVICE);
 }

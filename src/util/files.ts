@@ -27,7 +27,7 @@ export function toFileError(file: string, error: unknown): FileError {
  * Whether another try could succeed with the same content, because it was reading that failed, as when the process has
  * too many open files. The reason decides, because only that and the file come back from a worker thread.
  */
-export function mayPass(error: unknown): boolean {
+export function isTransient(error: unknown): boolean {
   const { reason } = toFileError('', error);
   return reason.startsWith(OTHER_READ_FAILURE) || Object.values(READ_FAILURES).includes(reason);
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Evidence } from '../../src/cli/check/evidence.js';
 import { signature } from '../../src/index.js';
-import { cli, toLines } from '../support/cli.js';
+import { cli } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
 import { startService } from '../support/service.js';
@@ -40,40 +40,6 @@ test("the service's report and source files are checked together", async () => {
   ]);
   expect(text.out).toMatch(/^breaks +The field Book.code was removed.\n +\w{12} {2}Loan {2}\(2 requests, last at 20/);
   expect(safe).toMatchObject({ code: 0, out: expect.stringMatching(/^safe +The field Book.pages/), err: '' });
-});
-
-test('it fails on evidence that is empty, incomplete or unreadable', async () => {
-  const log = toLines([...Array(99).fill({ query: LOAN }), { documentId: 'unknown' }]);
-  const report = folder.write('digest.json', (await cli(['digest', '--json'], log)).out);
-  const empty = folder.write('empty.json', {
-    ...JSON.parse((await cli(['digest', '--json'], log)).out),
-    operations: [],
-    unaccountedBy: {},
-  });
-  const runs = await Promise.all(
-    [
-      [report],
-      [report, '--max-unaccounted', '1%'],
-      [report, '--max-unaccounted', '0.9%'],
-      [empty],
-      [report, 'missing', '--max-unaccounted', '1'],
-      ['--max-unaccounted', 'some'],
-    ].map((args) => check(withoutPages, args)),
-  );
-  expect(runs.map(({ code }) => code)).toEqual([1, 0, 1, 1, 1, 2]);
-  expect([runs[0].out, runs[3].err]).toEqual([
-    expect.stringContaining('1 PersistedQueryOnly'),
-    expect.stringContaining('no operation'),
-  ]);
-});
-
-test('code that cannot be resolved is unaccounted', async () => {
-  folder.write(
-    'code/shelf.ts',
-    'export const A = gql`{ me { name } }`; export const B = (field) => gql`{ book { $' + '{field} } }`;',
-  );
-  const { code, out } = await check(withoutPages, ['--json', `${folder.path}/code`]);
-  expect([code, JSON.parse(out)]).toMatchObject([1, { operationCount: 1, unaccountedBy: { UnresolvedCode: 1 } }]);
 });
 
 const row = { signature: 'ab'.repeat(32), names: [], summary: '', count: 5, medianMs: null, normalized: 'query{a}' };

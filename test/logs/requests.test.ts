@@ -1,8 +1,6 @@
 import { expect, test } from 'vitest';
 import { isSlower } from '../../src/cli/digest/baseline.js';
 import { signature } from '../../src/index.js';
-import { SharedManifests } from '../../src/logs/shared-manifests.js';
-import { ManifestIndex } from '../../src/persisted/manifests.js';
 import { fromLines, toLines } from '../support/cli.js';
 import { annotate, digest } from '../support/logs.js';
 import { byHash, registering } from '../support/persisted.js';
@@ -140,23 +138,6 @@ test.each([
     );
   },
 );
-
-test("shared manifests give the same documents as the service's index", async () => {
-  const manifestOf = (ids: string, text: string, clients = '') => {
-    const bytes = new SharedArrayBuffer(ids.length);
-    Buffer.from(bytes).write(text);
-    const offsets = Float64Array.from([...ids, ''].keys());
-    return { ids: [...ids], clientNames: new Map([...clients].entries()), bytes, offsets, broken: [] };
-  };
-  const manifests = [manifestOf('abcé', '1234'), manifestOf('c', '5'), manifestOf('addeee', '678090', 'XXYXYY')];
-  const [shared, index] = [SharedManifests.of(manifests), await ManifestIndex.of(manifests)];
-  expect(shared.find({ id: 'c' })?.document).toBe('5');
-  for (const id of [...'abcdeéx', 'app~1~b', 'app~1~x']) {
-    expect(shared.has(id)).toBe(index.has(id));
-    for (const clientName of [undefined, 'X', 'Z'])
-      expect(shared.find({ id, clientName })).toEqual(index.find({ id, clientName }));
-  }
-});
 
 test("a trace's HTTP spans are unaccounted only if no span has the document", async () => {
   const times = { startTimeUnixNano: '1', endTimeUnixNano: '2' };

@@ -16,6 +16,7 @@ const algorithm = 'typed';
 describe.each([
   ['SDL', LIBRARY],
   ['a GraphQLSchema', built],
+  ['parsed SDL', parse(LIBRARY)],
   ['an introspection result', introspectionFromSchema(built)],
   ['its JSON, with the wrapper', JSON.stringify({ data: introspectionFromSchema(built) })],
 ])('with %s', (_, schema) => {

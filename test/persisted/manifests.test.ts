@@ -48,7 +48,7 @@ describe('a folder', () => {
     const skipped = service.logs.filter(({ msg }) => msg === 'Skipped a broken manifest entry');
     expect(skipped.map(({ entry, cause }) => `${entry}: ${cause}`)).toEqual([
       '2: SyntaxError at line 1, column 4',
-      '3: its id is no string or whole number',
+      '3: its id is not a string or a whole number',
       '3: it has no document',
     ]);
     expect(JSON.stringify(service.logs)).not.toContain('SECRET');

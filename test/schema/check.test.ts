@@ -39,6 +39,9 @@ test.each([
   ['code: String', 'code: String, must: Int!', 'Filter.must', 'may-break', [2, 3]],
   ['name: String', 'name: Int', 'Author.name', 'may-break', [0]],
   ['name: String, title: String', 'name: String, title: String!', 'Author.title', 'may-break', [2]],
+  ['kind: Kind,', 'kind: Kind @inaccessible,', 'Book.kind', 'breaks', [0, 4]],
+  ['lang: String', 'lang: String @inaccessible', 'Query.book(lang:)', 'breaks', [1]],
+  ['input Filter', 'input Filter @oneOf', 'Filter', 'may-break', [2, 3]],
   ['FIELD | QUERY', 'FIELD', '@cached', 'may-break', [1]],
 ])('changing "%s" to "%s"', (from, to, coordinate, verdict, affected) => {
   const operations = DOCUMENTS.map((document) => ({ texts: [normalize(document)] }));
@@ -57,6 +60,16 @@ test('additions, and a result that becomes stricter, are no breaking changes', (
     'id: ID',
   );
   expect(checkChanges(typesOf(SDL), typesOf(after), [{ texts: [normalize(DOCUMENTS[0])] }])).toEqual([]);
+});
+
+test.each([
+  ['name: String', 'name: String!', '{ find { ...on Book { author { name } } ...on Author { author: title } } }'],
+  ['directive @v on VARIABLE_DEFINITION', '', 'query($id: ID! @v) { book(id: $id) { title } }'],
+])('what the stored text leaves out may break: %s', (from, to, document) => {
+  const sdl = `${SDL} directive @v on VARIABLE_DEFINITION`;
+  expect(checkChanges(typesOf(sdl), typesOf(sdl.replace(from, to)), [{ texts: [normalize(document)] }])).toMatchObject([
+    { verdict: 'may-break' },
+  ]);
 });
 
 test('a field under a selection that the schema lacks may break', () => {

@@ -9,15 +9,15 @@ import { blocksOf } from '../../src/cli/log-blocks.js';
 import { ExportError, formatOf } from '../../src/logs/format.js';
 import { LearnedQueries } from '../../src/logs/learned-queries.js';
 import type { RecordOptions } from '../../src/logs/record.js';
-import { SharedManifests } from '../../src/logs/shared-manifests.js';
 import { Tally } from '../../src/logs/tally.js';
 import { reportOf } from '../../src/operations/report.js';
+import { ManifestIndex } from '../../src/persisted/manifest-index.js';
 
 const OPTIONS = {
   algorithm: 'structural',
   schema: undefined,
   cacheBytes: 0,
-  manifests: SharedManifests.of([]).data,
+  manifests: ManifestIndex.EMPTY.data,
   signsAnew: false,
 } as const;
 

@@ -1,11 +1,12 @@
-import type { Impact } from '../../schema/check.js';
-import { checkChanges } from '../../schema/check.js';
+import { addCause } from '../../operations/accounting.js';
+import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
 import { readTypes } from '../../schema/read.js';
+import type { Types } from '../../schema/types.js';
 import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
 import { accountingLines } from '../accounting-text.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
 import { SOURCE_OPTIONS } from '../source-options.js';
-import { emit, fail } from '../terminal.js';
+import { emit, fail, warn } from '../terminal.js';
 import type { Evidence, KnownOperation } from './evidence.js';
 import { readEvidence } from './inputs.js';
 
@@ -30,10 +31,10 @@ export const CHECK: Command = {
     'It exits with 0 only if every change is safe and the evidence is complete.',
   example: '--schema main.graphql --proposed schema.graphql report.json src/',
   options: {
-    proposed: { value: 'PATH', purpose: 'the new schema, in any form that --schema takes' },
+    proposed: { value: 'PATH', purpose: 'the new schema, in the same forms as the current one in --schema' },
     'max-unaccounted': {
       value: 'N',
-      purpose: 'requests with unknown fields to allow, such as 10 or 0.1%; 0 unless given',
+      purpose: 'how many requests or documents may be unexamined, such as 10 or 0.1%; the default is 0',
     },
     json: { purpose: 'print JSON' },
     ...SOURCE_OPTIONS,
@@ -49,6 +50,7 @@ async function run(args: ParsedArgs): Promise<void> {
     readTypes(source),
   );
   const evidence = await readEvidence(args);
+  checkCoverage(before, evidence);
   const changes = checkChanges(before, after, [...evidence.operations.values()]).map(
     ({ affected, ...change }): ChangeRow => {
       const operations = [...affected].map(([{ texts: _texts, ...operation }, verdict]) => ({ ...operation, verdict }));
@@ -56,11 +58,35 @@ async function run(args: ParsedArgs): Promise<void> {
       return { ...change, operations };
     },
   );
-  const reasons = reasonsToFail(changes, evidence, allowedOf(evidence.total));
+  const unsafe = changes.filter(({ verdict }) => verdict !== 'safe').length;
+  const gaps = gapsIn(evidence, allowedOf(evidence.total));
+  const reasons = [...(unsafe > 0 ? [`${counted(unsafe, 'change')} can affect known operations.`] : []), ...gaps];
   const { operations, total, since, accounting } = evidence;
   const json = { passed: reasons.length === 0, since, operationCount: operations.size, total, ...accounting, changes };
-  await emit(`${args.has('json') ? printable(JSON.stringify(json)) : asText(changes, evidence)}\n`);
+  await emit(`${args.has('json') ? printable(JSON.stringify(json)) : asText(changes, evidence, gaps.length > 0)}\n`);
   for (const reason of reasons) fail(`Failed: ${reason}`);
+}
+
+/** A change can be found only in what the current schema has, so this tells when operations go beyond that. */
+function checkCoverage(schema: Types, evidence: Evidence): void {
+  let outside = 0;
+  for (const { texts, count } of evidence.operations.values()) {
+    const rules = texts
+      .flatMap((text) => rulesBrokenBy(text, schema))
+      .filter((rule) => /^unknown (?!directive)/.test(rule));
+    if (rules.length > 0) outside++;
+    const mayBeHidden = schema.lacksDeprecatedInputs && rules.some((rule) => rule.startsWith('unknown argument'));
+    if (mayBeHidden) addCause(evidence.accounting, 'UnknownArgument', count ?? 1);
+  }
+  if (outside > 0)
+    warn(
+      `warning: --schema lacks types, fields or arguments of ${counted(outside, 'operation')}. Changes to those cannot be found.`,
+    );
+  if (schema.lacksDeprecatedInputs) {
+    warn(
+      'warning: --schema seems to leave out deprecated arguments and input fields, so their removal cannot be found. Use SDL, or introspect with inputValueDeprecation.',
+    );
+  }
 }
 
 /** Returns a function from the number of requests to how many of them may be unaccounted. */
@@ -71,32 +97,31 @@ function parseAllowance(text: string): (total: number) => number {
   throw new UsageError('--max-unaccounted must be a count, such as 10, or a percentage, such as 0.1%.');
 }
 
-function reasonsToFail(changes: ChangeRow[], { operations, accounting }: Evidence, allowed: number): string[] {
+function gapsIn({ operations, accounting }: Evidence, allowed: number): string[] {
   const { unaccounted, incomplete } = accounting;
-  const unsafe = changes.filter(({ verdict }) => verdict !== 'safe').length;
   const reasons: string[] = [];
-  if (unsafe > 0) reasons.push(`${counted(unsafe, 'change')} can affect known operations.`);
   if (operations.size === 0) reasons.push('no operation was found, so nothing is known to be safe.');
   if (unaccounted > allowed) {
-    reasons.push(
-      `the fields of ${counted(unaccounted, 'request')} are unknown, and --max-unaccounted allows ${wholeNumber(allowed)}.`,
-    );
+    reasons.push(`${wholeNumber(unaccounted)} unaccounted, and --max-unaccounted allows ${wholeNumber(allowed)}.`);
   }
-  if (incomplete) reasons.push(`an unknown number of requests is missing (${incomplete.join(', ')}).`);
+  if (incomplete) reasons.push('the evidence is incomplete.');
   return reasons;
 }
 
-function asText(changes: ChangeRow[], { operations, since, accounting }: Evidence): string {
+function asText(changes: ChangeRow[], { operations, since, accounting }: Evidence, hasGaps: boolean): string {
   const lines = changes.flatMap(({ verdict, description, operations }) => {
     const rest = operations.length - OPERATIONS_PER_CHANGE;
     const rows = [
       ...operations.slice(0, OPERATIONS_PER_CHANGE).map(describe),
       ...(rest > 0 ? [`and ${wholeNumber(rest)} more`] : []),
     ];
-    return [`${verdict.padEnd(11)}${description}`, ...rows.map((row) => ' '.repeat(13) + row)];
+    return [
+      `${(verdict === 'safe' && hasGaps ? 'unknown' : verdict).padEnd(11)}${description}`,
+      ...rows.map((row) => ' '.repeat(13) + row),
+    ];
   });
   const period = since === null ? '' : `, with the traffic since ${since}`;
-  const summary = `Checked ${counted(changes.length, 'breaking change')} against ${counted(operations.size, 'operation')}${period}.`;
+  const summary = `Checked ${counted(changes.length, 'change')} that could break clients against ${counted(operations.size, 'operation')}${period}.`;
   return [...lines, ...(lines.length > 0 ? [''] : []), summary, ...accountingLines(accounting)]
     .map(printable)
     .join('\n');

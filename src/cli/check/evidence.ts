@@ -1,6 +1,6 @@
 import { ALGORITHMS, isAlgorithmName } from '../../normalizer/index.js';
 import { type Accounting, addCause } from '../../operations/accounting.js';
-import { parseText } from '../../schema/parse-text.js';
+import { parseNormalized } from '../../schema/parse-normalized.js';
 import { type ClientRow, ClientTotals } from '../../util/client-totals.js';
 import type { StoredReport } from '../read-report.js';
 
@@ -81,7 +81,7 @@ export class Evidence {
   private addRow(row: StoredReport['operations'][number], report: StoredReport): void {
     const { signature, names, count, lastSeen = null, normalized, structural = [], algorithm = report.algorithm } = row;
     const isTyped = isAlgorithmName(algorithm) && ALGORITHMS[algorithm].needsSchema;
-    const texts = (isTyped ? structural : [normalized ?? '', ...structural]).filter((text) => parseText(text));
+    const texts = (isTyped ? structural : [normalized ?? '', ...structural]).filter((text) => parseNormalized(text));
     this.add({ signature, names, count, lastSeen, clients: row.clients ?? [], sources: [], texts });
     if (isTyped && normalized) {
       if (!report.unaccountedBy) addCause(this.accounting, 'NoStructuralText', count);

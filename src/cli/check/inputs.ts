@@ -4,26 +4,23 @@ import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { DEFAULT_LIMITS, Schema } from '../../normalizer/index.js';
 import { REPORT_FORMAT } from '../../operations/report.js';
 import { decodeText } from '../../request/decode.js';
-import { queryFields } from '../../request/fields.js';
-import { Problem } from '../../request/problem.js';
-import { Signer } from '../../signing/signer.js';
-import { listFiles, toFileError } from '../../util/files.js';
+import { FileError, listFiles, toFileError } from '../../util/files.js';
 import type { ParsedArgs } from '../command.js';
 import { parseReport } from '../read-report.js';
-import { findAndReport } from '../source-options.js';
-import { labelOf } from '../sources/find-operations.js';
+import { findAndReport, sourceSigner } from '../source-options.js';
 import { fail } from '../terminal.js';
 import { Evidence } from './evidence.js';
 
 const REPORT_MARK = new RegExp(`"format"\\s*:\\s*"${REPORT_FORMAT}"`);
+const ERROR_REPLY = /^\s*\{\s*"code":\s*"(\w{1,40})",\s*"detail":/;
 const PEEK_BYTES = 64 * 1024;
 
 export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
   const evidence = new Evidence();
   const sourcePaths: string[] = [];
+  const allReports = new Set<string>();
   for (const path of new Set(args.paths)) {
     try {
       const files = path === '-' ? [path] : [...(await listFiles(path, (name) => /\.json$/i.test(name))).keys()];
@@ -31,6 +28,7 @@ export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
       for (const file of files) if (await isReport(file)) reports.push(file);
       if (!reports.includes(path)) sourcePaths.push(path);
       for (const file of reports) {
+        allReports.add(file);
         const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
         evidence.addReport(parseReport(file, decodeText(bytes, 'utf-8')));
       }
@@ -38,14 +36,17 @@ export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
       fail(toFileError(path, error).message);
     }
   }
-  if (sourcePaths.length > 0) await addSources(evidence, sourcePaths, args);
+  if (sourcePaths.length > 0) await addSources(evidence, sourcePaths, allReports, args);
   if (process.exitCode) evidence.addIncomplete('InputFailed');
   return evidence;
 }
 
 async function isReport(file: string): Promise<boolean> {
   const start = file === '-' ? await peekStdin() : await buffer(createReadStream(file, { end: PEEK_BYTES - 1 }));
-  return REPORT_MARK.test(decodeText(start, 'utf-8'));
+  const text = decodeText(start, 'utf-8');
+  const code = ERROR_REPLY.exec(text)?.[1];
+  if (code) throw new FileError(file, `It is not a report, but the service's error ${code}.`);
+  return REPORT_MARK.test(text);
 }
 
 /** Gives the first bytes, and leaves them in the stream. */
@@ -56,25 +57,17 @@ async function peekStdin(): Promise<Buffer> {
   return start;
 }
 
-async function addSources(evidence: Evidence, paths: string[], args: ParsedArgs): Promise<void> {
-  const { operations, unaccounted } = await findAndReport(paths, args);
+async function addSources(evidence: Evidence, paths: string[], reports: Set<string>, args: ParsedArgs): Promise<void> {
+  const { operations, unaccounted, emptyPaths } = await findAndReport(paths, args, reports);
+  // A download that failed leaves an empty input, which must not pass for a service without traffic.
+  for (const path of emptyPaths) fail(`${path}: It has no report, operation or fragment.`);
   evidence.addUnaccounted('UnresolvedCode', unaccounted.unresolved);
   evidence.addUnaccounted('UnreadableSource', unaccounted.unreadable);
   evidence.addUnaccounted('UnsupportedLanguage', unaccounted.unsupported);
-  const signer = new Signer({
-    defaultAlgorithm: args.algorithm,
-    limits: DEFAULT_LIMITS,
-    maxBodyBytes: 0,
-    cacheBytes: 0,
-  });
-  const schema = args.schema && new Schema(args.schema);
+  const sign = sourceSigner(args);
   for (const operation of operations) {
-    const fields = Object.assign(queryFields(operation.document), { lenient: true });
-    const signed = signer.createContext(schema).sign(fields);
-    if (signed instanceof Problem) {
-      fail(`${labelOf(operation)}: ${signed.detail}`);
-      continue;
-    }
+    const signed = sign(operation);
+    if (!signed) continue;
     const { signature, operationName, schemaId, structuralText, redactedText } = signed;
     const text = schemaId === undefined ? redactedText : structuralText;
     const names = operationName === null ? [] : [operationName];

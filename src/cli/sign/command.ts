@@ -1,12 +1,9 @@
-import { DEFAULT_LIMITS, Schema } from '../../normalizer/index.js';
+import { Schema } from '../../normalizer/index.js';
 import { resultJson } from '../../protocols/api.js';
-import { queryFields } from '../../request/fields.js';
-import { Problem } from '../../request/problem.js';
 import type { Signed } from '../../signing/result.js';
-import { Signer, type SigningContext } from '../../signing/signer.js';
 import { counted, printable } from '../../util/format.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
-import { findAndReport, SOURCE_OPTIONS } from '../source-options.js';
+import { findAndReport, SOURCE_OPTIONS, sourceSigner } from '../source-options.js';
 import { type FoundOperation, type FoundOperations, labelOf } from '../sources/find-operations.js';
 import { emit, fail, warn } from '../terminal.js';
 
@@ -28,19 +25,13 @@ export const SIGN: Command = {
 async function run(args: ParsedArgs): Promise<void> {
   if (args.has('coordinates') && !args.has('json')) throw new UsageError('--coordinates needs --json.');
   const found = await findAndReport(args.paths, args);
-  // No HTTP body is read here, and few documents come twice.
-  const signer = new Signer({
-    defaultAlgorithm: args.algorithm,
-    limits: DEFAULT_LIMITS,
-    maxBodyBytes: 0,
-    cacheBytes: 0,
-  });
-  const schema = args.schema && new Schema(args.schema);
-  const coordinatesSchema = args.has('coordinates') ? schema : undefined;
+  const sign = sourceSigner(args);
+  const coordinatesSchema = args.schema && args.has('coordinates') ? new Schema(args.schema) : undefined;
   let signedCount = 0;
   for (const operation of found.operations) {
-    const signed = sign(operation, signer.createContext(schema), args.has('coordinates'));
+    const signed = sign(operation);
     if (!signed) continue;
+    for (const { code, message } of signed.warnings) warn(`${labelOf(operation)}: warning ${code}: ${message}`);
     signedCount++;
     await emit(`${args.has('json') ? asJson(signed, operation, coordinatesSchema) : asText(signed, operation)}\n`);
   }
@@ -63,20 +54,6 @@ function summaryOf(
     unsupported > 0 && `${counted(unsupported, 'file')} in other languages or formats`,
   ];
   return `Signed ${counted(signedCount, 'operation')}. Not accounted for: ${gaps.filter(Boolean).join(', ')}.`;
-}
-
-function sign(operation: FoundOperation, context: SigningContext, needsCoordinates: boolean): Signed | undefined {
-  const fields = queryFields(operation.document);
-  // Its files have been read by the grammar that was asked for.
-  fields.lenient = true;
-  fields.coordinates = needsCoordinates;
-  const outcome = context.sign(fields, true);
-  if (outcome instanceof Problem) {
-    fail(`${labelOf(operation)}: ${outcome.detail}`);
-    return undefined;
-  }
-  for (const { code, message } of outcome.warnings) warn(`${labelOf(operation)}: warning ${code}: ${message}`);
-  return outcome;
 }
 
 function asText({ signature, operationName }: Signed, { location, id }: FoundOperation): string {

@@ -5,7 +5,8 @@ import type { SourceFile } from './source-files.js';
 
 const IGNORED = /(?:[\s,]+|#[^\r\n]*)*/y;
 const FRAGMENT_NAME = /\bfragment\s+(\w+)\s+on\b/g;
-const EXECUTABLE_DEFINITION = /^[ \t]*(?:query|mutation|subscription|fragment) \w+[^\n]*[({]\s*$/m;
+const EXECUTABLE_DEFINITION =
+  /^[ \t]*(?:(?:query|mutation|subscription)(?: \w+\s*[({@]|\s*\{|\s*\(\s*\$)|fragment \w+ on \w+\s*[{@])/m;
 
 export interface Definition extends DefinitionSource {
   /** The line of the file on which it starts. A manifest's entries have none. */

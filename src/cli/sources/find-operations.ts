@@ -22,6 +22,8 @@ export interface FindOptions {
   /** Changes each operation from source as this client does before sending it. */
   readonly client?: ClientName | undefined;
   readonly lenient?: boolean | undefined;
+  /** Files that the caller has read as something else. */
+  readonly except?: ReadonlySet<string> | undefined;
 }
 
 export interface FoundOperation {
@@ -42,6 +44,8 @@ export interface FoundOperation {
 export interface FoundOperations {
   readonly operations: FoundOperation[];
   readonly problems: SourceProblem[];
+  /** The given paths under which no operation, fragment or problem was found. */
+  readonly emptyPaths: string[];
   /** The numbers of problems by kind. Unless all are zero, `operations` may be incomplete. */
   readonly unaccounted: Record<Exclude<SourceProblem['kind'], 'warning'>, number>;
 }
@@ -51,26 +55,33 @@ export async function findOperations(paths: string[], options: FindOptions = {})
   const problems = new Problems();
   const files = await SourceFiles.list(paths);
   const context = { files, problems, importPaths: new ImportPaths(), lenient: options.lenient ?? false };
-  const documents = await readDocuments(context, options.limits ?? DEFAULT_LIMITS);
+  const documents = await readDocuments(context, options);
   const pool = new FragmentPool(documents);
   const operations = documents.flatMap((document) =>
     document.operations.flatMap((operation) => assemble(document, operation, pool, options.client, problems) ?? []),
   );
-  if (operations.length > 0) warnOfEmptyPaths(context, documents);
+  const emptyPaths = findEmptyPaths(context, documents, options.except);
+  // Among several paths, one that is mistaken would otherwise go unnoticed.
+  if (operations.length > 0)
+    for (const path of emptyPaths) problems.add('warning', path, 'No operation or fragment was found there.');
   const unaccounted = {
     unresolved: problems.count('unresolved'),
     unreadable: problems.count('unreadable'),
     unsupported: problems.count('unsupported'),
   };
-  return { operations, problems: problems.list, unaccounted };
+  return { operations, problems: problems.list, emptyPaths, unaccounted };
 }
 
-async function readDocuments(context: ReaderContext, limits: Readonly<Cost>): Promise<SourceDocument[]> {
+async function readDocuments(
+  context: ReaderContext,
+  { limits = DEFAULT_LIMITS, except }: FindOptions,
+): Promise<SourceDocument[]> {
   const { files, problems } = context;
   const graphqlFiles = new GraphqlFiles(context);
   const codeFiles: SourceFile[] = [];
   const documents = files.listed.flatMap((file) => {
     if (file instanceof FileError) return reportUnreadable(file, files.byPath.has(file.file), problems);
+    if (except?.has(file.name)) return [];
     if (languageOf(file.name) !== 'code') return readFile(file, graphqlFiles, context);
     codeFiles.push(file);
     return [];
@@ -142,17 +153,18 @@ export function labelOf({
   return `${location}: ${id ?? operationName ?? 'unnamed operation'}`;
 }
 
-/** Among several paths, one that is mistaken would otherwise go unnoticed. */
-function warnOfEmptyPaths({ files, problems }: ReaderContext, documents: SourceDocument[]): void {
+function findEmptyPaths(
+  { files, problems }: ReaderContext,
+  documents: SourceDocument[],
+  except?: ReadonlySet<string>,
+): string[] {
   const fruitful = new Set(
     documents.flatMap(({ file, operations, fragments, generatedFile }) =>
       operations.length + fragments.length > 0 ? [file.name, generatedFile] : [],
     ),
   );
-  for (const [path, below] of files.byPath) {
+  return [...files.byPath].flatMap(([path, below]) => {
     const isReported = problems.list.some(({ message }) => message.startsWith(`${path}:`));
-    if (!isReported && !below.some(({ name }) => fruitful.has(name))) {
-      problems.add('warning', path, 'No operation or fragment was found there.');
-    }
-  }
+    return isReported || below.some(({ name }) => fruitful.has(name) || except?.has(name)) ? [] : [path];
+  });
 }

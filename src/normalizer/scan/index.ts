@@ -51,9 +51,8 @@ export function scan(
 }
 
 function mentioningLenient(error: SignatureError): SignatureError {
-  return new SignatureError(
-    error.code,
-    `${error.message} Some servers take this syntax: set "lenient" to read it.`,
-    error,
-  );
+  return new SignatureError(error.code, `${error.message} ${LENIENT_ADVICE}`, error);
 }
+
+/** Ends the message of an error that lenient reading would not give. */
+export const LENIENT_ADVICE = 'Some servers take this syntax: set "lenient" to read it.';

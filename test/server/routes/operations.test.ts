@@ -44,7 +44,7 @@ test('every signed request is counted, on each route and lane, but no trial or f
       },
     ],
   });
-  expect((await service.request('GET', '/traffic/data')).json.unsigned).toEqual({ SyntaxError: 1 });
+  expect((await service.request('GET', '/traffic/data')).json.invalidBy).toEqual({ SyntaxError: 1 });
 });
 
 test('the busiest have series, and the rest are other', async () => {

@@ -79,6 +79,22 @@ describe('/outcomes', () => {
     expect((await service.post('/signature', byHash(query))).json.signature).toBe(signature(query));
   });
 
+  test('two lines of one request count once, and a request that its log has cut is unaccounted', async () => {
+    const own = await startService();
+    await own.post('/outcomes', [
+      { type: 'query-log', detail: { request_id: 'r1', query: { query: '{ paired }' } } },
+      {
+        type: 'http-log',
+        detail: { http_info: { status: 200 }, operation: { request_id: 'r1', query_execution_time: 0.25 } },
+      },
+      { query: '{ book(id: 1) { title author { na...', status: 200 },
+    ]);
+    expect(await own.get('/operations/report')).toMatchObject({
+      unaccountedBy: { DamagedRequest: 1 },
+      operations: [{ count: 1, totalMs: 250 }],
+    });
+  });
+
   test('the list sorts by outcomes and filters by client, and the series have a histogram', async () => {
     const [slow, failing] = [await signed(), await signed()];
     await service.post('/outcomes', [

@@ -27,7 +27,7 @@ const CALL = /^(\w*)(?:\(([^)]*))?/;
 const MAX_DEPTH = 600;
 
 /** Returns undefined if it is not such a text. Of a text that was cut, it returns the part that is whole. */
-export function parseText(text: string): ParsedOperation | undefined {
+export function parseNormalized(text: string): ParsedOperation | undefined {
   const type = OPERATION_TYPES.find((keyword) => text.startsWith(keyword) && /[{@]/.test(text[keyword.length] ?? ''));
   if (!type) return undefined;
   // A cut can leave half a name, which might be another field's whole name.

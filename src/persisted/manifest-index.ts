@@ -1,17 +1,20 @@
 // An index of persisted documents that lies wholly in shared memory, so that more threads need no more copies of it.
 
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
-import type { ManifestKey } from '../persisted/manifests.js';
-import type { PackedManifest } from '../persisted/manifests.worker.js';
 import { bareId } from '../request/fields.js';
-import type { PersistedDocument, PersistedStore } from '../signing/persisted-lookup.js';
+import type { PersistedDocument, PersistedKey, PersistedStore } from '../signing/persisted-lookup.js';
+import type { PackedManifest } from './manifests.worker.js';
 
 /** An entry is its manifest, the start and end of its key, and the start and end of its document. */
 const ENTRY_LENGTH = 5;
+const IDS_PER_TURN = 1000;
 const HIVE_ID = /^[^~]+~[^~]+~([^~]+)$/;
 
 /** Sending this to a thread copies nothing. */
-export interface SharedManifestData {
+export interface ManifestIndexData {
+  /** The number of documents that can be looked up. */
+  size: number;
   readonly documents: SharedArrayBuffer[];
   readonly keys: SharedArrayBuffer;
   readonly entries: Uint32Array;
@@ -19,41 +22,55 @@ export interface SharedManifestData {
   readonly slots: Uint32Array;
 }
 
-export class SharedManifests implements PersistedStore {
+export class ManifestIndex implements PersistedStore {
+  static readonly EMPTY = ManifestIndex.withRoomFor([], 0, 0);
   private readonly keys: Buffer;
   private readonly documents: Buffer[];
 
-  constructor(readonly data: SharedManifestData) {
+  constructor(readonly data: ManifestIndexData) {
     this.keys = Buffer.from(data.keys);
     this.documents = data.documents.map((bytes) => Buffer.from(bytes));
   }
 
-  /** It gives the same answers as `ManifestIndex`. Of two entries with one id and client, the later wins. */
-  static of(manifests: PackedManifest[]): SharedManifests {
+  /** Of two entries with one id and client, the later wins. This yields to the event loop now and then. */
+  static async of(manifests: PackedManifest[]): Promise<ManifestIndex> {
     let [count, keyBytes] = [0, 0];
-    forEachKey(manifests, (key) => {
+    await forEachKey(manifests, (key) => {
       count++;
       keyBytes += Buffer.byteLength(key);
     });
-    const numbers = (length: number): Uint32Array => new Uint32Array(new SharedArrayBuffer(4 * length));
-    const index = new SharedManifests({
-      documents: manifests.map(({ bytes }) => bytes),
-      keys: new SharedArrayBuffer(keyBytes),
-      entries: numbers(ENTRY_LENGTH * count),
-      slots: numbers(2 * count + 1),
-    });
+    const index = ManifestIndex.withRoomFor(manifests, count, keyBytes);
+    const { data } = index;
     [count, keyBytes] = [0, 0];
-    forEachKey(manifests, (key, manifest, position) => {
+    await forEachKey(manifests, (key, manifest, position, isSecondKey) => {
       const { offsets } = manifests[manifest];
       const keyEnd = keyBytes + index.keys.write(key, keyBytes);
-      index.data.entries.set(
-        [manifest, keyBytes, keyEnd, offsets[position], offsets[position + 1]],
-        ENTRY_LENGTH * count,
-      );
-      index.data.slots[index.slotOf(key)] = ++count;
+      data.entries.set([manifest, keyBytes, keyEnd, offsets[position], offsets[position + 1]], ENTRY_LENGTH * count);
+      const slot = index.slotOf(key);
+      if (data.slots[slot] === 0 && !isSecondKey) data.size++;
+      data.slots[slot] = ++count;
       keyBytes = keyEnd;
     });
     return index;
+  }
+
+  private static withRoomFor(manifests: PackedManifest[], keyCount: number, keyBytes: number): ManifestIndex {
+    const numbers = (length: number): Uint32Array => new Uint32Array(new SharedArrayBuffer(4 * length));
+    return new ManifestIndex({
+      size: 0,
+      documents: manifests.map(({ bytes }) => bytes),
+      keys: new SharedArrayBuffer(keyBytes),
+      entries: numbers(ENTRY_LENGTH * keyCount),
+      slots: numbers(2 * keyCount + 1),
+    });
+  }
+
+  get size(): number {
+    return this.data.size;
+  }
+
+  get bytes(): number {
+    return this.documents.reduce((sum, { length }) => sum + length, this.keys.length + this.data.entries.byteLength);
   }
 
   /** Whether any client has an entry for the id. */
@@ -61,7 +78,7 @@ export class SharedManifests implements PersistedStore {
     return this.listedId(id) !== undefined;
   }
 
-  find({ id: sent, clientName }: ManifestKey): PersistedDocument | undefined {
+  find({ id: sent, clientName }: Pick<PersistedKey, 'id' | 'clientName'>): PersistedDocument | undefined {
     const id = this.listedId(sent);
     if (id === undefined) return undefined;
     const own = clientName === undefined ? undefined : this.documentAt(keyOf(id, clientName));
@@ -71,6 +88,7 @@ export class SharedManifests implements PersistedStore {
 
   /** Hive's clients send `app~version~hash`, while its manifest has only the hash. */
   private listedId(id: string): string | undefined {
+    if (this.size === 0 || id.startsWith('\0')) return undefined;
     if (this.entryAt(id) >= 0 || this.entryAt(keyOf(id, 0)) >= 0) return id;
     const hash = HIVE_ID.exec(id)?.[1];
     return hash === undefined ? undefined : this.listedId(bareId(hash));
@@ -110,19 +128,21 @@ function keyOf(id: string, client: string | number): string {
   return `\0${JSON.stringify([id, client])}`;
 }
 
-function forEachKey(
+async function forEachKey(
   manifests: PackedManifest[],
-  visit: (key: string, manifest: number, position: number) => void,
-): void {
+  visit: (key: string, manifest: number, position: number, isSecondKey?: true) => void,
+): Promise<void> {
+  let visited = 0;
   const clientsById = new Map<string, string[]>();
   for (const [manifest, { ids, clientNames }] of manifests.entries()) {
     for (const [position, id] of ids.entries()) {
+      if (++visited % IDS_PER_TURN === 0) await nextTurn();
       const client = clientNames.get(position);
       visit(client === undefined ? id : keyOf(id, client), manifest, position);
       if (client === undefined) continue;
       const clients = clientsById.get(id) ?? [];
       if (!clients.includes(client)) clientsById.set(id, clients.concat(client));
-      visit(keyOf(id, clients.includes(client) ? clients.indexOf(client) : clients.length), manifest, position);
+      visit(keyOf(id, clients.includes(client) ? clients.indexOf(client) : clients.length), manifest, position, true);
     }
   }
 }

@@ -1,0 +1,80 @@
+import { dirname } from 'node:path';
+import { buildSchema, introspectionFromSchema } from 'graphql';
+import { expect, test } from 'vitest';
+import { cli, toLines } from '../support/cli.js';
+import { useFolder } from '../support/folder.js';
+import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
+
+const folder = useFolder();
+const LOAN = 'query Loan { book(id: 1) { code } }';
+const _withoutCode = folder.write('without-code.graphql', LIBRARY.replace(/code: String @deprecated\(.*?\)/, ''));
+const withoutPages = folder.write('without-pages.graphql', LIBRARY.replace('pages: Int', ''));
+const check = (proposed: string, args: string[], input = '') =>
+  cli(['check', '--schema', LIBRARY_PATH, '--proposed', proposed, ...args], input);
+
+test('it fails on evidence that is empty, incomplete or unreadable', async () => {
+  const log = toLines([...Array(99).fill({ query: LOAN }), { documentId: 'unknown' }]);
+  const report = folder.write('digest.json', (await cli(['digest', '--json'], log)).out);
+  const empty = folder.write('empty.json', {
+    ...JSON.parse((await cli(['digest', '--json'], log)).out),
+    operations: [],
+    unaccountedBy: {},
+  });
+  const runs = await Promise.all(
+    [
+      [report],
+      [report, '--max-unaccounted', '1%'],
+      [report, '--max-unaccounted', '0.9%'],
+      [empty],
+      [report, 'missing', '--max-unaccounted', '1'],
+      ['--max-unaccounted', 'some'],
+    ].map((args) => check(withoutPages, args)),
+  );
+  expect(runs.map(({ code }) => code)).toEqual([1, 0, 1, 1, 1, 2]);
+  expect([runs[0].out, runs[3].err]).toEqual([
+    expect.stringContaining('1 PersistedQueryOnly'),
+    expect.stringContaining('no operation'),
+  ]);
+});
+
+test('code that cannot be resolved is unaccounted', async () => {
+  folder.write(
+    'code/shelf.ts',
+    'export const A = gql`{ me { name } }`; export const B = (field) => gql`{ book { $' + '{field} } }`;',
+  );
+  const { code, out } = await check(withoutPages, ['--json', `${folder.path}/code`]);
+  expect([code, JSON.parse(out)]).toMatchObject([1, { operationCount: 1, unaccountedBy: { UnresolvedCode: 1 } }]);
+});
+
+test('an input that yields nothing fails, but a folder of reports and a file that also extends the schema do not pass unread', async () => {
+  const report = folder.write('reports/report.json', (await cli(['digest', '--json'], toLines([{ query: LOAN }]))).out);
+  const refusal = folder.write('refused/report.json', { code: 'Forbidden', detail: 'No.' });
+  const mixed = folder.write('mixed/local.graphql', 'extend type Book { local: Int }\nquery B { book { pages } }');
+  const runs = await Promise.all(
+    [[dirname(report)], [report, '-'], [report, dirname(refusal)], [report, dirname(mixed)]].map((args) =>
+      check(withoutPages, args),
+    ),
+  );
+  expect(runs).toMatchObject([
+    { code: 0, err: '' },
+    { code: 1, out: expect.stringMatching(/^unknown /), err: expect.stringContaining('-: It has no report') },
+    { code: 1, err: expect.stringContaining("the service's error Forbidden") },
+    { code: 1, err: expect.stringContaining('local.graphql') },
+  ]);
+});
+
+test('an introspection result without its deprecated arguments cannot vouch for an operation that passes one', async () => {
+  const current = folder.write(
+    'current.json',
+    introspectionFromSchema(buildSchema(LIBRARY), { inputValueDeprecation: false }),
+  );
+  const { code, out, err } = await cli(
+    ['check', '--schema', current, '--proposed', current],
+    '{ book { author { books(limit: 1) { id } } } }',
+  );
+  expect([code, out, err]).toEqual([
+    1,
+    expect.stringContaining('1 UnknownArgument'),
+    expect.stringContaining('inputValueDeprecation'),
+  ]);
+});

@@ -1,0 +1,74 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { signature } from '../../src/index.js';
+import { cli, toLines } from '../support/cli.js';
+import { useFolder } from '../support/folder.js';
+import { byHash, registering } from '../support/persisted.js';
+import { LIBRARY_PATH } from '../support/schema.js';
+
+const folder = useFolder();
+const [FAST, _SLOW, HELD] = ['{ fast(a: 1) }', '{ slow }', '{ held }'].map((query) => signature(query));
+const LOG = toLines([
+  ...Array.from({ length: 100 }, (_, index) => ({
+    query: `query Fast { fast(a: "SECRET${index}") }`,
+    took: { s: (index + 1) / 1000 },
+  })),
+  { query: '{ slow }', took: { s: '9' } },
+  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 1.425 } },
+  { query: '{ slow }' },
+  { query: '{' },
+]);
+/** The report inside a page. It ends at the first `<`, as it could for a browser. */
+const reportIn = (page: string) => JSON.parse(/id="report">([^<]*)/.exec(readFileSync(page, 'utf8'))?.[1] ?? '');
+const TIMED = ['digest', '--duration', 'took.s', '--duration-unit', 's'];
+
+const earlierReport = (operations: object[]) =>
+  folder.write('earlier.json', { format: 'graphql-signature-digest', version: 1, algorithm: 'structural', operations });
+
+test("an earlier report's names stay text in the page and in the terminal", async () => {
+  const names = ['<img src=x onerror="a">&\'', '\x1b[2J\u202e'];
+  const since = earlierReport([{ signature: 'ab'.repeat(32), names, summary: '</span>\n', count: 1, medianMs: null }]);
+  const page = `${folder.path}/escaped.html`;
+  const { out } = await cli(['digest', '--since', since, '--html', page], LOG);
+  expect(out).toContain('\\u001b[2J\\u202e { </span>\\u000a }');
+  expect(reportIn(page).gone).toMatchObject([{ names, summary: '</span>\n' }]);
+});
+
+test.each([
+  [42, undefined],
+  [41, 'slower'],
+])('a median of 50 ms that was %i ms is marked %s', async (medianMs, change) => {
+  const since = earlierReport([{ signature: FAST, names: [], summary: '', count: 100, medianMs }]);
+  const { out } = await cli([...TIMED, '--since', since], LOG);
+  expect(out).toContain(`${FAST.slice(0, 12)}  ${change ? '[slower, was 41.0 ms] ' : ''}Fast`);
+});
+
+test('lines that failed or hold only a signature are unaccounted', async () => {
+  const log = toLines([{ query: '{ book { code } }' }, { documentId: 'unknown' }, { graphql_signature: HELD }]);
+  expect(JSON.parse((await cli(['digest', '--json', '--schema', LIBRARY_PATH], log)).out).unaccounted).toBe(2);
+});
+
+test('failed batch items and overlong lines are unaccounted, and a finished handshake is not', async () => {
+  const log = toLines([
+    { body: [{ query: '{ me { name } }' }, { documentId: 'a' }, { documentId: 'b' }, { query: '{' }] },
+    { graphql_signature: `${HELD},-`, graphql_signature_error: '-,Overloaded' },
+    byHash('{ item { id } }'),
+    { body: registering('{ item { id } }') },
+    { query: '{ book { code } }', padding: 'x'.repeat(5e6) },
+  ]);
+  const args = ['digest', '--schema', LIBRARY_PATH];
+  const [json, text] = await Promise.all([cli([...args, '--json'], log), cli(args, log)]);
+  const { unaccountedBy, invalidBy } = JSON.parse(json.out);
+  expect([unaccountedBy, invalidBy]).toEqual([
+    { PersistedQueryOnly: 2, Overloaded: 1, NoText: 1, LineTooLong: 1 },
+    { SyntaxError: 1 },
+  ]);
+  expect(text.out).toContain('Deprecated members: 2 unknown\nThe fields of 5 requests are unknown');
+});
+
+test('only 64 hex digits are taken for a signature, from a log or from an earlier report', async () => {
+  const log = toLines([{ query: '{ a }' }, { graphql_signature: 'SECRET' }]);
+  expect((await cli(['digest', '--json'], log)).out).not.toContain('SECRET');
+  const since = earlierReport([{ signature: '\x1b[2J', names: [], summary: '', count: 1, medianMs: null }]);
+  expect(await cli(['digest', '--since', since], log)).toMatchObject({ code: 1, out: '' });
+});
