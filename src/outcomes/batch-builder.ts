@@ -11,9 +11,12 @@ import { type ReadBatch, type RecordCounts, type RejectionCause, reject } from '
 
 /** For an error code that is not ours, such as the `Unavailable` that a gateway logs when the service did not answer. */
 const GATEWAY_ERROR: Unsigned = { cause: 'GatewayError' };
-/** Fragments can expand a small batch into far more text than this, all of which the event loop would have to take. */
+// The event loop takes a batch's distinct values in one piece, so they are bounded. Past that, requests are not signed.
 const MAX_TEXT_LENGTH = 8 * 1024 * 1024;
-const TOO_MUCH_TEXT = new Problem('LimitExceeded', 'The operations of the batch are too large together.');
+const MAX_RESULTS = 5000;
+const MAX_IDS = 2000;
+const MAX_CLIENTS = 2000;
+const TOO_MUCH = new Problem('LimitExceeded', 'The batch has too many different operations.');
 
 type Circumstances = Pick<LoggedRequest, 'durationMs' | 'isFailure' | 'client'>;
 
@@ -22,7 +25,7 @@ export class BatchBuilder {
   private readonly rows: number[] = [];
   private readonly operations: (string | Result)[] = [];
   private readonly clients: Client[] = [];
-  private readonly indexes = new Map<string | Result, number>();
+  private readonly indexes = new Map<string, number>();
   private readonly clientIndexes = new Map<string, number>();
   /** Equal items are joined, so that a million bad ones are not a million objects for the event loop. */
   private readonly unsigned = new Map<string, Unsigned>();
@@ -38,6 +41,8 @@ export class BatchBuilder {
   private hasRequests = false;
   private recordIndex = 0;
   private textLength = 0;
+  private resultCount = 0;
+  private idCount = 0;
 
   constructor(private readonly context: SigningContext) {}
 
@@ -51,8 +56,7 @@ export class BatchBuilder {
     this.joiner.finish();
     const { operations, clients, counts, hasRequests } = this;
     const { lookups, bugs } = this.context.stats;
-    for (const resolved of lookups?.resolved ?? [])
-      resolved.result = operations[this.indexOf(resolved.result)] as Result;
+    for (const resolved of lookups?.resolved ?? []) resolved.result = toTransferable(resolved.result);
     const unsigned = [...this.unsigned.values()];
     return { rows: Float64Array.from(this.rows), operations, clients, counts, unsigned, hasRequests, lookups, bugs };
   }
@@ -120,8 +124,12 @@ export class BatchBuilder {
     const key = isById ? JSON.stringify([item.ids, item.plainIds, item.operationName, record.client?.name]) : undefined;
     context.stats.client = record.client;
     const known = key === undefined ? undefined : outcomeById.get(key);
-    const outcome = known ?? context.sign(this.textLength > MAX_TEXT_LENGTH ? TOO_MUCH_TEXT : item);
-    if (key !== undefined) outcomeById.set(key, outcome);
+    const hasId = !(item instanceof Problem) && item.isPersisted;
+    if (hasId && !known) this.idCount++;
+    const isTooMuch =
+      this.textLength > MAX_TEXT_LENGTH || this.resultCount >= MAX_RESULTS || (hasId && this.idCount > MAX_IDS);
+    const outcome = known ?? context.sign(isTooMuch ? TOO_MUCH : item);
+    if (key !== undefined && !isTooMuch) outcomeById.set(key, outcome);
     const judged = judge(outcome, item, record);
     if (judged instanceof Signed) this.indexOf(judged);
     else this.addUnsigned(judged);
@@ -133,19 +141,28 @@ export class BatchBuilder {
     this.unsigned.set(key, { ...unsigned, count: (this.unsigned.get(key)?.count ?? 0) + 1 });
   }
 
+  /** Documents that differ only in their values share an index. */
   private indexOf(operation: string | Result): number {
-    const known = this.indexes.get(operation);
+    const key = typeof operation === 'string' ? operation : keyOf(operation);
+    const known = this.indexes.get(key);
     if (known !== undefined) return known;
-    const copy = typeof operation === 'string' ? operation : toTransferable(operation);
-    if (typeof copy !== 'string') this.textLength += copy.redactedText.length + (copy.structuralText?.length ?? 0);
-    this.indexes.set(operation, this.operations.length);
-    return this.operations.push(copy) - 1;
+    this.indexes.set(key, this.operations.length);
+    if (typeof operation === 'string') return this.operations.push(operation) - 1;
+    const result = toTransferable(operation);
+    this.textLength += result.redactedText.length + (result.structuralText?.length ?? 0);
+    this.resultCount++;
+    return this.operations.push(result) - 1;
   }
 
   private clientIndexOf(client: Client): number {
     const key = `${client.name}\n${client.version ?? ''}`;
+    if (this.clients.length === MAX_CLIENTS) return this.clientIndexes.get(key) ?? Number.NaN;
     const index = this.clientIndexes.get(key) ?? this.clients.push(client) - 1;
     this.clientIndexes.set(key, index);
     return index;
   }
+}
+
+function keyOf({ signature, operationName, structuralText = '' }: Result): string {
+  return `${signature} ${operationName} ${structuralText}`;
 }

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Schema } from '../normalizer/index.js';
 import type { OutcomeObserver, Traffic } from '../operations/traffic.js';
 import type { PersistedQueries } from '../persisted/persisted-queries.js';
@@ -22,6 +22,7 @@ const ROWS_PER_TURN = 500;
 const CACHE_BYTES = 4 * 1024 * 1024;
 /** A batch of records holds thousands of requests, so together they may use this many times the limits of one. */
 const BATCH_FACTOR = 40;
+const SHUTDOWN_WAIT_MS = 2000;
 const IDLE_MS = 60_000;
 
 export const OUTCOMES_OVERLOADED = new Problem(
@@ -98,7 +99,7 @@ export class OutcomeReceiver {
   }
 
   async close(): Promise<void> {
-    await this.latest;
+    await Promise.race([this.latest, sleep(SHUTDOWN_WAIT_MS, undefined, { ref: false })]);
     await this.thread.close();
   }
 

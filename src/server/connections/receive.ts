@@ -124,10 +124,8 @@ class Upload implements InFlightBody {
   }
 
   append(chunk: Buffer): void {
-    if (this.length > LARGE_BODY_BYTES) {
-      this.pauseForOneTurn();
-      if (!this.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
-    }
+    if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
+    if (this.length > LARGE_BODY_BYTES && !this.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
     if (this.isDiscarding) {
       release(chunk);
       return;

@@ -95,6 +95,26 @@ describe('/outcomes', () => {
     });
   });
 
+  test('a batch may have 5,000 different operations and 2,000 different ids, however many requests that is', async () => {
+    const own = await startService();
+    const post = async (count: number, make: (index: number) => object) =>
+      (
+        await own.post(
+          '/outcomes',
+          Array.from({ length: count }, (_, index) => make(index)),
+        )
+      ).json.rejected;
+    expect([
+      await post(6000, (index) => ({ query: `{a(b:${index})}` })),
+      await post(5010, (index) => ({ query: `{a${index}}` })),
+    ]).toEqual([0, 10]);
+    await post(2005, (index) => ({ documentId: `id${index}` }));
+    expect((await own.get('/traffic/data')).unaccountedBy).toMatchObject({
+      PersistedQueryOnly: 2000,
+      LimitExceeded: 15,
+    });
+  });
+
   test('the list sorts by outcomes and filters by client, and the series have a histogram', async () => {
     const [slow, failing] = [await signed(), await signed()];
     await service.post('/outcomes', [
