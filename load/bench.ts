@@ -5,7 +5,7 @@ import { type AlgorithmName, signature } from '../dist/index.js';
 import { readCorpus, readCorpusSchema } from '../test/support/corpus.js';
 import { buildCrate, runCrate } from '../test/support/crate.js';
 import { DOCUMENTS } from './documents.js';
-import { median, medianRatio, printMachine, printTable } from './report.js';
+import { median, printMachine, printTable, ratioWithRange } from './report.js';
 
 // Usage: npm run bench [-- CORPUS_FOLDER]. Needs cargo, to build the original Rust crate.
 // The benchmark is bundled and run by plain Node, because under tsx the same built library measures about 5% slower.
@@ -39,6 +39,18 @@ const CONTENDERS = {
     normalizeOperation({ document: parsed(document), operationName: operationName ?? undefined }),
 } satisfies Record<string, Contender>;
 
+const TITLES = {
+  structural: '`structural`',
+  merged: '`merged`',
+  bluejay: '`bluejay`',
+  ourApollo: '`apollo`',
+  ourEnhanced: '`apollo-enhanced`',
+  crate: 'the Rust crate',
+  parse: "graphql's `parse` alone",
+  hive: "Hive's `normalizeOperation`",
+  apollo: "Apollo's `usageReportingSignature`",
+};
+
 type Samples = Record<keyof typeof CONTENDERS, number[]>;
 
 function microsecondsEach(contender: Contender, operations: Operation[]): number {
@@ -52,7 +64,7 @@ function microsecondsEach(contender: Contender, operations: Operation[]): number
   return ((performance.now() - start) * 1000) / count;
 }
 
-function measure(name: string, operations: Operation[]): (string | number)[] {
+function measure(operations: Operation[]): Samples & { crate: number[] } {
   const samples = Object.fromEntries(Object.keys(CONTENDERS).map((key) => [key, [] as number[]])) as Samples;
   const crate: number[] = [];
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
@@ -63,19 +75,32 @@ function measure(name: string, operations: Operation[]): (string | number)[] {
     }
     if (round >= 0) crate.push(runCrate('time', operations));
   }
-  const { structural, merged, bluejay, apollo, hive } = samples;
+  return { ...samples, crate };
+}
+
+function printContenders(title: string, samples: ReturnType<typeof measure>): void {
+  const { structural, apollo, ourApollo, ourEnhanced } = samples;
+  const rows = Object.entries(TITLES).map(([key, name]) => {
+    const times = samples[key as keyof typeof TITLES];
+    return [name, median(times).toFixed(1), ratioWithRange(times, structural)];
+  });
+  printTable(`${title}, medians of ${ROUNDS} alternating rounds`, ['', 'µs', 'ratio to `structural` (range)'], rows);
+  console.log(`\nApollo / our apollo: ${ratioWithRange(apollo, ourApollo, 1)}`);
+  console.log(`Apollo / our apollo-enhanced: ${ratioWithRange(apollo, ourEnhanced, 1)}`);
+}
+
+function inputRow(name: string, operations: Operation[]): (string | number)[] {
+  const samples = measure(operations);
+  const { structural, crate } = samples;
+  const bytes = Math.round(operations.reduce((sum, { document }) => sum + document.length, 0) / operations.length);
   return [
     name,
-    Math.round(operations.reduce((sum, { document }) => sum + document.length, 0) / operations.length),
-    ...[structural, samples.parse, crate, apollo, hive].map((times) => median(times).toFixed(1)),
-    medianRatio(structural, samples.parse).toFixed(2),
-    medianRatio(structural, crate).toFixed(2),
-    ...[structural, samples.ourApollo, samples.ourEnhanced].map((times) => medianRatio(apollo, times).toFixed(0)),
-    ...[merged, bluejay].map((times) => medianRatio(times, structural).toFixed(2)),
+    bytes,
+    ...[structural, samples.parse, crate].map((times) => median(times).toFixed(1)),
+    ratioWithRange(crate, structural),
   ];
 }
 
-buildCrate();
 /** Compares `typed` with `merged`, on the operations that have a schema. */
 function measureTyped(folder: string): (string | number)[] {
   const operations = [...readCorpus(folder)].flatMap(([name, lines]) => {
@@ -98,52 +123,28 @@ function measureTyped(folder: string): (string | number)[] {
   }
   return [
     operations.length,
-    ...[median(merged), median(typed), medianRatio(typed, merged)].map((value) => value?.toFixed(2)),
+    ...[merged, typed].map((times) => median(times)?.toFixed(1)),
+    ratioWithRange(typed, merged),
   ];
 }
 
-const rows = [];
-if (process.argv[2]) {
-  const corpus = readCorpus(process.argv[2]);
-  const everything = [...corpus.values()].flat();
-  rows.push(measure('whole corpus', everything));
-  for (const [name, operations] of corpus) rows.push(measure(name, operations));
-}
-for (const [name, document] of Object.entries(DOCUMENTS)) {
-  rows.push(measure(name, [{ document, operationName: /^query (\w+)/.exec(document)?.[1] }]));
-}
-if (process.argv[2])
-  printTable(
-    'With a schema',
-    ['operations', '`merged`', '`typed`', '`typed` / `merged`'],
-    [measureTyped(process.argv[2])],
-  );
+buildCrate();
+printMachine();
+const [folder] = process.argv.slice(2);
+const named = (document: string): Operation[] => [{ document, operationName: /^query (\w+)/.exec(document)?.[1] }];
+const [title, operations] = folder
+  ? ['whole corpus', [...readCorpus(folder).values()].flat()]
+  : ['page', named(DOCUMENTS.page)];
+printContenders(title, measure(operations));
+if (folder)
+  printTable('With a schema', ['operations', '`merged`', '`typed`', '`typed` / `merged`'], [measureTyped(folder)]);
+const rows = Object.entries(DOCUMENTS).map(([name, document]) => inputRow(name, named(document)));
 // Once a document has exceeded the scratch arrays, V8 compiles slower code for the rest of the process. That state is
 // measured too, so it has to come last.
 signature(`{a${'@bcd'.repeat(1e6)}}`);
-const again = process.argv[2]
-  ? [...readCorpus(process.argv[2]).values()].flat()
-  : [{ document: DOCUMENTS.page, operationName: 'CoursePage' }];
-rows.push(measure(`${process.argv[2] ? 'whole corpus' : 'page'}, after a huge document`, again));
-
-printMachine();
+rows.push(inputRow(`${title}, after a huge document`, operations));
 printTable(
-  `Microseconds per operation, medians of ${ROUNDS} alternating rounds`,
-  [
-    'input',
-    'bytes',
-    'ours',
-    '`parse`',
-    'crate',
-    'Apollo',
-    'Hive',
-    'ours / `parse`',
-    'ours / crate',
-    'Apollo / ours',
-    'Apollo / our `apollo`',
-    'Apollo / our `apollo-enhanced`',
-    '`merged` / ours',
-    '`bluejay` / ours',
-  ],
+  'Microseconds by input',
+  ['input', 'bytes', '`structural`', '`parse`', 'crate', 'crate / `structural` (range)'],
   rows,
 );

@@ -57,4 +57,4 @@ const rows = [
   await measure('SCHEMA_PATH', schema(), 'Loaded the schema'),
 ];
 printMachine();
-printTable('Milliseconds during a reload', ['file', 'MB', 'until loaded', 'ordinary p50', 'p99', 'most'], rows);
+printTable('Milliseconds during a reload', ['file', 'MB', 'until loaded', 'ordinary p50', 'p99', 'max'], rows);

@@ -8,17 +8,11 @@ export function percentile(values: number[], share: number): number {
   return Float64Array.from(values).sort()[Math.min(Math.floor(values.length * share), values.length - 1)];
 }
 
-/**
- * Returns the median of the ratios of each round. Pairing by round means that a noisy moment affects both sides alike.
- */
-export function medianRatio(numerators: number[], denominators: number[]): number {
-  return median(numerators.map((value, round) => value / denominators[round]));
-}
-
-/** Formats `medianRatio` with the lowest and highest ratio of any round: `1.10 (0.95 to 1.21)`. */
-export function ratioWithRange(numerators: number[], denominators: number[]): string {
+/** The ratio of the medians, so that it agrees with the times beside it, and the range of the rounds' own ratios. */
+export function ratioWithRange(numerators: number[], denominators: number[], digits = 2): string {
   const ratios = numerators.map((value, round) => value / denominators[round]);
-  return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
+  const [ratio, least, most] = [median(numerators) / median(denominators), Math.min(...ratios), Math.max(...ratios)];
+  return `${ratio.toFixed(digits)} (${least.toFixed(digits)} to ${most.toFixed(digits)})`;
 }
 
 export function printMachine(): void {

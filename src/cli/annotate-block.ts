@@ -1,8 +1,8 @@
 // Copies a block of log lines, adding a signature or an error to each line that holds a request.
 
 import type { LearnedQueries } from '../logs/learned-queries.js';
+import type { LineCounter, Position } from '../logs/line-counter.js';
 import { skipCauseOf } from '../logs/line-reader.js';
-import type { Position, Tally } from '../logs/tally.js';
 import { type Addition, keysFor, type Mark, withAdditions } from './annotate-keys.js';
 import {
   type BlockInput,
@@ -26,24 +26,24 @@ export function annotateBlock(reader: BlockReader, { buffer, numbering }: BlockI
   const additions: Addition[] = [];
   const entries: Annotated['entries'] = [];
   const output = reader.read(block, numbering, (record, number, position) => {
-    const { tally } = reader;
+    const { lineCounter } = reader;
     const code = record.errorCodes.find((one) => one !== null);
     if (record.isAnnotated || (record.items.length === 0 && (record.signatures.length > 0 || code))) {
       // The line is left alone, but it may still show the document of a hash.
       if (record.items.some((item) => 'ids' in item && item.ids.length > 0)) reader.sign(record, entries.length);
-      if (record.signatures.length > 0) tally.add('signed', '', number);
-      else tally.add(code ? 'failed' : 'passedOver', code ?? 'NoRequest', number);
+      if (record.signatures.length > 0) lineCounter.add('signed', '', number);
+      else lineCounter.add(code ? 'failed' : 'passedOver', code ?? 'NoRequest', number);
     } else if (record.items.length === 0 || record.origin.isPart) {
       // Only `digest` joins lines, so it is not known here whether another line has the text.
-      tally.add('passedOver', record.lacksBody && record.origin.id ? 'NoRequest' : skipCauseOf(record), number);
+      lineCounter.add('passedOver', record.lacksBody && record.origin.id ? 'NoRequest' : skipCauseOf(record), number);
     } else if (position < 0) {
-      tally.add('passedOver', 'CannotAnnotate', number);
+      lineCounter.add('passedOver', 'CannotAnnotate', number);
     } else {
       const marks = reader.sign(record, entries.length);
       if (marks.some(isUnknownId)) entries.push({ number, position, marks: marks.map(plainMark) });
       else {
         additions.push({ position, text: keysFor(marks) });
-        countLine(tally, marks, number);
+        countLine(lineCounter, marks, number);
       }
     }
   });
@@ -57,14 +57,19 @@ function plainMark(mark: Mark): Mark {
 }
 
 /** Adds the keys that depend on the automatic persisted queries of earlier lines. It runs on the main thread. */
-export function completeBlock(output: Annotated, start: Position, learned: LearnedQueries, tally: Tally): Uint8Array {
+export function completeBlock(
+  output: Annotated,
+  start: Position,
+  learned: LearnedQueries,
+  lineCounter: LineCounter,
+): Uint8Array {
   const { bytes, entries, additions, registrations } = output;
   let next = 0;
   for (const [index, { number, position, marks: sent }] of entries.entries()) {
     while (registrations[next]?.before <= index) learned.learn(registrations[next++]);
     const marks = sent.map((mark) => (isFailure(mark) ? learned.resolve(mark) : mark));
     additions.push({ position, text: keysFor(marks) });
-    countLine(tally, marks, start.number + number, start.file);
+    countLine(lineCounter, marks, start.number + number, start.file);
   }
   for (const registration of registrations.slice(next)) learned.learn(registration);
   return additions.length > 0 ? withAdditions(bytes, additions) : bytes;

@@ -1,8 +1,8 @@
 import { ExportError, HEAD_BYTES } from '../logs/format.js';
 import { LearnedQueries } from '../logs/learned-queries.js';
+import { LineCounter } from '../logs/line-counter.js';
 import { holdsRequest, LineReader } from '../logs/line-reader.js';
 import { RecordReader } from '../logs/record.js';
-import { Tally } from '../logs/tally.js';
 import { release } from '../util/buffers.js';
 import { counted } from '../util/format.js';
 import { type Annotated, completeBlock } from './annotate-block.js';
@@ -26,19 +26,19 @@ export const ANNOTATE: Command = {
 async function run(args: ParsedArgs): Promise<void> {
   const field = args.text('field');
   for (const file of args.paths) if (await isRegularFile(file)) await checkBeforeWriting(file, field);
-  const tally = new Tally();
+  const lineCounter = new LineCounter();
   const learned = new LearnedQueries(signingOptionsOf(args));
   await readLogs<Annotated>(args, {
     worker: 'cli/annotate.worker',
     // When the output goes to the terminal, the progress bar would be drawn over it.
     showsProgress: !process.stdout.isTTY,
     options: { skipsOutcome: true },
-    tally,
+    lineCounter,
     check: (log) => checkFormat(log, field),
-    take: (output, start) => copy(completeBlock(output, start, learned, tally)),
+    take: (output, start) => copy(completeBlock(output, start, learned, lineCounter)),
     copy,
   });
-  const left = tally.countOf('CannotAnnotate');
+  const left = lineCounter.countOf('CannotAnnotate');
   if (left > 0) fail(`${counted(left, 'request')} got no signature, because no key can be added there.`);
 }
 

@@ -1,9 +1,9 @@
 // Reads and signs the records of a block, for the worker threads of `annotate` and `digest`.
 
+import { type CauseCount, LineCounter } from '../logs/line-counter.js';
 import { LineReader, type Numbering, type Visitor } from '../logs/line-reader.js';
 import { type LogRecord, type RecordOptions, RecordReader } from '../logs/record.js';
 import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../logs/record-signer.js';
-import { type CauseCount, Tally } from '../logs/tally.js';
 import { ManifestIndex, type ManifestIndexData } from '../persisted/manifest-index.js';
 import type { Signed } from '../signing/result.js';
 
@@ -27,7 +27,7 @@ export interface BlockOutput {
 }
 
 export class BlockReader {
-  tally = new Tally();
+  lineCounter = new LineCounter();
   private registrations = new Map<string, BlockOutput['registrations'][number]>();
   private readonly records: RecordReader;
   private readonly signer: RecordSigner;
@@ -39,10 +39,10 @@ export class BlockReader {
   }
 
   read(bytes: Buffer, numbering: Numbering, record: Visitor['record']): BlockOutput {
-    [this.tally, this.registrations] = [new Tally(), new Map()];
-    const skip: Visitor['skip'] = (cause, number) => this.tally.add('passedOver', cause, number);
+    [this.lineCounter, this.registrations] = [new LineCounter(), new Map()];
+    const skip: Visitor['skip'] = (cause, number) => this.lineCounter.add('passedOver', cause, number);
     const length = new LineReader(this.records, bytes, numbering, { record, skip }).read();
-    return { counts: this.tally.counts(), length, registrations: [...this.registrations.values()] };
+    return { counts: this.lineCounter.counts(), length, registrations: [...this.registrations.values()] };
   }
 
   /** `entryCount` is the number of entries that the output has so far. */
@@ -65,7 +65,7 @@ export function isUnknownId(item: object): boolean {
 }
 
 /** A line counts as signed if any of its items is. */
-export function countLine(tally: Tally, items: object[], number: number, file = 0): void {
-  if (!items.every(isFailure)) tally.add('signed', '', number, file);
-  else tally.add('failed', items[0].cause, number, file);
+export function countLine(lineCounter: LineCounter, items: object[], number: number, file = 0): void {
+  if (!items.every(isFailure)) lineCounter.add('signed', '', number, file);
+  else lineCounter.add('failed', items[0].cause, number, file);
 }

@@ -1,7 +1,7 @@
 // Tells the user what became of a log's lines. It names causes and line numbers, and quotes nothing.
 
+import type { CauseCount, LineCounter, SkipCause } from '../logs/line-counter.js';
 import { MAX_RECORD_BYTES } from '../logs/record.js';
-import type { CauseCount, SkipCause, Tally } from '../logs/tally.js';
 import { counted, wholeNumber } from '../util/format.js';
 import type { ParsedArgs } from './command.js';
 import { InputError, warn } from './terminal.js';
@@ -31,14 +31,14 @@ const EXPLANATIONS = new Map([
   ['DamagedRequest', 'a request that seems to have been cut or altered by the logger'],
 ]);
 
-export function printSummary(tally: Tally, args: ParsedArgs, exports: Set<number>): void {
-  const { signed, failed, passedOver, overlong } = tally.lines();
+export function printSummary(lineCounter: LineCounter, args: ParsedArgs, exports: Set<number>): void {
+  const { signed, failed, passedOver, overlong } = lineCounter.lines();
   const noun = exports.size === args.paths.length ? 'record' : 'line';
   const tooLong = overlong > 0 ? ` (${overlong} longer than ${MAX_RECORD_BYTES} bytes)` : '';
   warn(`${counted(signed, noun)} signed, ${failed} failed, ${passedOver} passed over${tooLong}.`);
-  const causes = tally.counts().filter(({ outcome }) => outcome !== 'signed');
+  const causes = lineCounter.counts().filter(({ outcome }) => outcome !== 'signed');
   // A cause that hides requests is shown however rare it is.
-  const shown = causes.filter((one, index) => index < MAX_CAUSES || tally.unread().includes(one));
+  const shown = causes.filter((one, index) => index < MAX_CAUSES || lineCounter.unread().includes(one));
   for (const { outcome, cause, count, first } of shown) {
     const file = args.paths.length > 1 ? ` of ${args.paths[first.file]}` : '';
     const where = `${exports.has(first.file) ? 'record' : 'line'} ${first.number}${file}`;

@@ -3,9 +3,9 @@
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { ExportError } from '../logs/format.js';
+import type { LineCounter, Position } from '../logs/line-counter.js';
 import type { RecordOptions } from '../logs/record.js';
 import type { SigningOptions } from '../logs/record-signer.js';
-import type { Position, Tally } from '../logs/tally.js';
 import { Char } from '../normalizer/index.js';
 import { ManifestIndex } from '../persisted/manifest-index.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
@@ -44,7 +44,7 @@ export interface Consumer<Output> {
   /** These go to the worker, together with the `LogOptions`. */
   readonly options?: RecordOptions;
   readonly showsProgress: boolean;
-  readonly tally: Tally;
+  readonly lineCounter: LineCounter;
   /** Called for each block in order. Its numbers begin after `start`. */
   take(output: Output, start: Position): unknown;
   /** Called for the bytes that no thread reads. A consumer that has this gets every byte of its input. */
@@ -91,7 +91,7 @@ export async function readLogs<Output extends BlockOutput>(
     progress.end();
   }
   consumer.finish?.();
-  printSummary(consumer.tally, args, reading.exports);
+  printSummary(consumer.lineCounter, args, reading.exports);
 }
 
 class Reading<Output extends BlockOutput> {
@@ -132,7 +132,7 @@ class Reading<Output extends BlockOutput> {
     const { consumer } = this;
     if (block.kind === 'overlong') {
       return this.inOrder(() => {
-        consumer.tally.add('passedOver', 'LineTooLong', position.number + 1, position.file);
+        consumer.lineCounter.add('passedOver', 'LineTooLong', position.number + 1, position.file);
         if (block.numbering === 'records') position.number++;
       });
     }
@@ -147,7 +147,7 @@ class Reading<Output extends BlockOutput> {
     return this.inOrder(async () => {
       const output = await reply;
       if (output instanceof InputError) throw output;
-      consumer.tally.addBlock(output.counts, position);
+      consumer.lineCounter.addBlock(output.counts, position);
       await consumer.take(output, { ...position });
       position.number += output.length;
     });

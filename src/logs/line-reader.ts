@@ -4,9 +4,9 @@ import { Char } from '../normalizer/index.js';
 import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
 import { beginsLikeJson, objectStart } from './field-collector.js';
+import type { SkipCause } from './line-counter.js';
 import { forEachLine, type Line } from './lines.js';
 import type { LogRecord, RecordReader } from './record.js';
-import type { SkipCause } from './tally.js';
 import { textLineFields, withJsonEscapes } from './text-line.js';
 
 const MAX_LIST_DEPTH = 8;

@@ -2,7 +2,7 @@
 
 import type { Observation } from '../operations/operation.js';
 import type { Client } from '../request/client.js';
-import type { Position, SkipCause } from './tally.js';
+import type { Position, SkipCause } from './line-counter.js';
 
 /** A request waits for its other records until this many later ones have come, or they hold this much text. */
 const MAX_WAITING = 20_000;

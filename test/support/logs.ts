@@ -8,8 +8,8 @@ import { Ranking } from '../../src/cli/digest/ranking.js';
 import { blocksOf } from '../../src/cli/log-blocks.js';
 import { ExportError, formatOf } from '../../src/logs/format.js';
 import { LearnedQueries } from '../../src/logs/learned-queries.js';
+import { LineCounter } from '../../src/logs/line-counter.js';
 import type { RecordOptions } from '../../src/logs/record.js';
-import { Tally } from '../../src/logs/tally.js';
 import { reportOf } from '../../src/operations/report.js';
 import { ManifestIndex } from '../../src/persisted/manifest-index.js';
 
@@ -40,10 +40,10 @@ export async function digest(log: string | Buffer, chunkBytes = 512 * 1024, give
   let error: string | undefined;
   try {
     for await (const block of blocks(log, chunkBytes, false)) {
-      if (block.kind === 'overlong') ranking.tally.add('passedOver', 'LineTooLong', start.number + 1);
+      if (block.kind === 'overlong') ranking.lineCounter.add('passedOver', 'LineTooLong', start.number + 1);
       if (block.kind !== 'read') continue;
       const output = digestBlock(reader, options, { ...block, buffer: block.bytes.buffer as ArrayBuffer });
-      ranking.tally.addBlock(output.counts, start);
+      ranking.lineCounter.addBlock(output.counts, start);
       ranking.add(output, start);
       start.number += output.length;
     }
@@ -52,16 +52,18 @@ export async function digest(log: string | Buffer, chunkBytes = 512 * 1024, give
     error = thrown.message;
   }
   ranking.finish();
-  const { tally, timeline } = ranking;
+  const { lineCounter, timeline } = ranking;
   const view = ranking.view(error !== undefined);
   const report = await reportOf(view, {
     algorithm: 'structural',
     source: [],
     until: timeline.to,
-    lines: tally.lines(),
+    lines: lineCounter.lines(),
   });
   const byName = Object.fromEntries(report.operations.map((row) => [row.names[0], row]));
-  const firstLines = Object.fromEntries(tally.counts().map(({ cause, first }) => [cause || 'signed', first.number]));
+  const firstLines = Object.fromEntries(
+    lineCounter.counts().map(({ cause, first }) => [cause || 'signed', first.number]),
+  );
   return { ...report, byName, firstLines, error };
 }
 
@@ -73,7 +75,7 @@ export async function annotate(log: string | Buffer, chunkBytes = 512 * 1024): P
     if (block.kind === 'copy') pieces.push(block.bytes);
     if (block.kind !== 'read') continue;
     const output = annotateBlock(reader, { ...block, buffer: block.bytes.buffer as ArrayBuffer });
-    pieces.push(completeBlock(output, { file: 0, number: 0 }, learned, new Tally()));
+    pieces.push(completeBlock(output, { file: 0, number: 0 }, learned, new LineCounter()));
   }
   return Buffer.concat(pieces);
 }

@@ -65,7 +65,7 @@ async function rank(args: ParsedArgs, options: DigestOptions): Promise<Ranking> 
     worker: 'cli/digest/digest.worker',
     options,
     showsProgress: true,
-    tally: ranking.tally,
+    lineCounter: ranking.lineCounter,
     take: (digested, start) => ranking.add(digested, start),
     finish: () => ranking.finish(),
   });
@@ -79,7 +79,7 @@ async function run(args: ParsedArgs): Promise<void> {
   const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
   const baseline = since === undefined ? undefined : await readBaseline(since, algorithm);
   const ranking = await rank(args, options);
-  const { timeline, timings, tally } = ranking;
+  const { timeline, timings, lineCounter } = ranking;
   const view = ranking.view(Boolean(process.exitCode));
   warnOfUnusedPaths(view, args);
   const whole = {
@@ -87,7 +87,7 @@ async function run(args: ParsedArgs): Promise<void> {
     source: args.paths.map((path) => basename(path)),
     until: timeline.to,
     timeline: timeline.rows(),
-    lines: tally.lines(),
+    lines: lineCounter.lines(),
     totalMs: timings.count > 0 ? timings.totalMs : undefined,
   };
   const analyzer = args.schemaSource && new UsageAnalyzer(args.schemaSource);

@@ -95,14 +95,14 @@ export function digestBlock(
   const output = reader.read(block, numbering, (record, number) => {
     if (holdsRequest(record) && !record.origin.isPart) {
       const items = itemsOf(record, reader.sign(record, entries.count), observations, options.signsAnew);
-      if (!items.some(isUnknownId)) countLine(reader.tally, items, number);
+      if (!items.some(isUnknownId)) countLine(reader.lineCounter, items, number);
       entries.add(record, number, items, undefined);
       return;
     }
     const cause = skipCauseOf(record);
     // Another line with the same id may have the text, which only the main thread can tell.
     const mayBeJoined = record.origin.id !== undefined && (cause === 'BodyNotLogged' || cause === 'QueryLogOff');
-    if (!mayBeJoined) reader.tally.add('passedOver', cause, number);
+    if (!mayBeJoined) reader.lineCounter.add('passedOver', cause, number);
     if (mayBeJoined || mayEndRequest(record)) entries.add(record, number, [], mayBeJoined ? cause : undefined);
   });
   release(block);

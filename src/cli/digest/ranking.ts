@@ -1,7 +1,7 @@
 import { LearnedQueries } from '../../logs/learned-queries.js';
+import { LineCounter, type Position } from '../../logs/line-counter.js';
 import type { Failure, Registration, SigningOptions } from '../../logs/record-signer.js';
 import { type LoggedRequest, RequestJoiner } from '../../logs/request-joiner.js';
-import { type Position, Tally } from '../../logs/tally.js';
 import type { Observation } from '../../operations/operation.js';
 import { OperationTable, type TableView } from '../../operations/table.js';
 import { Timeline } from '../../operations/timeline.js';
@@ -23,7 +23,7 @@ export interface RankingOptions extends SigningOptions {
 /** The operations of a log, in the same bounded table as the service has. */
 export class Ranking {
   readonly table: OperationTable;
-  readonly tally = new Tally();
+  readonly lineCounter = new LineCounter();
   readonly timings = new Timings();
   readonly timeline = new Timeline(1000, false);
   /** How many requests had their duration at each path, whether or not the ranking is by time. */
@@ -34,7 +34,7 @@ export class Ranking {
   private readonly learned: LearnedQueries;
   private readonly joiner = new RequestJoiner(
     (request) => this.record(request),
-    ({ number, file }) => this.tally.add('passedOver', 'PartOfRequest', number, file),
+    ({ number, file }) => this.lineCounter.add('passedOver', 'PartOfRequest', number, file),
   );
 
   constructor(private readonly options: RankingOptions) {
@@ -54,7 +54,7 @@ export class Ranking {
   /** Call this after the last block. */
   finish(): void {
     this.joiner.finish();
-    for (const { cause, count } of this.tally.unread()) this.table.unlisted.add(cause, count, 0);
+    for (const { cause, count } of this.lineCounter.unread()) this.table.unlisted.add(cause, count, 0);
   }
 
   /** A file that failed may have held any number of requests. */
@@ -88,7 +88,7 @@ export class Ranking {
     let { items } = entry;
     if (items.some(isUnknownId)) {
       items = items.map((item) => (isFailure(item) ? this.resolve(item) : item));
-      countLine(this.tally, items, before + entry.number, file);
+      countLine(this.lineCounter, items, before + entry.number, file);
     }
     const signed: Observation[] = [];
     for (const item of items) {
@@ -105,7 +105,7 @@ export class Ranking {
 
   private record(request: LoggedRequest): void {
     const { signed, failedCount, durationSource, time, client, missing } = request;
-    if (missing) this.tally.add('passedOver', missing.cause, missing.position.number, missing.position.file);
+    if (missing) this.lineCounter.add('passedOver', missing.cause, missing.position.number, missing.position.file);
     // A batch's time is shared out evenly, and the share of an item that failed goes to no operation.
     const share = request.durationMs === undefined ? undefined : request.durationMs / (signed.length + failedCount);
     for (const observation of signed) {

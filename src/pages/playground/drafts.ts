@@ -1,4 +1,4 @@
-// Keeps the playground's texts across a reload. Session storage never reaches a server, and ends with the tab.
+// Keeps the playground's texts across a reload. `sessionStorage` never reaches a server, and ends with the tab.
 // A browser may refuse it, or refuse a long text, and then the playground works without.
 
 export function loadDraft(name: string): string | undefined {

@@ -26,7 +26,7 @@ export interface CauseCount {
   first: Position;
 }
 
-export class Tally {
+export class LineCounter {
   private readonly byCause = new Map<string, CauseCount>();
 
   add(outcome: LineOutcome, cause: string, number: number, file = 0, count = 1): void {
