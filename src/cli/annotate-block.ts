@@ -9,8 +9,8 @@ import {
   type BlockOutput,
   type BlockReader,
   countLine,
-  isFailure,
   isUnknownId,
+  isUnsigned,
 } from './block-reader.js';
 
 export interface Annotated extends BlockOutput {
@@ -53,7 +53,7 @@ export function annotateBlock(reader: BlockReader, { buffer, numbering }: BlockI
 
 /** A result holds its document, which need not travel to the main thread. */
 function plainMark(mark: Mark): Mark {
-  return isFailure(mark) ? mark : { signature: mark.signature };
+  return isUnsigned(mark) ? mark : { signature: mark.signature };
 }
 
 /** Adds the keys that depend on the automatic persisted queries of earlier lines. It runs on the main thread. */
@@ -67,7 +67,7 @@ export function completeBlock(
   let next = 0;
   for (const [index, { number, position, marks: sent }] of entries.entries()) {
     while (registrations[next]?.before <= index) learned.learn(registrations[next++]);
-    const marks = sent.map((mark) => (isFailure(mark) ? learned.resolve(mark) : mark));
+    const marks = sent.map((mark) => (isUnsigned(mark) ? learned.resolve(mark) : mark));
     additions.push({ position, text: keysFor(marks) });
     countLine(lineCounter, marks, start.number + number, start.file);
   }

@@ -3,7 +3,7 @@
 import { ERROR_KEY, SIGNATURE_KEY } from '../logs/record.js';
 import type { Failure } from '../logs/record-signer.js';
 import { release } from '../util/buffers.js';
-import { isFailure } from './block-reader.js';
+import { isUnsigned } from './block-reader.js';
 
 export type Mark = { readonly signature: string } | Failure;
 
@@ -15,11 +15,11 @@ export interface Addition {
 /** A batch gets comma-separated lists with `-` for none, as it does from a gateway. */
 export function keysFor(marks: Mark[]): string {
   const [first] = marks;
-  if (marks.length === 1 && !isFailure(first)) return `,"${SIGNATURE_KEY}":"${first.signature}"`;
+  if (marks.length === 1 && !isUnsigned(first)) return `,"${SIGNATURE_KEY}":"${first.signature}"`;
   const member = (key: string, values: string[]): string =>
     values.every((value) => value === '-') ? '' : `,"${key}":"${values.join(',')}"`;
-  const signatures = marks.map((mark) => (isFailure(mark) ? '-' : mark.signature));
-  const codes = marks.map((mark) => (isFailure(mark) ? mark.code : '-'));
+  const signatures = marks.map((mark) => (isUnsigned(mark) ? '-' : mark.signature));
+  const codes = marks.map((mark) => (isUnsigned(mark) ? mark.code : '-'));
   return member(SIGNATURE_KEY, signatures) + member(ERROR_KEY, codes);
 }
 

@@ -55,17 +55,17 @@ export class BlockReader {
   }
 }
 
-export function isFailure(item: object): item is Failure {
+export function isUnsigned(item: object): item is Failure {
   return 'code' in item;
 }
 
 /** Whether an earlier line may have shown the document of this item's hash. */
 export function isUnknownId(item: object): boolean {
-  return isFailure(item) && item.id !== undefined;
+  return isUnsigned(item) && item.id !== undefined;
 }
 
 /** A line counts as signed if any of its items is. */
 export function countLine(lineCounter: LineCounter, items: object[], number: number, file = 0): void {
-  if (!items.every(isFailure)) lineCounter.add('signed', '', number, file);
+  if (!items.every(isUnsigned)) lineCounter.add('signed', '', number, file);
   else lineCounter.add('failed', items[0].cause, number, file);
 }

@@ -14,7 +14,7 @@ const SKIPPED: Record<SkipCause, string> = {
   PlainText: 'plain text with no JSON or request URL',
   PartOfRequest: 'part of a request that is counted from another line, or a request to a subgraph',
   DamagedRecord: 'JSON that is cut or damaged',
-  UnreadText: 'a request in plain text, or under a key that --field must name',
+  UnreadText: 'looks like GraphQL, but was not read; if it is in JSON, give its key with --field',
   LineTooLong: `longer than ${MAX_RECORD_BYTES} bytes`,
   BodyNotLogged: 'requests to a GraphQL endpoint that were logged without their text; log the body or the signature',
   QueryLogOff: 'requests that Hasura logged without their text; add query-log to HASURA_GRAPHQL_ENABLED_LOG_TYPES',
@@ -53,9 +53,10 @@ function adviceFor(causes: CauseCount[], args: ParsedArgs): string {
   if (causes.length === 0) return process.exitCode ? '' : ' The input is empty.';
   const areAll = (...allowed: SkipCause[]): boolean =>
     causes.every(({ cause }) => allowed.includes(cause as SkipCause));
+  if (areAll('PlainText')) return ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON}`;
   if (areAll('PlainText', 'UnreadText'))
-    return ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON}`;
+    return ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON} If they are JSON, give the key with --field.`;
   if (!areAll('PlainText', 'UnreadText', 'NoRequest')) return '';
   if (args.has('field')) return ` No line has anything at ${args.text('field')}.`;
-  return ' No line held a GraphQL request under a key such as query, document, request_body, body or url. Name the place with --field.';
+  return ' No line held a GraphQL request under a key such as query, document, request_body, body or url. Give its key with --field.';
 }

@@ -32,10 +32,10 @@ const PERSISTED_BLOCK_BYTES = 64 * 1024;
 const CACHE_BYTES = 32 * 1024 * 1024;
 
 export const LOG_OPTIONS: Record<string, Option> = {
-  field: { value: 'PATH', purpose: 'where a line has its request, such as req.body; found by itself unless given' },
+  field: { value: 'KEY', purpose: 'the key of the request, such as req.body (default: detected)' },
   persisted: { value: 'PATH', purpose: 'a persisted-query manifest, or a folder of them' },
-  threads: { value: 'N', purpose: `one for each core, up to ${MAX_THREADS}, unless given` },
-  'allow-empty': { purpose: 'do not fail if nothing could be signed, as in a slice of a log' },
+  threads: { value: 'N', purpose: `worker threads (default: one for each core, up to ${MAX_THREADS})` },
+  'allow-empty': { purpose: 'exit with 0 even if nothing could be signed' },
 };
 
 export interface Consumer<Output> {

@@ -22,14 +22,16 @@ const AMOUNT_AND_UNIT = /(\d+(?:\.\d+)?) ?([a-zµμ]+) ?/y;
 const CLOCK = /^(\d\d?):(\d\d):(\d\d\.\d+)$/;
 
 /** Names for the time of a whole request, the most trusted first. The empty one stands for a key such as `ms`. */
-const WHOLE_REQUEST = (
-  'duration requestduration totalduration requesttime responsetime totaltime latency responselatency elapsed ' +
-  'elapsedtime took timetaken executiontime queryexecutiontime total time  upstreamresponsetime'
-).split(' ');
+const WHOLE_REQUEST = [
+  ...'duration requestduration totalduration requesttime responsetime totaltime latency responselatency'.split(' '),
+  ...'elapsed elapsedtime took timetaken executiontime queryexecutiontime total time'.split(' '),
+  '',
+  'upstreamresponsetime',
+];
 const ANY_DURATION = /duration|latency|elapsed|took/;
-/** Words for a part of a request's time, a setting or a point in time. */
-const OTHER_TIME =
-  /^(?:db|database|sql|redis|cache|cpu|gc|view|queue|wait|connect|dns|tls|parse|parsing|validate|validation|resolver|origin|timeout|ttl|max|min|limit|threshold|age|interval|delay|retry|uptime|start|end|at|timestamp|ts|epoch|unix)$/;
+/** Any other key must have only these words, because `auth_ms` is a part of the time and `expires_in_s` is a setting. */
+const WHOLE_REQUEST_WORD =
+  /^(?:duration|latency|elapsed|took|time|taken|spent|total|overall|request|req|response|resp?|graphql|gql|operation|op|execution|exec|execute|http|server|processing|run|runtime|wall)$/;
 
 interface Convention {
   readonly unit: Unit;
@@ -71,7 +73,7 @@ function unitOf(word: string): Unit | undefined {
 
 /** Gives undefined if the path does not look like that of a request's duration. */
 export function durationKeyOf(keys: string[]): DurationKey | undefined {
-  const key = keys[keys.length - 1];
+  const key = keys.at(-1) ?? '';
   const pair = CONVENTIONS.get(keys.slice(-2).join('.'));
   if (pair && keys.length > 1) return { rank: 0, keyCount: 2, key, suffix: undefined, conventions: pair };
   const words = key
@@ -83,7 +85,7 @@ export function durationKeyOf(keys: string[]): DurationKey | undefined {
   const stem = (suffix ? words.slice(0, -1) : words).filter((word) => word !== 'in');
   const known = WHOLE_REQUEST.indexOf(stem.join(''));
   const isNamed = ANY_DURATION.test(stem.join(''));
-  if (known < 0 && (!(suffix || isNamed) || stem.some((word) => OTHER_TIME.test(word)))) return undefined;
+  if (known < 0 && (!(suffix || isNamed) || !stem.every((word) => WHOLE_REQUEST_WORD.test(word)))) return undefined;
   const rank = known >= 0 ? known : WHOLE_REQUEST.length + (isNamed ? 0 : 1);
   // In `took.s`, the name is both keys.
   const keyCount = stem.length === 0 && WHOLE_REQUEST.includes(keys.at(-2) ?? '-') ? 2 : 1;

@@ -15,8 +15,10 @@ const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
 const OTLP_VALUE = /\{\s*"(?:string|int|double|bool|kvlist|array)Value"/y;
 /** The strings of these roles may hold JSON. */
 const TEXT_ROLES: Role[] = ['request', 'body', 'message', 'url'];
-const DOCUMENT = /"(?:query|mutation)(?: \w{1,200})? ?(?:\{|\(\$)/y;
-const [LOWER_Q, LOWER_M] = Buffer.from('qm');
+/** The start of a document in the source of a JSON string, after any white space. */
+const DOCUMENT =
+  /"(?: |\\[nrt]){0,200}(?:(?:query|mutation|subscription)(?: \w{1,200})?(?: |\\[nrt]){0,9}(?:\{|\(\$)|fragment \w{1,200} on |\{(?: |\\[nrt]){0,200}\w{1,200} ?(?:\{|\(\w+:))/y;
+const DOCUMENT_FIRST_CHARS = [...Buffer.from('qmsf{ \\')];
 const NAME_KEYS = /^(?:key|name)$/i;
 const VARIABLES_LABEL = /variables\W*$/i;
 
@@ -35,6 +37,8 @@ export class Collected {
   readonly messages: string[] = [];
   /** Whether JSON inside a string was cut or damaged, or something was nested too deeply to be read. */
   hasUnread = false;
+  /** Whether a string under an unknown key looks like a document. */
+  hasStrayDocument = false;
 }
 
 /** Where the first JSON object of a line begins, or -1. What a line labels as variables is not the line's record. */
@@ -96,16 +100,17 @@ export class FieldCollector {
         return;
       }
       const first = source.charCodeAt(start + 1);
+      DOCUMENT.lastIndex = start;
+      // A document under a key that we do not know is not signed, but it must not go unnoticed.
+      const isUnknownKey = path.role === undefined && !path.isIgnored && !path.isResponse;
+      if (isUnknownKey && DOCUMENT_FIRST_CHARS.includes(first) && DOCUMENT.test(source))
+        this.found.hasStrayDocument = true;
       const mayHoldJson = (first === Char.OpenBrace || first === Char.OpenBracket) && !path.isIgnored;
       if (path.role !== undefined || path.leadsToGiven || mayHoldJson) {
         this.addString(json.readShallow() as string, path, depth);
         return;
       }
       json.skip();
-      DOCUMENT.lastIndex = start;
-      // A document under a key that we do not know is not signed, but it must not go unnoticed.
-      const mayBeDocument = (first === LOWER_Q || first === LOWER_M) && !path.isIgnored && !path.isResponse;
-      if (mayBeDocument && DOCUMENT.test(source)) this.found.messages.push(source.slice(start, DOCUMENT.lastIndex));
       return;
     }
     const start = json.position;
@@ -144,10 +149,10 @@ export class FieldCollector {
       else if (key === 'value' && typeof name === 'string')
         this.visit(json, source, this.paths.child(list, name), depth);
       // Go's exporter writes `"Value": {"Type": …, "Value": …}`.
-      else if (key === 'Value' && json.isAtObject()) json.forEachMember((inner) => note(inner === 'Value'));
-      else note(key === 'value');
+      else if (key === 'Value' && json.isAtObject()) json.forEachMember((inner) => skipAndMark(inner === 'Value'));
+      else skipAndMark(key === 'value');
     });
-    function note(isValue: boolean): void {
+    function skipAndMark(isValue: boolean): void {
       if (isValue) valueStart = json.position;
       json.skip();
     }

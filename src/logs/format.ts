@@ -76,7 +76,7 @@ function csvFormatOf(text: string, field: string | undefined): Format | undefine
     const isColumn = (cell: string): boolean =>
       cell === field ||
       field?.startsWith(`${cell}.`) ||
-      COLUMN_ROLES.includes(meaningOf(plainName(cell.split('.').at(-1) as string))?.role);
+      [cell, cell.split('.').at(-1) as string].some((name) => COLUMN_ROLES.includes(meaningOf(plainName(name))?.role));
     const below = lines.slice(index + 1).find((next) => /[^\s,;|"]/.test(next)) ?? '';
     const isAboveJson = cells.filter(Boolean).length > 1 && below.includes('{""');
     // The first cell may be quoted and span lines, and a title of one word may stand above a quoted header.

@@ -8,7 +8,7 @@ const NAMES = {
   request:
     'graphqldocument graphqlsource graphqlquery gqlquery query document querystring querytext urlquery args ' +
     'body graphql gql payload operation params',
-  url: 'requesturi requesturl originalurl urlfull urloriginal url uri requestpath httptarget urlpath path requestline request',
+  url: 'requesturi requesturl originalurl urlfull urloriginal url uri requestpath httptarget urlpath rawpath resourcepath path routekey route requestline request',
   method: 'requestmethod httpmethod method',
   persistedId: 'extensionspersistedquerysha256hash documentid docid queryid',
   operationName: 'graphqloperationname operationname',
@@ -27,6 +27,8 @@ const NAMES = {
   clientName: 'clientname',
   clientVersion: 'clientversion',
   requestId: 'requestid reqid xrequestid',
+  /** These tell which process counted out a short request id. */
+  process: 'hostname pid',
   traceId: 'traceid',
   /** What kind of record or span it is. */
   kind: 'operationtypetype kind type name',
@@ -64,7 +66,7 @@ const WRAPPERS = new Set(
   (
     `${NAMES.message} attributes fields tags labels properties context extra meta metadata data payload jsonpayload ` +
     'json source result event detail operation http httpinfo httprequest req request res resp response headers ' +
-    'body responsebody text graphql gql spancontext'
+    'requestcontext body responsebody text graphql gql spancontext'
   ).split(' '),
 );
 

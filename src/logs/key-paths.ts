@@ -11,7 +11,7 @@ const MAX_NAME_PARTS = 4;
 
 /** OTLP wraps each value in one of these keys, which add nothing to its path. */
 const OTLP_VALUE = /^(?:(?:string|int|double|bool|kvlist|array)Value)$/;
-const PAIR_LISTS = new Set(['attributes', 'tags', 'headers']);
+const PAIR_LISTS = new Set(['attributes', 'tags', 'headers', 'params']);
 const RESPONSE = /^(?:res|resp|(?:http)?response(?:body)?)$/;
 /** What the client chose freely, and what the server sent on to others, is never the client's request. */
 const NEVER_READ = /variables$|^(?:vars|generatedsql|subgraph)$/;
@@ -83,7 +83,9 @@ export class KeyPath {
 
   private findRole(): void {
     const { keys, names } = this;
-    for (let first = 0; first < keys.length; first++) {
+    // Kong's `latencies.request` ends in the name of a URL.
+    const isLatency = names.at(-2) === 'latencies';
+    for (let first = 0; first < keys.length && !isLatency; first++) {
       // A header's name is one key. Otherwise any path that ends in a known name would pass for one.
       const meaning = first === keys.length - 1 ? meaningOf(names[first]) : usualMeaningOf(names.slice(first).join(''));
       if (!meaning) continue;

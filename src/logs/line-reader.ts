@@ -28,12 +28,14 @@ export function holdsRequest({ items, signatures, errorCodes }: LogRecord): bool
   return items.length + signatures.length + errorCodes.length > 0;
 }
 
-/** Why a record that holds no request is passed over. */
+/** Why a record that holds no request is skipped. */
 export function skipCauseOf({ origin, lacksBody, rest }: LogRecord): SkipCause {
   if (origin.isPart) return 'PartOfRequest';
   if (rest.hasUnread) return 'DamagedRecord';
   if (lacksBody) return origin.isHasura ? 'QueryLogOff' : 'BodyNotLogged';
-  return rest.messages.some((message) => MENTIONS_REQUEST.test(message)) ? 'UnreadText' : 'NoRequest';
+  return rest.hasStrayDocument || rest.messages.some((message) => MENTIONS_REQUEST.test(message))
+    ? 'UnreadText'
+    : 'NoRequest';
 }
 
 /** Whether it may give the outcome of a request that stands on another line. */

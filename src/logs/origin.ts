@@ -3,6 +3,9 @@
 import { givenText, type RecordFields } from './record-fields.js';
 
 const MAX_ID_LENGTH = 200;
+/** A shorter id is probably a counter, such as Fastify's `req-1`, which every process starts again. */
+const MIN_UNIQUE_ID_LENGTH = 16;
+const PROCESS_MARK = '\n';
 const SPAN_ATTRIBUTE = /graphql\.(?:document|source)$/;
 /** Spans for one step of a request, which repeat its document or a piece of it. */
 const STEP =
@@ -56,7 +59,7 @@ export function originOf(fields: RecordFields): Origin {
   const isStep = isTraced && (fields.has('part') || STEP.test(spanName) || SUBGRAPH.test(spanName));
   return {
     isPart: isStep || kinds.some((kind) => SUBGRAPH.test(kind)),
-    id: (isSpan || isRouter ? traceId : undefined) ?? fields.first('requestId', idOf),
+    id: (isSpan || isRouter ? traceId : undefined) ?? requestIdOf(fields),
     traceId,
     // One trace may have several requests, and each has this event once.
     repeats: isHasura || (isRouter && !kinds.includes('supergraph.request')),
@@ -66,6 +69,20 @@ export function originOf(fields: RecordFields): Origin {
     isOperation: isHasura && kinds.includes('started'),
     isError: isHasura && kinds.includes('query_err'),
   };
+}
+
+function requestIdOf(fields: RecordFields): string | undefined {
+  const id = fields.first('requestId', idOf);
+  if (id === undefined || id.length >= MIN_UNIQUE_ID_LENGTH) return id;
+  const names = fields
+    .own('process')
+    .flatMap(({ path, text }) => (path.parent.endsWith('req.') ? [] : text.slice(0, MAX_ID_LENGTH)));
+  return id + PROCESS_MARK + names.join();
+}
+
+/** Whether another file may have the same id for another request. */
+export function isLocalId(id: string): boolean {
+  return id.includes(PROCESS_MARK);
 }
 
 /** Jaeger calls a span's name `operationName`. */

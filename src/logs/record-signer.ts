@@ -52,13 +52,13 @@ export class RecordSigner {
       const registered = context.stats.lookups?.registered.pop();
       if (registered)
         register?.({ ...registered, operationName: outcome instanceof Signed ? outcome.operationName : null });
-      return judge(outcome, item, request);
+      return checkLogged(outcome, item, request);
     });
   }
 }
 
 /** Decides whether a log's request counts as it was signed. */
-export function judge(outcome: Signed | Problem, item: Item, request: Request): Signed | Failure {
+export function checkLogged(outcome: Signed | Problem, item: Item, request: Request): Signed | Failure {
   if (!(outcome instanceof Signed)) return failureOf(outcome, item, request);
   // Its signature would differ from that of the operation that ran, and its fields would seem unused.
   const lacksFragments = request.origin?.isTraced && outcome.warnings.some(({ code }) => code === 'UnknownFragment');

@@ -66,7 +66,7 @@ export interface LogRecord {
   /** Whether its URL shows a GraphQL request, although it has neither the request nor a signature. */
   readonly lacksBody: boolean;
   /** What was not read as a request, and may hold some. */
-  readonly rest: Pick<Collected, 'lists' | 'messages' | 'hasUnread'>;
+  readonly rest: Pick<Collected, 'lists' | 'messages' | 'hasUnread' | 'hasStrayDocument'>;
 }
 
 /** Its time is linear in a record's size, and its own memory is bounded, whatever the records hold. */

@@ -32,7 +32,10 @@ const MAX_CANDIDATES = 12;
 const MAX_LEADING_COMMENTS = 1000;
 
 /** Other programs log a `query` or `body` too: SQL, a search, a REST call, a sentence. */
-const GRAPHQL_LIKE = /\{|^\s*(?:query|mutation|subscription|fragment)\b/;
+const GRAPHQL_LIKE =
+  /^(?!\s*(?:SELECT|INSERT|UPDATE|DELETE|WITH)\s)[^{]*\{|^\s*(?:query|mutation|subscription|fragment)\b/;
+/** What loggers write for an operation that has no name. */
+const PLACEHOLDER_NAME = /^(?:anonymous\w*|unknown|unnamed|none|null|nil|undefined|.*\W.*)$/is;
 const DOCUMENT_START =
   /\{\s*(?:[A-Za-z_#]|\.\.\.|$)|(?:query|mutation|subscription)(?:\s+\w+)?\s*(?:[{@#]|\(\s*[$#)])|fragment\s+\w+\s+on\b/y;
 const IGNORED = /[\s,]*(#[^\n\r]*)?/y;
@@ -66,7 +69,7 @@ export class RequestFinder {
     if (!field) return undefined;
     const isUrl = /^(?:[A-Z]{3,7} )?(?:\/|https?:)/.test(field.text);
     const items = isUrl ? this.itemsOfUrl(field.text) : this.parse(field.text);
-    return items.length > 0 ? completed(items, field, fields) : undefined;
+    return items.length > 0 ? withNameAndId(items, field, fields) : undefined;
   }
 
   private inBody(fields: RecordFields): FoundRequest | undefined {
@@ -79,7 +82,7 @@ export class RequestFinder {
       const field = ordered[index];
       const items = this.itemsAt(field);
       if (items.length === 0) continue;
-      const found = completed(items, field, fields);
+      const found = withNameAndId(items, field, fields);
       // A message such as "{Operation} took {Elapsed} ms" must not hide a request in another field.
       const hasRival = doubtful !== undefined || index < ordered.length - 1 || fields.has('url');
       if (!hasRival || !isDoubtful(field, items[0])) return found;
@@ -188,7 +191,7 @@ function startsLikeDocument(text: string): boolean {
 }
 
 /** The operation's name and its persisted id may stand beside the document. */
-function completed(items: Item[], { path }: Field, fields: RecordFields): FoundRequest {
+function withNameAndId(items: Item[], { path }: Field, fields: RecordFields): FoundRequest {
   const [item] = items;
   if (items.length === 1 && item instanceof Fields && (fields.has('operationName') || fields.has('persistedId'))) {
     const folder = path.text.slice(0, path.text.lastIndexOf('.') + 1);
@@ -197,7 +200,10 @@ function completed(items: Item[], { path }: Field, fields: RecordFields): FoundR
     if (!isGiven(item.operationName)) {
       const isName = (one: Field): boolean => one.isString && one.path.rank !== HEADER_RANK && isBeside(one);
       const name = fields.anywhere('operationName').find(isName)?.text;
-      if (name !== '-') item.operationName = name;
+      // Such a name is used only if the document has several operations.
+      if (name !== '-' && name !== undefined && name.length < 40 && PLACEHOLDER_NAME.test(name))
+        item.fallbackName = name;
+      else if (name !== '-') item.operationName = name;
     }
     const hash = fields.anywhere('persistedId').find(isBeside);
     if (hash && item.ids.length === 0 && isGiven(item.query)) item.addId('documentId', hash.text);

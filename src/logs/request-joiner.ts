@@ -10,6 +10,9 @@ const MAX_WAITING_TEXT = 24 * 1024 * 1024;
 /** How many of the latest requests in a trace a span is compared with. */
 const MAX_SPANS = 32;
 
+/** Many logs give their times in whole seconds. */
+const CLOCK_SLACK_MS = 1000;
+
 /** What ties a record to others. */
 export interface Link {
   readonly id: string;
@@ -40,6 +43,8 @@ interface Waiting {
   readonly spanNames: string[];
   /** Whether a record with the request's text also had its outcome. */
   hasOwnOutcome: boolean;
+  /** Whether the first record says that it failed, as a server's line does for GraphQL errors. */
+  readonly failedAtFirst: boolean;
   /** Whether its outcome followed its text. Another text with that id is then another request. */
   isClosed: boolean;
 }
@@ -50,7 +55,7 @@ export class RequestJoiner {
   private readonly byKey = new Map<string, Waiting[]>();
   private queue: Waiting[] = [];
   private textLength = 0;
-  /** By id, the first signature of the latest requests that one line told all about, and of those before them. */
+  /** Two generations of a map from id to signature, for the requests that were complete in one line. */
   private complete = [new Map<string, string>(), new Map<string, string>()];
 
   /** `onAbsorbed` is told of each line without text that turned out to belong to another. */
@@ -64,12 +69,13 @@ export class RequestJoiner {
       this.onRequest(request);
       return;
     }
-    if (link.spanName !== undefined && this.isExplainedByTrace(request, link)) return;
+    if (link.spanName !== undefined && this.absorbIntoTrace(request, link)) return;
     const isSpan = link.spanName !== undefined && request.signed.length > 0;
     const key = isSpan ? `${link.id} ${request.signed[0].signature}` : link.id;
     const hasOutcome = link.hasStatus || request.durationMs !== undefined;
     const others = this.byKey.size > 0 ? this.byKey.get(key) : undefined;
-    if (!others && link.spanName === undefined && !link.repeats && this.needsNoWait(request, link, hasOutcome)) return;
+    if (!others && link.spanName === undefined && !link.repeats && this.takeIfComplete(request, link, hasOutcome))
+      return;
     if (others && isSpan && this.joinSpan(others, request, link)) return;
     if (others && link.spanName === undefined && this.joinLine(others, request, link, hasOutcome)) return;
     const textLength = request.signed.reduce((sum, { redactedText }) => sum + redactedText.length + 100, 0);
@@ -80,6 +86,7 @@ export class RequestJoiner {
       textLength,
       spanNames,
       hasOwnOutcome: hasOutcome && hasText(request),
+      failedAtFirst: request.isFailure === true,
       isClosed: false,
     };
     this.byKey.set(key, link.spanName !== undefined && others ? [...others.slice(1 - MAX_SPANS), waiting] : [waiting]);
@@ -103,7 +110,7 @@ export class RequestJoiner {
   }
 
   /** The HTTP spans of a request have no document, which is no loss if another span of their trace has one. */
-  private isExplainedByTrace(span: LoggedRequest, { id }: Link): boolean {
+  private absorbIntoTrace(span: LoggedRequest, { id }: Link): boolean {
     if (span.missing) {
       if (this.completeSignature(id) === undefined) return false;
       this.onAbsorbed(span.missing.position);
@@ -119,7 +126,7 @@ export class RequestJoiner {
   }
 
   /** Deals with a line that says all about its request, or that belongs to one that did. Most lines are such. */
-  private needsNoWait(line: LoggedRequest, { id, hasStatus }: Link, hasOutcome: boolean): boolean {
+  private takeIfComplete(line: LoggedRequest, { id, hasStatus }: Link, hasOutcome: boolean): boolean {
     if (hasStatus && line.durationMs !== undefined && line.signed.length > 0) {
       this.markComplete(id, line.signed[0].signature);
       this.onRequest(line);
@@ -170,15 +177,23 @@ export class RequestJoiner {
       return false;
     }
     const isLonger = (line.durationMs ?? 0) > (request.durationMs ?? -1);
+    if (waiting.isClosed && !waiting.hasOwnOutcome && !link.repeats && link.hasStatus && !hasText(line)) {
+      // The earlier status was that of a call made on the way if this line's time encloses the request. If it does not,
+      // this line is of another request.
+      const encloses = isLonger && line.time - (line.durationMs ?? 0) <= request.time + CLOCK_SLACK_MS;
+      if (encloses) request.isFailure = waiting.failedAtFirst;
+      if (encloses) merge(request, line, true);
+      return encloses;
+    }
     const wasOpen = hasText(request);
     merge(request, line, hasText(line) || (isLonger && !waiting.hasOwnOutcome && !waiting.isClosed));
     request.signed.push(...line.signed.filter((one) => !isRepeat(one)));
     request.failedCount = Math.max(request.failedCount, line.failedCount);
     waiting.hasOwnOutcome ||= hasOutcome && hasText(line);
     waiting.isClosed ||= wasOpen && link.hasStatus;
-    for (const missing of [request.missing, line.missing].flatMap((one) => one ?? []).slice(hasText(request) ? 0 : 1)) {
-      this.onAbsorbed(missing.position);
-    }
+    // Lines without text are one request together, so at most one of them still counts as missing.
+    if (request.missing && hasText(request)) this.onAbsorbed(request.missing.position);
+    if (line.missing && (request.missing || hasText(request))) this.onAbsorbed(line.missing.position);
     request.missing = hasText(request) ? undefined : (request.missing ?? line.missing);
     return true;
   }

@@ -1,6 +1,6 @@
 import { holdsRequest, mayEndRequest } from '../logs/line-reader.js';
 import type { LogRecord } from '../logs/record.js';
-import { judge } from '../logs/record-signer.js';
+import { checkLogged } from '../logs/record-signer.js';
 import { type LoggedRequest, RequestJoiner } from '../logs/request-joiner.js';
 import type { Client } from '../request/client.js';
 import type { Item } from '../request/fields.js';
@@ -130,10 +130,10 @@ export class BatchBuilder {
       this.textLength > MAX_TEXT_LENGTH || this.resultCount >= MAX_RESULTS || (hasId && this.idCount > MAX_IDS);
     const outcome = known ?? context.sign(isTooMuch ? TOO_MUCH : item);
     if (key !== undefined && !isTooMuch) outcomeById.set(key, outcome);
-    const judged = judge(outcome, item, record);
-    if (judged instanceof Signed) this.indexOf(judged);
-    else this.addUnsigned(judged);
-    return judged instanceof Signed ? judged : undefined;
+    const checked = checkLogged(outcome, item, record);
+    if (checked instanceof Signed) this.indexOf(checked);
+    else this.addUnsigned(checked);
+    return checked instanceof Signed ? checked : undefined;
   }
 
   private addUnsigned(unsigned: Unsigned): void {

@@ -72,3 +72,31 @@ test('only 64 hex digits are taken for a signature, from a log or from an earlie
   const since = earlierReport([{ signature: '\x1b[2J', names: [], summary: '', count: 1, medianMs: null }]);
   expect(await cli(['digest', '--since', since], log)).toMatchObject({ code: 1, out: '' });
 });
+
+test('short request ids are not joined across files', async () => {
+  const first = folder.write('first.log', toLines([{ reqId: 'req-1', res: { statusCode: 500 }, responseTime: 9000 }]));
+  const second = folder.write(
+    'second.log',
+    toLines([
+      { reqId: 'req-1', query: '{ a }' },
+      { reqId: 'req-1', res: { statusCode: 200 }, responseTime: 5 },
+    ]),
+  );
+  expect(
+    JSON.parse((await cli(['digest', '--json', '--duration', 'auto', first, second])).out).operations,
+  ).toMatchObject([{ totalMs: 5, failures: 0 }]);
+});
+
+test('--html does not overwrite a log, and --since warns of a report that cannot be compared', async () => {
+  const log = folder.write('kept.log', LOG);
+  const since = folder.write('limited.json', (await cli(['digest', '--json', '--limit', '1', log])).out);
+  const [page, compared] = await Promise.all([
+    cli(['digest', '--html', log], LOG),
+    cli([...TIMED, '--since', since, log]),
+  ]);
+  expect([page.code, readFileSync(log, 'utf8'), compared.err]).toEqual([
+    1,
+    LOG,
+    expect.stringMatching(/does not list all.*Only one of the two/s),
+  ]);
+});

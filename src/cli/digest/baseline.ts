@@ -7,6 +7,7 @@ import type { TableView } from '../../operations/table.js';
 import { decodeText } from '../../request/decode.js';
 import { FileError, toFileError } from '../../util/files.js';
 import type { StoredReport } from '../read-report.js';
+import { warn } from '../terminal.js';
 
 const SLOWER_FACTOR = 1.2;
 const MIN_SAMPLES = 10;
@@ -31,10 +32,15 @@ export async function readReport(file: string): Promise<StoredReport> {
   return parseReport(file, decodeText(bytes, 'utf-8'));
 }
 
-export async function readBaseline(file: string, algorithm: AlgorithmName): Promise<Baseline> {
+export async function readBaseline(file: string, algorithm: AlgorithmName, isByTime: boolean): Promise<Baseline> {
   const report = await readReport(file);
   if (report.algorithm !== null && report.algorithm !== algorithm) {
     throw new FileError(file, `Its signatures are of another algorithm. Give --algorithm ${report.algorithm}.`);
+  }
+  if (report.other?.count)
+    warn(`${file}: It does not list all its operations, so some may be marked as new that are not.`);
+  if (isByTime !== report.operations.some(({ medianMs }) => medianMs !== null)) {
+    warn(`${file}: Only one of the two runs has --duration, so nothing can be marked as slower.`);
   }
   return new Map(
     report.operations.map(({ signature, names, summary, count, timed, medianMs, p95Ms }) => [

@@ -1,5 +1,7 @@
-import { writeFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { stat, writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { deprecatedUsageOf } from '../../operations/field-usage.js';
 import { type Report, reportOf } from '../../operations/report.js';
 import type { TableView } from '../../operations/table.js';
@@ -24,21 +26,24 @@ export const DIGEST: Command = {
   purpose: 'Ranks the operations of logs or exports (JSON, HAR, OTLP, CSV) that hold requests or graphql_signature.',
   example: '--duration auto --html report.html requests.jsonl',
   options: {
-    duration: { value: 'PATH', purpose: 'where a line has its duration, or auto to find it; ranks by total time' },
-    'duration-unit': { value: 'UNIT', purpose: `${UNITS.join(', ')}; ms unless given` },
+    duration: { value: 'KEY', purpose: 'rank by total time, with the duration at that key, or auto to detect it' },
+    'duration-unit': { value: 'UNIT', purpose: `${UNITS.join(', ')}; the default is ms` },
     json: { purpose: 'print JSON in place of the table' },
-    html: { value: 'FILE', purpose: 'also write a page' },
+    html: { value: 'FILE', purpose: 'also write the report as a page to that file' },
     since: { value: 'FILE', purpose: 'mark what is new, gone or slower since that output of --json' },
     limit: {
       value: 'N',
-      purpose: `operations to list; ${TABLE_ROWS} in the table, ${PAGE_ROWS} on the page and all in JSON unless given`,
+      purpose: `operations to list (default: ${TABLE_ROWS} in the table, ${PAGE_ROWS} on the page, all in JSON)`,
     },
     operations: { value: 'FILE', purpose: 'a report that has the names and texts for a log of signatures' },
-    time: { value: 'PATH', purpose: 'where a line has its time; this and the next four are found unless given' },
-    status: { value: 'PATH', purpose: 'where a line has its HTTP status' },
-    errors: { value: 'PATH', purpose: 'where a line has its GraphQL errors: a list, a count, or true or false' },
-    'client-name': { value: 'PATH', purpose: "where a line has its client's name" },
-    'client-version': { value: 'PATH', purpose: "where a line has its client's version" },
+    time: { value: 'KEY', purpose: 'the key of the time (default: detected)' },
+    status: { value: 'KEY', purpose: 'the key of the HTTP status (default: detected)' },
+    errors: {
+      value: 'KEY',
+      purpose: 'the key of the GraphQL errors, as a list, a count or a boolean (default: detected)',
+    },
+    'client-name': { value: 'KEY', purpose: "the key of the client's name (default: detected)" },
+    'client-version': { value: 'KEY', purpose: "the key of the client's version (default: detected)" },
     ...LOG_OPTIONS,
   },
   run,
@@ -77,7 +82,8 @@ async function run(args: ParsedArgs): Promise<void> {
   const { algorithm } = args;
   const options = optionsOf(args);
   const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
-  const baseline = since === undefined ? undefined : await readBaseline(since, algorithm);
+  const baseline = since === undefined ? undefined : await readBaseline(since, algorithm, args.has('duration'));
+  if (page !== undefined) await refuseToOverwriteLog(page);
   const ranking = await rank(args, options);
   const { timeline, timings, lineCounter } = ranking;
   const view = ranking.view(Boolean(process.exitCode));
@@ -133,6 +139,15 @@ function warnOfUnusedPaths({ operations, since }: TableView, args: ParsedArgs): 
   for (const [option, isUsed] of Object.entries(checks)) {
     if (args.has(option) && !isUsed()) warn(`No request has a value for --${option} at ${args.text(option)}.`);
   }
+}
+
+/** With `--html *.log`, the shell makes the first log the name of the page. */
+async function refuseToOverwriteLog(file: string): Promise<void> {
+  const existing = await stat(file).catch(() => undefined);
+  if (!existing?.isFile() || existing.size === 0 || /\.html?$/i.test(file)) return;
+  const start = await buffer(createReadStream(file, { end: 8 })).catch(() => '');
+  if (String(start).toLowerCase() !== '<!doctype')
+    throw new InputError(`${file}: It exists and is not a page, so --html will not overwrite it.`);
 }
 
 function writePage(file: string, html: string): Promise<void> {

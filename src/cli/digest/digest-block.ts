@@ -12,8 +12,8 @@ import {
   type BlockOutput,
   type BlockReader,
   countLine,
-  isFailure,
   isUnknownId,
+  isUnsigned,
   type LogOptions,
 } from '../block-reader.js';
 import { type EntryItem, EntryWriter, type PackedEntries } from './entries.js';
@@ -71,14 +71,14 @@ function itemsOf(
   signsAnew: boolean,
 ): EntryItem[] {
   const { signatures, errorCodes, isAnnotated } = record;
-  const fresh = outcomes.map((outcome) => (isFailure(outcome) ? outcome : observations.ofSigned(outcome)));
-  const prefersFresh = (signsAnew || !isAnnotated) && !fresh.every(isFailure);
+  const fresh = outcomes.map((outcome) => (isUnsigned(outcome) ? outcome : observations.ofSigned(outcome)));
+  const prefersFresh = (signsAnew || !isAnnotated) && !fresh.every(isUnsigned);
   if (fresh.length > 0 && (signatures.length === 0 || prefersFresh)) return fresh;
   const items: EntryItem[] = [];
   for (let index = 0; index < Math.max(signatures.length, errorCodes.length); index++) {
     const signature = signatures[index];
     const code = errorCodes[index] ?? 'UnknownError';
-    const same = signature ? fresh.find((item) => !isFailure(item) && item.signature === signature) : undefined;
+    const same = signature ? fresh.find((item) => !isUnsigned(item) && item.signature === signature) : undefined;
     items.push(signature ? (same ?? observations.ofLogged(signature, record, index)) : { code, cause: code });
   }
   return items;

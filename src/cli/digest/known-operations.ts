@@ -1,6 +1,6 @@
 // `digest --operations`: the names and texts for a log that has only signatures.
 
-import { isAlgorithmName, OPERATION_TYPES, type OperationType } from '../../normalizer/index.js';
+import { ALGORITHMS, isAlgorithmName, OPERATION_TYPES, type OperationType } from '../../normalizer/index.js';
 import { MAX_NAMES, Operation } from '../../operations/operation.js';
 import type { StoredReport } from '../read-report.js';
 
@@ -23,6 +23,9 @@ export class KnownOperations {
     if (!row) return operation;
     const named = row.algorithm ?? this.report.algorithm;
     const algorithm = isAlgorithmName(named) ? named : operation.algorithm;
+    // The report does not say which of its requests the variants cover, so they cover all only if it lacks none.
+    const hasAllVariants = row.structural !== undefined && !this.report.unaccountedBy?.NoStructuralText;
+    const needsVariants = algorithm !== null && ALGORITHMS[algorithm].needsSchema;
     return Object.assign(new Operation(signature, algorithm), operation, {
       algorithm,
       operationType: operation.operationType ?? this.typeOf(signature) ?? null,
@@ -30,8 +33,7 @@ export class KnownOperations {
       text: row.normalized ?? '',
       isTruncated: row.truncated === true,
       variants: row.structural ?? [],
-      // The report does not say which of its requests the variants cover, so they cover all only if it lacks none.
-      unexamined: row.structural && !this.report.unaccountedBy?.NoStructuralText ? 0 : operation.count,
+      unexamined: needsVariants && !hasAllVariants ? operation.count : 0,
     });
   }
 }

@@ -1,5 +1,6 @@
 import { LearnedQueries } from '../../logs/learned-queries.js';
 import { LineCounter, type Position } from '../../logs/line-counter.js';
+import { isLocalId } from '../../logs/origin.js';
 import type { Failure, Registration, SigningOptions } from '../../logs/record-signer.js';
 import { type LoggedRequest, RequestJoiner } from '../../logs/request-joiner.js';
 import type { Observation } from '../../operations/operation.js';
@@ -7,7 +8,7 @@ import { OperationTable, type TableView } from '../../operations/table.js';
 import { Timeline } from '../../operations/timeline.js';
 import { Timings } from '../../operations/timings.js';
 import { UNKNOWN_ID } from '../../operations/unlisted.js';
-import { countLine, isFailure, isUnknownId } from '../block-reader.js';
+import { countLine, isUnknownId, isUnsigned } from '../block-reader.js';
 import type { Digested } from './digest-block.js';
 import { type Entry, type EntryItem, forEachEntry } from './entries.js';
 import type { KnownOperations } from './known-operations.js';
@@ -78,28 +79,28 @@ export class Ranking {
 
   private resolve(failure: Failure): EntryItem {
     const outcome = this.learned.resolve(failure);
-    if (isFailure(outcome)) this.hasUnknownIds = true;
+    if (isUnsigned(outcome)) this.hasUnknownIds = true;
     else this.table.resolveId(failure.id as string, outcome);
     return outcome;
   }
 
   private addEntry(entry: Entry, { file, number: before }: Position): void {
-    const { durationMs, durationSource, time, client, missingCause } = entry;
+    const { durationMs, durationSource, time, client, missingCause, link } = entry;
     let { items } = entry;
     if (items.some(isUnknownId)) {
-      items = items.map((item) => (isFailure(item) ? this.resolve(item) : item));
+      items = items.map((item) => (isUnsigned(item) ? this.resolve(item) : item));
       countLine(this.lineCounter, items, before + entry.number, file);
     }
     const signed: Observation[] = [];
     for (const item of items) {
-      if (isFailure(item)) this.table.recordUnsigned(item, time);
+      if (isUnsigned(item)) this.table.recordUnsigned(item, time);
       else signed.push(item);
     }
     const missing = missingCause && { cause: missingCause, position: { file, number: before + entry.number } };
     const failedCount = items.length - signed.length;
     this.joiner.add(
       { signed, failedCount, durationMs, durationSource, isFailure: entry.isFailure, time, client, missing },
-      entry.link,
+      link && isLocalId(link.id) ? { ...link, id: `${file} ${link.id}` } : link,
     );
   }
 
