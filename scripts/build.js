@@ -18,3 +18,16 @@ buildSync({
     js: `/* This file includes jsdiff, under this licence:\n\n${readFileSync('node_modules/diff/LICENSE', 'utf8')}*/`,
   },
 });
+
+// The first large request waits while the signing worker loads, and a gateway gives it half a second. One file loads
+// much faster than the worker's seventy.
+const signingWorker = 'dist/scheduler/signing.worker.js';
+buildSync({
+  entryPoints: [signingWorker],
+  outfile: signingWorker,
+  allowOverwrite: true,
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+});
