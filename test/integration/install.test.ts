@@ -73,7 +73,7 @@ test.each([
       '/',
       '/traffic',
       '/playground/main.js',
-      '/playground/diff.js',
+      '/traffic/main.js',
       '/docs',
       '/docs/static/swagger-ui-bundle.js',
     ]) {
