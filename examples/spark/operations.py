@@ -2,7 +2,8 @@
 
 Usage: spark-submit operations.py LOGS [DURATION_FIELD]
 The command graphql-signature and Node must be on the driver's path, and in the same
-places on every executor.
+places on every executor. Unlike digest, this job cannot tell subscriptions from other
+operations, so it counts the time for which they were open.
 """
 
 import os
