@@ -1,9 +1,9 @@
-import { execSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
-execSync('npx --no tsc', { stdio: 'inherit' });
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 chmodSync('dist/main.js', 0o755);
 
 // Each page's script is bundled, so that it can share the formatting code in util/ with the commands.

@@ -17,7 +17,7 @@ ln -s ../lib/node_modules/npm/bin/npm-cli.js "$root/usr/local/bin/npm"
 
 # So that npm inside reaches packages the way npm outside does.
 cp /etc/ssl/certs/ca-certificates.crt "$root/etc/ssl/certs/"
-printf 'registry=%s\ncafile=/etc/ssl/certs/ca-certificates.crt\n' "$(npm config get registry)" >"$root/usr/local/etc/npmrc"
+printf 'registry=%s\ncafile=/etc/ssl/certs/ca-certificates.crt\nupdate-notifier=false\n' "$(npm config get registry)" >"$root/usr/local/etc/npmrc"
 
 container=$(buildah from scratch)
 buildah add "$container" "$root" /
