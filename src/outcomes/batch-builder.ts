@@ -131,9 +131,11 @@ export class BatchBuilder {
     const outcome = known ?? context.sign(isTooMuch ? TOO_MUCH : item);
     if (key !== undefined && !isTooMuch) outcomeById.set(key, outcome);
     const checked = checkLogged(outcome, item, record);
-    if (checked instanceof Signed) this.indexOf(checked);
-    else this.addUnsigned(checked);
-    return checked instanceof Signed ? checked : undefined;
+    // A short document can expand to megabytes of text, so only the cut copy in `operations` is kept.
+    context.stats.results.length = 0;
+    if (checked instanceof Signed) return this.operations[this.indexOf(checked)] as Result;
+    this.addUnsigned(checked);
+    return undefined;
   }
 
   private addUnsigned(unsigned: Unsigned): void {

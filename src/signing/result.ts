@@ -15,6 +15,7 @@ import {
   type Warning,
 } from '../normalizer/index.js';
 import type { Problem } from '../request/problem.js';
+import { detached } from '../util/heap.js';
 
 /** An operation's text is cut to this length before it is logged, kept in the table or shared. */
 export const MAX_TEXT_LENGTH = 32 * 1024;
@@ -148,6 +149,7 @@ export function restore(result: Result): Signed {
  * A text that is cut keeps one character more than `MAX_TEXT_LENGTH`, which tells the receiver that it was cut.
  */
 export function toTransferable(result: Result): Result {
+  const { redactedText: text } = result;
   return {
     signature: result.signature,
     algorithm: result.algorithm,
@@ -159,7 +161,7 @@ export function toTransferable(result: Result): Result {
     apolloId: result.apolloId,
     schemaId: result.schemaId,
     structuralText: result.structuralText,
-    redactedText: result.redactedText.slice(0, MAX_TEXT_LENGTH + 1),
+    redactedText: text.length > MAX_TEXT_LENGTH ? detached(text.slice(0, MAX_TEXT_LENGTH + 1)) : text,
   };
 }
 
