@@ -53,9 +53,9 @@ function adviceFor(causes: CauseCount[], args: ParsedArgs): string {
   if (causes.length === 0) return process.exitCode ? '' : ' The input is empty.';
   const areAll = (...allowed: SkipCause[]): boolean =>
     causes.every(({ cause }) => allowed.includes(cause as SkipCause));
-  if (areAll('PlainText')) return ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON}`;
-  if (areAll('PlainText', 'UnreadText'))
-    return ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON} If they are JSON, give the key with --field.`;
+  const plainText = ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON}`;
+  if (areAll('PlainText')) return plainText;
+  if (areAll('PlainText', 'UnreadText')) return `${plainText} If they are JSON, give the key with --field.`;
   if (!areAll('PlainText', 'UnreadText', 'NoRequest')) return '';
   if (args.has('field')) return ` No line has anything at ${args.text('field')}.`;
   return ' No line held a GraphQL request under a key such as query, document, request_body, body or url. Give its key with --field.';

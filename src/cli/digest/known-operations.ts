@@ -25,7 +25,6 @@ export class KnownOperations {
     const algorithm = isAlgorithmName(named) ? named : operation.algorithm;
     // The report does not say which of its requests the variants cover, so they cover all only if it lacks none.
     const hasAllVariants = row.structural !== undefined && !this.report.unaccountedBy?.NoStructuralText;
-    const needsVariants = algorithm !== null && ALGORITHMS[algorithm].needsSchema;
     return Object.assign(new Operation(signature, algorithm), operation, {
       algorithm,
       operationType: operation.operationType ?? this.typeOf(signature) ?? null,
@@ -33,7 +32,7 @@ export class KnownOperations {
       text: row.normalized ?? '',
       isTruncated: row.truncated === true,
       variants: row.structural ?? [],
-      unexamined: needsVariants && !hasAllVariants ? operation.count : 0,
+      unexamined: ALGORITHMS[algorithm].needsSchema && !hasAllVariants ? operation.count : 0,
     });
   }
 }
