@@ -57,6 +57,8 @@ export interface LogRecord {
   readonly durationSource: Omit<Duration, 'ms'> | undefined;
   /** The HTTP status, or 0 for no response. */
   readonly status: number | undefined;
+  /** Whether it has a key for GraphQL errors, even one that says there were none. */
+  readonly hasErrorsKey: boolean;
   /** Undefined if the record does not say. */
   readonly isFailure: boolean | undefined;
   /** In milliseconds since 1970. */
@@ -134,6 +136,7 @@ export class RecordReader {
       durationMs: duration?.ms,
       durationSource: duration,
       status,
+      hasErrorsKey: fields.has('errors'),
       isFailure: reads ? origin.isError || isFailureOf(fields, status, isSpan) : undefined,
       time: reads ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,
       client: fields.has('clientName') ? clientIn(fields) : undefined,

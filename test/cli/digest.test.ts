@@ -69,3 +69,13 @@ test('percentiles of many durations are within 1%', () => {
   for (const share of [0.5, 0.95, 0.99])
     expect(Math.abs(timings.percentiles([share])[0] / (share * 100_000) - 1)).toBeLessThan(0.01);
 });
+
+test.each([
+  ['--errors', 'problems', 'problem'],
+  ['--status', 'code', 'cod'],
+])('warns of a mistyped %s, although another key gives the outcome', async (option, key, typo) => {
+  const log = toLines([{ query: '{ a }', status: 200, errors: null, code: 200, problems: null }]);
+  const warning = `No request has a value for ${option}`;
+  expect((await cli(['digest', option, typo], log)).err).toContain(warning);
+  expect((await cli(['digest', option, key], log)).err).not.toContain(warning);
+});

@@ -87,7 +87,7 @@ async function run(args: ParsedArgs): Promise<void> {
   const ranking = await rank(args, options);
   const { timeline, timings, lineCounter } = ranking;
   const view = ranking.view(Boolean(process.exitCode));
-  warnOfUnusedPaths(view, args);
+  warnOfUnusedPaths(view, ranking, args);
   const whole = {
     algorithm,
     source: args.paths.map((path) => basename(path)),
@@ -127,12 +127,11 @@ function withKnownAlgorithms(report: Report, { operations }: TableView): Report 
 }
 
 /** A mistyped path would otherwise look like a log with no failures or no clients. */
-function warnOfUnusedPaths({ operations, since }: TableView, args: ParsedArgs): void {
-  const hasOutcomes = (): boolean => operations.some(({ outcomes }) => outcomes?.summary().outcomes);
+function warnOfUnusedPaths({ operations, since }: TableView, { failureKeys }: Ranking, args: ParsedArgs): void {
   const checks = {
     time: () => since > 0,
-    status: hasOutcomes,
-    errors: hasOutcomes,
+    status: () => failureKeys.status,
+    errors: () => failureKeys.errors,
     'client-name': () => operations.some(({ clients }) => clients),
     'client-version': () => operations.some(({ clientRows }) => clientRows.some(({ version }) => version)),
   };

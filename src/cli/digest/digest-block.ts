@@ -23,8 +23,15 @@ export interface DigestOptions extends Pick<LogOptions, 'paths' | 'unit'> {
   readonly signsAnew: boolean;
 }
 
+/** Whether any record had each of the two keys that can mark a failure. */
+export interface FailureKeys {
+  status: boolean;
+  errors: boolean;
+}
+
 export interface Digested extends BlockOutput {
   readonly entries: PackedEntries;
+  readonly failureKeys: FailureKeys;
 }
 
 /** Gives the same object for the same operation throughout a block, so that it is sent once. */
@@ -92,7 +99,10 @@ export function digestBlock(
   const block = Buffer.from(buffer);
   const observations = new Observations(options.algorithm);
   const entries = new EntryWriter();
+  const failureKeys = { status: false, errors: false };
   const output = reader.read(block, numbering, (record, number) => {
+    failureKeys.status ||= record.status !== undefined;
+    failureKeys.errors ||= record.hasErrorsKey;
     if (holdsRequest(record) && !record.origin.isPart) {
       const items = itemsOf(record, reader.sign(record, entries.count), observations, options.signsAnew);
       if (!items.some(isUnknownId)) countLine(reader.lineCounter, items, number);
@@ -106,5 +116,5 @@ export function digestBlock(
     if (mayBeJoined || mayEndRequest(record)) entries.add(record, number, [], mayBeJoined ? cause : undefined);
   });
   release(block);
-  return { ...output, entries: entries.packed() };
+  return { ...output, entries: entries.packed(), failureKeys };
 }

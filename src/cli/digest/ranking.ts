@@ -9,7 +9,7 @@ import { Timeline } from '../../operations/timeline.js';
 import { Timings } from '../../operations/timings.js';
 import { UNKNOWN_ID } from '../../operations/unlisted.js';
 import { countLine, isUnknownId, isUnsigned } from '../block-reader.js';
-import type { Digested } from './digest-block.js';
+import type { Digested, FailureKeys } from './digest-block.js';
 import { type Entry, type EntryItem, forEachEntry } from './entries.js';
 import type { KnownOperations } from './known-operations.js';
 
@@ -29,6 +29,7 @@ export class Ranking {
   readonly timeline = new Timeline(1000, false);
   /** How many requests had their duration at each path, whether or not the ranking is by time. */
   readonly durationSources = new Map<string, number>();
+  readonly failureKeys: FailureKeys = { status: false, errors: false };
   /** The subscriptions, whose duration is how long they stayed open and so is left out. */
   subscriptions = 0;
   private hasUnknownIds = false;
@@ -43,7 +44,9 @@ export class Ranking {
     this.learned = new LearnedQueries(options);
   }
 
-  add({ entries, registrations }: Digested, start: Position): void {
+  add({ entries, registrations, failureKeys }: Digested, start: Position): void {
+    this.failureKeys.status ||= failureKeys.status;
+    this.failureKeys.errors ||= failureKeys.errors;
     let next = 0;
     forEachEntry(entries, (entry, index) => {
       while (next < registrations.length && registrations[next].before <= index) this.learn(registrations[next++]);
