@@ -12,8 +12,8 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts
 FROM ${BASE_IMAGE}
 # The heap cap suits the default cache size. Raise both together.
 ENV NODE_ENV=production HOST=0.0.0.0 NODE_OPTIONS=--max-old-space-size=256
-# Or glibc keeps the large buffers of a flood after they are freed.
-ENV MALLOC_MMAP_THRESHOLD_=1000000
+# Without these, glibc keeps the buffers of a flood after they are freed. See scripts/start.sh.
+ENV MALLOC_MMAP_THRESHOLD_=60000 MALLOC_ARENA_MAX=1
 WORKDIR /app
 COPY package.json LICENSE ./
 COPY --from=build /app/node_modules node_modules

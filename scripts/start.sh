@@ -2,9 +2,11 @@
 # `npm start` reads this file, and then runs `node dist/main.js` with its arguments.
 #
 # npm passes signals only to its shell, so the shell must replace itself with Node, or SIGTERM would not arrive.
-# The variable makes glibc return the large buffers of a flood to the system.
+#
+# The variables make glibc return the memory of a flood to the system. The first is just below the 64 KiB in which a body
+# arrives, so each such buffer is unmapped when it is freed. The second lets all threads reuse each other's free memory.
 node() {
-  MALLOC_MMAP_THRESHOLD_=1000000 exec node "$@"
+  MALLOC_MMAP_THRESHOLD_=60000 MALLOC_ARENA_MAX=1 exec node "$@"
 }
 
 # The shell of Windows cannot read this file, and `||` lets it go on to Node. So this file must end in failure too.

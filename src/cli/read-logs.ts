@@ -64,7 +64,7 @@ export async function readLogs<Output extends BlockOutput>(
   args: ParsedArgs,
   consumer: Consumer<Output>,
 ): Promise<void> {
-  restrainHeapGrowth();
+  restrainHeapGrowth(30);
   const manifests = await readManifests(args.text('persisted'));
   const affordable = Math.max(1, MAX_THREADS - Math.round(manifests.bytes / THREAD_BYTES));
   const threadCount = args.count('threads') ?? Math.min(availableParallelism(), affordable);

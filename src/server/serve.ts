@@ -31,7 +31,7 @@ function printPages(address: string): void {
 }
 
 export async function serve(config: Config): Promise<void> {
-  restrainHeapGrowth();
+  restrainHeapGrowth(15);
   restrainYoungGeneration();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const { app, lifecycle, syslogAddress } = await createApp(config, log);

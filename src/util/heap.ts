@@ -2,9 +2,12 @@
 
 import { setFlagsFromString } from 'node:v8';
 
-/** By default V8 lets a heap grow to four times its live size before collecting, which fills a container. */
-export function restrainHeapGrowth(): void {
-  setFlagsFromString('--heap-growing-percent=30');
+/**
+ * By default V8 lets a heap grow to four times its live size before collecting, which fills a container. After this
+ * call it collects when a heap has grown by `percent`.
+ */
+export function restrainHeapGrowth(percent: number): void {
+  setFlagsFromString(`--heap-growing-percent=${percent}`);
 }
 
 /** After Node 22, V8 lets the young generation grow by about 100 MB more than before. */

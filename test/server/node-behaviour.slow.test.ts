@@ -19,7 +19,8 @@ function runScript(script: string, flags: string[] = []): string {
 }
 
 test('after restrainHeapGrowth, V8 plans its next collection at less than twice the live heap', () => {
-  const script = 'restrainHeapGrowth(); globalThis.live = Array.from({ length: 3e6 }, (_, id) => ({ id })); gc(); gc()';
+  const script =
+    'restrainHeapGrowth(30); globalThis.live = Array.from({ length: 3e6 }, (_, id) => ({ id })); gc(); gc()';
   // Measured sizes would depend on how busy the machine is, so this reads the limit that V8 has chosen.
   const trace = runScript(script, ['--expose-gc', '--trace-gc-verbose']);
   const [, liveKb, limitKb] = [...trace.matchAll(/old size: (\d+) KB, new limit: (\d+) KB/g)].at(-1) ?? [];

@@ -67,4 +67,4 @@ export async function runToEnd(args: string[], env = {}) {
 }
 
 /** The environment that `npm start` and the image set, for tests that start a server directly. */
-export const AS_SHIPPED = { MALLOC_MMAP_THRESHOLD_: '1000000' };
+export const AS_SHIPPED = { MALLOC_MMAP_THRESHOLD_: '60000', MALLOC_ARENA_MAX: '1' };
