@@ -7,6 +7,7 @@ import { StartupError } from '../config.js';
 import { Char } from '../normalizer/index.js';
 import type { OutcomeReceiver } from '../outcomes/receiver.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
+import { release } from '../util/buffers.js';
 
 /** Datagrams are collected into batches, because a message to the worker costs far more than one record. */
 const BATCH_BYTES = 128 * 1024;
@@ -40,10 +41,13 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
         outcomes.countRefusedBatch('syslog');
         errors.report(error);
       })
-      .finally(free);
+      .finally(() => {
+        release(bytes);
+        free();
+      });
   };
 
-  const onMessage = (message: Buffer): void => {
+  const addToBatch = (message: Buffer): void => {
     if (batch && batch.length + message.length >= BATCH_BYTES) flush();
     if (!batch) {
       const free = outcomes.reserve(BATCH_BYTES);
@@ -57,7 +61,10 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
     batch.bytes[batch.length++] = Char.LineFeed;
   };
 
-  const socket = createSocket({ type: isIPv6(host) ? 'udp6' : 'udp4' }, onMessage);
+  const socket = createSocket({ type: isIPv6(host) ? 'udp6' : 'udp4' }, (message) => {
+    addToBatch(message);
+    release(message);
+  });
   await once(socket.bind(port, host), 'listening').catch(({ code }: NodeJS.ErrnoException) => {
     throw new StartupError(`Cannot listen on HOST ${host}, SYSLOG_PORT ${port}: ${code}.`);
   });
