@@ -1,26 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { signature } from '../../src/index.js';
 import { Timings } from '../../src/operations/timings.js';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';
+import { FAST, HELD, LOG, reportIn, SLOW, TIMED } from '../support/timed-log.js';
 
 const folder = useFolder();
-const [FAST, SLOW, HELD] = ['{ fast(a: 1) }', '{ slow }', '{ held }'].map((query) => signature(query));
-const LOG = toLines([
-  ...Array.from({ length: 100 }, (_, index) => ({
-    query: `query Fast { fast(a: "SECRET${index}") }`,
-    took: { s: (index + 1) / 1000 },
-  })),
-  { query: '{ slow }', took: { s: '9' } },
-  { graphql_signature: `${HELD},-,${HELD}`, graphql_operation_name: 'Held,-,<b>', took: { s: 1.425 } },
-  { query: '{ slow }' },
-  { query: '{' },
-]);
-/** The report inside a page. It ends at the first `<`, as it could for a browser. */
-const reportIn = (page: string) => JSON.parse(/id="report">([^<]*)/.exec(readFileSync(page, 'utf8'))?.[1] ?? '');
-const TIMED = ['digest', '--duration', 'took.s', '--duration-unit', 's'];
 
 test('ranks by count, with one row for the rest', async () => {
   expect((await cli(['digest', '--limit', '1'], LOG)).out.split('\n')).toEqual([
