@@ -95,8 +95,10 @@ function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, o
   // At a response stage, the router would delete every entry that a returned context lacks.
   if (!SIGNED_STAGES.includes(stage)) return jsonResponse(head);
   const { signature, error } = signatureOrError(outcomes);
-  const all = [entries, signature && `"${SIGNATURE_KEY}":"${signature}"`, error && `"${ERROR_KEY}":"${error}"`];
-  return jsonResponse(`${head.slice(0, -1)},"context":{"entries":{${all.filter(Boolean).join(',')}}}}`);
+  const added = [signature && `"${SIGNATURE_KEY}":"${signature}"`, error && `"${ERROR_KEY}":"${error}"`];
+  // The entries can have megabytes, so they stay out of `join`, which would copy them.
+  const ours = added.filter(Boolean).join(',');
+  return jsonResponse(`${head.slice(0, -1)},"context":{"entries":{${entries}${entries && ours && ','}${ours}}}}`);
 }
 
 /** The router writes the version, stage and id first, so the start of an envelope is enough to answer it. */
