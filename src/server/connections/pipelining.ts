@@ -35,6 +35,7 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
     socket.on('resume', () => {
       if (socket.isPaused() || waiting.get(socket)) stopReading(socket);
     });
+    // A destroyed socket holds its requests until this event, and a thousand others may be read before it comes.
     socket.on('close', () => forget(socket));
   });
 
@@ -46,7 +47,7 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
     const count = addWaiting(socket, 1);
     const allowed = totalWaiting > MAX_WAITING_IN_TOTAL ? ALWAYS_ALLOWED_PER_CONNECTION : MAX_WAITING_PER_CONNECTION;
     if (count > allowed) {
-      forget(socket);
+      stopParsing(socket);
       socket.destroy();
       return;
     }
@@ -63,4 +64,9 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
 function stopReading(socket: Socket): void {
   if (socket.isPaused()) socket.emit('pause');
   else socket.pause();
+}
+
+/** Node 20 would go on making objects for the rest of the packet, although the socket is destroyed. This makes it fail. */
+function stopParsing(socket: Socket & { parser?: { onIncoming(): number } }): void {
+  if (socket.parser) socket.parser.onIncoming = () => -1;
 }

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { fastify } from 'fastify';
 import { expect, onTestFinished, test } from 'vitest';
 import { servePipelinesInTurn } from '../../../src/server/connections/pipelining.js';
@@ -18,6 +19,8 @@ async function connectToIdleServer() {
   app.post('/early', (request) => request.raw.read() ?? 'early');
   let accepted: Socket;
   app.server.on('connection', (socket) => (accepted = socket));
+  let parsed = 0;
+  app.server.on('request', () => parsed++);
   const url = await app.listen({ host: '127.0.0.1', port: 0 });
   const client = await rawClient(url);
   onTestFinished(() => {
@@ -40,8 +43,17 @@ async function connectToIdleServer() {
     );
     return { socket, serverSide: accepted, isKept: !accepted.destroyed };
   };
+  /** Sends `length` requests on each of `count` connections at once, and returns how many requests Node made objects for. */
+  const burst = async (count: number, length: number) => {
+    const clients = await Promise.all(Array.from({ length: count }, () => rawClient(url)));
+    const connections = promisify(app.server.getConnections).bind(app.server);
+    await until('the connections', async () => (await connections()) === count + 1);
+    for (const { socket } of clients) socket.write('POST /never HTTP/1.1\r\nHost: a\r\n\r\n'.repeat(length));
+    await until('every connection to be closed', async () => (await connections()) === 1);
+    return parsed;
+  };
   await until('the connection', () => accepted);
-  return { ...client, bytesReadOf, pipeline };
+  return { ...client, bytesReadOf, pipeline, burst };
 }
 
 test.each([
@@ -86,4 +98,10 @@ test('past 8,192 waiting requests in all, long pipelines are closed until others
   expect([(await pipeline(100)).isKept, (await pipeline(5)).isKept]).toEqual([false, true]);
   held[0].serverSide.destroy();
   expect((await pipeline(100)).isKept).toBe(true);
+});
+
+test('the requests of closed connections count until they are freed, and the rest of their packets is not parsed', async () => {
+  const { burst } = await connectToIdleServer();
+  // Eight connections reach their own limit. The others are closed at their fifth waiting request.
+  expect(await burst(40, 1500)).toBeLessThanOrEqual(8 * 1026 + 32 * 6);
 });
