@@ -77,12 +77,13 @@ function createFastify({ requestTimeoutMs, keepAliveMs }: Config, reporters: Rep
     // A URL can have 96 KiB of parameters. The signing routes read the few they need with the bounded form reader.
     routerOptions: { querystringParser: () => ({}) },
     clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, reporters),
-    frameworkErrors: (error, _request, reply: FastifyReply) => {
-      const problem = errors.report(fromFastifyError(error));
-      // No hooks run for these errors, so the request is counted here.
-      metrics.countRequest(UNMATCHED_ROUTE, problem.status, 0);
-      send(reply, problemResponse(problem));
-    },
+    // No hooks run for these errors, so the request waits its turn and is counted here.
+    frameworkErrors: (error, _request, reply: FastifyReply): void =>
+      app.waitForTurn(reply, () => {
+        const problem = errors.report(fromFastifyError(error));
+        metrics.countRequest(UNMATCHED_ROUTE, problem.status, 0);
+        send(reply, problemResponse(problem));
+      }),
   });
 
   // Routes read bodies themselves. Fastify would skip a GET's body, and refuse some before a gateway route could answer.

@@ -1,5 +1,13 @@
 import type { Socket } from 'node:net';
+import type { FastifyReply } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** Calls `done` when the replies before this one are sent. It is only for requests for which no hooks run. */
+    waitForTurn(reply: FastifyReply, done: () => void): void;
+  }
+}
 
 // Node parses every request in a 64 KiB read at once, and each then holds about 3 KB of objects until it is answered.
 // No limit on bytes sees that memory, so the waiting requests are counted.
@@ -39,10 +47,13 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
     socket.on('close', () => forget(socket));
   });
 
-  app.addHook('onRequest', (request, reply, done) => {
+  const waitForTurn = (reply: FastifyReply, done: () => void): void => {
     // A reply gets its socket only when the replies before it have been sent.
-    if (reply.raw.socket) return done();
-    const { socket } = request.raw;
+    if (reply.raw.socket) {
+      done();
+      return;
+    }
+    const { socket } = reply.request.raw;
     if (socket.destroyed) return;
     const count = addWaiting(socket, 1);
     const allowed = totalWaiting > MAX_WAITING_IN_TOTAL ? ALWAYS_ALLOWED_PER_CONNECTION : MAX_WAITING_PER_CONNECTION;
@@ -57,7 +68,9 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
       if (addWaiting(socket, -1) === 0) socket.resume();
       setImmediate(done);
     });
-  });
+  };
+  app.addHook('onRequest', (_request, reply, done) => waitForTurn(reply, done));
+  app.decorate('waitForTurn', waitForTurn);
 });
 
 /** Node's HTTP server stops reading on the `pause` event, which a socket that is already paused would not emit. */

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { fastify } from 'fastify';
 import { expect, onTestFinished, test } from 'vitest';
 import { servePipelinesInTurn } from '../../../src/server/connections/pipelining.js';
-import { until } from '../../support/process.js';
+import { metric, until } from '../../support/process.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
 const service = useService();
@@ -104,4 +104,18 @@ test('the requests of closed connections count until they are freed, and the res
   const { burst } = await connectToIdleServer();
   // Eight connections reach their own limit. The others are closed at their fifth waiting request.
   expect(await burst(40, 1500)).toBeLessThanOrEqual(8 * 1026 + 32 * 6);
+});
+
+test('requests with a bad URL wait their turn like any others', async () => {
+  const badUrls = (length: number) => 'GET /% HTTP/1.1\r\nHost: a\r\n\r\n'.repeat(length);
+  const last = rawPost('/normalize', '{last}');
+  const few = await rawClient(service.url, badUrls(3) + last);
+  expect(String(await few.waitFor('{last}')).match(/(?<=HTTP\/1.1 )\d+/g)).toEqual(['400', '400', '400', '200']);
+  few.socket.destroy();
+
+  const refused = () => metric(service.url, 'graphql_signature_errors_total{code="InvalidRequest"}');
+  const before = await refused();
+  const many = await rawClient(service.url, badUrls(1500) + last);
+  await until('the end', async () => many.socket.destroyed || (await refused()) - before >= 1500);
+  expect((await refused()) - before).toBe(1);
 });
