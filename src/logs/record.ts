@@ -57,6 +57,8 @@ export interface LogRecord {
   readonly durationSource: Omit<Duration, 'ms'> | undefined;
   /** The HTTP status, or 0 for no response. */
   readonly status: number | undefined;
+  /** Whether it has an HTTP status, or is a span with a status of its own. */
+  readonly hasStatus: boolean;
   /** Whether it has a key for GraphQL errors, even one that says there were none. */
   readonly hasErrorsKey: boolean;
   /** Undefined if the record does not say. */
@@ -136,6 +138,7 @@ export class RecordReader {
       durationMs: duration?.ms,
       durationSource: duration,
       status,
+      hasStatus: status !== undefined || (isSpan && fields.has('status')),
       hasErrorsKey: fields.has('errors'),
       isFailure: reads ? origin.isError || isFailureOf(fields, status, isSpan) : undefined,
       time: reads ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,

@@ -65,3 +65,17 @@ test.each([
   expect((await cli(['digest', option, typo], log)).err).toContain(warning);
   expect((await cli(['digest', option, key], log)).err).not.toContain(warning);
 });
+
+test("--status may name a span's own status", async () => {
+  const span = {
+    name: 'query',
+    traceId: 't',
+    startTimeUnixNano: '1700000000000000000',
+    endTimeUnixNano: '1700000001000000000',
+    attributes: { 'graphql.document': '{ a }' },
+    state: 'ERROR',
+  };
+  const { out, err } = await cli(['digest', '--json', '--status', 'state'], toLines([span]));
+  expect(JSON.parse(out).operations).toMatchObject([{ failures: 1 }]);
+  expect(err).not.toContain('No request has a value');
+});

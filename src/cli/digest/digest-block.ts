@@ -101,7 +101,7 @@ export function digestBlock(
   const entries = new EntryWriter();
   const failureKeys = { status: false, errors: false };
   const output = reader.read(block, numbering, (record, number) => {
-    failureKeys.status ||= record.status !== undefined;
+    failureKeys.status ||= record.hasStatus;
     failureKeys.errors ||= record.hasErrorsKey;
     if (holdsRequest(record) && !record.origin.isPart) {
       const items = itemsOf(record, reader.sign(record, entries.count), observations, options.signsAnew);
