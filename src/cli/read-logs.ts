@@ -25,6 +25,7 @@ const THREAD_BYTES = 60e6;
 const MAX_THREADS = 4;
 const BLOCKS_PER_THREAD = 4;
 const YOUNG_GENERATION_MB = 12;
+const HEAP_GROWTH_PERCENT = 30;
 /** A larger block has a long line, which can take 100 MB to sign. So only one thread gets those. */
 const LARGE_BLOCK_BYTES = 1024 * 1024;
 /** A short line with an id stands for a long document, so with a manifest the blocks are smaller. */
@@ -64,7 +65,7 @@ export async function readLogs<Output extends BlockOutput>(
   args: ParsedArgs,
   consumer: Consumer<Output>,
 ): Promise<void> {
-  restrainHeapGrowth(30);
+  restrainHeapGrowth(HEAP_GROWTH_PERCENT);
   const manifests = await readManifests(args.text('persisted'));
   const affordable = Math.max(1, MAX_THREADS - Math.round(manifests.bytes / THREAD_BYTES));
   const threadCount = args.count('threads') ?? Math.min(availableParallelism(), affordable);

@@ -9,6 +9,8 @@ import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
+/** With 30, a flood's peak memory is about 15 MB higher, and the service is no faster. */
+const HEAP_GROWTH_PERCENT = 15;
 
 /** Requests must not wait for standard output, so log lines are dropped while its reader is too slow. */
 export function createLogger(level: LevelWithSilent): Logger {
@@ -31,7 +33,7 @@ function printPages(address: string): void {
 }
 
 export async function serve(config: Config): Promise<void> {
-  restrainHeapGrowth(15);
+  restrainHeapGrowth(HEAP_GROWTH_PERCENT);
   restrainYoungGeneration();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const { app, lifecycle, syslogAddress } = await createApp(config, log);

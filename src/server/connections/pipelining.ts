@@ -4,7 +4,10 @@ import { fastifyPlugin } from 'fastify-plugin';
 
 declare module 'fastify' {
   interface FastifyInstance {
-    /** Calls `done` when the replies before this one are sent. It is only for requests for which no hooks run. */
+    /**
+     * Calls `done` when the replies before this one are sent, and never if the connection closes first. Only a request
+     * for which Fastify runs no hooks needs this.
+     */
     waitForTurn(reply: FastifyReply, done: () => void): void;
   }
 }
@@ -43,7 +46,7 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
     socket.on('resume', () => {
       if (socket.isPaused() || waiting.get(socket)) stopReading(socket);
     });
-    // A destroyed socket holds its requests until this event, and a thousand others may be read before it comes.
+    // A destroyed socket's requests stay in memory until this event, so they stay counted until then too.
     socket.on('close', () => forget(socket));
   });
 
@@ -79,7 +82,10 @@ function stopReading(socket: Socket): void {
   else socket.pause();
 }
 
-/** Node 20 would go on making objects for the rest of the packet, although the socket is destroyed. This makes it fail. */
+/**
+ * Node 20 goes on making objects for the rest of a packet after its socket is destroyed. Returning -1 from the parser's
+ * undocumented `onIncoming` ends that.
+ */
 function stopParsing(socket: Socket & { parser?: { onIncoming(): number } }): void {
   if (socket.parser) socket.parser.onIncoming = () => -1;
 }

@@ -102,7 +102,7 @@ test('past 8,192 waiting requests in all, long pipelines are closed until others
 
 test('the requests of closed connections count until they are freed, and the rest of their packets is not parsed', async () => {
   const { burst } = await connectToIdleServer();
-  // Eight connections reach their own limit. The others are closed at their fifth waiting request.
+  // Each has one request in progress and one too many. Eight may have 1,024 waiting, and then the others only 4.
   expect(await burst(40, 1500)).toBeLessThanOrEqual(8 * 1026 + 32 * 6);
 });
 
@@ -117,5 +117,6 @@ test('requests with a bad URL wait their turn like any others', async () => {
   const before = await refused();
   const many = await rawClient(service.url, badUrls(1500) + last);
   await until('the end', async () => many.socket.destroyed || (await refused()) - before >= 1500);
+  // Only the first request is answered before the connection is closed for having too many.
   expect((await refused()) - before).toBe(1);
 });
