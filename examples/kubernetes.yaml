@@ -29,7 +29,7 @@ spec:
             - name: REDIS_URL
               valueFrom:
                 secretKeyRef: { name: graphql-signature, key: redis-url }
-            # Keeps memory under the limit below, whatever the connections send.
+            # Memory grows with the connections, and a flood on this many fits in the limit below.
             - { name: MAX_CONNECTIONS, value: "1000" }
           ports:
             - { name: signature, containerPort: 7070 }

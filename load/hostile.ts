@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { WIDE_DOCUMENTS } from '../test/support/hostile.js';
-import { MAIN, metric, type Running, startServer } from '../test/support/process.js';
+import { AS_SHIPPED, MAIN, metric, type Running, startServer } from '../test/support/process.js';
 import { neverSeenRequest } from './documents.js';
 import { median, printMachine, printTable } from './report.js';
 
@@ -65,4 +65,4 @@ async function section(
 
 printMachine();
 await section('growth', growth, { CACHE_MAX_BYTES: '0' }, CAPPED_HEAP);
-await section('memory', memory);
+await section('memory', memory, AS_SHIPPED);
