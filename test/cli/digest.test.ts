@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Timings } from '../../src/operations/timings.js';
-import { cli, toLines } from '../support/cli.js';
+import { cli } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';
 import { FAST, HELD, LOG, reportIn, SLOW, TIMED } from '../support/timed-log.js';
@@ -54,28 +54,4 @@ test('percentiles of many durations are within 1%', () => {
   for (let ms = 1; ms <= 100_000; ms++) timings.add(ms);
   for (const share of [0.5, 0.95, 0.99])
     expect(Math.abs(timings.percentiles([share])[0] / (share * 100_000) - 1)).toBeLessThan(0.01);
-});
-
-test.each([
-  ['--errors', 'problems', 'problem'],
-  ['--status', 'code', 'cod'],
-])('warns of a mistyped %s, although another key gives the outcome', async (option, key, typo) => {
-  const log = toLines([{ query: '{ a }', status: 200, errors: null, code: 200, problems: null }]);
-  const warning = `No request has a value for ${option}`;
-  expect((await cli(['digest', option, typo], log)).err).toContain(warning);
-  expect((await cli(['digest', option, key], log)).err).not.toContain(warning);
-});
-
-test("--status may name a span's own status", async () => {
-  const span = {
-    name: 'query',
-    traceId: 't',
-    startTimeUnixNano: '1700000000000000000',
-    endTimeUnixNano: '1700000001000000000',
-    attributes: { 'graphql.document': '{ a }' },
-    state: 'ERROR',
-  };
-  const { out, err } = await cli(['digest', '--json', '--status', 'state'], toLines([span]));
-  expect(JSON.parse(out).operations).toMatchObject([{ failures: 1 }]);
-  expect(err).not.toContain('No request has a value');
 });

@@ -114,3 +114,27 @@ test.each(['digest', 'annotate'])('a thread of %s that dies gives one line', (co
   });
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^A thread died \(TypeError\)[^\n]*\n$/)]);
 });
+
+test.each([
+  ['--errors', 'problems', 'problem'],
+  ['--status', 'code', 'cod'],
+])('warns of a mistyped %s, although another key gives the outcome', async (option, key, typo) => {
+  const log = toLines([{ query: '{ a }', status: 200, errors: null, code: 200, problems: null }]);
+  const warning = `No request has a value for ${option}`;
+  expect((await cli(['digest', option, typo], log)).err).toContain(warning);
+  expect((await cli(['digest', option, key], log)).err).not.toContain(warning);
+});
+
+test("--status may name a span's own status", async () => {
+  const span = {
+    name: 'query',
+    traceId: 't',
+    startTimeUnixNano: '1700000000000000000',
+    endTimeUnixNano: '1700000001000000000',
+    attributes: { 'graphql.document': '{ a }' },
+    state: 'ERROR',
+  };
+  const { out, err } = await cli(['digest', '--json', '--status', 'state'], toLines([span]));
+  expect(JSON.parse(out).operations).toMatchObject([{ failures: 1 }]);
+  expect(err).not.toContain('No request has a value');
+});
