@@ -35,11 +35,6 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
     totalWaiting += change;
     return count;
   };
-  const forget = (socket: Socket): void => {
-    const count = waiting.get(socket) ?? 0;
-    addWaiting(socket, -count);
-    if (count > 0) onDropped();
-  };
 
   app.server.on('connection', (socket: Socket) => {
     // Node resumes a socket one tick after each request ends, even if the next request's body has paused it since.
@@ -47,7 +42,11 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
       if (socket.isPaused() || waiting.get(socket)) stopReading(socket);
     });
     // A destroyed socket's requests stay in memory until this event, so they stay counted until then too.
-    socket.on('close', () => forget(socket));
+    socket.on('close', () => {
+      const count = waiting.get(socket) ?? 0;
+      addWaiting(socket, -count);
+      if (count > 0) onDropped();
+    });
   });
 
   const waitForTurn = (reply: FastifyReply, done: () => void): void => {
