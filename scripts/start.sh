@@ -3,8 +3,8 @@
 #
 # npm passes signals only to its shell, so the shell must replace itself with Node, or SIGTERM would not arrive.
 #
-# The variables make glibc return the memory of a flood to the system. The first is just below the 64 KiB in which a body
-# arrives, so each such buffer is unmapped when it is freed. The second lets all threads reuse each other's free memory.
+# The variables make glibc return the memory of a flood to the system. A body arrives in buffers of 64 KiB. The threshold
+# is just below that, so each buffer is returned when it is freed. With one arena, threads reuse each other's free memory.
 node() {
   MALLOC_MMAP_THRESHOLD_=60000 MALLOC_ARENA_MAX=1 exec node "$@"
 }
