@@ -6,7 +6,7 @@ import { lineEnd, wholeLinesEnd } from '../logs/lines.js';
 import { MAX_RECORD_BYTES } from '../logs/record.js';
 import { Char } from '../normalizer/index.js';
 import { joinForTransfer } from '../util/buffers.js';
-import type { Chunks } from './gunzip.js';
+import type { Chunks } from './chunks.js';
 import type { OpenLog } from './log-files.js';
 
 const BLOCK_BYTES = 512 * 1024;

@@ -6,12 +6,11 @@ import { type Format, formatOf, HEAD_BYTES } from '../logs/format.js';
 import { ByteOrderMark, isByteOrderMark } from '../normalizer/index.js';
 import { charsetByStart } from '../request/decode.js';
 import { isGzip } from '../request/inflate.js';
-import { type Chunks, gunzip } from './gunzip.js';
+import { type Chunks, inPieces, peek, tapped } from './chunks.js';
+import { gunzipFile, gunzipPipe } from './gunzip.js';
 
 const READ_BYTES = 512 * 1024;
 const PEEK_BYTES = 4;
-/** A pipe cannot be read twice, so this much of a gzipped one is kept in case it proves damaged. */
-const MAX_KEPT_BYTES = 32 * 1024 * 1024;
 /** A line with a whole JSON object or an HTTP request, which shows at once that a growing log is one of lines. */
 const WHOLE_LINE = /^[^"\r\n]*(?:\{"[^"].*\}|"[A-Z]+ \/.*)[ \t]*[\r\n]/m;
 
@@ -25,42 +24,7 @@ export interface OpenLog {
   close(): void;
 }
 
-/** Returns the start of a stream, and a stream that still yields everything. An error is left to that stream. */
-async function peek(chunks: Chunks, isEnough: (start: Buffer) => boolean): Promise<[Buffer, Chunks]> {
-  const iterator = chunks[Symbol.asyncIterator]();
-  let start: Buffer = Buffer.alloc(0);
-  let failure: unknown;
-  try {
-    while (!isEnough(start)) {
-      const { value, done } = await iterator.next();
-      if (done) break;
-      start = Buffer.concat([start, value]);
-    }
-  } catch (error) {
-    failure = error;
-  }
-  async function* all(): Chunks {
-    if (start.length > 0) yield start;
-    if (failure) throw failure;
-    yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return [start, all()];
-}
-
 const hasMagic = (start: Buffer): boolean => start.length >= PEEK_BYTES;
-
-async function* tapped(chunks: Chunks, onChunk: (chunk: Buffer) => void): Chunks {
-  for await (const chunk of chunks) {
-    onChunk(chunk);
-    yield chunk;
-  }
-}
-
-async function* inPieces(chunks: Chunks, maxBytes: number): Chunks {
-  for await (const chunk of chunks) {
-    for (let start = 0; start < chunk.length; start += maxBytes) yield chunk.subarray(start, start + maxBytes);
-  }
-}
 
 export function isRegularFile(file: string): Promise<boolean> {
   return stat(file).then(
@@ -72,15 +36,8 @@ export function isRegularFile(file: string): Promise<boolean> {
 async function unpacked(file: string, stored: Chunks): Promise<Chunks> {
   const [magic, raw] = await peek(stored, hasMagic);
   if (!isGzip(magic)) return raw;
-  if (await isRegularFile(file)) return gunzip(raw, () => createReadStream(file, { highWaterMark: READ_BYTES }));
-  const kept: Buffer[] = [];
-  let size = 0;
-  const keep = (chunk: Buffer): void => {
-    size += chunk.length;
-    if (size <= MAX_KEPT_BYTES) kept.push(chunk);
-    else kept.length = 0;
-  };
-  return gunzip(tapped(raw, keep), () => kept);
+  if (!(await isRegularFile(file))) return gunzipPipe(raw);
+  return gunzipFile(raw, () => createReadStream(file, { highWaterMark: READ_BYTES }));
 }
 
 async function* withoutPadding(chunks: Chunks, onPadding: (bytes: number) => void): Chunks {
