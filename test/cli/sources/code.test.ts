@@ -7,6 +7,9 @@ const RUN_TIME = 'The document is built at run time, so its text is not known.';
 test.each([
   ['a.js', 'const a = <A q={gql`{ a }`} />;'],
   ['a.js', '// @flow\nopaque type T = {| a: ?string |}; f<T>((gql`{ a }`: any));', 2],
+  ['a.js', '// é😀\nexport default component A(b: B) renders C { return use(/* GraphQL */ `{ a }`, b as D); }', 2],
+  ['a.jsx', "const F = 'b';\nconst G = 'a'; hook useA(F: string) { return gql`{ #{G} }` as T; } <p />", 2],
+  ['a.js', 'const q = match (kind) { 1 => gql`{ a }`, _ => null };'],
   ['a.ts', '@Component() class A { constructor(@Inject(B) private b: B) {} q = <Doc>gql<T>`{ a }`; }'],
   ['a.tsx', 'const q = /* GraphQL */ `{ a }` as const; export default () => <p />;'],
   ['a.mts', 'await client.request(`#graphql\n\n { a }`);', 3],
@@ -175,11 +178,13 @@ test('errors give the line and quote no literal', async () => {
     'a.js': '\ngql`\n  { a(b: "SECRET" }`',
     'b.ts': 'gql`{ a }`;\nconst x = "SECRET',
     'c.js': `gql(${'['.repeat(20_000)})`,
+    'c2.js': 'gql`{ a }`;\nconst x = "SECRET',
     'd.vue': '<page-query>\nquery A { a }\n</page-query>',
   });
   expect(said).toEqual([
     'unreadable b.ts: The code cannot be parsed: it has a syntax error, or unknown syntax, at line 2.',
     'unreadable c.js: The code cannot be parsed: it is nested too deeply.',
+    'unreadable c2.js: The code cannot be parsed: it has a syntax error, or unknown syntax, at line 2.',
     'unresolved d.vue: It seems to hold operations outside its scripts, which are not read.',
     'unresolved a.js:3: Syntax Error: Expected Name, found "}".',
   ]);

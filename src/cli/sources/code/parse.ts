@@ -1,5 +1,6 @@
 // Parses JavaScript, TypeScript and the scripts of Vue and Svelte components.
 
+import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { type ParserPlugin, parse } from '@babel/parser';
 import type { File } from '@babel/types';
@@ -43,10 +44,26 @@ export function parseCode(file: string, text: string): ParsedCode {
       if (loc && loc.index >= (furthest?.index ?? 0)) furthest = loc;
     }
   }
+  const ast = furthest && extension.includes('js') ? parseNewerFlow(code) : undefined;
+  if (ast) return { ast, code, markup };
   const cause = furthest
     ? `it has a syntax error, or unknown syntax, at line ${furthest.line}`
     : 'it is nested too deeply';
   throw new FileError(file, `The code cannot be parsed: ${cause}.`);
+}
+
+/**
+ * Babel lacks Flow's newer syntax, such as `component`, `hook` and `match`. Meta's Hermes parser turns that into a tree
+ * of Babel's kind. Few projects need it, so it is loaded only now.
+ */
+function parseNewerFlow(code: string): File | undefined {
+  const hermes: { parse(code: string, options: object): File } = createRequire(import.meta.url)('hermes-parser');
+  try {
+    return hermes.parse(code, { babel: true, flow: 'all', allowReturnOutsideFunction: true });
+  } catch {
+    // Its message quotes the code, so the caller reports the line at which Babel stopped instead.
+    return undefined;
+  }
 }
 
 /** The dialects to try, with the likeliest first. */
