@@ -17,10 +17,10 @@ const NAMES = {
   signatureError: 'graphqlsignatureerror',
   status:
     'downstreamstatus httpresponsestatuscode httpstatuscode httpstatus responsestatuscode responsestatus ' +
-    'responsecode statuscode status elbstatuscode edgeresponsestatus scstatus',
+    'httpresponsecode responsecode statuscode status elbstatuscode edgeresponsestatus scstatus',
   errors: 'errors graphqlerrors haserrors errorcount errorscount graphqlerrorcount error err',
   time:
-    'time timestamp ts timeiso8601 timelocal timeunixnano startutc starteddatetime datetime date eventtime ' +
+    'time timestamp ts timeiso8601 timelocal timeunixnano startutc starteddatetime startedat datetime date eventtime ' +
     'requesttimeepoch msec t observedtimeunixnano',
   start: 'starttimeunixnano starttime',
   end: 'endtimeunixnano endtime',
