@@ -19,7 +19,8 @@ const TEXT_ROLES: Role[] = ['request', 'body', 'message', 'url'];
 const DOCUMENT =
   /"(?: |\\[nrt]){0,200}(?:(?:query|mutation|subscription)(?: \w{1,200})?(?: |\\[nrt]){0,9}(?:\{|\(\$)|fragment \w{1,200} on |\{(?: |\\[nrt]){0,200}\w{1,200} ?(?:\{|\(\w+:))/y;
 const DOCUMENT_FIRST_CHARS = [...Buffer.from('qmsf{ \\')];
-const NAME_KEYS = /^(?:key|name)$/i;
+const NAME_KEYS = /^(?:key|name|field)$/i;
+const ROW_START = /\[\s*\{\s*"field"\s*:/y;
 const VARIABLES_LABEL = /variables\W*$/i;
 
 /** For a string, `text` is its content. For any other value it is the JSON source. */
@@ -53,6 +54,12 @@ export function beginsLikeJson(text: string): boolean {
   return /^[\s[]*\{\s*"[^"]*(?:"\s*(?::|$)|$)/.test(text);
 }
 
+/** Whether a row begins there: one record, written as an array of cells such as `{"field": "ms", "value": "12"}`. */
+export function isRowAt(source: string, position: number): boolean {
+  ROW_START.lastIndex = position;
+  return ROW_START.test(source);
+}
+
 export class FieldCollector {
   private readonly paths: KeyPaths;
   private found = new Collected();
@@ -61,11 +68,12 @@ export class FieldCollector {
     this.paths = new KeyPaths(given);
   }
 
-  /** Reads the object at the reader's position, and leaves the reader after it. Gives undefined if it is not JSON. */
+  /** Reads the object or row at the reader's position, and moves the reader past it. Gives undefined if it is not JSON. */
   fromJson(json: JsonReader, source: string, beside?: ReadonlyMap<string, string>): Collected | undefined {
     this.found = new Collected();
     if (beside) this.addStrings(beside, this.paths.root, 0);
-    return json.isAtObject() && this.tryEnter(json, source, this.paths.root, 0) ? this.found : undefined;
+    const isRecord = json.isAtObject() || isRowAt(source, json.position);
+    return isRecord && this.tryEnter(json, source, this.paths.root, 0) ? this.found : undefined;
   }
 
   fromStrings(values: ReadonlyMap<string, string>): Collected {
@@ -129,7 +137,7 @@ export class FieldCollector {
       this.found.hasUnread ||= json.readSource().includes('query');
     } else if (json.isAtObject()) {
       json.forEachMember((key) => this.visit(json, source, this.paths.child(path, key), depth));
-    } else if (path.holdsPairs) {
+    } else if (path.holdsPairs || path === this.paths.root) {
       json.forEachItem(() => this.visitPair(json, source, path, depth));
     } else if (path.leadsToGiven) {
       let index = 0;

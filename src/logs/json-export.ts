@@ -13,7 +13,7 @@ const NO_RECORDS = /variables$|^(?:res|response|errors|attributes|headers|tags)$
 const REQUEST_KEYS = /^(?:query|document|body|request|request_body)$/;
 const LETTER = 0x61;
 
-/** An object that may be a record: one at the top, or an item of an array. */
+/** What may be a record: an object at the top, or an object or array that is an item of an array. */
 interface Candidate {
   readonly start: number;
   readonly depth: number;
@@ -35,6 +35,7 @@ export class JsonExportSplitter {
   private readonly brackets: { isArray: boolean; holdsRecords: boolean }[] = [];
   private readonly open: Candidate[] = [];
   private lastString = '';
+  private lastStringAt = 0;
   private key = '';
   private lastTokenAt = 0;
   /** The input from `keptFrom` on, which is all that an unfinished record needs. */
@@ -78,7 +79,7 @@ export class JsonExportSplitter {
 
   private onToken(token: TokenType, value: unknown, offset: number): void {
     this.lastTokenAt = offset;
-    if (token === TokenType.STRING) this.lastString = value as string;
+    if (token === TokenType.STRING) [this.lastString, this.lastStringAt] = [value as string, offset];
     else if (token === TokenType.COLON) this.onKey(this.lastString.length < 100 ? this.lastString : '');
     else if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET)
       this.onOpen(token === TokenType.LEFT_BRACKET, offset);
@@ -97,7 +98,7 @@ export class JsonExportSplitter {
     const holdsRecords = !parent || (parent.holdsRecords && (parent.isArray || !NO_RECORDS.test(this.key)));
     const depth = this.brackets.push({ isArray, holdsRecords });
     if (depth > MAX_DEPTH) throw new ExportError();
-    if (isArray || !holdsRecords || parent?.isArray === false) return;
+    if (!holdsRecords || !(parent ? parent.isArray : !isArray)) return;
     this.open.push({ start, depth, items: [], itemBytes: 0, isSplit: false, hasRequestKey: false });
   }
 
@@ -107,6 +108,8 @@ export class JsonExportSplitter {
     if (!isCandidate) return;
     this.splitLarge(end);
     const { start, isSplit, itemBytes, hasRequestKey } = this.open.pop() as Candidate;
+    // An array with no string in it is only data, such as a point of a chart.
+    if (isArray && this.lastStringAt < start) return;
     const parent = this.open.at(-1);
     if (parent) parent.itemBytes += end - start;
     // A large object that is not mostly its items is a record itself.

@@ -3,7 +3,8 @@
 import { Char } from '../normalizer/index.js';
 import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
-import { beginsLikeJson, objectStart } from './field-collector.js';
+import { Problem } from '../request/problem.js';
+import { beginsLikeJson, isRowAt, objectStart } from './field-collector.js';
 import type { SkipCause } from './line-counter.js';
 import { forEachLine, type Line } from './lines.js';
 import type { LogRecord, RecordReader } from './record.js';
@@ -88,6 +89,13 @@ export class LineReader {
 
   /** `line` is undefined for a line that stood in a string. */
   private readLine(written: string, line: Line | undefined, depth: number): void {
+    if (this.isWholeArray(written)) {
+      const visitedBefore = this.visited;
+      const list = `[${written}]`;
+      this.readList(new JsonReader(list), list, undefined, depth);
+      if (this.visited === visitedBefore) this.skip('NoRequest');
+      return;
+    }
     const start = objectStart(written);
     if (start < 0) {
       this.readText(written);
@@ -111,7 +119,25 @@ export class LineReader {
       if (beside?.has('url') && written[start - 1] === '=' && !holdsRequest(record)) this.readText(written);
       else this.expand(record, braces?.at(json.position - 1) ?? -1, depth);
     } while (json.position < text.length && movesToNextObject(json, text, hasRequest));
-    if (!hasRequest && MENTIONS_REQUEST.test(text.slice(json.position))) this.skip('UnreadText');
+    if (hasRequest ? this.hasLaterRequest(json, text) : MENTIONS_REQUEST.test(text.slice(json.position)))
+      this.skip('UnreadText');
+  }
+
+  /** It may be a second request or a copy of the first, so it is reported instead of counted. */
+  private hasLaterRequest(json: JsonReader, text: string): boolean {
+    while (json.position < text.length && movesToNextObject(json, text, false)) {
+      const start = json.position;
+      const record = this.records.readNext(json, text);
+      if (!record) return MENTIONS_REQUEST.test(text.slice(start));
+      if (holdsRequest(record)) return true;
+    }
+    return false;
+  }
+
+  /** In a log of lines, a plain array of objects is left to `readLine`, so that `annotate` can add a key to each. */
+  private isWholeArray(text: string): boolean {
+    if (text.charCodeAt(0) !== Char.OpenBracket) return false;
+    return (this.numbering !== 'lines' || isRowAt(text, 0) || isRowAt(text, 1)) && isJson(text);
   }
 
   private readText(text: string): void {
@@ -147,8 +173,9 @@ export class LineReader {
     }
     const [visitedBefore, idleBefore] = [this.visited, this.idleItems];
     json.forEachItem(() => {
-      if (json.isAtArray()) this.readList(json, source, batch, depth + 1);
-      else if (json.isAtObject()) this.readItem(this.records.readNext(json, source) as LogRecord, batch, depth);
+      if (json.isAtObject() || isRowAt(source, json.position))
+        this.readItem(this.records.readNext(json, source) as LogRecord, batch, depth);
+      else if (json.isAtArray()) this.readList(json, source, batch, depth + 1);
       else {
         const value = json.readShallow();
         if (typeof value === 'string' && /\{\s*"| HTTP\//.test(value)) this.readLine(value, undefined, depth);
@@ -162,6 +189,18 @@ export class LineReader {
     const isBare = record.items.length > 0 && record.durationMs === undefined && record.time === undefined;
     if (!batch || !isBare || batch.length >= MAX_BATCH_ITEMS) this.expand(record, -1, depth);
     else if (!record.origin.isPart) batch.push(...record.items);
+  }
+}
+
+function isJson(text: string): boolean {
+  const json = new JsonReader(text);
+  try {
+    json.skip();
+    json.expectEnd();
+    return true;
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    return false;
   }
 }
 

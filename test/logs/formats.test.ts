@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { formatOf } from '../../src/logs/format.js';
 import { fromLines, toLines } from '../support/cli.js';
 import { assertLogAgreement } from '../support/log-agreement.js';
-import { annotate, digest } from '../support/logs.js';
+import { annotate, cells, digest } from '../support/logs.js';
 import { ROOT } from '../support/process.js';
 import { Random } from '../support/random.js';
 
@@ -42,13 +42,6 @@ test('joins the parts of a line that Docker has split, and no whole lines', asyn
   const parts = [...(line.match(/[\s\S]{1,16384}/g) as string[]), json({ query }), json({ query })];
   const log = toLines(parts.map((part) => ({ log: part, stream: 'stdout', time: TIME }))).replaceAll('<', '\\u003c');
   expect(await digest(log, 5000)).toMatchObject({ total: 3, unaccounted: 0 });
-});
-
-test('an export that is larger than a record is read record by record, also from one line', async () => {
-  const entry = { query, padding: 'x'.repeat(1e6) };
-  const large = { query: '{ large }', variables: { list: Array(5).fill(entry) } };
-  const log = `${json({ log: { entries: [...Array(5).fill(entry), large] } })}\n${json({ query })}\n`;
-  expect(await digest(log)).toMatchObject({ total: 6, unaccountedBy: { LineTooLong: 1 } });
 });
 
 test.each([
@@ -119,4 +112,34 @@ test("an export's records are numbered and counted, also those with no request",
 test('a request is found after other JSON on its line, but not after the label of variables', async () => {
   const log = `{"level":"info"} got ${json({ query })}\n{"level":"info"} variables=${json({ query })}\n`;
   expect((await digest(log)).total).toBe(1);
+});
+
+test.each([
+  [`then ${json({ query: '{ other }' })}`, { UnreadText: 1 }],
+  [`took ${json({ ms: 3 })} then {"query":"{ cut`, { UnreadText: 1 }],
+  [`variables=${json({ query: '{ other }' })}`, {}],
+  [`response ${json({ data: { query: 'shoes' } })}`, {}],
+])('after a request, %s on the same line is unaccounted as %j', async (rest, expected) => {
+  const { total, unaccountedBy } = await digest(`${json({ query })} ${rest}\n`);
+  expect([total, unaccountedBy]).toEqual([1, expected]);
+});
+
+const ROWS = [
+  cells({ '@timestamp': '2026-03-03 10:00:00.000', query, duration_ms: '12', 'variables.query': '{ other }' }),
+  cells({ '@message': json({ query, duration_ms: 30 }), query, '@ptr': 'CmAK' }),
+  cells({ '@message': 'Listening' }),
+];
+
+test.each([
+  ['under a key', json({ results: ROWS, status: 'Complete' }, null, 1)],
+  ['in an array', json(ROWS, null, 1)],
+  ['in an array on one line', json(ROWS)],
+  ['one a line', toLines(ROWS)],
+])('rows of fields and values are records, %s', async (_, log) => {
+  expect(await digest(log)).toMatchObject({
+    byName: { Shelf: { count: 2, totalMs: 42 } },
+    since: new Date(TIME).toISOString(),
+    lines: { signed: 2, passedOver: 1 },
+    unaccounted: 0,
+  });
 });

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { ExportError } from '../../src/logs/format.js';
 import { RecordReader, splitRecords } from '../../src/logs/record.js';
-import { annotate, digest, withoutAddedKeys } from './logs.js';
+import { annotate, cells, digest, withoutAddedKeys } from './logs.js';
 import type { Random } from './random.js';
 
 interface Logged {
@@ -52,6 +52,8 @@ const OTHER_FORMATS: ((records: Logged[]) => string)[] = [
   (records) => json(records, null, 2),
   (records) => records.map((record) => json(record, null, '\t')).join('\r\n'),
   (records) => json({ events: records.map((record) => ({ message: json(record) })) }, null, 1),
+  (records) => json({ results: records.map(cells) }, null, 1),
+  (records) => json(records.map(cells), null, 1),
   (records) => json({ resourceSpans: [{ scopeSpans: [{ spans: records.map(otlpSpan) }] }] }),
   (records) => {
     const entries = records.map((one) => ({

@@ -83,3 +83,11 @@ export async function annotate(log: string | Buffer, chunkBytes = 512 * 1024): P
 export function withoutAddedKeys(bytes: Buffer): Buffer {
   return Buffer.from(bytes.toString('latin1').replace(/,"graphql_signature(?:_error)?":"[\w,-]+"/g, ''), 'latin1');
 }
+
+/** Writes a record as a row of CloudWatch Logs Insights, whose values are all strings. */
+export function cells(record: object): object[] {
+  return Object.entries(record).map(([field, value]) => ({
+    field,
+    value: typeof value === 'string' ? value : JSON.stringify(value),
+  }));
+}
