@@ -25,7 +25,8 @@ components:
           type:
             - string
             - "null"
-          description: The id of a persisted document, in place of its text.
+          description: The id of a persisted document, with or without `sha256:`. If the
+            request also has a text, the text is signed.
         operationName:
           type:
             - string
@@ -56,7 +57,9 @@ components:
             - boolean
             - "null"
           description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH.
-      description: Other keys are ignored, so a GraphQL request can be forwarded untouched.
+      description: Null counts as absent. Other keys are ignored, so a GraphQL request
+        can be forwarded untouched. A key in another letter case, such as
+        `Query`, is used only if the request would fail without it.
       examples:
         - document: "query Me { user(id: 7) { name } }"
     SignatureResult:
@@ -93,12 +96,17 @@ components:
           description: The chosen operation's own name.
         apolloId:
           type: string
-          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
+          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports.
+            It is the hex SHA-1 of `# `, the operation's name or `-`, a line
+            feed, and the text."
         coordinates:
           type: array
           items:
             type: string
-          description: "If asked for: the fields and arguments that it uses."
+          description: "If asked for: the fields and arguments that it uses, sorted. A
+            field counts on the type that it is written on. `__typename`,
+            introspection, directives, input fields, enum values and whatever
+            the schema lacks are left out."
         deprecated:
           type: array
           items:
@@ -154,7 +162,61 @@ components:
             - InternalError
             - ShuttingDown
             - Overloaded
-          description: Stable, for programs.
+          description: >-
+            A stable code, for programs:
+
+
+            - `InvalidRequest`: The body is empty or malformed, or a field is
+            missing or has a wrong value.
+
+            - `SyntaxError`: The document breaks the grammar. See `locations`.
+
+            - `NotExecutable`: The document holds a definition or extension of a
+            schema. See `locations`.
+
+            - `ConflictingOperations`: Two parts of the request give different
+            documents, ids or operation names.
+
+            - `Forbidden`: The caller may not read the table of operations. See
+            OPERATIONS_ACCESS.
+
+            - `NotFound`: There is no such route or operation.
+
+            - `MethodNotAllowed`: The `Allow` header has the methods of this
+            route.
+
+            - `RequestTimeout`: The request did not arrive within
+            REQUEST_TIMEOUT_MS.
+
+            - `BodyTooLarge`: The body is over MAX_BODY_BYTES, before or after
+            decompression.
+
+            - `UnsupportedMediaType`: The content type, charset or content
+            encoding is not one that the service reads.
+
+            - `OperationNotFound`: No operation has the name in `operationName`.
+            See `operations`.
+
+            - `AmbiguousOperation`: The document has several operations, and the
+            request names none. See `operations`.
+
+            - `NoOperations`: The document has only fragments or comments.
+
+            - `PersistedQueryOnly`: The request has no text, only a hash or id
+            that is not known.
+
+            - `LimitExceeded`: The operation is too deep or too large, or the
+            batch is.
+
+            - `HeadersTooLarge`: The URL and headers are over 96 KiB.
+
+            - `InternalError`: This is a bug. The service's log has its stack.
+
+            - `ShuttingDown`: The service is stopping. Only `/readyz` gives
+            this.
+
+            - `Overloaded`: Too many large requests or outcomes are waiting. Try
+            again after `Retry-After`.
         detail:
           type: string
           description: The cause and what to do about it, for people.
@@ -216,12 +278,17 @@ components:
           description: The chosen operation's own name.
         apolloId:
           type: string
-          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports."
+          description: "Under Apollo's algorithms: the operation's ID in Apollo's reports.
+            It is the hex SHA-1 of `# `, the operation's name or `-`, a line
+            feed, and the text."
         coordinates:
           type: array
           items:
             type: string
-          description: "If asked for: the fields and arguments that it uses."
+          description: "If asked for: the fields and arguments that it uses, sorted. A
+            field counts on the type that it is written on. `__typename`,
+            introspection, directives, input fields, enum values and whatever
+            the schema lacks are left out."
         deprecated:
           type: array
           items:
@@ -272,7 +339,8 @@ components:
           description: A string at RouterRequest, an object at SupergraphRequest.
         path:
           type: string
-          description: Read for its parameters when there is no body.
+          description: Send this at RouterRequest, because a GET request has its operation
+            there.
         context:
           type: object
           required:
@@ -334,6 +402,7 @@ components:
           type: string
         duration_ms:
           type: number
+          description: A batch's items share it evenly, and a subscription's is ignored.
         status:
           type: integer
           description: The HTTP status. 400 or above, and 0 for no response, are failures.
@@ -362,16 +431,27 @@ components:
           properties:
             Unmatched:
               type: integer
+              description: The signature is not in this replica's table, so it is taken to be
+                another replica's.
             NoSignature:
               type: integer
+              description: The record has neither a request nor a whole signature in lower
+                case.
             NotSigned:
               type: integer
+              description: The request could not be signed. One body can have 5,000 different
+                signatures and 2,000 persisted ids.
             NoOutcome:
               type: integer
+              description: The record has a signature, but no usable duration, status, errors
+                or client.
             Unreadable:
               type: integer
+              description: The record is not a JSON object.
             Overloaded:
               type: integer
+              description: The record came by syslog while the queue was full. Only `/metrics`
+                shows this.
     OtlpLogsRequest:
       type: object
       properties:
@@ -478,10 +558,11 @@ components:
           items:
             type: string
           maxItems: 5
-          description: The first that clients gave it.
+          description: The first five names that clients gave it.
         count:
           type: integer
-          description: Never too high.
+          description: Its requests, with each item of a batch. It can be too low, but
+            never too high.
         firstSeen:
           type: string
           format: date-time
@@ -498,6 +579,7 @@ components:
           items:
             $ref: "#/components/schemas/Client"
           description: The busiest first. Requests that named no client are not listed.
+            Names and versions are cut at 64 characters.
         outcomes:
           type:
             - integer
@@ -526,20 +608,20 @@ components:
           type:
             - number
             - "null"
-          description: Within 5%, over about the last 15 minutes on this replica. Null
-            without a record.
+          description: The median duration, within 5%, over about the last 15 minutes on
+            this replica. Null without a record.
         p95Ms:
           type:
             - number
             - "null"
-          description: Within 5%, over about the last 15 minutes on this replica. Null
-            without a record.
+          description: The 95th percentile, within 5%, over about the last 15 minutes on
+            this replica. Null without a record.
         p99Ms:
           type:
             - number
             - "null"
-          description: Within 5%, over about the last 15 minutes on this replica. Null
-            without a record.
+          description: The 99th percentile, within 5%, over about the last 15 minutes on
+            this replica. Null without a record.
         verdict:
           type: string
           enum:
@@ -555,7 +637,26 @@ components:
             - result
             - key
             - requires
-          description: "With `coordinate`: how this operation uses it."
+          description: >-
+            With `coordinate`, how this operation uses it:
+
+
+            - `selected`: The operation names it.
+
+            - `interface`: The operation selects the field on an interface, such
+            as `Item.title` for `Book.title`.
+
+            - `argument`: The operation passes an argument whose values can hold
+            the input field or enum value.
+
+            - `result`: The operation selects a field whose values can be the
+            enum value.
+
+            - `key`: An Apollo Federation router may fetch the field for a
+            `@key`.
+
+            - `requires`: An Apollo Federation router may fetch the field for a
+            `@requires`.
         via:
           type: string
           description: The coordinate through which this operation possibly uses it.
@@ -599,7 +700,61 @@ components:
           properties: {}
           additionalProperties:
             type: integer
-          description: The same requests, by cause.
+          description: >-
+            The same requests, by cause. When a cause expires, `since` moves
+            past it. A cause is an error code, such as `BodyTooLarge`, or one of
+            these:
+
+
+            - `PersistedQueryOnly`: The request had only an unknown id. It stops
+            counting when the text of that id arrives.
+
+            - `NoDocument`: The request had an `operationName` but no document,
+            seems to have had an id in its URL's path, or was a POST whose body
+            the gateway did not forward.
+
+            - `NotInTable`: The table was full and dropped the operation.
+
+            - `UnknownSelection`: The operation selects a field of this name on
+            a type that the schema does not define, such as a generated one.
+
+            - `NoText`: Only the signature is known. For `digest`, give
+            `--operations`.
+
+            - `TextTruncated`: The text is over 32 KiB.
+
+            - `NoStructuralText`: An entry of `typed` keeps up to 8 `structural`
+            texts, and the request had another or an unknown one.
+
+            - `NonstandardSyntax`: The request was refused for syntax that some
+            servers accept.
+
+            - `ConnectionClosed`: The request did not reach the service whole.
+
+            - `GatewayError`: The gateway logged that the service did not
+            answer.
+
+            - `RecordsLost`: The request may have been among outcomes that were
+            refused.
+
+            - `BodyNotLogged`: A request to a path with `graphql` in it was
+            logged without its text.
+
+            - `QueryLogOff`: Hasura logged the request without its text, because
+            its `query-log` is turned off.
+
+            - `DamagedRecord`: The log record's JSON is cut or damaged.
+
+            - `LineTooLong`: The log record is over 4 MiB.
+
+            - `DamagedRequest`: The request cannot be parsed, and seems to have
+            been cut or altered by the logger.
+
+            - `UnreadText`: The log has a request in plain text, or under a key
+            that `--field` must name.
+
+            - `MissingFragments`: A span's document lacks its fragments, as
+            graphql-java's do.
         invalid:
           type: integer
           description: The requests that no server could run, such as those with syntax
@@ -609,12 +764,29 @@ components:
           properties: {}
           additionalProperties:
             type: integer
-          description: The same requests, by cause.
+          description: The same requests, by error code.
         incomplete:
           type: array
           items:
             type: string
-          description: Why an unknown number of requests may be missing altogether.
+          description: >-
+            Why an unknown number of requests may be missing altogether:
+
+
+            - `RedisUnavailable`: Redis cannot be read, so the reply shows only
+            this replica.
+
+            - `RedisWriteFailed`: Redis refuses a replica's updates. That
+            replica's log has the cause.
+
+            - `ReplicaSilent`: A replica has not written for 20 seconds, and did
+            not shut down cleanly. After 15 minutes it is forgotten, and `since`
+            moves forward.
+
+            - `RedisDataDamaged`: Something else has written to the table's hash
+            in Redis. Delete the hash.
+
+            - `InputFailed`: `digest` could not read a file to its end.
         operations:
           type: array
           items:
@@ -625,8 +797,13 @@ components:
         - format
         - version
         - algorithm
+        - source
         - since
+        - until
+        - lines
         - total
+        - totalMs
+        - other
         - operations
       properties:
         format:
@@ -635,6 +812,7 @@ components:
             - graphql-signature-digest
         version:
           type: integer
+          description: Fields may be added within a version.
         algorithm:
           type: string
           enum:
@@ -645,12 +823,93 @@ components:
             - typed
             - apollo-enhanced
           description: DEFAULT_ALGORITHM. Each operation has its own too.
+        source:
+          type: array
+          items:
+            type: string
+          description: The names of the logs, or the service's `scope`.
         since:
           type: string
           format: date-time
           description: The table has every request from this time on.
+        until:
+          type: string
+          format: date-time
+          description: When the report was made, or the time of a log's last signed request.
+        timeline:
+          type: object
+          required:
+            - start
+            - stepSeconds
+            - requests
+            - totalMs
+            - failures
+          properties:
+            start:
+              type: string
+              format: date-time
+              description: When the first step begins.
+            stepSeconds:
+              type: number
+            requests:
+              type: array
+              items:
+                type: integer
+            totalMs:
+              type: array
+              items:
+                type: number
+            failures:
+              type: array
+              items:
+                type: integer
+          description: At most 120 steps. It is left out if no request has a time.
+        lines:
+          type: object
+          required:
+            - signed
+            - failed
+            - passedOver
+            - overlong
+          properties:
+            signed:
+              type: integer
+            failed:
+              type: integer
+              description: Their request could not be signed.
+            passedOver:
+              type: integer
+              description: No request was taken from them.
+            overlong:
+              type: integer
+              description: Those of `passedOver` that were too long to read.
+          description: A log's lines. For the service, each request counts as a line.
         total:
           type: integer
+          description: The signed requests.
+        totalMs:
+          type:
+            - number
+            - "null"
+          description: The sum of their durations.
+        other:
+          type: object
+          required:
+            - count
+            - share
+            - totalMs
+          properties:
+            count:
+              type: integer
+            share:
+              type: number
+              description: Of the total time if there are durations, and otherwise of the
+                requests.
+            totalMs:
+              type:
+                - number
+                - "null"
+          description: The signed requests whose operation is not listed.
         unaccounted:
           type: integer
           description: The requests that may have run, but whose fields are not known.
@@ -659,7 +918,61 @@ components:
           properties: {}
           additionalProperties:
             type: integer
-          description: The same requests, by cause.
+          description: >-
+            The same requests, by cause. When a cause expires, `since` moves
+            past it. A cause is an error code, such as `BodyTooLarge`, or one of
+            these:
+
+
+            - `PersistedQueryOnly`: The request had only an unknown id. It stops
+            counting when the text of that id arrives.
+
+            - `NoDocument`: The request had an `operationName` but no document,
+            seems to have had an id in its URL's path, or was a POST whose body
+            the gateway did not forward.
+
+            - `NotInTable`: The table was full and dropped the operation.
+
+            - `UnknownSelection`: The operation selects a field of this name on
+            a type that the schema does not define, such as a generated one.
+
+            - `NoText`: Only the signature is known. For `digest`, give
+            `--operations`.
+
+            - `TextTruncated`: The text is over 32 KiB.
+
+            - `NoStructuralText`: An entry of `typed` keeps up to 8 `structural`
+            texts, and the request had another or an unknown one.
+
+            - `NonstandardSyntax`: The request was refused for syntax that some
+            servers accept.
+
+            - `ConnectionClosed`: The request did not reach the service whole.
+
+            - `GatewayError`: The gateway logged that the service did not
+            answer.
+
+            - `RecordsLost`: The request may have been among outcomes that were
+            refused.
+
+            - `BodyNotLogged`: A request to a path with `graphql` in it was
+            logged without its text.
+
+            - `QueryLogOff`: Hasura logged the request without its text, because
+            its `query-log` is turned off.
+
+            - `DamagedRecord`: The log record's JSON is cut or damaged.
+
+            - `LineTooLong`: The log record is over 4 MiB.
+
+            - `DamagedRequest`: The request cannot be parsed, and seems to have
+            been cut or altered by the logger.
+
+            - `UnreadText`: The log has a request in plain text, or under a key
+            that `--field` must name.
+
+            - `MissingFragments`: A span's document lacks its fragments, as
+            graphql-java's do.
         invalid:
           type: integer
           description: The requests that no server could run, such as those with syntax
@@ -669,12 +982,157 @@ components:
           properties: {}
           additionalProperties:
             type: integer
-          description: The same requests, by cause.
+          description: The same requests, by error code.
         incomplete:
           type: array
           items:
             type: string
-          description: Why an unknown number of requests may be missing altogether.
+          description: >-
+            Why an unknown number of requests may be missing altogether:
+
+
+            - `RedisUnavailable`: Redis cannot be read, so the reply shows only
+            this replica.
+
+            - `RedisWriteFailed`: Redis refuses a replica's updates. That
+            replica's log has the cause.
+
+            - `ReplicaSilent`: A replica has not written for 20 seconds, and did
+            not shut down cleanly. After 15 minutes it is forgotten, and `since`
+            moves forward.
+
+            - `RedisDataDamaged`: Something else has written to the table's hash
+            in Redis. Delete the hash.
+
+            - `InputFailed`: `digest` could not read a file to its end.
+        deprecated:
+          type: array
+          items:
+            type: object
+            required:
+              - coordinate
+              - reason
+              - verdict
+              - count
+              - operationCount
+              - clients
+              - operations
+            properties:
+              coordinate:
+                type: string
+              reason:
+                type: string
+              verdict:
+                type: string
+                enum:
+                  - used
+                  - possibly-used
+                  - unknown
+                  - unused
+              count:
+                type: integer
+                description: Its requests, with each item of a batch. It can be too low, but
+                  never too high.
+              operationCount:
+                type: integer
+              clients:
+                type: array
+                items:
+                  $ref: "#/components/schemas/Client"
+                description: The busiest first. Requests that named no client are not listed.
+                  Names and versions are cut at 64 characters.
+              operations:
+                type: array
+                items:
+                  type: object
+                  required:
+                    - signature
+                    - names
+                    - count
+                    - way
+                  properties:
+                    signature:
+                      type: string
+                      pattern: ^[0-9a-f]{64}$
+                      description: The BLAKE3 hash of the normalized text.
+                    names:
+                      type: array
+                      items:
+                        type: string
+                      maxItems: 5
+                      description: The first five names that clients gave it.
+                    count:
+                      type: integer
+                      description: Its requests, with each item of a batch. It can be too low, but
+                        never too high.
+                    way:
+                      type: string
+                      enum:
+                        - selected
+                        - interface
+                        - argument
+                        - result
+                        - key
+                        - requires
+                    via:
+                      type: string
+          description: "With a schema: the deprecated members that may be in use."
+        deprecatedNotSeen:
+          type: array
+          items:
+            type: object
+            required:
+              - coordinate
+              - reason
+              - verdict
+            properties:
+              coordinate:
+                type: string
+              reason:
+                type: string
+              verdict:
+                type: string
+                enum:
+                  - used
+                  - possibly-used
+                  - unknown
+                  - unused
+          description: The other deprecated members.
+        gone:
+          type: array
+          items:
+            type: object
+            required:
+              - signature
+              - names
+              - summary
+              - count
+              - medianMs
+            properties:
+              signature:
+                type: string
+                pattern: ^[0-9a-f]{64}$
+                description: The BLAKE3 hash of the normalized text.
+              names:
+                type: array
+                items:
+                  type: string
+                maxItems: 5
+                description: The first five names that clients gave it.
+              summary:
+                type: string
+                description: Its top-level fields.
+              count:
+                type: integer
+                description: Its requests, with each item of a batch. It can be too low, but
+                  never too high.
+              medianMs:
+                type:
+                  - number
+                  - "null"
+                description: The median duration, within 5%, over about the last 15 minutes on
+                  this replica. Null without a record.
+          description: "With `digest --since`: the operations that only the old report has."
         operations:
           type: array
           items:
@@ -723,10 +1181,11 @@ components:
                 items:
                   type: string
                 maxItems: 5
-                description: The first that clients gave it.
+                description: The first five names that clients gave it.
               count:
                 type: integer
-                description: Never too high.
+                description: Its requests, with each item of a batch. It can be too low, but
+                  never too high.
               firstSeen:
                 type: string
                 format: date-time
@@ -743,6 +1202,7 @@ components:
                 items:
                   $ref: "#/components/schemas/Client"
                 description: The busiest first. Requests that named no client are not listed.
+                  Names and versions are cut at 64 characters.
               outcomes:
                 type:
                   - integer
@@ -771,20 +1231,20 @@ components:
                 type:
                   - number
                   - "null"
-                description: Within 5%, over about the last 15 minutes on this replica. Null
-                  without a record.
+                description: The median duration, within 5%, over about the last 15 minutes on
+                  this replica. Null without a record.
               p95Ms:
                 type:
                   - number
                   - "null"
-                description: Within 5%, over about the last 15 minutes on this replica. Null
-                  without a record.
+                description: The 95th percentile, within 5%, over about the last 15 minutes on
+                  this replica. Null without a record.
               p99Ms:
                 type:
                   - number
                   - "null"
-                description: Within 5%, over about the last 15 minutes on this replica. Null
-                  without a record.
+                description: The 99th percentile, within 5%, over about the last 15 minutes on
+                  this replica. Null without a record.
               share:
                 type: number
                 description: Of the total time if there are durations, and otherwise of the
@@ -793,12 +1253,38 @@ components:
                 type:
                   - string
                   - "null"
+                description: Its text, without values.
+              truncated:
+                type: boolean
+                description: Whether the text was cut at 32 KiB.
               structural:
                 type: array
                 items:
                   type: string
                 description: Under `typed`, the `structural` texts that have this signature.
-      description: The format of `digest --json`. docs/logs.md lists all its fields.
+              partial:
+                type: boolean
+                description: The table was full before it got its entry, so its figures may be
+                  too low.
+              histogram:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                description: Pairs of an upper bound in milliseconds and a count.
+              change:
+                type: string
+                enum:
+                  - new
+                  - slower
+                description: With `digest --since`.
+              medianMsBefore:
+                type: number
+                description: "With `digest --since`: the median in the old report."
+      description: "`digest --json` prints this format too. Its durations and failures
+        cover the whole log, and what the log does not tell is null, such as the
+        times, or the algorithm of a signature that came without its text."
     OperationDetail:
       type: object
       required:
@@ -844,10 +1330,11 @@ components:
           items:
             type: string
           maxItems: 5
-          description: The first that clients gave it.
+          description: The first five names that clients gave it.
         count:
           type: integer
-          description: Never too high.
+          description: Its requests, with each item of a batch. It can be too low, but
+            never too high.
         firstSeen:
           type: string
           format: date-time
@@ -864,6 +1351,7 @@ components:
           items:
             $ref: "#/components/schemas/Client"
           description: The busiest first. Requests that named no client are not listed.
+            Names and versions are cut at 64 characters.
         outcomes:
           type:
             - integer
@@ -892,20 +1380,20 @@ components:
           type:
             - number
             - "null"
-          description: Within 5%, over about the last 15 minutes on this replica. Null
-            without a record.
+          description: The median duration, within 5%, over about the last 15 minutes on
+            this replica. Null without a record.
         p95Ms:
           type:
             - number
             - "null"
-          description: Within 5%, over about the last 15 minutes on this replica. Null
-            without a record.
+          description: The 95th percentile, within 5%, over about the last 15 minutes on
+            this replica. Null without a record.
         p99Ms:
           type:
             - number
             - "null"
-          description: Within 5%, over about the last 15 minutes on this replica. Null
-            without a record.
+          description: The 99th percentile, within 5%, over about the last 15 minutes on
+            this replica. Null without a record.
         normalized:
           type: string
           description: For an algorithm that keeps values, the `structural` text.
@@ -938,10 +1426,33 @@ paths:
       summary: An operation's signature
       tags:
         - Signatures
-      description: "The body may also be the document itself, a form, an upload, or an
-        array as on the batch route, and may be compressed or UTF-16. With
-        `Accept: text/plain` the result is bare, and the codes of any warnings
-        are in the header `x-graphql-signature-warnings`."
+      description: >-
+        The body may also be an array, as on the batch route, or one of these:
+
+
+        | Content type | Read as |
+
+        | --- | --- |
+
+        | `application/graphql` | the document itself, or JSON if it starts with
+        `[` or `{"` |
+
+        | `multipart/form-data` | JSON from the part `operations` or `_json`,
+        and other parts as a form. Files are skipped, unless one named
+        `document` or `query` is all there is. |
+
+        | none, `text/plain`, `application/octet-stream`,
+        `application/x-www-form-urlencoded` | JSON, a form or an upload if it
+        starts like one, and otherwise the document. Only the first 1,000 pairs
+        of a form are read. |
+
+
+        With `Accept: text/plain` the result is bare, and the codes of any
+        warnings are in the header `x-graphql-signature-warnings`.
+
+
+        A request with the header `x-graphql-signature-trial`, such as the
+        playground's, is not counted in the table of operations.
       requestBody:
         required: true
         content:
@@ -1097,10 +1608,33 @@ paths:
       summary: The signature and the text behind it
       tags:
         - Signatures
-      description: "The body may also be the document itself, a form, an upload, or an
-        array as on the batch route, and may be compressed or UTF-16. With
-        `Accept: text/plain` the result is bare, and the codes of any warnings
-        are in the header `x-graphql-signature-warnings`."
+      description: >-
+        The body may also be an array, as on the batch route, or one of these:
+
+
+        | Content type | Read as |
+
+        | --- | --- |
+
+        | `application/graphql` | the document itself, or JSON if it starts with
+        `[` or `{"` |
+
+        | `multipart/form-data` | JSON from the part `operations` or `_json`,
+        and other parts as a form. Files are skipped, unless one named
+        `document` or `query` is all there is. |
+
+        | none, `text/plain`, `application/octet-stream`,
+        `application/x-www-form-urlencoded` | JSON, a form or an upload if it
+        starts like one, and otherwise the document. Only the first 1,000 pairs
+        of a form are read. |
+
+
+        With `Accept: text/plain` the result is bare, and the codes of any
+        warnings are in the header `x-graphql-signature-warnings`.
+
+
+        A request with the header `x-graphql-signature-trial`, such as the
+        playground's, is not counted in the table of operations.
       requestBody:
         required: true
         content:
@@ -1257,6 +1791,8 @@ paths:
       summary: The signatures of many operations
       tags:
         - Signatures
+      description: The texts of the persisted ids in one batch may total at most four
+        times MAX_BODY_BYTES.
       requestBody:
         required: true
         content:
@@ -1438,6 +1974,8 @@ paths:
       summary: The signatures and texts of many operations
       tags:
         - Signatures
+      description: The texts of the persisted ids in one batch may total at most four
+        times MAX_BODY_BYTES.
       requestBody:
         required: true
         content:
@@ -1620,10 +2158,33 @@ paths:
       summary: The signature as headers, for Envoy, Traefik and nginx
       tags:
         - Gateways
-      description: Takes any method and any path below this one, and always answers
-        200. It reads the body together with the parameters of the URL or of
-        `x-forwarded-uri`. `-` stands for none. A batch gives lists, for its
-        first 10 items.
+      description: >-
+        Takes any method and any path below this one, and answers 200 once the
+        URL and headers have arrived.
+
+
+        - It reads the body together with the parameters of the URL, or else of
+        `x-forwarded-uri`. Keys may have any letter case. `document` is ignored
+        if the request also has `query` or an id.
+
+        - Two different documents, ids or names give `ConflictingOperations`,
+        also under a repeated key.
+
+        - A persisted id in the URL and a document in the body also conflict,
+        and so does the reverse. There are two exceptions: the id is the
+        document's SHA-256, or it was sent as plain `id`, which many clients use
+        for other things.
+
+        - A body that is too large, or that Envoy marks as cut, gives
+        `BodyTooLarge`. A file upload is still signed if its operation comes
+        before the limit.
+
+        - `-` stands for none. A request with no operation, such as a CORS
+        preflight, gets no signature and no error.
+
+        - A batch gives lists for its first 10 items. A longer one has an
+        eleventh entry, `-` with the error `LimitExceeded`. The table of
+        operations counts all its items.
       requestBody:
         required: true
         content:
@@ -1669,7 +2230,11 @@ paths:
         - Gateways
       description: At the stages `RouterRequest` and `SupergraphRequest`, adds
         `graphql_signature::signature` or `graphql_signature::error` to the
-        context. Always says `continue`.
+        context. A batch gets both if only some of its items fail. The reply
+        always says `continue`, and returns the context entries that were sent,
+        although it may lack some after the errors `BodyTooLarge` and
+        `Overloaded`. The router's request may be twice MAX_BODY_BYTES plus 2
+        MiB, which leaves room for escaping.
       requestBody:
         required: true
         content:
@@ -1756,8 +2321,11 @@ paths:
       summary: Report how requests ended
       tags:
         - Outcomes
-      description: The body is a JSON array of records, or JSON lines, and may be
-        compressed.
+      description: The body is a JSON array of records, or JSON lines. It may be
+        compressed, and can have MAX_BODY_BYTES after decompression. A record's
+        own timestamp is ignored. Several records of one request, such as
+        Hasura's, are joined only within one body. When 6 MiB of bodies are
+        waiting, further ones get 503.
       requestBody:
         required: true
         content:
@@ -1999,7 +2567,10 @@ paths:
       summary: The operations that make up the traffic
       tags:
         - Operations
-      description: Only for local callers, unless OPERATIONS_ACCESS is `all`.
+      description: Unless OPERATIONS_ACCESS is `all`, this is only for callers at
+        127.0.0.1, ::1 or the Unix socket whose `Host` header is `localhost` or
+        an address. The table keeps at most OPERATIONS_MAX entries, and that
+        many times 2.5 KB of texts and names.
       parameters:
         - schema:
             type: integer
@@ -2014,7 +2585,9 @@ paths:
           name: coordinate
           required: false
           description: Only those that may use this type, field, argument, input field or
-            enum value, such as `User.email`. Needs SCHEMA_PATH.
+            enum value, such as `User.email`. Needs SCHEMA_PATH. A coordinate
+            that the schema lacks is an error, so that a typing mistake does not
+            look unused.
         - schema:
             type: string
           in: query

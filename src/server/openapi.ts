@@ -2,7 +2,7 @@
 // A schema with an `$id` becomes a named component of the document.
 
 import { ALGORITHM_NAMES } from '../normalizer/index.js';
-import { PROBLEM_CODES, PROBLEM_STATUS, Problem } from '../request/problem.js';
+import { PROBLEM_CODES, PROBLEM_STATUS, Problem, type ProblemCode } from '../request/problem.js';
 import { array, boolean, integer, type JsonSchema, nullable, object, oneOf, string } from '../util/json-schema.js';
 
 declare module 'fastify' {
@@ -52,19 +52,48 @@ export const OPERATION_REQUEST = object(
   {
     'document?': nullable(string({ description: 'The GraphQL document. Required, unless there is `query` or an id.' })),
     'query?': nullable(string({ description: 'Another name for `document`.' })),
-    'documentId?': nullable(string({ description: 'The id of a persisted document, in place of its text.' })),
+    'documentId?': nullable(
+      string({
+        description:
+          'The id of a persisted document, with or without `sha256:`. If the request also has a text, the text is signed.',
+      }),
+    ),
     ...Object.fromEntries(Object.entries(REQUEST_OPTIONS).map(([name, schema]) => [name, nullable(schema)])),
   },
   {
     $id: 'OperationRequest',
-    description: 'Other keys are ignored, so a GraphQL request can be forwarded untouched.',
+    description:
+      'Null counts as absent. Other keys are ignored, so a GraphQL request can be forwarded untouched. A key in ' +
+      'another letter case, such as `Query`, is used only if the request would fail without it.',
     examples: [{ document: EXAMPLE.document }],
   },
 );
 
+const PROBLEM_MEANINGS: Record<ProblemCode, string> = {
+  InvalidRequest: 'The body is empty or malformed, or a field is missing or has a wrong value.',
+  SyntaxError: 'The document breaks the grammar. See `locations`.',
+  NotExecutable: 'The document holds a definition or extension of a schema. See `locations`.',
+  ConflictingOperations: 'Two parts of the request give different documents, ids or operation names.',
+  Forbidden: 'The caller may not read the table of operations. See OPERATIONS_ACCESS.',
+  NotFound: 'There is no such route or operation.',
+  MethodNotAllowed: 'The `Allow` header has the methods of this route.',
+  RequestTimeout: 'The request did not arrive within REQUEST_TIMEOUT_MS.',
+  BodyTooLarge: 'The body is over MAX_BODY_BYTES, before or after decompression.',
+  UnsupportedMediaType: 'The content type, charset or content encoding is not one that the service reads.',
+  OperationNotFound: 'No operation has the name in `operationName`. See `operations`.',
+  AmbiguousOperation: 'The document has several operations, and the request names none. See `operations`.',
+  NoOperations: 'The document has only fragments or comments.',
+  PersistedQueryOnly: 'The request has no text, only a hash or id that is not known.',
+  LimitExceeded: 'The operation is too deep or too large, or the batch is.',
+  HeadersTooLarge: 'The URL and headers are over 96 KiB.',
+  InternalError: "This is a bug. The service's log has its stack.",
+  ShuttingDown: 'The service is stopping. Only `/readyz` gives this.',
+  Overloaded: 'Too many large requests or outcomes are waiting. Try again after `Retry-After`.',
+};
+
 export const PROBLEM = object(
   {
-    code: oneOf(PROBLEM_CODES, { description: 'Stable, for programs.' }),
+    code: oneOf(PROBLEM_CODES, { description: explained('A stable code, for programs:', PROBLEM_MEANINGS) }),
     detail: string({ description: 'The cause and what to do about it, for people.' }),
     status: integer(),
     title: string(),
@@ -73,6 +102,12 @@ export const PROBLEM = object(
   },
   { $id: 'Problem', description: 'An RFC 9457 problem.' },
 );
+
+/** A description in Markdown that lists codes with their meanings. */
+export function explained(introduction: string, meanings: Record<string, string>): string {
+  const items = Object.entries(meanings).map(([code, meaning]) => `- \`${code}\`: ${meaning}`);
+  return [introduction, '', ...items].join('\n');
+}
 
 export function jsonBody(schema: JsonSchema): object {
   return { content: { 'application/json': { schema } } };

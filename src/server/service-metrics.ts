@@ -12,7 +12,7 @@ export function addServiceMetrics(metrics: Metrics, services: Services): void {
   metrics.counterBy(
     'code',
     'errors_total',
-    'Problems, also in batch items and on gateway routes.',
+    'Errors, including those inside batches and gateway replies.',
     () => errors.counts,
   );
   addSchedulerMetrics(metrics, scheduler);
@@ -23,8 +23,13 @@ export function addServiceMetrics(metrics: Metrics, services: Services): void {
 
 function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
   const read = scheduler.statistics.bind(scheduler);
-  metrics.counterBy('lane', 'lane_requests_total', 'Requests answered by each thread.', () => read().requests);
-  metrics.gauge('backlog_requests', 'Requests that wait for the event loop.', () => read().deferred);
+  metrics.counterBy(
+    'lane',
+    'lane_requests_total',
+    'Requests answered by the event loop and by the worker thread.',
+    () => read().requests,
+  );
+  metrics.gauge('backlog_requests', 'Deferred requests that wait for the event loop.', () => read().deferred);
   metrics.gauge('queue_requests', 'Requests that wait for the worker.', () => read().workerQueue.length);
   metrics.gauge('queue_bytes', 'Size of the requests that wait for the worker.', () => read().workerQueue.bytes);
   metrics.counter('worker_restarts_total', 'Workers that died and had to be replaced.', () => read().workerDeaths);
@@ -36,7 +41,7 @@ function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
 
 function addPersistedMetrics(metrics: Metrics, { persisted, redis }: Services): void {
   const read = persisted.statistics.bind(persisted);
-  const help = 'Look-ups of ids that came without text.';
+  const help = 'Look-ups of ids that came without text. One in Redis is skipped when too many are waiting.';
   metrics.labelledCounter('persisted_lookups_total', help, ['source', 'outcome'], (counter) => {
     for (const [source, outcomes] of Object.entries(read().lookups)) {
       for (const [outcome, count] of Object.entries(outcomes)) counter.inc({ source, outcome }, count);

@@ -16,7 +16,7 @@ const REQUEST = object(
     ...HEAD,
     'control?': string({ description: 'The router sends `continue`. It is not read.' }),
     'body?': { description: 'A string at RouterRequest, an object at SupergraphRequest.' },
-    'path?': string({ description: 'Read for its parameters when there is no body.' }),
+    'path?': string({ description: 'Send this at RouterRequest, because a GET request has its operation there.' }),
     'context?': CONTEXT,
   },
   {
@@ -32,7 +32,9 @@ const contract: FastifySchema = {
   summary: 'An Apollo Router coprocessor',
   description:
     'At the stages `RouterRequest` and `SupergraphRequest`, adds `graphql_signature::signature` or ' +
-    '`graphql_signature::error` to the context. Always says `continue`.',
+    '`graphql_signature::error` to the context. A batch gets both if only some of its items fail. The reply ' +
+    'always says `continue`, and returns the context entries that were sent, although it may lack some after the ' +
+    "errors `BodyTooLarge` and `Overloaded`. The router's request may be twice MAX_BODY_BYTES plus 2 MiB, which leaves room for escaping.",
   tags: ['Gateways'],
   body: jsonBody(REQUEST),
   response: {

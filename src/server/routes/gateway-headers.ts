@@ -8,9 +8,20 @@ export const GATEWAY_HEADERS_PATH = '/gateway/headers';
 const contract: FastifySchema = {
   operationId: 'gatewayHeaders',
   summary: 'The signature as headers, for Envoy, Traefik and nginx',
-  description:
-    'Takes any method and any path below this one, and always answers 200. It reads the body together with the ' +
-    'parameters of the URL or of `x-forwarded-uri`. `-` stands for none. A batch gives lists, for its first 10 items.',
+  description: [
+    'Takes any method and any path below this one, and answers 200 once the URL and headers have arrived.',
+    '',
+    '- It reads the body together with the parameters of the URL, or else of `x-forwarded-uri`. Keys may have any ' +
+      'letter case. `document` is ignored if the request also has `query` or an id.',
+    '- Two different documents, ids or names give `ConflictingOperations`, also under a repeated key.',
+    '- A persisted id in the URL and a document in the body also conflict, and so does the reverse. There are two ' +
+      "exceptions: the id is the document's SHA-256, or it was sent as plain `id`, which many clients use for other things.",
+    '- A body that is too large, or that Envoy marks as cut, gives `BodyTooLarge`. A file upload is still signed if ' +
+      'its operation comes before the limit.',
+    '- `-` stands for none. A request with no operation, such as a CORS preflight, gets no signature and no error.',
+    '- A batch gives lists for its first 10 items. A longer one has an eleventh entry, `-` with the error ' +
+      '`LimitExceeded`. The table of operations counts all its items.',
+  ].join('\n'),
   tags: ['Gateways'],
   body: jsonBody(OPERATION_REQUEST),
   response: {

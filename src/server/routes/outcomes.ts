@@ -1,5 +1,5 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
-import { REJECTION_CAUSES } from '../../outcomes/batch.js';
+import type { RejectionCause } from '../../outcomes/batch.js';
 import { array, integer, number, object, string } from '../../util/json-schema.js';
 import { EXAMPLE, problems, response } from '../openapi.js';
 import { type RecordRouteOptions, receiveRecords } from '../receive-records.js';
@@ -9,7 +9,7 @@ const RECORD = object(
     'graphql_signature?': string({ description: 'As a signing route gave it. The request is not counted again.' }),
     'query?': string({ description: 'The document, in place of a signature. The request is then signed and counted.' }),
     'operationName?': string(),
-    'duration_ms?': number(),
+    'duration_ms?': number({ description: "A batch's items share it evenly, and a subscription's is ignored." }),
     'status?': integer({ description: 'The HTTP status. 400 or above, and 0 for no response, are failures.' }),
     'errors?': integer({ description: 'The number of GraphQL errors. True, false or the list itself work too.' }),
     'client_name?': string(),
@@ -18,11 +18,24 @@ const RECORD = object(
   { $id: 'OutcomeRecord', description: 'The other keys that `digest --duration auto` understands work too.' },
 );
 
+const REJECTIONS: Record<RejectionCause, string> = {
+  Unmatched: "The signature is not in this replica's table, so it is taken to be another replica's.",
+  NoSignature: 'The record has neither a request nor a whole signature in lower case.',
+  NotSigned: 'The request could not be signed. One body can have 5,000 different signatures and 2,000 persisted ids.',
+  NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
+  Unreadable: 'The record is not a JSON object.',
+  Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
+};
+
 const COUNTS = object(
   {
     accepted: integer(),
     rejected: integer(),
-    rejectedBy: object(Object.fromEntries(REJECTION_CAUSES.map((cause) => [`${cause}?`, integer()]))),
+    rejectedBy: object(
+      Object.fromEntries(
+        Object.entries(REJECTIONS).map(([cause, description]) => [`${cause}?`, integer({ description })]),
+      ),
+    ),
   },
   { $id: 'OutcomeCounts' },
 );
@@ -30,7 +43,10 @@ const COUNTS = object(
 const contract: FastifySchema = {
   operationId: 'addOutcomes',
   summary: 'Report how requests ended',
-  description: 'The body is a JSON array of records, or JSON lines, and may be compressed.',
+  description:
+    'The body is a JSON array of records, or JSON lines. It may be compressed, and can have MAX_BODY_BYTES after ' +
+    "decompression. A record's own timestamp is ignored. Several records of one request, such as Hasura's, are " +
+    'joined only within one body. When 6 MiB of bodies are waiting, further ones get 503.',
   tags: ['Outcomes'],
   body: {
     content: {

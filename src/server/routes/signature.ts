@@ -22,8 +22,17 @@ const RESULT_PROPERTIES = {
   algorithm: oneOf(ALGORITHM_NAMES),
   operationType: oneOf(OPERATION_TYPES),
   operationName: nullable(string({ description: "The chosen operation's own name." })),
-  'apolloId?': string({ description: "Under Apollo's algorithms: the operation's ID in Apollo's reports." }),
-  'coordinates?': array(string(), { description: 'If asked for: the fields and arguments that it uses.' }),
+  'apolloId?': string({
+    description:
+      "Under Apollo's algorithms: the operation's ID in Apollo's reports. It is the hex SHA-1 of `# `, the " +
+      "operation's name or `-`, a line feed, and the text.",
+  }),
+  'coordinates?': array(string(), {
+    description:
+      'If asked for: the fields and arguments that it uses, sorted. A field counts on the type that it is ' +
+      'written on. `__typename`, introspection, directives, input fields, enum values and whatever the schema lacks ' +
+      'are left out.',
+  }),
   'deprecated?': array(string(), { description: 'Those of them that are deprecated.' }),
   'warnings?': array(object({ code: oneOf(WARNING_CODES), message: string() }), { minItems: 1, maxItems: 20 }),
 };
@@ -45,14 +54,23 @@ const SIGNATURE_EXAMPLE = { signature, algorithm: 'structural', operationType: '
 const NORMALIZE_EXAMPLE = { ...SIGNATURE_EXAMPLE, normalized: 'query{user(id:){name}}' };
 const BATCH_EXAMPLE = [{ document }, { query: '{ a' }, { query: 'query A { a } query B { b }' }];
 
+const DESCRIPTION = `The body may also be an array, as on the batch route, or one of these:
+
+| Content type | Read as |
+| --- | --- |
+| \`application/graphql\` | the document itself, or JSON if it starts with \`[\` or \`{"\` |
+| \`multipart/form-data\` | JSON from the part \`operations\` or \`_json\`, and other parts as a form. Files are skipped, unless one named \`document\` or \`query\` is all there is. |
+| none, \`text/plain\`, \`application/octet-stream\`, \`application/x-www-form-urlencoded\` | JSON, a form or an upload if it starts like one, and otherwise the document. Only the first 1,000 pairs of a form are read. |
+
+With \`Accept: text/plain\` the result is bare, and the codes of any warnings are in the header \`x-graphql-signature-warnings\`.
+
+A request with the header \`x-graphql-signature-trial\`, such as the playground's, is not counted in the table of operations.`;
+
 function single(summary: string, result: JsonSchema, example: object): FastifySchema {
   return {
     ...SHARED,
     summary,
-    description:
-      'The body may also be the document itself, a form, an upload, or an array as on the batch route, and may be ' +
-      'compressed or UTF-16. With `Accept: text/plain` the result is bare, and the codes of any warnings are in the ' +
-      'header `x-graphql-signature-warnings`.',
+    description: DESCRIPTION,
     body: jsonBody(OPERATION_REQUEST),
     response: { 200: response('The result.', result, example), ...PROBLEMS },
   };
@@ -64,6 +82,7 @@ function batch(summary: string, result: JsonSchema, example: object): FastifySch
   return {
     ...SHARED,
     summary,
+    description: 'The texts of the persisted ids in one batch may total at most four times MAX_BODY_BYTES.',
     body: jsonBody(array(OPERATION_REQUEST, { maxItems: MAX_BATCH_ITEMS, examples: [BATCH_EXAMPLE] })),
     response: { 200: response(description, outcomes, [example, ...EXAMPLE.problems]), ...PROBLEMS },
   };

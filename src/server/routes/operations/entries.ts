@@ -1,4 +1,4 @@
-// What the routes of the table share: their options, and the JSON of an entry and of the unaccounted requests.
+// What the routes of the table share: their options, and the JSON of an entry.
 
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
@@ -32,7 +32,10 @@ export const CLIENTS = array(
     { name: string(), version: nullable(string()), count: integer(), lastSeen: time('Its latest request.') },
     { $id: 'Client' },
   ),
-  { description: 'The busiest first. Requests that named no client are not listed.' },
+  {
+    description:
+      'The busiest first. Requests that named no client are not listed. Names and versions are cut at 64 characters.',
+  },
 );
 
 const recent = (type: (rest: JsonSchema) => JsonSchema, description: string): JsonSchema =>
@@ -44,8 +47,8 @@ export const ENTRY_PROPERTIES = {
   signature: SIGNATURE,
   algorithm: oneOf(ALGORITHM_NAMES),
   operationType: oneOf(OPERATION_TYPES),
-  names: array(string(), { maxItems: 5, description: 'The first that clients gave it.' }),
-  count: integer({ description: 'Never too high.' }),
+  names: array(string(), { maxItems: 5, description: 'The first five names that clients gave it.' }),
+  count: integer({ description: 'Its requests, with each item of a batch. It can be too low, but never too high.' }),
   firstSeen: time('When it entered the table.'),
   lastSeen: time('Its latest request.'),
   summary: string({ description: 'Its top-level fields.' }),
@@ -54,19 +57,9 @@ export const ENTRY_PROPERTIES = {
   failures: recent(integer, 'Those of them that failed'),
   timed: recent(integer, 'The records with a duration'),
   totalMs: recent(number, 'The sum of the durations'),
-  medianMs: recent(number, 'Within 5%'),
-  p95Ms: recent(number, 'Within 5%'),
-  p99Ms: recent(number, 'Within 5%'),
-};
-
-const byCause = (description: string): JsonSchema => object({}, { additionalProperties: integer(), description });
-
-export const ACCOUNTING_PROPERTIES = {
-  'unaccounted?': integer({ description: 'The requests that may have run, but whose fields are not known.' }),
-  'unaccountedBy?': byCause('The same requests, by cause.'),
-  'invalid?': integer({ description: 'The requests that no server could run, such as those with syntax errors.' }),
-  'invalidBy?': byCause('The same requests, by cause.'),
-  'incomplete?': array(string(), { description: 'Why an unknown number of requests may be missing altogether.' }),
+  medianMs: recent(number, 'The median duration, within 5%'),
+  p95Ms: recent(number, 'The 95th percentile, within 5%'),
+  p99Ms: recent(number, 'The 99th percentile, within 5%'),
 };
 
 export function entryOf(operation: Operation): { count: number } {

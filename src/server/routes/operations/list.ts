@@ -9,18 +9,10 @@ import type { UsageAnalyzer } from '../../../schema/usage-analyzer.js';
 import { VERDICTS, WAYS } from '../../../schema/use.js';
 import { array, integer, object, oneOf, string } from '../../../util/json-schema.js';
 import { mapInTurns } from '../../../util/turns.js';
-import { problems, response } from '../../openapi.js';
+import { explained, problems, response } from '../../openapi.js';
 import { queryReader } from '../../query-parameters.js';
-import {
-  ACCOUNTING_PROPERTIES,
-  CLIENTS,
-  ENTRY_PROPERTIES,
-  entryOf,
-  type OperationsOptions,
-  SCOPE,
-  sendOperations,
-  time,
-} from './entries.js';
+import { ACCOUNTING_PROPERTIES } from './accounting.js';
+import { CLIENTS, ENTRY_PROPERTIES, entryOf, type OperationsOptions, SCOPE, sendOperations, time } from './entries.js';
 
 interface ListQuery extends Selection {
   readonly scope: Scope;
@@ -33,7 +25,7 @@ const LIST_QUERY = object({
   'coordinate?': string({
     description:
       'Only those that may use this type, field, argument, input field or enum value, such as `User.email`. ' +
-      'Needs SCHEMA_PATH.',
+      'Needs SCHEMA_PATH. A coordinate that the schema lacks is an error, so that a typing mistake does not look unused.',
   }),
   'coordinates?': string({ description: 'Another name for `coordinate`.' }),
   'sort?': oneOf(SORTS, { description: 'The most or latest first; `count` unless given.' }),
@@ -42,11 +34,20 @@ const LIST_QUERY = object({
   'scope?': SCOPE,
 });
 
+const WAY_MEANINGS: Record<(typeof WAYS)[number], string> = {
+  selected: 'The operation names it.',
+  interface: 'The operation selects the field on an interface, such as `Item.title` for `Book.title`.',
+  argument: 'The operation passes an argument whose values can hold the input field or enum value.',
+  result: 'The operation selects a field whose values can be the enum value.',
+  key: 'An Apollo Federation router may fetch the field for a `@key`.',
+  requires: 'An Apollo Federation router may fetch the field for a `@requires`.',
+};
+
 const ENTRY = object(
   {
     ...ENTRY_PROPERTIES,
     'verdict?': oneOf(['used', 'possibly-used'], { description: 'With `coordinate`: whether this operation uses it.' }),
-    'way?': oneOf(WAYS, { description: 'With `coordinate`: how this operation uses it.' }),
+    'way?': oneOf(WAYS, { description: explained('With `coordinate`, how this operation uses it:', WAY_MEANINGS) }),
     'via?': string({ description: 'The coordinate through which this operation possibly uses it.' }),
   },
   { $id: 'OperationEntry' },
@@ -68,7 +69,10 @@ const LIST = object(
 const contract: FastifySchema = {
   operationId: 'listOperations',
   summary: 'The operations that make up the traffic',
-  description: 'Only for local callers, unless OPERATIONS_ACCESS is `all`.',
+  description:
+    'Unless OPERATIONS_ACCESS is `all`, this is only for callers at 127.0.0.1, ::1 or the Unix socket whose `Host` ' +
+    'header is `localhost` or an address. The table keeps at most OPERATIONS_MAX entries, and that many times 2.5 KB ' +
+    'of texts and names.',
   tags: ['Operations'],
   querystring: LIST_QUERY,
   response: { 200: response('The counts and `other` add up to `total`.', LIST), ...problems(400, 403, 431) },
