@@ -38,6 +38,8 @@ export interface Command {
   readonly name: string;
   readonly operands: string;
   readonly purpose: string;
+  /** What the options do not tell, such as the output and the exit codes. Each item is a line of the help. */
+  readonly details: string[];
   readonly example: string;
   readonly options: Record<string, Option>;
   run(args: ParsedArgs): Promise<void>;
@@ -49,7 +51,7 @@ const SHARED_OPTIONS: Record<string, Option> = {
   help: { purpose: 'show this help' },
 };
 
-function help({ name, operands, purpose, example, options }: Command): string {
+function help({ name, operands, purpose, details, example, options }: Command): string {
   const rows = Object.entries({ ...options, ...SHARED_OPTIONS }).map(
     ([option, { value = '', purpose }]) => `  ${`--${option} ${value}`.padEnd(24)}${purpose}`,
   );
@@ -61,6 +63,8 @@ function help({ name, operands, purpose, example, options }: Command): string {
     'With no file, or with -, it reads standard input.',
     '',
     ...rows,
+    '',
+    ...details,
     '',
     'Example:',
     `  graphql-signature ${name} ${example}`,

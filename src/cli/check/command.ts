@@ -29,6 +29,15 @@ export const CHECK: Command = {
     'Lists the breaking changes between two schemas, with the operations that each affects.\n' +
     'It reads reports from GET /operations/report or digest --json, and whatever sign reads.\n' +
     'It exits with 0 only if every change is safe and the evidence is complete.',
+  details: [
+    "Beside the causes in a report, these count as unaccounted: what the report's --limit left out (NotInReport),",
+    'source that cannot be read (UnresolvedCode, UnreadableSource, UnsupportedLanguage), and operations that pass',
+    'an argument that --schema lacks (UnknownArgument).',
+    '',
+    "--json prints passed, since, operationCount, total, a report's counts of unaccounted requests, and changes.",
+    'A change is {coordinate, description, verdict, operations}. An operation is {signature, names, count, lastSeen,',
+    'clients, sources, verdict}, where count and lastSeen are null if it is known only from source files.',
+  ],
   example: '--schema main.graphql --proposed schema.graphql report.json src/',
   options: {
     proposed: { value: 'PATH', purpose: 'the new schema, in the same forms as the current one in --schema' },
