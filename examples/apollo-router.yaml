@@ -6,7 +6,8 @@ coprocessor:
   timeout: 1s
   supergraph:
     request:
-      # No context: the sidecar needs none, and it holds the client's JWT claims.
+      # No context: the sidecar needs none, and it holds the client's JWT claims. The router adds our entry without it.
+      # Router 2.13.1 deletes the entries that a reply lacks only at response stages, where our reply has no context.
       body: true
       # To count by client, the sidecar needs the headers. The router then sends them all, credentials included.
       # headers: true

@@ -36,7 +36,7 @@ static_resources:
                       domains: ["*"]
                       routes:
                         - match: { prefix: / }
-                          # The default would end a stream of events after 15 s.
+                          # The default would end a stream of events after 15 s. So set a timeout on your server.
                           route: { cluster: graphql_server, timeout: 0s }
                 http_filters:
                   # These values replace any that a client forged, and stand when the sidecar does not answer.

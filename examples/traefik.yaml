@@ -5,7 +5,8 @@
 # send a mutation twice when the server itself answers 500.
 http:
   routers:
-    # forwardAuth allocates its whole maxBodySize for each request, so the usual, small ones have a router of their own.
+    # forwardAuth allocates its whole maxBodySize for each request, which takes about 4 ms for 32 MiB.
+    # So bodies under 100 KB have a router of their own. A body of unknown length counts as large.
     graphql:
       entryPoints: [web]
       rule: Path(`/graphql`) && (Method(`GET`) || Method(`OPTIONS`) || HeaderRegexp(`Content-Length`, `^[0-9]{1,5}$`))

@@ -4,6 +4,9 @@ import { analyze } from '../dist/index.js';
 import { readCorpus, readCorpusSchema } from './support/corpus.js';
 
 // Usage: npm run test:corpus -- FOLDER
+//
+// The folder has `.jsonl` files, whose lines are described by `CorpusLine` in support/corpus.ts. `typed` is checked for
+// each file whose schema is in the sibling folder `schemas`, and so are the fields, against Apollo's own list of them.
 
 /**
  * The largest share of real operations that may get a warning. `bluejay` promises the crate's text unless it warns, and

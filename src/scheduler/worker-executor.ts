@@ -16,7 +16,10 @@ const YOUNG_GENERATION_MB = 6;
 /** The worker starts on first use. Until it has answered once, queued tasks wait this much longer for it. */
 const COLD_START_MS = 300;
 
-/** Runs tasks on the worker thread, one at a time, from a bounded queue. */
+/**
+ * Runs tasks on the worker thread, one at a time, from a bounded queue. The queue starts the smallest task first,
+ * which is why no worker pool library is used.
+ */
 export class WorkerExecutor {
   readonly queue = new SizeQueue(MAX_QUEUED_BYTES);
   deaths = 0;

@@ -37,7 +37,17 @@ export function apollo(job: Job): number {
   return write(job, fragments, reached, operation);
 }
 
-/** Prints the text that Apollo Router 2 reports by default. If several definitions share a name, it takes the first. */
+/**
+ * Prints the text that Apollo Router 2 reports by default. If several definitions share a name, it takes the first.
+ *
+ * - The fragments that the operation reaches come first, by name, and then the operation. Nothing is inlined or merged.
+ *   A query with no name, variables or directives is only its selection set.
+ * - Variables, arguments and directives are sorted by name. Variables and arguments are joined by commas.
+ * - A string becomes `""`, a number `0` and a list `[]`. An object keeps its keys in their order. Other values stay.
+ * - A set has its fields by name, its aliased fields by alias, its spreads by name, and its inline fragments by type
+ *   condition, none first. Sorts are stable, by bytes.
+ * - A space stands only between two fields, if the first ends in a letter, digit or `_`.
+ */
 export function apolloEnhanced(job: Job): number {
   const definitions = printWithinLimits(job, ENHANCED_RULES);
   const operation = definitions.find(isChosenBy(job)) as PrintedDefinition;

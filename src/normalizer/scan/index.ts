@@ -6,7 +6,16 @@ import { Lexer } from './lexer.js';
 import { OperationChooser } from './operation-chooser.js';
 import { Scanner } from './scanner.js';
 
-/** What to do with syntax that some servers accept but graphql-js refuses. */
+/**
+ * What to do with syntax that some servers accept but graphql-js refuses. Each kind has a real source:
+ *
+ * - `a {}`: the draft specification, and graphql 17.1
+ * - `a()`: gqlparser up to 2.5.11
+ * - `first:5after:"x"`: graphql-ruby
+ * - a line break inside a string: graphql-ruby before 2.3
+ * - `...Pic(size: 3)`: gqlparser, and graphql 17.1 behind a flag
+ * - `*` or `?` as a value: OpenTelemetry's redacted documents
+ */
 export const enum Nonstandard {
   Refuse,
   /** Refuse, and say that `lenient` would read it. */
