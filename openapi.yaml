@@ -51,13 +51,15 @@ components:
             - boolean
             - "null"
           description: Also read syntax that only some servers take, with the warning
-            `NonstandardSyntax`.
+            `NonstandardSyntax`. A standard document gives the same result
+            either way, and one that still cannot be read gets the strict error.
         coordinates:
           type:
             - boolean
             - "null"
           description: Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH.
-      description: Null counts as absent. Other keys are ignored, so a GraphQL request
+      description: Send only one of `document` and `query`. Null counts as absent, and
+        types are never coerced. Other keys are ignored, so a GraphQL request
         can be forwarded untouched. A key in another letter case, such as
         `Query`, is used only if the request would fail without it.
       examples:
@@ -132,6 +134,20 @@ components:
                 type: string
           minItems: 1
           maxItems: 20
+          description: >-
+            What is odd in the parts that the operation reaches:
+
+
+            - `UnknownFragment`: A spread names no definition.
+
+            - `FragmentCycle`: A fragment is spread within itself.
+
+            - `DuplicateFragment`: A spread names several definitions.
+
+            - `NonstandardSyntax`: Some part of the document needed `lenient`.
+
+            - `UnspecifiedOrder`: Under `bluejay`, the crate may order the
+            selections differently.
     Problem:
       type: object
       required:
@@ -210,7 +226,8 @@ components:
 
             - `HeadersTooLarge`: The URL and headers are over 96 KiB.
 
-            - `InternalError`: This is a bug. The service's log has its stack.
+            - `InternalError`: A bug made this request fail, or ended the worker
+            thread while it ran. The service's log has the stack.
 
             - `ShuttingDown`: The service is stopping. Only `/readyz` gives
             this.
@@ -314,6 +331,20 @@ components:
                 type: string
           minItems: 1
           maxItems: 20
+          description: >-
+            What is odd in the parts that the operation reaches:
+
+
+            - `UnknownFragment`: A spread names no definition.
+
+            - `FragmentCycle`: A fragment is spread within itself.
+
+            - `DuplicateFragment`: A spread names several definitions.
+
+            - `NonstandardSyntax`: Some part of the document needed `lenient`.
+
+            - `UnspecifiedOrder`: Under `bluejay`, the crate may order the
+            selections differently.
         normalized:
           type: string
           description: The text that was hashed.
@@ -1486,7 +1517,9 @@ paths:
           name: lenient
           required: false
           description: Also read syntax that only some servers take, with the warning
-            `NonstandardSyntax`. The body's value wins.
+            `NonstandardSyntax`. A standard document gives the same result
+            either way, and one that still cannot be read gets the strict error.
+            The body's value wins.
         - schema:
             type: boolean
           in: query
@@ -1668,7 +1701,9 @@ paths:
           name: lenient
           required: false
           description: Also read syntax that only some servers take, with the warning
-            `NonstandardSyntax`. The body's value wins.
+            `NonstandardSyntax`. A standard document gives the same result
+            either way, and one that still cannot be read gets the strict error.
+            The body's value wins.
         - schema:
             type: boolean
           in: query
@@ -1833,7 +1868,9 @@ paths:
           name: lenient
           required: false
           description: Also read syntax that only some servers take, with the warning
-            `NonstandardSyntax`. The body's value wins.
+            `NonstandardSyntax`. A standard document gives the same result
+            either way, and one that still cannot be read gets the strict error.
+            The body's value wins.
         - schema:
             type: boolean
           in: query
@@ -2016,7 +2053,9 @@ paths:
           name: lenient
           required: false
           description: Also read syntax that only some servers take, with the warning
-            `NonstandardSyntax`. The body's value wins.
+            `NonstandardSyntax`. A standard document gives the same result
+            either way, and one that still cannot be read gets the strict error.
+            The body's value wins.
         - schema:
             type: boolean
           in: query

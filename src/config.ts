@@ -97,6 +97,7 @@ export const SETTINGS = {
     integer(0, 4096 * MIB),
     'memory for cached signatures; 0 turns the cache off',
   ),
+  // The default is above the 2,000,000 bytes that Apollo Router lets through.
   maxBodyBytes: setting('MAX_BODY_BYTES', 2 * MIB, integer(1, 64 * MIB), 'largest request body, after decompression'),
   maxSelections: setting(
     'MAX_SELECTIONS',

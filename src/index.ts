@@ -27,7 +27,10 @@ export interface Options {
   algorithm?: AlgorithmName | null | undefined;
   /** Also read the syntax that some servers take and graphql refuses, with the warning `NonstandardSyntax`. */
   lenient?: boolean | null | undefined;
-  /** SDL, an introspection result or a `GraphQLSchema`. An object is read only once, and so is the latest string. */
+  /**
+   * SDL as text or parsed, an introspection result or a `GraphQLSchema`. An object is read only once, and so is the
+   * latest string.
+   */
   schema?: string | object | null | undefined;
   /** Have `analyze` give the fields and arguments that the operation uses. Needs `schema`. */
   coordinates?: boolean | null | undefined;

@@ -1,4 +1,5 @@
 import { endianness } from 'node:os';
+// This hasher starts synchronously, which lets the library be loaded with `require`.
 import { createHasher, hashInto } from 'blake3-jit';
 
 /** Matches a signature. A SHA-256 in hex has the same format, so it matches that too. */

@@ -5,8 +5,11 @@ import { SignatureError } from './errors.js';
 
 /** An amount of work: either what a document took, or the most that it may take. */
 export interface Cost {
+  /** The fields, inline fragments and spreads met while expanding, including those that expand to nothing. */
   selections: number;
+  /** The operation as it would be printed before merging. */
   textBytes: number;
+  /** Those of the whole document, without comments. Only Apollo's algorithms count them. */
   tokens: number;
 }
 
@@ -16,6 +19,7 @@ export const DEFAULT_LIMITS: Readonly<Cost> = {
   tokens: 15_000,
 };
 
+/** This also bounds every recursion in the normalizer. */
 const MAX_DEPTH = 500;
 
 const UNITS: Record<keyof Cost, string> = {

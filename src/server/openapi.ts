@@ -43,7 +43,9 @@ export const REQUEST_OPTIONS: Record<string, JsonSchema> = {
   }),
   'algorithm?': oneOf(ALGORITHM_NAMES, { description: "The service's DEFAULT_ALGORITHM unless given." }),
   'lenient?': boolean({
-    description: 'Also read syntax that only some servers take, with the warning `NonstandardSyntax`.',
+    description:
+      'Also read syntax that only some servers take, with the warning `NonstandardSyntax`. ' +
+      'A standard document gives the same result either way, and one that still cannot be read gets the strict error.',
   }),
   'coordinates?': boolean({ description: 'Also give `coordinates` and `deprecated`. Needs SCHEMA_PATH.' }),
 };
@@ -63,7 +65,8 @@ export const OPERATION_REQUEST = object(
   {
     $id: 'OperationRequest',
     description:
-      'Null counts as absent. Other keys are ignored, so a GraphQL request can be forwarded untouched. A key in ' +
+      'Send only one of `document` and `query`. Null counts as absent, and types are never coerced. ' +
+      'Other keys are ignored, so a GraphQL request can be forwarded untouched. A key in ' +
       'another letter case, such as `Query`, is used only if the request would fail without it.',
     examples: [{ document: EXAMPLE.document }],
   },
@@ -86,7 +89,8 @@ const PROBLEM_MEANINGS: Record<ProblemCode, string> = {
   PersistedQueryOnly: 'The request has no text, only a hash or id that is not known.',
   LimitExceeded: 'The operation is too deep or too large, or the batch is.',
   HeadersTooLarge: 'The URL and headers are over 96 KiB.',
-  InternalError: "This is a bug. The service's log has its stack.",
+  InternalError:
+    "A bug made this request fail, or ended the worker thread while it ran. The service's log has the stack.",
   ShuttingDown: 'The service is stopping. Only `/readyz` gives this.',
   Overloaded: 'Too many large requests or outcomes are waiting. Try again after `Retry-After`.',
 };

@@ -7,6 +7,7 @@ import { MAX_BATCH_ITEMS } from '../../request/fields.js';
 import { array, type JsonSchema, nullable, object, oneOf, string } from '../../util/json-schema.js';
 import {
   EXAMPLE,
+  explained,
   jsonBody,
   OPERATION_REQUEST,
   PROBLEM,
@@ -16,6 +17,14 @@ import {
   SIGNATURE,
 } from '../openapi.js';
 import { type SigningRouteOptions, signingRoute } from '../signing-route.js';
+
+const WARNING_MEANINGS: Record<(typeof WARNING_CODES)[number], string> = {
+  UnknownFragment: 'A spread names no definition.',
+  FragmentCycle: 'A fragment is spread within itself.',
+  DuplicateFragment: 'A spread names several definitions.',
+  NonstandardSyntax: 'Some part of the document needed `lenient`.',
+  UnspecifiedOrder: 'Under `bluejay`, the crate may order the selections differently.',
+};
 
 const RESULT_PROPERTIES = {
   signature: SIGNATURE,
@@ -34,7 +43,11 @@ const RESULT_PROPERTIES = {
       'are left out.',
   }),
   'deprecated?': array(string(), { description: 'Those of them that are deprecated.' }),
-  'warnings?': array(object({ code: oneOf(WARNING_CODES), message: string() }), { minItems: 1, maxItems: 20 }),
+  'warnings?': array(object({ code: oneOf(WARNING_CODES), message: string() }), {
+    minItems: 1,
+    maxItems: 20,
+    description: explained('What is odd in the parts that the operation reaches:', WARNING_MEANINGS),
+  }),
 };
 const SIGNATURE_RESULT = object(RESULT_PROPERTIES, { $id: 'SignatureResult' });
 const NORMALIZE_RESULT = object(
