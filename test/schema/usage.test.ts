@@ -148,6 +148,16 @@ test.each(['structural', 'typed', 'apollo'] as const)(
   },
 );
 
+test('the deprecated members that an operation uses are found anew for each version of the schema', async () => {
+  const used = [];
+  for (const fields of ['a: Int @deprecated, b: Int', 'a: Int, b: Int @deprecated']) {
+    const { table, analyzer } = setUp(`type Query { ${fields} }`, ['{ a b }']);
+    const { deprecated } = await deprecatedUsageOf(table.view(), analyzer, 5);
+    used.push(deprecated.map(({ coordinate }) => coordinate));
+  }
+  expect(used).toEqual([['Query.a'], ['Query.b']]);
+});
+
 test.each([false, true])(
   'an entry that gets requests under both structural and typed keeps the fields of both (%#)',
   async (isTypedFirst) => {
@@ -166,6 +176,17 @@ test.each([false, true])(
     ]);
   },
 );
+
+test('a verdict lists at most 50 clients', async () => {
+  const { table, ask } = setUp(LIBRARY, []);
+  for (let index = 0; index < 51; index++) {
+    const document = `{ book { pages @n${index} } }`;
+    const signed = sign({ document, operationName: null, algorithm: 'structural' }, new Budget());
+    table.record(signed, { time: 1, client: { name: `client${index}`, version: null } });
+  }
+  const { users, clients } = await ask('Book.pages');
+  expect([users.size, clients.length]).toEqual([51, 50]);
+});
 
 test("a schema's id is the released one, because Redis keys hold it", () => {
   expect(readSchema('schema', [{ name: 'schema', text: LIBRARY }]).id).toBe('f1f4a7f7a84f8f69cec8b31daf719317');
