@@ -78,3 +78,9 @@ test('an introspection result without its deprecated arguments cannot vouch for 
     expect.stringContaining('inputValueDeprecation'),
   ]);
 });
+
+test("a file's name cannot inject terminal escapes, in the text or in JSON", async () => {
+  const file = folder.write('odd/a\x1b[2J\x9b\u202e.graphql', '{ book { pages } }');
+  const runs = await Promise.all([check(withoutPages, [file]), check(withoutPages, ['--json', file])]);
+  for (const { out } of runs) expect(out).toContain('odd/a\\u001b[2J\\u009b\\u202e.graphql');
+});

@@ -73,6 +73,7 @@ test.each([
   ['cut', (text: string) => text.slice(0, 300)],
   ['later', (text: string) => text.replace(/"version": ?1/, '"version":2')],
   ['forged', (text: string) => text.replace('"Me"', '"<b>"')],
+  ['tampered', (text: string) => text.replace('query{a}', 'query{\\u001b}')],
   ['empty', () => ''],
 ])('a %s file is set aside whole, and the service starts', async (name, damage) => {
   const text = damage(readFileSync(`${ROOT}test/vectors/table-1.json`, 'utf8'));

@@ -43,3 +43,9 @@ test.each([1, 10_000])('a shell hands curl the request unchanged (%i repeats)', 
   const [url, body] = output.split('\n');
   expect([url, JSON.parse(body)]).toEqual(["http://localhost/it's", request]);
 });
+
+test('a curl command has only printable ASCII', () => {
+  expect(curlCommand('http://localhost/', { document: 'é😀\x7f\x9b\u202e', algorithm: 'merged' })).toContain(
+    `'{"document":"\\u00e9\\ud83d\\ude00\\u007f\\u009b\\u202e","algorithm":"merged"}'`,
+  );
+});

@@ -114,6 +114,7 @@ test.each([
   '{"query":"{a}","variables":{"p":"secret" 1}}',
   '{"query":"{a(p:1 \\"secret\\")}"}',
   '{"query":"secret\\x"}',
+  '{"query":"{a}","variables":{"p":"a "secret" word"}}',
 ])('the problem for %s repeats no literal', async (body) => {
   const reply = await post(body);
   expect(reply.status).toBe(400);

@@ -4,13 +4,22 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, describe, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { AS_SHIPPED, metric, type Running, startServer, until } from '../support/process.js';
+import { AS_SHIPPED, MAIN, metric, type Running, startServer, until } from '../support/process.js';
 import { expectOneLine, expectProblem, rawClient, rawPost, send } from '../support/service.js';
 
 const servers: Running[] = [];
-const start = async (env = {}) => servers[servers.push(await startServer(env)) - 1];
+const start = async (env = {}, command?: string[]) => servers[servers.push(await startServer(env, command)) - 1];
 afterEach(() => {
   for (const server of servers.splice(0)) server.child.kill('SIGKILL');
+});
+
+test('no URL reaches the output of the process, even at the most verbose level', async () => {
+  const server = await start({ LOG_LEVEL: 'trace' });
+  for (const path of ['/signature?query={a(b:"SECRET")}', '/SECRET'])
+    await send(server.url, path, '', { agent: false });
+  expect(await server.stop()).toBe(0);
+  expect(server.output()).toContain('Shutting down');
+  expect(server.output()).not.toContain('SECRET');
 });
 
 describe('SOCKET_PATH', () => {
@@ -35,6 +44,13 @@ describe('SOCKET_PATH', () => {
     const second = await start({ SOCKET_PATH: socketPath });
     expect(await overSocket()).toBe(signature('{a}'));
     expect([await second.stop(), existsSync(socketPath)]).toEqual([0, false]);
+  });
+
+  test('cannot inject escapes into the log on a terminal', async () => {
+    const asTerminal = [process.execPath, '--import', 'data:text/javascript,process.stdout.isTTY=true', MAIN];
+    const server = await start({ SOCKET_PATH: join(folder, 'a\x1b[2J\u202e') }, asTerminal);
+    await server.stop();
+    expect(server.output()).toMatch(/^Server listening at .*\/a\\u001b\[2J\\u202e$/m);
   });
 
   test('leaves another kind of file alone', async () => {

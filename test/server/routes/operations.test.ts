@@ -90,7 +90,9 @@ test('the table is never cached, and the pages may load nothing from elsewhere',
   expect((await service.request('GET', '/operations')).headers['cache-control']).toBe('no-store');
   for (const path of ['/', '/traffic', '/traffic/main.js']) {
     expect((await service.request('GET', path)).headers).toMatchObject({
-      'content-security-policy': expect.stringContaining("default-src 'none'; script-src 'self';"),
+      'content-security-policy':
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
       'x-content-type-options': 'nosniff',
     });
   }
@@ -136,6 +138,11 @@ test.each([
 ])('a peer at %s with the host %s: %s', (remoteAddress, host, mayRead) => {
   const request = { socket: { remoteAddress }, headers: { host }, raw: { httpVersion: '1.1' } } as never;
   expect([mayReadOperations(request, 'local'), mayReadOperations(request, 'all')]).toEqual([mayRead, true]);
+});
+
+test('a TCP peer whose address is no longer known is not taken for the peer of a Unix socket', () => {
+  const request = { socket: { localPort: 7070 }, headers: { host: 'localhost' }, raw: { httpVersion: '1.1' } } as never;
+  expect(mayReadOperations(request, 'local')).toBe(false);
 });
 
 describe('with OPERATIONS_MAX=0', () => {
