@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Clients, MAX_CLIENTS } from '../../src/operations/clients.js';
+import { Clients } from '../../src/operations/clients.js';
 import { AllOutcomes } from '../../src/operations/outcomes.js';
 import { RecentOutcomes } from '../../src/operations/recent-outcomes.js';
 import { OperationTable } from '../../src/operations/table.js';
@@ -14,10 +14,7 @@ test('one-off client names evict nothing, and a new version that keeps coming ge
   for (let index = 0; index < 5000; index++) see(`junk${index}`);
   expect(clients.has('rare')).toBe(true);
   for (let count = 0; count < 4; count++) see('ios', '2');
-  expect([clients.rows(9).length, clients.rows(9)[0]]).toMatchObject([
-    MAX_CLIENTS,
-    { name: 'ios', version: '2', count: 3 },
-  ]);
+  expect([clients.rows(9).length, clients.rows(9)[0]]).toMatchObject([20, { name: 'ios', version: '2', count: 3 }]);
 });
 
 test('a client that is named at signing and in the outcome counts once', () => {

@@ -53,6 +53,22 @@ test('one-offs push out nothing, whether entries or bytes ran out', () => {
   }
 });
 
+test('an entry that grows past the bound on bytes pushes out the least busy', () => {
+  const { table, see, countOf } = tableOf(10, 5000);
+  see('rare');
+  see('grows', 2, { redactedText: '' });
+  see('grows', 1, { redactedText: 'x'.repeat(3500) });
+  expect([countOf('rare'), countOf('grows'), table.view().unlisted]).toEqual([undefined, 3, { NotInTable: 1 }]);
+});
+
+test('past the bound on unknown ids, the oldest are forgotten and count for good', () => {
+  const { unlisted } = tableOf(1).table;
+  const ids = Array.from({ length: 11 }, (_, index) => sha256(`id${index}`));
+  for (const id of ids) unlisted.addUnsigned({ cause: 'PersistedQueryOnly', id }, 1);
+  const { causes, pendingIds } = unlisted.toStored();
+  expect([causes, Object.keys(pendingIds)]).toEqual([{ PersistedQueryOnly: { count: 2, lastSeen: 1 } }, ids.slice(2)]);
+});
+
 test.each([
   ['query@a{a(x:)@b{c ...on T{d}} a e ...on Q@f(g:){h{i} ...@j{k}} ...on R{l}}', 'a, e, h, k, l'],
   ['mutation{}', ''],

@@ -64,6 +64,12 @@ test('a flood of large documents of one length stays within the bound, keys coun
   expect(cache.evictions).toBe(100 - 24);
 });
 
+test('the text that a short document expands to counts towards the bound', () => {
+  const cache = new ResultCache(25_000);
+  for (const name of 'abc') get(cache, `{${'...F '.repeat(10)}} fragment F on T{${name.repeat(1000)}}`);
+  expect(cache.evictions).toBe(1);
+});
+
 test('the least recently used entry goes first', () => {
   const cache = new ResultCache(25_000);
   for (const name of 'abaca') get(cache, `{${name}}`.padEnd(10_000));

@@ -1,8 +1,9 @@
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { fastify } from 'fastify';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { readConfig } from '../../../src/config.js';
-import { InFlightBodies } from '../../../src/server/connections/in-flight-bodies.js';
+import { InFlightBodies, watchLargeReplies } from '../../../src/server/connections/in-flight-bodies.js';
 import { metric, until } from '../../support/process.js';
-import { rawClient, rawPost, useService } from '../../support/service.js';
+import { rawClient, rawPost, send, useService } from '../../support/service.js';
 
 const service = useService({ REQUEST_TIMEOUT_MS: '300', KEEP_ALIVE_MS: '1000' });
 
@@ -61,6 +62,28 @@ test('far past the limit, large bodies are dropped at once, and until then a sin
   bodies.sweep();
   expect([dropped, bodies.remove(first), bodies.remove(small)]).toEqual([[false], false, true]);
   bodies.stop();
+});
+
+test('the bodies that wait for the worker leave less room for an upload', () => {
+  const hasRoomBeside = (queuedBytes: number) => {
+    const bodies = new InFlightBodies(10_000, () => queuedBytes);
+    bodies.stop();
+    return bodies.hasRoomFor({ startedAt: 0, heldBytes: 0, abort() {} });
+  };
+  expect([0, 1].map((past) => hasRoomBeside(36 * 1024 * 1024 + past))).toEqual([true, false]);
+});
+
+test('a reply of over 64 KiB is dropped if it is not sent in time', async () => {
+  const bodies = new InFlightBodies(0);
+  const app = fastify({ forceCloseConnections: true });
+  onTestFinished(() => app.close());
+  await app.register(watchLargeReplies, { bodies });
+  // With no time allowed, this sweep drops every reply that is watched.
+  app.addHook('onSend', async () => bodies.sweep());
+  for (const past of [0, 1]) app.get(`/${past}`, () => 'x'.repeat(64 * 1024 + past));
+  const url = await app.listen({ host: '127.0.0.1', port: 0 });
+  expect((await send(url, '/0', '', { method: 'GET' })).status).toBe(200);
+  await expect(send(url, '/1', '', { method: 'GET' })).rejects.toMatchObject({ code: 'ECONNRESET' });
 });
 
 describe('with MAX_CONNECTIONS', () => {
