@@ -9,6 +9,7 @@ test.each([
   ['a.js', '// @flow\nopaque type T = {| a: ?string |}; f<T>((gql`{ a }`: any));', 2],
   ['a.js', '// é😀\nexport default component A(b: B) renders C { return use(/* GraphQL */ `{ a }`, b as D); }', 2],
   ['a.jsx', "const F = 'b';\nconst G = 'a'; hook useA(F: string) { return gql`{ #{G} }` as T; } <p />", 2],
+  ['a.js', 'component A() {\r\rreturn gql`{ a }`; }', 3],
   ['a.js', 'const q = match (kind) { 1 => gql`{ a }`, _ => null };'],
   ['a.ts', '@Component() class A { constructor(@Inject(B) private b: B) {} q = <Doc>gql<T>`{ a }`; }'],
   ['a.tsx', 'const q = /* GraphQL */ `{ a }` as const; export default () => <p />;'],
@@ -179,12 +180,14 @@ test('errors give the line and quote no literal', async () => {
     'b.ts': 'gql`{ a }`;\nconst x = "SECRET',
     'c.js': `gql(${'['.repeat(20_000)})`,
     'c2.js': 'gql`{ a }`;\nconst x = "SECRET',
+    'c3.js': 'const a = match (x) { 1 => gql`{ a }` };\n\nconst x = "SECRET',
     'd.vue': '<page-query>\nquery A { a }\n</page-query>',
   });
   expect(said).toEqual([
     'unreadable b.ts: The code cannot be parsed: it has a syntax error, or unknown syntax, at line 2.',
     'unreadable c.js: The code cannot be parsed: it is nested too deeply.',
     'unreadable c2.js: The code cannot be parsed: it has a syntax error, or unknown syntax, at line 2.',
+    'unreadable c3.js: The code cannot be parsed: it has a syntax error, or unknown syntax, at line 3.',
     'unresolved d.vue: It seems to hold operations outside its scripts, which are not read.',
     'unresolved a.js:3: Syntax Error: Expected Name, found "}".',
   ]);
@@ -230,3 +233,11 @@ describe('Relay', () => {
     expect((await find(files, ['made'])).said).toEqual([expect.stringContaining('Relay has persisted it')]);
   });
 });
+
+test.each(['component A', 'hook useA', 'export default component A'])(
+  'a parameter of `%s` hides an outer constant',
+  async (head) => {
+    const { said } = await find({ 'a.js': `const F = 'a';\n${head}(F: string) { return gql\`{ #{F} }\`; }` });
+    expect(said).toEqual([`unresolved a.js:2: ${RUN_TIME}`]);
+  },
+);

@@ -27,43 +27,47 @@ export interface ParsedCode {
 export function parseCode(file: string, text: string): ParsedCode {
   const extension = extname(file).toLowerCase();
   const { code, markup } = ['.vue', '.svelte'].includes(extension) ? splitComponent(text) : { code: text, markup: '' };
-  let furthest: { index: number; line: number } | undefined;
-  for (const plugins of dialectsOf(extension)) {
+  const parsers = dialectsOf(extension).map((plugins) => () => parseWithBabel(code, plugins));
+  if (extension.includes('js')) parsers.push(() => parseNewerFlow(code));
+  let furthestLine = 0;
+  for (const parser of parsers) {
     try {
-      // Recovery passes over errors that leave the tree intact, such as a name that two scripts both declare.
-      const ast = parse(code, {
-        sourceType: 'unambiguous',
-        errorRecovery: true,
-        attachComment: false,
-        allowAwaitOutsideFunction: true,
-        plugins: [...COMMON, ...plugins],
-      });
-      return { ast, code, markup };
+      return { ast: parser(), code, markup };
     } catch (error) {
-      const { loc } = error as { loc?: typeof furthest };
-      if (loc && loc.index >= (furthest?.index ?? 0)) furthest = loc;
+      const line = (error as { loc?: { line: number } }).loc?.line;
+      // An error without a position is a stack overflow, which the next parser would only repeat.
+      if (line === undefined) throw new FileError(file, 'The code cannot be parsed: it is nested too deeply.');
+      furthestLine = Math.max(furthestLine, line);
     }
   }
-  const ast = furthest && extension.includes('js') ? parseNewerFlow(code) : undefined;
-  if (ast) return { ast, code, markup };
-  const cause = furthest
-    ? `it has a syntax error, or unknown syntax, at line ${furthest.line}`
-    : 'it is nested too deeply';
+  const cause = `it has a syntax error, or unknown syntax, at line ${furthestLine}`;
   throw new FileError(file, `The code cannot be parsed: ${cause}.`);
+}
+
+function parseWithBabel(code: string, plugins: ParserPlugin[]): File {
+  // Recovery passes over errors that leave the tree intact, such as a name that two scripts both declare.
+  const ast = parse(code, {
+    sourceType: 'unambiguous',
+    errorRecovery: true,
+    attachComment: false,
+    allowAwaitOutsideFunction: true,
+    plugins: [...COMMON, ...plugins],
+  });
+  // Babel also recovers from unknown syntax, by guessing a semicolon. It would read `component A(b) {}` as a name, a
+  // call and a block, and so lose the scope of `b`.
+  const guess = ast.errors?.find(({ reasonCode }) => reasonCode === 'MissingSemicolon');
+  if (guess) throw guess;
+  return ast;
 }
 
 /**
  * Babel lacks Flow's newer syntax, such as `component`, `hook` and `match`. Meta's Hermes parser turns that into a tree
  * of Babel's kind. Few projects need it, so it is loaded only now.
  */
-function parseNewerFlow(code: string): File | undefined {
+function parseNewerFlow(code: string): File {
   const hermes: { parse(code: string, options: object): File } = createRequire(import.meta.url)('hermes-parser');
-  try {
-    return hermes.parse(code, { babel: true, flow: 'all', allowReturnOutsideFunction: true });
-  } catch {
-    // Its message quotes the code, so the caller reports the line at which Babel stopped instead.
-    return undefined;
-  }
+  // Hermes does not count a carriage return alone as the end of a line.
+  return hermes.parse(code.replace(/\r(?!\n)/g, '\n'), { babel: true, flow: 'all', allowReturnOutsideFunction: true });
 }
 
 /** The dialects to try, with the likeliest first. */
