@@ -4,42 +4,46 @@
 import { pipeline, Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { type Chunks, inPieces } from './chunks.js';
+import { type Chunks, inPieces, tapped } from './chunks.js';
 
 const OUTPUT_BYTES = 256 * 1024;
 /** A step's output is held in memory, and can be a thousand times its input. */
 const STEP_BYTES = 16 * 1024;
 
-/** Unpacks at full speed. After an error, it reads the file again to get what was dropped, and then throws. */
+/** Unpacks at full speed. Unless that takes the whole file, it reads the file again with more care. */
 export async function* gunzipFile(packed: Chunks, reread: () => Chunks): Chunks {
   const stream = createGunzip({ chunkSize: OUTPUT_BYTES });
-  let delivered = 0;
+  let [readBytes, deliveredBytes] = [0, 0];
+  const source = Readable.from(
+    tapped(packed, ({ length }) => (readBytes += length)),
+    { highWaterMark: 1 },
+  );
   try {
     // `pipeline` passes any error on to the last stream, which we read, so the callback has nothing to do.
-    for await (const chunk of pipeline(Readable.from(packed, { highWaterMark: 1 }), stream, () => {})) {
-      delivered += chunk.length;
+    for await (const chunk of pipeline(source, stream, () => {})) {
+      deliveredBytes += chunk.length;
       yield chunk;
     }
-  } catch (error) {
-    if (!(error as NodeJS.ErrnoException).code?.startsWith('Z_')) throw error;
-    for await (const chunk of gunzipPipe(reread())) {
-      if (chunk.length > delivered) yield chunk.subarray(delivered);
-      delivered = Math.max(0, delivered - chunk.length);
-    }
-    throw error;
+    if (stream.bytesWritten === readBytes) return;
+  } catch {
+    // The second reading meets the same fault, after it has given what came before.
+  }
+  let bytesToSkip = deliveredBytes;
+  for await (const chunk of gunzipCarefully(reread())) {
+    if (chunk.length > bytesToSkip) yield chunk.subarray(bytesToSkip);
+    bytesToSkip = Math.max(0, bytesToSkip - chunk.length);
   }
 }
 
 /**
- * For input that cannot be read again. Everything is unpacked twice: `probe` tries each step first, and if it fails,
- * `main` takes that step one byte at a time.
+ * Loses nothing in one reading, so it suits a pipe. Everything is unpacked twice: `probe` tries each step first, and if
+ * that fails, `main` takes the step one byte at a time.
  */
-export async function* gunzipPipe(packed: Chunks): Chunks {
+export async function* gunzipCarefully(packed: Chunks): Chunks {
   const [probe, main] = [new Inflater(), new Inflater()];
   try {
     for await (const step of inPieces(packed, STEP_BYTES)) {
-      const isSound = await probe.write(step).then(Boolean, () => false);
-      const size = isSound ? step.length : 1;
+      const size = (await probe.accepts(step)) ? step.length : 1;
       for (let start = 0; start < step.length; start += size)
         yield* await main.write(step.subarray(start, start + size));
     }
@@ -54,6 +58,7 @@ export async function* gunzipPipe(packed: Chunks): Chunks {
 class Inflater {
   private readonly stream = createGunzip({ chunkSize: OUTPUT_BYTES });
   private readonly output: Buffer[] = [];
+  private isAtPadding = false;
   private onError: (error: Error) => void = () => {};
 
   constructor() {
@@ -61,20 +66,38 @@ class Inflater {
     this.stream.on('error', (error) => this.onError(error));
   }
 
-  write(bytes: Buffer): Promise<Buffer[]> {
-    return new Promise((resolve, reject) => {
-      // zlib does not call back for a write that meets damage.
-      this.onError = reject;
-      this.stream.write(bytes, (error) => (error ? reject(error) : resolve(this.output.splice(0))));
-    });
+  accepts(bytes: Buffer): Promise<boolean> {
+    return this.write(bytes).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async write(bytes: Buffer): Promise<Buffer[]> {
+    const takenBefore = this.stream.bytesWritten;
+    if (!this.isAtPadding) await this.inflate(bytes);
+    // zlib takes a zero after a whole gzip for the start of padding, and would ignore whatever follows.
+    const padding = bytes.subarray(this.stream.bytesWritten - takenBefore);
+    this.isAtPadding ||= padding.length > 0;
+    if (padding.some((byte) => byte !== 0))
+      throw Object.assign(new Error('Data follows the padding.'), { code: 'Z_DATA_ERROR' });
+    return this.output.splice(0);
   }
 
   async end(): Promise<Buffer[]> {
-    await finished(this.stream.end());
+    if (!this.isAtPadding) await finished(this.stream.end());
     return this.output.splice(0);
   }
 
   close(): void {
     this.stream.destroy();
+  }
+
+  private inflate(bytes: Buffer): Promise<void> {
+    return new Promise((resolve, reject) => {
+      // zlib does not call back for a write that meets damage.
+      this.onError = reject;
+      this.stream.write(bytes, (error) => (error ? reject(error) : resolve()));
+    });
   }
 }

@@ -7,7 +7,7 @@ import { ByteOrderMark, isByteOrderMark } from '../normalizer/index.js';
 import { charsetByStart } from '../request/decode.js';
 import { isGzip } from '../request/inflate.js';
 import { type Chunks, inPieces, peek, tapped } from './chunks.js';
-import { gunzipFile, gunzipPipe } from './gunzip.js';
+import { gunzipCarefully, gunzipFile } from './gunzip.js';
 
 const READ_BYTES = 512 * 1024;
 const PEEK_BYTES = 4;
@@ -36,7 +36,7 @@ export function isRegularFile(file: string): Promise<boolean> {
 async function unpacked(file: string, stored: Chunks): Promise<Chunks> {
   const [magic, raw] = await peek(stored, hasMagic);
   if (!isGzip(magic)) return raw;
-  if (!(await isRegularFile(file))) return gunzipPipe(raw);
+  if (!(await isRegularFile(file))) return gunzipCarefully(raw);
   return gunzipFile(raw, () => createReadStream(file, { highWaterMark: READ_BYTES }));
 }
 

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { constants, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { gunzipPipe } from '../../src/cli/gunzip.js';
+import { gunzipCarefully } from '../../src/cli/gunzip.js';
 import { openLog } from '../../src/cli/log-files.js';
 import { toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
@@ -25,7 +25,7 @@ async function read(content: Buffer) {
   return { ...(await collect(chunks)), padding };
 }
 
-const readPiped = (content: Buffer) => collect(gunzipPipe(Readable.from([content])));
+const readPiped = (content: Buffer) => collect(gunzipCarefully(Readable.from([content])));
 
 describe.each([
   ['file', read],
@@ -36,6 +36,9 @@ describe.each([
   test.each([
     ['a wrong checksum', Buffer.concat([PACKED.subarray(0, -8), Buffer.alloc(8, 1)])],
     ['rubbish after it', Buffer.concat([PACKED, Buffer.from('rubbish'.repeat(999))])],
+    ['more after 512 zeros', Buffer.concat([PACKED, Buffer.alloc(512), PACKED])],
+    ['more after 600,000 zeros', Buffer.concat([PACKED, Buffer.alloc(600_000), PACKED])],
+    ['more after zeros that end a step', Buffer.concat([PACKED, Buffer.alloc(16_384 - PACKED.length), PACKED])],
     ['a damaged block', Buffer.concat([unfinished, Buffer.alloc(99, 0xff)])],
     ['no end', PACKED.subarray(0, -3)],
   ])('with %s gives every line, and then the error', async (_, content) => {
