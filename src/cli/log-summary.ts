@@ -14,7 +14,7 @@ const SKIPPED: Record<SkipCause, string> = {
   PlainText: 'plain text with no JSON or request URL',
   PartOfRequest: 'part of a request that is counted from another line, or a request to a subgraph',
   DamagedRecord: 'JSON that is cut or damaged',
-  UnreadText: 'looks like GraphQL, but was not read; if it is in JSON, give its key with --field',
+  UnreadText: 'looks like GraphQL, but was not read; log one request a line, or give its key in JSON with --field',
   LineTooLong: `longer than ${MAX_RECORD_BYTES} bytes`,
   BodyNotLogged: 'requests to a GraphQL endpoint that were logged without their text; log the body or the signature',
   QueryLogOff: 'requests that Hasura logged without their text; add query-log to HASURA_GRAPHQL_ENABLED_LOG_TYPES',

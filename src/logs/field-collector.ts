@@ -20,7 +20,8 @@ const DOCUMENT =
   /"(?: |\\[nrt]){0,200}(?:(?:query|mutation|subscription)(?: \w{1,200})?(?: |\\[nrt]){0,9}(?:\{|\(\$)|fragment \w{1,200} on |\{(?: |\\[nrt]){0,200}\w{1,200} ?(?:\{|\(\w+:))/y;
 const DOCUMENT_FIRST_CHARS = [...Buffer.from('qmsf{ \\')];
 const NAME_KEYS = /^(?:key|name|field)$/i;
-const ROW_START = /\[\s*\{\s*"field"\s*:/y;
+const ROW_START = /\[\s*(?:(?:null|\{\s*\})\s*,\s*)?\{\s*"(?:field|value)"/iy;
+const CELL_KEYS = /^(?:field|value)$/i;
 const VARIABLES_LABEL = /variables\W*$/i;
 
 /** For a string, `text` is its content. For any other value it is the JSON source. */
@@ -36,6 +37,8 @@ export class Collected {
   readonly lists: string[] = [];
   /** Text that was not read as JSON, such as the lines of another log. */
   readonly messages: string[] = [];
+  /** What follows the JSON in a string that holds a line of another log. */
+  readonly tails: string[] = [];
   /** Whether JSON inside a string was cut or damaged, or something was nested too deeply to be read. */
   hasUnread = false;
   /** Whether a string under an unknown key looks like a document. */
@@ -57,7 +60,42 @@ export function beginsLikeJson(text: string): boolean {
 /** Whether a row begins there: one record, written as an array of cells such as `{"field": "ms", "value": "12"}`. */
 export function isRowAt(source: string, position: number): boolean {
   ROW_START.lastIndex = position;
-  return ROW_START.test(source);
+  if (!ROW_START.test(source)) return false;
+  const json = new JsonReader(source);
+  json.position = position;
+  let hasOnlyCells = true;
+  try {
+    json.forEachItem(() => {
+      hasOnlyCells &&= !json.isAtArray() && !json.isAtString();
+      json.forEachMember((key) => {
+        hasOnlyCells &&= CELL_KEYS.test(key);
+        json.skip();
+      });
+    });
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    return false;
+  }
+  return hasOnlyCells;
+}
+
+/** Leaves out each JSON object that the text labels as variables, because a variable may be called `query` too. */
+export function withoutVariables(text: string): string {
+  const json = new JsonReader(text);
+  let kept = '';
+  let keptUntil = 0;
+  try {
+    for (const { index, 0: label } of text.matchAll(/variables\W{0,10}?(?=\{\s*")/gi)) {
+      if (index < keptUntil) continue;
+      json.position = index + label.length;
+      json.skip();
+      kept += text.slice(keptUntil, index);
+      keptUntil = json.position;
+    }
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+  }
+  return kept + text.slice(keptUntil);
 }
 
 export class FieldCollector {
@@ -138,6 +176,7 @@ export class FieldCollector {
     } else if (json.isAtObject()) {
       json.forEachMember((key) => this.visit(json, source, this.paths.child(path, key), depth));
     } else if (path.holdsPairs || path === this.paths.root) {
+      // Only a row is an array at the root.
       json.forEachItem(() => this.visitPair(json, source, path, depth));
     } else if (path.leadsToGiven) {
       let index = 0;
@@ -148,7 +187,7 @@ export class FieldCollector {
     }
   }
 
-  /** Reads `{"key": …, "value": …}` as a member with that key. */
+  /** Reads `{"key": …, "value": …}` as a member with that key. The key may also stand under `name` or `field`. */
   private visitPair(json: JsonReader, source: string, list: KeyPath, depth: number): void {
     let name: unknown;
     let valueStart = -1;
@@ -158,7 +197,7 @@ export class FieldCollector {
         this.visit(json, source, this.paths.child(list, name), depth);
       // Go's exporter writes `"Value": {"Type": …, "Value": …}`.
       else if (key === 'Value' && json.isAtObject()) json.forEachMember((inner) => skipAndMark(inner === 'Value'));
-      else skipAndMark(key === 'value');
+      else skipAndMark(key === 'value' || key === 'Value');
     });
     function skipAndMark(isValue: boolean): void {
       if (isValue) valueStart = json.position;
@@ -186,8 +225,13 @@ export class FieldCollector {
 
   private enterString(text: string, path: KeyPath, depth: number, isLine: boolean): void {
     const source = text.includes('\\x') ? withJsonEscapes(text) : text;
-    if (this.tryEnter(new JsonReader(source), source, path, depth) || path.isResponse) return;
-    this.found.hasUnread ||= (isLine && beginsLikeJson(text)) || text.includes('"query"');
+    const json = new JsonReader(source);
+    if (this.tryEnter(json, source, path, depth)) {
+      // A single character is only the line's end, which Docker keeps.
+      if (isLine && source.length - json.position > 1) this.found.tails.push(source.slice(json.position));
+    } else if (!path.isResponse) {
+      this.found.hasUnread ||= (isLine && beginsLikeJson(text)) || text.includes('"query"');
+    }
   }
 }
 

@@ -27,7 +27,7 @@ interface Candidate {
 
 /**
  * An object that is small enough is one record, and the reader of records looks into its arrays. A larger one, such as
- * a HAR file or a batch of OTLP, is replaced by the objects in its arrays. So this needs to know no format.
+ * a HAR file or a batch of OTLP, is replaced by the objects and arrays in its arrays. So this needs to know no format.
  */
 export class JsonExportSplitter {
   private readonly tokenizer = new Tokenizer({ separator: '' });
@@ -98,7 +98,8 @@ export class JsonExportSplitter {
     const holdsRecords = !parent || (parent.holdsRecords && (parent.isArray || !NO_RECORDS.test(this.key)));
     const depth = this.brackets.push({ isArray, holdsRecords });
     if (depth > MAX_DEPTH) throw new ExportError();
-    if (!holdsRecords || !(parent ? parent.isArray : !isArray)) return;
+    const isCandidate = parent ? parent.isArray : !isArray;
+    if (!holdsRecords || !isCandidate) return;
     this.open.push({ start, depth, items: [], itemBytes: 0, isSplit: false, hasRequestKey: false });
   }
 
@@ -108,7 +109,7 @@ export class JsonExportSplitter {
     if (!isCandidate) return;
     this.splitLarge(end);
     const { start, isSplit, itemBytes, hasRequestKey } = this.open.pop() as Candidate;
-    // An array with no string in it is only data, such as a point of a chart.
+    // An array with no string or key in it is only data, such as a point of a chart.
     if (isArray && this.lastStringAt < start) return;
     const parent = this.open.at(-1);
     if (parent) parent.itemBytes += end - start;

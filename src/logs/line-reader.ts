@@ -4,7 +4,8 @@ import { Char } from '../normalizer/index.js';
 import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
 import { Problem } from '../request/problem.js';
-import { beginsLikeJson, isRowAt, objectStart } from './field-collector.js';
+import { ClosingBraces } from './closing-braces.js';
+import { beginsLikeJson, isRowAt, objectStart, withoutVariables } from './field-collector.js';
 import type { SkipCause } from './line-counter.js';
 import { forEachLine, type Line } from './lines.js';
 import type { LogRecord, RecordReader } from './record.js';
@@ -91,6 +92,7 @@ export class LineReader {
   private readLine(written: string, line: Line | undefined, depth: number): void {
     if (this.isWholeArray(written)) {
       const visitedBefore = this.visited;
+      // The array may be a list of records or one row. As the item of a list, it is read as whichever it is.
       const list = `[${written}]`;
       this.readList(new JsonReader(list), list, undefined, depth);
       if (this.visited === visitedBefore) this.skip('NoRequest');
@@ -98,55 +100,78 @@ export class LineReader {
     }
     const start = objectStart(written);
     if (start < 0) {
-      this.readText(written);
+      this.readText(written, depth);
       return;
     }
     const text = written.includes('\\x', start) ? withJsonEscapes(written.slice(start)) : written.slice(start);
     const json = new JsonReader(text);
-    const beside = start > 0 ? textLineFields(written.slice(0, start)) : undefined;
+    const prefix = written.slice(0, start);
+    const beside = start > 0 ? textLineFields(prefix) : undefined;
     const braces = line && new ClosingBraces(this.bytes, line, text);
+    const isPrefixRead = !beside || beside.has('url') || beside.has('request_body');
+    let hasUnread = !isPrefixRead && MENTIONS_REQUEST.test(prefix);
     let hasRequest = false;
-    do {
+    for (;;) {
       const recordStart = json.position;
       const record = this.records.readNext(json, text, beside);
-      if (!record) {
-        if (recordStart > 0 || beginsLikeJson(text)) this.skip('DamagedRecord');
-        else this.readText(written);
+      // In a URL, JSON is only the value of one parameter.
+      const isInUrl = record && beside?.has('url') && prefix.endsWith('=') && !holdsRequest(record);
+      if (!record || isInUrl) {
+        if (!record && (recordStart > 0 || beginsLikeJson(text))) this.skip('DamagedRecord');
+        else this.readText(written, depth);
         return;
       }
       hasRequest ||= holdsRequest(record);
-      // In a URL, JSON is only the value of one parameter.
-      if (beside?.has('url') && written[start - 1] === '=' && !holdsRequest(record)) this.readText(written);
-      else this.expand(record, braces?.at(json.position - 1) ?? -1, depth);
-    } while (json.position < text.length && movesToNextObject(json, text, hasRequest));
-    if (hasRequest ? this.hasLaterRequest(json, text) : MENTIONS_REQUEST.test(text.slice(json.position)))
-      this.skip('UnreadText');
+      this.expand(record, braces?.at(json.position - 1) ?? -1, depth);
+      if (json.position === text.length) break;
+      const rest = text.slice(json.position);
+      const next = objectStart(rest);
+      const between = rest.slice(0, Math.max(0, next));
+      // After a request, only an object that follows directly is another record. Text may label it as anything.
+      if (next < 0 || (hasRequest && !FILLER.test(between))) {
+        hasUnread ||= this.mayHoldRequest(rest, depth);
+        break;
+      }
+      hasUnread ||= MENTIONS_REQUEST.test(between);
+      json.position += next;
+    }
+    if (hasUnread) this.skip('UnreadText');
   }
 
-  /** It may be a second request or a copy of the first, so it is reported instead of counted. */
-  private hasLaterRequest(json: JsonReader, text: string): boolean {
-    while (json.position < text.length && movesToNextObject(json, text, false)) {
-      const start = json.position;
-      const record = this.records.readNext(json, text);
-      if (!record) return MENTIONS_REQUEST.test(text.slice(start));
-      if (holdsRequest(record)) return true;
-    }
-    return false;
+  /**
+   * Reads the rest of a line without counting it. What looks like a request there may be a second one or a copy of the
+   * first, so the caller reports it as unread.
+   */
+  private mayHoldRequest(rest: string, depth: number): boolean {
+    if (FILLER.test(rest)) return false;
+    if (depth > MAX_LIST_DEPTH) return MENTIONS_REQUEST.test(rest);
+    const text = withoutVariables(rest);
+    const causes = new Set<SkipCause>();
+    const visitor: Visitor = {
+      record: (record) => causes.add(holdsRequest(record) ? 'UnreadText' : skipCauseOf(record)),
+      skip: (cause) => causes.add(cause),
+    };
+    new LineReader(this.records, this.bytes, 'none', visitor).readLine(text, undefined, depth + 1);
+    return causes.has('UnreadText') || (causes.has('DamagedRecord') && MENTIONS_REQUEST.test(text));
   }
 
   /** In a log of lines, a plain array of objects is left to `readLine`, so that `annotate` can add a key to each. */
   private isWholeArray(text: string): boolean {
     if (text.charCodeAt(0) !== Char.OpenBracket) return false;
-    return (this.numbering !== 'lines' || isRowAt(text, 0) || isRowAt(text, 1)) && isJson(text);
+    const isOrBeginsWithRow = isRowAt(text, 0) || isRowAt(text, '['.length);
+    return (this.numbering !== 'lines' || isOrBeginsWithRow) && isJson(text);
   }
 
-  private readText(text: string): void {
+  private readText(text: string, depth: number): void {
     if (FILLER.test(text)) return;
     const fields = textLineFields(text);
     const record = fields.has('url') || fields.has('request_body') ? this.records.readAttributes(fields) : undefined;
     if (record && (holdsRequest(record) || record.lacksBody)) this.visitor.record(record, this.nextNumber(), -1);
     else if (fields.has('url') || text.trim() === '{}') this.skip('NoRequest');
     else this.skip(MENTIONS_REQUEST.test(text) ? 'UnreadText' : 'PlainText');
+    // Two processes that write to one access log can put two entries on one line.
+    const rest = fields.has('url') ? text.slice(text.indexOf(' HTTP/') + 1) : '';
+    if (rest.includes(' HTTP/') && this.mayHoldRequest(rest, depth)) this.skip('UnreadText');
   }
 
   /** A record with no request of its own stands for the records in its lists, if any of those matters. */
@@ -160,9 +185,12 @@ export class LineReader {
         this.readList(new JsonReader(list), list, isRequest ? batch : undefined, depth + 1);
     }
     if (batch.length > 0) this.visitor.record(withBatch(record, batch), this.nextNumber(), brace);
-    else if (this.visited > visitedBefore) return;
-    else if (depth === 0 || matters(record)) this.visitor.record(record, this.nextNumber(), brace);
-    else this.idleItems++;
+    else if (this.visited === visitedBefore) {
+      if (depth === 0 || matters(record)) this.visitor.record(record, this.nextNumber(), brace);
+      else this.idleItems++;
+    }
+    if (record.hasOtherRequest || record.rest.tails.some((tail) => this.mayHoldRequest(tail, depth)))
+      this.skip('UnreadText');
   }
 
   /** With a `batch`, the requests that have no duration of their own are added to it. */
@@ -178,7 +206,9 @@ export class LineReader {
       else if (json.isAtArray()) this.readList(json, source, batch, depth + 1);
       else {
         const value = json.readShallow();
-        if (typeof value === 'string' && /\{\s*"| HTTP\//.test(value)) this.readLine(value, undefined, depth);
+        if (typeof value !== 'string') return;
+        if (/\{\s*"| HTTP\//.test(value)) this.readLine(value, undefined, depth);
+        else if (MENTIONS_REQUEST.test(value)) this.skip('UnreadText');
       }
     });
     if (this.visited > visitedBefore) this.countIdleItems();
@@ -219,47 +249,4 @@ function withBatch(record: LogRecord, items: Item[]): LogRecord {
     lacksBody: false,
     origin: isEvent ? { ...origin, id: origin.traceId, repeats: true } : origin,
   };
-}
-
-/** After a request, only an object that follows directly is another record. Text before one may label it as anything. */
-function movesToNextObject(json: JsonReader, text: string, hasRequest: boolean): boolean {
-  const rest = text.slice(json.position);
-  const start = objectStart(rest);
-  if (start < 0 || (hasRequest && !FILLER.test(rest.slice(0, start)))) return false;
-  json.position += start;
-  return true;
-}
-
-/**
- * Finds a closing brace of a line's text among its bytes. The two differ in length where the line has other characters
- * than ASCII, but counted from the end they have the same braces.
- */
-class ClosingBraces {
-  private positions: Map<number, number> | undefined = undefined;
-
-  constructor(
-    private readonly bytes: Buffer,
-    private readonly line: Line,
-    private readonly text: string,
-  ) {}
-
-  /** Gives -1 if that brace is in an earlier part of a split line. */
-  at(index: number): number {
-    const { bytes, line, text } = this;
-    if (index === text.length - 1) return line.end - 1;
-    if (!this.positions) {
-      this.positions = new Map();
-      for (
-        let inText = text.lastIndexOf('}'), inBytes = line.end;
-        inText > 0;
-        inText = text.lastIndexOf('}', inText - 1)
-      ) {
-        inBytes = bytes.lastIndexOf(Char.CloseBrace, inBytes - 1);
-        if (inBytes < line.start) break;
-        this.positions.set(inText, inBytes);
-        if (inText <= index) break;
-      }
-    }
-    return this.positions.get(index) ?? -1;
-  }
 }

@@ -52,6 +52,8 @@ export interface LogRecord {
   readonly isAnnotated: boolean;
   /** The request, or each request of a batch, ready for `SigningContext.sign`. */
   readonly items: readonly Item[];
+  /** Whether it has another request that is not among the items, under a repeated or numbered key. */
+  readonly hasOtherRequest: boolean;
   /** The time of the whole record, which the items of a batch share. */
   readonly durationMs: number | undefined;
   readonly durationSource: Omit<Duration, 'ms'> | undefined;
@@ -70,7 +72,7 @@ export interface LogRecord {
   /** Whether its URL shows a GraphQL request, although it has neither the request nor a signature. */
   readonly lacksBody: boolean;
   /** What was not read as a request, and may hold some. */
-  readonly rest: Pick<Collected, 'lists' | 'messages' | 'hasUnread' | 'hasStrayDocument'>;
+  readonly rest: Pick<Collected, 'lists' | 'messages' | 'tails' | 'hasUnread' | 'hasStrayDocument'>;
 }
 
 /** Its time is linear in a record's size, and its own memory is bounded, whatever the records hold. */
@@ -135,6 +137,7 @@ export class RecordReader {
       operationTypes: listOf(beside('operationType'), parseType),
       isAnnotated: isOwnKey(signature) || isOwnKey(error),
       items: request?.items ?? NONE,
+      hasOtherRequest: request?.hasSibling ?? false,
       durationMs: duration?.ms,
       durationSource: duration,
       status,

@@ -46,6 +46,7 @@ const REQUEST_LINE = /^([A-Z]{3,7}) (\S+)/;
 export interface FoundRequest {
   readonly items: Item[];
   readonly path: string;
+  readonly hasSibling?: boolean;
 }
 
 export class RequestFinder {
@@ -85,7 +86,8 @@ export class RequestFinder {
       const found = withNameAndId(items, field, fields);
       // A message such as "{Operation} took {Elapsed} ms" must not hide a request in another field.
       const hasRival = doubtful !== undefined || index < ordered.length - 1 || fields.has('url');
-      if (!hasRival || !isDoubtful(field, items[0])) return found;
+      if (!hasRival) return found;
+      if (!isDoubtful(field, items[0])) return { ...found, hasSibling: ordered.some((one) => isSibling(one, field)) };
       doubtful ??= found;
     }
     return doubtful && (this.inUrl(fields) ?? doubtful);
@@ -165,6 +167,12 @@ function methodOf(fields: RecordFields): string | undefined {
     fields.first('method', (text) => text.slice(0, 10).toUpperCase()) ??
     fields.first('url', (text) => REQUEST_LINE.exec(text)?.[1])
   );
+}
+
+/** An export may flatten a batch into the keys `body.0.query` and `body.1.query`, or repeat one key. */
+function isSibling(other: Field, field: Field): boolean {
+  const unnumbered = ({ path }: Field): string => path.text.replace(/\.\d+(?=\.|$)/g, '.0');
+  return other.path.name === field.path.name && other.text !== field.text && unnumbered(other) === unnumbered(field);
 }
 
 function orderOf({ path }: Field): number {

@@ -117,11 +117,42 @@ test('a request is found after other JSON on its line, but not after the label o
 test.each([
   [`then ${json({ query: '{ other }' })}`, { UnreadText: 1 }],
   [`took ${json({ ms: 3 })} then {"query":"{ cut`, { UnreadText: 1 }],
+  [`variables={"x":1} then ${json({ query: '{ other }' })}`, { UnreadText: 1 }],
+  ['then query Other { other }', { UnreadText: 1 }],
+  ['"GET /graphql?query=%7Bother%7D HTTP/1.1" 200', { UnreadText: 1 }],
+  [`then ${json(json({ query: '{ other }' }))}`, { UnreadText: 1 }],
+  [`then ${json({ message: 'query Other { other }' })}`, { UnreadText: 1 }],
+  [`then ${json({ events: [{ query: '{ other }' }] })}`, { UnreadText: 1 }],
+  ['took {"ms":3} and {"cut', {}],
   [`variables=${json({ query: '{ other }' })}`, {}],
   [`response ${json({ data: { query: 'shoes' } })}`, {}],
 ])('after a request, %s on the same line is unaccounted as %j', async (rest, expected) => {
-  const { total, unaccountedBy } = await digest(`${json({ query })} ${rest}\n`);
-  expect([total, unaccountedBy]).toEqual([1, expected]);
+  const line = `${json({ query })} ${rest}\n`;
+  for (const log of [line, toLines([{ log: line, stream: 'stdout' }])]) {
+    const { total, unaccountedBy } = await digest(log);
+    expect([total, unaccountedBy]).toEqual([1, expected]);
+  }
+});
+
+const ACCESS = '10.0.0.1 - - [03/Mar/2026:10:00:00 +0000] "GET /graphql?query=%7Ba%7D HTTP/1.1" 200 5';
+
+test.each([
+  [`query Other { other } then ${json({ query })}`, 1],
+  ['query Other { other } took {"ms":3}', 0],
+  ['{"level":"info"} query Other { other } {"ms":3}', 0],
+  [json({ log: `{"level":"info"} got ${json({ query })}` }), 0],
+  [json({ params: { query: [query] } }), 0],
+  [json(cells({ 'body.0.query': query, 'body.1.query': '{ other }' })), 1],
+  [json([...cells({ query }), ...cells({ query: '{ other }' })]), 1],
+  [`${ACCESS} ${ACCESS}`, 1],
+])('%s has one request that is reported as unread, beside %i signed', async (line, signed) => {
+  const { total, unaccountedBy } = await digest(`${line}\n`);
+  expect([total, unaccountedBy]).toEqual([signed, { UnreadText: 1 }]);
+});
+
+test('records that only begin like the cells of a row are each read', async () => {
+  const records = [{ field: 'a', value: 1 }, { field: 'b', query }, { query }];
+  expect(await digest(toLines([records, { events: [records] }]))).toMatchObject({ total: 4, unaccounted: 0 });
 });
 
 const ROWS = [
@@ -135,6 +166,12 @@ test.each([
   ['in an array', json(ROWS, null, 1)],
   ['in an array on one line', json(ROWS)],
   ['one a line', toLines(ROWS)],
+  ['with the value first', json({ results: ROWS }, ['results', 'value', 'field'], 1)],
+  [
+    "in the capitals of Go's SDK",
+    json({ Results: ROWS }).replaceAll('"field"', '"Field"').replaceAll('"value"', '"Value"'),
+  ],
+  ['after an empty cell', json({ results: ROWS.map((row) => [null, ...row]) })],
 ])('rows of fields and values are records, %s', async (_, log) => {
   expect(await digest(log)).toMatchObject({
     byName: { Shelf: { count: 2, totalMs: 42 } },

@@ -37,7 +37,7 @@ export function explainDurations(ranking: Ranking, args: ParsedArgs): void {
   if (count === 0 && total > 0) {
     throw new InputError(
       path === undefined
-        ? 'No request has a duration whose unit is certain. Give --duration PATH and --duration-unit.'
+        ? 'No request has a duration whose unit is certain. Give --duration KEY and --duration-unit.'
         : `No line has a number, or a duration such as 12.5ms, at ${path}.`,
     );
   }
