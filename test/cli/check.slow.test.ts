@@ -1,16 +1,47 @@
 import { dirname } from 'node:path';
 import { buildSchema, introspectionFromSchema } from 'graphql';
 import { expect, test } from 'vitest';
+import { signature } from '../../src/index.js';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
+import { startService } from '../support/service.js';
 
 const folder = useFolder();
 const LOAN = 'query Loan { book(id: 1) { code } }';
-const _withoutCode = folder.write('without-code.graphql', LIBRARY.replace(/code: String @deprecated\(.*?\)/, ''));
+const withoutCode = folder.write('without-code.graphql', LIBRARY.replace(/code: String @deprecated\(.*?\)/, ''));
 const withoutPages = folder.write('without-pages.graphql', LIBRARY.replace('pages: Int', ''));
 const check = (proposed: string, args: string[], input = '') =>
   cli(['check', '--schema', LIBRARY_PATH, '--proposed', proposed, ...args], input);
+
+test("the service's report and source files are checked together", async () => {
+  const service = await startService();
+  await service.post('/signature', [{ query: LOAN }, { query: LOAN }, { query: '{' }]);
+  const report = await service.get('/operations/report');
+  folder.write('both/report.json', report);
+  folder.write('both/client.graphql', 'query Shelf { item { ...on Book { code } } }');
+  const [json, text, safe] = await Promise.all([
+    check(withoutCode, ['--json', `${folder.path}/both`]),
+    check(withoutCode, [], JSON.stringify(report)),
+    check(withoutPages, [], LOAN),
+  ]);
+  expect([json.code, JSON.parse(json.out).changes]).toMatchObject([
+    1,
+    [
+      {
+        coordinate: 'Book.code',
+        description: 'The field Book.code was removed.',
+        verdict: 'breaks',
+        operations: [
+          { signature: signature(LOAN), names: ['Loan'], count: 2, lastSeen: report.operations[0].lastSeen },
+          { names: ['Shelf'], count: null, lastSeen: null },
+        ],
+      },
+    ],
+  ]);
+  expect(text.out).toMatch(/^breaks +The field Book.code was removed.\n +\w{12} {2}Loan {2}\(2 requests, last at 20/);
+  expect(safe).toMatchObject({ code: 0, out: expect.stringMatching(/^safe +The field Book.pages/), err: '' });
+});
 
 test('it fails on evidence that is empty, incomplete or unreadable', async () => {
   const log = toLines([...Array(99).fill({ query: LOAN }), { documentId: 'unknown' }]);

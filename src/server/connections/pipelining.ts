@@ -24,7 +24,7 @@ const ALWAYS_ALLOWED_PER_CONNECTION = 4;
  * Otherwise a whole packet of requests would be served in one turn of the event loop, and everything that follows
  * would be held in memory. A connection with too many waiting requests is closed; HTTP has its client send them again.
  *
- * Node does not document how it queues replies or pauses its parser. `pipelining.test.ts` fails if either changes.
+ * Node does not document how it queues replies or pauses its parser. `pipelining.slow.test.ts` fails if either changes.
  */
 export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (app, { onDropped }) => {
   const waiting = new WeakMap<Socket, number>();

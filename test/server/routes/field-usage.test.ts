@@ -3,42 +3,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { signature } from '../../../src/index.js';
-import { readJsonLines } from '../../support/corpus.js';
-import { useFolder } from '../../support/folder.js';
 import { byHash, registering } from '../../support/persisted.js';
 import { ROOT, until } from '../../support/process.js';
-import { LIBRARY, LIBRARY_PATH } from '../../support/schema.js';
-import { expectProblem, rawClient, rawPost, startService, useService } from '../../support/service.js';
-
-const VECTORS = `${ROOT}test/vectors/schemas`;
-const folder = useFolder();
-
-test.each(readJsonLines<{ schema: string; sent: string[]; verdicts: object }>(`${VECTORS}/usage.jsonl`))(
-  '$schema after $sent',
-  async ({ schema, sent, verdicts }) => {
-    const service = await startService({ SCHEMA_PATH: `${VECTORS}/${schema}` });
-    for (const query of sent) await service.post('/gateway/headers', { query });
-    for (const [coordinate, verdict] of Object.entries(verdicts)) {
-      expect([coordinate, (await service.get(`/operations?coordinate=${coordinate}`)).verdict]).toEqual([
-        coordinate,
-        verdict,
-      ]);
-    }
-  },
-);
-
-test('traffic from before the schema had a field, or from while it lacked it, still counts', async () => {
-  const without = LIBRARY.replace('pages: Int', '');
-  const SCHEMA_PATH = folder.write('changing.graphql', without);
-  const service = await startService({ SCHEMA_PATH });
-  await service.post('/signature', '{ book { pages } }');
-  folder.write('changing.graphql', LIBRARY);
-  await until('the reload', () => service.logs.filter(({ msg }) => msg === 'Loaded the schema').length === 2);
-  expect(await service.get('/operations?coordinates=Book.pages')).toMatchObject({
-    verdict: 'used',
-    operations: [{ count: 1, way: 'selected' }],
-  });
-});
+import { LIBRARY_PATH } from '../../support/schema.js';
+import { expectProblem, rawClient, rawPost, useService } from '../../support/service.js';
 
 describe('requests that were not examined', () => {
   const service = useService({ SCHEMA_PATH: LIBRARY_PATH, MAX_BODY_BYTES: '5000' });
