@@ -8,7 +8,7 @@ import { type Chunks, inPieces, tapped } from './chunks.js';
 
 const OUTPUT_BYTES = 256 * 1024;
 /** A step's output is held in memory, and can be a thousand times its input. */
-const STEP_BYTES = 16 * 1024;
+const STEP_BYTES = 32 * 1024;
 
 /** Unpacks at full speed. Unless that takes the whole file, it reads the file again with more care. */
 export async function* gunzipFile(packed: Chunks, reread: () => Chunks): Chunks {
@@ -36,21 +36,28 @@ export async function* gunzipFile(packed: Chunks, reread: () => Chunks): Chunks 
 }
 
 /**
- * Loses nothing in one reading, so it suits a pipe. Everything is unpacked twice: `probe` tries each step first, and if
- * that fails, `main` takes the step one byte at a time.
+ * Loses nothing in one reading, so it suits a pipe. Everything is unpacked twice, because zlib's state cannot be copied.
+ * `spare` follows one step behind `main`. If a step fails, `spare` takes that step one byte at a time.
  */
 export async function* gunzipCarefully(packed: Chunks): Chunks {
-  const [probe, main] = [new Inflater(), new Inflater()];
+  const [main, spare] = [new Inflater(), new Inflater()];
+  let spareIsReady: Promise<unknown> = Promise.resolve();
   try {
     for await (const step of inPieces(packed, STEP_BYTES)) {
-      const size = (await probe.accepts(step)) ? step.length : 1;
-      for (let start = 0; start < step.length; start += size)
-        yield* await main.write(step.subarray(start, start + size));
+      const output = await main.write(step).catch((error: Error) => error);
+      await spareIsReady;
+      if (output instanceof Error) {
+        for (let index = 0; index < step.length; index++) yield* await spare.write(step.subarray(index, index + 1));
+        throw output;
+      }
+      spareIsReady = spare.write(step).then(() => undefined);
+      yield* output;
     }
     yield* await main.end();
   } finally {
-    probe.close();
+    await spareIsReady;
     main.close();
+    spare.close();
   }
 }
 
@@ -64,13 +71,6 @@ class Inflater {
   constructor() {
     this.stream.on('data', (chunk: Buffer) => this.output.push(chunk));
     this.stream.on('error', (error) => this.onError(error));
-  }
-
-  accepts(bytes: Buffer): Promise<boolean> {
-    return this.write(bytes).then(
-      () => true,
-      () => false,
-    );
   }
 
   async write(bytes: Buffer): Promise<Buffer[]> {

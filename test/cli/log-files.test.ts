@@ -38,7 +38,7 @@ describe.each([
     ['rubbish after it', Buffer.concat([PACKED, Buffer.from('rubbish'.repeat(999))])],
     ['more after 512 zeros', Buffer.concat([PACKED, Buffer.alloc(512), PACKED])],
     ['more after 600,000 zeros', Buffer.concat([PACKED, Buffer.alloc(600_000), PACKED])],
-    ['more after zeros that end a step', Buffer.concat([PACKED, Buffer.alloc(16_384 - PACKED.length), PACKED])],
+    ['more after zeros that end a step', Buffer.concat([PACKED, Buffer.alloc(65_536 - PACKED.length), PACKED])],
     ['a damaged block', Buffer.concat([unfinished, Buffer.alloc(99, 0xff)])],
     ['no end', PACKED.subarray(0, -3)],
   ])('with %s gives every line, and then the error', async (_, content) => {
