@@ -29,6 +29,10 @@ export function reject({ rejectedBy }: RecordCounts, cause: RejectionCause, coun
   rejectedBy[cause] = (rejectedBy[cause] ?? 0) + count;
 }
 
+export function rejectedCount({ rejectedBy }: RecordCounts): number {
+  return Object.values(rejectedBy).reduce((sum, count) => sum + count, 0);
+}
+
 export interface BatchInput {
   readonly format: BatchFormat;
   readonly bytes: Uint8Array;

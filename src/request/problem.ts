@@ -53,7 +53,10 @@ export interface Unsigned {
   readonly operationName?: string | null;
 }
 
-/** An RFC 9457 reply, as it is serialized. It is also thrown, but it is not an `Error`, because a stack trace would only cost time. */
+/**
+ * An RFC 9457 reply, as it is serialized. It is also thrown, but it is not an `Error`, because a stack trace would only
+ * cost time.
+ */
 export class Problem {
   readonly title: string;
   readonly status: number;

@@ -1,4 +1,4 @@
-// The words in which the use of a schema coordinate is told. This file loads no schema code, so any thread can import it.
+// The verdicts on whether a schema coordinate is used. This file loads no schema code, so any thread can import it.
 
 /** From the strongest evidence of use to the weakest. */
 export const VERDICTS = ['used', 'possibly-used', 'unknown', 'unused'] as const;

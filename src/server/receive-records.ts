@@ -38,11 +38,11 @@ export async function receiveRecords(
     const { chunks, truncationReason } = request.body;
     bytes = joinForTransfer(chunks);
     for (const chunk of chunks) release(chunk);
-    if (truncationReason) throw truncationProblem(truncationReason, maxBodyBytes);
+    if (truncationReason) throw batchProblem(truncationReason, maxBodyBytes);
     return await outcomes.add(source, { format, bytes, contentEncoding: request.contentEncoding });
   } catch (error) {
     outcomes.countRefusedBatch(source);
-    if (error instanceof Problem && error.code === 'BodyTooLarge') throw truncationProblem(error.code, maxBodyBytes);
+    if (error instanceof Problem && error.code === 'BodyTooLarge') throw batchProblem(error.code, maxBodyBytes);
     throw error;
   } finally {
     if (bytes) release(bytes);
@@ -50,7 +50,8 @@ export async function receiveRecords(
   }
 }
 
-function truncationProblem(reason: TruncationReason, maxBytes: number): Problem {
+/** The signing routes have the same codes, but their advice does not fit a batch of records. */
+function batchProblem(reason: TruncationReason, maxBytes: number): Problem {
   if (reason === 'Overloaded') return OUTCOMES_OVERLOADED;
   if (reason === 'RequestTimeout') return requestTimeout();
   return new Problem(

@@ -11,7 +11,7 @@ import { receive } from './connections/receive.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** On a signing route, it also words the errors that occur outside signing. */
+    /** Set on a signing route, so that an error from outside its handler is answered in that route's format too. */
     protocol?: Protocol;
   }
 }

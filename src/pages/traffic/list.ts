@@ -3,11 +3,11 @@
 import type { PageData } from '../../operations/page-data.js';
 import type { ReportRow } from '../../operations/report.js';
 import type { Use } from '../../schema/use.js';
-import { counted, duration, percent, wholeNumber } from '../../util/format.js';
+import { counted, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, fresh, link, type State } from './address.js';
 import { windowNote } from './overview.js';
-import { badgesOf, failureRate, meter, NONE, nameOf, short } from './parts.js';
+import { badgesOf, failureRate, meter, NONE, nameOf, short, time } from './parts.js';
 
 const PAGE_SIZE = 50;
 const CLIENTS_PER_ROW = 2;
@@ -101,7 +101,6 @@ function tableRow(
   const href = fresh(compare ? { compare: `${compare},${short(signature)}` } : { signature: short(signature) });
   const cell = (key: string, content: Child, className = ''): HTMLElement =>
     h('td', { class: `number ${className}`, 'data-label': SORTS[key].title }, content);
-  const time = (ms: number | null): string => (ms === null ? NONE : duration(ms));
   return h(
     'tr',
     {},

@@ -10,14 +10,25 @@ import { fresh, link, type State } from './address.js';
 import { latencyChart } from './charts.js';
 import { member } from './other-lists.js';
 import { windowNote } from './overview.js';
-import { badgesOf, card, dateTime, failureRate, figure, lastSeen, NONE, nameOf, short, simpleTable } from './parts.js';
+import {
+  badgesOf,
+  card,
+  dateTime,
+  failureRate,
+  figure,
+  lastSeen,
+  NONE,
+  nameOf,
+  short,
+  simpleTable,
+  time,
+} from './parts.js';
 import type { Detail } from './source.js';
 
 const MAX_NAMESAKES = 20;
 
 export const backLink = (): HTMLElement => h('p', {}, link(fresh(), '← All operations'));
 const titleOf = (row: ReportRow): string => `${nameOf(row)} (${row.signature.slice(0, 8)})`;
-const time = (ms: number | null): string => (ms === null ? NONE : duration(ms));
 
 export function operationView(row: ReportRow, detail: Detail, data: PageData, state: State): Child[] {
   const { signature, count, totalMs, medianMs, medianMsBefore, p95Ms, p99Ms, failures, outcomes, histogram } = row;

@@ -1,11 +1,11 @@
 // What stands above the list: the totals, the charts and the tabs.
 
 import type { PageData } from '../../operations/page-data.js';
-import { counted, countsByCause, duration, percent, wholeNumber } from '../../util/format.js';
+import { counted, countsByCause, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h, routeUrl } from '../shared/dom.js';
 import { fresh, type State } from './address.js';
 import { timelineCards } from './charts.js';
-import { card, dateTime, failureRate, figure, NONE } from './parts.js';
+import { card, dateTime, failureRate, figure, time } from './parts.js';
 
 /** These requests have a signature, although their fields are not known. */
 const SIGNED_CAUSES = ['NotInTable', 'NoText', 'TextTruncated', 'NoStructuralText'];
@@ -48,11 +48,7 @@ function figures(data: PageData, state: State): HTMLElement {
       wholeNumber(total),
       `${counted(operations.length, 'operation')}${isFull ? ', which fill the table' : ''}`,
     ),
-    figure(
-      'Total time',
-      totalMs === null ? NONE : duration(totalMs),
-      totalMs === null ? 'no durations' : windowNote(data, state),
-    ),
+    figure('Total time', time(totalMs), totalMs === null ? 'no durations' : windowNote(data, state)),
     figure(
       'Failure rate',
       failureRate({ failures, outcomes: outcomes || null }),

@@ -2,7 +2,7 @@
 
 import type { PageData } from '../../operations/page-data.js';
 import type { ReportRow } from '../../operations/report.js';
-import { percent } from '../../util/format.js';
+import { duration, percent } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 
 /** This many digits of a signature are shown, and used in the page's own links. */
@@ -21,6 +21,8 @@ export const NONE = '–';
 
 export const short = (signature: string): string => signature.slice(0, SHORT_DIGITS);
 export const nameOf = ({ names }: { names: string[] }): string => names.join(', ') || 'unnamed';
+
+export const time = (ms: number | null): string => (ms === null ? NONE : duration(ms));
 
 export function dateTime(time: string | null): string {
   return time === null ? NONE : new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });

@@ -1,7 +1,7 @@
 // OTLP/HTTP for logs. Its specification decides the replies, so errors here are not RFC 9457 problems.
 
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
-import type { RecordCounts } from '../../outcomes/batch.js';
+import { rejectedCount } from '../../outcomes/batch.js';
 import { Problem, type ProblemCode } from '../../request/problem.js';
 import type { ErrorReporter } from '../../signing/error-reporter.js';
 import { countsByCause } from '../../util/format.js';
@@ -63,7 +63,8 @@ export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions & { errors: Er
     try {
       if (!protobuf && type !== JSON_TYPE) throw WRONG_TYPE;
       const counts = await receiveRecords(reply, options, 'otlp', protobuf ? 'otlp-protobuf' : 'otlp-json');
-      const { rejected, message } = rejectionOf(counts);
+      const rejected = rejectedCount(counts);
+      const message = `Records that added no outcome: ${countsByCause(counts.rejectedBy)}.`;
       if (protobuf) return Buffer.from(rejected > 0 ? protobuf.encodePartialSuccess(rejected, message) : []);
       return rejected > 0 ? { partialSuccess: { rejectedLogRecords: String(rejected), errorMessage: message } } : {};
     } catch (error) {
@@ -74,8 +75,3 @@ export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions & { errors: Er
     }
   });
 };
-
-function rejectionOf({ rejectedBy }: RecordCounts): { rejected: number; message: string } {
-  const rejected = Object.values(rejectedBy).reduce((sum, count) => sum + count, 0);
-  return { rejected, message: `Records that added no outcome: ${countsByCause(rejectedBy)}.` };
-}

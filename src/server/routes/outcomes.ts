@@ -1,5 +1,5 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
-import type { RejectionCause } from '../../outcomes/batch.js';
+import { type RejectionCause, rejectedCount } from '../../outcomes/batch.js';
 import { array, integer, number, object, string } from '../../util/json-schema.js';
 import { EXAMPLE, problems, response } from '../openapi.js';
 import { type RecordRouteOptions, receiveRecords } from '../receive-records.js';
@@ -64,7 +64,7 @@ const contract: FastifySchema = {
 
 export const outcomesRoute: FastifyPluginAsync<RecordRouteOptions> = async (app, options) => {
   app.post('/outcomes', { config: { contract } }, async (_request, reply) => {
-    const { accepted, rejectedBy } = await receiveRecords(reply, options, 'http', 'json');
-    return { accepted, rejected: Object.values(rejectedBy).reduce((sum, count) => sum + count, 0), rejectedBy };
+    const counts = await receiveRecords(reply, options, 'http', 'json');
+    return { accepted: counts.accepted, rejected: rejectedCount(counts), rejectedBy: counts.rejectedBy };
   });
 };
