@@ -6,6 +6,7 @@ import type { CacheState } from '../signing/cache.js';
 import { toTransferable } from '../signing/result.js';
 import { Signer, type SignerOptions } from '../signing/signer.js';
 import { release } from '../util/buffers.js';
+import { garbageCollector } from '../util/heap.js';
 import { handleCalls } from '../util/worker-thread.js';
 import { runTask, type Task, type TaskResult } from './task.js';
 
@@ -21,6 +22,10 @@ export interface WorkerOutput extends TaskResult {
   readonly cache: CacheState;
 }
 
+/** A few large requests leave this much behind. Left to V8, it grew to 40 MB or more in a flood. */
+const MAX_GARBAGE_BYTES = 10 * 1024 * 1024;
+
+const collectGarbage = garbageCollector(MAX_GARBAGE_BYTES);
 const signer = new Signer(workerData as SignerOptions);
 let schema: Schema | undefined;
 
@@ -39,6 +44,8 @@ function handle({ task, bodyBytes, schema: newSchema }: WorkerInput): WorkerOutp
   // A response can have 16 MB. Encoding it here spares the event loop that work and a copy.
   const encoded = typeof response.body === 'string' ? new TextEncoder().encode(response.body) : undefined;
   const cache = { bytes: signer.cache.bytes, evictions: signer.cache.evictions };
+  // This runs after the response has been sent, when the request's texts are garbage too.
+  setImmediate(collectGarbage);
   return { response: { ...response, body: encoded }, stats, isFromWorker: true, cache };
 }
 

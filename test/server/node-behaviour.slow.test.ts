@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { ROOT } from '../support/process.js';
 
 const IMPORTS = `
-  import { getHeapSpaceStatistics } from 'node:v8';
+  import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
   import { release } from './dist/util/buffers.js';
-  import { restrainHeapGrowth, restrainYoungGeneration } from './dist/util/heap.js';`;
+  import { garbageCollector, restrainHeapGrowth, restrainYoungGeneration } from './dist/util/heap.js';`;
 
 /** Runs a script and returns what it prints. It needs a new process, because V8 flags cannot be undone. */
 function runScript(script: string, flags: string[] = []): string {
@@ -39,6 +39,19 @@ test('after restrainYoungGeneration, the young generation stays small where Node
     }
     console.log(peak / 1e6);`);
   expect(Number(peakMb)).toBeLessThan(Number.parseInt(process.versions.node, 10) > 22 ? 14 : 34);
+});
+
+test('garbageCollector frees dead buffers each time that they pass its limit, and not before', () => {
+  const output = runScript(`
+    const collect = garbageCollector(10e6);
+    const before = getHeapStatistics().external_memory;
+    const heldMb = Array.from({ length: 6 }, () => {
+      Buffer.alloc(4e6);
+      collect();
+      return Math.round((getHeapStatistics().external_memory - before) / 1e6);
+    });
+    console.log(JSON.stringify(heldMb));`);
+  expect(JSON.parse(output)).toEqual([4, 8, 0, 4, 8, 0]);
 });
 
 test('release gives a buffer back to the system at once, even while it is still referenced', () => {
