@@ -137,7 +137,7 @@ export class RecordReader {
       operationTypes: listOf(beside('operationType'), parseType),
       isAnnotated: isOwnKey(signature) || isOwnKey(error),
       items: request?.items ?? NONE,
-      hasOtherRequest: request?.hasSibling ?? false,
+      hasOtherRequest: request?.hasOtherRequest ?? false,
       durationMs: duration?.ms,
       durationSource: duration,
       status,

@@ -46,7 +46,7 @@ const REQUEST_LINE = /^([A-Z]{3,7}) (\S+)/;
 export interface FoundRequest {
   readonly items: Item[];
   readonly path: string;
-  readonly hasSibling?: boolean;
+  readonly hasOtherRequest?: boolean;
 }
 
 export class RequestFinder {
@@ -87,7 +87,8 @@ export class RequestFinder {
       // A message such as "{Operation} took {Elapsed} ms" must not hide a request in another field.
       const hasRival = doubtful !== undefined || index < ordered.length - 1 || fields.has('url');
       if (!hasRival) return found;
-      if (!isDoubtful(field, items[0])) return { ...found, hasSibling: ordered.some((one) => isSibling(one, field)) };
+      if (!isDoubtful(field, items[0]))
+        return { ...found, hasOtherRequest: ordered.some((one) => isOtherRequest(one, field)) };
       doubtful ??= found;
     }
     return doubtful && (this.inUrl(fields) ?? doubtful);
@@ -170,7 +171,7 @@ function methodOf(fields: RecordFields): string | undefined {
 }
 
 /** An export may flatten a batch into the keys `body.0.query` and `body.1.query`, or repeat one key. */
-function isSibling(other: Field, field: Field): boolean {
+function isOtherRequest(other: Field, field: Field): boolean {
   const unnumbered = ({ path }: Field): string => path.text.replace(/\.\d+(?=\.|$)/g, '.0');
   return other.path.name === field.path.name && other.text !== field.text && unnumbered(other) === unnumbered(field);
 }
