@@ -781,8 +781,8 @@ components:
             - `DamagedRequest`: The request cannot be parsed, and seems to have
             been cut or altered by the logger.
 
-            - `UnreadText`: The log has a request in plain text, or under a key
-            that `--field` must name.
+            - `UnreadText`: The log has a request in plain text, after another
+            on the same line, or under a key that `--field` must name.
 
             - `MissingFragments`: A span's document lacks its fragments, as
             graphql-java's do.
@@ -999,8 +999,8 @@ components:
             - `DamagedRequest`: The request cannot be parsed, and seems to have
             been cut or altered by the logger.
 
-            - `UnreadText`: The log has a request in plain text, or under a key
-            that `--field` must name.
+            - `UnreadText`: The log has a request in plain text, after another
+            on the same line, or under a key that `--field` must name.
 
             - `MissingFragments`: A span's document lacks its fragments, as
             graphql-java's do.

@@ -10,7 +10,7 @@ const OUTPUT_BYTES = 256 * 1024;
 /** A step's output is held in memory, and can be a thousand times its input. */
 const STEP_BYTES = 32 * 1024;
 
-/** Unpacks at full speed. Unless that takes the whole file, it reads the file again with more care. */
+/** Unpacks at full speed. If that stops before the end of the file, it reads the file again with `gunzipCarefully`. */
 export async function* gunzipFile(packed: Chunks, reread: () => Chunks): Chunks {
   const stream = createGunzip({ chunkSize: OUTPUT_BYTES });
   let [readBytes, deliveredBytes] = [0, 0];
@@ -36,7 +36,7 @@ export async function* gunzipFile(packed: Chunks, reread: () => Chunks): Chunks 
 }
 
 /**
- * Loses nothing in one reading, so it suits a pipe. Everything is unpacked twice, because zlib's state cannot be copied.
+ * Reads its input only once, so it suits a pipe. It unpacks everything twice, because zlib's state cannot be copied.
  * `spare` follows one step behind `main`. If a step fails, `spare` takes that step one byte at a time.
  */
 export async function* gunzipCarefully(packed: Chunks): Chunks {

@@ -57,7 +57,7 @@ export function beginsLikeJson(text: string): boolean {
   return /^[\s[]*\{\s*"[^"]*(?:"\s*(?::|$)|$)/.test(text);
 }
 
-/** Whether a row begins there: one record, written as an array of cells such as `{"field": "ms", "value": "12"}`. */
+/** Whether a row begins there. A row is one record as an array of cells, such as `{"field": "ms", "value": "12"}`. */
 export function isRowAt(source: string, position: number): boolean {
   ROW_START.lastIndex = position;
   if (!ROW_START.test(source)) return false;

@@ -92,7 +92,7 @@ export class LineReader {
   private readLine(written: string, line: Line | undefined, depth: number): void {
     if (this.isWholeArray(written)) {
       const visitedBefore = this.visited;
-      // The array may be a list of records or one row. As the item of a list, it is read as whichever it is.
+      // The array may be a list of records or one row. `readList` tells those apart among a list's items, so wrap it.
       const list = `[${written}]`;
       this.readList(new JsonReader(list), list, undefined, depth);
       if (this.visited === visitedBefore) this.skip('NoRequest');
@@ -127,7 +127,8 @@ export class LineReader {
       const rest = text.slice(json.position);
       const next = objectStart(rest);
       const between = rest.slice(0, Math.max(0, next));
-      // After a request, only an object that follows directly is another record. Text may label it as anything.
+      // After a request, an object is another record only if no text comes between. Such text could say that the object
+      // is something else, such as the response.
       if (next < 0 || (hasRequest && !FILLER.test(between))) {
         hasUnread ||= this.mayHoldRequest(rest, depth);
         break;

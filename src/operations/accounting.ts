@@ -1,4 +1,4 @@
-// Decides which requests a table cannot speak for. The service, `digest` and `check` all count them here.
+// Counts the requests whose fields a table does not know. The service, `digest` and `check` all use this.
 
 import { ALGORITHMS } from '../normalizer/index.js';
 import type { Operation } from './operation.js';

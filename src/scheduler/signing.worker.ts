@@ -22,7 +22,7 @@ export interface WorkerOutput extends TaskResult {
   readonly cache: CacheState;
 }
 
-/** A few large requests leave this much behind. Left to V8, it grew to 40 MB or more in a flood. */
+/** A few large requests leave this much behind. V8 alone would let a flood pile up 40 MB or more. */
 const MAX_GARBAGE_BYTES = 10 * 1024 * 1024;
 
 const collectGarbage = garbageCollector(MAX_GARBAGE_BYTES);

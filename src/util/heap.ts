@@ -18,10 +18,10 @@ export function restrainYoungGeneration(): void {
 
 /**
  * Returns a function that collects this thread's garbage once its heap and buffers have grown by `maxGrowthBytes`.
- * By itself, V8 waits until dead buffers reach about 64 MB. Each call that collects blocks the thread for about 10 ms.
+ * By itself, V8 waits until dead buffers reach about 64 MB. A collection blocks the thread for about 10 ms.
  */
 export function garbageCollector(maxGrowthBytes: number): () => void {
-  // Only a context that is made after the flag has `gc`.
+  // The flag adds `gc` only to contexts that are made later, so a new one is needed.
   setFlagsFromString('--expose-gc');
   const gc: (options?: { type: 'minor' }) => void = runInNewContext('gc');
   let lowestBytes = usedBytes();

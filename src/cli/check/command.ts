@@ -30,9 +30,10 @@ export const CHECK: Command = {
     'It reads reports from GET /operations/report or digest --json, and whatever sign reads.\n' +
     'It exits with 0 only if every change is safe and the evidence is complete.',
   details: [
-    "Beside the causes in a report, these count as unaccounted: what the report's --limit left out (NotInReport),",
-    'source that cannot be read (UnresolvedCode, UnreadableSource, UnsupportedLanguage), and operations that pass',
-    'an argument that --schema lacks (UnknownArgument).',
+    "A request is unaccounted if its fields are not known. A report's own causes count, and so do these:",
+    "  NotInReport: the report's --limit left it out.",
+    '  UnresolvedCode, UnreadableSource, UnsupportedLanguage: its source cannot be read.',
+    '  UnknownArgument: it passes an argument that --schema lacks.',
     '',
     "--json prints passed, since, operationCount, total, a report's counts of unaccounted requests, and changes.",
     'A change is {coordinate, description, verdict, operations}. An operation is {signature, names, count, lastSeen,',

@@ -14,11 +14,12 @@ export const SIGN: Command = {
     'Prints the signature, name and file of each operation in .graphql files, JavaScript, TypeScript, Vue, Svelte\n' +
     'and persisted-query manifests. Fragments are shared among the files.',
   details: [
-    "Columns are separated by tabs, and a manifest's entry has its id in a fourth. --json prints the fields of",
-    '/normalize and file, and where they apply line, id, clientName and generatedFile.',
+    "Columns are separated by tabs. A manifest's entry has its id in a fourth column.",
+    '--json prints what /normalize returns, and adds file. Where they apply, it also adds line, id, clientName and',
+    'generatedFile.',
     '',
     'The exit code is 1 if no operation was found, or if a GraphQL file, a manifest or a code file that you named',
-    'cannot be read or signed. Code below a folder that cannot be read is only reported. Wrong usage gives 2.',
+    'cannot be read or signed. Unreadable code that was found in a folder is only reported. Wrong usage gives 2.',
   ],
   example: '--client apollo src/',
   options: {

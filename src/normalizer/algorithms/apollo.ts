@@ -44,8 +44,8 @@ export function apollo(job: Job): number {
  *   A query with no name, variables or directives is only its selection set.
  * - Variables, arguments and directives are sorted by name. Variables and arguments are joined by commas.
  * - A string becomes `""`, a number `0` and a list `[]`. An object keeps its keys in their order. Other values stay.
- * - A set has its fields by name, its aliased fields by alias, its spreads by name, and its inline fragments by type
- *   condition, none first. Sorts are stable, by bytes.
+ * - A selection set lists plain fields, aliased fields, spreads and inline fragments, in that order. Each group is sorted
+ *   by its name, alias or type condition. A fragment with no condition comes first. Sorts are stable, by bytes.
  * - A space stands only between two fields, if the first ends in a letter, digit or `_`.
  */
 export function apolloEnhanced(job: Job): number {

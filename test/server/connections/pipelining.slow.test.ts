@@ -102,7 +102,8 @@ test('past 8,192 waiting requests in all, long pipelines are closed until others
 
 test('the requests of closed connections count until they are freed, and the rest of their packets is not parsed', async () => {
   const { burst } = await connectToIdleServer();
-  // Each has one request in progress and one too many. Eight may have 1,024 waiting, and then the others only 4.
+  // Eight connections may have 1,024 requests waiting, and the other 32 only 4. Each connection has two more requests:
+  // the one in progress, and the one that passes its limit.
   expect(await burst(40, 1500)).toBeLessThanOrEqual(8 * 1026 + 32 * 6);
 });
 

@@ -140,7 +140,7 @@ test.each([
   expect([mayReadOperations(request, 'local'), mayReadOperations(request, 'all')]).toEqual([mayRead, true]);
 });
 
-test('a TCP peer whose address is no longer known is not taken for the peer of a Unix socket', () => {
+test('a closed TCP connection has no remote address, but does not count as a Unix socket', () => {
   const request = { socket: { localPort: 7070 }, headers: { host: 'localhost' }, raw: { httpVersion: '1.1' } } as never;
   expect(mayReadOperations(request, 'local')).toBe(false);
 });

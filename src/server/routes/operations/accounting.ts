@@ -1,4 +1,4 @@
-// The part of the contract that tells which requests a table cannot speak for, with the meaning of each cause.
+// The part of the contract about requests whose fields are not known, with the meaning of each cause.
 
 import { array, integer, type JsonSchema, object, string } from '../../../util/json-schema.js';
 import { explained } from '../../openapi.js';
@@ -24,7 +24,8 @@ const UNACCOUNTED_CAUSES = {
   DamagedRecord: "The log record's JSON is cut or damaged.",
   LineTooLong: 'The log record is over 4 MiB.',
   DamagedRequest: 'The request cannot be parsed, and seems to have been cut or altered by the logger.',
-  UnreadText: 'The log has a request in plain text, or under a key that `--field` must name.',
+  UnreadText:
+    'The log has a request in plain text, after another on the same line, or under a key that `--field` must name.',
   MissingFragments: "A span's document lacks its fragments, as graphql-java's do.",
 };
 
