@@ -18,10 +18,10 @@ export async function receive(
 ): Promise<RawRequest | undefined> {
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
-  await endOfTurn();
-  const body = takeBuffered(raw, maxBytes) ?? (await collect(reply, bodies, maxBytes));
+  const body = await collect(reply, bodies, maxBytes);
   if (!body) return undefined;
   assertComplete(body, raw);
+  await endOfTurn();
   return {
     method: raw.method ?? '',
     url: originalUrl,
@@ -39,14 +39,6 @@ export async function receive(
 function headerText(value: string | string[] | undefined): string | undefined {
   if (typeof value !== 'string') return undefined;
   return /[^ -~]/.test(value) ? Buffer.from(value.slice(0, 4 * MAX_CLIENT_TEXT_LENGTH), 'latin1').toString() : value;
-}
-
-/** Most bodies arrive with their headers. Such a body needs no listeners, and cannot stall. */
-function takeBuffered(raw: IncomingMessage, maxBytes: number): RawBody | undefined {
-  if (!raw.complete || raw.destroyed || raw.readableLength > maxBytes) return undefined;
-  // The size is needed: without one, Node 26 returns only the first of the buffered chunks.
-  const bytes: Buffer | null = raw.read(raw.readableLength);
-  return { chunks: bytes ? [bytes] : [], length: bytes?.length ?? 0, truncationReason: undefined };
 }
 
 function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody | undefined> {

@@ -1,5 +1,5 @@
 import { IncomingMessage } from 'node:http';
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { afterEach, expect, test, vi } from 'vitest';
 import { signature } from '../../../src/index.js';
 import { rawClient, useService } from '../../support/service.js';
@@ -31,12 +31,19 @@ test.each([60_000, 66_000, 100_000, 127_000, 140_000])('a JSON body of %i bytes 
 });
 
 test.each([
-  ['loses the end of a body', (path: string) => withLength(path, WHOLE), undefined],
-  ['leaves a chunk unread', (path: string) => inChunks(path, CHUNKS), CHUNKS[0].length],
-])('nothing is signed if the stream %s', async (_, request, readBytes) => {
-  vi.spyOn(IncomingMessage.prototype, 'read').mockImplementation(function (this: IncomingMessage, size) {
-    if (!this.method || !size) return Readable.prototype.read.call(this, size);
-    return Readable.prototype.read.call(this, readBytes).subarray(0, CHUNKS[0].length);
+  ['loses the end of a body', (path: string) => withLength(path, WHOLE), () => {}],
+  [
+    'ends with a chunk still unread',
+    (path: string) => inChunks(path, CHUNKS),
+    (stream: Readable) => stream.unshift(' '),
+  ],
+])('nothing is signed if the stream %s', async (_, request, beforeEnd) => {
+  const { emit } = IncomingMessage.prototype;
+  vi.spyOn(IncomingMessage.prototype, 'emit').mockImplementation(function (this: IncomingMessage, event, ...args) {
+    if (event !== 'data' || !this.method) return emit.call(this, event, ...args);
+    emit.call(this.pause(), 'data', Buffer.from(CHUNKS[0]));
+    beforeEnd(this);
+    return emit.call(this, 'end');
   });
   expect(await replyTo(request('/signature'))).toMatch(/^HTTP\/1.1 500 .*InternalError/s);
   expect(await replyTo(request('/gateway/headers'))).toContain('x-graphql-signature-error: InternalError');
