@@ -24,11 +24,16 @@ export interface HistogramSeries {
 
 /**
  * The Prometheus registry, with the metrics of HTTP and the process.
- * Counts are kept as plain numbers and read at each scrape, because prom-client looks up the labels on every call.
+ * The other parts of the service keep plain counts, which `gauge` and `counter` read at each scrape.
  */
 export class Metrics {
   readonly registry = new Registry();
-  private readonly requests = new Map<string, Map<number, number>>();
+  private readonly requests = new Counter({
+    name: `${PREFIX}requests_total`,
+    help: 'Requests answered.',
+    labelNames: ['route', 'status'],
+    registers: [this.registry],
+  });
   private readonly durations = new Histogram({
     name: `${PREFIX}request_duration_seconds`,
     help: "Time from a request's headers to its reply.",
@@ -38,11 +43,6 @@ export class Metrics {
   });
 
   constructor(private readonly log: Logger) {
-    this.labelledCounter('requests_total', 'Requests answered.', ['route', 'status'], (counter) => {
-      for (const [route, byStatus] of this.requests) {
-        for (const [status, count] of byStatus) counter.inc({ route, status }, count);
-      }
-    });
     new Gauge({
       name: `${PREFIX}build_info`,
       help: 'Always 1.',
@@ -57,8 +57,7 @@ export class Metrics {
 
   /** `route` is the pattern that matched, never the caller's own path. */
   countRequest(route: string, status: number, seconds: number): void {
-    const byStatus = this.requests.get(route) ?? new Map<number, number>();
-    this.requests.set(route, byStatus.set(status, (byStatus.get(status) ?? 0) + 1));
+    this.requests.inc({ route, status });
     this.durations.observe({ route }, seconds);
     this.log.debug({ route, status, seconds }, 'Request');
   }
