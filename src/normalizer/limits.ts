@@ -67,6 +67,10 @@ export const NO_INLINE_LIMITS: InlineLimits = {
 /** Thrown when a request passes an inline limit. It is not an `Error`, because a stack trace would only cost time. */
 export const INLINE_LIMIT_EXCEEDED = Symbol('inline limit exceeded');
 
+function isWithin(cost: Cost, max: Cost): boolean {
+  return cost.selections <= max.selections && cost.textBytes <= max.textBytes && cost.tokens <= max.tokens;
+}
+
 /** Tracks the work of one request. Each document may use `limits`, and a batch `batchFactor` times as much in all. */
 export class Budget {
   private readonly spent: Cost = { selections: 0, textBytes: 0, tokens: 0 };
@@ -91,9 +95,15 @@ export class Budget {
     };
   }
 
-  allows(cost: Cost): boolean {
-    const { selections, textBytes, tokens } = this.remaining();
-    return cost.selections <= selections && cost.textBytes <= textBytes && cost.tokens <= tokens;
+  /**
+   * For a cached result: spends its cost, or throws if that passes an inline limit. Past a hard limit it returns false,
+   * because only signing the document again gives the exact error.
+   */
+  trySpend(cost: Cost): boolean {
+    if (!isWithin(cost, this.remainingHardLimits())) return false;
+    if (!isWithin(cost, this.remaining())) throw INLINE_LIMIT_EXCEEDED;
+    this.spend(cost);
+    return true;
   }
 
   /** A refused document is charged too, but only up to the hard limits. */

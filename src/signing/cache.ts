@@ -55,9 +55,8 @@ export class ResultCache implements CacheState {
     if (!this.entries) return sign(request, budget);
     const key = this.keyOf(request);
     const cached = this.entries.get(key);
-    if (cached && isResultFor(cached, request) && budget.allows(cached.cost)) {
+    if (cached && isResultFor(cached, request) && budget.trySpend(cached.cost)) {
       counts.hits++;
-      budget.spend(cached.cost);
       return cached;
     }
     counts.misses++;

@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ALGORITHM_NAMES as ALL_NAMES, type AlgorithmName } from '../../src/normalizer/algorithms/index.js';
-import { Budget, DEFAULT_LIMITS } from '../../src/normalizer/limits.js';
+import { Budget, DEFAULT_LIMITS, INLINE_LIMIT_EXCEEDED } from '../../src/normalizer/limits.js';
 import { IMMEDIATE_LIMITS } from '../../src/scheduler/scheduler.js';
 import { ResultCache } from '../../src/signing/cache.js';
 import { sign } from '../../src/signing/result.js';
@@ -94,6 +94,26 @@ test('signing that exceeds the inline limits does not count as a first occurrenc
   expect(() => cache.getOrSign(request, new Budget(DEFAULT_LIMITS, 1, IMMEDIATE_LIMITS), counts)).toThrow();
   for (let occurrence = 0; occurrence < 3; occurrence++) get(cache, document);
   expect(counts.hits).toBe(1);
+});
+
+test('a cached result that exceeds the inline limits is handed on without being signed again', () => {
+  const cache = new ResultCache(1e6);
+  const request = { document: `{${'a '.repeat(1000)}}`, operationName: null, algorithm: 'structural' } as const;
+  cache.getOrSign(request, new Budget(), counts);
+  const budget = new Budget(DEFAULT_LIMITS, 1, IMMEDIATE_LIMITS);
+  const scanName = vi.spyOn(budget, 'spendName');
+  const getOrSign = vi.fn(() => cache.getOrSign(request, budget, counts));
+  expect(getOrSign).toThrow();
+  expect(getOrSign.mock.results[0].value).toBe(INLINE_LIMIT_EXCEEDED);
+  expect(scanName).not.toHaveBeenCalled();
+});
+
+test('a cached result that exceeds a hard limit gets the error that a fresh one would', () => {
+  const cache = new ResultCache(1e6);
+  const request = { document: `{${'a '.repeat(1000)}}`, operationName: null, algorithm: 'structural' } as const;
+  cache.getOrSign(request, new Budget(), counts);
+  const budget = new Budget({ ...DEFAULT_LIMITS, selections: 999 });
+  expect(() => cache.getOrSign(request, budget, counts)).toThrow('exceeds the limit of 999 selections');
 });
 
 test('a size of 0 turns it off', () => {
