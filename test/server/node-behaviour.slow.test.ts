@@ -6,6 +6,7 @@ import { ROOT } from '../support/process.js';
 
 const IMPORTS = `
   import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
+  import { InFlightBodies } from './dist/server/connections/in-flight-bodies.js';
   import { release } from './dist/util/buffers.js';
   import { garbageCollector, restrainHeapGrowth, restrainYoungGeneration } from './dist/util/heap.js';`;
 
@@ -52,6 +53,27 @@ test('garbageCollector frees dead buffers each time that they pass its limit, an
     });
     console.log(JSON.stringify(heldMb));`);
   expect(JSON.parse(output)).toEqual([4, 8, 0, 4, 8, 0]);
+});
+
+test('uploads that overlap are freed by minor collections once they have ended', () => {
+  const script = `
+    const oldMb = () => getHeapSpaceStatistics().find(({ space_name }) => space_name === 'old_space').space_used_size / 1e6;
+    const bodies = new InFlightBodies(10_000);
+    function uploadTogether() {
+      const uploads = Array.from({ length: 32 }, () => ({ heldBytes: 0, request: new Array(1000).fill(0) }));
+      for (const upload of uploads) bodies.add(upload, 1);
+      for (const upload of uploads) bodies.remove(upload);
+    }
+    gc();
+    gc();
+    const before = oldMb();
+    for (let turn = 0; turn < 40; turn++) {
+      uploadTogether();
+      gc({ type: 'minor' });
+    }
+    console.log(oldMb() - before);`;
+  // The uploads have 10 MB in all, and a Set would keep half of that.
+  expect(Number(runScript(script, ['--expose-gc']))).toBeLessThan(1);
 });
 
 test('release gives a buffer back to the system at once, even while it is still referenced', () => {

@@ -1,4 +1,5 @@
 import { fastifyPlugin } from 'fastify-plugin';
+import { Bag } from '../../util/bag.js';
 
 export const SWEEP_INTERVAL_MS = 250;
 /** A smaller body holds too little memory to be worth refusing. */
@@ -23,7 +24,7 @@ export interface InFlightBody {
 
 /** Bounds the memory that slow clients hold. It aborts bodies that take too long, the oldest first. */
 export class InFlightBodies {
-  private readonly bodies = new Set<InFlightBody>();
+  private readonly bodies = new Bag<InFlightBody>();
   private heldBytes = 0;
   private readonly timer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
 
@@ -61,7 +62,7 @@ export class InFlightBodies {
 
   sweep(): void {
     const now = performance.now();
-    for (const body of [...this.bodies].sort((a, b) => a.startedAt - b.startedAt)) {
+    for (const body of this.bodies.toArray().sort((a, b) => a.startedAt - b.startedAt)) {
       const mustFree = this.heldBytes > HARD_LIMIT_BYTES && body.heldBytes > LARGE_BODY_BYTES;
       const usualTimeoutMs = this.totalBytes() > SOFT_LIMIT_BYTES ? GRACE_MS : this.timeoutMs;
       const timeoutMs = mustFree ? 0 : Math.min(body.timeoutMs ?? usualTimeoutMs, this.timeoutMs);

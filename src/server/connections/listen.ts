@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
 import { type Config, StartupError } from '../../config.js';
+import { Bag } from '../../util/bag.js';
 import type { Metrics } from '../metrics.js';
 
 /** This is long enough for a busy keep-alive client to send one more request and get `Connection: close`. */
@@ -62,7 +63,7 @@ export interface Listeners {
 
 export async function listen(app: FastifyInstance, { host, port, socketPath }: Config): Promise<Listeners> {
   const { server } = app;
-  const sockets = new Set<Socket>();
+  const sockets = new Bag<Socket>();
   server.on('connection', (socket: Socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
@@ -121,16 +122,16 @@ async function removeIfStale(path: string): Promise<void> {
   if (isStale) await unlink(path);
 }
 
-async function closeWhenIdle(server: HttpServer, sockets: Set<Socket>, timeoutMs: number): Promise<number> {
+async function closeWhenIdle(server: HttpServer, sockets: Bag<Socket>, timeoutMs: number): Promise<number> {
   const deadline = performance.now() + timeoutMs;
   while (sockets.size > 0 && performance.now() < deadline) {
     await sleep(DRAIN_STEP_MS);
     // Two corrections to Node's idea of idle. It counts a connection as idle while its reply is still unsent, so we
     // wait for all writes. It counts one as busy before its first byte, so we close those ourselves.
-    if ([...sockets].every((socket) => socket.writableLength === 0)) server.closeIdleConnections();
-    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    if (sockets.toArray().every((socket) => socket.writableLength === 0)) server.closeIdleConnections();
+    for (const socket of sockets.toArray()) if (socket.bytesRead === 0) socket.destroy();
   }
-  const unfinished = [...sockets].filter((socket) => !socket.destroyed);
+  const unfinished = sockets.toArray().filter((socket) => !socket.destroyed);
   for (const socket of unfinished) socket.destroy();
   return unfinished.length;
 }
