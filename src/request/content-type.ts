@@ -8,11 +8,10 @@ export interface ContentType {
   readonly boundary?: string | undefined;
 }
 
-const JSON_CONTENT: ContentType = { format: 'json', charset: 'utf-8' };
-
 const JSON_TYPE = /^application\/(?:[^\s/]+\+)?json$/;
 /** A client that sets the header twice sends both values with a comma between. */
 const SECOND_TYPE = /,\s{0,9}(?:application|text|multipart)\/.*/i;
+const CHARSET_PARAMETER = /;\s*charset\s*=\s*"?([^";\s][^";]*)/i;
 const MAX_READ_LENGTH = 1024;
 const GENERIC_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];
 /**
@@ -22,12 +21,9 @@ const GENERIC_TYPES = ['', 'text/plain', 'application/octet-stream', 'applicatio
 const ASCII_BASED = /^(?:utf-?8|(?:us-)?ascii|iso[-_]?8859-15?|latin-?1|(?:windows-|cp)1252)$/;
 
 export function parseContentType(header: string = ''): ContentType {
-  if (header === 'application/json') return JSON_CONTENT;
   const first = header.replace(SECOND_TYPE, '');
-  const [mediaType, ...parameters] = first
-    .toLowerCase()
-    .split(';', 10)
-    .map((part) => part.trim());
+  const end = first.indexOf(';');
+  const mediaType = (end < 0 ? first : first.slice(0, end)).trim().toLowerCase();
   if (mediaType === 'multipart/form-data') {
     return {
       format: 'multipart',
@@ -35,8 +31,8 @@ export function parseContentType(header: string = ''): ContentType {
       boundary: getMultipartBoundary(first.slice(0, MAX_READ_LENGTH)) ?? undefined,
     };
   }
-  const charset = parameters.map((parameter) => /^charset\s*=\s*"?([^"]+)/.exec(parameter)?.[1]).find(Boolean);
-  return { format: formatOf(mediaType), charset: charsetOf(charset ?? 'utf-8') };
+  const charset = CHARSET_PARAMETER.exec(first)?.[1].trim().toLowerCase();
+  return { format: formatOf(mediaType), charset: charset ? charsetOf(charset) : 'utf-8' };
 }
 
 function formatOf(mediaType: string): ContentType['format'] {
