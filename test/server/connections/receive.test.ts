@@ -1,5 +1,4 @@
 import { IncomingMessage } from 'node:http';
-import type { Readable } from 'node:stream';
 import { afterEach, expect, test, vi } from 'vitest';
 import { signature } from '../../../src/index.js';
 import { rawClient, useService } from '../../support/service.js';
@@ -30,19 +29,21 @@ test.each([60_000, 66_000, 100_000, 127_000, 140_000])('a JSON body of %i bytes 
   expect(await replyTo(withLength('/gateway/apollo', JSON.stringify(envelope)))).toContain(signature(WHOLE));
 });
 
+// Each case breaks only one of the signs that a body is whole.
 test.each([
-  ['loses the end of a body', (path: string) => withLength(path, WHOLE), () => {}],
-  [
-    'ends with a chunk still unread',
-    (path: string) => inChunks(path, CHUNKS),
-    (stream: Readable) => stream.unshift(' '),
-  ],
-])('nothing is signed if the stream %s', async (_, request, beforeEnd) => {
+  ['loses the end of a body', (path: string) => withLength(path, WHOLE), true, 0],
+  ['ends with a chunk still unread', (path: string) => inChunks(path, CHUNKS), true, 1],
+  ['ends before its request is complete', (path: string) => inChunks(path, CHUNKS), false, 0],
+])('nothing is signed if the stream %s', async (_, request, isComplete, unreadBytes) => {
   const { emit } = IncomingMessage.prototype;
   vi.spyOn(IncomingMessage.prototype, 'emit').mockImplementation(function (this: IncomingMessage, event, ...args) {
     if (event !== 'data' || !this.method) return emit.call(this, event, ...args);
-    emit.call(this.pause(), 'data', Buffer.from(CHUNKS[0]));
-    beforeEnd(this);
+    emit.call(this, 'data', Buffer.from(CHUNKS[0]));
+    Object.defineProperties(this, {
+      complete: { get: () => isComplete, set() {}, configurable: true },
+      readableLength: { value: unreadBytes, configurable: true },
+    });
+    this.removeAllListeners('data');
     return emit.call(this, 'end');
   });
   expect(await replyTo(request('/signature'))).toMatch(/^HTTP\/1.1 500 .*InternalError/s);
