@@ -1,5 +1,5 @@
 // There are two kinds of limit. Past a hard limit (`Cost`), a document gets the error `LimitExceeded`.
-// Past an inline limit, nothing is wrong with the request, but the event loop must hand it on.
+// Past an inline limit, nothing is wrong with the request, but the event loop must defer it or leave it to the worker.
 
 import { SignatureError } from './errors.js';
 
@@ -64,12 +64,8 @@ export const NO_INLINE_LIMITS: InlineLimits = {
   parts: UNLIMITED,
 };
 
-/** Thrown when a request passes an inline limit. It is not an `Error`, because a stack trace would only cost time. */
+/** Thrown when a request exceeds an inline limit. It is not an `Error`, because a stack trace would only cost time. */
 export const INLINE_LIMIT_EXCEEDED = Symbol('inline limit exceeded');
-
-function isWithin(cost: Cost, max: Cost): boolean {
-  return cost.selections <= max.selections && cost.textBytes <= max.textBytes && cost.tokens <= max.tokens;
-}
 
 /** Tracks the work of one request. Each document may use `limits`, and a batch `batchFactor` times as much in all. */
 export class Budget {
@@ -95,15 +91,9 @@ export class Budget {
     };
   }
 
-  /**
-   * For a cached result: spends its cost, or throws if that passes an inline limit. Past a hard limit it returns false,
-   * because only signing the document again gives the exact error.
-   */
-  trySpend(cost: Cost): boolean {
-    if (!isWithin(cost, this.remainingHardLimits())) return false;
-    if (!isWithin(cost, this.remaining())) throw INLINE_LIMIT_EXCEEDED;
-    this.spend(cost);
-    return true;
+  isWithinHardLimits(cost: Cost): boolean {
+    const { selections, textBytes, tokens } = this.remainingHardLimits();
+    return cost.selections <= selections && cost.textBytes <= textBytes && cost.tokens <= tokens;
   }
 
   /** A refused document is charged too, but only up to the hard limits. */
@@ -114,7 +104,7 @@ export class Budget {
     this.spent.tokens += Math.min(cost.tokens, max.tokens);
   }
 
-  /** For a result from another replica: spends its cost, and throws what computing it here would have thrown. */
+  /** Spends the cost of a result that is already known, and throws if it exceeds a hard or an inline limit. */
   spendOrThrow(cost: Cost): void {
     const remaining = this.remaining();
     const measure = (['tokens', 'selections', 'textBytes'] as const).find((name) => cost[name] > remaining[name]);

@@ -55,7 +55,9 @@ export class ResultCache implements CacheState {
     if (!this.entries) return sign(request, budget);
     const key = this.keyOf(request);
     const cached = this.entries.get(key);
-    if (cached && isResultFor(cached, request) && budget.trySpend(cached.cost)) {
+    // Above a hard limit the document is signed again, because only that gives the exact error.
+    if (cached && isResultFor(cached, request) && budget.isWithinHardLimits(cached.cost)) {
+      budget.spendOrThrow(cached.cost);
       counts.hits++;
       return cached;
     }

@@ -96,7 +96,7 @@ test('signing that exceeds the inline limits does not count as a first occurrenc
   expect(counts.hits).toBe(1);
 });
 
-test('a cached result that exceeds the inline limits is handed on without being signed again', () => {
+test('a cached result that exceeds the inline limits is deferred without being signed again', () => {
   const cache = new ResultCache(1e6);
   const request = { document: `{${'a '.repeat(1000)}}`, operationName: null, algorithm: 'structural' } as const;
   cache.getOrSign(request, new Budget(), counts);
