@@ -11,7 +11,7 @@ export interface ContentType {
 const JSON_TYPE = /^application\/(?:[^\s/]+\+)?json$/;
 /** A client that sets the header twice sends both values with a comma between. */
 const SECOND_TYPE = /,\s{0,9}(?:application|text|multipart)\/.*/i;
-const CHARSET_PARAMETER = /;\s*charset\s*=\s*"?([^";\s][^";]*)/i;
+const CHARSET_PARAMETER = /;\s*charset\s*=\s*(?:"\s*)?([^";\s][^";]*)/i;
 const MAX_READ_LENGTH = 1024;
 const GENERIC_TYPES = ['', 'text/plain', 'application/octet-stream', 'application/x-www-form-urlencoded'];
 /**

@@ -31,6 +31,7 @@ test.each<[string, string | Buffer, string?, string?]>([
   ['big-endian UTF-16 with a mark', utf16(`\uFEFF${DOCUMENT}`).swap16()],
   ['declared UTF-16', utf16(`#日${DOCUMENT}`), 'application/graphql; charset=utf-16'],
   ['a charset after other parameters', utf16(`#日${DOCUMENT}`), 'application/graphql ; a=b;charset = utf-16 ; c=d'],
+  ['a quoted charset with spaces', utf16(`#日${DOCUMENT}`), 'application/graphql; charset=" utf-16 "'],
   ['an empty charset', DOCUMENT, 'application/graphql; charset=""'],
   ['declared big-endian UTF-16', utf16(`#日${DOCUMENT}`).swap16(), 'application/graphql; charset=UTF-16BE'],
   ['UTF-16 with neither', utf16(REQUEST)],
