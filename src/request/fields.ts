@@ -17,14 +17,12 @@ export type Key = ValueKey | (typeof ID_KEYS)[number] | 'id' | 'extensions';
 const MAX_KEPT_VALUES = 8;
 const LONGEST_KEY = 20;
 
-const KEYS = new Map<string, Key>();
-for (const key of [...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const)
-  KEYS.set(key, key).set(key.toUpperCase(), key);
+const KEYS = new Map(([...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const).map((key) => [key.toUpperCase(), key]));
 
 /** Returns the known key that `written` stands for. Letter case is ignored, as it is by servers in Go and .NET. */
 export function keyOf(written: string): Key | undefined {
   if (written.length > LONGEST_KEY) return undefined;
-  return KEYS.get(written) ?? KEYS.get(written.toUpperCase());
+  return KEYS.get(written.toUpperCase());
 }
 
 export function isValueKey(key: Key): key is ValueKey {

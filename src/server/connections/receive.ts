@@ -38,7 +38,7 @@ export async function receive(
 /** Node decodes a header as Latin-1, but clients write their names in UTF-8, as access logs read them. */
 function headerText(value: string | string[] | undefined): string | undefined {
   if (typeof value !== 'string') return undefined;
-  return /[^ -~]/.test(value) ? Buffer.from(value.slice(0, 4 * MAX_CLIENT_TEXT_LENGTH), 'latin1').toString() : value;
+  return Buffer.from(value.slice(0, 4 * MAX_CLIENT_TEXT_LENGTH), 'latin1').toString();
 }
 
 function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody | undefined> {
