@@ -11,7 +11,7 @@ import { ManifestIndex } from '../persisted/manifest-index.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
 import { Problem } from '../request/problem.js';
 import { FileError, toFileError } from '../util/files.js';
-import { restrainHeapGrowth } from '../util/heap.js';
+import { limitHeapGrowth } from '../util/heap.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import type { BlockInput, BlockOutput, LogOptions } from './block-reader.js';
 import type { Option, ParsedArgs } from './command.js';
@@ -65,7 +65,7 @@ export async function readLogs<Output extends BlockOutput>(
   args: ParsedArgs,
   consumer: Consumer<Output>,
 ): Promise<void> {
-  restrainHeapGrowth(HEAP_GROWTH_PERCENT);
+  limitHeapGrowth(HEAP_GROWTH_PERCENT);
   const manifests = await readManifests(args.text('persisted'));
   const affordable = Math.max(1, MAX_THREADS - Math.round(manifests.bytes / THREAD_BYTES));
   const threadCount = args.count('threads') ?? Math.min(availableParallelism(), affordable);

@@ -19,7 +19,7 @@ if (zstdDecompressSync) DECOMPRESSORS.set('zstd', zstdDecompressSync);
  * These decompressors may fill a window of several megabytes before they output a byte. A limit on their output
  * therefore does not bound their work, so they always run on the worker.
  */
-const WIDE_WINDOWS = ['br', 'zstd'];
+const WORKER_ONLY_ENCODINGS = ['br', 'zstd'];
 
 /**
  * The allocator keeps zlib's default 16 KiB chunks after they are freed, which came to 40 MB after a flood. Chunks of
@@ -60,7 +60,7 @@ export function inflate(
     );
   }
   const isInline = inline !== NO_INLINE_LIMITS;
-  if (WIDE_WINDOWS.includes(encoding) && isInline) throw INLINE_LIMIT_EXCEEDED;
+  if (WORKER_ONLY_ENCODINGS.includes(encoding) && isInline) throw INLINE_LIMIT_EXCEEDED;
   try {
     const chunkSize = isInline ? zlib.constants.Z_DEFAULT_CHUNK : LARGE_CHUNK_BYTES;
     return decompress(bytes, { maxOutputLength: Math.min(maxBytes, inline.bytes), chunkSize });

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type LevelWithSilent, type Logger, pino } from 'pino';
 import type { Config } from '../config.js';
 import { printable } from '../util/format.js';
-import { restrainHeapGrowth, restrainYoungGeneration } from '../util/heap.js';
+import { limitHeapGrowth, limitYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 import { listen } from './connections/listen.js';
 
@@ -33,8 +33,8 @@ function printPages(address: string): void {
 }
 
 export async function serve(config: Config): Promise<void> {
-  restrainHeapGrowth(HEAP_GROWTH_PERCENT);
-  restrainYoungGeneration();
+  limitHeapGrowth(HEAP_GROWTH_PERCENT);
+  limitYoungGeneration();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const { app, lifecycle, syslogAddress } = await createApp(config, log);
   const listeners = await listen(app, config).catch(async (error) => {

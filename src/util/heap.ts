@@ -7,12 +7,12 @@ import { runInNewContext } from 'node:vm';
  * By default V8 lets a heap grow to four times its live size before collecting, which fills a container. After this
  * call it collects when a heap has grown by `percent`.
  */
-export function restrainHeapGrowth(percent: number): void {
+export function limitHeapGrowth(percent: number): void {
   setFlagsFromString(`--heap-growing-percent=${percent}`);
 }
 
 /** After Node 22, V8 lets the young generation grow by about 100 MB more than before. */
-export function restrainYoungGeneration(): void {
+export function limitYoungGeneration(): void {
   if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
 }
 

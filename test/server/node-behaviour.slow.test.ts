@@ -8,7 +8,7 @@ const IMPORTS = `
   import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
   import { InFlightBodies } from './dist/server/connections/in-flight-bodies.js';
   import { release } from './dist/util/buffers.js';
-  import { garbageCollector, restrainHeapGrowth, restrainYoungGeneration } from './dist/util/heap.js';`;
+  import { garbageCollector, limitHeapGrowth, limitYoungGeneration } from './dist/util/heap.js';`;
 
 /** Runs a script and returns what it prints. It needs a new process, because V8 flags cannot be undone. */
 function runScript(script: string, flags: string[] = []): string {
@@ -19,18 +19,17 @@ function runScript(script: string, flags: string[] = []): string {
   return stdout;
 }
 
-test('after restrainHeapGrowth, V8 plans its next collection at less than twice the live heap', () => {
-  const script =
-    'restrainHeapGrowth(30); globalThis.live = Array.from({ length: 3e6 }, (_, id) => ({ id })); gc(); gc()';
+test('after limitHeapGrowth, V8 plans its next collection at less than twice the live heap', () => {
+  const script = 'limitHeapGrowth(30); globalThis.live = Array.from({ length: 3e6 }, (_, id) => ({ id })); gc(); gc()';
   // Measured sizes would depend on how busy the machine is, so this reads the limit that V8 has chosen.
   const trace = runScript(script, ['--expose-gc', '--trace-gc-verbose']);
   const [, liveKb, limitKb] = [...trace.matchAll(/old size: (\d+) KB, new limit: (\d+) KB/g)].at(-1) ?? [];
   expect(Number(limitKb) / Number(liveKb)).toBeLessThan(2);
 });
 
-test('after restrainYoungGeneration, the young generation stays small where Node would let it grow', () => {
+test('after limitYoungGeneration, the young generation stays small where Node would let it grow', () => {
   const peakMb = runScript(`
-    restrainYoungGeneration();
+    limitYoungGeneration();
     const live = new Array(400_000);
     let peak = 0;
     for (let count = 0; count < 5e6; count++) {

@@ -1,5 +1,5 @@
 import { fastifyPlugin } from 'fastify-plugin';
-import { Bag } from '../../util/bag.js';
+import { ArraySet } from '../../util/array-set.js';
 
 export const SWEEP_INTERVAL_MS = 250;
 /** A smaller body holds too little memory to be worth refusing. */
@@ -24,7 +24,7 @@ export interface InFlightBody {
 
 /** Bounds the memory that slow clients hold. It aborts bodies that take too long, the oldest first. */
 export class InFlightBodies {
-  private readonly bodies = new Bag<InFlightBody>();
+  private readonly bodies = new ArraySet<InFlightBody>();
   private heldBytes = 0;
   private readonly timer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
 

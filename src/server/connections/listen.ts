@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
 import { type Config, StartupError } from '../../config.js';
-import { Bag } from '../../util/bag.js';
+import { ArraySet } from '../../util/array-set.js';
 import type { Metrics } from '../metrics.js';
 
 /** This is long enough for a busy keep-alive client to send one more request and get `Connection: close`. */
@@ -63,7 +63,7 @@ export interface Listeners {
 
 export async function listen(app: FastifyInstance, { host, port, socketPath }: Config): Promise<Listeners> {
   const { server } = app;
-  const sockets = new Bag<Socket>();
+  const sockets = new ArraySet<Socket>();
   server.on('connection', (socket: Socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
@@ -122,7 +122,7 @@ async function removeIfStale(path: string): Promise<void> {
   if (isStale) await unlink(path);
 }
 
-async function closeWhenIdle(server: HttpServer, sockets: Bag<Socket>, timeoutMs: number): Promise<number> {
+async function closeWhenIdle(server: HttpServer, sockets: ArraySet<Socket>, timeoutMs: number): Promise<number> {
   const deadline = performance.now() + timeoutMs;
   while (sockets.size > 0 && performance.now() < deadline) {
     await sleep(DRAIN_STEP_MS);

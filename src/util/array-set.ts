@@ -5,7 +5,7 @@
  * table is in the old generation, that chain keeps every later item alive until a full collection. With uploads that
  * overlap, a `Set` made each request cost over half as much again.
  */
-export class Bag<Item extends object> {
+export class ArraySet<Item extends object> {
   private readonly items: Item[] = [];
   private readonly indexes = new WeakMap<Item, number>();
 
