@@ -54,7 +54,7 @@ export interface SchedulerStatistics {
 
 /**
  * Decides where a request's work runs, so that no request holds up another: at once, deferred, or on the worker.
- * A request's cost is not known in advance. So it is tried under each set of limits in turn, from its bytes each time.
+ * A request's size does not tell its cost. So it is tried under each set of limits in turn, from its bytes each time.
  */
 export class Scheduler {
   private readonly signer: Signer;
