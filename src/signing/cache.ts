@@ -55,7 +55,7 @@ export class ResultCache implements CacheState {
     if (!this.entries) return sign(request, budget);
     const key = this.keyOf(request);
     const cached = this.entries.get(key);
-    // Above a hard limit the document is signed again, because only that gives the exact error.
+    // Above a hard limit the document is signed again, because it is charged only for the work before its error.
     if (cached && isResultFor(cached, request) && budget.isWithinHardLimits(cached.cost)) {
       budget.spendOrThrow(cached.cost);
       counts.hits++;

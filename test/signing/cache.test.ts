@@ -108,12 +108,16 @@ test('a cached result that exceeds the inline limits is deferred without being s
   expect(scanName).not.toHaveBeenCalled();
 });
 
-test('a cached result that exceeds a hard limit gets the error that a fresh one would', () => {
+test('a cached result that exceeds a hard limit gets the error and the charge of a fresh one', () => {
   const cache = new ResultCache(1e6);
   const request = { document: `{${'a '.repeat(1000)}}`, operationName: null, algorithm: 'structural' } as const;
   cache.getOrSign(request, new Budget(), counts);
-  const budget = new Budget({ ...DEFAULT_LIMITS, selections: 999 });
-  expect(() => cache.getOrSign(request, budget, counts)).toThrow('exceeds the limit of 999 selections');
+  const [cached, fresh] = [cache, new ResultCache(0)].map((one) => {
+    const budget = new Budget({ ...DEFAULT_LIMITS, selections: 999 });
+    expect(() => one.getOrSign(request, budget, counts)).toThrow('exceeds the limit of 999 selections');
+    return budget.remaining();
+  });
+  expect(cached).toEqual(fresh);
 });
 
 test('a size of 0 turns it off', () => {
