@@ -1,6 +1,7 @@
 // Counts the requests whose fields a table does not know. The service, `digest` and `check` all use this.
 
 import { ALGORITHMS } from '../normalizer/index.js';
+import { counted, countsByCause } from '../util/format.js';
 import type { Operation } from './operation.js';
 import type { TableView } from './table.js';
 
@@ -62,4 +63,14 @@ export function unexaminedOf({
   if (text === '') return ['NoText', count];
   if (isTruncated && !ALGORITHMS[algorithm].needsSchema) return ['TextTruncated', count];
   return unexamined > 0 ? ['NoStructuralText', unexamined] : undefined;
+}
+
+/** Says what the evidence lacks. There is no line if it lacks nothing. */
+export function accountingLines({ unaccounted, unaccountedBy, incomplete }: Accounting): string[] {
+  const lines: string[] = [];
+  if (unaccounted > 0) {
+    lines.push(`The fields of ${counted(unaccounted, 'request')} are unknown: ${countsByCause(unaccountedBy)}.`);
+  }
+  if (incomplete) lines.push(`An unknown number of requests is missing: ${incomplete.join(', ')}.`);
+  return lines;
 }

@@ -2,7 +2,7 @@ import { open, readFile, rename, rm } from 'node:fs/promises';
 import { Ajv } from 'ajv';
 import type { Logger } from 'pino';
 import { FileError, toFileError } from '../util/files.js';
-import { jsonInPieces } from '../util/json-pieces.js';
+import { jsonInPieces } from '../util/format.js';
 import { array, boolean, integer, object, oneOf } from '../util/json-schema.js';
 import { STORED_OPERATION } from './operation.js';
 import type { OperationTable, StoredTable } from './table.js';

@@ -1,9 +1,8 @@
-import { addCause } from '../../operations/accounting.js';
+import { accountingLines, addCause } from '../../operations/accounting.js';
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
 import { readTypes } from '../../schema/read.js';
 import type { Types } from '../../schema/types.js';
 import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
-import { accountingLines } from '../accounting-text.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
 import { SOURCE_OPTIONS } from '../source-options.js';
 import { emit, fail, warn } from '../terminal.js';

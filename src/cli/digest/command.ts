@@ -6,7 +6,7 @@ import { deprecatedUsageOf } from '../../operations/field-usage.js';
 import { type Report, reportOf } from '../../operations/report.js';
 import type { TableView } from '../../operations/table.js';
 import { UsageAnalyzer } from '../../schema/usage-analyzer.js';
-import { jsonInPieces } from '../../util/json-pieces.js';
+import { jsonInPieces } from '../../util/format.js';
 import type { Command, ParsedArgs } from '../command.js';
 import { LOG_OPTIONS, readLogs, signingOptionsOf } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';

@@ -1,6 +1,6 @@
+import { accountingLines } from '../../operations/accounting.js';
 import type { BaselineRow, Report, ReportRow } from '../../operations/report.js';
 import { deprecatedHeadline, duration, percent, printable, usersOf, wholeNumber } from '../../util/format.js';
-import { accountingLines } from '../accounting-text.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;
 const MAX_GONE_LINES = 20;

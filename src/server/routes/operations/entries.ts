@@ -9,7 +9,7 @@ import { NO_OUTCOMES } from '../../../operations/outcomes.js';
 import { isoTime } from '../../../operations/report.js';
 import { SCOPES } from '../../../operations/table-reader.js';
 import { JSON_TYPE } from '../../../protocols/protocol.js';
-import { jsonInPieces } from '../../../util/json-pieces.js';
+import { jsonInPieces } from '../../../util/format.js';
 import { array, integer, type JsonSchema, nullable, number, object, oneOf, string } from '../../../util/json-schema.js';
 import { onePerTurn } from '../../../util/turns.js';
 import { SIGNATURE } from '../../openapi.js';
