@@ -104,7 +104,7 @@ export class Budget {
     this.spent.tokens += Math.min(cost.tokens, max.tokens);
   }
 
-  /** Spends the cost of a result that is already known, and throws if it exceeds a hard or an inline limit. */
+  /** Spends the cost of a cached result or of another replica's. Throws if it exceeds a hard or an inline limit. */
   spendOrThrow(cost: Cost): void {
     const remaining = this.remaining();
     const measure = (['tokens', 'selections', 'textBytes'] as const).find((name) => cost[name] > remaining[name]);

@@ -113,7 +113,7 @@ function textResponse({ signature, normalized, warnings }: Signed, withText: boo
   return { status: 200, headers, body: `${withText ? normalized : signature}\n` };
 }
 
-/** Text must be asked for by name. A caller that accepts it only through a full wildcard gets JSON. */
+/** A caller gets text only if its header names a `text/` type. Accepting every type is not enough. */
 function prefersText(header: string | undefined): boolean {
   if (header === undefined || !/text\//i.test(header)) return false;
   const accept = header.slice(0, MAX_ACCEPT_LENGTH);

@@ -55,7 +55,7 @@ export class ResultCache implements CacheState {
     if (!this.entries) return sign(request, budget);
     const key = this.keyOf(request);
     const cached = this.entries.get(key);
-    // Above a hard limit the document is signed again, because it is charged only for the work before its error.
+    // A document above a hard limit is signed again. That charges only the work before its error, as a miss would.
     if (cached && isResultFor(cached, request) && budget.isWithinHardLimits(cached.cost)) {
       budget.spendOrThrow(cached.cost);
       counts.hits++;

@@ -3,7 +3,7 @@
  *
  * A `Set` is slow for that. When V8 resizes one, the old table keeps its items and a link to the new table. Once one
  * table is in the old generation, that chain keeps every later item alive until a full collection. With uploads that
- * overlap, a `Set` made each request cost over half as much again.
+ * overlap, a `Set` made each request cost over 50% more processor time.
  */
 export class ArraySet<Item extends object> {
   private readonly items: Item[] = [];

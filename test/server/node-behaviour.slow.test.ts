@@ -71,7 +71,7 @@ test('uploads that overlap are freed by minor collections once they have ended',
       gc({ type: 'minor' });
     }
     console.log(oldMb() - before);`;
-  // The uploads have 10 MB in all, and a Set would keep half of that.
+  // The uploads have 10 MB in all, and a Set would keep most of that.
   expect(Number(runScript(script, ['--expose-gc']))).toBeLessThan(1);
 });
 

@@ -31,7 +31,7 @@ export function formFields(form: string, { maxPairs = Number.POSITIVE_INFINITY, 
     start += pair.length + 1;
     if (equals < 0) continue;
     const key = pair.slice(0, equals);
-    // A hostile form has half a million keys, and decoding each one would hold up the worker.
+    // A hostile form can have half a million keys, and decoding each one would hold up the worker.
     addPair(fields, key.includes('%') ? decode(key) : key, () => decode(pair.slice(equals + 1)));
   }
   return fields.finish();

@@ -29,7 +29,7 @@ test.each([60_000, 66_000, 100_000, 127_000, 140_000])('a JSON body of %i bytes 
   expect(await replyTo(withLength('/gateway/apollo', JSON.stringify(envelope)))).toContain(signature(WHOLE));
 });
 
-// Each case breaks only one of the signs that a body is whole.
+// Each case fails only one of the three checks that a body is complete.
 test.each([
   ['loses the end of a body', (path: string) => withLength(path, WHOLE), true, 0],
   ['ends with a chunk still unread', (path: string) => inChunks(path, CHUNKS), true, 1],
