@@ -1,6 +1,6 @@
 import type { Budget, Cost } from './limits.js';
 import type { Usage } from './result.js';
-import type { FragmentDefinition, OperationDefinition } from './scan/definitions.js';
+import type { Duplicates, FragmentDefinition, OperationDefinition } from './scan/definitions.js';
 import type { Scanned } from './scan/index.js';
 import type { Lexer } from './scan/lexer.js';
 import type { Schema } from './schema.js';
@@ -11,6 +11,7 @@ import { Warnings } from './warnings.js';
 export class Job {
   readonly lexer: Lexer;
   readonly fragments: FragmentDefinition[];
+  readonly duplicates: Duplicates;
   readonly operation: OperationDefinition;
   readonly isOnlyOperation: boolean;
   readonly warnings: Warnings;
@@ -21,12 +22,13 @@ export class Job {
 
   constructor(
     readonly tree: Tree,
-    { lexer, fragments, operations }: Scanned,
+    { lexer, fragments, operations, duplicates }: Scanned,
     readonly schema: Schema | undefined,
     private readonly budget: Budget,
   ) {
     this.lexer = lexer;
     this.fragments = fragments;
+    this.duplicates = duplicates;
     this.operation = operations.choose();
     this.isOnlyOperation = operations.count === 1;
     this.warnings = new Warnings(tree);

@@ -5,6 +5,7 @@ import { blake3Hex } from './hash.js';
 import { Job } from './job.js';
 import { Budget } from './limits.js';
 import type { Analysis } from './result.js';
+import type { Duplicates } from './scan/definitions.js';
 import { Nonstandard, scan } from './scan/index.js';
 import type { Schema } from './schema.js';
 import { sharedTree } from './tree/tree.js';
@@ -28,19 +29,21 @@ export interface DocumentRequest {
   /** Must be given if the algorithm needs one, or for the usage. */
   readonly schema?: Schema | undefined;
   readonly needsUsage?: boolean;
+  /** Replaces the algorithm's own rule, to get a second text of the operation that another algorithm chose. */
+  readonly duplicates?: Duplicates;
 }
 
 /** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
 export type Reader<Result> = (job: Job, start: number, algorithm: AlgorithmName) => Result;
 
 export function run<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
-  const { write, isApolloFormat } = ALGORITHMS[request.algorithm];
+  const { write, isApolloFormat, duplicates } = ALGORITHMS[request.algorithm];
   const nonstandard = isApolloFormat ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
   let job: Job | undefined;
   try {
     job = new Job(
       sharedTree,
-      scan(sharedTree, request.document, request.operationName, nonstandard, budget),
+      scan(sharedTree, request.document, request.operationName, nonstandard, budget, request.duplicates ?? duplicates),
       request.schema,
       budget,
     );

@@ -80,8 +80,10 @@ export class Signed implements Result {
   /** Under Apollo's algorithms this normalizes the document again, so it is read only when a signature is new. */
   get redactedText(): string {
     const { document, operationName, cost, knownRedactedText } = this;
-    const request = { document, operationName, algorithm: 'structural', lenient: true } as const;
-    return knownRedactedText ?? run(request, new Budget(cost), readNormalized);
+    if (knownRedactedText !== undefined) return knownRedactedText;
+    const { duplicates } = ALGORITHMS[this.algorithm];
+    const request = { document, operationName, algorithm: 'structural', lenient: true, duplicates } as const;
+    return run(request, new Budget(cost), readNormalized);
   }
 }
 

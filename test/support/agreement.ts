@@ -81,7 +81,9 @@ function assertSameAnalysis(
   algorithm: AlgorithmName,
 ): void {
   const { normalized, coordinates } = ours;
-  assert.deepEqual(coordinates, referenceCoordinates(document, operation, RANDOM_SCHEMA));
+  // The reference follows the first of several fragments with one name, and `apollo` the last.
+  const followed = algorithm === 'apollo' ? { ...document, definitions: document.definitions.toReversed() } : document;
+  assert.deepEqual(coordinates, referenceCoordinates(followed, operation, RANDOM_SCHEMA));
   if (algorithm === 'apollo') {
     assert.equal(normalized, usageReportingSignature(document, operation.name?.value ?? ''));
   } else if (algorithm === 'apollo-enhanced') {

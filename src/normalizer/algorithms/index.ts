@@ -1,4 +1,5 @@
 import type { Job } from '../job.js';
+import type { Duplicates } from '../scan/definitions.js';
 import { apollo, apolloEnhanced } from './apollo.js';
 import { bluejay } from './bluejay.js';
 import { merged } from './merged.js';
@@ -13,17 +14,19 @@ interface Algorithm {
   /** Apollo's algorithms ignore `lenient`, and their results have an `apolloId`. */
   isApolloFormat: boolean;
   needsSchema: boolean;
+  /** Which one counts when several operations or several fragments share a name. */
+  duplicates: Duplicates;
 }
 
-const OURS = { keepsValues: false, isApolloFormat: false, needsSchema: false };
-const APOLLO_FORMAT = { keepsValues: true, isApolloFormat: true, needsSchema: false };
+const OURS = { keepsValues: false, isApolloFormat: false, needsSchema: false, duplicates: 'first' } as const;
+const APOLLO_FORMAT = { keepsValues: true, isApolloFormat: true, needsSchema: false, duplicates: 'first' } as const;
 
 /** Users store signatures for years: an algorithm's output never changes, and new behaviour gets a new name. */
 export const ALGORITHMS = {
   structural: { ...OURS, write: structural },
   merged: { ...OURS, write: merged },
   bluejay: { ...OURS, write: bluejay },
-  apollo: { ...APOLLO_FORMAT, write: apollo },
+  apollo: { ...APOLLO_FORMAT, write: apollo, duplicates: 'last' },
   typed: { ...OURS, write: typed, needsSchema: true },
   'apollo-enhanced': { ...APOLLO_FORMAT, write: apolloEnhanced },
 } satisfies Record<string, Algorithm>;

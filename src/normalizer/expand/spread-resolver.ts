@@ -20,12 +20,13 @@ export class SpreadResolver {
   ) {
     const { tree } = job;
     const mark = tree.top;
-    for (const { name } of job.fragments) tree.push(name);
+    // The sort is stable, so the definition that counts comes first among those of its name.
+    for (const { name } of job.duplicates === 'first' ? job.fragments : job.fragments.toReversed()) tree.push(name);
     this.sortedNames = tree.popList(mark);
     this.hasDuplicates = sortList(tree, this.sortedNames);
   }
 
-  /** Returns the first definition with the spread's name, or null if there is none. */
+  /** Returns the definition with the spread's name, or null if there is none. */
   definitionOf(spread: Spread): FragmentDefinition | null {
     if (spread.definition === undefined) spread.definition = this.lookUp(spread.node);
     return spread.definition;

@@ -1,6 +1,9 @@
 import type { OperationType } from '../result.js';
 import type { Node } from '../tree/tree.js';
 
+/** Which of several definitions with one name counts. A valid document has only one. */
+export type Duplicates = 'first' | 'last';
+
 export interface ExpandedSize {
   selections: number;
   /** The length of the printed text. Each selection includes the space or `}` that follows it. */

@@ -1,7 +1,7 @@
 import { SignatureError } from '../errors.js';
 import type { Budget } from '../limits.js';
 import type { Tree } from '../tree/tree.js';
-import type { FragmentDefinition } from './definitions.js';
+import type { Duplicates, FragmentDefinition } from './definitions.js';
 import { Lexer } from './lexer.js';
 import { OperationChooser } from './operation-chooser.js';
 import { Scanner } from './scanner.js';
@@ -27,6 +27,7 @@ export interface Scanned {
   readonly lexer: Lexer;
   readonly fragments: FragmentDefinition[];
   readonly operations: OperationChooser;
+  readonly duplicates: Duplicates;
 }
 
 /**
@@ -39,21 +40,22 @@ export function scan(
   operationName: string | null | undefined,
   nonstandard: Nonstandard,
   budget: Budget,
+  duplicates: Duplicates = 'first',
 ): Scanned {
   const isLenient = nonstandard !== Nonstandard.Refuse;
   const lexer = new Lexer(document, tree.text, isLenient);
-  const operations = new OperationChooser(tree, operationName);
+  const operations = new OperationChooser(tree, operationName, duplicates);
   let isReadable = false;
   try {
     const fragments = new Scanner(lexer, tree, operations, budget).readDocument();
-    if (!lexer.isNonstandard || nonstandard === Nonstandard.Read) return { lexer, fragments, operations };
+    if (!lexer.isNonstandard || nonstandard === Nonstandard.Read) return { lexer, fragments, operations, duplicates };
     isReadable = true;
   } catch (error) {
     if (!lexer.isNonstandard || !(error instanceof SignatureError)) throw error;
   }
   tree.clear();
   try {
-    return scan(tree, document, operationName, Nonstandard.Refuse, budget);
+    return scan(tree, document, operationName, Nonstandard.Refuse, budget, duplicates);
   } catch (error) {
     throw isReadable && error instanceof SignatureError ? mentioningLenient(error) : error;
   }

@@ -1,6 +1,6 @@
 import { SignatureError, type SignatureErrorCode } from '../errors.js';
 import type { Node, Tree } from '../tree/tree.js';
-import type { OperationDefinition } from './definitions.js';
+import type { Duplicates, OperationDefinition } from './definitions.js';
 
 const MAX_LISTED_OPERATIONS = 100;
 
@@ -16,13 +16,14 @@ export class OperationChooser {
   constructor(
     private readonly tree: Tree,
     private readonly wanted: string | null | undefined,
+    private readonly duplicates: Duplicates,
   ) {}
 
   offer(operation: OperationDefinition): void {
     const { name } = operation;
     this.count++;
     if (name !== undefined && this.names.length < MAX_LISTED_OPERATIONS) this.names.push(name);
-    if (this.chosen) return;
+    if (this.chosen && this.duplicates === 'first') return;
     if (!this.wanted || (name !== undefined && this.tree.headIs(name, this.wanted))) this.chosen = operation;
   }
 
