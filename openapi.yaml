@@ -204,8 +204,8 @@ components:
             - `RequestTimeout`: The request did not arrive within
             REQUEST_TIMEOUT_MS.
 
-            - `BodyTooLarge`: The body is over MAX_BODY_BYTES, before or after
-            decompression.
+            - `BodyTooLarge`: The body is over MAX_BODY_BYTES, or a batch of
+            outcomes over OUTCOMES_MAX_BYTES, before or after decompression.
 
             - `UnsupportedMediaType`: The content type, charset or content
             encoding is not one that the service reads.
@@ -478,7 +478,7 @@ components:
                 or client.
             Unreadable:
               type: integer
-              description: The record is not a JSON object.
+              description: The record is not a JSON object, or is over 4 MiB.
             Overloaded:
               type: integer
               description: The record came by syslog while the queue was full. Only `/metrics`
@@ -2360,11 +2360,13 @@ paths:
       summary: Report how requests ended
       tags:
         - Outcomes
-      description: The body is a JSON array of records, or JSON lines. It may be
-        compressed, and can have MAX_BODY_BYTES after decompression. A record's
-        own timestamp is ignored. Several records of one request, such as
-        Hasura's, are joined only within one body. When 6 MiB of bodies are
-        waiting, further ones get 503.
+      description: The body is a JSON array of records, or JSON objects one after
+        another, such as JSON lines. It may be compressed, and can have
+        OUTCOMES_MAX_BYTES after decompression. A record's own timestamp is
+        ignored. Several records of one request, such as Hasura's, are joined
+        only within one body. When 8 MiB of bodies are waiting, further ones get
+        503 and should be sent again. Bodies over 240 KiB are counted apart from
+        smaller ones.
       requestBody:
         required: true
         content:

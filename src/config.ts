@@ -99,6 +99,12 @@ export const SETTINGS = {
   ),
   // The default is above the 2,000,000 bytes that Apollo Router lets through.
   maxBodyBytes: setting('MAX_BODY_BYTES', 2 * MIB, integer(1, 64 * MIB), 'largest request body, after decompression'),
+  outcomesMaxBytes: setting(
+    'OUTCOMES_MAX_BYTES',
+    16 * MIB,
+    integer(1, 64 * MIB),
+    'largest batch of outcomes, after decompression',
+  ),
   maxSelections: setting(
     'MAX_SELECTIONS',
     DEFAULT_LIMITS.selections,
@@ -180,5 +186,7 @@ export function readConfig(environment: NodeJS.ProcessEnv): Config {
   if (ALGORITHMS[config.defaultAlgorithm].needsSchema && config.schemaPath === null) {
     throw new StartupError(`DEFAULT_ALGORITHM ${config.defaultAlgorithm} needs a schema. Set SCHEMA_PATH.`);
   }
-  return config;
+  // A batch that is within MAX_BODY_BYTES is accepted, unless the receivers' own limit was set below that.
+  if (environment[SETTINGS.outcomesMaxBytes.variable]?.trim()) return config;
+  return { ...config, outcomesMaxBytes: Math.max(config.outcomesMaxBytes, config.maxBodyBytes) };
 }

@@ -10,7 +10,7 @@ import {
 import { type Client, clientOf } from '../request/client.js';
 import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
 import { JsonReader } from '../request/formats/json-reader.js';
-import { PROBLEM_CODES, Problem, type ProblemCode } from '../request/problem.js';
+import { PROBLEM_CODES, type ProblemCode } from '../request/problem.js';
 import type { Unit } from './duration.js';
 import { type Collected, type Field, FieldCollector } from './field-collector.js';
 import { HEADER_RANK, type Role } from './key-names.js';
@@ -152,27 +152,6 @@ export class RecordReader {
       rest: collected,
     };
   }
-}
-
-/**
- * Splits a body of JSON lines, or one JSON array or object, into the texts of its records. Nothing is dropped: what is
- * damaged comes back as a text that `RecordReader.read` refuses.
- */
-export function splitRecords(body: string): string[] {
-  const text = body.trim();
-  const json = new JsonReader(text);
-  const records: string[] = [];
-  try {
-    if (!json.isAtArray()) json.skip();
-    else json.forEachItem(() => records.push(json.readSource()));
-    json.expectEnd();
-    return text[0] === '[' ? records : [text];
-  } catch (error) {
-    if (!(error instanceof Problem)) throw error;
-  }
-  // The empty text stands for the rest of an array that breaks off.
-  if (records.length > 0) return [...records, ''];
-  return text.split(/[\r\n]+/).filter((line) => line.trim() !== '');
 }
 
 /** Reads a gateway's comma-separated list, which has `-` for none. It is empty if no entry is of any use. */

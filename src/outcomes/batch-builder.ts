@@ -30,7 +30,7 @@ export class BatchBuilder {
   /** Equal items are joined, so that a million bad ones are not a million objects for the event loop. */
   private readonly unsigned = new Map<string, Unsigned>();
   /** A batch may have thousands of records for one persisted id, which must not each spend the batch's limits. */
-  private readonly outcomeById = new Map<string, Signed | Problem>();
+  private readonly outcomeById = new Map<string, { query: unknown; outcome: Signed | Problem }>();
   private readonly counts: RecordCounts = { accepted: 0, rejectedBy: {} };
   /** Some servers write several records for one request. They are joined if they are in the same batch. */
   private readonly joiner = new RequestJoiner(
@@ -119,17 +119,20 @@ export class BatchBuilder {
 
   private sign(item: Item, record: LogRecord): Result | undefined {
     const { context, outcomeById } = this;
-    const isById =
-      !(item instanceof Problem) && item.isPersisted && !item.query && typeof (item.operationName ?? '') === 'string';
-    const key = isById ? JSON.stringify([item.ids, item.plainIds, item.operationName, record.client?.name]) : undefined;
-    context.stats.client = record.client;
-    const known = key === undefined ? undefined : outcomeById.get(key);
     const hasId = !(item instanceof Problem) && item.isPersisted;
+    const query = hasId ? item.query : undefined;
+    const key =
+      hasId && typeof (item.operationName ?? '') === 'string'
+        ? JSON.stringify([item.ids, item.plainIds, item.operationName, query ? null : record.client?.name, !query])
+        : undefined;
+    context.stats.client = record.client;
+    const earlier = key === undefined ? undefined : outcomeById.get(key);
+    const known = earlier?.query === query ? earlier?.outcome : undefined;
     if (hasId && !known) this.idCount++;
     const isTooMuch =
       this.textLength > MAX_TEXT_LENGTH || this.resultCount >= MAX_RESULTS || (hasId && this.idCount > MAX_IDS);
     const outcome = known ?? context.sign(isTooMuch ? TOO_MUCH : item);
-    if (key !== undefined && !isTooMuch) outcomeById.set(key, outcome);
+    if (key !== undefined && !known && !isTooMuch) outcomeById.set(key, { query, outcome });
     const checked = checkLogged(outcome, item, record);
     // A short document can expand to megabytes of text, so only the cut copy in `operations` is kept.
     context.stats.results.length = 0;

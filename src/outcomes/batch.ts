@@ -6,6 +6,7 @@ import type { ProblemCode, Unsigned } from '../request/problem.js';
 import type { Bug } from '../signing/error-reporter.js';
 import type { LookupReport, Prefetched } from '../signing/persisted-lookup.js';
 import type { Result } from '../signing/result.js';
+import type { SignerOptions } from '../signing/signer.js';
 
 export type BatchFormat = 'json' | 'syslog' | 'otlp-json' | 'otlp-protobuf';
 
@@ -31,6 +32,11 @@ export function reject({ rejectedBy }: RecordCounts, cause: RejectionCause, coun
 
 export function rejectedCount({ rejectedBy }: RecordCounts): number {
   return Object.values(rejectedBy).reduce((sum, count) => sum + count, 0);
+}
+
+export interface WorkerOptions {
+  readonly signerOptions: SignerOptions;
+  readonly maxBatchBytes: number;
 }
 
 export interface BatchInput {

@@ -8,20 +8,23 @@ import type { CurrentSchema } from '../schema/current-schema.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
 import type { SignerOptions } from '../signing/signer.js';
 import { WorkerThread } from '../util/worker-thread.js';
-import { type BatchInput, type BatchOutput, Column, type ReadBatch, type RecordCounts, reject } from './batch.js';
+import { Backlog } from './backlog.js';
+import {
+  type BatchInput,
+  type BatchOutput,
+  Column,
+  type ReadBatch,
+  type RecordCounts,
+  reject,
+  type WorkerOptions,
+} from './batch.js';
 
 export const SOURCES = ['http', 'otlp', 'syslog'] as const;
 export type Source = (typeof SOURCES)[number];
 
-/** The batches that are arriving or waiting may take this much together. One batch alone always fits. */
-const MAX_HELD_BYTES = 6 * 1024 * 1024;
-/** What a waiting batch holds beside its body: its connection, headers and objects. */
-const BATCH_OVERHEAD_BYTES = 16 * 1024;
 /** The event loop adds this many rows to the table in about a millisecond, and then serves requests again. */
 const ROWS_PER_TURN = 500;
 const CACHE_BYTES = 4 * 1024 * 1024;
-/** A batch of records holds thousands of requests, so together they may use this many times the limits of one. */
-const BATCH_FACTOR = 40;
 const SHUTDOWN_WAIT_MS = 2000;
 const IDLE_MS = 60_000;
 
@@ -32,6 +35,8 @@ export const OUTCOMES_OVERLOADED = new Problem(
 
 export interface ReceiverOptions {
   readonly signerOptions: SignerOptions;
+  /** Before and after decompression. */
+  readonly maxBatchBytes: number;
   readonly schema: Pick<CurrentSchema, 'value'>;
   readonly persisted: PersistedQueries;
   readonly errors: ErrorReporter;
@@ -52,33 +57,23 @@ export class OutcomeReceiver {
   >;
   /** The batches that were refused whole, so that their number of records is not known. */
   readonly refusedBatches: Record<Source, number> = { http: 0, otlp: 0, syslog: 0 };
+  readonly backlog = new Backlog();
   private readonly thread: WorkerThread<BatchInput, BatchOutput>;
   private workerSchema: Schema | undefined;
   private latest: Promise<unknown> = Promise.resolve();
-  private heldBytes = 0;
   private hasSeenRequests = false;
   private lostBeforeRequests = 0;
 
   constructor(private readonly options: ReceiverOptions) {
-    const workerData = {
-      ...options.signerOptions,
-      batchFactor: BATCH_FACTOR,
-      cacheBytes: Math.min(CACHE_BYTES, options.signerOptions.cacheBytes),
-    };
+    const { signerOptions, maxBatchBytes } = options;
+    const cacheBytes = Math.min(CACHE_BYTES, signerOptions.cacheBytes);
+    const workerData: WorkerOptions = { signerOptions: { ...signerOptions, cacheBytes }, maxBatchBytes };
     this.thread = new WorkerThread({
       name: 'outcomes/outcomes.worker',
       workerData,
       youngGenerationMb: 6,
       idleMs: IDLE_MS,
     });
-  }
-
-  /** Makes room for a batch before its bytes are read. Gives the function that frees it, or undefined if there is none. */
-  reserve(bytes: number): (() => void) | undefined {
-    const size = bytes + BATCH_OVERHEAD_BYTES;
-    if (this.heldBytes > 0 && this.heldBytes + size > MAX_HELD_BYTES) return undefined;
-    this.heldBytes += size;
-    return () => (this.heldBytes -= size);
   }
 
   /** Rejects with a `Problem` if the batch as a whole cannot be read. */
@@ -88,9 +83,10 @@ export class OutcomeReceiver {
     return added;
   }
 
-  countRefusedBatch(source: Source): void {
+  /** Shippers send a batch again after a 503, so that refusal loses nothing. */
+  countRefusedBatch(source: Source, error: unknown): void {
     this.refusedBatches[source]++;
-    this.countLost(1);
+    if (error !== OUTCOMES_OVERLOADED) this.countLost(1);
   }
 
   countDroppedRecord(source: Source): void {

@@ -15,6 +15,12 @@ const DECOMPRESSORS = new Map<string, Decompress>([
 ]);
 if (zstdDecompressSync) DECOMPRESSORS.set('zstd', zstdDecompressSync);
 
+/** The OpenTelemetry Collector sends `zlib` for what HTTP calls `deflate`. */
+const ALIASES = new Map([
+  ['x-gzip', 'gzip'],
+  ['zlib', 'deflate'],
+]);
+
 /**
  * These decompressors may fill a window of several megabytes before they output a byte. A limit on their output
  * therefore does not bound their work, so they always run on the worker.
@@ -39,7 +45,7 @@ export function isGzip(bytes: Buffer): boolean {
 function encodingOf(bytes: Buffer, header: string | undefined): string | undefined {
   const name = header?.trim().toLowerCase() || 'identity';
   if (name === 'identity') return isGzip(bytes) ? 'gzip' : undefined;
-  return name === 'x-gzip' ? 'gzip' : name;
+  return ALIASES.get(name) ?? name;
 }
 
 /** The body's bytes, joined and decompressed. */

@@ -81,7 +81,8 @@ const PROBLEM_MEANINGS: Record<ProblemCode, string> = {
   NotFound: 'There is no such route or operation.',
   MethodNotAllowed: 'The `Allow` header has the methods of this route.',
   RequestTimeout: 'The request did not arrive within REQUEST_TIMEOUT_MS.',
-  BodyTooLarge: 'The body is over MAX_BODY_BYTES, before or after decompression.',
+  BodyTooLarge:
+    'The body is over MAX_BODY_BYTES, or a batch of outcomes over OUTCOMES_MAX_BYTES, before or after decompression.',
   UnsupportedMediaType: 'The content type, charset or content encoding is not one that the service reads.',
   OperationNotFound: 'No operation has the name in `operationName`. See `operations`.',
   AmbiguousOperation: 'The document has several operations, and the request names none. See `operations`.',

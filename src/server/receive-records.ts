@@ -10,9 +10,6 @@ import { joinForTransfer, release } from '../util/buffers.js';
 import type { InFlightBodies } from './connections/in-flight-bodies.js';
 import { receive } from './connections/receive.js';
 
-/** The room to make for a body of unknown length. Envoy and Traefik send small batches that way. */
-const CHUNKED_BYTES = 768 * 1024;
-
 export interface RecordRouteOptions {
   readonly config: Config;
   readonly bodies: InFlightBodies;
@@ -22,40 +19,40 @@ export interface RecordRouteOptions {
 /** Reads a request's body and adds its records to the table. Rejects with a `Problem` if it is refused as a whole. */
 export async function receiveRecords(
   reply: FastifyReply,
-  { config: { maxBodyBytes }, bodies, outcomes }: RecordRouteOptions,
+  { config, bodies, outcomes }: RecordRouteOptions,
   source: Source,
   format: BatchFormat,
 ): Promise<RecordCounts> {
-  const free = outcomes.reserve(
-    Math.min(maxBodyBytes, Number(reply.request.headers['content-length'] ?? CHUNKED_BYTES)),
-  );
+  const reservation = outcomes.backlog.reserve();
   let bytes: Buffer | undefined;
   try {
-    // Without room, the body is read and discarded, so that it takes no memory from requests for signatures.
-    const request = await receive(reply, bodies, free ? maxBodyBytes : 0);
-    if (!free) throw OUTCOMES_OVERLOADED;
+    const request = await receive(reply, bodies, config.outcomesMaxBytes, reservation.grow);
     if (!request) throw requestTimeout();
     const { chunks, truncationReason } = request.body;
-    bytes = joinForTransfer(chunks);
+    if (!truncationReason) bytes = joinForTransfer(chunks);
     for (const chunk of chunks) release(chunk);
-    if (truncationReason) throw batchProblem(truncationReason, maxBodyBytes);
+    if (!bytes) throw truncationProblem(truncationReason, reply, config);
     return await outcomes.add(source, { format, bytes, contentEncoding: request.contentEncoding });
   } catch (error) {
-    outcomes.countRefusedBatch(source);
-    if (error instanceof Problem && error.code === 'BodyTooLarge') throw batchProblem(error.code, maxBodyBytes);
-    throw error;
+    outcomes.countRefusedBatch(source, error);
+    throw error instanceof Problem && error.code === 'BodyTooLarge' ? batchTooLarge(config) : error;
   } finally {
     if (bytes) release(bytes);
-    free?.();
+    reservation.free();
   }
 }
 
-/** The signing routes have the same codes, but their advice does not fit a batch of records. */
-function batchProblem(reason: TruncationReason, maxBytes: number): Problem {
-  if (reason === 'Overloaded') return OUTCOMES_OVERLOADED;
-  if (reason === 'RequestTimeout') return requestTimeout();
+function truncationProblem(reason: TruncationReason | undefined, { request }: FastifyReply, config: Config): Problem {
+  if (reason === 'BodyTooLarge') return batchTooLarge(config);
+  // An upload that was cut short only because memory was scarce gets a 503, since some shippers do not retry a 408.
+  const isLate = reason === 'RequestTimeout' && performance.now() - request.startedAt >= config.requestTimeoutMs;
+  return isLate ? requestTimeout() : OUTCOMES_OVERLOADED;
+}
+
+/** The signing routes have the same code, but their advice does not fit a batch of records. */
+function batchTooLarge({ outcomesMaxBytes }: Config): Problem {
   return new Problem(
     'BodyTooLarge',
-    `The body is larger than ${maxBytes} bytes (MAX_BODY_BYTES). Send smaller batches.`,
+    `The body is larger than ${outcomesMaxBytes} bytes (OUTCOMES_MAX_BYTES). Send smaller batches.`,
   );
 }

@@ -66,7 +66,12 @@ export async function startServices(config: ServiceConfig, log: Logger): Promise
   const series =
     config.metricsMaxOperations > 0 ? new BusiestSeries(traffic.table, config.metricsMaxOperations) : undefined;
   const outcomeObservers = [traffic, sharedTable, series].filter((observer) => observer !== undefined);
-  const outcomes = new OutcomeReceiver({ ...signing, traffic, outcomeObservers });
+  const outcomes = new OutcomeReceiver({
+    ...signing,
+    traffic,
+    outcomeObservers,
+    maxBatchBytes: config.outcomesMaxBytes,
+  });
   let syslog: SyslogListener | undefined;
   const close = async (): Promise<void> => {
     manifests?.close();

@@ -38,7 +38,7 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
     outcomes
       .add('syslog', { format: 'syslog', bytes: bytes.subarray(0, length), contentEncoding: undefined })
       .catch((error) => {
-        outcomes.countRefusedBatch('syslog');
+        outcomes.countRefusedBatch('syslog', error);
         errors.report(error);
       })
       .finally(() => {
@@ -50,8 +50,8 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
   const addToBatch = (message: Buffer): void => {
     if (batch && batch.length + message.length >= BATCH_BYTES) flush();
     if (!batch) {
-      const free = outcomes.reserve(BATCH_BYTES);
-      if (!free) {
+      const { grow, free } = outcomes.backlog.reserve();
+      if (!grow(BATCH_BYTES)) {
         outcomes.countDroppedRecord('syslog');
         return;
       }

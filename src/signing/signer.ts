@@ -46,7 +46,6 @@ export interface SignerOptions {
   readonly maxBodyBytes: number;
   readonly limits: Cost;
   readonly cacheBytes: number;
-  readonly batchFactor?: number;
 }
 
 /** What happened during one try at a request. It is recorded only if that try's reply is sent. */
@@ -74,8 +73,13 @@ export class Signer {
     this.cache = new ResultCache(options.cacheBytes);
   }
 
-  createContext(schema: Schema | undefined, inline = NO_INLINE_LIMITS, prefetched?: Prefetched): SigningContext {
-    return new SigningContext(this, schema, inline, prefetched);
+  createContext(
+    schema: Schema | undefined,
+    inline = NO_INLINE_LIMITS,
+    prefetched?: Prefetched,
+    batchFactor = BATCH_FACTOR,
+  ): SigningContext {
+    return new SigningContext(this, schema, inline, prefetched, batchFactor);
   }
 }
 
@@ -103,9 +107,10 @@ export class SigningContext implements ReadOptions {
     readonly schema: Schema | undefined,
     readonly inline: InlineLimits,
     private readonly prefetched: Prefetched | undefined,
+    batchFactor: number,
   ) {
     this.maxBytes = signer.options.maxBodyBytes;
-    this.budget = new Budget(signer.options.limits, signer.options.batchFactor ?? BATCH_FACTOR, inline);
+    this.budget = new Budget(signer.options.limits, batchFactor, inline);
   }
 
   /** Call this before signing a batch. Items signed in an abandoned try would count as cache hits in the next. */

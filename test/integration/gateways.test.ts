@@ -127,6 +127,19 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     });
   });
 
+  test('every outcome arrives when many connections keep all workers busy', async () => {
+    const query = 'query Spread { a: hello b: hello c: hello }';
+    const client = async () => {
+      for (let count = 0; count < 10; count++) {
+        await send(stack.gateway.url, '/graphql', { query }, { agent: false });
+        await sleep(300);
+      }
+    };
+    await Promise.all(Array.from({ length: 40 }, client));
+    const entry = async () => (await fetch(`${stack.sidecar.url}/operations/${signature(query)}`)).json();
+    await expect.poll(async () => (await entry()).timed, { timeout: 15_000 }).toBe(400);
+  });
+
   test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {
     const subscription = { query: 'subscription Ticks { ticks(count: 2, everyMs: 17000) }' };
     const clients = [

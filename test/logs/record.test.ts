@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { RecordReader, splitRecords } from '../../src/logs/record.js';
+import { RecordReader } from '../../src/logs/record.js';
 import type { Fields } from '../../src/request/fields.js';
 
 const reader = new RecordReader();
@@ -134,15 +134,4 @@ test('what is not one object is refused, and any depth is safe', () => {
   for (const text of ['', '[]', '1', '{"a":', '{"a":1} x']) expect(reader.read(text)).toBeUndefined();
   const deep = `${'{"a":'.repeat(50_000)}{"query":"{ a }"}${'}'.repeat(50_000)}`;
   expect(reader.read(deep)).toMatchObject({ items: [], rest: { hasUnread: true } });
-});
-
-test.each([
-  ['{"a":1}\r\n\n{"b":\n{"c":3}\n', ['{"a":1}', '{"b":', '{"c":3}']],
-  ['\uFEFF[\n{"a":1},\n 2]', ['{"a":1}', '2']],
-  ['{\n"a":1\n}', ['{\n"a":1\n}']],
-  ['[{"a":1},{"b"', ['{"a":1}', '']],
-  ['[]', []],
-  [' ', []],
-])('splits the body %j', (body, records) => {
-  expect(splitRecords(body)).toEqual(records);
 });

@@ -1,5 +1,6 @@
 import { Socket } from 'node:dgram';
 import { afterEach, expect, test, vi } from 'vitest';
+import { Backlog } from '../../src/outcomes/backlog.js';
 import type { BatchInput } from '../../src/outcomes/batch.js';
 import { listenForSyslog } from '../../src/server/syslog.js';
 
@@ -9,8 +10,10 @@ afterEach(() => vi.restoreAllMocks());
 async function receive(messages: string[], hasRoom: boolean) {
   const batches: string[] = [];
   let dropped = 0;
+  const backlog = new Backlog();
+  while (!hasRoom && backlog.reserve().grow(100_000));
   const outcomes = {
-    reserve: () => (hasRoom ? () => {} : undefined),
+    backlog,
     add: async (_source: string, { bytes }: BatchInput) => batches.push(Buffer.from(bytes).toString()),
     countDroppedRecord: () => dropped++,
   };

@@ -32,7 +32,8 @@ const PREPARE = {
     const paths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
       (kind) => `${kind}_temp_path ${folder}/${kind};`,
     );
-    const main = 'load_module /usr/lib/nginx/modules/ngx_http_js_module.so; daemon off; error_log stderr; events {}';
+    const main =
+      'load_module /usr/lib/nginx/modules/ngx_http_js_module.so; daemon off; worker_processes 8; error_log stderr; events {}';
     copyFileSync(`${ROOT}examples/nginx/graphql-signature.js`, join(folder, 'graphql-signature.js'));
     const file = save(folder, 'nginx.conf', `${main} pid ${folder}/pid; http { ${paths.join(' ')}\n${site} }`);
     return ['/usr/sbin/nginx', '-e', 'stderr', '-c', file];
@@ -42,7 +43,8 @@ const PREPARE = {
       'address: 0.0.0.0, port_value: 8080',
       `address: 127.0.0.1, port_value: ${port}`,
     );
-    const flags = ['--log-level', 'warn', '--concurrency', '1', '--disable-hot-restart'];
+    // Envoy's default is one worker for each hardware thread, and each worker sends its own batches of the log.
+    const flags = ['--log-level', 'warn', '--concurrency', '32', '--disable-hot-restart'];
     return [tool('python/bin/envoy'), ...flags, '--config-path', save(folder, 'envoy.yaml', listening)];
   },
   async Traefik(example, folder, port) {
@@ -82,7 +84,8 @@ export async function startGateway(
       .replaceAll('127.0.0.1:7514', syslogAddress)
       .replace('port_value: 4000', `port_value: ${server.split(':')[1]}`)
       .replace('port_value: 7070', `port_value: ${sidecar.split(':')[1]}`);
-  const running = launch(await PREPARE[name](example, folder, port));
+  // Traefik, too, runs as it would on a large machine.
+  const running = launch(await PREPARE[name](example, folder, port), { GOMAXPROCS: '32' });
   const url = `http://127.0.0.1:${port}`;
   await until(name, async () => {
     if (running.child.exitCode !== null) throw new Error(running.output());

@@ -2,7 +2,8 @@
 
 import assert from 'node:assert/strict';
 import { ExportError } from '../../src/logs/format.js';
-import { RecordReader, splitRecords } from '../../src/logs/record.js';
+import { RecordReader } from '../../src/logs/record.js';
+import { splitRecords } from '../../src/outcomes/split-records.js';
 import { annotate, cells, digest, withoutAddedKeys } from './logs.js';
 import type { Random } from './random.js';
 

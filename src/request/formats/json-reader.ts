@@ -57,6 +57,15 @@ export class JsonReader {
     this.expect(Char.CloseBracket);
   }
 
+  /** Yields the JSON source of each item of an array. */
+  *itemSources(): Generator<string> {
+    this.expect(Char.OpenBracket);
+    if (this.accept(Char.CloseBracket)) return;
+    do yield this.readSource();
+    while (this.accept(Char.Comma));
+    this.expect(Char.CloseBracket);
+  }
+
   /** Reads the next value, except that an object or array is skipped and returned as an empty object. */
   readShallow(): unknown {
     if (this.isAtString()) return this.readString();

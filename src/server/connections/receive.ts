@@ -10,15 +10,19 @@ const DISCARD_MS = 500;
 /** Smaller chunks are joined, because a million one-byte chunks would fill the heap. */
 const MIN_CHUNK_BYTES = 2048;
 
+/** Is asked before each chunk is kept. If it says no, the body ends as `Overloaded`. */
+type MakeRoom = (bytes: number) => boolean;
+
 /** Reads the body of a request with any method, up to `maxBytes`. It gives undefined if the client goes away. */
 export async function receive(
   reply: FastifyReply,
   bodies: InFlightBodies,
   maxBytes: number,
+  makeRoom?: MakeRoom,
 ): Promise<RawRequest | undefined> {
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
-  const body = await collect(reply, bodies, maxBytes);
+  const body = await collect(reply, bodies, maxBytes, makeRoom);
   if (!body) return undefined;
   assertComplete(body, raw);
   await endOfTurn();
@@ -41,10 +45,15 @@ function headerText(value: string | string[] | undefined): string | undefined {
   return Buffer.from(value.slice(0, 4 * MAX_CLIENT_TEXT_LENGTH), 'latin1').toString();
 }
 
-function collect(reply: FastifyReply, bodies: InFlightBodies, maxBytes: number): Promise<RawBody | undefined> {
+function collect(
+  reply: FastifyReply,
+  bodies: InFlightBodies,
+  maxBytes: number,
+  makeRoom: MakeRoom | undefined,
+): Promise<RawBody | undefined> {
   return new Promise((resolve, reject) => {
     if (reply.request.raw.destroyed) return resolve(undefined);
-    const upload = new Upload(reply, bodies, maxBytes, resolve);
+    const upload = new Upload(reply, bodies, maxBytes, makeRoom, resolve);
     const onDataOrEnd = (chunk?: Buffer): void => {
       // An error that escaped from an event listener would end the process.
       try {
@@ -102,6 +111,7 @@ class Upload implements InFlightBody {
     private readonly reply: FastifyReply,
     private readonly bodies: InFlightBodies,
     private readonly maxBytes: number,
+    private readonly makeRoom: MakeRoom | undefined,
     private readonly resolve: (body: RawBody) => void,
   ) {
     const { raw, startedAt, originalUrl } = reply.request;
@@ -118,6 +128,7 @@ class Upload implements InFlightBody {
   append(chunk: Buffer): void {
     if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
     if (this.length > LARGE_BODY_BYTES && !this.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
+    if (!this.isDiscarding && this.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
     if (this.isDiscarding) {
       release(chunk);
       return;

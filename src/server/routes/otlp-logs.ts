@@ -66,12 +66,20 @@ export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions & { errors: Er
       const rejected = rejectedCount(counts);
       const message = `Records that added no outcome: ${countsByCause(counts.rejectedBy)}.`;
       if (protobuf) return Buffer.from(rejected > 0 ? protobuf.encodePartialSuccess(rejected, message) : []);
-      return rejected > 0 ? { partialSuccess: { rejectedLogRecords: String(rejected), errorMessage: message } } : {};
+      const partialSuccess = { rejectedLogRecords: String(rejected), errorMessage: message };
+      return jsonBytes(rejected > 0 ? { partialSuccess } : {});
     } catch (error) {
       const { code, status, detail } = options.errors.report(error);
       const rpcCode = RPC_CODES[code] ?? INVALID_ARGUMENT;
       reply.code(status).headers(code === 'Overloaded' ? { 'retry-after': '1' } : {});
-      return protobuf ? Buffer.from(protobuf.encodeStatus(rpcCode, detail)) : { code: rpcCode, message: detail };
+      return protobuf
+        ? Buffer.from(protobuf.encodeStatus(rpcCode, detail))
+        : jsonBytes({ code: rpcCode, message: detail });
     }
   });
 };
+
+/** Fastify adds a charset to the type of any other JSON reply, and the Collector reads only the bare type. */
+function jsonBytes(value: object): Buffer {
+  return Buffer.from(JSON.stringify(value));
+}

@@ -23,7 +23,7 @@ const REJECTIONS: Record<RejectionCause, string> = {
   NoSignature: 'The record has neither a request nor a whole signature in lower case.',
   NotSigned: 'The request could not be signed. One body can have 5,000 different signatures and 2,000 persisted ids.',
   NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
-  Unreadable: 'The record is not a JSON object.',
+  Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
   Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
 };
 
@@ -44,9 +44,11 @@ const contract: FastifySchema = {
   operationId: 'addOutcomes',
   summary: 'Report how requests ended',
   description:
-    'The body is a JSON array of records, or JSON lines. It may be compressed, and can have MAX_BODY_BYTES after ' +
+    'The body is a JSON array of records, or JSON objects one after another, such as JSON lines. It may be ' +
+    'compressed, and can have OUTCOMES_MAX_BYTES after ' +
     "decompression. A record's own timestamp is ignored. Several records of one request, such as Hasura's, are " +
-    'joined only within one body. When 6 MiB of bodies are waiting, further ones get 503.',
+    'joined only within one body. When 8 MiB of bodies are waiting, further ones get 503 and should be sent again. ' +
+    'Bodies over 240 KiB are counted apart from smaller ones.',
   tags: ['Outcomes'],
   body: {
     content: {

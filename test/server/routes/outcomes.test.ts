@@ -7,7 +7,7 @@ import { useFolder } from '../../support/folder.js';
 import { decodeOtlp, otlpJson, otlpProtobuf } from '../../support/otlp.js';
 import { byHash, registering } from '../../support/persisted.js';
 import { metric, until } from '../../support/process.js';
-import { expectProblem, rawClient, rawPost, startService, useService } from '../../support/service.js';
+import { expectProblem, startService, useService } from '../../support/service.js';
 
 const service = useService({ METRICS_MAX_OPERATIONS: '50', SYSLOG_PORT: '0', LOG_LEVEL: 'trace' });
 const folder = useFolder();
@@ -146,7 +146,7 @@ describe('/outcomes', () => {
   });
 
   test('records that are lost make field usage unknown only where records are the source of requests', async () => {
-    const own = await startService({ MAX_BODY_BYTES: '1000' });
+    const own = await startService({ OUTCOMES_MAX_BYTES: '1000' });
     const unaccounted = async () => (await own.get('/operations/report')).unaccountedBy;
     expectProblem(await own.post('/outcomes', 'x'.repeat(2000)), 413, 'BodyTooLarge', 'smaller batches');
     expectProblem(await own.post('/outcomes', gzipSync('x'.repeat(2000))), 413, 'BodyTooLarge', 'smaller batches');
@@ -154,20 +154,6 @@ describe('/outcomes', () => {
     expect(await unaccounted()).toEqual({ GatewayError: 1 });
     await own.post('/outcomes', [{ query: '{ a }' }, { body: byHash('{ b }') }]);
     expect(await unaccounted()).toEqual({ GatewayError: 1, RecordsLost: 2, PersistedQueryOnly: 1 });
-  });
-
-  test('batches past the limit are refused and counted, while large requests are still signed', async () => {
-    const own = await startService();
-    const stalled = await Promise.all([1, 2, 3].map(() => rawClient(own.url, rawPost('/outcomes', '[', 2_000_000))));
-    const reply = await until('the refusal', async () => {
-      const reply = await own.post('/outcomes', '{}'.padEnd(500_000));
-      return reply.status !== 200 && reply;
-    });
-    expectProblem(reply, 503, 'Overloaded');
-    expect(await metric(own.url, 'graphql_signature_outcome_batches_refused_total{source="http"}')).toBe(1);
-    expect((await own.post('/signature', '{ a }'.padEnd(2_000_000))).status).toBe(200);
-    for (const { socket } of stalled) socket.resetAndDestroy();
-    await until('room', async () => (await own.post('/outcomes', '{}'.padEnd(2_000_000))).status === 200);
   });
 });
 
@@ -181,7 +167,7 @@ describe.each(['application/x-protobuf', 'application/json'])('/v1/logs in %s', 
       body,
       headers: { 'content-type': type, ...headers },
     });
-    expect(reply.headers.get('content-type')).toContain(type);
+    expect(reply.headers.get('content-type')).toBe(type);
     const bytes = Buffer.from(await reply.arrayBuffer());
     return [reply.status, isJson ? JSON.parse(bytes.toString()) : decodeOtlp(reply.ok ? 'Response' : 'Status', bytes)];
   }
