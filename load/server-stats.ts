@@ -1,7 +1,7 @@
 // Reads a running server's processor time and memory from Linux's /proc.
 
 import { readFileSync, writeFileSync } from 'node:fs';
-import type { Running } from '../test/support/process.js';
+import { MAIN, ROOT, type Running, until } from '../test/support/process.js';
 
 const TICKS_PER_SECOND = 100;
 
@@ -21,4 +21,15 @@ export function takePeakResidentMb(server: Running): number {
   const peak = residentMb(server, 'VmHWM');
   writeFileSync(`/proc/${server.child.pid}/clear_refs`, '5');
   return peak;
+}
+
+/** The command for a server on which `takeLongestTurnMs` works. */
+export const WITH_TURN_MONITOR = [process.execPath, '--import', `${ROOT}load/turns.js`, MAIN];
+
+/** The longest time that the server's event loop was held since the last call. */
+export async function takeLongestTurnMs({ child, output }: Running): Promise<number> {
+  const from = output().length;
+  child.kill('SIGUSR2');
+  const [, ms] = await until('the measure', () => /longest turn: (\S+) ms/.exec(output().slice(from)));
+  return Number(ms);
 }

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { mapInTurns } from '../util/turns.js';
 import type { Operation } from './operation.js';
 import type { RequestOutcome } from './outcomes.js';
 import type { OperationTable } from './table.js';
@@ -72,27 +73,31 @@ export class BusiestSeries implements OutcomeObserver {
     outcomes.seconds += durationMs / 1000;
   }
 
-  read(): Series[] {
+  /** It yields to the event loop. Call it again only after it has resolved. */
+  async read(): Promise<Series[]> {
     const decay = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
     this.readAt = Date.now();
-    const candidates = this.table.entries.all().map((entry) => {
+    // All counts are taken at one moment. Otherwise `other` could go down at the next reading.
+    const { unread, table } = this;
+    const { recorded } = table;
+    const entries = table.entries.all();
+    const counts = entries.map(({ count }) => count);
+    this.unread = new WeakMap();
+    const candidates = await mapInTurns([...entries.keys()], (index) => {
+      const entry = entries[index];
       const { counted, score: before } = this.activities.get(entry) ?? { counted: entry.restoredCount, score: 0 };
-      const added = entry.count - counted;
+      const added = counts[index] - counted;
       const score = before * decay + added;
-      this.activities.set(entry, { counted: entry.count, score });
+      this.activities.set(entry, { counted: counts[index], score });
       return { entry, added, claim: this.holders.has(entry.signature) ? score * HOLDER_FACTOR + HOLDER_BONUS : score };
     });
     const busiest = candidates.sort((a, b) => b.claim - a.claim).slice(0, this.slots);
     this.holders = new Set(busiest.map(({ entry }) => entry.signature));
-    const series = busiest.map(({ entry, added }) => this.add(entry, added));
-    this.unread = new WeakMap();
-    return [
-      ...series,
-      { labels: { signature: 'other', type: '', name: '' }, count: this.table.recorded - this.attributed },
-    ];
+    const series = await mapInTurns(busiest, ({ entry, added }) => this.add(entry, added, unread.get(entry)));
+    return [...series, { labels: { signature: 'other', type: '', name: '' }, count: recorded - this.attributed }];
   }
 
-  private add(entry: Operation, count: number): Series {
+  private add(entry: Operation, count: number, unread: SeriesOutcomes | undefined): Series {
     const { signature, operationType, names } = entry;
     const series: Series = this.known.get(signature) ?? {
       labels: { signature, type: operationType ?? '', name: names[0] ?? '' },
@@ -101,7 +106,6 @@ export class BusiestSeries implements OutcomeObserver {
     this.known.set(signature, series);
     series.count += count;
     this.attributed += count;
-    const unread = this.unread.get(entry);
     if (!unread) return series;
     series.outcomes ??= noOutcomes();
     series.outcomes.failures += unread.failures;

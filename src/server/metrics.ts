@@ -1,7 +1,8 @@
 import { fastifyPlugin } from 'fastify-plugin';
 import type { Logger } from 'pino';
-import { Counter, collectDefaultMetrics, Gauge, Histogram, type Metric, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { VERSION } from '../config.js';
+import { encodeInTurns } from '../util/turns.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -12,15 +13,11 @@ declare module 'fastify' {
 
 export const UNMATCHED_ROUTE = 'unmatched';
 
-const PREFIX = 'graphql_signature_';
+export const METRIC_PREFIX = 'graphql_signature_';
 const DURATION_BUCKETS = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1];
 
-export interface HistogramSeries {
-  readonly labels: Record<string, string>;
-  /** The count of each bucket alone, with one more for what lies above the last bound. */
-  readonly buckets: number[];
-  readonly sum: number;
-}
+/** Gives whole metrics in the text format, in pieces. It must yield to the event loop if that takes long. */
+type TextSource = () => Promise<string[]>;
 
 /**
  * The Prometheus registry, with the metrics of HTTP and the process.
@@ -29,22 +26,24 @@ export interface HistogramSeries {
 export class Metrics {
   readonly registry = new Registry();
   private readonly requests = new Counter({
-    name: `${PREFIX}requests_total`,
+    name: `${METRIC_PREFIX}requests_total`,
     help: 'Requests answered.',
     labelNames: ['route', 'status'],
     registers: [this.registry],
   });
   private readonly durations = new Histogram({
-    name: `${PREFIX}request_duration_seconds`,
+    name: `${METRIC_PREFIX}request_duration_seconds`,
     help: "Time from a request's headers to its reply.",
     labelNames: ['route'],
     buckets: DURATION_BUCKETS,
     registers: [this.registry],
   });
+  private readonly textSources: TextSource[] = [];
+  private scraping: Promise<Buffer> | undefined;
 
   constructor(private readonly log: Logger) {
     new Gauge({
-      name: `${PREFIX}build_info`,
+      name: `${METRIC_PREFIX}build_info`,
       help: 'Always 1.',
       labelNames: ['version', 'node_version'],
       registers: [this.registry],
@@ -64,7 +63,7 @@ export class Metrics {
 
   gauge(name: string, help: string, read: () => number): void {
     new Gauge({
-      name: PREFIX + name,
+      name: METRIC_PREFIX + name,
       help,
       registers: [this.registry],
       collect(): void {
@@ -84,30 +83,27 @@ export class Metrics {
     });
   }
 
-  /** prom-client's own histogram takes values one by one, so it cannot show buckets that were counted elsewhere. */
-  histogram(name: string, help: string, bounds: number[], read: () => HistogramSeries[]): void {
-    const head = { name: PREFIX + name, help, type: 'histogram', aggregator: 'sum' };
-    const valuesOf = ({ labels, buckets, sum }: HistogramSeries): object[] => {
-      let count = 0;
-      const cumulative = buckets.map((added, index) => {
-        count += added;
-        return { metricName: `${head.name}_bucket`, labels: { ...labels, le: bounds[index] ?? '+Inf' }, value: count };
-      });
-      const totals = Object.entries({ sum, count }).map(([suffix, value]) => ({
-        metricName: `${head.name}_${suffix}`,
-        labels,
-        value,
-      }));
-      return [...cumulative, ...totals];
-    };
-    const metric = { ...head, get: async () => ({ ...head, values: read().flatMap(valuesOf) }) };
-    this.registry.registerMetric(metric as unknown as Metric);
+  /** For metrics with thousands of series. prom-client would format them all in one turn of the event loop. */
+  addText(source: TextSource): void {
+    this.textSources.push(source);
+  }
+
+  /** Scrapes that come while one is being prepared share its bytes. */
+  scrape(): Promise<Buffer> {
+    this.scraping ??= this.render().finally(() => (this.scraping = undefined));
+    return this.scraping;
+  }
+
+  private async render(): Promise<Buffer> {
+    const pieces = [await this.registry.metrics()];
+    for (const source of this.textSources) pieces.push(...(await source()));
+    return encodeInTurns(pieces);
   }
 
   /** At each scrape, `fill` gets the counter at zero. */
   labelledCounter(name: string, help: string, labelNames: string[], fill: (counter: Counter) => void): void {
     new Counter({
-      name: PREFIX + name,
+      name: METRIC_PREFIX + name,
       help,
       labelNames,
       registers: [this.registry],

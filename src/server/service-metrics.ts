@@ -4,7 +4,8 @@ import { type BusiestSeries, DURATION_BOUNDS, type Series } from '../operations/
 import { REJECTION_CAUSES } from '../outcomes/batch.js';
 import { type OutcomeReceiver, SOURCES } from '../outcomes/receiver.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
-import type { Metrics } from './metrics.js';
+import { mapInTurns } from '../util/turns.js';
+import { METRIC_PREFIX, type Metrics } from './metrics.js';
 import type { Services } from './services.js';
 
 export function addServiceMetrics(metrics: Metrics, services: Services): void {
@@ -18,7 +19,7 @@ export function addServiceMetrics(metrics: Metrics, services: Services): void {
   addSchedulerMetrics(metrics, scheduler);
   addPersistedMetrics(metrics, services);
   addOutcomeMetrics(metrics, outcomes);
-  if (series) addOperationMetrics(metrics, series);
+  if (series) metrics.addText(() => operationMetrics(series));
 }
 
 function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
@@ -67,25 +68,40 @@ function addOutcomeMetrics(metrics: Metrics, outcomes: OutcomeReceiver): void {
   metrics.counterBy('source', 'outcome_batches_refused_total', refusedHelp, () => outcomes.refusedBatches);
 }
 
-/** The three metrics show one reading of the series, which the first of them takes. */
-function addOperationMetrics(metrics: Metrics, busiest: BusiestSeries): void {
-  const labelNames = ['signature', 'type', 'name'];
-  let reading: Series[] = [];
-  metrics.labelledCounter('operations_total', 'Signed requests, by the busiest signatures.', labelNames, (counter) => {
-    reading = busiest.read();
-    for (const { labels, count } of reading) counter.inc(labels, count);
-  });
-  metrics.labelledCounter(
-    'operation_failures_total',
-    'Reported failures of those operations.',
-    labelNames,
-    (counter) => {
-      for (const { labels, outcomes } of reading) if (outcomes) counter.inc(labels, outcomes.failures);
-    },
-  );
-  metrics.histogram('operation_duration_seconds', 'Reported durations of those operations.', DURATION_BOUNDS, () =>
-    reading.flatMap(({ labels, outcomes }) =>
-      outcomes ? [{ labels, buckets: outcomes.buckets, sum: outcomes.seconds }] : [],
-    ),
-  );
+/** The labels are hex digits, keywords and GraphQL names, so they need no escaping. */
+async function operationMetrics(busiest: BusiestSeries): Promise<string[]> {
+  const all = await busiest.read();
+  const metric = async (suffix: string, type: string, help: string, linesOf: LinesOf): Promise<string[]> => {
+    const name = METRIC_PREFIX + suffix;
+    const lines = await mapInTurns(all, (series) => {
+      const { labels } = series;
+      return linesOf(name, `signature="${labels.signature}",type="${labels.type}",name="${labels.name}"`, series);
+    });
+    return [`\n# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`, ...lines];
+  };
+  return [
+    ...(await metric('operations_total', 'counter', 'Signed requests, by the busiest signatures.', requestLine)),
+    ...(await metric('operation_failures_total', 'counter', 'Reported failures of those operations.', failureLine)),
+    ...(await metric(
+      'operation_duration_seconds',
+      'histogram',
+      'Reported durations of those operations.',
+      durationLines,
+    )),
+  ];
 }
+
+type LinesOf = (name: string, labels: string, series: Series) => string;
+
+const requestLine: LinesOf = (name, labels, { count }) => `${name}{${labels}} ${count}\n`;
+const failureLine: LinesOf = (name, labels, { outcomes }) =>
+  outcomes ? `${name}{${labels}} ${outcomes.failures}\n` : '';
+const durationLines: LinesOf = (name, labels, { outcomes }) => {
+  if (!outcomes) return '';
+  let count = 0;
+  const buckets = outcomes.buckets.map((added, index) => {
+    count += added;
+    return `${name}_bucket{${labels},le="${DURATION_BOUNDS[index] ?? '+Inf'}"} ${count}\n`;
+  });
+  return [...buckets, `${name}_sum{${labels}} ${outcomes.seconds}\n`, `${name}_count{${labels}} ${count}\n`].join('');
+};

@@ -16,6 +16,15 @@ export async function mapInTurns<Item, Mapped>(items: readonly Item[], map: (ite
   return mapped;
 }
 
+/** Joins texts as UTF-8. */
+export async function encodeInTurns(pieces: readonly string[]): Promise<Buffer> {
+  const sizes = await mapInTurns(pieces, (piece) => Buffer.byteLength(piece));
+  const bytes = Buffer.allocUnsafeSlow(sizes.reduce((sum, size) => sum + size, 0));
+  let length = 0;
+  await mapInTurns(pieces, (piece) => (length += bytes.write(piece, length)));
+  return bytes;
+}
+
 /** A fast reader of a stream would otherwise get all its pieces in one turn. */
 export async function* onePerTurn<Piece>(pieces: Iterable<Piece>): AsyncGenerator<Piece> {
   for (const piece of pieces) {

@@ -75,25 +75,25 @@ test.each([
   [`query{${'a'.repeat(200)}}`, `${'a'.repeat(120)}...`],
 ])('the summary of %s', (redactedText, summary) => expect(summarize(redactedText)).toBe(summary));
 
-test('series: junk loses its places, no counter goes down, a name stays, and each request counts once', () => {
-  vi.useFakeTimers();
+test('series: junk loses its places, no counter goes down, a name stays, and each request counts once', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
   const { table, see } = tableOf(100);
   const series = new BusiestSeries(table, 2);
-  const read = () =>
-    Object.fromEntries(series.read().map(({ labels, count }) => [labels.name || labels.signature, count]));
+  const read = async () =>
+    Object.fromEntries((await series.read()).map(({ labels, count }) => [labels.name || labels.signature, count]));
   for (const key of ['j1', 'j2', 'j3']) see(key);
-  expect(read()).toEqual({ j1: 1, j2: 1, other: 1 });
+  expect(await read()).toEqual({ j1: 1, j2: 1, other: 1 });
   see('a', 100);
   see('b', 10);
-  expect(read()).toEqual({ a: 100, b: 10, other: 1 });
+  expect(await read()).toEqual({ a: 100, b: 10, other: 1 });
   vi.advanceTimersByTime(86_400_000);
   see('j4');
-  expect(read()).toEqual({ a: 100, b: 10, other: 2 });
+  expect(await read()).toEqual({ a: 100, b: 10, other: 2 });
   see('c', 30);
   see('d', 20);
-  expect(read()).toEqual({ c: 30, d: 20, other: 2 });
+  expect(await read()).toEqual({ c: 30, d: 20, other: 2 });
   see('a', 50, { operationName: 'renamed' });
-  expect(read()).toEqual({ a: 150, c: 30, other: 2 });
+  expect(await read()).toEqual({ a: 150, c: 30, other: 2 });
 });
 
 test('a name of over 128 characters is not kept', () => {

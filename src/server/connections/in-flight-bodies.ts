@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import { fastifyPlugin } from 'fastify-plugin';
 import { ArraySet } from '../../util/array-set.js';
 
@@ -75,24 +76,42 @@ export class InFlightBodies {
   }
 }
 
+/** Bytes that are being sent to one client or to several, which then hold them only once. */
+class LargeReply implements InFlightBody {
+  readonly startedAt = performance.now();
+  heldBytes = 0;
+  private readonly responses = new ArraySet<ServerResponse>();
+
+  constructor(private readonly bodies: InFlightBodies) {}
+
+  sendTo(response: ServerResponse, bytes: number): void {
+    if (!this.bodies.hasRoomFor(this)) this.bodies.sweep();
+    if (response.destroyed) return;
+    this.bodies.add(this, bytes);
+    this.responses.add(response);
+    response.once('close', () => {
+      this.responses.delete(response);
+      if (this.responses.size === 0) this.bodies.remove(this);
+    });
+  }
+
+  abort(): void {
+    this.bodies.remove(this);
+    for (const response of this.responses.toArray()) response.destroy();
+  }
+}
+
 /** Counts each large reply as in flight, so that a client which does not read it is dropped. */
 export const watchLargeReplies = fastifyPlugin<{ bodies: InFlightBodies }>(async (app, { bodies }) => {
+  const byBytes = new WeakMap<Uint8Array, LargeReply>();
   app.addHook('onClose', async () => bodies.stop());
   app.addHook('onSend', (_request, reply, payload, done) => {
-    const length = typeof payload === 'string' || payload instanceof Uint8Array ? payload.length : 0;
-    if (length > LARGE_BODY_BYTES) {
-      const body: InFlightBody = {
-        startedAt: performance.now(),
-        heldBytes: 0,
-        abort(): void {
-          bodies.remove(body);
-          reply.raw.destroy();
-        },
-      };
-      if (!bodies.hasRoomFor(body)) bodies.sweep();
-      bodies.add(body, length);
-      if (reply.raw.destroyed) bodies.remove(body);
-      else reply.raw.once('close', () => bodies.remove(body));
+    if (typeof payload === 'string' && payload.length > LARGE_BODY_BYTES) {
+      new LargeReply(bodies).sendTo(reply.raw, payload.length);
+    } else if (payload instanceof Uint8Array && payload.length > LARGE_BODY_BYTES) {
+      const large = byBytes.get(payload) ?? new LargeReply(bodies);
+      byBytes.set(payload, large);
+      large.sendTo(reply.raw, payload.length);
     }
     done(null, payload);
   });

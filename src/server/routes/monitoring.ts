@@ -1,5 +1,6 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { Problem } from '../../request/problem.js';
+import { DeferredQueue } from '../../scheduler/deferred-queue.js';
 import { object, oneOf, string } from '../../util/json-schema.js';
 import type { Lifecycle } from '../connections/listen.js';
 import type { Metrics } from '../metrics.js';
@@ -43,8 +44,11 @@ export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (ap
     return HEALTHY;
   });
 
-  app.get('/metrics', { config: { contract: METRICS_CONTRACT } }, (_request, reply) => {
-    reply.type(metrics.registry.contentType);
-    return metrics.registry.metrics();
+  // Writing megabytes to a socket takes milliseconds, so the scrapes that share a text must not all do it in one turn.
+  const writes = new DeferredQueue();
+  app.get('/metrics', { config: { contract: METRICS_CONTRACT } }, async (_request, reply) => {
+    const text = await metrics.scrape();
+    await writes.run(() => void reply.type(metrics.registry.contentType).send(text));
+    return reply;
   });
 };
