@@ -3,7 +3,7 @@
 import { extname } from 'node:path';
 import type { Logger } from 'pino';
 import { FileWatcher } from '../util/file-watcher.js';
-import { FileError, type FileVersions, isTransient, listFiles, toFileError } from '../util/files.js';
+import { FileError, type FileVersions, listFiles, toFileError } from '../util/files.js';
 import { withWorker } from '../util/worker-thread.js';
 import { GRAPHQL_FILE } from './manifest-format.js';
 import { ManifestIndex } from './manifest-index.js';
@@ -66,7 +66,7 @@ export class WatchedManifests {
     let readFailure: FileError | undefined;
     for (const file of files) {
       const result = loaded.get(file);
-      const isUnread = result instanceof FileError && isTransient(result);
+      const isUnread = result instanceof FileError && result.isTransient;
       if (isUnread) {
         settled.delete(file);
         readFailure ??= result;

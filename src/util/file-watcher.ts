@@ -1,4 +1,4 @@
-import { type FileVersions, isTransient } from './files.js';
+import { FileError, type FileVersions } from './files.js';
 
 const POLL_INTERVAL_MS = 500;
 /** Each poll asks about every file, so a folder with thousands of them is polled less often. */
@@ -57,7 +57,8 @@ export class FileWatcher {
       await this.options.load(versions);
     } catch (error) {
       const delayMs = retry ? Math.min(2 * retry.delayMs, MAX_RETRY_DELAY_MS) : POLL_INTERVAL_MS;
-      if (isTransient(error)) this.retry = { at: Date.now() + delayMs, delayMs, failure: String(error) };
+      const isTransient = !(error instanceof FileError) || error.isTransient;
+      if (isTransient) this.retry = { at: Date.now() + delayMs, delayMs, failure: String(error) };
       if (String(error) !== retry?.failure) throw error;
     }
   }

@@ -3,11 +3,19 @@ import { join } from 'node:path';
 
 /** Why a file or folder cannot be used, in one line that names it. */
 export class FileError extends Error {
+  /**
+   * Whether another try could succeed with the same content, because it was reading that failed, as when the process
+   * has too many open files.
+   */
+  readonly isTransient: boolean;
+
   constructor(
     readonly file: string,
     readonly reason: string,
+    { isTransient = false } = {},
   ) {
     super(`${file}: ${reason}`);
+    this.isTransient = isTransient;
   }
 }
 
@@ -15,21 +23,13 @@ const READ_FAILURES: Record<string, string> = {
   ENOENT: 'There is no such file or folder.',
   EACCES: 'It may not be read.',
 };
-const OTHER_READ_FAILURE = 'It cannot be read';
 
+/** Any error but a `FileError` is taken for a failure to read, and so is transient. */
 export function toFileError(file: string, error: unknown): FileError {
   if (error instanceof FileError) return error;
   const { code, name } = error as NodeJS.ErrnoException;
-  return new FileError(file, READ_FAILURES[code ?? ''] ?? `${OTHER_READ_FAILURE} (${code ?? name}).`);
-}
-
-/**
- * Whether another try could succeed with the same content, because it was reading that failed, as when the process has
- * too many open files. The reason decides, because only that and the file come back from a worker thread.
- */
-export function isTransient(error: unknown): boolean {
-  const { reason } = toFileError('', error);
-  return reason.startsWith(OTHER_READ_FAILURE) || Object.values(READ_FAILURES).includes(reason);
+  const reason = READ_FAILURES[code ?? ''] ?? `It cannot be read (${code ?? name}).`;
+  return new FileError(file, reason, { isTransient: true });
 }
 
 /** For each path, a stamp that changes when the file does. */

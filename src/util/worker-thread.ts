@@ -3,7 +3,7 @@
 import { type MessagePort, parentPort, Worker } from 'node:worker_threads';
 import { FileError } from './files.js';
 
-type WorkerReply<Output> = { output: Output } | { fileError: Pick<FileError, 'file' | 'reason'> };
+type WorkerReply<Output> = { output: Output } | { fileError: Pick<FileError, 'file' | 'reason' | 'isTransient'> };
 
 export interface WorkerThreadOptions {
   /** The worker's file below `src/`, without its extension, such as `schema/schema.worker`. */
@@ -61,7 +61,7 @@ export class WorkerThread<Input, Output> {
       const call = this.pending.shift();
       if (idleMs && this.pending.length === 0) this.idleTimer = setTimeout(() => this.close(), idleMs).unref();
       if ('output' in reply) call?.resolve(reply.output);
-      else call?.reject(new FileError(reply.fileError.file, reply.fileError.reason));
+      else call?.reject(new FileError(reply.fileError.file, reply.fileError.reason, reply.fileError));
     });
     worker.on('error', (error) => (cause = error));
     worker.on('exit', () => {
@@ -94,7 +94,9 @@ export function handleCalls<Input, Output>(
       port.postMessage({ output } satisfies WorkerReply<Output>, transferOf(output));
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
-      port.postMessage({ fileError: { file: error.file, reason: error.reason } } satisfies WorkerReply<Output>);
+      // An error loses its class and its own fields on the way to another thread.
+      const { file, reason, isTransient } = error;
+      port.postMessage({ fileError: { file, reason, isTransient } } satisfies WorkerReply<Output>);
     }
   });
 }
