@@ -1,7 +1,7 @@
 import { WorkerThread } from '../util/worker-thread.js';
 import type { Deprecation } from './coordinates.js';
 import type { SchemaSource } from './read.js';
-import type { UsageInput, UsageOutput } from './usage.worker.js';
+import type { UsageAnswer, UsageAnswers, UsageQuestion } from './usage.worker.js';
 import type { Uses } from './use.js';
 
 /** Copying more texts to the worker at once would hold up the event loop. */
@@ -11,7 +11,7 @@ const IDLE_MS = 60_000;
 
 /** Asks a worker thread how operations use one version of the schema, so that a question delays no request. */
 export class UsageAnalyzer {
-  private readonly thread: WorkerThread<UsageInput, UsageOutput>;
+  private readonly thread: WorkerThread<UsageQuestion, UsageAnswer>;
   private knownDeprecations: Deprecation[] | undefined;
 
   constructor(source: SchemaSource) {
@@ -24,19 +24,20 @@ export class UsageAnalyzer {
   }
 
   async deprecations(): Promise<Deprecation[]> {
-    this.knownDeprecations ??= (await this.thread.call({ operations: [], coordinate: undefined })).deprecations;
+    this.knownDeprecations ??= await this.ask({ kind: 'deprecations' });
     return this.knownDeprecations;
   }
 
-  async has(coordinate: string): Promise<boolean> {
-    return (await this.thread.call({ operations: [], coordinate })).uses !== undefined;
+  has(coordinate: string): Promise<boolean> {
+    return this.ask({ kind: 'has', coordinate });
   }
 
   /** Gives each operation's uses of the coordinate, or without one, of the deprecated members. */
   async findUses(operations: string[][], coordinate?: string): Promise<Uses[]> {
     const all: Uses[] = [];
     for (let start = 0; start < operations.length; start += OPERATIONS_PER_CALL) {
-      const { uses } = await this.thread.call({
+      const uses = await this.ask({
+        kind: 'uses',
         operations: operations.slice(start, start + OPERATIONS_PER_CALL),
         coordinate,
       });
@@ -48,5 +49,9 @@ export class UsageAnalyzer {
 
   close(): Promise<void> {
     return this.thread.close();
+  }
+
+  private ask<Question extends UsageQuestion>(question: Question): Promise<UsageAnswers[Question['kind']]> {
+    return this.thread.call(question) as Promise<UsageAnswers[Question['kind']]>;
   }
 }

@@ -23,7 +23,7 @@ export class UsageFinder {
    * Returns undefined if the schema lacks the coordinate.
    */
   find(operations: string[][], coordinate: string | undefined): Uses[] | undefined {
-    if (coordinate !== undefined && !this.index.triggersOf(coordinate)) return undefined;
+    if (coordinate !== undefined && !this.has(coordinate)) return undefined;
     if (coordinate === undefined)
       this.deprecatedMatcher ??= this.matcherFor(this.deprecations.map((one) => one.coordinate));
     const matcher = coordinate === undefined ? this.deprecatedMatcher : this.matcherFor([coordinate]);
@@ -35,6 +35,10 @@ export class UsageFinder {
       }
       return uses;
     });
+  }
+
+  has(coordinate: string): boolean {
+    return this.index.triggersOf(coordinate) !== undefined;
   }
 
   private matcherFor(coordinates: string[]): TriggerMatcher<string> {

@@ -7,24 +7,31 @@ import { readTypes, type SchemaSource } from './read.js';
 import { UsageFinder } from './usage-finder.js';
 import type { Uses } from './use.js';
 
-export interface UsageInput {
-  readonly operations: string[][];
-  /** Undefined asks for the deprecated members. */
-  readonly coordinate: string | undefined;
-}
+export type UsageQuestion =
+  | { readonly kind: 'deprecations' }
+  | { readonly kind: 'has'; readonly coordinate: string }
+  /** Without a coordinate, this asks for the uses of the deprecated members. */
+  | { readonly kind: 'uses'; readonly operations: string[][]; readonly coordinate: string | undefined };
 
-export interface UsageOutput {
+/** The answer to each kind of question. */
+export interface UsageAnswers {
+  readonly deprecations: Deprecation[];
+  readonly has: boolean;
   /** Undefined if the schema lacks the coordinate. */
   readonly uses: Uses[] | undefined;
-  /** Only in the answer to a call without operations. */
-  readonly deprecations: Deprecation[];
 }
+
+export type UsageAnswer = UsageAnswers[UsageQuestion['kind']];
 
 const finder = new UsageFinder(readTypes(workerData as SchemaSource));
 
-handleCalls(
-  ({ operations, coordinate }: UsageInput): UsageOutput => ({
-    uses: finder.find(operations, coordinate),
-    deprecations: operations.length === 0 ? finder.deprecations : [],
-  }),
-);
+handleCalls((question: UsageQuestion): UsageAnswer => {
+  switch (question.kind) {
+    case 'deprecations':
+      return finder.deprecations;
+    case 'has':
+      return finder.has(question.coordinate);
+    case 'uses':
+      return finder.find(question.operations, question.coordinate);
+  }
+});
