@@ -8,6 +8,7 @@ import { byHash, registering, sha256 } from '../support/persisted.js';
 import { freePort, launch, metric, type Running, startServer, until } from '../support/process.js';
 import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
 import { send } from '../support/service.js';
+import { CLI, SERVER } from './support/redis.js';
 
 const folder = useFolder();
 const PASSWORD = 'pa55-w0rd';
@@ -18,7 +19,7 @@ let a: Running;
 let b: Running;
 
 const cli = (...args: string[]) =>
-  execFileSync('redis-cli', ['-p', port, ...args], {
+  execFileSync(CLI, ['-p', port, ...args], {
     env: { ...process.env, REDISCLI_AUTH: PASSWORD },
     encoding: 'utf8',
   }).trim();
@@ -30,7 +31,7 @@ const ask = async ({ url }: Running, body: object, path = '/signature') => (awai
 const count = (replica: Running, line: string) => replica.output().split(line).length - 1;
 
 async function startRedis() {
-  redis = launch(['redis-server', '--bind', '127.0.0.1', '--port', port, '--requirepass', PASSWORD, '--save', '']);
+  redis = launch([SERVER, '--bind', '127.0.0.1', '--port', port, '--requirepass', PASSWORD, '--save', '']);
   await until('Redis', () => redis.output().includes('Ready to accept'));
 }
 

@@ -15,6 +15,10 @@ import { send } from '../../support/service.js';
 export type RedisServer = Awaited<ReturnType<typeof startRedis>>;
 export type Replica = Awaited<ReturnType<typeof startReplica>>;
 
+/** REDIS_SERVER chooses the program, such as `.tools/valkey/bin/valkey-server`. Its client must be beside it. */
+export const SERVER = process.env.REDIS_SERVER || 'redis-server';
+export const CLI = SERVER.replace(/server$/, 'cli');
+
 /** The rules that the manual tells operators to give the service's user. */
 export const DOCUMENTED_ACL = (
   /^ACL SETUSER graphql-signature (.*)$/m.exec(readFileSync(`${ROOT}docs/redis.md`, 'utf8'))?.[1] ?? ''
@@ -30,11 +34,10 @@ export function scratchFolder(): string {
 export async function startRedis(...args: string[]) {
   const port = String(await freePort());
   const common = ['--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', scratchFolder()];
-  const { child, output } = launch(['redis-server', ...args, ...common]);
+  const { child, output } = launch([SERVER, ...args, ...common]);
   onTestFinished(() => void child.kill('SIGKILL'));
   await until('Redis', () => /Ready to accept|Sentinel ID/.test(output()));
-  const cli = (...command: string[]) =>
-    execFileSync('redis-cli', ['-p', port, ...command], { encoding: 'utf8' }).trim();
+  const cli = (...command: string[]) => execFileSync(CLI, ['-p', port, ...command], { encoding: 'utf8' }).trim();
   return { port, child, cli, url: `redis://127.0.0.1:${port}` };
 }
 
