@@ -5,6 +5,7 @@ import { createClient, createCluster, ErrorReply } from '@redis/client';
 
 const CONNECT_TIMEOUT_MS = 3000;
 const MAX_PENDING_COMMANDS = 2000;
+const RESP_VERSION = 3 as const;
 
 export interface NodeAddress {
   readonly host: string;
@@ -34,21 +35,37 @@ class SentinelError extends Error {
   readonly code = 'SENTINEL';
 }
 
+/** The server refused a command that opens the connection. */
+export class HandshakeError extends ErrorReply {
+  /** The message is the server's reply. It may quote the password, so it must not be logged. */
+  constructor(
+    readonly command: 'HELLO' | 'SELECT' | 'CLUSTER SLOTS',
+    { message }: ErrorReply,
+  ) {
+    super(message);
+  }
+}
+
 /** The server's reply to HELLO tells a single server from a cluster, so both take the same URL. */
 export async function openRedis(options: OpenOptions): Promise<RedisClient> {
   const { url, knownNodes, signal, onError } = options;
   if (knownNodes.length > 0) return openCluster(options);
   const client = createClient(clientOptions(url));
-  client.on('error', onError);
+  // The library sends a HELLO of its own, and reports a refusal of that as an event too.
+  client.on('error', (error) => onError(blame('HELLO', error)));
   signal.addEventListener('abort', () => client.destroy());
-  await client.connect();
-  const { mode } = await client.hello();
+  const { mode } = await client
+    .connect()
+    // Redis 6.0 refuses a HELLO that does not name a version of the protocol.
+    .then(() => client.hello(RESP_VERSION))
+    .catch((error) => Promise.reject(blame('HELLO', error)));
   if (mode === 'sentinel') throw new SentinelError();
   if (mode === 'cluster') {
     client.destroy();
     return openCluster(options);
   }
-  if (databaseOf(url) !== 0) await client.select(databaseOf(url));
+  if (databaseOf(url) !== 0)
+    await client.select(databaseOf(url)).catch((error) => Promise.reject(blame('SELECT', error)));
   return {
     isCluster: false,
     nodes: [],
@@ -60,6 +77,7 @@ export async function openRedis(options: OpenOptions): Promise<RedisClient> {
 async function openCluster({ url, knownNodes, signal, onError }: OpenOptions): Promise<RedisClient> {
   signal.throwIfAborted();
   const cluster = createCluster({
+    RESP: RESP_VERSION,
     rootNodes: [addressOf(url), ...knownNodes].map((socket) => ({ socket })),
     defaults: { ...clientOptions(url), database: databaseOf(url) },
     // Connects to each node on first use, so that one dead node does not keep the others from serving.
@@ -67,9 +85,9 @@ async function openCluster({ url, knownNodes, signal, onError }: OpenOptions): P
   });
   // The library's own error for a failed start does not say why each node failed.
   let lastError: unknown;
-  cluster.on('error', (error) => (lastError = error)).on('node-error', onError);
+  cluster.on('error', (error) => (lastError = error)).on('node-error', (error) => onError(blameInCluster(error)));
   signal.addEventListener('abort', () => cluster.destroy());
-  await cluster.connect().catch((error) => Promise.reject(lastError ?? error));
+  await cluster.connect().catch((error) => Promise.reject(blameInCluster(lastError ?? error)));
   const shards = await cluster.clusterSlots();
   const nodes = new Map(shards.flatMap(({ master, replicas }) => [master, ...replicas]).map((node) => [node.id, node]));
   return {
@@ -81,10 +99,23 @@ async function openCluster({ url, knownNodes, signal, onError }: OpenOptions): P
   };
 }
 
+/** Adds the command to a refusal, and leaves any other error as it is. */
+function blame(command: HandshakeError['command'], error: unknown): unknown {
+  return error instanceof ErrorReply ? new HandshakeError(command, error) : error;
+}
+
+/** The library sends all three commands to a cluster's node in one step, so only the reply tells which one failed. */
+function blameInCluster(error: unknown): unknown {
+  if (!(error instanceof ErrorReply)) return error;
+  if (/^(WRONGPASS|NOAUTH|NOPROTO|DENIED|ERR max number)|\bhello\b/i.test(error.message)) return blame('HELLO', error);
+  return blame(/\b(select|DB index)\b/i.test(error.message) ? 'SELECT' : 'CLUSTER SLOTS', error);
+}
+
 function clientOptions(url: URL) {
   const { host, port } = addressOf(url);
   const socket = { host, port, connectTimeout: CONNECT_TIMEOUT_MS, reconnectStrategy: false as const };
   return {
+    RESP: RESP_VERSION,
     username: decodeURIComponent(url.username) || undefined,
     password: decodeURIComponent(url.password) || undefined,
     // Node sends no SNI unless it is given the name. A cluster's nodes get the URL's name too, because they often

@@ -103,7 +103,7 @@ export class Redis extends EventEmitter<{ connect: [] }> {
       this.client = undefined;
       if (this.isClosed || connection.signal.reason === DEMOTED) continue;
       this.isUp = false;
-      this.log.unavailable(causeOf(connection.signal.reason));
+      this.log.unavailable(connection.signal.reason);
       await sleep(RECONNECT_DELAY_MS, undefined, { ref: false });
     }
   }

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { HandshakeError } from './client.js';
 
 /** A refusal is logged again only after it has been absent for this long. */
 const QUIET_MS = 600_000;
@@ -17,6 +18,15 @@ const ADVICE = new Map([
   ['DATABASE', 'Redis has no database with the number in REDIS_URL. A cluster has only database 0.'],
   ['CERTIFICATE', CERTIFICATE],
 ]);
+
+/** Most refusals begin with a plain ERR, so the rest of the reply picks the advice. */
+function handshakeAdvice({ message }: HandshakeError): string {
+  if (/^(NOPROTO|ERR unknown command .?hello)/i.test(message)) {
+    return 'Use Redis 6 or later. A proxy in front of it must support HELLO and RESP3.';
+  }
+  if (message.startsWith('ERR max number of clients')) return 'Redis has too many connections. Raise its maxclients.';
+  return 'The reply is not logged, as it may quote the password. To read it, send the command with `redis-cli -3`.';
+}
 
 /** An error's message may quote the URL or a command, and so the password. Its code or first word does not. */
 export function causeOf(error: unknown): string {
@@ -41,13 +51,15 @@ export class RedisLog {
   }
 
   /** One outage shows as several network errors in turn, so those count as one cause. */
-  unavailable(cause: string): void {
+  unavailable(error: unknown): void {
     this.isConnected = false;
-    const advice = ADVICE.get(cause);
-    const kind = advice ? cause : 'network';
+    const cause = causeOf(error);
+    const refusal = error instanceof HandshakeError ? error : undefined;
+    const advice = ADVICE.get(cause) ?? (refusal && handshakeAdvice(refusal));
+    const kind = advice ? `${cause} ${advice}` : 'network';
     if (this.outageCauses.has(kind)) return;
     this.outageCauses.add(kind);
-    this.log.warn({ cause, advice }, 'Redis is unavailable; nothing is shared meanwhile');
+    this.log.warn({ command: refusal?.command, cause, advice }, 'Redis is unavailable; nothing is shared meanwhile');
   }
 
   refused(command: string, cause: string): void {
