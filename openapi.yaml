@@ -395,7 +395,6 @@ components:
       required:
         - version
         - stage
-        - control
       properties:
         version:
           type: integer
@@ -2270,10 +2269,11 @@ paths:
       description: At the stages `RouterRequest` and `SupergraphRequest`, adds
         `graphql_signature::signature` or `graphql_signature::error` to the
         context. A batch gets both if only some of its items fail. The reply
-        always says `continue`, and returns the context entries that were sent,
-        although it may lack some after the errors `BodyTooLarge` and
-        `Overloaded`. The router's request may be twice MAX_BODY_BYTES plus 2
-        MiB, which leaves room for escaping.
+        says `continue` at every request stage, and has no `control` at a
+        response stage, where that would change the status. It returns the
+        context entries that were sent, although it may lack some after the
+        errors `BodyTooLarge` and `Overloaded`. The router's request may be
+        twice MAX_BODY_BYTES plus 2 MiB, which leaves room for escaping.
       requestBody:
         required: true
         content:

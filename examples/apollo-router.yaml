@@ -6,11 +6,13 @@ coprocessor:
   timeout: 1s
   supergraph:
     request:
-      # No context: the sidecar needs none, and it holds the client's JWT claims. The router adds our entry without it.
-      # Router 2.13.1 deletes the entries that a reply lacks only at response stages, where our reply has no context.
       body: true
-      # To count by client, the sidecar needs the headers. The router then sends them all, credentials included.
-      # headers: true
+      # These two entries let the sidecar count by client. The whole context would include the client's JWT claims,
+      # and `headers: true` its credentials. The router accepts our entry although it is not in this list.
+      context:
+        selective:
+          - apollo::telemetry::client_name
+          - apollo::telemetry::client_version
 
 telemetry:
   instrumentation:

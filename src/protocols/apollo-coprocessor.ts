@@ -2,7 +2,7 @@
 // envelope back with the signature added to its context.
 
 import { INLINE_LIMIT_EXCEEDED, NO_INLINE_LIMITS } from '../normalizer/index.js';
-import { CLIENT_HEADERS, type Client, clientFromHeaders } from '../request/client.js';
+import { CLIENT_HEADERS, type Client, clientFromHeaders, clientOf } from '../request/client.js';
 import { decodeText } from '../request/decode.js';
 import { urlFields } from '../request/formats/form.js';
 import { JsonReader } from '../request/formats/json-reader.js';
@@ -17,6 +17,12 @@ import { jsonResponse, methodNotAllowed, type Protocol, problemResponse, type Ra
 
 const SIGNATURE_KEY = 'graphql_signature::signature';
 const ERROR_KEY = 'graphql_signature::error';
+/** The router's own entries about the client. Router 1 has the second pair, as has Router 2 with `context: deprecated`. */
+const CLIENT_ENTRIES = ['apollo::telemetry::client', 'apollo_telemetry::client'].map((prefix) => ({
+  name: `${prefix}_name`,
+  version: `${prefix}_version`,
+}));
+const CLIENT_KEYS = CLIENT_ENTRIES.flatMap(({ name, version }) => [name, version]);
 const SIGNED_STAGES = ['RouterRequest', 'SupergraphRequest'];
 /** Room for the headers, context and schema that the router can be configured to send. */
 const EXTRA_BYTES = 2 * 1024 * 1024;
@@ -33,8 +39,12 @@ interface Envelope {
   /** The source text of the context's entries, without ours or the braces. Parsing them would round 64-bit ids. */
   entries: string;
   /** From the client's headers, if the router is configured to send them. */
-  client?: Client | undefined;
+  headerClient?: Client | undefined;
+  /** From the context, which the router can send without the client's credentials. */
+  contextClient?: Client | undefined;
 }
+
+type Context = Pick<Envelope, 'entries' | 'contextClient'>;
 
 /** Stands in for an envelope that cannot be read. The response may then work, where an error status surely fails. */
 const DEFAULT_ENVELOPE: Envelope = {
@@ -70,7 +80,7 @@ function handle(request: RawRequest, context: SigningContext): RawResponse {
   }
   if (truncation) return envelopeResponse(envelope, [context.fail(truncation)]);
   if (!SIGNED_STAGES.includes(envelope.head.stage)) return envelopeResponse(envelope, []);
-  context.stats.client = envelope.client ?? request.client;
+  context.stats.client = envelope.headerClient ?? envelope.contextClient ?? request.client;
   return envelopeResponse(
     envelope,
     signClientRequest(() => unwrap(envelope, context), context),
@@ -91,7 +101,9 @@ function unwrap({ head, body, path }: Envelope, options: ReadOptions): ClientReq
 
 /** The response never has `headers` or `body`, because the router would replace the client's with them. */
 function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, outcomes: ItemResult[]): RawResponse {
-  const head = JSON.stringify({ version, stage, control: 'continue', id });
+  // Only a request stage needs `control`. At a response stage, `continue` would turn the status, even a 401, into 200.
+  const control = stage.endsWith('Request') ? 'continue' : undefined;
+  const head = JSON.stringify({ version, stage, control, id });
   // At a response stage, the router would delete every entry that a returned context lacks.
   if (!SIGNED_STAGES.includes(stage)) return jsonResponse(head);
   const { signature, error } = signatureOrError(outcomes);
@@ -121,8 +133,8 @@ export function readEnvelope(text: string, isTruncated: boolean): Envelope {
     json.forEachMember((key) => {
       if (key === 'version' || key === 'stage' || key === 'id') head[key] = json.readShallow();
       else if (key === 'body' || key === 'path') rest[key] = readAsText(json);
-      else if (key === 'context') rest.entries = readContext(json, text);
-      else if (key === 'headers') rest.client = readClient(json);
+      else if (key === 'context') Object.assign(rest, readContext(json, text));
+      else if (key === 'headers') rest.headerClient = readClient(json);
       else json.skip();
     });
     json.expectEnd();
@@ -163,22 +175,24 @@ function readClient(json: JsonReader): Client | undefined {
   return clientFromHeaders((name) => headers.get(name));
 }
 
-function readContext(json: JsonReader, text: string): string {
-  let entries = '';
+function readContext(json: JsonReader, text: string): Context {
+  let context: Context = { entries: '' };
   json.forEachMember((key) => {
-    if (key === 'entries') entries = readEntries(json, text);
+    if (key === 'entries') context = readEntries(json, text);
     else json.skip();
   });
-  return entries;
+  return context;
 }
 
 /** Copies whole runs of entries at once, so that a million entries do not become a million strings. */
-function readEntries(json: JsonReader, text: string): string {
+function readEntries(json: JsonReader, text: string): Context {
   const runs: string[] = [];
+  const clientValues = new Map<string, string>();
   let start = -1;
   let end = -1;
   json.forEachMember((key, keyStart) => {
-    json.skip();
+    if (CLIENT_KEYS.includes(key) && json.isAtString()) clientValues.set(key, json.readShallow() as string);
+    else json.skip();
     if (key !== SIGNATURE_KEY && key !== ERROR_KEY) {
       if (start < 0) start = keyStart;
       end = json.position;
@@ -188,5 +202,8 @@ function readEntries(json: JsonReader, text: string): string {
     }
   });
   if (start >= 0) runs.push(text.slice(start, end));
-  return runs.join(',');
+  const clients = CLIENT_ENTRIES.map(({ name, version }) =>
+    clientOf(clientValues.get(name), clientValues.get(version)),
+  );
+  return { entries: runs.join(','), contextClient: clients.find(Boolean) };
 }

@@ -37,16 +37,22 @@ describe.each([
 // The router needs a licence, so it is not run. The test sends the request that its documentation describes.
 test('Apollo Router', async () => {
   const { coprocessor, telemetry } = parse(read('apollo-router.yaml'));
+  const { context, headers } = coprocessor.supergraph.request;
+  const [nameKey, versionKey] = context.selective;
   const envelope = {
     version: 1,
     stage: 'SupergraphRequest',
     control: 'continue',
     id: 'a',
     body: { query },
+    context: { entries: { [nameKey]: 'ios', [versionKey]: '1.2' } },
   };
   const { json } = await service.post(new URL(coprocessor.url).pathname, envelope);
   const key = telemetry.instrumentation.spans.supergraph.attributes['graphql.signature'].response_context;
   expect(json.context.entries[key]).toBe(signature(query));
+  const { clients } = await service.get(`/operations/${signature(query)}`);
+  expect(clients).toContainEqual(expect.objectContaining({ name: 'ios', version: '1.2' }));
+  expect(headers).toBeUndefined();
 });
 
 test("the Kubernetes manifest's probes are answered", async () => {

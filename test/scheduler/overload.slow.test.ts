@@ -57,6 +57,8 @@ test('while the worker is busy, ordinary requests are signed and gateways get Ov
     });
   }
   expect([await value('errors_total{code="Overloaded"}'), await value('queue_requests')]).toEqual([3, 1]);
+  const response = { version: 1, stage: 'RouterResponse', id: 'r1' };
+  expect((await service.post('/gateway/apollo', { ...response, body: ' '.repeat(1e6) })).json).toEqual(response);
   await release();
   expect((await waiting).json.signature).toBe(signature(COSTLY));
 });

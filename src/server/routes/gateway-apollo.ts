@@ -24,7 +24,7 @@ const REQUEST = object(
     examples: [{ ...EXAMPLE_HEAD, body: { query: EXAMPLE.document }, context: { entries: {} } }],
   },
 );
-const REPLY = object({ ...HEAD, control: oneOf(['continue']), 'context?': CONTEXT }, { $id: 'CoprocessorReply' });
+const REPLY = object({ ...HEAD, 'control?': oneOf(['continue']), 'context?': CONTEXT }, { $id: 'CoprocessorReply' });
 const REPLY_EXAMPLE = { ...EXAMPLE_HEAD, context: { entries: { 'graphql_signature::signature': EXAMPLE.signature } } };
 
 const contract: FastifySchema = {
@@ -33,7 +33,8 @@ const contract: FastifySchema = {
   description:
     'At the stages `RouterRequest` and `SupergraphRequest`, adds `graphql_signature::signature` or ' +
     '`graphql_signature::error` to the context. A batch gets both if only some of its items fail. The reply ' +
-    'always says `continue`, and returns the context entries that were sent, although it may lack some after the ' +
+    'says `continue` at every request stage, and has no `control` at a response stage, where that would change the ' +
+    'status. It returns the context entries that were sent, although it may lack some after the ' +
     "errors `BodyTooLarge` and `Overloaded`. The router's request may be twice MAX_BODY_BYTES plus 2 MiB, which leaves room for escaping.",
   tags: ['Gateways'],
   body: jsonBody(REQUEST),

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { signature } from '../../../src/index.js';
 import { BODY_LIMIT } from '../../support/hostile.js';
-import { expectProblem, useService } from '../../support/service.js';
+import { expectProblem, startService, useService } from '../../support/service.js';
 
 const service = useService();
 const PATH = '/gateway/apollo';
@@ -93,4 +93,62 @@ test('a body that is not an envelope is refused', async () => {
     expectProblem(await service.post(PATH, body), 400, 'InvalidRequest');
   }
   expectProblem(await service.request('GET', PATH), 405, 'MethodNotAllowed');
+});
+
+const LAYERS = ['Router', 'Supergraph', 'Execution', 'Subgraph', 'Connector'];
+
+test.each(LAYERS)('%sRequest is told to continue', async (layer) => {
+  const { json } = await service.post(PATH, { ...head(`${layer}Request`), body: { query } });
+  expect(json.control).toBe('continue');
+});
+
+test.each(LAYERS)('%sResponse gets no control, which would replace its status', async (layer) => {
+  const expected = { version: 1, stage: `${layer}Response`, id: 'abc' };
+  expect((await service.post(PATH, { ...expected, statusCode: 401 })).json).toEqual(expected);
+});
+
+test('an envelope that is too large has control only at a request stage', async () => {
+  const body = ' '.repeat(4 * BODY_LIMIT);
+  const response = { version: 1, stage: 'RouterResponse', id: 'abc' };
+  expect((await service.post(PATH, { ...response, body })).json).toEqual(response);
+  expect((await service.post(PATH, { ...head('SubgraphRequest'), body })).json).toEqual(head('SubgraphRequest'));
+});
+
+const NAME = 'apollo::telemetry::client_name';
+const VERSION = 'apollo::telemetry::client_version';
+
+test.each([
+  { source: 'the context', entries: { [VERSION]: '1', a: [1], [NAME]: 'ios' }, client: { name: 'ios', version: '1' } },
+  {
+    source: "the context's deprecated keys",
+    entries: { 'apollo_telemetry::client_name': 'ios', 'apollo_telemetry::client_version': '1' },
+    client: { name: 'ios', version: '1' },
+  },
+  {
+    source: 'the context, without a version that is not a string',
+    entries: { [NAME]: 'ios', [VERSION]: { a: 1 } },
+    client: { name: 'ios', version: null },
+  },
+  {
+    source: 'the context, if the headers name none',
+    headers: { accept: ['*/*'] },
+    entries: { [NAME]: 'ios', [VERSION]: '' },
+    client: { name: 'ios', version: null },
+  },
+  {
+    source: 'the headers before the context',
+    headers: { 'graphql-client-name': ['web'] },
+    entries: { [NAME]: 'ios', [VERSION]: '1' },
+    client: { name: 'web', version: null },
+  },
+])('the client is read from $source', async ({ headers, entries, client }) => {
+  const own = await startService();
+  const { json } = await own.post(PATH, {
+    ...head('SupergraphRequest'),
+    headers,
+    body: { query },
+    context: { entries },
+  });
+  expect(json.context.entries).toEqual({ ...entries, ...SIGNED });
+  expect((await own.get(`/operations/${signature(query)}`)).clients).toMatchObject([client]);
 });
