@@ -14,6 +14,9 @@ spec:
         prometheus.io/scrape: "true"
         prometheus.io/port: "7070"
     spec:
+      # Kubernetes would otherwise set variables for each Service in the namespace. One named `syslog` would give
+      # SYSLOG_PORT=udp://…, which is not a valid setting, so the sidecar and with it the pod would not start.
+      enableServiceLinks: false
       # With the containers' own settings, this meets the restricted Pod Security level.
       securityContext:
         seccompProfile: { type: RuntimeDefault }

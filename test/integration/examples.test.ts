@@ -76,3 +76,7 @@ test('the Kubernetes manifest meets the restricted Pod Security level, and names
   expect(names).toContain('REDIS_URL');
   expect(Object.values(SETTINGS).map(({ variable }) => variable)).toEqual(expect.arrayContaining(names));
 });
+
+test("the Kubernetes manifest keeps Services' variables from becoming settings", () => {
+  expect(parse(read('kubernetes.yaml')).spec.template.spec.enableServiceLinks).toBe(false);
+});
