@@ -1,8 +1,28 @@
-import { defineConfig } from 'vitest/config';
+import { pathToFileURL } from 'node:url';
+import { defineConfig, type Plugin } from 'vitest/config';
 
 const SLOW = ['test/**/*.slow.test.ts'];
 
+const SOURCES = new URL('src/', import.meta.url).href;
+const BUILT = new URL('dist/', import.meta.url).href;
+
+/**
+ * Worker threads and pages exist only as built files, which a module finds relative to itself. So under test, a source
+ * file's `import.meta.url` is that of its compiled copy. The global set-up builds those first.
+ */
+const runAsIfBuilt: Plugin = {
+  name: 'run-as-if-built',
+  transform(code, file) {
+    const url = pathToFileURL(file).href;
+    if (!url.startsWith(SOURCES) || !code.includes('import.meta.url')) return undefined;
+    const builtUrl = BUILT + url.slice(SOURCES.length).replace(/\.ts$/, '.js');
+    // No line moves, so the source map still holds.
+    return { code: code.replaceAll('import.meta.url', () => JSON.stringify(builtUrl)), map: null };
+  },
+};
+
 const project = (name: string, include: string[], testTimeout: number, rest = {}) => ({
+  plugins: [runAsIfBuilt],
   test: { name, include, testTimeout, hookTimeout: testTimeout, exclude: ['**/node_modules/**'], ...rest },
 });
 

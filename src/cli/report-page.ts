@@ -31,9 +31,8 @@ export function reportPage(report: Report, operations: Operation[], schema: Sche
     .replace(/<!-- assets -->.*<!-- end of assets -->/s, () => head.join('\n'));
 }
 
-/** The path goes through `dist/`, so that tests of the sources find the built page too. */
 function asset(path: string): string {
-  return readFileSync(new URL(`../../dist/pages/${path}`, import.meta.url), 'utf8').replaceAll('\r\n', '\n');
+  return readFileSync(new URL(`../pages/${path}`, import.meta.url), 'utf8').replaceAll('\r\n', '\n');
 }
 
 function hashOf(text: string): string {

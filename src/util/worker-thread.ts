@@ -51,8 +51,7 @@ export class WorkerThread<Input, Output> {
 
   private start(): Worker {
     const { name, workerData, youngGenerationMb, idleMs, onDeath } = this.options;
-    // The path goes through `dist/`, so that tests of the sources find the compiled file. They build it first.
-    const worker = new Worker(new URL(`../../dist/${name}.js`, import.meta.url), {
+    const worker = new Worker(new URL(`../${name}.js`, import.meta.url), {
       workerData,
       resourceLimits: { maxYoungGenerationSizeMb: youngGenerationMb },
     });

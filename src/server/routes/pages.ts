@@ -9,8 +9,7 @@ import type { Config } from '../../config.js';
 import { ALGORITHM_NAMES, ALGORITHMS } from '../../normalizer/index.js';
 import { mayReadOperations } from '../access.js';
 
-/** The path goes through `dist/`, so that tests of the sources find the built pages too. */
-const PAGES = fileURLToPath(new URL('../../../dist/pages', import.meta.url));
+const PAGES = fileURLToPath(new URL('../../pages', import.meta.url));
 
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
