@@ -1,13 +1,17 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Budget } from '../../src/normalizer/index.js';
-import { BatchReader } from '../../src/persisted/batch-reader.js';
 import { SharedResults } from '../../src/persisted/shared-results.js';
 import { sign } from '../../src/signing/result.js';
 import { sha256 } from '../support/persisted.js';
 
 /** The stand-in for Redis is always ready and always empty. */
 function setUp() {
-  const redis = { isReady: true, on() {}, write: vi.fn(async () => {}), getMany: vi.fn(async () => [null]) };
+  const redis = {
+    isReady: true,
+    on() {},
+    write: vi.fn(async () => {}),
+    getMany: vi.fn(async (keys: string[]) => keys.map(() => null)),
+  };
   return { redis, shared: new SharedResults(redis as never, 30_000) };
 }
 
@@ -26,7 +30,8 @@ test('at most 1,000 results are written in a second, and the rest when they are 
 
 test('a look-up is skipped while too many keys wait for Redis', async () => {
   const { redis, shared } = setUp();
-  vi.spyOn(BatchReader.prototype, 'isFull', 'get').mockReturnValue(true);
-  await shared.fetch([{ id: sha256('{ a }'), algorithm: 'structural', operationName: '' }]);
-  expect([shared.failures, redis.getMany.mock.calls]).toEqual([{ miss: 0, error: 0, skipped: 1 }, []]);
+  const ids = Array.from({ length: 4097 }, (_, index) => sha256(`{ a${index} }`));
+  await shared.fetch(ids.map((id) => ({ id, algorithm: 'structural', operationName: '' })));
+  expect(shared.failures).toEqual({ miss: 4096, error: 0, skipped: 1 });
+  expect(redis.getMany.mock.calls.flat(2)).toHaveLength(4096);
 });

@@ -1,3 +1,6 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
+import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { signature } from '../../src/index.js';
@@ -44,32 +47,70 @@ describe('a deferred request', () => {
   const value = (name: string) => metric(service.url, `graphql_signature_${name}`);
   const DEFERRED = `{${'a '.repeat(1000)}}`;
 
-  function holdDeferredQueue() {
-    const held = vi.spyOn(DeferredQueue.prototype as never, 'proceedNextTurn').mockImplementationOnce(() => {});
-    return {
-      isWaiting: () => until('it to wait', async () => (await value('backlog_requests')) === 1),
-      release: () => held.call(held.mock.contexts[0]),
+  /**
+   * Runs `action` once the next request has been read. The service defers the request right afterwards, and the queue
+   * runs in the following turn.
+   */
+  function afterNextRequest(action: (socket: Socket) => void) {
+    const onRequest = (message: unknown) => {
+      unsubscribe('http.server.request.start', onRequest);
+      setImmediate(action, (message as { socket: Socket }).socket);
     };
+    subscribe('http.server.request.start', onRequest);
+  }
+
+  /** The service shares this thread, so it reads both requests in one turn. Gives the replies as they came. */
+  async function sendTogether(requests: Record<string, string>) {
+    const clients = await Promise.all(Object.keys(requests).map(() => rawClient(service.url)));
+    // A first exchange makes sure that the service has accepted each connection.
+    for (const { socket, waitFor } of clients) {
+      socket.write(rawPost('/signature', '{a}'));
+      await waitFor(signature('{a}'));
+    }
+    const replies: { name: string; signature: string }[] = [];
+    await Promise.all(
+      Object.entries(requests).map(async ([name, request], index) => {
+        const { socket } = clients[index];
+        socket.write(request);
+        const [reply] = await once(socket, 'data');
+        replies.push({ name, signature: JSON.parse(reply.split('\r\n\r\n')[1]).signature });
+        socket.destroy();
+      }),
+    );
+    return replies;
   }
 
   test('is overtaken by an immediate one, and then signed on the event loop', async () => {
-    const { isWaiting, release } = holdDeferredQueue();
-    const waiting = service.post('/signature', DEFERRED);
-    await isWaiting();
-    expect((await service.post('/signature', '{b}')).json.signature).toBe(signature('{b}'));
-    release();
-    expect((await waiting).json.signature).toBe(signature(DEFERRED));
-    expect([await value('lane_requests_total{lane="worker"}'), await value('backlog_requests')]).toEqual([0, 0]);
+    const requests = { deferred: rawPost('/signature', DEFERRED), immediate: rawPost('/signature', '{b}') };
+    expect(await sendTogether(requests)).toEqual([
+      { name: 'immediate', signature: signature('{b}') },
+      { name: 'deferred', signature: signature(DEFERRED) },
+    ]);
+    expect(await value('lane_requests_total{lane="worker"}')).toBe(0);
   });
 
   test("may be deferred for its token count alone, under Apollo's algorithms", async () => {
     const document = `{a(b:[${'1 '.repeat(2000)}])}`;
-    const { isWaiting, release } = holdDeferredQueue();
-    const waiting = service.post('/signature?algorithm=apollo', document);
-    await isWaiting();
-    expect((await service.post('/signature', document)).json.signature).toBe(signature(document));
-    release();
-    expect((await waiting).json.signature).toBe(signature(document, { algorithm: 'apollo' }));
+    const requests = {
+      apollo: rawPost('/signature?algorithm=apollo', document),
+      structural: rawPost('/signature', document),
+    };
+    expect(await sendTogether(requests)).toEqual([
+      { name: 'structural', signature: signature(document) },
+      { name: 'apollo', signature: signature(document, { algorithm: 'apollo' }) },
+    ]);
+  });
+
+  test('is in the backlog while it waits', async () => {
+    let serial = 0;
+    await until('a backlog', async () => {
+      const burst = Array.from({ length: 30 }, () => service.post('/signature', `{${'a '.repeat(3500)}b${serial++}}`));
+      await Promise.race(burst);
+      const backlog = await value('backlog_requests');
+      await Promise.all(burst);
+      return backlog > 0;
+    });
+    expect(await value('backlog_requests')).toBe(0);
   });
 
   test.each([
@@ -77,23 +118,19 @@ describe('a deferred request', () => {
     [610, 'Overloaded'],
   ])('on a gateway route, after %i ms, has the error %s', async (waitedMs, error) => {
     const clock = stopClock();
-    const { isWaiting, release } = holdDeferredQueue();
-    const waiting = service.post('/gateway/headers', DEFERRED + ' '.repeat(waitedMs));
-    await isWaiting();
-    clock.ms += waitedMs;
-    release();
-    const { status, headers } = await waiting;
-    expect([status, headers['x-graphql-signature-error']]).toEqual([200, error]);
+    afterNextRequest(() => setImmediate(() => (clock.ms += waitedMs)));
+    expect(await service.post('/gateway/headers', DEFERRED + ' '.repeat(waitedMs))).toMatchObject({
+      status: 200,
+      headers: { 'x-graphql-signature-error': error },
+    });
   });
 
-  test('is not signed for a client that has gone', async () => {
+  test('is not signed once its connection has closed', async () => {
     const before = await value('lane_requests_total{lane="loop"}');
-    const { isWaiting, release } = holdDeferredQueue();
+    // Node reports the closure at the end of the turn, when the request is already in the queue.
+    afterNextRequest((socket) => socket.destroy());
     const client = await rawClient(service.url, rawPost('/signature', `${DEFERRED}#gone`));
-    await isWaiting();
-    client.socket.resetAndDestroy();
-    await service.request('GET', '/healthz');
-    release();
+    await client.closed;
     await service.post('/signature', '{b}');
     expect(await value('lane_requests_total{lane="loop"}')).toBe(before + 1);
   });

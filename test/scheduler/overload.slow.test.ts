@@ -8,7 +8,7 @@ import { PROTOCOLS } from '../../src/scheduler/task.js';
 import { InFlightBodies } from '../../src/server/connections/in-flight-bodies.js';
 import { BODY_LIMIT, COSTLY } from '../support/hostile.js';
 import { metric, until } from '../support/process.js';
-import { expectProblem, rawClient, rawPost, useService } from '../support/service.js';
+import { expectProblem, rawClient, rawPost, startService, useService } from '../support/service.js';
 
 const service = useService({ GATEWAY_WAIT_MS: '20' });
 const value = (name: string) => metric(service.url, `graphql_signature_${name}`);
@@ -98,9 +98,20 @@ test('no work is done for a client that has gone', async () => {
 });
 
 test('a large upload for which there is no room is Overloaded, and a small one is not', async () => {
-  vi.spyOn(InFlightBodies.prototype, 'hasRoomFor').mockReturnValue(false);
-  expectProblem(await service.post('/signature', '{a}'.padEnd(1e6)), 503, 'Overloaded');
-  expect((await service.post('/signature', '{a}'.padEnd(60_000))).status).toBe(200);
+  const { url, post } = await startService();
+  // With the clock stopped, the stalled uploads keep their room however slow the machine is.
+  vi.spyOn(performance, 'now').mockReturnValue(performance.now());
+  // Each of these lacks its last byte. Eighteen fit in the 36 MiB for uploads, and the nineteenth exceeds them.
+  const unfinished = rawPost('/signature', ' '.repeat(1_999_999), 2_000_000);
+  const stalled = await Promise.all(Array.from({ length: 19 }, () => rawClient(url, unfinished)));
+  const refusal = await until('the room to run out', async () => {
+    const reply = await post('/signature', '{a}'.padEnd(1e6));
+    return reply.status !== 200 && reply;
+  });
+  expectProblem(refusal, 503, 'Overloaded');
+  expect((await post('/signature', '{a}'.padEnd(60_000))).status).toBe(200);
+  for (const { socket } of stalled) socket.destroy();
+  await until('room', async () => (await post('/signature', '{a}'.padEnd(1e6))).status === 200);
 });
 
 test('when the worker dies, only its request fails, and a new worker replaces it', async () => {
