@@ -61,6 +61,10 @@ const MEANINGS = new Map<string, Meaning>(
 const HEADER = /graphql(?:signature(?:error)?|operation(?:name|type))$|(?<=graphql)client(?:name|version)$/;
 export const HEADER_RANK = 50;
 
+// A server copies the header to the span attribute `graphql_signature.signature`, so that is trusted only as much as
+// the header. Apollo Router's context key `graphql_signature::signature` has the same plain name.
+MEANINGS.set('graphqlsignaturesignature', { role: 'signature', rank: HEADER_RANK });
+
 /** Keys that only group or wrap a record's own fields, unlike `db` or `user`, whose fields describe something else. */
 const WRAPPERS = new Set(
   (

@@ -2,7 +2,7 @@
 
 import { detached } from '../util/heap.js';
 import { type DurationKey, durationKeyOf } from './duration.js';
-import { isWrapper, meaningOf, plainName, type Role, usualMeaningOf } from './key-names.js';
+import { HEADER_RANK, isWrapper, meaningOf, plainName, type Role, usualMeaningOf } from './key-names.js';
 
 const MAX_PATHS = 5000;
 const MAX_KEY_LENGTH = 200;
@@ -101,7 +101,9 @@ export class KeyPath {
     this.rank = rank;
     this.name = this.names.slice(first).join('');
     this.parent = this.textBefore(first);
-    this.owner = this.isGiven ? '' : this.ownerBefore(first);
+    // In OpenTelemetry's `http.request.header.x-graphql-signature`, the key `header` is one more wrapper.
+    const isUnderHeader = rank === HEADER_RANK && this.names[first - 1] === 'header';
+    this.owner = this.isGiven ? '' : this.ownerBefore(isUnderHeader ? first - 1 : first);
   }
 
   private textBefore(index: number): string {

@@ -1,8 +1,12 @@
+import { JsonReader } from '../request/formats/json-reader.js';
+import { Problem } from '../request/problem.js';
 import type { Field } from './field-collector.js';
 import type { Role } from './key-names.js';
 
 const NONE: readonly Field[] = [];
-const FIRST_STRING = /^\[\s*"([^"\\]*)"/;
+/** What comes before the first string of a list, in plain JSON or in OTLP's `arrayValue`. */
+const LIST_START = /^\[\s*(?:\{\s*"stringValue"\s*:\s*)?(?=")/;
+const EMPTY_LIST = /^\[\s*\]$/;
 
 /** The collected fields of one record, by role. */
 export class RecordFields {
@@ -59,9 +63,22 @@ function byTrust({ path: a }: Field, { path: b }: Field): number {
   return a.rank - b.rank || a.parent.length - b.parent.length;
 }
 
-/** Some logs write each header as a list of one string. */
-export function textOf({ text, isString }: Field): string {
-  return isString || text[0] !== '[' ? text : (FIRST_STRING.exec(text)?.[1] ?? text);
+/**
+ * Some logs write each header as a list of strings, and this gives the first. The list may itself stand in a string, as
+ * it does in a CSV cell or in an attribute that came through `/v1/logs`.
+ */
+export function textOf({ text }: Field): string {
+  if (text[0] !== '[') return text;
+  const start = LIST_START.exec(text);
+  if (!start) return EMPTY_LIST.test(text) ? '' : text;
+  const json = new JsonReader(text);
+  json.position = start[0].length;
+  try {
+    return json.readShallow() as string;
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    return text;
+  }
 }
 
 /** Access logs write a dash for what is missing. */

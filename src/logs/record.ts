@@ -115,7 +115,7 @@ export class RecordReader {
   private interpret(collected: Collected): LogRecord {
     const fields = new RecordFields(collected.fields);
     const request = this.finder.find(fields);
-    const [signature] = fields.anywhere('signature');
+    const signature = signatureFieldOf(fields);
     const [error] = fields.anywhere('signatureError');
     fields.anchor = request?.path ?? (signature ?? error)?.path.text ?? '';
     const signatures = listOf(signature, parseSignature);
@@ -152,6 +152,12 @@ export class RecordReader {
       rest: collected,
     };
   }
+}
+
+/** In `{"graphql_signature": {"signature": …}}`, the outer key has the better rank, but it only groups the inner one. */
+function signatureFieldOf(fields: RecordFields): Field | undefined {
+  const candidates = fields.anywhere('signature');
+  return candidates.find(({ text, path }) => text[0] !== '{' && !path.holdsPairs) ?? candidates[0];
 }
 
 /** Reads a gateway's comma-separated list, which has `-` for none. It is empty if no entry is of any use. */
