@@ -1,13 +1,13 @@
-import { ExportError, HEAD_BYTES } from '../logs/format.js';
-import { LearnedQueries } from '../logs/learned-queries.js';
+import { ExportError, HEAD_BYTES } from '../logs/formats/format.js';
+import { isRegularFile, type OpenLog, openLog } from '../logs/formats/log-files.js';
+import { LearnedQueries } from '../logs/joining/learned-queries.js';
 import { LineCounter } from '../logs/line-counter.js';
-import { holdsRequest, LineReader } from '../logs/line-reader.js';
-import { RecordReader } from '../logs/record.js';
+import { holdsRequest, LineReader } from '../logs/records/line-reader.js';
+import { RecordReader } from '../logs/records/record.js';
 import { release } from '../util/buffers.js';
 import { counted } from '../util/format.js';
 import { type Annotated, completeBlock } from './annotate-block.js';
 import type { Command, ParsedArgs } from './command.js';
-import { isRegularFile, type OpenLog, openLog } from './log-files.js';
 import { explainLogError, LOG_OPTIONS, readLogs, signingOptionsOf } from './read-logs.js';
 import { emit, fail } from './terminal.js';
 

@@ -2,10 +2,12 @@
 
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { ExportError } from '../logs/format.js';
+import { ExportError } from '../logs/formats/format.js';
+import { type Block, blocksOf } from '../logs/formats/log-blocks.js';
+import { type OpenLog, openLog } from '../logs/formats/log-files.js';
 import type { LineCounter, Position } from '../logs/line-counter.js';
-import type { RecordOptions } from '../logs/record.js';
-import type { SigningOptions } from '../logs/record-signer.js';
+import type { RecordOptions } from '../logs/records/record.js';
+import type { SigningOptions } from '../logs/records/record-signer.js';
 import { Char } from '../normalizer/index.js';
 import { ManifestIndex } from '../persisted/manifest-index.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
@@ -15,8 +17,6 @@ import { limitHeapGrowth } from '../util/heap.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import type { BlockInput, BlockOutput, LogOptions } from './block-reader.js';
 import type { Option, ParsedArgs } from './command.js';
-import { type Block, blocksOf } from './log-blocks.js';
-import { type OpenLog, openLog } from './log-files.js';
 import { printSummary } from './log-summary.js';
 import { fail, InputError, Progress, warn } from './terminal.js';
 

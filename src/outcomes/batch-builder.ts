@@ -1,7 +1,7 @@
-import { holdsRequest, mayEndRequest } from '../logs/line-reader.js';
-import type { LogRecord } from '../logs/record.js';
-import { checkLogged } from '../logs/record-signer.js';
-import { type LoggedRequest, RequestJoiner } from '../logs/request-joiner.js';
+import { type LoggedRequest, RequestJoiner } from '../logs/joining/request-joiner.js';
+import { holdsRequest, mayEndRequest } from '../logs/records/line-reader.js';
+import type { LogRecord } from '../logs/records/record.js';
+import { checkLogged } from '../logs/records/record-signer.js';
 import type { Client } from '../request/client.js';
 import type { Item } from '../request/fields.js';
 import { Problem, type Unsigned } from '../request/problem.js';

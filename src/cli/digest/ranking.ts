@@ -1,8 +1,8 @@
-import { LearnedQueries } from '../../logs/learned-queries.js';
+import { LearnedQueries } from '../../logs/joining/learned-queries.js';
+import { type LoggedRequest, RequestJoiner } from '../../logs/joining/request-joiner.js';
 import { LineCounter, type Position } from '../../logs/line-counter.js';
-import { isLocalId } from '../../logs/origin.js';
-import type { Failure, Registration, SigningOptions } from '../../logs/record-signer.js';
-import { type LoggedRequest, RequestJoiner } from '../../logs/request-joiner.js';
+import { isLocalId } from '../../logs/records/origin.js';
+import type { Failure, Registration, SigningOptions } from '../../logs/records/record-signer.js';
 import type { Observation } from '../../operations/operation.js';
 import { OperationTable, type TableView } from '../../operations/table.js';
 import { Timeline } from '../../operations/timeline.js';

@@ -1,7 +1,7 @@
 // Cuts bytes into lines, and joins the long lines that a container runtime has split.
 
-import { Char } from '../normalizer/index.js';
-import { MAX_RECORD_BYTES } from './record.js';
+import { Char } from '../../normalizer/index.js';
+import { MAX_RECORD_BYTES } from '../records/record.js';
 
 /** CRI writes the time, the stream, and `P` for a part or `F` for the final one. `kubectl --prefix` may come first. */
 const CRI = /^(?:\S+ )?\d{4}-\d\d-\d\dT\S+ (stdout|stderr) ([PF])(?: |$)/;

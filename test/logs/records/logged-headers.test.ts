@@ -1,11 +1,11 @@
 // A signature that a server or gateway logged under a name of its own, and headers that are logged as lists.
 
 import { describe, expect, test } from 'vitest';
-import { signature } from '../../src/index.js';
-import { RecordReader } from '../../src/logs/record.js';
-import { toLines } from '../support/cli.js';
-import { annotate, digest } from '../support/logs.js';
-import { otlpJson } from '../support/otlp.js';
+import { signature } from '../../../src/index.js';
+import { RecordReader } from '../../../src/logs/records/record.js';
+import { toLines } from '../../support/cli.js';
+import { annotate, digest } from '../../support/logs.js';
+import { otlpJson } from '../../support/otlp.js';
 
 type Attributes = Record<string, unknown>;
 

@@ -1,14 +1,14 @@
 // Decides which of a record's fields is its GraphQL request.
 
-import { findSyntaxError } from '../normalizer/index.js';
-import { resolveClientRequest } from '../request/combine.js';
-import { Fields, type Item, isGiven, type Payload } from '../request/fields.js';
-import { urlFields } from '../request/formats/form.js';
-import { parseText } from '../request/payload.js';
-import { Problem } from '../request/problem.js';
-import type { ReadOptions } from '../request/raw-request.js';
+import { findSyntaxError } from '../../normalizer/index.js';
+import { resolveClientRequest } from '../../request/combine.js';
+import { Fields, type Item, isGiven, type Payload } from '../../request/fields.js';
+import { urlFields } from '../../request/formats/form.js';
+import { parseText } from '../../request/payload.js';
+import { Problem } from '../../request/problem.js';
+import type { ReadOptions } from '../../request/raw-request.js';
+import { HEADER_RANK } from '../key-names.js';
 import type { Field } from './field-collector.js';
-import { HEADER_RANK } from './key-names.js';
 import { type RecordFields, sorted } from './record-fields.js';
 
 /** Anything like GraphQL at these paths is a request, even if it is broken. They are tried first, in this order. */

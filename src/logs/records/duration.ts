@@ -1,6 +1,6 @@
 // How logs write durations, and when the unit of one is certain.
 
-import type { Role } from './key-names.js';
+import type { Role } from '../key-names.js';
 
 export const MS_PER_UNIT = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
 export type Unit = keyof typeof MS_PER_UNIT;

@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
 import { constants, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { gunzipCarefully } from '../../src/cli/gunzip.js';
-import { openLog } from '../../src/cli/log-files.js';
-import { toLines } from '../support/cli.js';
-import { useFolder } from '../support/folder.js';
+import { gunzipCarefully } from '../../../src/logs/formats/gunzip.js';
+import { openLog } from '../../../src/logs/formats/log-files.js';
+import { toLines } from '../../support/cli.js';
+import { useFolder } from '../../support/folder.js';
 
 const folder = useFolder();
 const LOG = toLines(Array.from({ length: 300 }, (_, index) => ({ query: `{ f${index} }` })));

@@ -1,6 +1,6 @@
 // Tells a log's format from its first bytes.
 
-import { meaningOf, plainName, type Role } from './key-names.js';
+import { meaningOf, plainName, type Role } from '../key-names.js';
 
 /** How much of a file's start `formatOf` looks at. */
 export const HEAD_BYTES = 64 * 1024;

@@ -1,8 +1,8 @@
 // What the value at a path of keys means. Logs repeat their keys, so each path is worked out once and kept in a tree.
 
-import { detached } from '../util/heap.js';
+import { detached } from '../../util/heap.js';
+import { HEADER_RANK, isWrapper, meaningOf, plainName, type Role, usualMeaningOf } from '../key-names.js';
 import { type DurationKey, durationKeyOf } from './duration.js';
-import { HEADER_RANK, isWrapper, meaningOf, plainName, type Role, usualMeaningOf } from './key-names.js';
 
 const MAX_PATHS = 5000;
 const MAX_KEY_LENGTH = 200;

@@ -1,13 +1,13 @@
 // Finds the records in a block of lines: after a prefix, in plain text, or in the lists of a larger record.
 
-import { Char } from '../normalizer/index.js';
-import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
-import { JsonReader } from '../request/formats/json-reader.js';
-import { Problem } from '../request/problem.js';
+import { Char } from '../../normalizer/index.js';
+import { type Item, MAX_BATCH_ITEMS } from '../../request/fields.js';
+import { JsonReader } from '../../request/formats/json-reader.js';
+import { Problem } from '../../request/problem.js';
+import { forEachLine, type Line } from '../formats/lines.js';
+import type { SkipCause } from '../line-counter.js';
 import { ClosingBraces } from './closing-braces.js';
 import { beginsLikeJson, isRowAt, objectStart, withoutVariables } from './field-collector.js';
-import type { SkipCause } from './line-counter.js';
-import { forEachLine, type Line } from './lines.js';
 import type { LogRecord, RecordReader } from './record.js';
 import { textLineFields, withJsonEscapes } from './text-line.js';
 

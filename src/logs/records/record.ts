@@ -6,16 +6,16 @@ import {
   NO_INLINE_LIMITS,
   OPERATION_TYPES,
   type OperationType,
-} from '../normalizer/index.js';
-import { type Client, clientOf } from '../request/client.js';
-import { type Item, MAX_BATCH_ITEMS } from '../request/fields.js';
-import { JsonReader } from '../request/formats/json-reader.js';
-import { PROBLEM_CODES, type ProblemCode } from '../request/problem.js';
+} from '../../normalizer/index.js';
+import { type Client, clientOf } from '../../request/client.js';
+import { type Item, MAX_BATCH_ITEMS } from '../../request/fields.js';
+import { JsonReader } from '../../request/formats/json-reader.js';
+import { PROBLEM_CODES, type ProblemCode } from '../../request/problem.js';
+import { HEADER_RANK, type Role } from '../key-names.js';
 import type { Unit } from './duration.js';
 import { type Collected, type Field, FieldCollector } from './field-collector.js';
-import { HEADER_RANK, type Role } from './key-names.js';
 import { type Origin, originOf } from './origin.js';
-import { type Duration, foundDuration, givenDuration, isFailureOf, statusOf } from './outcome.js';
+import { type Duration, foundDuration, givenDuration, isFailureOf, statusOf } from './outcome-finder.js';
 import { givenText, RecordFields, textOf } from './record-fields.js';
 import { isToEndpoint, RequestFinder } from './request-finder.js';
 import { withJsonEscapes } from './text-line.js';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { formatOf } from '../../src/logs/format.js';
-import { fromLines, toLines } from '../support/cli.js';
-import { assertLogAgreement } from '../support/log-agreement.js';
-import { annotate, cells, digest } from '../support/logs.js';
-import { ROOT } from '../support/process.js';
-import { Random } from '../support/random.js';
+import { formatOf } from '../../../src/logs/formats/format.js';
+import { fromLines, toLines } from '../../support/cli.js';
+import { assertLogAgreement } from '../../support/log-agreement.js';
+import { annotate, cells, digest } from '../../support/logs.js';
+import { ROOT } from '../../support/process.js';
+import { Random } from '../../support/random.js';
 
 const vector = (file: string) => readFileSync(`${ROOT}test/vectors/logs/${file}`);
 const json = JSON.stringify;

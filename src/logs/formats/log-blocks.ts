@@ -1,12 +1,12 @@
 // Cuts an open log into blocks of whole lines, which is what the threads read.
 
-import { ExportError, type Format } from '../logs/format.js';
-import type { Numbering } from '../logs/line-reader.js';
-import { lineEnd, wholeLinesEnd } from '../logs/lines.js';
-import { MAX_RECORD_BYTES } from '../logs/record.js';
-import { Char } from '../normalizer/index.js';
-import { joinForTransfer } from '../util/buffers.js';
+import { Char } from '../../normalizer/index.js';
+import { joinForTransfer } from '../../util/buffers.js';
+import type { Numbering } from '../records/line-reader.js';
+import { MAX_RECORD_BYTES } from '../records/record.js';
 import type { Chunks } from './chunks.js';
+import { ExportError, type Format } from './format.js';
+import { lineEnd, wholeLinesEnd } from './lines.js';
 import type { OpenLog } from './log-files.js';
 
 const BLOCK_BYTES = 512 * 1024;
@@ -54,8 +54,8 @@ class RecordBlocks {
 
 /** The parsers are loaded only for a file that needs one. */
 async function splitterFor(format: Format, records: RecordBlocks): Promise<Splitter> {
-  if (format.kind !== 'csv') return new (await import('../logs/json-export.js')).JsonExportSplitter(records.add);
-  return new (await import('../logs/csv-export.js')).CsvExportSplitter(format.delimiter, records.add);
+  if (format.kind !== 'csv') return new (await import('./json-export.js')).JsonExportSplitter(records.add);
+  return new (await import('./csv-export.js')).CsvExportSplitter(format.delimiter, records.add);
 }
 
 async function* exportBlocks(chunks: Chunks, format: Format, numbering: Numbering): AsyncIterable<Block> {

@@ -1,9 +1,9 @@
 // Cuts a stream of JSON of any size into records, each on one line, in bounded memory.
 
 import { Tokenizer, TokenType } from '@streamparser/json';
-import { Char } from '../normalizer/index.js';
+import { Char } from '../../normalizer/index.js';
+import { MAX_RECORD_BYTES } from '../records/record.js';
 import { ExportError } from './format.js';
-import { MAX_RECORD_BYTES } from './record.js';
 
 /** The tokenizer keeps a whole string in memory. */
 const MAX_TOKEN_BYTES = 32 * 1024 * 1024;

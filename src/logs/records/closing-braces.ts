@@ -1,5 +1,5 @@
-import { Char } from '../normalizer/index.js';
-import type { Line } from './lines.js';
+import { Char } from '../../normalizer/index.js';
+import type { Line } from '../formats/lines.js';
 
 /**
  * Finds a closing brace of a line's text among its bytes. The two differ in length where the line has other characters

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { isSlower } from '../../src/cli/digest/baseline.js';
-import { signature } from '../../src/index.js';
-import { fromLines, toLines } from '../support/cli.js';
-import { annotate, digest } from '../support/logs.js';
-import { byHash, registering } from '../support/persisted.js';
+import { isSlower } from '../../../src/cli/digest/baseline.js';
+import { signature } from '../../../src/index.js';
+import { fromLines, toLines } from '../../support/cli.js';
+import { annotate, digest } from '../../support/logs.js';
+import { byHash, registering } from '../../support/persisted.js';
 
 const query = 'query Shelf { shelf }';
 const other = 'mutation Lend { lend }';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { cells, digest } from '../support/logs.js';
+import { cells, digest } from '../../support/logs.js';
 
 const json = JSON.stringify;
 const query = 'query Shelf { shelf }';

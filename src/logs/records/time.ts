@@ -1,5 +1,5 @@
-import { Char } from '../normalizer/index.js';
-import { detached } from '../util/heap.js';
+import { Char } from '../../normalizer/index.js';
+import { detached } from '../../util/heap.js';
 
 const SECONDS_AT = '2000-01-01T00:00:'.length;
 const EARLIEST = Date.UTC(2000, 0);

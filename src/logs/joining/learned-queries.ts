@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import { ApqCache } from '../persisted/apq-cache.js';
-import { Fields } from '../request/fields.js';
-import { type Result, Signed, toTransferable } from '../signing/result.js';
-import { type Failure, RecordSigner, type Registration, type SigningOptions } from './record-signer.js';
+import { ApqCache } from '../../persisted/apq-cache.js';
+import { Fields } from '../../request/fields.js';
+import { type Result, Signed, toTransferable } from '../../signing/result.js';
+import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../records/record-signer.js';
 
 const DOCUMENT_BYTES = 32 * 1024 * 1024;
 const RESULT_BYTES = 8 * 1024 * 1024;

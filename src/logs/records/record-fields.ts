@@ -1,7 +1,7 @@
-import { JsonReader } from '../request/formats/json-reader.js';
-import { Problem } from '../request/problem.js';
+import { JsonReader } from '../../request/formats/json-reader.js';
+import { Problem } from '../../request/problem.js';
+import type { Role } from '../key-names.js';
 import type { Field } from './field-collector.js';
-import type { Role } from './key-names.js';
 
 const NONE: readonly Field[] = [];
 /** What comes before the first string of a list, in plain JSON or in OTLP's `arrayValue`. */
