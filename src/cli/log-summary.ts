@@ -1,6 +1,7 @@
 // Tells the user what became of a log's lines. It names causes and line numbers, and quotes nothing.
 
 import type { CauseCount, LineCounter, SkipCause } from '../logs/line-counter.js';
+import { HASURA } from '../logs/producers.js';
 import { MAX_RECORD_BYTES } from '../logs/records/record.js';
 import { counted, wholeNumber } from '../util/format.js';
 import type { ParsedArgs } from './command.js';
@@ -17,7 +18,7 @@ const SKIPPED: Record<SkipCause, string> = {
   UnreadText: 'looks like GraphQL, but was not read; log one request a line, or give its key in JSON with --field',
   LineTooLong: `longer than ${MAX_RECORD_BYTES} bytes`,
   BodyNotLogged: 'requests to a GraphQL endpoint that were logged without their text; log the body or the signature',
-  QueryLogOff: 'requests that Hasura logged without their text; add query-log to HASURA_GRAPHQL_ENABLED_LOG_TYPES',
+  [HASURA.missingTextCause]: HASURA.missingTextAdvice,
   CannotAnnotate: 'requests in plain text or in a list, where no key can be added; digest reads them',
 };
 

@@ -1,6 +1,8 @@
 // The names under which logs record things. A name is compared without case or punctuation, so `http.status_code`,
 // `httpStatusCode` and `{"http": {"status_code": …}}` are all `httpstatuscode`.
 
+import { HASURA } from './producers.js';
+
 /** For each role, its names from the most trusted to the least. */
 const NAMES = {
   /** Holds exactly what the client sent, so nothing in it is read as the log's own field. */
@@ -31,7 +33,7 @@ const NAMES = {
   process: 'hostname pid',
   traceId: 'traceid',
   /** What kind of record or span it is. */
-  kind: 'operationtypetype kind type name',
+  kind: `${HASURA.eventKey} kind type name`,
   /** Marks a span or event about one resolver. */
   part: 'graphqlfieldname graphqlfieldpath',
   /** A line of another log, which a log shipper has wrapped. */

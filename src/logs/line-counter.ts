@@ -1,12 +1,13 @@
 // Counts what became of each line, by cause, and remembers where each cause first occurred.
 
 import type { LineCounts } from '../operations/report.js';
+import { HASURA } from './producers.js';
 
 /** The causes for passing over a line that plainly holds no request, or none that is still to be counted. */
 export type HarmlessCause = 'NoRequest' | 'PlainText' | 'PartOfRequest';
 
 /** The causes for passing over a line that may have held a request. The report counts these as unaccounted. */
-const UNREAD_CAUSES = ['DamagedRecord', 'UnreadText', 'LineTooLong', 'BodyNotLogged', 'QueryLogOff'] as const;
+const UNREAD_CAUSES = ['DamagedRecord', 'UnreadText', 'LineTooLong', 'BodyNotLogged', HASURA.missingTextCause] as const;
 
 export type SkipCause = HarmlessCause | (typeof UNREAD_CAUSES)[number] | 'CannotAnnotate';
 

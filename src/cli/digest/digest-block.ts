@@ -111,7 +111,7 @@ export function digestBlock(
     }
     const cause = skipCauseOf(record);
     // Another line with the same id may have the text, which only the main thread can tell.
-    const mayBeJoined = record.origin.id !== undefined && (cause === 'BodyNotLogged' || cause === 'QueryLogOff');
+    const mayBeJoined = record.origin.id !== undefined && cause === record.origin.missingTextCause;
     if (!mayBeJoined) reader.lineCounter.add('passedOver', cause, number);
     if (mayBeJoined || mayEndRequest(record)) entries.add(record, number, [], mayBeJoined ? cause : undefined);
   });

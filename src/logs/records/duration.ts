@@ -1,6 +1,7 @@
 // How logs write durations, and when the unit of one is certain.
 
 import type { Role } from '../key-names.js';
+import { HASURA, KONG } from '../producers.js';
 
 export const MS_PER_UNIT = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
 export type Unit = keyof typeof MS_PER_UNIT;
@@ -43,10 +44,10 @@ interface Convention {
 const CONVENTIONS = new Map<string, Convention[]>([
   ['request_time', [{ unit: 's', beside: 'nginx' }]],
   ['upstream_response_time', [{ unit: 's' }]],
-  ['query_execution_time', [{ unit: 's' }]],
+  [HASURA.durationKey, [{ unit: 's' }]],
   ['responseTime', [{ unit: 'ms' }]],
   ['responseLatency', [{ unit: 'ms' }]],
-  ['latencies.request', [{ unit: 'ms' }]],
+  [`${KONG.durationsKey}.request`, [{ unit: 'ms' }]],
   ['event.duration', [{ unit: 'ns' }]],
   [
     'duration',

@@ -2,6 +2,7 @@
 
 import { detached } from '../../util/heap.js';
 import { HEADER_RANK, isWrapper, meaningOf, plainName, type Role, usualMeaningOf } from '../key-names.js';
+import { APOLLO_ROUTER, HASURA, KONG } from '../producers.js';
 import { type DurationKey, durationKeyOf } from './duration.js';
 
 const MAX_PATHS = 5000;
@@ -14,7 +15,7 @@ const OTLP_VALUE = /^(?:(?:string|int|double|bool|kvlist|array)Value)$/;
 const PAIR_LISTS = new Set(['attributes', 'tags', 'headers', 'params']);
 const RESPONSE = /^(?:res|resp|(?:http)?response(?:body)?)$/;
 /** What the client chose freely, and what the server sent on to others, is never the client's request. */
-const NEVER_READ = /variables$|^(?:vars|generatedsql|subgraph)$/;
+const NEVER_READ = new RegExp(`variables$|^(?:vars|${HASURA.sqlKey}|${APOLLO_ROUTER.subgraphKey})$`);
 const REQUEST_ROLES: (Role | undefined)[] = ['body', 'request', 'url', 'persistedId', 'operationName'];
 
 /** The paths that the user gave. Each replaces the usual names of its role. */
@@ -83,8 +84,7 @@ export class KeyPath {
 
   private findRole(): void {
     const { keys, names } = this;
-    // Kong's `latencies.request` ends in the name of a URL.
-    const isLatency = names.at(-2) === 'latencies';
+    const isLatency = names.at(-2) === KONG.durationsKey;
     for (let first = 0; first < keys.length && !isLatency; first++) {
       // A header's name is one key. Otherwise any path that ends in a known name would pass for one.
       const meaning = first === keys.length - 1 ? meaningOf(names[first]) : usualMeaningOf(names.slice(first).join(''));

@@ -34,7 +34,7 @@ export function holdsRequest({ items, signatures, errorCodes }: LogRecord): bool
 export function skipCauseOf({ origin, lacksBody, rest }: LogRecord): SkipCause {
   if (origin.isPart) return 'PartOfRequest';
   if (rest.hasUnread) return 'DamagedRecord';
-  if (lacksBody) return origin.isHasura ? 'QueryLogOff' : 'BodyNotLogged';
+  if (lacksBody) return origin.missingTextCause;
   return rest.hasStrayDocument || rest.messages.some((message) => MENTIONS_REQUEST.test(message))
     ? 'UnreadText'
     : 'NoRequest';

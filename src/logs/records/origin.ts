@@ -1,5 +1,6 @@
 // How a record relates to others. Many programs write several records for one request from a client.
 
+import { APOLLO_ROUTER, HASURA, isHasuraLine } from '../producers.js';
 import { givenText, type RecordFields } from './record-fields.js';
 
 const MAX_ID_LENGTH = 200;
@@ -8,12 +9,7 @@ const MIN_UNIQUE_ID_LENGTH = 16;
 const PROCESS_MARK = '\n';
 const SPAN_ATTRIBUTE = /graphql\.(?:document|source)$/;
 /** Spans for one step of a request, which repeat its document or a piece of it. */
-const STEP =
-  /^(?:graphql[._ ](?:pars|validat|resolve|field|lex|analy|context)|(?:parse_query|query_planning|subgraph)$)/i;
-/** What a federation router sends on to its subgraphs. */
-const SUBGRAPH = /^(?:subgraph|connector)[._](?:request|response|error|execute)/;
-const ROUTER_EVENT = /^(?:router|supergraph)\./;
-const HASURA_TYPES = ['query-log', 'http-log', 'websocket-log'];
+const STEP = /^graphql[._ ](?:pars|validat|resolve|field|lex|analy|context)/i;
 
 export interface Origin {
   /** Whether the record is about a step of a request or a request to a subgraph, and so must not be counted. */
@@ -23,7 +19,8 @@ export interface Origin {
   readonly traceId: string | undefined;
   /** Whether the program may write the same operation several times for one request. */
   readonly repeats: boolean;
-  readonly isHasura: boolean;
+  /** How the record is counted if it shows a request without its text. */
+  readonly missingTextCause: 'BodyNotLogged' | typeof HASURA.missingTextCause;
   /** Whether its document comes from tracing, which may have printed it anew or left parts out. */
   readonly isTraced: boolean;
   /** Set only for a span. */
@@ -38,7 +35,7 @@ const PLAIN: Origin = {
   id: undefined,
   traceId: undefined,
   repeats: false,
-  isHasura: false,
+  missingTextCause: 'BodyNotLogged',
   isTraced: false,
   spanName: undefined,
   isOperation: false,
@@ -53,22 +50,26 @@ export function originOf(fields: RecordFields): Origin {
   const isSpan = traceId !== undefined && (fields.has('tracer') || (fields.has('start') && fields.has('end')));
   const isTraced = isSpan || hasSpanAttribute;
   const spanName = isTraced ? spanNameOf(fields) : '';
-  const isHasura = kinds.some((kind) => HASURA_TYPES.includes(kind));
-  // A router can add the attributes of the current span to each of its events.
-  const isRouter = kinds.some((kind) => ROUTER_EVENT.test(kind)) || (!isSpan && fields.anchor.startsWith('span.'));
-  const isStep = isTraced && (fields.has('part') || STEP.test(spanName) || SUBGRAPH.test(spanName));
+  const isHasura = isHasuraLine(kinds);
+  const isRouter =
+    kinds.some((kind) => APOLLO_ROUTER.clientEvent.test(kind)) ||
+    (!isSpan && fields.anchor.startsWith(APOLLO_ROUTER.currentSpanPath));
+  const isStep = isTraced && (fields.has('part') || isStepName(spanName));
   return {
-    isPart: isStep || kinds.some((kind) => SUBGRAPH.test(kind)),
+    isPart: isStep || kinds.some((kind) => APOLLO_ROUTER.subgraphKind.test(kind)),
     id: (isSpan || isRouter ? traceId : undefined) ?? requestIdOf(fields),
     traceId,
-    // One trace may have several requests, and each has this event once.
-    repeats: isHasura || (isRouter && !kinds.includes('supergraph.request')),
-    isHasura,
+    repeats: isHasura || (isRouter && !kinds.includes(APOLLO_ROUTER.requestEvent)),
+    missingTextCause: isHasura ? HASURA.missingTextCause : 'BodyNotLogged',
     isTraced,
     spanName: isSpan ? spanName : undefined,
-    isOperation: isHasura && kinds.includes('started'),
-    isError: isHasura && kinds.includes('query_err'),
+    isOperation: isHasura && kinds.includes(HASURA.startEvent),
+    isError: isHasura && kinds.includes(HASURA.errorEvent),
   };
+}
+
+function isStepName(spanName: string): boolean {
+  return STEP.test(spanName) || APOLLO_ROUTER.stepSpan.test(spanName) || APOLLO_ROUTER.subgraphKind.test(spanName);
 }
 
 function requestIdOf(fields: RecordFields): string | undefined {

@@ -1,5 +1,6 @@
 // How a record's request ended: how long it took, and whether it failed.
 
+import { TRAEFIK } from '../producers.js';
 import { type DurationKey, MS_PER_UNIT, msWithUnit, plainAmount, type Unit } from './duration.js';
 import type { Field } from './field-collector.js';
 import type { RecordFields } from './record-fields.js';
@@ -55,7 +56,8 @@ function durationAt({ text, path }: Field, unit: Unit | undefined, maxMs: number
 function certainUnit({ path, text }: Field, fields: RecordFields): Unit | undefined {
   const { key, suffix, conventions } = path.duration as DurationKey;
   if (suffix) return suffix;
-  if (key === 'Duration' && fields.own('status').some((status) => status.path.name === 'downstreamstatus')) return 'ns';
+  if (key === TRAEFIK.durationKey && fields.own('status').some((status) => status.path.name === TRAEFIK.statusKey))
+    return 'ns';
   // nginx always writes three decimals, though a log shipper may drop the zeros at the end.
   if (key === 'request_time' && /^(?:0$|0\.|\d+\.\d{3}$)/.test(text)) return 's';
   if (key === 'request_time' && (fields.has('signature') || fields.has('body')) && text.includes('.')) return 's';
