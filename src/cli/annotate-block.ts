@@ -1,8 +1,6 @@
 // Copies a block of log lines, adding a signature or an error to each line that holds a request.
 
-import type { LearnedQueries } from '../logs/joining/learned-queries.js';
-import type { LineCounter, Position } from '../logs/line-counter.js';
-import { skipCauseOf } from '../logs/records/line-reader.js';
+import { type LearnedQueries, type LineCounter, type Position, skipCauseOf } from '../logs/index.js';
 import { type Addition, keysFor, type Mark, withAdditions } from './annotate-keys.js';
 import {
   type BlockInput,

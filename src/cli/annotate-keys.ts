@@ -1,7 +1,6 @@
 // The keys that `annotate` adds, and how they get into a block of bytes.
 
-import { ERROR_KEY, SIGNATURE_KEY } from '../logs/records/record.js';
-import type { Failure } from '../logs/records/record-signer.js';
+import { ERROR_KEY, type Failure, SIGNATURE_KEY } from '../logs/index.js';
 import { release } from '../util/buffers.js';
 import { isUnsigned } from './block-reader.js';
 

@@ -1,9 +1,15 @@
-import { ExportError, HEAD_BYTES } from '../logs/formats/format.js';
-import { isRegularFile, type OpenLog, openLog } from '../logs/formats/log-files.js';
-import { LearnedQueries } from '../logs/joining/learned-queries.js';
-import { LineCounter } from '../logs/line-counter.js';
-import { holdsRequest, LineReader } from '../logs/records/line-reader.js';
-import { RecordReader } from '../logs/records/record.js';
+import {
+  ExportError,
+  HEAD_BYTES,
+  holdsRequest,
+  isRegularFile,
+  LearnedQueries,
+  LineCounter,
+  LineReader,
+  type OpenLog,
+  openLog,
+  RecordReader,
+} from '../logs/index.js';
 import { release } from '../util/buffers.js';
 import { counted } from '../util/format.js';
 import { type Annotated, completeBlock } from './annotate-block.js';

@@ -1,9 +1,19 @@
 // Reads and signs the records of a block, for the worker threads of `annotate` and `digest`.
 
-import { type CauseCount, LineCounter } from '../logs/line-counter.js';
-import { LineReader, type Numbering, type Visitor } from '../logs/records/line-reader.js';
-import { type LogRecord, type RecordOptions, RecordReader } from '../logs/records/record.js';
-import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../logs/records/record-signer.js';
+import {
+  type CauseCount,
+  type Failure,
+  LineCounter,
+  LineReader,
+  type LogRecord,
+  type Numbering,
+  type RecordOptions,
+  RecordReader,
+  RecordSigner,
+  type Registration,
+  type SigningOptions,
+  type Visitor,
+} from '../logs/index.js';
 import { ManifestIndex, type ManifestIndexData } from '../persisted/manifest-index.js';
 import type { Signed } from '../signing/result.js';
 

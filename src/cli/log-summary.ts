@@ -1,8 +1,6 @@
 // Tells the user what became of a log's lines. It names causes and line numbers, and quotes nothing.
 
-import type { CauseCount, LineCounter, SkipCause } from '../logs/line-counter.js';
-import { HASURA } from '../logs/producers.js';
-import { MAX_RECORD_BYTES } from '../logs/records/record.js';
+import { type CauseCount, HASURA, type LineCounter, MAX_RECORD_BYTES, type SkipCause } from '../logs/index.js';
 import { counted, wholeNumber } from '../util/format.js';
 import type { ParsedArgs } from './command.js';
 import { InputError, warn } from './terminal.js';

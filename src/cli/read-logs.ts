@@ -2,12 +2,17 @@
 
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { ExportError } from '../logs/formats/format.js';
-import { type Block, blocksOf } from '../logs/formats/log-blocks.js';
-import { type OpenLog, openLog } from '../logs/formats/log-files.js';
-import type { LineCounter, Position } from '../logs/line-counter.js';
-import type { RecordOptions } from '../logs/records/record.js';
-import type { SigningOptions } from '../logs/records/record-signer.js';
+import {
+  type Block,
+  blocksOf,
+  ExportError,
+  type LineCounter,
+  type OpenLog,
+  openLog,
+  type Position,
+  type RecordOptions,
+  type SigningOptions,
+} from '../logs/index.js';
 import { Char } from '../normalizer/index.js';
 import { ManifestIndex } from '../persisted/manifest-index.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';

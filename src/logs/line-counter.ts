@@ -1,6 +1,5 @@
 // Counts what became of each line, by cause, and remembers where each cause first occurred.
 
-import type { LineCounts } from '../operations/report.js';
 import { HASURA } from './producers.js';
 
 /** The causes for passing over a line that plainly holds no request, or none that is still to be counted. */
@@ -60,7 +59,8 @@ export class LineCounter {
     return UNREAD_CAUSES.flatMap((cause) => this.byCause.get(cause) ?? []);
   }
 
-  lines(): LineCounts {
+  /** `overlong` counts those of `passedOver` that were too long to read. */
+  lines(): Record<LineOutcome | 'overlong', number> {
     const lines = { signed: 0, failed: 0, passedOver: 0, overlong: this.countOf('LineTooLong') };
     for (const { outcome, count } of this.byCause.values()) lines[outcome] += count;
     return lines;

@@ -1,7 +1,11 @@
-import { type LoggedRequest, RequestJoiner } from '../logs/joining/request-joiner.js';
-import { holdsRequest, mayEndRequest } from '../logs/records/line-reader.js';
-import type { LogRecord } from '../logs/records/record.js';
-import { checkLogged } from '../logs/records/record-signer.js';
+import {
+  checkLogged,
+  holdsRequest,
+  type LoggedRequest,
+  type LogRecord,
+  mayEndRequest,
+  RequestJoiner,
+} from '../logs/index.js';
 import type { Client } from '../request/client.js';
 import type { Item } from '../request/fields.js';
 import { Problem, type Unsigned } from '../request/problem.js';

@@ -2,7 +2,7 @@
 
 import { constants, setPriority } from 'node:os';
 import { workerData } from 'node:worker_threads';
-import { type LogRecord, MAX_RECORD_BYTES, RecordReader } from '../logs/records/record.js';
+import { type LogRecord, MAX_RECORD_BYTES, RecordReader } from '../logs/index.js';
 import { NO_INLINE_LIMITS, Schema } from '../normalizer/index.js';
 import { decodeText } from '../request/decode.js';
 import { inflate } from '../request/inflate.js';

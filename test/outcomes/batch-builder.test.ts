@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { RecordReader } from '../../src/logs/records/record.js';
+import { RecordReader } from '../../src/logs/index.js';
 import { DEFAULT_LIMITS } from '../../src/normalizer/index.js';
 import { BatchBuilder } from '../../src/outcomes/batch-builder.js';
 import { MAX_TEXT_LENGTH } from '../../src/signing/result.js';

@@ -1,9 +1,7 @@
 // Writes the same requests in each format that the commands read, and checks that all give the same figures.
 
 import assert from 'node:assert/strict';
-import { ExportError } from '../../src/logs/formats/format.js';
-import { RecordReader } from '../../src/logs/records/record.js';
-import { splitRecords } from '../../src/outcomes/split-records.js';
+import { ExportError, RecordReader } from '../../src/logs/index.js';
 import { annotate, cells, digest, withoutAddedKeys } from './logs.js';
 import type { Random } from './random.js';
 

@@ -5,11 +5,14 @@ import { annotateBlock, completeBlock } from '../../src/cli/annotate-block.js';
 import { BlockReader } from '../../src/cli/block-reader.js';
 import { digestBlock } from '../../src/cli/digest/digest-block.js';
 import { Ranking } from '../../src/cli/digest/ranking.js';
-import { ExportError, formatOf } from '../../src/logs/formats/format.js';
-import { blocksOf } from '../../src/logs/formats/log-blocks.js';
-import { LearnedQueries } from '../../src/logs/joining/learned-queries.js';
-import { LineCounter } from '../../src/logs/line-counter.js';
-import type { RecordOptions } from '../../src/logs/records/record.js';
+import {
+  blocksOf,
+  ExportError,
+  formatOf,
+  LearnedQueries,
+  LineCounter,
+  type RecordOptions,
+} from '../../src/logs/index.js';
 import { reportOf } from '../../src/operations/report.js';
 import { ManifestIndex } from '../../src/persisted/manifest-index.js';
 

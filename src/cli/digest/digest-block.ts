@@ -1,8 +1,6 @@
 // Turns a block of lines into the operations they hold, with their outcomes.
 
-import { holdsRequest, mayEndRequest, skipCauseOf } from '../../logs/records/line-reader.js';
-import type { LogRecord } from '../../logs/records/record.js';
-import type { Failure } from '../../logs/records/record-signer.js';
+import { type Failure, holdsRequest, type LogRecord, mayEndRequest, skipCauseOf } from '../../logs/index.js';
 import type { AlgorithmName } from '../../normalizer/index.js';
 import type { Observation } from '../../operations/operation.js';
 import { type Signed, toTransferable } from '../../signing/result.js';

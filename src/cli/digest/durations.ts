@@ -1,6 +1,6 @@
 // The options `--duration` and `--duration-unit`, and what the user is told about them.
 
-import { MS_PER_UNIT, type Unit, unitOfPath } from '../../logs/records/duration.js';
+import { MS_PER_UNIT, type Unit, unitOfPath } from '../../logs/index.js';
 import { counted } from '../../util/format.js';
 import { type ParsedArgs, UsageError } from '../command.js';
 import { InputError, warn } from '../terminal.js';

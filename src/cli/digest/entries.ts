@@ -1,10 +1,7 @@
 // How a block's requests travel from a worker to the main thread. Copying an object between threads costs about as
 // much as reading its line, so they go as numbers, and each value that repeats goes once.
 
-import type { Link } from '../../logs/joining/request-joiner.js';
-import type { SkipCause } from '../../logs/line-counter.js';
-import type { LogRecord } from '../../logs/records/record.js';
-import type { Failure } from '../../logs/records/record-signer.js';
+import type { Failure, Link, LogRecord, SkipCause } from '../../logs/index.js';
 import type { Observation } from '../../operations/operation.js';
 import type { Client } from '../../request/client.js';
 

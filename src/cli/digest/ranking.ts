@@ -1,8 +1,14 @@
-import { LearnedQueries } from '../../logs/joining/learned-queries.js';
-import { type LoggedRequest, RequestJoiner } from '../../logs/joining/request-joiner.js';
-import { LineCounter, type Position } from '../../logs/line-counter.js';
-import { isLocalId } from '../../logs/records/origin.js';
-import type { Failure, Registration, SigningOptions } from '../../logs/records/record-signer.js';
+import {
+  type Failure,
+  isLocalId,
+  LearnedQueries,
+  LineCounter,
+  type LoggedRequest,
+  type Position,
+  type Registration,
+  RequestJoiner,
+  type SigningOptions,
+} from '../../logs/index.js';
 import type { Observation } from '../../operations/operation.js';
 import { OperationTable, type TableView } from '../../operations/table.js';
 import { Timeline } from '../../operations/timeline.js';
@@ -34,7 +40,7 @@ export class Ranking {
   subscriptions = 0;
   private hasUnknownIds = false;
   private readonly learned: LearnedQueries;
-  private readonly joiner = new RequestJoiner(
+  private readonly joiner = new RequestJoiner<Observation>(
     (request) => this.record(request),
     ({ number, file }) => this.lineCounter.add('passedOver', 'PartOfRequest', number, file),
   );
@@ -107,7 +113,7 @@ export class Ranking {
     );
   }
 
-  private record(request: LoggedRequest): void {
+  private record(request: LoggedRequest<Observation>): void {
     const { signed, failedCount, durationSource, time, client, missing } = request;
     if (missing) this.lineCounter.add('passedOver', missing.cause, missing.position.number, missing.position.file);
     // A batch's time is shared out evenly, and the share of an item that failed goes to no operation.

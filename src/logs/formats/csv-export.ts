@@ -1,8 +1,8 @@
 // Turns the rows of a CSV file into JSON records, with the header's cells as their keys.
 
 import { parse } from 'csv-parse';
-import { MAX_RECORD_BYTES } from '../records/record.js';
 import { ExportError } from './format.js';
+import { MAX_RECORD_BYTES } from './lines.js';
 
 const GROUPED_BY_COMMAS = /^[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
 const DECIMAL_COMMA = /^(?:\d+|[1-9]\d{0,2}(?:[. \u00a0\u202f]\d{3})+),\d+(?: ?[mµun]?s)?$/;

@@ -2,8 +2,8 @@
 
 import { Tokenizer, TokenType } from '@streamparser/json';
 import { Char } from '../../normalizer/index.js';
-import { MAX_RECORD_BYTES } from '../records/record.js';
 import { ExportError } from './format.js';
+import { MAX_RECORD_BYTES } from './lines.js';
 
 /** The tokenizer keeps a whole string in memory. */
 const MAX_TOKEN_BYTES = 32 * 1024 * 1024;

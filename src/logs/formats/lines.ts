@@ -1,7 +1,9 @@
 // Cuts bytes into lines, and joins the long lines that a container runtime has split.
 
 import { Char } from '../../normalizer/index.js';
-import { MAX_RECORD_BYTES } from '../records/record.js';
+
+/** A longer record is not read. */
+export const MAX_RECORD_BYTES = 4 * 1024 * 1024;
 
 /** CRI writes the time, the stream, and `P` for a part or `F` for the final one. `kubectl --prefix` may come first. */
 const CRI = /^(?:\S+ )?\d{4}-\d\d-\d\dT\S+ (stdout|stderr) ([PF])(?: |$)/;
@@ -10,6 +12,9 @@ const DOCKER_START = '{"log":"';
 const DOCKER_END = /","stream":"(stdout|stderr)"/;
 /** Docker splits a line after this many bytes, and leaves the line end out of all parts but the last. */
 const DOCKER_PART_BYTES = 16 * 1024;
+
+/** What the numbers of a block count. `none` is for the records of one long line, which share its number. */
+export type Numbering = 'lines' | 'records' | 'none';
 
 /** One line of a container's log. Its content runs from `start` to `end`. */
 interface Part {

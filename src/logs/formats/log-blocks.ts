@@ -2,11 +2,9 @@
 
 import { Char } from '../../normalizer/index.js';
 import { joinForTransfer } from '../../util/buffers.js';
-import type { Numbering } from '../records/line-reader.js';
-import { MAX_RECORD_BYTES } from '../records/record.js';
 import type { Chunks } from './chunks.js';
 import { ExportError, type Format } from './format.js';
-import { lineEnd, wholeLinesEnd } from './lines.js';
+import { lineEnd, MAX_RECORD_BYTES, type Numbering, wholeLinesEnd } from './lines.js';
 import type { OpenLog } from './log-files.js';
 
 const BLOCK_BYTES = 512 * 1024;

@@ -1,6 +1,5 @@
 // Joins the records that one request left in a log, so that it counts once and with its own duration.
 
-import type { Observation } from '../../operations/operation.js';
 import type { Client } from '../../request/client.js';
 import type { Position, SkipCause } from '../line-counter.js';
 
@@ -21,9 +20,15 @@ export interface Link {
   readonly spanName: string | undefined;
 }
 
+/** All that joining needs to know of an operation. A caller gets its own objects back. */
+interface JoinedOperation {
+  readonly signature: string;
+  readonly redactedText: string;
+}
+
 /** What one record, or several that were joined, say about one request or batch. */
-export interface LoggedRequest {
-  signed: Observation[];
+export interface LoggedRequest<Operation extends JoinedOperation = JoinedOperation> {
+  signed: Operation[];
   /** The items with no signature. They take their share of the duration too. */
   failedCount: number;
   durationMs: number | undefined;
@@ -36,9 +41,9 @@ export interface LoggedRequest {
   missing: { cause: SkipCause; position: Position } | undefined;
 }
 
-interface Waiting {
+interface Waiting<Operation extends JoinedOperation = JoinedOperation> {
   readonly key: string;
-  readonly request: LoggedRequest;
+  readonly request: LoggedRequest<Operation>;
   readonly textLength: number;
   readonly spanNames: string[];
   /** Whether a record with the request's text also had its outcome. */
@@ -51,20 +56,20 @@ interface Waiting {
 
 const hasText = ({ signed, failedCount }: LoggedRequest): boolean => signed.length + failedCount > 0;
 
-export class RequestJoiner {
-  private readonly byKey = new Map<string, Waiting[]>();
-  private queue: Waiting[] = [];
+export class RequestJoiner<Operation extends JoinedOperation> {
+  private readonly byKey = new Map<string, Waiting<Operation>[]>();
+  private queue: Waiting<Operation>[] = [];
   private textLength = 0;
   /** Two generations of a map from id to signature, for the requests that were complete in one line. */
   private complete = [new Map<string, string>(), new Map<string, string>()];
 
   /** `onAbsorbed` is told of each line without text that turned out to belong to another. */
   constructor(
-    private readonly onRequest: (request: LoggedRequest) => void,
+    private readonly onRequest: (request: LoggedRequest<Operation>) => void,
     private readonly onAbsorbed: (position: Position) => void,
   ) {}
 
-  add(request: LoggedRequest, link: Link | undefined): void {
+  add(request: LoggedRequest<Operation>, link: Link | undefined): void {
     if (!link) {
       this.onRequest(request);
       return;
@@ -126,7 +131,7 @@ export class RequestJoiner {
   }
 
   /** Deals with a line that says all about its request, or that belongs to one that did. Most lines are such. */
-  private takeIfComplete(line: LoggedRequest, { id, hasStatus }: Link, hasOutcome: boolean): boolean {
+  private takeIfComplete(line: LoggedRequest<Operation>, { id, hasStatus }: Link, hasOutcome: boolean): boolean {
     if (hasStatus && line.durationMs !== undefined && line.signed.length > 0) {
       this.markComplete(id, line.signed[0].signature);
       this.onRequest(line);
@@ -164,9 +169,14 @@ export class RequestJoiner {
     return match !== undefined;
   }
 
-  private joinLine([waiting]: Waiting[], line: LoggedRequest, link: Link, hasOutcome: boolean): boolean {
+  private joinLine(
+    [waiting]: Waiting<Operation>[],
+    line: LoggedRequest<Operation>,
+    link: Link,
+    hasOutcome: boolean,
+  ): boolean {
     const { request } = waiting;
-    const isRepeat = (one: Observation): boolean => request.signed.some(({ signature }) => signature === one.signature);
+    const isRepeat = (one: Operation): boolean => request.signed.some(({ signature }) => signature === one.signature);
     if (hasText(line) && hasText(request)) {
       // Most programs write one line for each request, even if a client sends the same id again.
       const isSame = link.repeats || (hasOutcome !== waiting.hasOwnOutcome && line.signed.every(isRepeat));

@@ -4,7 +4,7 @@ import { Char } from '../../normalizer/index.js';
 import { type Item, MAX_BATCH_ITEMS } from '../../request/fields.js';
 import { JsonReader } from '../../request/formats/json-reader.js';
 import { Problem } from '../../request/problem.js';
-import { forEachLine, type Line } from '../formats/lines.js';
+import { forEachLine, type Line, type Numbering } from '../formats/lines.js';
 import type { SkipCause } from '../line-counter.js';
 import { ClosingBraces } from './closing-braces.js';
 import { beginsLikeJson, isRowAt, objectStart, withoutVariables } from './field-collector.js';
@@ -16,9 +16,6 @@ const MAX_LIST_DEPTH = 8;
 const FILLER = /^[\s\0[\],]*$/;
 const MENTIONS_REQUEST =
   /\b(?:query|mutation|subscription)(?: \w{1,200})? ?(?:\{|\(\$)|"(?:query|operationName)\\?"|persistedQuery|graphql_signature|graphql\.(?:document|source)|\bquery[=:] ?["']?\{/;
-
-/** What the numbers of a block count. `none` is for the records of one long line, which share its number. */
-export type Numbering = 'lines' | 'records' | 'none';
 
 export interface Visitor {
   /** `brace` is where the record's closing brace is in the block, or -1 if no key can be added there. */

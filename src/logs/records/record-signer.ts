@@ -6,7 +6,8 @@ import type { Problem, Unsigned } from '../../request/problem.js';
 import type { PersistedStore } from '../../signing/persisted-lookup.js';
 import { Signed } from '../../signing/result.js';
 import { Signer } from '../../signing/signer.js';
-import { type LogRecord, MAX_RECORD_BYTES } from './record.js';
+import { MAX_RECORD_BYTES } from '../formats/lines.js';
+import type { LogRecord } from './record.js';
 import { Unparsed } from './request-finder.js';
 
 /** No logger cuts a text shorter than this. */

@@ -11,6 +11,7 @@ import { type Client, clientOf } from '../../request/client.js';
 import { type Item, MAX_BATCH_ITEMS } from '../../request/fields.js';
 import { JsonReader } from '../../request/formats/json-reader.js';
 import { PROBLEM_CODES, type ProblemCode } from '../../request/problem.js';
+import { MAX_RECORD_BYTES } from '../formats/lines.js';
 import { HEADER_RANK, type Role } from '../key-names.js';
 import type { Unit } from './duration.js';
 import { type Collected, type Field, FieldCollector } from './field-collector.js';
@@ -21,8 +22,6 @@ import { isToEndpoint, RequestFinder } from './request-finder.js';
 import { withJsonEscapes } from './text-line.js';
 import { parseTime } from './time.js';
 
-/** A longer record is not read. */
-export const MAX_RECORD_BYTES = 4 * 1024 * 1024;
 export const SIGNATURE_KEY = 'graphql_signature';
 export const ERROR_KEY = 'graphql_signature_error';
 
