@@ -41,20 +41,43 @@ export interface LoggedRequest<Operation extends JoinedOperation = JoinedOperati
   missing: { cause: SkipCause; position: Position } | undefined;
 }
 
+/** How much of a waiting request has been seen. A request only moves down this list. */
+type State =
+  /** No line has had its text. */
+  | 'awaitingText'
+  /** A line had its text, but no outcome. */
+  | 'awaitingStatus'
+  /** A line had both its text and an outcome. A line with no text cannot replace that duration. */
+  | 'hasOwnOutcome'
+  /** A status followed a text that had no outcome. It may be that of a call which the server made on the way. */
+  | 'probablyEnded'
+  /** It has its own outcome, and a status has followed its text. */
+  | 'ended';
+
+/** What a line is to the waiting request that has the same id. */
+type Relation =
+  | 'sameRequest'
+  /** The line ends the request, so the status that seemed to do so was that of a call made on the way. */
+  | 'realEnd'
+  | 'otherRequest';
+
 interface Waiting<Operation extends JoinedOperation = JoinedOperation> {
   readonly key: string;
   readonly request: LoggedRequest<Operation>;
   readonly textLength: number;
   readonly spanNames: string[];
-  /** Whether a record with the request's text also had its outcome. */
-  hasOwnOutcome: boolean;
+  state: State;
   /** Whether the first record says that it failed, as a server's line does for GraphQL errors. */
   readonly failedAtFirst: boolean;
-  /** Whether its outcome followed its text. Another text with that id is then another request. */
-  isClosed: boolean;
 }
 
 const hasText = ({ signed, failedCount }: LoggedRequest): boolean => signed.length + failedCount > 0;
+const hasOutcome = ({ durationMs }: LoggedRequest, { hasStatus }: Link): boolean =>
+  hasStatus || durationMs !== undefined;
+const isLonger = (line: LoggedRequest, request: LoggedRequest): boolean =>
+  (line.durationMs ?? 0) > (request.durationMs ?? -1);
+const isAmong = (operation: JoinedOperation, { signed }: LoggedRequest): boolean =>
+  signed.some(({ signature }) => signature === operation.signature);
 
 export class RequestJoiner<Operation extends JoinedOperation> {
   private readonly byKey = new Map<string, Waiting<Operation>[]>();
@@ -77,12 +100,10 @@ export class RequestJoiner<Operation extends JoinedOperation> {
     if (link.spanName !== undefined && this.absorbIntoTrace(request, link)) return;
     const isSpan = link.spanName !== undefined && request.signed.length > 0;
     const key = isSpan ? `${link.id} ${request.signed[0].signature}` : link.id;
-    const hasOutcome = link.hasStatus || request.durationMs !== undefined;
     const others = this.byKey.size > 0 ? this.byKey.get(key) : undefined;
-    if (!others && link.spanName === undefined && !link.repeats && this.takeIfComplete(request, link, hasOutcome))
-      return;
+    if (!others && link.spanName === undefined && !link.repeats && this.takeIfComplete(request, link)) return;
     if (others && isSpan && this.joinSpan(others, request, link)) return;
-    if (others && link.spanName === undefined && this.joinLine(others, request, link, hasOutcome)) return;
+    if (others && link.spanName === undefined && this.joinLine(others, request, link)) return;
     const textLength = request.signed.reduce((sum, { redactedText }) => sum + redactedText.length + 100, 0);
     const spanNames = isSpan ? [link.spanName as string] : [];
     const waiting = {
@@ -90,9 +111,8 @@ export class RequestJoiner<Operation extends JoinedOperation> {
       request,
       textLength,
       spanNames,
-      hasOwnOutcome: hasOutcome && hasText(request),
+      state: stateAfter('awaitingText', request, link),
       failedAtFirst: request.isFailure === true,
-      isClosed: false,
     };
     this.byKey.set(key, link.spanName !== undefined && others ? [...others.slice(1 - MAX_SPANS), waiting] : [waiting]);
     this.queue.push(waiting);
@@ -130,15 +150,19 @@ export class RequestJoiner<Operation extends JoinedOperation> {
     return span.signed.length === 0;
   }
 
-  /** Deals with a line that says all about its request, or that belongs to one that did. Most lines are such. */
-  private takeIfComplete(line: LoggedRequest<Operation>, { id, hasStatus }: Link, hasOutcome: boolean): boolean {
+  /** Deals with a line that says all about its request, or that belongs to one that did. That is the usual case. */
+  private takeIfComplete(line: LoggedRequest<Operation>, link: Link): boolean {
+    const { id, hasStatus } = link;
     if (hasStatus && line.durationMs !== undefined && line.signed.length > 0) {
       this.markComplete(id, line.signed[0].signature);
       this.onRequest(line);
       return true;
     }
     const signature = this.completeSignature(id);
-    if (signature === undefined || (hasText(line) && (hasOutcome || line.signed[0]?.signature !== signature)))
+    if (
+      signature === undefined ||
+      (hasText(line) && (hasOutcome(line, link) || line.signed[0]?.signature !== signature))
+    )
       return false;
     if (line.missing) this.onAbsorbed(line.missing.position);
     return true;
@@ -169,43 +193,65 @@ export class RequestJoiner<Operation extends JoinedOperation> {
     return match !== undefined;
   }
 
-  private joinLine(
-    [waiting]: Waiting<Operation>[],
-    line: LoggedRequest<Operation>,
-    link: Link,
-    hasOutcome: boolean,
-  ): boolean {
-    const { request } = waiting;
-    const isRepeat = (one: Operation): boolean => request.signed.some(({ signature }) => signature === one.signature);
-    if (hasText(line) && hasText(request)) {
-      // Most programs write one line for each request, even if a client sends the same id again.
-      const isSame = link.repeats || (hasOutcome !== waiting.hasOwnOutcome && line.signed.every(isRepeat));
-      if (!isSame || waiting.isClosed || (hasOutcome && waiting.hasOwnOutcome) || request.signed.length > MAX_SPANS)
-        return false;
-    } else if (line.missing && link.hasStatus && request.isFailure !== undefined && (request.missing || link.repeats)) {
-      // A request ends only once, so this is another with the same id.
-      return false;
+  /** Returns false if the line belongs to another request with the same id. */
+  private joinLine([waiting]: Waiting<Operation>[], line: LoggedRequest<Operation>, link: Link): boolean {
+    const { request, state } = waiting;
+    const relation = hasText(line) ? relationOfText(waiting, line, link) : relationOfTextless(waiting, line, link);
+    if (relation === 'otherRequest') return false;
+    if (relation === 'realEnd') {
+      request.isFailure = waiting.failedAtFirst;
+      merge(request, line, true);
+      return true;
     }
-    const isLonger = (line.durationMs ?? 0) > (request.durationMs ?? -1);
-    if (waiting.isClosed && !waiting.hasOwnOutcome && !link.repeats && link.hasStatus && !hasText(line)) {
-      // The earlier status was that of a call made on the way if this line's time encloses the request. If it does not,
-      // this line is of another request.
-      const encloses = isLonger && line.time - (line.durationMs ?? 0) <= request.time + CLOCK_SLACK_MS;
-      if (encloses) request.isFailure = waiting.failedAtFirst;
-      if (encloses) merge(request, line, true);
-      return encloses;
-    }
-    const wasOpen = hasText(request);
-    merge(request, line, hasText(line) || (isLonger && !waiting.hasOwnOutcome && !waiting.isClosed));
-    request.signed.push(...line.signed.filter((one) => !isRepeat(one)));
+    const isDurationOpen = state === 'awaitingText' || state === 'awaitingStatus';
+    merge(request, line, hasText(line) || (isDurationOpen && isLonger(line, request)));
+    request.signed.push(...line.signed.filter((one) => !isAmong(one, request)));
     request.failedCount = Math.max(request.failedCount, line.failedCount);
-    waiting.hasOwnOutcome ||= hasOutcome && hasText(line);
-    waiting.isClosed ||= wasOpen && link.hasStatus;
+    waiting.state = stateAfter(state, line, link);
     // Lines without text are one request together, so at most one of them still counts as missing.
     if (request.missing && hasText(request)) this.onAbsorbed(request.missing.position);
     if (line.missing && (request.missing || hasText(request))) this.onAbsorbed(line.missing.position);
     request.missing = hasText(request) ? undefined : (request.missing ?? line.missing);
     return true;
+  }
+}
+
+/**
+ * Most programs write a request's text once, so a second text is another request for which a client sent the same id.
+ * The exceptions are a program that is known to repeat it, and a pair of lines at the start and the end of a request.
+ */
+function relationOfText({ request, state }: Waiting, line: LoggedRequest, link: Link): Relation {
+  if (state === 'awaitingText') return 'sameRequest';
+  if (state === 'probablyEnded' || state === 'ended' || request.signed.length > MAX_SPANS) return 'otherRequest';
+  const isEnd = hasOutcome(line, link);
+  if (state === 'hasOwnOutcome' && isEnd) return 'otherRequest';
+  const isPair = (state === 'hasOwnOutcome' || isEnd) && line.signed.every((one) => isAmong(one, request));
+  return link.repeats || isPair ? 'sameRequest' : 'otherRequest';
+}
+
+function relationOfTextless({ request, state }: Waiting, line: LoggedRequest, link: Link): Relation {
+  if (!link.hasStatus) return 'sameRequest';
+  // A request ends only once, so this is another with the same id.
+  if (line.missing && request.isFailure !== undefined && (request.missing || link.repeats)) return 'otherRequest';
+  if (state !== 'probablyEnded' || link.repeats) return 'sameRequest';
+  // A second status is the request's own only if this line's time encloses the request.
+  const startsBefore = line.time - (line.durationMs ?? 0) <= request.time + CLOCK_SLACK_MS;
+  return startsBefore && isLonger(line, request) ? 'realEnd' : 'otherRequest';
+}
+
+function stateAfter(state: State, line: LoggedRequest, link: Link): State {
+  switch (state) {
+    case 'awaitingText':
+      if (!hasText(line)) return state;
+      return hasOutcome(line, link) ? 'hasOwnOutcome' : 'awaitingStatus';
+    case 'awaitingStatus':
+      if (link.hasStatus) return hasText(line) ? 'ended' : 'probablyEnded';
+      return hasText(line) && hasOutcome(line, link) ? 'hasOwnOutcome' : state;
+    case 'hasOwnOutcome':
+      return link.hasStatus ? 'ended' : state;
+    case 'probablyEnded':
+    case 'ended':
+      return state;
   }
 }
 
