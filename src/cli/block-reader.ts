@@ -28,7 +28,7 @@ export interface BlockInput {
 }
 
 export interface BlockOutput {
-  /** The lines whose outcome is settled. The main thread counts those that depend on earlier lines. */
+  /** The lines whose fate is settled. The main thread counts those that depend on earlier lines. */
   readonly counts: CauseCount[];
   /** How far the block advances the line or record numbers. */
   readonly length: number;

@@ -35,13 +35,13 @@ export function printSummary(lineCounter: LineCounter, args: ParsedArgs, exports
   const noun = exports.size === args.paths.length ? 'record' : 'line';
   const tooLong = overlong > 0 ? ` (${overlong} longer than ${MAX_RECORD_BYTES} bytes)` : '';
   warn(`${counted(signed, noun)} signed, ${failed} failed, ${passedOver} passed over${tooLong}.`);
-  const causes = lineCounter.counts().filter(({ outcome }) => outcome !== 'signed');
+  const causes = lineCounter.counts().filter(({ fate }) => fate !== 'signed');
   // A cause that hides requests is shown however rare it is.
   const shown = causes.filter((one, index) => index < MAX_CAUSES || lineCounter.unread().includes(one));
-  for (const { outcome, cause, count, first } of shown) {
+  for (const { fate, cause, count, first } of shown) {
     const file = args.paths.length > 1 ? ` of ${args.paths[first.file]}` : '';
     const where = `${exports.has(first.file) ? 'record' : 'line'} ${first.number}${file}`;
-    const verb = outcome === 'failed' ? 'failed' : 'passed over';
+    const verb = fate === 'failed' ? 'failed' : 'passed over';
     warn(`  ${wholeNumber(count)} ${verb}: ${EXPLANATIONS.get(cause) ?? cause} (first at ${where})`);
   }
   if (signed === 0 && !args.has('allow-empty'))

@@ -29,7 +29,7 @@ const NAMES = {
   clientName: 'clientname',
   clientVersion: 'clientversion',
   requestId: 'requestid reqid xrequestid',
-  /** These tell which process counted out a short request id. */
+  /** A short request id such as `req-1` is unique only within the process that these name. */
   process: 'hostname pid',
   traceId: 'traceid',
   /** What kind of record or span it is. */

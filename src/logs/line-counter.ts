@@ -10,7 +10,7 @@ const UNREAD_CAUSES = ['DamagedRecord', 'UnreadText', 'LineTooLong', 'BodyNotLog
 
 export type SkipCause = HarmlessCause | (typeof UNREAD_CAUSES)[number] | 'CannotAnnotate';
 
-export type LineOutcome = 'signed' | 'failed' | 'passedOver';
+export type LineFate = 'signed' | 'failed' | 'passedOver';
 
 /** `file` is an index into the command's files. In an export, `number` counts records instead of lines. */
 export interface Position {
@@ -19,7 +19,7 @@ export interface Position {
 }
 
 export interface CauseCount {
-  readonly outcome: LineOutcome;
+  readonly fate: LineFate;
   /** A `SkipCause`, or for a failed line its error's code. It is empty for a signed line. */
   readonly cause: string;
   count: number;
@@ -29,10 +29,10 @@ export interface CauseCount {
 export class LineCounter {
   private readonly byCause = new Map<string, CauseCount>();
 
-  add(outcome: LineOutcome, cause: string, number: number, file = 0, count = 1): void {
+  add(fate: LineFate, cause: string, number: number, file = 0, count = 1): void {
     const known = this.byCause.get(cause);
     if (!known) {
-      this.byCause.set(cause, { outcome, cause, count, first: { file, number } });
+      this.byCause.set(cause, { fate, cause, count, first: { file, number } });
       return;
     }
     known.count += count;
@@ -41,8 +41,8 @@ export class LineCounter {
 
   /** Adds the counts of a block, whose numbers begin after `start`. */
   addBlock(counts: CauseCount[], start: Position): void {
-    for (const { outcome, cause, count, first } of counts) {
-      this.add(outcome, cause, start.number + first.number, start.file, count);
+    for (const { fate, cause, count, first } of counts) {
+      this.add(fate, cause, start.number + first.number, start.file, count);
     }
   }
 
@@ -60,9 +60,9 @@ export class LineCounter {
   }
 
   /** `overlong` counts those of `passedOver` that were too long to read. */
-  lines(): Record<LineOutcome | 'overlong', number> {
+  lines(): Record<LineFate | 'overlong', number> {
     const lines = { signed: 0, failed: 0, passedOver: 0, overlong: this.countOf('LineTooLong') };
-    for (const { outcome, count } of this.byCause.values()) lines[outcome] += count;
+    for (const { fate, count } of this.byCause.values()) lines[fate] += count;
     return lines;
   }
 }

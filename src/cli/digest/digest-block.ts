@@ -71,12 +71,12 @@ class Observations {
  */
 function itemsOf(
   record: LogRecord,
-  outcomes: (Signed | Failure)[],
+  results: (Signed | Failure)[],
   observations: Observations,
   signsAnew: boolean,
 ): EntryItem[] {
   const { signatures, errorCodes, isAnnotated } = record;
-  const fresh = outcomes.map((outcome) => (isUnsigned(outcome) ? outcome : observations.ofSigned(outcome)));
+  const fresh = results.map((result) => (isUnsigned(result) ? result : observations.ofSigned(result)));
   const prefersFresh = (signsAnew || !isAnnotated) && !fresh.every(isUnsigned);
   if (fresh.length > 0 && (signatures.length === 0 || prefersFresh)) return fresh;
   const items: EntryItem[] = [];

@@ -87,10 +87,10 @@ export class Ranking {
   }
 
   private resolve(failure: Failure): EntryItem {
-    const outcome = this.learned.resolve(failure);
-    if (isUnsigned(outcome)) this.hasUnknownIds = true;
-    else this.table.resolveId(failure.id as string, outcome);
-    return outcome;
+    const result = this.learned.resolve(failure);
+    if (isUnsigned(result)) this.hasUnknownIds = true;
+    else this.table.resolveId(failure.id as string, result);
+    return result;
   }
 
   private addEntry(entry: Entry, { file, number: before }: Position): void {

@@ -7,7 +7,7 @@ import { MAX_RECORD_BYTES } from './lines.js';
 
 /** The tokenizer keeps a whole string in memory. */
 const MAX_TOKEN_BYTES = 32 * 1024 * 1024;
-const MAX_DEPTH = 1000;
+const MAX_EXPORT_DEPTH = 1000;
 /** The arrays under these keys never hold records. */
 const NO_RECORDS = /variables$|^(?:res|response|errors|attributes|headers|tags)$/i;
 const REQUEST_KEYS = /^(?:query|document|body|request|request_body)$/;
@@ -97,7 +97,7 @@ export class JsonExportSplitter {
     const parent = this.brackets.at(-1);
     const holdsRecords = !parent || (parent.holdsRecords && (parent.isArray || !NO_RECORDS.test(this.key)));
     const depth = this.brackets.push({ isArray, holdsRecords });
-    if (depth > MAX_DEPTH) throw new ExportError();
+    if (depth > MAX_EXPORT_DEPTH) throw new ExportError();
     const isCandidate = parent ? parent.isArray : !isArray;
     if (!holdsRecords || !isCandidate) return;
     this.open.push({ start, depth, items: [], itemBytes: 0, isSplit: false, hasRequestKey: false });

@@ -42,9 +42,9 @@ export class LearnedQueries {
       { ...this.options, cacheBytes: 0 },
       { find: (wanted) => ({ source: 'memory', document: this.documents.find(wanted.id) as string }) },
     );
-    const [outcome] = this.signer.sign({ items: [fields] });
-    if (!(outcome instanceof Signed)) return outcome;
-    const result = toTransferable(outcome);
+    const [signed] = this.signer.sign({ items: [fields] });
+    if (!(signed instanceof Signed)) return signed;
+    const result = toTransferable(signed);
     this.results.set(key, result);
     return result;
   }

@@ -12,7 +12,7 @@ const MAX_SPANS = 32;
 /** Many logs give their times in whole seconds. */
 const CLOCK_SLACK_MS = 1000;
 
-/** What ties a record to others. */
+/** What ties a record to others. `Origin` explains `id`, `repeats` and `spanName`. */
 export interface Link {
   readonly id: string;
   readonly repeats: boolean;

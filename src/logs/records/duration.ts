@@ -6,7 +6,7 @@ import { HASURA, KONG } from '../producers.js';
 export const MS_PER_UNIT = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
 export type Unit = keyof typeof MS_PER_UNIT;
 
-const MAX_TEXT_LENGTH = 120;
+const MAX_DURATION_LENGTH = 120;
 const NUMBER = /^\s*(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i;
 const UNIT_WORDS: [Unit, RegExp][] = [
   ['s', /^(?:s|secs?|seconds?)$/],
@@ -102,7 +102,7 @@ export function unitOfPath(path: string): Unit | undefined {
 
 /** Reads a number with no unit. nginx writes one for each server that it tried, as in `5.001, 0.020`. */
 export function plainAmount(text: string): number | undefined {
-  if (text.length > MAX_TEXT_LENGTH) return undefined;
+  if (text.length > MAX_DURATION_LENGTH) return undefined;
   if (NUMBER.test(text)) return Number(text);
   const parts = text.split(/, | : /).filter((part) => part !== '-');
   const isList = parts.length > 0 && parts.every((part) => NUMBER.test(part));
@@ -111,7 +111,7 @@ export function plainAmount(text: string): number | undefined {
 
 /** Reads a duration that names its unit, such as `12.5ms`, `1m30s`, `PT0.25S` or `00:00:01.5`, as milliseconds. */
 export function msWithUnit(written: string): number | undefined {
-  if (written.length > MAX_TEXT_LENGTH) return undefined;
+  if (written.length > MAX_DURATION_LENGTH) return undefined;
   const clock = CLOCK.exec(written);
   if (clock) return ((Number(clock[1]) * 60 + Number(clock[2])) * 60 + Number(clock[3])) * 1000;
   const text = written.trim().toLowerCase().replace(/^pt/, '');

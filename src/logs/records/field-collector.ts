@@ -7,12 +7,12 @@ import type { Role } from '../key-names.js';
 import { type GivenPaths, type KeyPath, KeyPaths } from './key-paths.js';
 import { mayHaveFields, textLineFields, withJsonEscapes } from './text-line.js';
 
-const MAX_DEPTH = 24;
+const MAX_RECORD_DEPTH = 24;
 /** Entering JSON inside a string counts as this many levels, because each such step reads its text again. */
 const STRING_DEPTH = 5;
 const OBJECT_START = /\{\s*"/;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
-const OTLP_VALUE = /\{\s*"(?:string|int|double|bool|kvlist|array)Value"/y;
+const OTLP_VALUE_START = /\{\s*"(?:string|int|double|bool|kvlist|array)Value"/y;
 /** The strings of these roles may hold JSON. */
 const TEXT_ROLES: Role[] = ['request', 'body', 'message', 'url'];
 /** The start of a document in the source of a JSON string, after any white space. */
@@ -171,7 +171,7 @@ export class FieldCollector {
   }
 
   private enter(json: JsonReader, source: string, path: KeyPath, depth: number): void {
-    if (depth > MAX_DEPTH) {
+    if (depth > MAX_RECORD_DEPTH) {
       this.found.hasUnread ||= json.readSource().includes('query');
     } else if (json.isAtObject()) {
       json.forEachMember((key) => this.visit(json, source, this.paths.child(path, key), depth));
@@ -218,7 +218,7 @@ export class FieldCollector {
     if (!isLine && !path.leadsToGiven && text.charCodeAt(0) !== Char.OpenBrace && text[0] !== '[') return;
     const start = JSON_START.test(text) ? 0 : isLine || path.leadsToGiven ? objectStart(text) : -1;
     if (start >= 0) this.enterString(text.slice(start), path, depth + STRING_DEPTH, isLine);
-    if (start === 0 || !isLine || depth > MAX_DEPTH) return;
+    if (start === 0 || !isLine || depth > MAX_RECORD_DEPTH) return;
     this.found.messages.push(start < 0 ? text : text.slice(0, start));
     if (mayHaveFields(text)) this.addStrings(textLineFields(text), path, depth + STRING_DEPTH);
   }
@@ -249,8 +249,8 @@ function readShortString(json: JsonReader, source: string): string {
 }
 
 function isOtlpValue(source: string, start: number): boolean {
-  OTLP_VALUE.lastIndex = start;
-  return OTLP_VALUE.test(source);
+  OTLP_VALUE_START.lastIndex = start;
+  return OTLP_VALUE_START.test(source);
 }
 
 function mayEnter({ role, isIgnored, leadsToGiven }: KeyPath): boolean {

@@ -11,10 +11,10 @@ const MAX_KEY_LENGTH = 200;
 const MAX_NAME_PARTS = 4;
 
 /** OTLP wraps each value in one of these keys, which add nothing to its path. */
-const OTLP_VALUE = /^(?:(?:string|int|double|bool|kvlist|array)Value)$/;
+const OTLP_VALUE_KEY = /^(?:(?:string|int|double|bool|kvlist|array)Value)$/;
 const PAIR_LISTS = new Set(['attributes', 'tags', 'headers', 'params']);
 const RESPONSE = /^(?:res|resp|(?:http)?response(?:body)?)$/;
-/** What the client chose freely, and what the server sent on to others, is never the client's request. */
+/** A `query` among a request's variables, or in what a server sent to a database or subgraph, is not the request. */
 const NEVER_READ = new RegExp(`variables$|^(?:vars|${HASURA.sqlKey}|${APOLLO_ROUTER.subgraphKey})$`);
 const REQUEST_ROLES: (Role | undefined)[] = ['body', 'request', 'url', 'persistedId', 'operationName'];
 
@@ -28,7 +28,7 @@ export class KeyPath {
   name = '';
   /** The path before that name, with its last dot. Fields with the same parent stand beside each other. */
   parent = '';
-  /** The parent without the wrappers at its end. It is empty for a field of the record itself. */
+  /** The object that this field describes: `db.` for `db.duration_ms`, and empty for `attributes.duration_ms`. */
   owner = '';
   duration: DurationKey | undefined = undefined;
   readonly isGiven: boolean;
@@ -38,14 +38,16 @@ export class KeyPath {
   /** Whether an array here is a list of names and values, such as `[{"key": "a", "value": 1}]`. */
   readonly holdsPairs: boolean;
   readonly children = new Map<string, KeyPath>();
-  /** The last key of the path, the child that was read last, and the sibling that was read after this one. */
+  /** The last key of the path. */
   key = '';
+  /** These predict the next key: `lastChild` was read most recently, and `next` followed this path the last time. */
   lastChild: KeyPath | undefined = undefined;
   next: KeyPath | undefined = undefined;
 
-  /** The last few keys of the path, their plain names, and the owner that the keys before them make. */
+  /** Only the last few keys can be part of a known name, so only those are kept, with their plain names. */
   private readonly keys: string[];
   private readonly names: string[];
+  /** The owner to use if all of the kept keys are wrappers. */
   private readonly earlierOwner: string;
 
   /**
@@ -146,7 +148,7 @@ export class KeyPaths {
       this.size = 0;
     }
     const below = (path: string): string => (parent === this.root ? key : `${path}.${key}`);
-    const isWrapped = OTLP_VALUE.test(key) || (key === 'values' && /\.(?:kvlist|array)Value$/.test(parent.written));
+    const isWrapped = OTLP_VALUE_KEY.test(key) || (key === 'values' && /\.(?:kvlist|array)Value$/.test(parent.written));
     // Only the end of a very long path is kept, so that the work for one key is bounded.
     const bounded = (path: string): string => path.slice(-2 * MAX_KEY_LENGTH);
     const path = new KeyPath(

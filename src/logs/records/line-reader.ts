@@ -47,7 +47,7 @@ export function mayEndRequest({ origin, durationMs, isFailure }: LogRecord): boo
 export class LineReader {
   private number = 0;
   private visited = 0;
-  /** The items of the open lists that hold no request. They count as records only beside one that does. */
+  /** List items with no request that are not yet counted. They count as records only if their list has a request too. */
   private idleItems = 0;
 
   constructor(
@@ -172,7 +172,7 @@ export class LineReader {
     if (rest.includes(' HTTP/') && this.mayHoldRequest(rest, depth)) this.skip('UnreadText');
   }
 
-  /** A record with no request of its own stands for the records in its lists, if any of those matters. */
+  /** Visits the records in an envelope such as `{"events": […]}`, or the record itself if its lists hold nothing of use. */
   private expand(record: LogRecord, brace: number, depth: number): void {
     const visitedBefore = this.visited;
     const batch: Item[] = [];
@@ -236,7 +236,7 @@ function matters(record: LogRecord): boolean {
   return holdsRequest(record) || mayEndRequest(record) || skipCauseOf(record) !== 'NoRequest';
 }
 
-/** An event with a trace but no outcome lists the spans that it happened in, as every event of that request does. */
+/** Tracing events repeat their enclosing spans, so join them by trace id. */
 function withBatch(record: LogRecord, items: Item[]): LogRecord {
   const { origin, durationMs } = record;
   const isEvent =

@@ -1,4 +1,4 @@
-// How a record's request ended: how long it took, and whether it failed.
+// Finds in a record's fields how its request ended: how long it took, and whether it failed.
 
 import { TRAEFIK } from '../producers.js';
 import { type DurationKey, MS_PER_UNIT, msWithUnit, plainAmount, type Unit } from './duration.js';

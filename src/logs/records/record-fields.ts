@@ -10,7 +10,7 @@ const EMPTY_LIST = /^\[\s*\]$/;
 
 /** The collected fields of one record, by role. */
 export class RecordFields {
-  /** The path of the record's request. Fields on the way to it are the record's own, whatever their parents are called. */
+  /** The path of the record's request. If that is `call.query`, then `call.status` is the record's own field too. */
   anchor = '';
 
   /** A record has few fields with a role, so searching the list each time is faster than building an index. */

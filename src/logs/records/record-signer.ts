@@ -32,7 +32,7 @@ export interface Registration {
   readonly operationName: string | null;
 }
 
-type Request = Pick<LogRecord, 'items'> & Partial<Pick<LogRecord, 'origin' | 'status' | 'isFailure' | 'client'>>;
+type RecordToSign = Pick<LogRecord, 'items'> & Partial<Pick<LogRecord, 'origin' | 'status' | 'isFailure' | 'client'>>;
 
 export class RecordSigner {
   private readonly signer: Signer;
@@ -44,35 +44,35 @@ export class RecordSigner {
     this.schema = schema && new Schema(schema);
   }
 
-  sign(request: Request, register?: (registration: Registration) => void): (Signed | Failure)[] {
+  sign(request: RecordToSign, register?: (registration: Registration) => void): (Signed | Failure)[] {
     const context = this.signer.createContext(this.schema);
     // A manifest may have an entry for one client.
     context.stats.client = request.client;
     return request.items.map((item) => {
-      const outcome = context.sign(item);
+      const result = context.sign(item);
       const registered = context.stats.lookups?.registered.pop();
       if (registered)
-        register?.({ ...registered, operationName: outcome instanceof Signed ? outcome.operationName : null });
-      return checkLogged(outcome, item, request);
+        register?.({ ...registered, operationName: result instanceof Signed ? result.operationName : null });
+      return checkLogged(result, item, request);
     });
   }
 }
 
 /** Decides whether a log's request counts as it was signed. */
-export function checkLogged(outcome: Signed | Problem, item: Item, request: Request): Signed | Failure {
-  if (!(outcome instanceof Signed)) return failureOf(outcome, item, request);
+export function checkLogged(result: Signed | Problem, item: Item, request: RecordToSign): Signed | Failure {
+  if (!(result instanceof Signed)) return failureOf(result, item, request);
   // Its signature would differ from that of the operation that ran, and its fields would seem unused.
-  const lacksFragments = request.origin?.isTraced && outcome.warnings.some(({ code }) => code === 'UnknownFragment');
-  return lacksFragments ? { code: 'MissingFragments', cause: 'MissingFragments' } : outcome;
+  const lacksFragments = request.origin?.isTraced && result.warnings.some(({ code }) => code === 'UnknownFragment');
+  return lacksFragments ? { code: 'MissingFragments', cause: 'MissingFragments' } : result;
 }
 
-function failureOf(problem: Problem, item: Item, request: Request): Failure {
+function failureOf(problem: Problem, item: Item, request: RecordToSign): Failure {
   const { code } = problem;
   return isDamaged(problem, item, request) ? { code, cause: 'DamagedRequest' } : { code, ...problem.toUnsigned() };
 }
 
 /** An invalid request uses no field, but one that only its log has spoiled may have used any. */
-function isDamaged({ code }: Problem, item: Item, { origin, status, isFailure }: Request): boolean {
+function isDamaged({ code }: Problem, item: Item, { origin, status, isFailure }: RecordToSign): boolean {
   if (status === 400) return false;
   if (item instanceof Unparsed) return code === 'InvalidRequest';
   if (!(item instanceof Fields) || typeof item.query !== 'string') return false;

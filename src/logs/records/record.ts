@@ -123,12 +123,12 @@ export class RecordReader {
     const isSpan = origin.spanName !== undefined;
     const { paths, unit = 'ms', skipsOutcome } = this.options;
     // Whether a record's lists are one batch depends on its outcome.
-    const reads = !skipsOutcome || collected.lists.length > 0;
-    const status = reads ? statusOf(fields, isSpan) : undefined;
+    const readsOutcome = !skipsOutcome || collected.lists.length > 0;
+    const status = readsOutcome ? statusOf(fields, isSpan) : undefined;
     const findDuration = paths?.duration === undefined ? foundDuration : givenDuration;
-    const duration = reads ? findDuration(fields, unit) : undefined;
+    const duration = readsOutcome ? findDuration(fields, unit) : undefined;
     const beside = (role: Role): Field | undefined =>
-      reads && signatures.length > 0 ? fields.own(role)[0] : undefined;
+      readsOutcome && signatures.length > 0 ? fields.own(role)[0] : undefined;
     return {
       signatures,
       errorCodes,
@@ -142,8 +142,8 @@ export class RecordReader {
       status,
       hasStatus: status !== undefined || (isSpan && fields.has('status')),
       hasErrorsKey: fields.has('errors'),
-      isFailure: reads ? origin.isError || isFailureOf(fields, status, isSpan) : undefined,
-      time: reads ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,
+      isFailure: readsOutcome ? origin.isError || isFailureOf(fields, status, isSpan) : undefined,
+      time: readsOutcome ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,
       client: fields.has('clientName') ? clientIn(fields) : undefined,
       origin,
       lacksBody:

@@ -4,7 +4,7 @@ import { detached } from '../../util/heap.js';
 const SECONDS_AT = '2000-01-01T00:00:'.length;
 const EARLIEST = Date.UTC(2000, 0);
 const LATEST = Date.UTC(2100, 0);
-const MAX_TEXT_LENGTH = 50;
+const MAX_TIMESTAMP_LENGTH = 50;
 
 const ISO = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:?\d\d)$/;
 const NEARLY_ISO =
@@ -17,7 +17,7 @@ const EPOCH = /^\d+(?:\.\d+)?(?:e\+?\d+)?$/i;
  * milliseconds, microseconds or nanoseconds: only one of those puts it in this century.
  */
 export function parseTime(text: string): number | undefined {
-  if (text.length > MAX_TEXT_LENGTH) return undefined;
+  if (text.length > MAX_TIMESTAMP_LENGTH) return undefined;
   const ms = ISO.test(text) ? fromIso(text) : EPOCH.test(text) ? fromEpoch(Number(text)) : fromOtherText(text);
   return ms >= EARLIEST && ms < LATEST ? Math.floor(ms) : undefined;
 }
