@@ -30,7 +30,18 @@ const EXPLANATIONS = new Map([
   ['DamagedRequest', 'a request that seems to have been cut or altered by the logger'],
 ]);
 
-export function printSummary(lineCounter: LineCounter, args: ParsedArgs, exports: Set<number>): void {
+export interface InputSummary {
+  /** The indexes of the files whose numbers count records instead of lines. */
+  readonly exports: ReadonlySet<number>;
+  /** Whether a file could not be read to its end, so that the log may have had more requests. */
+  readonly hasFailedInput: boolean;
+}
+
+export function printSummary(
+  lineCounter: LineCounter,
+  args: ParsedArgs,
+  { exports, hasFailedInput }: InputSummary,
+): void {
   const { signed, failed, passedOver, overlong } = lineCounter.lines();
   const noun = exports.size === args.paths.length ? 'record' : 'line';
   const tooLong = overlong > 0 ? ` (${overlong} longer than ${MAX_RECORD_BYTES} bytes)` : '';
@@ -45,11 +56,11 @@ export function printSummary(lineCounter: LineCounter, args: ParsedArgs, exports
     warn(`  ${wholeNumber(count)} ${verb}: ${EXPLANATIONS.get(cause) ?? cause} (first at ${where})`);
   }
   if (signed === 0 && !args.has('allow-empty'))
-    throw new InputError(`Nothing could be signed.${adviceFor(causes, args)}`);
+    throw new InputError(`Nothing could be signed.${adviceFor(causes, args, hasFailedInput)}`);
 }
 
-function adviceFor(causes: CauseCount[], args: ParsedArgs): string {
-  if (causes.length === 0) return process.exitCode ? '' : ' The input is empty.';
+function adviceFor(causes: CauseCount[], args: ParsedArgs, hasFailedInput: boolean): string {
+  if (causes.length === 0) return hasFailedInput ? '' : ' The input is empty.';
   const areAll = (...allowed: SkipCause[]): boolean =>
     causes.every(({ cause }) => allowed.includes(cause as SkipCause));
   const plainText = ` The lines are plain text with no JSON or request URL in them. ${LOG_JSON}`;

@@ -22,7 +22,7 @@ import { limitHeapGrowth } from '../util/heap.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import type { BlockInput, BlockOutput, LogOptions } from './block-reader.js';
 import type { Option, ParsedArgs } from './command.js';
-import { printSummary } from './log-summary.js';
+import { type InputSummary, printSummary } from './log-summary.js';
 import { fail, InputError, Progress, warn } from './terminal.js';
 
 const THREAD_BYTES = 60e6;
@@ -69,7 +69,7 @@ export function signingOptionsOf({ algorithm, schema }: ParsedArgs, threadCount 
 export async function readLogs<Output extends BlockOutput>(
   args: ParsedArgs,
   consumer: Consumer<Output>,
-): Promise<void> {
+): Promise<InputSummary> {
   limitHeapGrowth(HEAP_GROWTH_PERCENT);
   const manifests = await readManifests(args.text('persisted'));
   const affordable = Math.max(1, MAX_THREADS - Math.round(manifests.bytes / THREAD_BYTES));
@@ -97,12 +97,13 @@ export async function readLogs<Output extends BlockOutput>(
     progress.end();
   }
   consumer.finish?.();
-  printSummary(consumer.lineCounter, args, reading.exports);
+  printSummary(consumer.lineCounter, args, reading);
+  return reading;
 }
 
-class Reading<Output extends BlockOutput> {
-  /** The indexes of the files whose numbers count records instead of lines. */
+class Reading<Output extends BlockOutput> implements InputSummary {
   readonly exports = new Set<number>();
+  hasFailedInput = false;
   private readonly steps: Promise<unknown>[] = [];
   private endsInLine = false;
 
@@ -124,6 +125,7 @@ class Reading<Output extends BlockOutput> {
       for await (const block of blocksOf(log, consumer.copy !== undefined)) await this.send(block, position);
     } catch (error) {
       if (error instanceof InputError) throw error;
+      this.hasFailedInput = true;
       fail(explainLogError(file, error).message);
     } finally {
       log?.close();

@@ -21,6 +21,7 @@ export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
   const evidence = new Evidence();
   const sourcePaths: string[] = [];
   const allReports = new Set<string>();
+  let hasFailedInput = false;
   for (const path of new Set(args.paths)) {
     try {
       const files = path === '-' ? [path] : [...(await listFiles(path, (name) => /\.json$/i.test(name))).keys()];
@@ -33,11 +34,12 @@ export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
         evidence.addReport(parseReport(file, decodeText(bytes, 'utf-8')));
       }
     } catch (error) {
+      hasFailedInput = true;
       fail(toFileError(path, error).message);
     }
   }
-  if (sourcePaths.length > 0) await addSources(evidence, sourcePaths, allReports, args);
-  if (process.exitCode) evidence.addIncomplete('InputFailed');
+  const hasAllSources = sourcePaths.length === 0 || (await addSources(evidence, sourcePaths, allReports, args));
+  if (hasFailedInput || !hasAllSources) evidence.addIncomplete('InputFailed');
   return evidence;
 }
 
@@ -57,17 +59,27 @@ async function peekStdin(): Promise<Buffer> {
   return start;
 }
 
-async function addSources(evidence: Evidence, paths: string[], reports: Set<string>, args: ParsedArgs): Promise<void> {
-  const { operations, unaccounted, emptyPaths } = await findAndReport(paths, args, reports);
+/** Returns false if a source could not be read or signed, which it has then reported. */
+async function addSources(
+  evidence: Evidence,
+  paths: string[],
+  reports: Set<string>,
+  args: ParsedArgs,
+): Promise<boolean> {
+  const { operations, problems, unaccounted, emptyPaths } = await findAndReport(paths, args, reports);
   // A download that failed leaves an empty input, which must not pass for a service without traffic.
   for (const path of emptyPaths) fail(`${path}: It has no report, operation or fragment.`);
   evidence.addUnaccounted('UnresolvedCode', unaccounted.unresolved);
   evidence.addUnaccounted('UnreadableSource', unaccounted.unreadable);
   evidence.addUnaccounted('UnsupportedLanguage', unaccounted.unsupported);
+  let isComplete = emptyPaths.length === 0 && !problems.some(({ isError }) => isError);
   const sign = sourceSigner(args);
   for (const operation of operations) {
     const signed = sign(operation);
-    if (!signed) continue;
+    if (!signed) {
+      isComplete = false;
+      continue;
+    }
     const { signature, operationName, schemaId, structuralText, redactedText } = signed;
     const text = schemaId === undefined ? redactedText : structuralText;
     const names = operationName === null ? [] : [operationName];
@@ -83,4 +95,5 @@ async function addSources(evidence: Evidence, paths: string[], reports: Set<stri
         texts: [text],
       });
   }
+  return isComplete;
 }

@@ -76,11 +76,11 @@ function optionsOf(args: ParsedArgs): DigestOptions {
   return { paths, unit, signsAnew: args.has('algorithm') };
 }
 
-async function rank(args: ParsedArgs, options: DigestOptions): Promise<Ranking> {
+async function rank(args: ParsedArgs, options: DigestOptions): Promise<{ ranking: Ranking; hasFailedInput: boolean }> {
   const file = args.text('operations');
   const known = file === undefined ? undefined : new KnownOperations(await readReport(file));
   const ranking = new Ranking({ ...signingOptionsOf(args), isByTime: args.has('duration'), known });
-  await readLogs<Digested>(args, {
+  const { hasFailedInput } = await readLogs<Digested>(args, {
     worker: 'cli/digest/digest.worker',
     options,
     showsProgress: true,
@@ -89,7 +89,7 @@ async function rank(args: ParsedArgs, options: DigestOptions): Promise<Ranking> 
     finish: () => ranking.finish(),
   });
   explainDurations(ranking, args);
-  return ranking;
+  return { ranking, hasFailedInput };
 }
 
 async function run(args: ParsedArgs): Promise<void> {
@@ -98,9 +98,9 @@ async function run(args: ParsedArgs): Promise<void> {
   const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
   const baseline = since === undefined ? undefined : await readBaseline(since, algorithm, args.has('duration'));
   if (page !== undefined) await refuseToOverwriteLog(page);
-  const ranking = await rank(args, options);
+  const { ranking, hasFailedInput } = await rank(args, options);
   const { timeline, timings, lineCounter } = ranking;
-  const view = ranking.view(Boolean(process.exitCode));
+  const view = ranking.view(hasFailedInput);
   warnOfUnusedPaths(view, ranking, args);
   const whole = {
     algorithm,

@@ -45,7 +45,7 @@ async function run(args: ParsedArgs): Promise<void> {
   }
   // Errors already show in the exit code. The summary is for what a successful run leaves out.
   if (found.problems.some(({ kind, isError }) => kind !== 'warning' && !isError)) warn(summaryOf(signedCount, found));
-  if (!process.exitCode && found.operations.length === 0) {
+  if (found.operations.length === 0 && !found.problems.some(({ isError }) => isError)) {
     fail(
       'No operation was found. In a folder, GraphQL files, manifests, JavaScript, TypeScript, Vue and Svelte are read.',
     );
