@@ -12,7 +12,7 @@ import { DEFERRED_LIMITS, IMMEDIATE_LIMITS } from '../dist/scheduler/scheduler.j
 import { runTask } from '../dist/scheduler/task.js';
 import { loadSchema } from '../dist/schema/current-schema.js';
 import { Signer } from '../dist/signing/signer.js';
-import { BODY_LIMIT, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
+import { BODY_LIMIT, COSTLY, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
 import { rawRequestOf } from '../test/support/raw-request.js';
 import { LIBRARY_PATH } from '../test/support/schema.js';
 import { PLACEHOLDER } from './documents.js';
@@ -98,4 +98,11 @@ export function floodKinds(paths: string[], algorithm: AlgorithmName): FloodKind
     ),
   );
   return [...documents, ...bodies, ...pipelines];
+}
+
+/** A small document that expands to much, six times because the first moments vary, and the first kind of each family. */
+export function coldFloodKinds(kinds: FloodKind[]): FloodKind[] {
+  const costly = { name: 'small and costly', path: kinds[0].path, build: () => COMMENT + COSTLY };
+  const firsts = kinds.filter((kind) => kind === kinds.find(({ family }) => family === kind.family));
+  return [...Array(6).fill(costly), ...firsts].map((kind) => ({ ...kind, family: 'on a cold process' }));
 }

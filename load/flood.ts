@@ -7,7 +7,7 @@ import { isAlgorithmName } from '../dist/normalizer/index.js';
 import { AS_SHIPPED, type Running, startServer } from '../test/support/process.js';
 import { LIBRARY_PATH } from '../test/support/schema.js';
 import { neverSeenRequest } from './documents.js';
-import { type FloodKind, floodKinds } from './flood-kinds.js';
+import { coldFloodKinds, type FloodKind, floodKinds } from './flood-kinds.js';
 import type { FloodOrder, FloodReport } from './flooder.js';
 import { outcomeFloodKinds } from './outcome-flood-kinds.js';
 import { fillTable, keepReading, startStorage } from './readers.js';
@@ -88,16 +88,17 @@ function row(title: string, results: Result[]): (string | number)[] {
 const { algorithm } = options;
 if (!isAlgorithmName(algorithm)) throw new Error(`There is no algorithm ${algorithm}.`);
 const storage = await startStorage();
-const server = await startServer({
+const env = {
   ...AS_SHIPPED,
   DEFAULT_ALGORITHM: algorithm,
-  ...storage.env,
   SYSLOG_PORT: '0',
   SCHEMA_PATH: algorithm === 'typed' ? LIBRARY_PATH : '',
-});
+};
+const server = await startServer({ ...env, ...storage.env });
 const signatures = await fillTable(server.url);
 const syslogPort = Number(/udp:..[\d.]+:(\d+)/.exec(server.output())?.[1]);
-const stopReading = keepReading(server.url, signatures);
+const isWanted = ({ name, family }: FloodKind): boolean => new RegExp(options.only).test(`${name} ${family}`);
+let stopReading: (() => void) | undefined;
 const flooder = fork(new URL('flooder.ts', import.meta.url), { serialization: 'advanced' });
 try {
   await once(flooder, 'message');
@@ -105,9 +106,15 @@ try {
   for (let round = 0; round < 500; round++)
     await Promise.all(Array.from({ length: 32 }, () => timeOrdinary(server.url)));
   const results: Result[] = [];
-  for (const kind of [...floodKinds(options.path, algorithm), ...outcomeFloodKinds(signatures)]) {
-    if (new RegExp(options.only).test(`${kind.name} ${kind.family}`)) results.push(await flood(kind, server, flooder));
+  const kinds = floodKinds(options.path, algorithm);
+  // Each of these is the very first thing that its process sees. V8 has optimized nothing, and no connection is open.
+  for (const kind of coldFloodKinds(kinds).filter(isWanted)) {
+    const cold = await startServer(env);
+    results.push(await flood(kind, cold, flooder).finally(cold.stop));
   }
+  stopReading = keepReading(server.url, signatures);
+  for (const kind of [...kinds, ...outcomeFloodKinds(signatures)].filter(isWanted))
+    results.push(await flood(kind, server, flooder));
   const columns = ['ordinary p50', 'p99', 'max', 'slowest flood reply', 'failed', 'resident, MB'];
   const families = [...new Set(results.map(({ kind }) => kind.family))];
   printMachine();
@@ -130,7 +137,7 @@ try {
     ],
   );
 } finally {
-  stopReading();
+  stopReading?.();
   flooder.kill();
   agent.destroy();
   await server.stop();

@@ -1,13 +1,14 @@
 // Floods for the three receivers of outcomes. Each body is as large as the limit allows.
 
 import { gzipSync } from 'node:zlib';
+import { SETTINGS } from '../dist/config.js';
 import { BODY_LIMIT, COSTLY, times } from '../test/support/hostile.js';
 import { otlpJson, otlpProtobuf } from '../test/support/otlp.js';
 import { PLACEHOLDER } from './documents.js';
 import type { FloodKind } from './flood-kinds.js';
 import { outcomeRecord } from './readers.js';
 
-const BYTES = BODY_LIMIT - 4096;
+const BYTES = SETTINGS.outcomesMaxBytes.fallback - 4096;
 
 /** As many lines as fit, if all are about as long as one with a large index. */
 function lines(make: (index: number) => unknown): string {
@@ -48,8 +49,8 @@ export function outcomeFloodKinds(signatures: string[]): FloodKind[] {
   });
   return [
     ...Object.entries(json).map(([name, build]) => ({ name, family: 'outcomes', path: '/outcomes', build })),
-    otlp('ordinary protobuf', 'application/x-protobuf', () => otlpProtobuf(records(9000))),
-    otlp('ordinary JSON', 'application/json', () => JSON.stringify(otlpJson(records(4000)))),
+    otlp('ordinary protobuf', 'application/x-protobuf', () => otlpProtobuf(records(72_000))),
+    otlp('ordinary JSON', 'application/json', () => JSON.stringify(otlpJson(records(32_000)))),
     otlp('empty log records', 'application/x-protobuf', () => gzipSync(otlpProtobuf(Array(100_000).fill({}))), 'gzip'),
     otlp('gzip bomb', 'application/x-protobuf', () => gzipSync(Buffer.alloc(500 * BODY_LIMIT)), 'gzip'),
     syslog('ordinary datagrams', JSON.stringify(record(1))),

@@ -37,7 +37,7 @@ export interface TaskResult {
 /** The HTTP client that waits for a task. The deadlines are in milliseconds from when the task is queued. */
 export interface Caller {
   readonly startDeadlineMs: number;
-  /** Applies only if other tasks arrive meanwhile, so that an idle service signs everything. */
+  /** Applies only if the task shares the worker with others, so that an idle service signs everything. */
   readonly finishDeadlineMs?: number;
   isAborted(): boolean;
 }

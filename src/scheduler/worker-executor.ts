@@ -55,12 +55,16 @@ export class WorkerExecutor {
   /** Rejects with the problem `Overloaded`, or with whatever killed the worker. */
   run(task: Task, { startDeadlineMs, finishDeadlineMs, isAborted }: Caller, waitedMs = 0): Promise<TaskResult> {
     const arrival = ++this.arrivals;
+    const wasBusy = this.thread.pendingCalls > 0;
     let timer: NodeJS.Timeout | undefined;
     return new Promise<TaskResult>((resolve, reject) => {
       const refuse = (): void => reject(OVERLOADED);
       const start = (): unknown => (isAborted() ? refuse() : this.send(task).then(resolve, reject));
       if (finishDeadlineMs !== undefined) {
-        timer = setTimeout(() => this.arrivals > arrival && refuse(), Math.max(0, finishDeadlineMs - waitedMs));
+        timer = setTimeout(
+          () => (wasBusy || this.arrivals > arrival) && refuse(),
+          Math.max(0, finishDeadlineMs - waitedMs),
+        );
       }
       this.queue.add(sizeOf(task), startDeadlineMs + (this.workerCache ? 0 : COLD_START_MS), start, refuse);
       this.startNext();

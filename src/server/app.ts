@@ -3,7 +3,8 @@ import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } f
 import type { Logger } from 'pino';
 import type { Config } from '../config.js';
 import { problemResponse } from '../protocols/protocol.js';
-import { InFlightBodies, SWEEP_INTERVAL_MS, watchLargeReplies } from './connections/in-flight-bodies.js';
+import { InFlightBodies, SWEEP_INTERVAL_MS } from './connections/in-flight-bodies.js';
+import { watchLargeReplies } from './connections/large-replies.js';
 import { type Lifecycle, manageConnections } from './connections/listen.js';
 import { servePipelinesInTurn } from './connections/pipelining.js';
 import { Metrics, measureRequests, UNMATCHED_ROUTE } from './metrics.js';
@@ -50,7 +51,7 @@ export async function createApp(config: ServiceConfig, log: Logger): Promise<Ser
   app.register(gatewayApolloRoute, { config, bodies, scheduler });
   app.register(outcomesRoute, { config, bodies, outcomes });
   app.register(otlpLogsRoute, { config, bodies, outcomes, errors });
-  app.register(monitoringRoutes, { lifecycle, metrics });
+  app.register(monitoringRoutes, { lifecycle, metrics, bodies });
   app.register(operationsRoutes, { config, services });
   app.register(pageRoutes, { config });
   return { app, lifecycle, syslogAddress: services.syslog?.address };

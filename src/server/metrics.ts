@@ -2,7 +2,6 @@ import { fastifyPlugin } from 'fastify-plugin';
 import type { Logger } from 'pino';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { VERSION } from '../config.js';
-import { encodeInTurns } from '../util/turns.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -16,8 +15,8 @@ export const UNMATCHED_ROUTE = 'unmatched';
 export const METRIC_PREFIX = 'graphql_signature_';
 const DURATION_BUCKETS = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1];
 
-/** Gives whole metrics in the text format, in pieces. It must yield to the event loop if that takes long. */
-type TextSource = () => Promise<string[]>;
+/** Gives whole metrics in the text format, in short pieces that are made as they are read. */
+type TextSource = () => Promise<Iterable<string>>;
 
 /**
  * The Prometheus registry, with the metrics of HTTP and the process.
@@ -39,7 +38,6 @@ export class Metrics {
     registers: [this.registry],
   });
   private readonly textSources: TextSource[] = [];
-  private scraping: Promise<Buffer> | undefined;
 
   constructor(private readonly log: Logger) {
     new Gauge({
@@ -88,16 +86,11 @@ export class Metrics {
     this.textSources.push(source);
   }
 
-  /** Scrapes that come while one is being prepared share its bytes. */
-  scrape(): Promise<Buffer> {
-    this.scraping ??= this.render().finally(() => (this.scraping = undefined));
-    return this.scraping;
-  }
-
-  private async render(): Promise<Buffer> {
-    const pieces = [await this.registry.metrics()];
-    for (const source of this.textSources) pieces.push(...(await source()));
-    return encodeInTurns(pieces);
+  /** Everything in the text format, in pieces. Call it again only after those have been read. */
+  async render(): Promise<Iterable<string>> {
+    const parts: Iterable<string>[] = [[await this.registry.metrics()]];
+    for (const source of this.textSources) parts.push(await source());
+    return chained(parts);
   }
 
   /** At each scrape, `fill` gets the counter at zero. */
@@ -113,6 +106,10 @@ export class Metrics {
       },
     });
   }
+}
+
+function* chained(parts: Iterable<string>[]): Generator<string> {
+  for (const part of parts) yield* part;
 }
 
 /** Times and counts every request, whatever its route. */

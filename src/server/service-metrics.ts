@@ -1,10 +1,9 @@
 // The metrics of the service's parts. They are read from the parts' own counts at each scrape.
 
-import { type BusiestSeries, DURATION_BOUNDS, type Series } from '../operations/series.js';
+import { DURATION_BOUNDS, type Series } from '../operations/series.js';
 import { REJECTION_CAUSES } from '../outcomes/batch.js';
 import { type OutcomeReceiver, SOURCES } from '../outcomes/receiver.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
-import { mapInTurns } from '../util/turns.js';
 import { METRIC_PREFIX, type Metrics } from './metrics.js';
 import type { Services } from './services.js';
 
@@ -19,7 +18,7 @@ export function addServiceMetrics(metrics: Metrics, services: Services): void {
   addSchedulerMetrics(metrics, scheduler);
   addPersistedMetrics(metrics, services);
   addOutcomeMetrics(metrics, outcomes);
-  if (series) metrics.addText(() => operationMetrics(series));
+  if (series) metrics.addText(async () => operationMetrics(await series.read()));
 }
 
 function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
@@ -68,40 +67,34 @@ function addOutcomeMetrics(metrics: Metrics, outcomes: OutcomeReceiver): void {
   metrics.counterBy('source', 'outcome_batches_refused_total', refusedHelp, () => outcomes.refusedBatches);
 }
 
-/** The labels are hex digits, keywords and GraphQL names, so they need no escaping. */
-async function operationMetrics(busiest: BusiestSeries): Promise<string[]> {
-  const all = await busiest.read();
-  const metric = async (suffix: string, type: string, help: string, linesOf: LinesOf): Promise<string[]> => {
-    const name = METRIC_PREFIX + suffix;
-    const lines = await mapInTurns(all, (series) => {
-      const { labels } = series;
-      return linesOf(name, `signature="${labels.signature}",type="${labels.type}",name="${labels.name}"`, series);
-    });
-    return [`\n# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`, ...lines];
-  };
-  return [
-    ...(await metric('operations_total', 'counter', 'Signed requests, by the busiest signatures.', requestLine)),
-    ...(await metric('operation_failures_total', 'counter', 'Reported failures of those operations.', failureLine)),
-    ...(await metric(
-      'operation_duration_seconds',
-      'histogram',
-      'Reported durations of those operations.',
-      durationLines,
-    )),
-  ];
+function* operationMetrics(all: Series[]): Generator<string> {
+  const requests = `${METRIC_PREFIX}operations_total`;
+  yield head(requests, 'counter', 'Signed requests, by the busiest signatures.');
+  for (const series of all) yield `${requests}{${labelsOf(series)}} ${series.count}\n`;
+
+  const failures = `${METRIC_PREFIX}operation_failures_total`;
+  yield head(failures, 'counter', 'Reported failures of those operations.');
+  for (const series of all) if (series.outcomes) yield `${failures}{${labelsOf(series)}} ${series.outcomes.failures}\n`;
+
+  const durations = `${METRIC_PREFIX}operation_duration_seconds`;
+  yield head(durations, 'histogram', 'Reported durations of those operations.');
+  for (const series of all) {
+    if (!series.outcomes) continue;
+    const labels = labelsOf(series);
+    let count = 0;
+    for (const [index, added] of series.outcomes.buckets.entries()) {
+      count += added;
+      yield `${durations}_bucket{${labels},le="${DURATION_BOUNDS[index] ?? '+Inf'}"} ${count}\n`;
+    }
+    yield `${durations}_sum{${labels}} ${series.outcomes.seconds}\n${durations}_count{${labels}} ${count}\n`;
+  }
 }
 
-type LinesOf = (name: string, labels: string, series: Series) => string;
+function head(name: string, type: string, help: string): string {
+  return `\n# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`;
+}
 
-const requestLine: LinesOf = (name, labels, { count }) => `${name}{${labels}} ${count}\n`;
-const failureLine: LinesOf = (name, labels, { outcomes }) =>
-  outcomes ? `${name}{${labels}} ${outcomes.failures}\n` : '';
-const durationLines: LinesOf = (name, labels, { outcomes }) => {
-  if (!outcomes) return '';
-  let count = 0;
-  const buckets = outcomes.buckets.map((added, index) => {
-    count += added;
-    return `${name}_bucket{${labels},le="${DURATION_BOUNDS[index] ?? '+Inf'}"} ${count}\n`;
-  });
-  return [...buckets, `${name}_sum{${labels}} ${outcomes.seconds}\n`, `${name}_count{${labels}} ${count}\n`].join('');
-};
+/** The values are hex digits, keywords and GraphQL names, so they need no escaping. */
+function labelsOf({ labels: { signature, type, name } }: Series): string {
+  return `signature="${signature}",type="${type}",name="${name}"`;
+}

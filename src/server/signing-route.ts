@@ -42,10 +42,9 @@ export function signingRoute(
   const maxBytes = PROTOCOLS[protocol].maxRequestBytes?.(config.maxBodyBytes) ?? config.maxBodyBytes;
   // Smaller requests could overtake a large one for ever. It is refused before its silent connection would be closed.
   const startDeadlineMs = isForGateway ? config.gatewayWaitMs : 3 * config.requestTimeoutMs;
-  const finishDeadlineMs = isForGateway ? config.gatewayWaitMs + GATEWAY_FINISH_MS : undefined;
   return {
     config: { contract, protocol: PROTOCOLS[protocol] },
-    async handler({ headers }, reply): Promise<void> {
+    async handler({ headers, startedAt }, reply): Promise<void> {
       const request = await receive(reply, bodies, maxBytes);
       const isDryRun = !isForGateway && headers['x-graphql-signature-trial'] !== undefined;
       if (!request) {
@@ -53,6 +52,10 @@ export function signingRoute(
         reply.hijack();
         return;
       }
+      // The gateway has been waiting during the upload too.
+      const finishDeadlineMs = isForGateway
+        ? config.gatewayWaitMs + Math.max(0, GATEWAY_FINISH_MS - (performance.now() - startedAt))
+        : undefined;
       const caller: Caller = { startDeadlineMs, finishDeadlineMs, isAborted: () => reply.raw.destroyed };
       send(reply, await scheduler.run({ protocol, request, isDryRun }, caller));
     },

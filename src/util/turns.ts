@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const TURN_MS = 2;
 
-export async function mapInTurns<Item, Mapped>(items: readonly Item[], map: (item: Item) => Mapped): Promise<Mapped[]> {
+export async function mapInTurns<Item, Mapped>(items: Iterable<Item>, map: (item: Item) => Mapped): Promise<Mapped[]> {
   const mapped: Mapped[] = [];
   let until = performance.now() + TURN_MS;
   for (const item of items) {
@@ -14,15 +14,6 @@ export async function mapInTurns<Item, Mapped>(items: readonly Item[], map: (ite
     until = performance.now() + TURN_MS;
   }
   return mapped;
-}
-
-/** Joins texts as UTF-8. */
-export async function encodeInTurns(pieces: readonly string[]): Promise<Buffer> {
-  const sizes = await mapInTurns(pieces, (piece) => Buffer.byteLength(piece));
-  const bytes = Buffer.allocUnsafeSlow(sizes.reduce((sum, size) => sum + size, 0));
-  let length = 0;
-  await mapInTurns(pieces, (piece) => (length += bytes.write(piece, length)));
-  return bytes;
 }
 
 /** A fast reader of a stream would otherwise get all its pieces in one turn. */

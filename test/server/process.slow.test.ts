@@ -4,7 +4,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, describe, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { AS_SHIPPED, MAIN, metric, type Running, startServer, until } from '../support/process.js';
+import {
+  MAIN,
+  metric,
+  type Running,
+  SHIPPED_ENVIRONMENT,
+  SHIPPED_FLAG,
+  startServer,
+  until,
+} from '../support/process.js';
 import { expectOneLine, expectProblem, rawClient, rawPost, send } from '../support/service.js';
 
 const servers: Running[] = [];
@@ -111,10 +119,12 @@ describe('shutdown', () => {
 
   test('a signal to `npm start` reaches the service, since its shell hands over with exec', async () => {
     const server = await startServer({ npm_config_update_notifier: 'false' }, ['npm', 'start']);
-    const environment = readFileSync(`/proc/${/"pid":(\d+)/.exec(server.output())?.[1]}/environ`, 'utf8');
+    const read = (file: string) => readFileSync(`/proc/${/"pid":(\d+)/.exec(server.output())?.[1]}/${file}`, 'utf8');
+    const environment = read('environ');
+    expect(read('cmdline')).toContain(SHIPPED_FLAG);
     expect(await server.stop()).toBe(0);
     expect(server.output()).toContain('Shutting down');
-    for (const entry of Object.entries(AS_SHIPPED)) expect(environment).toContain(entry.join('='));
+    for (const entry of Object.entries(SHIPPED_ENVIRONMENT)) expect(environment).toContain(entry.join('='));
   });
 
   test('a stalled client is cut off at the deadline', async () => {

@@ -66,5 +66,8 @@ export async function runToEnd(args: string[], env = {}) {
   return { code: await exited, output: output() };
 }
 
-/** The environment that `npm start` and the image set, for tests that start a server directly. */
-export const AS_SHIPPED = { MALLOC_MMAP_THRESHOLD_: '60000', MALLOC_ARENA_MAX: '1' };
+/** What `npm start` and the image set in the environment, and the flag that they give Node. */
+export const SHIPPED_ENVIRONMENT = { MALLOC_MMAP_THRESHOLD_: '60000', MALLOC_ARENA_MAX: '1' };
+export const SHIPPED_FLAG = '--v8-pool-size=1';
+/** The same as an environment, for a server that is started directly. */
+export const AS_SHIPPED = { ...SHIPPED_ENVIRONMENT, NODE_OPTIONS: SHIPPED_FLAG };

@@ -1,5 +1,3 @@
-import type { ServerResponse } from 'node:http';
-import { fastifyPlugin } from 'fastify-plugin';
 import { ArraySet } from '../../util/array-set.js';
 
 export const SWEEP_INTERVAL_MS = 250;
@@ -75,44 +73,3 @@ export class InFlightBodies {
     return this.heldBytes + this.queuedBytes();
   }
 }
-
-/** Bytes that are being sent to one client or to several, which then hold them only once. */
-class LargeReply implements InFlightBody {
-  readonly startedAt = performance.now();
-  heldBytes = 0;
-  private readonly responses = new ArraySet<ServerResponse>();
-
-  constructor(private readonly bodies: InFlightBodies) {}
-
-  sendTo(response: ServerResponse, bytes: number): void {
-    if (!this.bodies.hasRoomFor(this)) this.bodies.sweep();
-    if (response.destroyed) return;
-    this.bodies.add(this, bytes);
-    this.responses.add(response);
-    response.once('close', () => {
-      this.responses.delete(response);
-      if (this.responses.size === 0) this.bodies.remove(this);
-    });
-  }
-
-  abort(): void {
-    this.bodies.remove(this);
-    for (const response of this.responses.toArray()) response.destroy();
-  }
-}
-
-/** Counts each large reply as in flight, so that a client which does not read it is dropped. */
-export const watchLargeReplies = fastifyPlugin<{ bodies: InFlightBodies }>(async (app, { bodies }) => {
-  const byBytes = new WeakMap<Uint8Array, LargeReply>();
-  app.addHook('onClose', async () => bodies.stop());
-  app.addHook('onSend', (_request, reply, payload, done) => {
-    if (typeof payload === 'string' && payload.length > LARGE_BODY_BYTES) {
-      new LargeReply(bodies).sendTo(reply.raw, payload.length);
-    } else if (payload instanceof Uint8Array && payload.length > LARGE_BODY_BYTES) {
-      const large = byBytes.get(payload) ?? new LargeReply(bodies);
-      byBytes.set(payload, large);
-      large.sendTo(reply.raw, payload.length);
-    }
-    done(null, payload);
-  });
-});

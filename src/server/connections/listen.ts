@@ -8,6 +8,7 @@ import { fastifyPlugin } from 'fastify-plugin';
 import { type Config, StartupError } from '../../config.js';
 import { ArraySet } from '../../util/array-set.js';
 import type { Metrics } from '../metrics.js';
+import { noteNewConnection } from './end-of-turn.js';
 
 /** This is long enough for a busy keep-alive client to send one more request and get `Connection: close`. */
 const DRAIN_STEP_MS = 100;
@@ -37,6 +38,7 @@ export const manageConnections = fastifyPlugin<ConnectionOptions>(
     );
     // Node's own `maxConnections` would miss the connections that come through the Unix socket.
     app.server.on('connection', (socket: Socket) => {
+      noteNewConnection();
       if (maxConnections > 0 && open >= maxConnections) {
         refused++;
         onDropped();

@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { clientFromHeaders, MAX_CLIENT_TEXT_LENGTH } from '../../request/client.js';
 import type { RawBody, RawRequest, TruncationReason } from '../../request/raw-request.js';
 import { release } from '../../util/buffers.js';
+import { endOfTurn } from './end-of-turn.js';
 import { type InFlightBodies, type InFlightBody, LARGE_BODY_BYTES } from './in-flight-bodies.js';
 
 /** Most clients read no reply until they have sent everything, so a refused body is read and discarded for this long. */
@@ -79,23 +80,6 @@ function assertComplete({ length, truncationReason }: RawBody, raw: IncomingMess
   const isComplete =
     raw.complete && raw.readableLength === 0 && length === Number(raw.headers['content-length'] ?? length);
   if (!isComplete) throw new Error('Part of the request body was lost.');
-}
-
-let currentTurn: Promise<void> | undefined;
-
-/**
- * Resolves for all the requests of one turn of the event loop together. They are then signed back to back and answered
- * back to back, which keeps each kind of code in the processor's caches and serves about a third more requests.
- * A request that arrives alone does not wait for others.
- */
-function endOfTurn(): Promise<void> {
-  currentTurn ??= new Promise((resolve) => {
-    setImmediate(() => {
-      currentTurn = undefined;
-      resolve();
-    });
-  });
-  return currentTurn;
 }
 
 /** Collects one request body, as far as its size and the memory of all bodies allow. */

@@ -1,7 +1,8 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { Problem } from '../../request/problem.js';
-import { DeferredQueue } from '../../scheduler/deferred-queue.js';
 import { object, oneOf, string } from '../../util/json-schema.js';
+import type { InFlightBodies } from '../connections/in-flight-bodies.js';
+import { SharedReply } from '../connections/large-replies.js';
 import type { Lifecycle } from '../connections/listen.js';
 import type { Metrics } from '../metrics.js';
 import { problems, response } from '../openapi.js';
@@ -34,9 +35,10 @@ const METRICS_CONTRACT: FastifySchema = {
 interface MonitoringOptions {
   readonly lifecycle: Lifecycle;
   readonly metrics: Metrics;
+  readonly bodies: InFlightBodies;
 }
 
-export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (app, { lifecycle, metrics }) => {
+export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (app, { lifecycle, metrics, bodies }) => {
   app.get('/healthz', { config: { contract: HEALTH_CONTRACT } }, () => HEALTHY);
 
   app.get('/readyz', { config: { contract: READINESS_CONTRACT } }, async () => {
@@ -44,11 +46,13 @@ export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (ap
     return HEALTHY;
   });
 
-  // Writing megabytes to a socket takes milliseconds, so the scrapes that share a text must not all do it in one turn.
-  const writes = new DeferredQueue();
+  // Scrapes that come while one is being prepared share it.
+  let scraping: Promise<SharedReply> | undefined;
   app.get('/metrics', { config: { contract: METRICS_CONTRACT } }, async (_request, reply) => {
-    const text = await metrics.scrape();
-    await writes.run(() => void reply.type(metrics.registry.contentType).send(text));
-    return reply;
+    scraping ??= metrics
+      .render()
+      .then((text) => SharedReply.of(bodies, text))
+      .finally(() => (scraping = undefined));
+    return (await scraping).sendTo(reply.type(metrics.registry.contentType));
   });
 };

@@ -1,7 +1,8 @@
 import { fastify } from 'fastify';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { readConfig } from '../../../src/config.js';
-import { InFlightBodies, watchLargeReplies } from '../../../src/server/connections/in-flight-bodies.js';
+import { InFlightBodies } from '../../../src/server/connections/in-flight-bodies.js';
+import { watchLargeReplies } from '../../../src/server/connections/large-replies.js';
 import { metric, until } from '../../support/process.js';
 import { rawClient, rawPost, send, useService } from '../../support/service.js';
 
