@@ -1,7 +1,6 @@
 // The keys that `annotate` adds, and how they get into a block of bytes.
 
 import { ERROR_KEY, type Failure, SIGNATURE_KEY } from '../logs/index.js';
-import { release } from '../util/buffers.js';
 import { isUnsigned } from './block-reader.js';
 
 export type Mark = { readonly signature: string } | Failure;
@@ -35,6 +34,5 @@ export function withAdditions(block: Uint8Array, additions: Addition[]): Buffer 
     copied = position;
   }
   source.copy(bytes, length, copied);
-  release(block);
   return bytes;
 }

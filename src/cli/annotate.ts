@@ -10,7 +10,6 @@ import {
   openLog,
   RecordReader,
 } from '../logs/index.js';
-import { release } from '../util/buffers.js';
 import { counted } from '../util/format.js';
 import { type Annotated, completeBlock } from './annotate-block.js';
 import type { Command, ParsedArgs } from './command.js';
@@ -59,7 +58,6 @@ async function run(args: ParsedArgs): Promise<void> {
 
 async function copy(bytes: Uint8Array): Promise<void> {
   await emit(bytes);
-  release(bytes);
 }
 
 /** Throws if a file's format cannot be annotated. Any other trouble is reported when the file's turn comes. */

@@ -72,6 +72,7 @@ function handle({ format, bytes, contentEncoding, prefetched, schema: newSchema 
     if (error instanceof Problem) return { problem: { code: error.code, detail: error.detail } };
     throw error;
   } finally {
+    // This thread has its own copy of the bytes.
     release(plain);
     release(bytes);
   }

@@ -56,12 +56,10 @@ const hasDocument = (entries: RawEntry[]): boolean =>
 
 /**
  * `file` gives the id in the formats that keep one document in each file. Throws `ManifestError`.
- * `onDecoded` lets the caller free the bytes of a large file before it is parsed.
  */
-export function readManifest(bytes: Buffer, file: string, onDecoded?: () => void): Manifest {
+export function readManifest(bytes: Buffer, file: string): Manifest {
   const text = decodeFile(bytes);
   const isMisread = !isUtf8(bytes) && charsetByStart(bytes) === undefined;
-  onDecoded?.();
   // Manifests are sometimes named like `queries.graphql`, so the content decides.
   const isDocument = GRAPHQL_FILE.test(file) && !startsLikeJson(text);
   const shape: Shape = isDocument

@@ -1,7 +1,6 @@
 // The worker thread that reads manifests. Parsing a large one takes seconds, which must not delay requests.
 
 import { readFileSync } from 'node:fs';
-import { release } from '../util/buffers.js';
 import { FileError, toFileError } from '../util/files.js';
 import { handleCalls } from '../util/worker-thread.js';
 import { type BrokenEntry, ManifestError, readManifest } from './manifest-format.js';
@@ -20,8 +19,7 @@ export interface PackedManifest {
 
 handleCalls((file: string): PackedManifest => {
   try {
-    const content = readFileSync(file);
-    const { entries, broken, hasIds } = readManifest(content, file, () => release(content));
+    const { entries, broken, hasIds } = readManifest(readFileSync(file), file);
     if (!hasIds) throw new ManifestError("It is genqlient's export, which has no ids. It is for sign and check.");
     const bytes = new SharedArrayBuffer(entries.reduce((sum, { document }) => sum + Buffer.byteLength(document), 0));
     const buffer = Buffer.from(bytes);

@@ -8,7 +8,6 @@ import type { CacheCounts, CacheState } from '../signing/cache.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
 import type { Result } from '../signing/result.js';
 import { Signer, type SignerOptions } from '../signing/signer.js';
-import { release } from '../util/buffers.js';
 import { DeferredQueue } from './deferred-queue.js';
 import { type Caller, PROTOCOLS, runTask, type Task, type TaskResult } from './task.js';
 import { WorkerExecutor } from './worker-executor.js';
@@ -70,7 +69,7 @@ export class Scheduler {
     this.worker = new WorkerExecutor({ ...signerOptions, cacheBytes: workerCacheBytes }, schema);
   }
 
-  /** Never rejects: whatever goes wrong, the response is one that the protocol allows. It frees the request's body. */
+  /** Never rejects: whatever goes wrong, the response is one that the protocol allows. */
   async run(task: Task, caller: Caller): Promise<RawResponse> {
     const { persisted, errors } = this.options;
     const observers = task.isDryRun ? [] : this.options.observers;
@@ -90,8 +89,6 @@ export class Scheduler {
       const problem = errors.report(error);
       for (const observer of observers) observer.recordUnsigned?.(problem.toUnsigned());
       return PROTOCOLS[task.protocol].refuse(problem, task.request);
-    } finally {
-      for (const chunk of task.request.body.chunks) release(chunk);
     }
   }
 

@@ -5,8 +5,6 @@ import { NO_INLINE_LIMITS, Schema, type SchemaData } from '../normalizer/index.j
 import type { CacheState } from '../signing/cache.js';
 import { toTransferable } from '../signing/result.js';
 import { Signer, type SignerOptions } from '../signing/signer.js';
-import { release } from '../util/buffers.js';
-import { garbageCollector } from '../util/heap.js';
 import { handleCalls } from '../util/worker-thread.js';
 import { runTask, type Task, type TaskResult } from './task.js';
 
@@ -22,10 +20,6 @@ export interface WorkerOutput extends TaskResult {
   readonly cache: CacheState;
 }
 
-/** A few large requests leave this much behind. V8 alone would let a flood pile up 40 MB or more. */
-const MAX_GARBAGE_BYTES = 10 * 1024 * 1024;
-
-const collectGarbage = garbageCollector(MAX_GARBAGE_BYTES);
 const signer = new Signer(workerData as SignerOptions);
 let schema: Schema | undefined;
 
@@ -38,14 +32,11 @@ function handle({ task, bodyBytes, schema: newSchema }: WorkerInput): WorkerOutp
     schema,
     NO_INLINE_LIMITS,
   );
-  release(body.chunks[0]);
   stats.results = stats.results.map(toTransferable);
   for (const resolved of stats.lookups?.resolved ?? []) resolved.result = toTransferable(resolved.result);
   // A response can have 16 MB. Encoding it here spares the event loop that work and a copy.
   const encoded = typeof response.body === 'string' ? new TextEncoder().encode(response.body) : undefined;
   const cache = { bytes: signer.cache.bytes, evictions: signer.cache.evictions };
-  // This runs after the response has been sent, when the request's texts are garbage too.
-  setImmediate(collectGarbage);
   return { response: { ...response, body: encoded }, stats, isFromWorker: true, cache };
 }
 

@@ -24,25 +24,24 @@ export async function receiveRecords(
   format: BatchFormat,
 ): Promise<RecordCounts> {
   const reservation = outcomes.backlog.reserve();
-  let bytes: Buffer | undefined;
   try {
     const request = await receive(reply, bodies, config.outcomesMaxBytes, reservation.grow);
     if (!request) throw requestTimeout();
     const { chunks, truncationReason } = request.body;
-    if (!truncationReason) bytes = joinForTransfer(chunks);
+    if (truncationReason) throw truncationProblem(truncationReason, reply, config);
+    const bytes = joinForTransfer(chunks);
     for (const chunk of chunks) release(chunk);
-    if (!bytes) throw truncationProblem(truncationReason, reply, config);
-    return await outcomes.add(source, { format, bytes, contentEncoding: request.contentEncoding });
+    const input = { format, bytes, contentEncoding: request.contentEncoding };
+    return await outcomes.add(source, input).finally(() => release(bytes));
   } catch (error) {
     outcomes.countRefusedBatch(source, error);
     throw error instanceof Problem && error.code === 'BodyTooLarge' ? batchTooLarge(config) : error;
   } finally {
-    if (bytes) release(bytes);
     reservation.free();
   }
 }
 
-function truncationProblem(reason: TruncationReason | undefined, { request }: FastifyReply, config: Config): Problem {
+function truncationProblem(reason: TruncationReason, { request }: FastifyReply, config: Config): Problem {
   if (reason === 'BodyTooLarge') return batchTooLarge(config);
   // An upload that was cut short only because memory was scarce gets a 503, since some shippers do not retry a 408.
   const isLate = reason === 'RequestTimeout' && performance.now() - request.startedAt >= config.requestTimeoutMs;

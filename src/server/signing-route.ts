@@ -58,12 +58,12 @@ export function signingRoute(
         : undefined;
       const caller: Caller = { startDeadlineMs, finishDeadlineMs, isAborted: () => reply.raw.destroyed };
       send(reply, await scheduler.run({ protocol, request, isDryRun }, caller));
+      // The task has ended, so nothing else holds the body.
+      for (const chunk of request.body.chunks) release(chunk);
     },
   };
 }
 
-/** A body of bytes is freed once it has been sent. */
 export function send(reply: FastifyReply, { status, headers, body }: RawResponse): void {
-  if (body instanceof Uint8Array) reply.raw.once('finish', () => release(body));
   reply.code(status).headers(headers).send(body);
 }

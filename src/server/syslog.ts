@@ -7,7 +7,6 @@ import { StartupError } from '../config.js';
 import { Char } from '../normalizer/index.js';
 import type { OutcomeReceiver } from '../outcomes/receiver.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
-import { release } from '../util/buffers.js';
 
 /** Datagrams are collected into batches, because a message to the worker costs far more than one record. */
 const BATCH_BYTES = 128 * 1024;
@@ -41,10 +40,7 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
         outcomes.countRefusedBatch('syslog', error);
         errors.report(error);
       })
-      .finally(() => {
-        release(bytes);
-        free();
-      });
+      .finally(free);
   };
 
   const addToBatch = (message: Buffer): void => {
@@ -61,10 +57,7 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
     batch.bytes[batch.length++] = Char.LineFeed;
   };
 
-  const socket = createSocket({ type: isIPv6(host) ? 'udp6' : 'udp4' }, (message) => {
-    addToBatch(message);
-    release(message);
-  });
+  const socket = createSocket({ type: isIPv6(host) ? 'udp6' : 'udp4' }, addToBatch);
   await once(socket.bind(port, host), 'listening').catch(({ code }: NodeJS.ErrnoException) => {
     throw new StartupError(`Cannot listen on HOST ${host}, SYSLOG_PORT ${port}: ${code}.`);
   });

@@ -10,7 +10,8 @@ let closedPort: MessagePort | undefined;
 
 /**
  * Frees an array's memory at once and leaves the array empty, unless it shares its buffer with others.
- * Left to the garbage collector, a flood's dead bodies and scratch arrays held over 150 MB.
+ * Only the code that made or received a large buffer may call this, once nothing else holds it.
+ * Left to the garbage collector, a flood's dead bodies and scratch arrays take it to the limit of its memory.
  * Node 20 has no API for this, but transferring the buffer to a closed port has that effect.
  */
 export function release({ buffer, byteLength }: ArrayBufferView): void {

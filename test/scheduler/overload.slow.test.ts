@@ -150,7 +150,7 @@ test.each([
   });
 });
 
-test('a gateway request that has started is given up only if others came meanwhile', async () => {
+test('a gateway request that has started is given up only if it shares the worker', async () => {
   const { release } = await occupyWorker('/gateway/headers');
   await sleep(700);
   expect((await release()).headers['x-graphql-signature']).toBe(signature(COSTLY));
@@ -160,4 +160,20 @@ test('a gateway request that has started is given up only if others came meanwhi
   expect((await contended.reply).headers['x-graphql-signature-error']).toBe('Overloaded');
   await contended.release();
   expect((await other).json.signature).toBe(signature(COSTLY));
+});
+
+test('the last gateway request of a flood is given up too, although none comes after it', async () => {
+  const own = await startService({ GATEWAY_WAIT_MS: '2000' });
+  const held = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(() => {});
+  const first = own.post('/signature', COSTLY);
+  await until('the worker to be called', () => held.mock.calls.length > 0);
+  const last = own.post('/gateway/headers', COSTLY);
+  await until('the queue', () => metric(own.url, 'graphql_signature_queue_requests'));
+  const [worker, message] = [held.mock.contexts[0] as Worker, held.mock.calls[0]];
+  held.mockRestore();
+  worker.postMessage(...message);
+  // The worker never answers the request that it takes next.
+  vi.spyOn(worker, 'postMessage').mockImplementation(() => {});
+  expect((await first).status).toBe(200);
+  expect((await last).headers['x-graphql-signature-error']).toBe('Overloaded');
 });

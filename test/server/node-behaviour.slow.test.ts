@@ -8,7 +8,7 @@ const IMPORTS = `
   import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
   import { InFlightBodies } from './dist/server/connections/in-flight-bodies.js';
   import { release } from './dist/util/buffers.js';
-  import { garbageCollector, limitHeapGrowth, limitYoungGeneration } from './dist/util/heap.js';`;
+  import { limitHeapGrowth, limitYoungGeneration } from './dist/util/heap.js';`;
 
 /** Runs a script and returns what it prints. It needs a new process, because V8 flags cannot be undone. */
 function runScript(script: string, flags: string[] = []): string {
@@ -39,19 +39,6 @@ test('after limitYoungGeneration, the young generation stays small where Node wo
     }
     console.log(peak / 1e6);`);
   expect(Number(peakMb)).toBeLessThan(Number.parseInt(process.versions.node, 10) > 22 ? 14 : 34);
-});
-
-test('garbageCollector frees dead buffers each time that they pass its limit, and not before', () => {
-  const output = runScript(`
-    const collect = garbageCollector(10e6);
-    const before = getHeapStatistics().external_memory;
-    const heldMb = Array.from({ length: 6 }, () => {
-      Buffer.alloc(4e6);
-      collect();
-      return Math.round((getHeapStatistics().external_memory - before) / 1e6);
-    });
-    console.log(JSON.stringify(heldMb));`);
-  expect(JSON.parse(output)).toEqual([4, 8, 0, 4, 8, 0]);
 });
 
 test('uploads that overlap are freed by minor collections once they have ended', () => {

@@ -4,7 +4,6 @@ import { type Failure, holdsRequest, type LogRecord, mayEndRequest, skipCauseOf 
 import type { AlgorithmName } from '../../normalizer/index.js';
 import type { Observation } from '../../operations/operation.js';
 import { type Signed, toTransferable } from '../../signing/result.js';
-import { release } from '../../util/buffers.js';
 import {
   type BlockInput,
   type BlockOutput,
@@ -113,6 +112,5 @@ export function digestBlock(
     if (!mayBeJoined) reader.lineCounter.add('passedOver', cause, number);
     if (mayBeJoined || mayEndRequest(record)) entries.add(record, number, [], mayBeJoined ? cause : undefined);
   });
-  release(block);
   return { ...output, entries: entries.packed(), failureKeys };
 }

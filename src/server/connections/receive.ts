@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { clientFromHeaders, MAX_CLIENT_TEXT_LENGTH } from '../../request/client.js';
 import type { RawBody, RawRequest, TruncationReason } from '../../request/raw-request.js';
-import { release } from '../../util/buffers.js';
 import { endOfTurn } from './end-of-turn.js';
 import { type InFlightBodies, type InFlightBody, LARGE_BODY_BYTES } from './in-flight-bodies.js';
 
@@ -113,10 +112,7 @@ class Upload implements InFlightBody {
     if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
     if (this.length > LARGE_BODY_BYTES && !this.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
     if (!this.isDiscarding && this.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
-    if (this.isDiscarding) {
-      release(chunk);
-      return;
-    }
+    if (this.isDiscarding) return;
     const remaining = this.maxBytes - this.length;
     if (chunk.length > remaining) this.discardTheRest('BodyTooLarge');
     this.keep(chunk.length > remaining ? chunk.subarray(0, remaining) : chunk);
