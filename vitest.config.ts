@@ -38,10 +38,18 @@ export default defineConfig({
         isolate: false,
       }),
       project('slow', SLOW, 120_000),
-      project('worker', ['test/{request,server/routes,persisted}/*.test.ts'], 60_000, {
-        exclude: SLOW,
-        env: { THREAD: 'worker' },
-      }),
+      project(
+        'worker',
+        [
+          'test/{core/request,gateways,persisted,outcomes/routes,traffic/routes}/*.test.ts',
+          'test/core/signature-routes.test.ts',
+        ],
+        60_000,
+        {
+          exclude: SLOW,
+          env: { THREAD: 'worker' },
+        },
+      ),
       project('browser', ['test/browser/*.test.ts'], 60_000),
       // One at a time: beside Spark or a build, a gateway would give up on a sidecar that is only starved.
       project('integration', ['test/integration/*.test.ts'], 300_000, { fileParallelism: false }),

@@ -1,6 +1,9 @@
 // The kinds of request that floods are made of. Each hostile kind is sent at its largest, in a batch, and at the
 // largest size that fits each set of inline limits. There are also pipelined requests, which do not wait for replies.
 
+import { DEFERRED_LIMITS, IMMEDIATE_LIMITS } from '../dist/core/scheduler/scheduler.js';
+import { runTask } from '../dist/core/scheduler/task.js';
+import { Signer } from '../dist/core/signing/signer.js';
 import {
   type AlgorithmName,
   DEFAULT_LIMITS,
@@ -8,10 +11,7 @@ import {
   type InlineLimits,
   Schema,
 } from '../dist/normalizer/index.js';
-import { DEFERRED_LIMITS, IMMEDIATE_LIMITS } from '../dist/scheduler/scheduler.js';
-import { runTask } from '../dist/scheduler/task.js';
 import { loadSchema } from '../dist/schema/current-schema.js';
-import { Signer } from '../dist/signing/signer.js';
 import { BODY_LIMIT, COSTLY, HOSTILE_BODIES, HOSTILE_DOCUMENTS, hostileBatch } from '../test/support/hostile.js';
 import { rawRequestOf } from '../test/support/raw-request.js';
 import { LIBRARY_PATH } from '../test/support/schema.js';

@@ -32,7 +32,7 @@ function help(): string {
 
 async function runServer(): Promise<void> {
   const config = readConfig(process.env);
-  const { serve } = await import('./server/serve.js');
+  const { serve } = await import('./app/serve.js');
   await serve(config);
 }
 

@@ -1,5 +1,6 @@
 // Reads and signs the records of a block, for the worker threads of `annotate` and `digest`.
 
+import type { Signed } from '../core/signing/result.js';
 import {
   type CauseCount,
   type Failure,
@@ -15,7 +16,6 @@ import {
   type Visitor,
 } from '../logs/index.js';
 import { ManifestIndex, type ManifestIndexData } from '../persisted/manifest-index.js';
-import type { Signed } from '../signing/result.js';
 
 /** Plain data, so that it can be sent to other threads. */
 export interface LogOptions extends SigningOptions, RecordOptions {

@@ -2,6 +2,7 @@
 
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
+import { Problem } from '../core/request/problem.js';
 import {
   type Block,
   blocksOf,
@@ -16,7 +17,6 @@ import {
 import { Char } from '../normalizer/index.js';
 import { ManifestIndex } from '../persisted/manifest-index.js';
 import { listManifests, loadManifests } from '../persisted/manifests.js';
-import { Problem } from '../request/problem.js';
 import { FileError, toFileError } from '../util/files.js';
 import { limitHeapGrowth } from '../util/heap.js';
 import { WorkerThread } from '../util/worker-thread.js';

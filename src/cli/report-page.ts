@@ -2,15 +2,15 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import type { Operation } from '../operations/operation.js';
-import type { PageData, UsageIndex } from '../operations/page-data.js';
-import type { Report } from '../operations/report.js';
 import { CoordinateIndex } from '../schema/coordinates.js';
 import { inspectOperation } from '../schema/inspect.js';
+import type { Types } from '../schema/model.js';
 import { parseNormalized } from '../schema/parse-normalized.js';
 import { readTypes, type SchemaSource } from '../schema/read.js';
-import type { Types } from '../schema/types.js';
 import type { Use } from '../schema/use.js';
+import type { Operation } from '../traffic/operation.js';
+import type { PageData, UsageIndex } from '../traffic/page-data.js';
+import type { Report } from '../traffic/report.js';
 
 /** `operations` are all those of the table, also the ones for which the report has no row. */
 export function reportPage(report: Report, operations: Operation[], schema: SchemaSource | undefined): string {

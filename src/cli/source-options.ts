@@ -1,13 +1,13 @@
 // What `sign` and `check` share: reading source files and signing their operations, with each failure reported.
 
+import { queryFields } from '../core/request/fields.js';
+import { Problem } from '../core/request/problem.js';
+import type { Signed } from '../core/signing/result.js';
+import { Signer } from '../core/signing/signer.js';
 import { DEFAULT_LIMITS, Schema } from '../normalizer/index.js';
-import { queryFields } from '../request/fields.js';
-import { Problem } from '../request/problem.js';
-import type { Signed } from '../signing/result.js';
-import { Signer } from '../signing/signer.js';
+import { CLIENT_NAMES, isClientName } from '../sources/clients.js';
+import { type FoundOperation, type FoundOperations, findOperations, labelOf } from '../sources/find-operations.js';
 import { type Option, type ParsedArgs, UsageError } from './command.js';
-import { CLIENT_NAMES, isClientName } from './sources/clients.js';
-import { type FoundOperation, type FoundOperations, findOperations, labelOf } from './sources/find-operations.js';
 import { fail, warn } from './terminal.js';
 
 /** A server's repository can have hundreds of tests in another language that hold operations. */

@@ -3,7 +3,7 @@
 
 import { Char } from './chars.js';
 import { SpreadResolver } from './expand/spread-resolver.js';
-import type { Job } from './job.js';
+import type { Job } from './normalization.js';
 import type { Usage } from './result.js';
 import type { FragmentDefinition } from './scan/definitions.js';
 import { Flag, type Member, NONE, type Schema } from './schema.js';

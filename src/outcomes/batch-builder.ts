@@ -1,3 +1,8 @@
+import type { Client } from '../core/request/client.js';
+import type { Item } from '../core/request/fields.js';
+import { Problem, type Unsigned } from '../core/request/problem.js';
+import { type Result, Signed, toTransferable } from '../core/signing/result.js';
+import type { SigningContext } from '../core/signing/signer.js';
 import {
   checkLogged,
   holdsRequest,
@@ -6,11 +11,6 @@ import {
   mayEndRequest,
   RequestJoiner,
 } from '../logs/index.js';
-import type { Client } from '../request/client.js';
-import type { Item } from '../request/fields.js';
-import { Problem, type Unsigned } from '../request/problem.js';
-import { type Result, Signed, toTransferable } from '../signing/result.js';
-import type { SigningContext } from '../signing/signer.js';
 import { type ReadBatch, type RecordCounts, type RejectionCause, reject } from './batch.js';
 
 /** For an error code that is not ours, such as the `Unavailable` that a gateway logs when the service did not answer. */

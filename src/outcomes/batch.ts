@@ -1,12 +1,12 @@
 // What the outcomes worker is given, and what it gives back.
 
+import type { Client } from '../core/request/client.js';
+import type { ProblemCode, Unsigned } from '../core/request/problem.js';
+import type { Bug } from '../core/signing/error-reporter.js';
+import type { LookupReport, Prefetched } from '../core/signing/persisted-lookup.js';
+import type { Result } from '../core/signing/result.js';
+import type { SignerOptions } from '../core/signing/signer.js';
 import type { SchemaData } from '../normalizer/index.js';
-import type { Client } from '../request/client.js';
-import type { ProblemCode, Unsigned } from '../request/problem.js';
-import type { Bug } from '../signing/error-reporter.js';
-import type { LookupReport, Prefetched } from '../signing/persisted-lookup.js';
-import type { Result } from '../signing/result.js';
-import type { SignerOptions } from '../signing/signer.js';
 
 export type BatchFormat = 'json' | 'syslog' | 'otlp-json' | 'otlp-protobuf';
 

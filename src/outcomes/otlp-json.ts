@@ -1,7 +1,7 @@
 // OTLP's logs service in JSON. It is read in one pass, because `JSON.parse` takes seconds on a hostile body.
 
-import { JsonReader } from '../request/formats/json-reader.js';
-import { Problem } from '../request/problem.js';
+import { JsonReader } from '../core/request/formats/json-reader.js';
+import { Problem } from '../core/request/problem.js';
 import {
   type AnyValue,
   addAttribute,

@@ -2,7 +2,7 @@
 // refuses a whole batch because of one string that is not UTF-8. The numbers are the fields' in OTLP's .proto files.
 
 import protobuf from 'protobufjs/minimal.js';
-import { Problem } from '../request/problem.js';
+import { Problem } from '../core/request/problem.js';
 import {
   type AnyValue,
   addAttribute,

@@ -2,12 +2,12 @@
 
 import { constants, setPriority } from 'node:os';
 import { workerData } from 'node:worker_threads';
+import { decodeText } from '../core/request/decode.js';
+import { inflate } from '../core/request/inflate.js';
+import { Problem } from '../core/request/problem.js';
+import { Signer } from '../core/signing/signer.js';
 import { type LogRecord, MAX_RECORD_BYTES, RecordReader } from '../logs/index.js';
 import { NO_INLINE_LIMITS, Schema } from '../normalizer/index.js';
-import { decodeText } from '../request/decode.js';
-import { inflate } from '../request/inflate.js';
-import { Problem } from '../request/problem.js';
-import { Signer } from '../signing/signer.js';
 import { release } from '../util/buffers.js';
 import { handleCalls } from '../util/worker-thread.js';
 import type { BatchFormat, BatchInput, BatchOutput, WorkerOptions } from './batch.js';

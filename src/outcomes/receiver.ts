@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { Problem } from '../core/request/problem.js';
+import type { Observer } from '../core/scheduler/scheduler.js';
+import type { ErrorReporter } from '../core/signing/error-reporter.js';
+import type { SignerOptions } from '../core/signing/signer.js';
 import type { Schema } from '../normalizer/index.js';
-import type { OutcomeObserver, Traffic } from '../operations/traffic.js';
 import type { PersistedQueries } from '../persisted/persisted-queries.js';
-import { Problem } from '../request/problem.js';
-import type { Observer } from '../scheduler/scheduler.js';
 import type { CurrentSchema } from '../schema/current-schema.js';
-import type { ErrorReporter } from '../signing/error-reporter.js';
-import type { SignerOptions } from '../signing/signer.js';
+import type { OutcomeObserver, Traffic } from '../traffic/traffic.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import { Backlog } from './backlog.js';
 import {

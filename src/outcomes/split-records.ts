@@ -1,5 +1,5 @@
-import { JsonReader } from '../request/formats/json-reader.js';
-import { Problem } from '../request/problem.js';
+import { JsonReader } from '../core/request/formats/json-reader.js';
+import { Problem } from '../core/request/problem.js';
 
 /**
  * Splits a body into the texts of its records. The body is a sequence of JSON objects or arrays of them, with or

@@ -2,11 +2,11 @@
 
 import { isUtf8 } from 'node:buffer';
 import { basename, dirname, extname, resolve } from 'node:path';
+import { charsetByStart, decodeText } from '../core/request/decode.js';
+import { bareId, MAX_ID_LENGTH } from '../core/request/fields.js';
+import { JsonReader } from '../core/request/formats/json-reader.js';
+import { Problem } from '../core/request/problem.js';
 import { findSyntaxError } from '../normalizer/index.js';
-import { charsetByStart, decodeText } from '../request/decode.js';
-import { bareId, MAX_ID_LENGTH } from '../request/fields.js';
-import { JsonReader } from '../request/formats/json-reader.js';
-import { Problem } from '../request/problem.js';
 
 export const APOLLO_FORMAT = 'apollo-persisted-query-manifest';
 export const GRAPHQL_FILE = /\.(?:graphql|gql)$/i;

@@ -2,8 +2,8 @@
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
-import { bareId } from '../request/fields.js';
-import type { PersistedDocument, PersistedKey, PersistedStore } from '../signing/persisted-lookup.js';
+import { bareId } from '../core/request/fields.js';
+import type { PersistedDocument, PersistedKey, PersistedStore } from '../core/signing/persisted-lookup.js';
 import type { PackedManifest } from './manifests.worker.js';
 
 /** An entry is its manifest, the start and end of its key, and the start and end of its document. */

@@ -7,7 +7,7 @@ import {
   type PersistedKey,
   type PersistedStore,
   type Prefetched,
-} from '../signing/persisted-lookup.js';
+} from '../core/signing/persisted-lookup.js';
 import { ApqCache } from './apq-cache.js';
 import type { WatchedManifests } from './manifests.js';
 import type { SharedResults } from './shared-results.js';

@@ -1,6 +1,8 @@
 // The format of a persisted query's result in Redis: JSON, under a key that says exactly which request it answers.
 
 import { Ajv } from 'ajv';
+import { keyText, MAX_NAME_LENGTH, type PersistedKey } from '../core/signing/persisted-lookup.js';
+import { hasWholeNormalizedText, MAX_TEXT_LENGTH, type Result, toTransferable } from '../core/signing/result.js';
 import {
   ALGORITHM_NAMES,
   ALGORITHMS,
@@ -10,8 +12,6 @@ import {
   OPERATION_TYPES,
   WARNING_CODES,
 } from '../normalizer/index.js';
-import { keyText, MAX_NAME_LENGTH, type PersistedKey } from '../signing/persisted-lookup.js';
-import { hasWholeNormalizedText, MAX_TEXT_LENGTH, type Result, toTransferable } from '../signing/result.js';
 import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
 
 /** The number is the format's version. Every later release must be able to read the entries of this version. */

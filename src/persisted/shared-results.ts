@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
+import type { PersistedEntry, PersistedKey } from '../core/signing/persisted-lookup.js';
+import type { Result } from '../core/signing/result.js';
 import type { Redis } from '../redis/connection.js';
-import type { PersistedEntry, PersistedKey } from '../signing/persisted-lookup.js';
-import type { Result } from '../signing/result.js';
 import { RateLimiter } from '../util/rate-limiter.js';
-import { BatchReader } from './batch-reader.js';
 import { keysToRead, keyToWrite, readEntry, writeEntry } from './redis-entry.js';
+import { BatchReader } from './redis-get-batcher.js';
 
 const MAX_LOCAL_BYTES = 8 * 1024 * 1024;
 const ENTRY_OVERHEAD_BYTES = 500;

@@ -1,7 +1,7 @@
 // The differences between two schemas that can break an operation.
 
 import { isRequired } from './inspect.js';
-import { type DirectiveInfo, isComposite, type MemberInfo, type TypeInfo, type Types } from './types.js';
+import { type DirectiveInfo, isComposite, type MemberInfo, type TypeInfo, type Types } from './model.js';
 
 export interface Change {
   readonly coordinate: string;

@@ -3,9 +3,9 @@
 import { type Change, findChanges, removeNewlyInaccessible } from './changes.js';
 import { CoordinateIndex } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
+import type { Types } from './model.js';
 import { type ParsedOperation, parseNormalized } from './parse-normalized.js';
 import { TriggerMatcher } from './trigger-matcher.js';
-import type { Types } from './types.js';
 
 export type Impact = 'breaks' | 'may-break';
 

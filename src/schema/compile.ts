@@ -1,5 +1,5 @@
 import { blake3Hex, Column, Flag, hashName, NONE, OPERATION_TYPES, type SchemaData } from '../normalizer/index.js';
-import { isComposite, type MemberInfo, type Types } from './types.js';
+import { isComposite, type MemberInfo, type Types } from './model.js';
 
 interface Draft {
   /** Its coordinate. */

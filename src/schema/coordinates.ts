@@ -2,7 +2,7 @@
 
 import { Kind, parse, type SelectionSetNode } from 'graphql';
 import { UNKNOWN_ARGUMENT } from './inspect.js';
-import { isComposite, type MemberInfo, type Types } from './types.js';
+import { isComposite, type MemberInfo, type Types } from './model.js';
 import type { Use } from './use.js';
 
 /** For each reference, how an operation that has it uses the coordinate. */

@@ -3,8 +3,8 @@
 // A reference is a string. Most are schema coordinates: `Book`, `Book.title`, `Query.book(id:)`, `@cached`,
 // `@cached(ttl:)`. What the schema lacks has no coordinate, and is written by its name alone: `?title`, `?book(id:)`.
 
+import { isComposite, type MemberInfo, type Types } from './model.js';
 import type { Call, ParsedOperation, Selection } from './parse-normalized.js';
-import { isComposite, type MemberInfo, type Types } from './types.js';
 
 /** The reference of an operation that passes some argument which the schema lacks. That can be of any input type. */
 export const UNKNOWN_ARGUMENT = '?(:)';

@@ -9,8 +9,8 @@ import {
 import type { SchemaData } from '../normalizer/index.js';
 import { compile } from './compile.js';
 import { introspectionAsSdl, lacksDeprecatedInputs } from './introspection.js';
+import { isComposite, Types } from './model.js';
 import { parseSdl } from './sdl-parser.js';
-import { isComposite, Types } from './types.js';
 
 const JSON_START = /^\s*\{\s*["}]/;
 const MAX_NAMED_TYPES = 10;

@@ -1,8 +1,8 @@
 // The worker thread that reads a schema's files.
 
 import { readFileSync } from 'node:fs';
+import { decodeText } from '../core/request/decode.js';
 import type { SchemaData } from '../normalizer/index.js';
-import { decodeText } from '../request/decode.js';
 import { FileError, toFileError } from '../util/files.js';
 import { handleCalls } from '../util/worker-thread.js';
 import { compile } from './compile.js';

@@ -1,8 +1,8 @@
 import { CoordinateIndex, type Deprecation } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
+import type { Types } from './model.js';
 import { parseNormalized } from './parse-normalized.js';
 import { TriggerMatcher } from './trigger-matcher.js';
-import type { Types } from './types.js';
 import type { Uses } from './use.js';
 
 /** Finds out from operations' stored texts how they use one coordinate, or the schema's deprecated members. */

@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { UPDATE_SCRIPT } from '../../src/operations/shared-table-script.js';
+import { UPDATE_SCRIPT } from '../../src/traffic/shared-table-script.js';
 import { byHash, registering } from '../support/persisted.js';
 import { until } from '../support/process.js';
 import { LIBRARY_PATH } from '../support/schema.js';

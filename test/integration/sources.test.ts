@@ -5,7 +5,7 @@ import { LocalState } from '@apollo/client/local-state';
 import { Client, cacheExchange, fetchExchange } from '@urql/core';
 import { type DocumentNode, getOperationAST, parse, print, separateOperations, visit } from 'graphql';
 import { describe, expect, test, vi } from 'vitest';
-import { findOperations } from '../../src/cli/sources/find-operations.js';
+import { findOperations } from '../../src/sources/find-operations.js';
 import { readCorpus } from '../support/corpus.js';
 import { useFolder } from '../support/folder.js';
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
+import { MAX_TEXT_LENGTH } from '../../src/core/signing/result.js';
+import { Signer } from '../../src/core/signing/signer.js';
 import { RecordReader } from '../../src/logs/index.js';
 import { DEFAULT_LIMITS } from '../../src/normalizer/index.js';
 import { BatchBuilder } from '../../src/outcomes/batch-builder.js';
-import { MAX_TEXT_LENGTH } from '../../src/signing/result.js';
-import { Signer } from '../../src/signing/signer.js';
 import { COSTLY } from '../support/hostile.js';
 
 test('a batch keeps only the cut text of an operation that expands to much more', () => {

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { readConfig } from '../../src/config.js';
+import { restore, sign } from '../../src/core/signing/result.js';
 import { Budget } from '../../src/normalizer/index.js';
-import { BatchReader } from '../../src/persisted/batch-reader.js';
 import { keysToRead, keyToWrite, readEntry, writeEntry } from '../../src/persisted/redis-entry.js';
+import { BatchReader } from '../../src/persisted/redis-get-batcher.js';
 import { causeOf } from '../../src/redis/log.js';
-import { restore, sign } from '../../src/signing/result.js';
 
 const ID = 'ab'.repeat(32);
 const KEY = `graphql-signature:1:${ID}:structural:`;

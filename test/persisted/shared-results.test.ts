@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { sign } from '../../src/core/signing/result.js';
 import { Budget } from '../../src/normalizer/index.js';
 import { SharedResults } from '../../src/persisted/shared-results.js';
-import { sign } from '../../src/signing/result.js';
 import { sha256 } from '../support/persisted.js';
 
 /** The stand-in for Redis is always ready and always empty. */

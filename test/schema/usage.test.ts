@@ -2,13 +2,13 @@
 
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { sign } from '../../src/core/signing/result.js';
 import { Budget, Schema } from '../../src/normalizer/index.js';
-import { deprecatedUsageOf, usageOf } from '../../src/operations/field-usage.js';
-import { OperationTable } from '../../src/operations/table.js';
 import { readSchema, readTypes } from '../../src/schema/read.js';
 import type { UsageAnalyzer } from '../../src/schema/usage-analyzer.js';
 import { UsageFinder } from '../../src/schema/usage-finder.js';
-import { sign } from '../../src/signing/result.js';
+import { deprecatedUsageOf, usageOf } from '../../src/traffic/field-usage.js';
+import { OperationTable } from '../../src/traffic/table.js';
 import { ROOT } from '../support/process.js';
 import { LIBRARY } from '../support/schema.js';
 

@@ -2,6 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { ExportError, RecordReader } from '../../src/logs/index.js';
+import { splitRecords } from '../../src/outcomes/split-records.js';
 import { annotate, cells, digest, withoutAddedKeys } from './logs.js';
 import type { Random } from './random.js';
 

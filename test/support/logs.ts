@@ -13,8 +13,8 @@ import {
   LineCounter,
   type RecordOptions,
 } from '../../src/logs/index.js';
-import { reportOf } from '../../src/operations/report.js';
 import { ManifestIndex } from '../../src/persisted/manifest-index.js';
+import { reportOf } from '../../src/traffic/report.js';
 
 const OPTIONS = {
   algorithm: 'structural',

@@ -1,4 +1,4 @@
-import type { RawRequest } from '../../src/request/raw-request.js';
+import type { RawRequest } from '../../src/core/request/raw-request.js';
 
 export function rawRequestOf(body: string | Buffer, rest: Partial<RawRequest> = {}): RawRequest {
   const bytes = Buffer.from(body);

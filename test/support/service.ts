@@ -3,10 +3,10 @@ import { type IncomingHttpHeaders, type RequestOptions, request } from 'node:htt
 import { connect } from 'node:net';
 import { pino } from 'pino';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { createApp } from '../../src/app/app.js';
 import { readConfig } from '../../src/config.js';
+import { listen } from '../../src/core/http/listen.js';
 import { NO_INLINE_LIMITS } from '../../src/normalizer/index.js';
-import { createApp } from '../../src/server/app.js';
-import { listen } from '../../src/server/connections/listen.js';
 import { runToEnd, until } from './process.js';
 
 const FORCED = {

@@ -1,7 +1,7 @@
-import { accountingLines, addCause } from '../../operations/accounting.js';
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
+import type { Types } from '../../schema/model.js';
 import { readTypes } from '../../schema/read.js';
-import type { Types } from '../../schema/types.js';
+import { accountingLines, addCause } from '../../traffic/accounting.js';
 import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
 import { SOURCE_OPTIONS } from '../source-options.js';

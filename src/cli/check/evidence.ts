@@ -1,6 +1,6 @@
 import { ALGORITHMS, isAlgorithmName } from '../../normalizer/index.js';
-import { type Accounting, addCause } from '../../operations/accounting.js';
 import { parseNormalized } from '../../schema/parse-normalized.js';
+import { type Accounting, addCause } from '../../traffic/accounting.js';
 import { type ClientRow, ClientTotals } from '../../util/client-totals.js';
 import type { StoredReport } from '../read-report.js';
 

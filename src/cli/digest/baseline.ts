@@ -1,10 +1,10 @@
 // `digest --since`: what is new, gone or slower since an earlier report.
 
 import { readFile } from 'node:fs/promises';
+import { decodeText } from '../../core/request/decode.js';
 import type { AlgorithmName } from '../../normalizer/index.js';
-import type { Report, ReportRow } from '../../operations/report.js';
-import type { TableView } from '../../operations/table.js';
-import { decodeText } from '../../request/decode.js';
+import type { Report, ReportRow } from '../../traffic/report.js';
+import type { TableView } from '../../traffic/table.js';
 import { FileError, toFileError } from '../../util/files.js';
 import type { StoredReport } from '../read-report.js';
 import { warn } from '../terminal.js';

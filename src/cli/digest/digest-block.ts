@@ -1,9 +1,9 @@
 // Turns a block of lines into the operations they hold, with their outcomes.
 
+import { type Signed, toTransferable } from '../../core/signing/result.js';
 import { type Failure, holdsRequest, type LogRecord, mayEndRequest, skipCauseOf } from '../../logs/index.js';
 import type { AlgorithmName } from '../../normalizer/index.js';
-import type { Observation } from '../../operations/operation.js';
-import { type Signed, toTransferable } from '../../signing/result.js';
+import type { Observation } from '../../traffic/operation.js';
 import {
   type BlockInput,
   type BlockOutput,

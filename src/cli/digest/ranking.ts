@@ -9,11 +9,11 @@ import {
   RequestJoiner,
   type SigningOptions,
 } from '../../logs/index.js';
-import type { Observation } from '../../operations/operation.js';
-import { OperationTable, type TableView } from '../../operations/table.js';
-import { Timeline } from '../../operations/timeline.js';
-import { Timings } from '../../operations/timings.js';
-import { UNKNOWN_ID } from '../../operations/unlisted.js';
+import type { Observation } from '../../traffic/operation.js';
+import { OperationTable, type TableView } from '../../traffic/table.js';
+import { Timeline } from '../../traffic/timeline.js';
+import { Timings } from '../../traffic/timings.js';
+import { UNKNOWN_ID } from '../../traffic/unlisted.js';
 import { countLine, isUnknownId, isUnsigned } from '../block-reader.js';
 import type { Digested, FailureKeys } from './digest-block.js';
 import { type Entry, type EntryItem, forEachEntry } from './entries.js';

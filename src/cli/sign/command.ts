@@ -1,10 +1,10 @@
+import { resultJson } from '../../core/signing/api-protocol.js';
+import type { Signed } from '../../core/signing/result.js';
 import { Schema } from '../../normalizer/index.js';
-import { resultJson } from '../../protocols/api.js';
-import type { Signed } from '../../signing/result.js';
+import { type FoundOperation, type FoundOperations, labelOf } from '../../sources/find-operations.js';
 import { counted, printable } from '../../util/format.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
 import { findAndReport, SOURCE_OPTIONS, sourceSigner } from '../source-options.js';
-import { type FoundOperation, type FoundOperations, labelOf } from '../sources/find-operations.js';
 import { emit, fail, warn } from '../terminal.js';
 
 export const SIGN: Command = {

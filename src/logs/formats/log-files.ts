@@ -2,9 +2,9 @@
 
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { charsetByStart } from '../../core/request/decode.js';
+import { isGzip } from '../../core/request/inflate.js';
 import { ByteOrderMark, isByteOrderMark } from '../../normalizer/index.js';
-import { charsetByStart } from '../../request/decode.js';
-import { isGzip } from '../../request/inflate.js';
 import { type Chunks, inPieces, peek, tapped } from './chunks.js';
 import { type Format, formatOf, HEAD_BYTES } from './format.js';
 import { gunzipCarefully, gunzipFile } from './gunzip.js';

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
+import { Fields } from '../../core/request/fields.js';
+import { type Result, Signed, toTransferable } from '../../core/signing/result.js';
 import { ApqCache } from '../../persisted/apq-cache.js';
-import { Fields } from '../../request/fields.js';
-import { type Result, Signed, toTransferable } from '../../signing/result.js';
 import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../records/record-signer.js';
 
 const DOCUMENT_BYTES = 32 * 1024 * 1024;

@@ -1,6 +1,6 @@
 // Joins the records that one request left in a log, so that it counts once and with its own duration.
 
-import type { Client } from '../../request/client.js';
+import type { Client } from '../../core/request/client.js';
 import type { Position, SkipCause } from '../line-counter.js';
 
 /** A request waits for its other records until this many later ones have come, or they hold this much text. */

@@ -1,8 +1,8 @@
 // Walks one record and collects the values whose keys mean something. It builds nothing else, and its depth is bounded.
 
+import { JsonReader } from '../../core/request/formats/json-reader.js';
+import { Problem } from '../../core/request/problem.js';
 import { Char } from '../../normalizer/index.js';
-import { JsonReader } from '../../request/formats/json-reader.js';
-import { Problem } from '../../request/problem.js';
 import type { Role } from '../key-names.js';
 import { type GivenPaths, type KeyPath, KeyPaths } from './key-paths.js';
 import { mayHaveFields, textLineFields, withJsonEscapes } from './text-line.js';

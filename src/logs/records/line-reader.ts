@@ -1,9 +1,9 @@
 // Finds the records in a block of lines: after a prefix, in plain text, or in the lists of a larger record.
 
+import { type Item, MAX_BATCH_ITEMS } from '../../core/request/fields.js';
+import { JsonReader } from '../../core/request/formats/json-reader.js';
+import { Problem } from '../../core/request/problem.js';
 import { Char } from '../../normalizer/index.js';
-import { type Item, MAX_BATCH_ITEMS } from '../../request/fields.js';
-import { JsonReader } from '../../request/formats/json-reader.js';
-import { Problem } from '../../request/problem.js';
 import { forEachLine, type Line, type Numbering } from '../formats/lines.js';
 import type { SkipCause } from '../line-counter.js';
 import { ClosingBraces } from './closing-braces.js';

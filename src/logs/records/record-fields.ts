@@ -1,5 +1,5 @@
-import { JsonReader } from '../../request/formats/json-reader.js';
-import { Problem } from '../../request/problem.js';
+import { JsonReader } from '../../core/request/formats/json-reader.js';
+import { Problem } from '../../core/request/problem.js';
 import type { Role } from '../key-names.js';
 import type { Field } from './field-collector.js';
 

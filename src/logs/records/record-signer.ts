@@ -1,11 +1,11 @@
 // Signs the request of a record, and tells a request that was wrong from one that the log has damaged.
 
+import { Fields, type Item } from '../../core/request/fields.js';
+import type { Problem, Unsigned } from '../../core/request/problem.js';
+import type { PersistedStore } from '../../core/signing/persisted-lookup.js';
+import { Signed } from '../../core/signing/result.js';
+import { Signer } from '../../core/signing/signer.js';
 import { type AlgorithmName, DEFAULT_LIMITS, Schema, type SchemaData } from '../../normalizer/index.js';
-import { Fields, type Item } from '../../request/fields.js';
-import type { Problem, Unsigned } from '../../request/problem.js';
-import type { PersistedStore } from '../../signing/persisted-lookup.js';
-import { Signed } from '../../signing/result.js';
-import { Signer } from '../../signing/signer.js';
 import { MAX_RECORD_BYTES } from '../formats/lines.js';
 import type { LogRecord } from './record.js';
 import { Unparsed } from './request-finder.js';

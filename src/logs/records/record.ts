@@ -1,5 +1,9 @@
 // Reads one record of a log into plain data. It signs nothing and does no I/O, so the service and the commands share it.
 
+import { type Client, clientOf } from '../../core/request/client.js';
+import { type Item, MAX_BATCH_ITEMS } from '../../core/request/fields.js';
+import { JsonReader } from '../../core/request/formats/json-reader.js';
+import { PROBLEM_CODES, type ProblemCode } from '../../core/request/problem.js';
 import {
   GRAPHQL_NAME,
   HEX_DIGEST,
@@ -7,10 +11,6 @@ import {
   OPERATION_TYPES,
   type OperationType,
 } from '../../normalizer/index.js';
-import { type Client, clientOf } from '../../request/client.js';
-import { type Item, MAX_BATCH_ITEMS } from '../../request/fields.js';
-import { JsonReader } from '../../request/formats/json-reader.js';
-import { PROBLEM_CODES, type ProblemCode } from '../../request/problem.js';
 import { MAX_RECORD_BYTES } from '../formats/lines.js';
 import { HEADER_RANK, type Role } from '../key-names.js';
 import type { Unit } from './duration.js';

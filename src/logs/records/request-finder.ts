@@ -1,12 +1,12 @@
 // Decides which of a record's fields is its GraphQL request.
 
+import { resolveClientRequest } from '../../core/request/combine.js';
+import { Fields, type Item, isGiven, type Payload } from '../../core/request/fields.js';
+import { urlFields } from '../../core/request/formats/form.js';
+import { parseText } from '../../core/request/payload.js';
+import { Problem } from '../../core/request/problem.js';
+import type { ReadOptions } from '../../core/request/raw-request.js';
 import { findSyntaxError } from '../../normalizer/index.js';
-import { resolveClientRequest } from '../../request/combine.js';
-import { Fields, type Item, isGiven, type Payload } from '../../request/fields.js';
-import { urlFields } from '../../request/formats/form.js';
-import { parseText } from '../../request/payload.js';
-import { Problem } from '../../request/problem.js';
-import type { ReadOptions } from '../../request/raw-request.js';
 import { HEADER_RANK } from '../key-names.js';
 import type { Field } from './field-collector.js';
 import { type RecordFields, sorted } from './record-fields.js';

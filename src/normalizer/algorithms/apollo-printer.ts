@@ -1,5 +1,5 @@
 import { Char, isNameChar } from '../chars.js';
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import type { Lexer } from '../scan/lexer.js';
 
 /** The ways in which Apollo's two signature formats print a definition differently. */

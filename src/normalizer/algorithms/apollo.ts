@@ -4,7 +4,7 @@
 import { createHash } from 'node:crypto';
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import { ApolloPrinter, compareNames, type PrintedDefinition, type PrintRules } from './apollo-printer.js';
 
 const LEGACY_RULES: PrintRules = {

@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import { compareChildren, haveEqualHeads } from '../tree/order.js';
 import { By, mergeSorted, sort, sortList } from '../tree/sort.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';

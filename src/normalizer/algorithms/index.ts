@@ -1,4 +1,4 @@
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import type { Duplicates } from '../scan/definitions.js';
 import { apollo, apolloEnhanced } from './apollo.js';
 import { bluejay } from './bluejay.js';

@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import { hasTypeCondition, isOnType, isPlainTypename, typeCondition, withoutTypeCondition } from '../tree/heads.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';
 import { sortList } from '../tree/sort.js';

@@ -1,5 +1,5 @@
 import { Char } from '../chars.js';
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import { hasTypeCondition } from '../tree/heads.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 

@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import type { Member, Schema } from '../schema.js';
 import { hasTypeCondition, headNameEnd, isPlainTypename, withoutTypeCondition } from '../tree/heads.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';

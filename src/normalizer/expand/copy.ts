@@ -1,5 +1,5 @@
-import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
+import type { Job } from '../normalization.js';
 import type { SelectionsInfo, Spread } from '../scan/definitions.js';
 import { fragmentTextBytes } from '../tree/heads.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';

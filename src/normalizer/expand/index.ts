@@ -1,4 +1,4 @@
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import type { Node } from '../tree/tree.js';
 import { type BareFragments, Copier } from './copy.js';
 import { Linker } from './link.js';

@@ -1,5 +1,5 @@
-import type { Job } from '../job.js';
 import { checkDepth } from '../limits.js';
+import type { Job } from '../normalization.js';
 import type { ExpandedSize, FragmentDefinition, SelectionsInfo, Spread } from '../scan/definitions.js';
 import { fragmentTextBytes } from '../tree/heads.js';
 import type { SpreadResolver } from './spread-resolver.js';

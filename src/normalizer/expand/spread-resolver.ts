@@ -1,4 +1,4 @@
-import type { Job } from '../job.js';
+import type { Job } from '../normalization.js';
 import type { FragmentDefinition, Spread } from '../scan/definitions.js';
 import { joinDirectives } from '../tree/heads.js';
 import { compareHeads, haveEqualHeads, lowerBound } from '../tree/order.js';

@@ -1,5 +1,5 @@
-import type { PageData } from '../../operations/page-data.js';
 import { stronger, type Use, verdictOf } from '../../schema/use.js';
+import type { PageData } from '../../traffic/page-data.js';
 import { ClientTotals } from '../../util/client-totals.js';
 import type { Source } from './source.js';
 

@@ -1,7 +1,7 @@
 // Small pieces that several views show.
 
-import type { PageData } from '../../operations/page-data.js';
-import type { ReportRow } from '../../operations/report.js';
+import type { PageData } from '../../traffic/page-data.js';
+import type { ReportRow } from '../../traffic/report.js';
 import { duration, percent } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 

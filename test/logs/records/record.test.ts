@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import type { Fields } from '../../../src/core/request/fields.js';
 import { RecordReader } from '../../../src/logs/records/record.js';
-import type { Fields } from '../../../src/request/fields.js';
 
 const reader = new RecordReader();
 const [A, B] = ['a', 'b'].map((digit) => digit.repeat(64));

@@ -1,0 +1,63 @@
+// Runs the service as a process: it listens until it gets a signal, then drains its connections and exits.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type LevelWithSilent, type Logger, pino } from 'pino';
+import type { Config } from '../config.js';
+import { listen } from '../core/http/listen.js';
+import { printable } from '../util/format.js';
+import { limitHeapGrowth, limitYoungGeneration } from '../util/heap.js';
+import { createApp } from './app.js';
+
+const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
+/** With 30, a flood's peak memory is about 15 MB higher, and the service is no faster. */
+const HEAP_GROWTH_PERCENT = 15;
+
+/** Requests must not wait for standard output, so log lines are dropped while its reader is too slow. */
+export function createLogger(level: LevelWithSilent): Logger {
+  return pino({ level }, pino.destination({ sync: false, maxLength: MAX_UNWRITTEN_LOG_BYTES }));
+}
+
+/** On a terminal a person reads the log, so each line starts with its message. */
+function createTerminalLogger(level: LevelWithSilent): Logger {
+  const write = (line: string): void => {
+    const { level: number, msg, ...fields } = JSON.parse(line);
+    const prefix = number === pino.levels.values.info ? '' : `${pino.levels.labels[number]}: `;
+    console.log(printable(`${prefix}${msg}${Object.keys(fields).length > 0 ? ` ${JSON.stringify(fields)}` : ''}`));
+  };
+  return pino({ level, base: null, timestamp: false }, { write });
+}
+
+function printPages(address: string): void {
+  const url = address.replace('//0.0.0.0', '//127.0.0.1').replace('//[::]', '//[::1]');
+  console.log(`\n  Playground     ${url}/\n  Traffic        ${url}/traffic\n  API reference  ${url}/docs\n`);
+}
+
+export async function serve(config: Config): Promise<void> {
+  limitHeapGrowth(HEAP_GROWTH_PERCENT);
+  limitYoungGeneration();
+  const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
+  const { app, lifecycle, syslogAddress } = await createApp(config, log);
+  const listeners = await listen(app, config).catch(async (error) => {
+    // Otherwise the table's file would look as if the service had crashed.
+    await app.close();
+    throw error;
+  });
+
+  const shutDown = async (signal: NodeJS.Signals): Promise<void> => {
+    // npm and terminals often deliver a signal twice.
+    if (lifecycle.phase !== 'serving') return;
+    lifecycle.phase = 'stopping';
+    log.info({ signal }, 'Shutting down');
+    await sleep(config.shutdownDelayMs);
+    lifecycle.phase = 'draining';
+    const unfinished = await listeners.drain(config.shutdownTimeoutMs);
+    if (unfinished > 0) log.warn({ connections: unfinished }, 'Closed unfinished connections at the deadline');
+    // This saves the table of operations, and sends the rest of it to Redis.
+    await app.close();
+    process.exit(0);
+  };
+  process.on('SIGTERM', shutDown).on('SIGINT', shutDown);
+  for (const address of listeners.addresses) log.info(`Server listening at ${address}`);
+  if (syslogAddress) log.info(`Receiving syslog at ${syslogAddress}`);
+  if (process.stdout.isTTY) printPages(listeners.addresses[0]);
+}

@@ -1,0 +1,72 @@
+import type { FastifyPluginAsync, FastifySchema } from 'fastify';
+import { EXAMPLE, problems, response } from '../../core/http/openapi.js';
+import { array, integer, number, object, string } from '../../util/json-schema.js';
+import { type RejectionCause, rejectedCount } from '../batch.js';
+import { type RecordRouteOptions, receiveRecords } from './receive-records.js';
+
+const RECORD = object(
+  {
+    'graphql_signature?': string({ description: 'As a signing route gave it. The request is not counted again.' }),
+    'query?': string({ description: 'The document, in place of a signature. The request is then signed and counted.' }),
+    'operationName?': string(),
+    'duration_ms?': number({ description: "A batch's items share it evenly, and a subscription's is ignored." }),
+    'status?': integer({ description: 'The HTTP status. 400 or above, and 0 for no response, are failures.' }),
+    'errors?': integer({ description: 'The number of GraphQL errors. True, false or the list itself work too.' }),
+    'client_name?': string(),
+    'client_version?': string(),
+  },
+  { $id: 'OutcomeRecord', description: 'The other keys that `digest --duration auto` understands work too.' },
+);
+
+const REJECTIONS: Record<RejectionCause, string> = {
+  Unmatched: "The signature is not in this replica's table, so it is taken to be another replica's.",
+  NoSignature: 'The record has neither a request nor a whole signature in lower case.',
+  NotSigned: 'The request could not be signed. One body can have 5,000 different signatures and 2,000 persisted ids.',
+  NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
+  Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
+  Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
+};
+
+const COUNTS = object(
+  {
+    accepted: integer(),
+    rejected: integer(),
+    rejectedBy: object(
+      Object.fromEntries(
+        Object.entries(REJECTIONS).map(([cause, description]) => [`${cause}?`, integer({ description })]),
+      ),
+    ),
+  },
+  { $id: 'OutcomeCounts' },
+);
+
+const contract: FastifySchema = {
+  operationId: 'addOutcomes',
+  summary: 'Report how requests ended',
+  description:
+    'The body is a JSON array of records, or JSON objects one after another, such as JSON lines. It may be ' +
+    'compressed, and can have OUTCOMES_MAX_BYTES after ' +
+    "decompression. A record's own timestamp is ignored. Several records of one request, such as Hasura's, are " +
+    'joined only within one body. When 8 MiB of bodies are waiting, further ones get 503 and should be sent again. ' +
+    'Bodies over 240 KiB are counted apart from smaller ones.',
+  tags: ['Outcomes'],
+  body: {
+    content: {
+      'application/json': {
+        schema: array(RECORD),
+        example: [{ graphql_signature: EXAMPLE.signature, duration_ms: 12.5, status: 200, errors: 0 }],
+      },
+    },
+  },
+  response: {
+    200: response('What became of the records.', COUNTS, { accepted: 1, rejected: 0, rejectedBy: {} }),
+    ...problems(400, 408, 413, 415, 431, 503),
+  },
+};
+
+export const outcomesRoute: FastifyPluginAsync<RecordRouteOptions> = async (app, options) => {
+  app.post('/outcomes', { config: { contract } }, async (_request, reply) => {
+    const counts = await receiveRecords(reply, options, 'http', 'json');
+    return { accepted: counts.accepted, rejected: rejectedCount(counts), rejectedBy: counts.rejectedBy };
+  });
+};

@@ -1,0 +1,103 @@
+// Lists the files below the paths that were given, each once, and reads their text.
+
+import { readFileSync, realpathSync } from 'node:fs';
+import { extname, relative, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { decodeText } from '../core/request/decode.js';
+import { Problem } from '../core/request/problem.js';
+import { FileError, listFiles, toFileError } from '../util/files.js';
+
+export type Language = 'graphql' | 'json' | 'code' | 'other';
+
+const EXTENSIONS: Record<Language, string> = {
+  graphql: 'graphql gql',
+  json: 'json',
+  code: 'js jsx mjs cjs ts tsx mts cts vue svelte',
+  other: 'astro clj cljs coffee cs dart elm ex exs gjs go gts java kt m mdx ml php py rb re res rs scala swift',
+};
+
+const LANGUAGES = new Map(
+  Object.entries(EXTENSIONS).flatMap(([language, list]) =>
+    list.split(' ').map((extension) => [`.${extension}`, language as Language]),
+  ),
+);
+
+export function languageOf(name: string): Language | undefined {
+  return LANGUAGES.get(extname(name).toLowerCase());
+}
+
+export interface SourceFile {
+  /** The path as it is shown, or `-` for standard input. */
+  readonly name: string;
+  /** The same for every spelling of the path. */
+  readonly realPath: string;
+  /** Whether it was given by its own name, and not only found in a folder or imported. */
+  isNamed: boolean;
+  /** False if it lies outside the given paths, and is read only because another file imports it. */
+  readonly isListed: boolean;
+}
+
+export class SourceFiles {
+  /** In the order of the paths. A file that could not be listed has its error in its place. */
+  readonly listed: (SourceFile | FileError)[] = [];
+  /** The files below each of the given paths. */
+  readonly byPath = new Map<string, SourceFile[]>();
+  private readonly byRealPath = new Map<string, SourceFile>();
+  private input: Buffer | undefined;
+
+  static async list(paths: string[]): Promise<SourceFiles> {
+    const files = new SourceFiles();
+    for (const path of new Set(paths)) await files.add(path);
+    return files;
+  }
+
+  /** The file that an import leads to. */
+  at(path: string): SourceFile {
+    const realPath = realPathOf(path);
+    const file = this.byRealPath.get(realPath) ?? {
+      name: relative('', path),
+      realPath,
+      isNamed: false,
+      isListed: false,
+    };
+    this.byRealPath.set(realPath, file);
+    return file;
+  }
+
+  /** Throws `FileError`. */
+  read({ name }: SourceFile): { bytes: Buffer; text: string } {
+    try {
+      const bytes = name === '-' && this.input ? this.input : readFileSync(name);
+      return { bytes, text: decodeText(bytes, 'utf-8') };
+    } catch (error) {
+      throw error instanceof Problem
+        ? new FileError(name, 'It is UTF-32. Convert it to UTF-8.')
+        : toFileError(name, error);
+    }
+  }
+
+  private async add(path: string): Promise<void> {
+    if (path === '-') this.input = await buffer(process.stdin);
+    const isWanted = (name: string): boolean => languageOf(name) !== undefined;
+    const names = path === '-' ? [path] : (await listFiles(path, isWanted, (error) => this.listed.push(error))).keys();
+    const files = Array.from(names, (name) => {
+      const realPath = realPathOf(name);
+      const known = this.byRealPath.get(realPath);
+      const file = known ?? { name, realPath, isNamed: false, isListed: true };
+      if (!known) this.listed.push(file);
+      this.byRealPath.set(realPath, file);
+      file.isNamed ||= name === path;
+      return file;
+    });
+    this.byPath.set(path, files);
+  }
+}
+
+function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    // Standard input and pipes have no real path.
+    return resolve(path);
+  }
+}

@@ -1,0 +1,16 @@
+// The routes that read the table of operations. They share one access rule.
+
+import type { FastifyPluginAsync } from 'fastify';
+import { FORBIDDEN, mayReadOperations } from './access.js';
+import { detailRoute } from './detail.js';
+import type { OperationsOptions } from './entries.js';
+import { listRoute } from './list.js';
+import { reportRoute } from './report.js';
+
+export const operationsRoutes: FastifyPluginAsync<OperationsOptions> = async (app, { config, services }) => {
+  app.addHook('onRequest', async (request, reply) => {
+    if (!mayReadOperations(request, config.operationsAccess)) throw FORBIDDEN;
+    reply.header('cache-control', 'no-store');
+  });
+  for (const route of [listRoute, reportRoute, detailRoute]) app.register(route, { config, services });
+};
