@@ -7,11 +7,11 @@ import {
   Budget,
   DEFAULT_ALGORITHM,
   isAlgorithmName,
+  normalizeWith,
   type Reader,
   readAnalysis,
   readNormalized,
   readSignature,
-  run,
   Schema,
   SignatureError,
 } from './normalizer/index.js';
@@ -111,5 +111,5 @@ function runChecked<Result>(
   if (!schema && (needsUsage || ALGORITHMS[algorithm].needsSchema)) {
     throw invalid(`${needsUsage ? '"coordinates"' : `The algorithm ${algorithm}`} needs the option "schema".`);
   }
-  return run({ document: text, operationName, algorithm, lenient, schema, needsUsage }, new Budget(), read);
+  return normalizeWith({ document: text, operationName, algorithm, lenient, schema, needsUsage }, new Budget(), read);
 }

@@ -1,6 +1,6 @@
 // Reads and signs the records of a block, for the worker threads of `annotate` and `digest`.
 
-import type { Signed } from '../core/signing/result.js';
+import type { SignedDocument } from '../core/signing/result.js';
 import {
   type CauseCount,
   type Failure,
@@ -56,7 +56,7 @@ export class BlockReader {
   }
 
   /** `entryCount` is the number of entries that the output has so far. */
-  sign(record: LogRecord, entryCount: number): (Signed | Failure)[] {
+  sign(record: LogRecord, entryCount: number): (SignedDocument | Failure)[] {
     if (record.items.length === 0) return [];
     return this.signer.sign(record, (registration) => {
       const key = `${registration.id}:${registration.operationName}`;

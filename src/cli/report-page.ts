@@ -4,9 +4,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { CoordinateIndex } from '../schema/coordinates.js';
 import { inspectOperation } from '../schema/inspect.js';
-import type { Types } from '../schema/model.js';
+import type { SchemaModel } from '../schema/model.js';
 import { parseNormalized } from '../schema/parse-normalized.js';
-import { readTypes, type SchemaSource } from '../schema/read.js';
+import { readSchemaModel, type SchemaSource } from '../schema/read.js';
 import type { Use } from '../schema/use.js';
 import type { Operation } from '../traffic/operation.js';
 import type { PageData, UsageIndex } from '../traffic/page-data.js';
@@ -14,7 +14,7 @@ import type { Report } from '../traffic/report.js';
 
 /** `operations` are all those of the table, also the ones for which the report has no row. */
 export function reportPage(report: Report, operations: Operation[], schema: SchemaSource | undefined): string {
-  const data: PageData = { ...report, usage: schema && usageIndexOf(report, operations, readTypes(schema)) };
+  const data: PageData = { ...report, usage: schema && usageIndexOf(report, operations, readSchemaModel(schema)) };
   const style = asset('shared/style.css') + asset('traffic/style.css');
   const script = asset('traffic/main.js');
   const icon = `data:image/svg+xml,${encodeURIComponent(asset('playground/icon.svg'))}`;
@@ -39,7 +39,7 @@ function hashOf(text: string): string {
   return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 }
 
-function usageIndexOf(report: Report, operations: Operation[], types: Types): UsageIndex {
+function usageIndexOf(report: Report, operations: Operation[], types: SchemaModel): UsageIndex {
   const rowBySignature = new Map(report.operations.map(({ signature }, row) => [signature, row]));
   const rowsByReference = new Map<string, Set<number>>();
   for (const { signature, texts } of operations) {

@@ -2,7 +2,7 @@
 
 import { queryFields } from '../core/request/fields.js';
 import { Problem } from '../core/request/problem.js';
-import type { Signed } from '../core/signing/result.js';
+import type { SignedDocument } from '../core/signing/result.js';
 import { Signer } from '../core/signing/signer.js';
 import { DEFAULT_LIMITS, Schema } from '../normalizer/index.js';
 import { CLIENT_NAMES, isClientName } from '../sources/clients.js';
@@ -37,7 +37,7 @@ export async function findAndReport(
 }
 
 /** Returns a function that signs one operation, or else reports why it cannot. */
-export function sourceSigner(args: ParsedArgs): (operation: FoundOperation) => Signed | undefined {
+export function sourceSigner(args: ParsedArgs): (operation: FoundOperation) => SignedDocument | undefined {
   // No HTTP body is read here, and few documents come twice.
   const signer = new Signer({
     defaultAlgorithm: args.algorithm,

@@ -90,14 +90,14 @@ function single(summary: string, result: JsonSchema, example: object): FastifySc
 }
 
 function batch(summary: string, result: JsonSchema, example: object): FastifySchema {
-  const outcomes = array({ oneOf: [result, PROBLEM] }, { maxItems: MAX_BATCH_ITEMS });
+  const results = array({ oneOf: [result, PROBLEM] }, { maxItems: MAX_BATCH_ITEMS });
   const description = 'For each request, in order, its result or its problem.';
   return {
     ...SHARED,
     summary,
     description: 'The texts of the persisted ids in one batch may total at most four times MAX_BODY_BYTES.',
     body: jsonBody(array(OPERATION_REQUEST, { maxItems: MAX_BATCH_ITEMS, examples: [BATCH_EXAMPLE] })),
-    response: { 200: response(description, outcomes, [example, ...EXAMPLE.problems]), ...PROBLEMS },
+    response: { 200: response(description, results, [example, ...EXAMPLE.problems]), ...PROBLEMS },
   };
 }
 

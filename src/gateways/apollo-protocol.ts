@@ -106,13 +106,13 @@ function unwrap({ head, body, path }: Envelope, options: ReadOptions): ClientReq
 }
 
 /** The response never has `headers` or `body`, because the router would replace the client's with them. */
-function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, outcomes: ItemResult[]): RawResponse {
+function envelopeResponse({ head: { version, stage, id }, entries }: Envelope, results: ItemResult[]): RawResponse {
   // Only a request stage needs `control`. At a response stage, `continue` would turn the status, even a 401, into 200.
   const control = stage.endsWith('Request') ? 'continue' : undefined;
   const head = JSON.stringify({ version, stage, control, id });
   // At a response stage, the router would delete every entry that a returned context lacks.
   if (!SIGNED_STAGES.includes(stage)) return jsonResponse(head);
-  const { signature, error } = signatureOrError(outcomes);
+  const { signature, error } = signatureOrError(results);
   const added = [signature && `"${SIGNATURE_KEY}":"${signature}"`, error && `"${ERROR_KEY}":"${error}"`];
   // The entries can have megabytes, so they stay out of `join`, which would copy them.
   const ours = added.filter(Boolean).join(',');

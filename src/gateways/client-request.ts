@@ -1,4 +1,4 @@
-// What the two gateway protocols share: signing a client's request, and summarizing the outcomes in a few strings.
+// What the two gateway protocols share: signing a client's request, and summarizing the results in a few strings.
 
 import { combine, namesOperation, resolveClientRequest } from '../core/request/combine.js';
 import { type Fields, type Item, isGiven, type Payload } from '../core/request/fields.js';
@@ -40,7 +40,7 @@ export interface Summary {
   error: string;
 }
 
-/** Returns no outcome for a request without any operation, such as a CORS preflight. */
+/** Returns no result for a request without any operation, such as a CORS preflight. */
 export function signClientRequest(read: () => ClientRequest, context: SigningContext): ItemResult[] {
   try {
     const { payload, parameters, urls, expectsBody } = read();
@@ -52,10 +52,10 @@ export function signClientRequest(read: () => ClientRequest, context: SigningCon
     }
     context.checkItemCount(all.length);
     // Every item is signed, so that the table of operations counts it.
-    const outcomes = all.map((item) => context.sign(resolveItem(item, parameters, urls)));
-    if (outcomes.length <= MAX_REPORTED_ITEMS) return outcomes;
+    const results = all.map((item) => context.sign(resolveItem(item, parameters, urls)));
+    if (results.length <= MAX_REPORTED_ITEMS) return results;
     context.stats.problems.push(REST_OF_BATCH.code);
-    return [...outcomes.slice(0, MAX_REPORTED_ITEMS), REST_OF_BATCH];
+    return [...results.slice(0, MAX_REPORTED_ITEMS), REST_OF_BATCH];
   } catch (error) {
     return [context.fail(error)];
   }
@@ -73,9 +73,9 @@ function mayNameOperation(urls: string[]): boolean {
 }
 
 /** Every value is safe in a header: it is made of hex digits, keywords, GraphQL names or error codes. */
-export function summarize(outcomes: ItemResult[]): Summary {
-  if (outcomes.length <= 1) return summarizeOne(outcomes[0]);
-  const summaries = outcomes.map(summarizeOne);
+export function summarize(results: ItemResult[]): Summary {
+  if (results.length <= 1) return summarizeOne(results[0]);
+  const summaries = results.map(summarizeOne);
   const list = (key: keyof Summary): string => summaries.map((summary) => summary[key]).join(',');
   return {
     signature: list('signature'),
@@ -86,19 +86,19 @@ export function summarize(outcomes: ItemResult[]): Summary {
 }
 
 /** For formats in which a key can be left out. Both are present only for a batch in which some items failed. */
-export function signatureOrError(outcomes: ItemResult[]): Partial<Pick<Summary, 'signature' | 'error'>> {
-  const { signature, error } = summarize(outcomes);
-  const failures = outcomes.filter((outcome) => outcome instanceof Problem).length;
+export function signatureOrError(results: ItemResult[]): Partial<Pick<Summary, 'signature' | 'error'>> {
+  const { signature, error } = summarize(results);
+  const failures = results.filter((result) => result instanceof Problem).length;
   if (failures === 0) return { signature };
-  return failures === outcomes.length ? { error } : { signature, error };
+  return failures === results.length ? { error } : { signature, error };
 }
 
-function summarizeOne(outcome: ItemResult | undefined): Summary {
-  if (outcome === undefined || outcome instanceof Problem) {
-    const operationName = outcome instanceof UnknownId ? reportedName(outcome.operationName) : NONE;
-    return { signature: NONE, operationType: NONE, operationName, error: outcome?.code ?? NONE };
+function summarizeOne(result: ItemResult | undefined): Summary {
+  if (result === undefined || result instanceof Problem) {
+    const operationName = result instanceof UnknownId ? reportedName(result.operationName) : NONE;
+    return { signature: NONE, operationType: NONE, operationName, error: result?.code ?? NONE };
   }
-  const { signature, operationType, operationName } = outcome;
+  const { signature, operationType, operationName } = result;
   return { signature, operationType, operationName: reportedName(operationName), error: NONE };
 }
 

@@ -43,8 +43,8 @@ function clientParameters({ url, forwardedUri = '' }: RawRequest, options: ReadO
  * The status is always 200, because a gateway takes any other for a refusal of its client.
  * All four headers are always present, so that they overwrite any that the client forged.
  */
-function headersResponse(outcomes: ItemResult[]): RawResponse {
-  const { signature, operationType, operationName, error } = summarize(outcomes);
+function headersResponse(results: ItemResult[]): RawResponse {
+  const { signature, operationType, operationName, error } = summarize(results);
   const headers = {
     'x-graphql-signature': signature,
     'x-graphql-operation-type': operationType,

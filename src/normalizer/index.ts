@@ -21,12 +21,12 @@ export {
 export {
   type DocumentRequest,
   findSyntaxError,
+  normalizeWith,
   type Reader,
   readAnalysis,
   readApolloId,
   readNormalized,
   readSignature,
-  run,
 } from './normalize.js';
 export { type DefinitionSource, type Outline, outline } from './outline.js';
 export {

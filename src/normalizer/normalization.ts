@@ -8,7 +8,7 @@ import type { Tree } from './tree/tree.js';
 import { Warnings } from './warnings.js';
 
 /** One scanned document and its chosen operation, with the work done on it so far. */
-export class Job {
+export class Normalization {
   readonly lexer: Lexer;
   readonly fragments: FragmentDefinition[];
   readonly duplicates: Duplicates;

@@ -3,7 +3,7 @@ import { ALGORITHMS, type AlgorithmName } from './algorithms/index.js';
 import { SignatureError } from './errors.js';
 import { blake3Hex } from './hash.js';
 import { Budget } from './limits.js';
-import { Job } from './normalization.js';
+import { Normalization } from './normalization.js';
 import type { Analysis } from './result.js';
 import type { Duplicates } from './scan/definitions.js';
 import { Nonstandard, scan } from './scan/index.js';
@@ -33,55 +33,61 @@ export interface DocumentRequest {
   readonly duplicates?: Duplicates;
 }
 
-/** Takes what it needs from a finished job, whose normalized text runs from `start` to the end of its text. */
-export type Reader<Result> = (job: Job, start: number, algorithm: AlgorithmName) => Result;
+/** Takes what it needs from a finished normalization, whose normalized text runs from `start` to the end of its text. */
+export type Reader<Result> = (normalization: Normalization, start: number, algorithm: AlgorithmName) => Result;
 
-export function run<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
+export function normalizeWith<Result>(request: DocumentRequest, budget: Budget, read: Reader<Result>): Result {
   const { write, isApolloFormat, duplicates } = ALGORITHMS[request.algorithm];
   const nonstandard = isApolloFormat ? Nonstandard.Refuse : request.lenient ? Nonstandard.Read : Nonstandard.Mention;
-  let job: Job | undefined;
+  let normalization: Normalization | undefined;
   try {
-    job = new Job(
+    normalization = new Normalization(
       sharedTree,
       scan(sharedTree, request.document, request.operationName, nonstandard, budget, request.duplicates ?? duplicates),
       request.schema,
       budget,
     );
-    if (request.schema && request.needsUsage) job.usage = findUsage(job, request.schema);
-    return read(job, write(job), request.algorithm);
+    if (request.schema && request.needsUsage) normalization.usage = findUsage(normalization, request.schema);
+    return read(normalization, write(normalization), request.algorithm);
   } finally {
-    if (job) budget.spend(job.cost);
+    if (normalization) budget.spend(normalization.cost);
     sharedTree.clear();
   }
 }
 
-export function readNormalized({ tree: { text } }: Job, start: number): string {
+export function readNormalized({ tree: { text } }: Normalization, start: number): string {
   return text.readAscii(start, text.length);
 }
 
 /** The bytes are valid only until the reader returns, because the buffer is then reused. */
-function readBytes({ tree: { text } }: Job, start: number): Uint8Array {
+function readBytes({ tree: { text } }: Normalization, start: number): Uint8Array {
   return new Uint8Array(text.bytes.buffer, start, text.length - start);
 }
 
-export function readSignature(job: Job, start: number): string {
-  return blake3Hex(readBytes(job, start));
+export function readSignature(normalization: Normalization, start: number): string {
+  return blake3Hex(readBytes(normalization, start));
 }
 
-export function readApolloId(job: Job, start: number, algorithm: AlgorithmName): string | undefined {
-  return ALGORITHMS[algorithm].isApolloFormat ? apolloId(job.operationName, readBytes(job, start)) : undefined;
+export function readApolloId(
+  normalization: Normalization,
+  start: number,
+  algorithm: AlgorithmName,
+): string | undefined {
+  return ALGORITHMS[algorithm].isApolloFormat
+    ? apolloId(normalization.operationName, readBytes(normalization, start))
+    : undefined;
 }
 
-export function readAnalysis(job: Job, start: number, algorithm: AlgorithmName): Analysis {
-  const id = readApolloId(job, start, algorithm);
+export function readAnalysis(normalization: Normalization, start: number, algorithm: AlgorithmName): Analysis {
+  const id = readApolloId(normalization, start, algorithm);
   return {
-    signature: readSignature(job, start),
-    normalized: readNormalized(job, start),
-    operationType: job.operation.type,
-    operationName: job.operationName,
-    warnings: job.warnings.list(),
+    signature: readSignature(normalization, start),
+    normalized: readNormalized(normalization, start),
+    operationType: normalization.operation.type,
+    operationName: normalization.operationName,
+    warnings: normalization.warnings.list(),
     ...(id && { apolloId: id }),
-    ...(job.usage && job.schema && coordinatesOf(job.usage, job.schema)),
+    ...(normalization.usage && normalization.schema && coordinatesOf(normalization.usage, normalization.schema)),
   };
 }
 

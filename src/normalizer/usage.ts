@@ -3,7 +3,7 @@
 
 import { Char } from './chars.js';
 import { SpreadResolver } from './expand/spread-resolver.js';
-import type { Job } from './normalization.js';
+import type { Normalization } from './normalization.js';
 import type { Usage } from './result.js';
 import type { FragmentDefinition } from './scan/definitions.js';
 import { Flag, type Member, NONE, type Schema } from './schema.js';
@@ -21,10 +21,10 @@ export function coordinatesOf({ members }: Usage, schema: Schema): Coordinates {
 }
 
 /** Call this before the algorithm runs, because that changes the tree. */
-export function findUsage(job: Job, schema: Schema): Usage {
-  const { tree, operation } = job;
+export function findUsage(normalization: Normalization, schema: Schema): Usage {
+  const { tree, operation } = normalization;
   const { bytes } = tree.text;
-  const resolver = new SpreadResolver(job, undefined);
+  const resolver = new SpreadResolver(normalization, undefined);
   const found = new Set<Member>();
   const reached = new Set<FragmentDefinition>();
   const conditionOf = (fragment: Node): Member =>

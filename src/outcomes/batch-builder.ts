@@ -1,7 +1,7 @@
 import type { Client } from '../core/request/client.js';
 import type { Item } from '../core/request/fields.js';
 import { Problem, type Unsigned } from '../core/request/problem.js';
-import { type Result, Signed, toTransferable } from '../core/signing/result.js';
+import { type RedactedResult, SignedDocument, toTransferable } from '../core/signing/result.js';
 import type { SigningContext } from '../core/signing/signer.js';
 import {
   checkLogged,
@@ -27,19 +27,24 @@ type Circumstances = Pick<LoggedRequest, 'durationMs' | 'isFailure' | 'client'>;
 /** Collects the records of one batch as rows. It signs those that hold a request in place of a signature. */
 export class BatchBuilder {
   private readonly rows: number[] = [];
-  private readonly operations: (string | Result)[] = [];
+  private readonly operations: (string | RedactedResult)[] = [];
   private readonly clients: Client[] = [];
   private readonly indexes = new Map<string, number>();
   private readonly clientIndexes = new Map<string, number>();
   /** Equal items are joined, so that a million bad ones are not a million objects for the event loop. */
   private readonly unsigned = new Map<string, Unsigned>();
   /** A batch may have thousands of records for one persisted id, which must not each spend the batch's limits. */
-  private readonly outcomeById = new Map<string, { query: unknown; outcome: Signed | Problem }>();
+  private readonly outcomeById = new Map<string, { query: unknown; outcome: SignedDocument | Problem }>();
   private readonly counts: RecordCounts = { accepted: 0, rejectedBy: {} };
   /** Some servers write several records for one request. They are joined if they are in the same batch. */
   private readonly joiner = new RequestJoiner(
     (request) =>
-      this.addRows(request.signed as Result[], request.signed.length + request.failedCount, request, Number.NaN),
+      this.addRows(
+        request.signed as RedactedResult[],
+        request.signed.length + request.failedCount,
+        request,
+        Number.NaN,
+      ),
     () => {},
   );
   private hasRequests = false;
@@ -104,7 +109,7 @@ export class BatchBuilder {
 
   /** The items of a GraphQL batch share its time evenly. `itemCount` includes those that have no signature. */
   private addRows(
-    operations: (string | Result)[],
+    operations: (string | RedactedResult)[],
     itemCount: number,
     { durationMs, isFailure, client }: Circumstances,
     record: number,
@@ -121,7 +126,7 @@ export class BatchBuilder {
     }
   }
 
-  private sign(item: Item, record: LogRecord): Result | undefined {
+  private sign(item: Item, record: LogRecord): RedactedResult | undefined {
     const { context, outcomeById } = this;
     const hasId = !(item instanceof Problem) && item.isPersisted;
     const query = hasId ? item.query : undefined;
@@ -140,7 +145,7 @@ export class BatchBuilder {
     const checked = checkLogged(outcome, item, record);
     // A short document can expand to megabytes of text, so only the cut copy in `operations` is kept.
     context.stats.results.length = 0;
-    if (checked instanceof Signed) return this.operations[this.indexOf(checked)] as Result;
+    if (checked instanceof SignedDocument) return this.operations[this.indexOf(checked)] as RedactedResult;
     this.addUnsigned(checked);
     return undefined;
   }
@@ -151,7 +156,7 @@ export class BatchBuilder {
   }
 
   /** Documents that differ only in their values share an index. */
-  private indexOf(operation: string | Result): number {
+  private indexOf(operation: string | RedactedResult): number {
     const key = typeof operation === 'string' ? operation : keyOf(operation);
     const known = this.indexes.get(key);
     if (known !== undefined) return known;
@@ -172,6 +177,6 @@ export class BatchBuilder {
   }
 }
 
-function keyOf({ signature, operationName, structuralText = '' }: Result): string {
+function keyOf({ signature, operationName, structuralText = '' }: RedactedResult): string {
   return `${signature} ${operationName} ${structuralText}`;
 }

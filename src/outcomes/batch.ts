@@ -4,7 +4,7 @@ import type { Client } from '../core/request/client.js';
 import type { ProblemCode, Unsigned } from '../core/request/problem.js';
 import type { Bug } from '../core/signing/error-reporter.js';
 import type { LookupReport, Prefetched } from '../core/signing/persisted-lookup.js';
-import type { Result } from '../core/signing/result.js';
+import type { RedactedResult } from '../core/signing/result.js';
 import type { SignerOptions } from '../core/signing/signer.js';
 import type { SchemaData } from '../normalizer/index.js';
 
@@ -65,7 +65,7 @@ export interface ReadBatch {
   /** One row for each request. As objects, copying them between threads would hold up the event loop. */
   readonly rows: Float64Array;
   /** A signature from a record, or the result of a request that a record held and that must be counted. */
-  readonly operations: (string | Result)[];
+  readonly operations: (string | RedactedResult)[];
   readonly clients: Client[];
   /** Of all records but those with a signature, which only the table can accept. */
   readonly counts: RecordCounts;

@@ -81,7 +81,7 @@ export class ManifestIndex implements PersistedStore {
   find({ id: sent, clientName }: Pick<PersistedKey, 'id' | 'clientName'>): PersistedDocument | undefined {
     const id = this.listedId(sent);
     if (id === undefined) return undefined;
-    const own = clientName === undefined ? undefined : this.documentAt(keyOf(id, clientName));
+    const own = clientName === undefined ? undefined : this.documentAt(clientEntryKey(id, clientName));
     const document = own ?? this.documentAt(id) ?? this.commonDocument(id);
     return document === undefined ? undefined : { source: 'manifest', document };
   }
@@ -89,16 +89,16 @@ export class ManifestIndex implements PersistedStore {
   /** Hive's clients send `app~version~hash`, while its manifest has only the hash. */
   private listedId(id: string): string | undefined {
     if (this.size === 0 || id.startsWith('\0')) return undefined;
-    if (this.entryAt(id) >= 0 || this.entryAt(keyOf(id, 0)) >= 0) return id;
+    if (this.entryAt(id) >= 0 || this.entryAt(clientEntryKey(id, 0)) >= 0) return id;
     const hash = HIVE_ID.exec(id)?.[1];
     return hash === undefined ? undefined : this.listedId(bareId(hash));
   }
 
   /** A log often does not name the client. That does no harm when all clients have the same text. */
   private commonDocument(id: string): string | undefined {
-    const first = this.documentAt(keyOf(id, 0));
+    const first = this.documentAt(clientEntryKey(id, 0));
     for (let number = 1; ; number++) {
-      const other = this.documentAt(keyOf(id, number));
+      const other = this.documentAt(clientEntryKey(id, number));
       if (other !== first || other === undefined) return other === undefined ? first : undefined;
     }
   }
@@ -124,7 +124,7 @@ export class ManifestIndex implements PersistedStore {
 }
 
 /** An entry for one client is found by the client's name, and by the client's number among those that have the id. */
-function keyOf(id: string, client: string | number): string {
+function clientEntryKey(id: string, client: string | number): string {
   return `\0${JSON.stringify([id, client])}`;
 }
 
@@ -138,11 +138,16 @@ async function forEachKey(
     for (const [position, id] of ids.entries()) {
       if (++visited % IDS_PER_TURN === 0) await nextTurn();
       const client = clientNames.get(position);
-      visit(client === undefined ? id : keyOf(id, client), manifest, position);
+      visit(client === undefined ? id : clientEntryKey(id, client), manifest, position);
       if (client === undefined) continue;
       const clients = clientsById.get(id) ?? [];
       if (!clients.includes(client)) clientsById.set(id, clients.concat(client));
-      visit(keyOf(id, clients.includes(client) ? clients.indexOf(client) : clients.length), manifest, position, true);
+      visit(
+        clientEntryKey(id, clients.includes(client) ? clients.indexOf(client) : clients.length),
+        manifest,
+        position,
+        true,
+      );
     }
   }
 }

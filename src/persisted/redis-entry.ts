@@ -2,7 +2,12 @@
 
 import { Ajv } from 'ajv';
 import { keyText, MAX_NAME_LENGTH, type PersistedKey } from '../core/signing/persisted-lookup.js';
-import { hasWholeNormalizedText, MAX_TEXT_LENGTH, type Result, toTransferable } from '../core/signing/result.js';
+import {
+  hasWholeNormalizedText,
+  MAX_STORED_TEXT_LENGTH,
+  type RedactedResult,
+  toTransferable,
+} from '../core/signing/result.js';
 import {
   ALGORITHM_NAMES,
   ALGORITHMS,
@@ -19,7 +24,7 @@ const PREFIX = 'graphql-signature:1:';
 const MAX_ENTRY_LENGTH = 256 * 1024;
 
 /** The format calls the redacted text `shape`. Only version 0.2 wrote `usage`, and only later ones write `structural`. */
-type Entry = Omit<Result, 'redactedText' | 'structuralText'> & {
+type Entry = Omit<RedactedResult, 'redactedText' | 'structuralText'> & {
   key: string;
   shape: string;
   structural?: string | undefined;
@@ -39,7 +44,7 @@ const isEntry = new Ajv().compile<Entry>(
     'apolloId?': string({ pattern: '^[0-9a-f]{40}$' }),
     'usage?': object({ schemaId: string(), members: array(COUNT) }),
     'schemaId?': string(),
-    'structural?': string({ pattern: '^[ -~]*$', maxLength: MAX_TEXT_LENGTH }),
+    'structural?': string({ pattern: '^[ -~]*$', maxLength: MAX_STORED_TEXT_LENGTH }),
     shape: string({ pattern: '^[ -~]*$' }),
   }),
 );
@@ -47,7 +52,7 @@ const isEntry = new Ajv().compile<Entry>(
 /** A document's only operation is stored without its name, because a request for it need not give the name. */
 export function keyToWrite(
   id: string,
-  { algorithm, operationName, isOnlyOperation, schemaId }: Result,
+  { algorithm, operationName, isOnlyOperation, schemaId }: RedactedResult,
 ): string | undefined {
   if (operationName !== null && operationName.length > MAX_NAME_LENGTH) return undefined;
   return PREFIX + keyText({ id, algorithm, schemaId, operationName: isOnlyOperation ? '' : (operationName ?? '') });
@@ -63,13 +68,13 @@ export function keysToRead(key: PersistedKey): string[] {
   return isName ? [unnamed, unnamed + operationName] : [];
 }
 
-export function writeEntry(key: string, result: Result): string {
+export function writeEntry(key: string, result: RedactedResult): string {
   const { redactedText, structuralText, ...rest } = toTransferable(result);
   return JSON.stringify({ key, ...rest, shape: redactedText, structural: structuralText } satisfies Entry);
 }
 
 /** Gives undefined for anything but a valid entry that was written for this key. */
-export function readEntry(key: string, text: string): Result | undefined {
+export function readEntry(key: string, text: string): RedactedResult | undefined {
   try {
     const entry: unknown = text.length <= MAX_ENTRY_LENGTH && JSON.parse(text);
     if (!isEntry(entry) || entry.key !== key) return undefined;

@@ -11,7 +11,7 @@ type Value = string | null | undefined;
  * Batches the keys that requests ask for, as DataLoader does. Only one call runs at a time, and at most a hundred run
  * in a second.
  */
-export class BatchReader {
+export class RedisGetBatcher {
   private readonly waiting = new Map<string, { value: Promise<Value>; resolve(value: Value): void }>();
   private isRunning = false;
   private calledAt = Number.POSITIVE_INFINITY;

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import type { PersistedEntry, PersistedKey } from '../core/signing/persisted-lookup.js';
-import type { Result } from '../core/signing/result.js';
+import type { RedactedResult } from '../core/signing/result.js';
 import type { Redis } from '../redis/connection.js';
 import { RateLimiter } from '../util/rate-limiter.js';
 import { keysToRead, keyToWrite, readEntry, writeEntry } from './redis-entry.js';
-import { BatchReader } from './redis-get-batcher.js';
+import { RedisGetBatcher } from './redis-get-batcher.js';
 
 const MAX_LOCAL_BYTES = 8 * 1024 * 1024;
 const ENTRY_OVERHEAD_BYTES = 500;
@@ -17,13 +17,13 @@ const MAX_REMEMBERED_WRITES = 20_000;
 /** Redis gets this share of a request's wait. The rest is left for answering. */
 const WAIT_SHARE = 0.8;
 
-type FetchOutcome = 'hit' | 'miss' | 'error' | 'skipped';
+type FetchStatus = 'hit' | 'miss' | 'error' | 'skipped';
 
 /** The results of automatic persisted queries that replicas share through Redis, with a local cache in front. */
 export class SharedResults {
   readonly failures = { miss: 0, error: 0, skipped: 0 };
-  private readonly reader: BatchReader;
-  private readonly local = new LRUCache<string, Result>({ maxSize: MAX_LOCAL_BYTES });
+  private readonly batcher: RedisGetBatcher;
+  private readonly local = new LRUCache<string, RedactedResult>({ maxSize: MAX_LOCAL_BYTES });
   private readonly recentlyWritten = new LRUCache<string, true>({ max: MAX_REMEMBERED_WRITES, ttl: REWRITE_MS });
   private readonly writes = new RateLimiter(WRITES_PER_SECOND);
 
@@ -31,7 +31,7 @@ export class SharedResults {
     private readonly redis: Redis,
     private readonly waitMs: number,
   ) {
-    this.reader = new BatchReader((keys) => redis.getMany(keys));
+    this.batcher = new RedisGetBatcher((keys) => redis.getMany(keys));
     // Redis may have come back empty.
     redis.on('connect', () => this.recentlyWritten.clear());
   }
@@ -53,13 +53,13 @@ export class SharedResults {
       .map((key) => this.fetchOne(key));
     if (pending.length === 0) return;
     const timeout = sleep(this.waitMs * WAIT_SHARE, 'error' as const, { ref: false });
-    for (const outcome of await Promise.all(pending.map((one) => Promise.race([one, timeout])))) {
-      if (outcome !== 'hit') this.failures[outcome]++;
+    for (const status of await Promise.all(pending.map((one) => Promise.race([one, timeout])))) {
+      if (status !== 'hit') this.failures[status]++;
     }
   }
 
   /** A result that cannot be written now is written when its id is next used. */
-  share(id: string, result: Result): void {
+  share(id: string, result: RedactedResult): void {
     const key = keyToWrite(id, result);
     if (!key || this.recentlyWritten.has(key) || !this.isAnswering() || !this.writes.take()) return;
     this.recentlyWritten.set(key, true);
@@ -68,19 +68,19 @@ export class SharedResults {
   }
 
   private isAnswering(): boolean {
-    return this.redis.isReady && !this.reader.isOverdue(this.waitMs);
+    return this.redis.isReady && !this.batcher.isOverdue(this.waitMs);
   }
 
-  private async fetchOne(key: PersistedKey): Promise<FetchOutcome> {
+  private async fetchOne(key: PersistedKey): Promise<FetchStatus> {
     if (!this.isAnswering()) return 'error';
-    if (this.reader.isFull) return 'skipped';
-    const outcomes = await Promise.all(keysToRead(key).map((redisKey) => this.readIntoCache(redisKey)));
+    if (this.batcher.isFull) return 'skipped';
+    const statuses = await Promise.all(keysToRead(key).map((redisKey) => this.readIntoCache(redisKey)));
     if (this.find(key)) return 'hit';
-    return outcomes.includes('error') ? 'error' : 'miss';
+    return statuses.includes('error') ? 'error' : 'miss';
   }
 
-  private async readIntoCache(redisKey: string): Promise<FetchOutcome> {
-    const text = await this.reader.read(redisKey);
+  private async readIntoCache(redisKey: string): Promise<FetchStatus> {
+    const text = await this.batcher.read(redisKey);
     if (text === null) return 'miss';
     const result = text === undefined ? undefined : readEntry(redisKey, text);
     if (!text || !result) return 'error';

@@ -60,7 +60,7 @@ export class Redis extends EventEmitter<{ connect: [] }> {
     return (await Promise.all(replies)).flat();
   }
 
-  /** Like `send`, and counts the outcome. */
+  /** Like `send`, and counts whether it succeeded. */
   async write<Reply>(key: string, command: string[]): Promise<Reply> {
     try {
       const reply = await this.send<Reply>(key, command);

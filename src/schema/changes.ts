@@ -1,7 +1,7 @@
 // The differences between two schemas that can break an operation.
 
 import { isRequired } from './inspect.js';
-import { type DirectiveInfo, isComposite, type MemberInfo, type TypeInfo, type Types } from './model.js';
+import { type DirectiveInfo, isComposite, type MemberInfo, type SchemaModel, type TypeInfo } from './model.js';
 
 export interface Change {
   readonly coordinate: string;
@@ -23,7 +23,7 @@ function errorAt(references: string[], ...rules: string[]): Explains {
 }
 
 /** To a client, whatever has become `@inaccessible` is gone. So this removes it from `after`. */
-export function removeNewlyInaccessible(before: Types, after: Types): void {
+export function removeNewlyInaccessible(before: SchemaModel, after: SchemaModel): void {
   for (const coordinate of after.inaccessible) {
     if (before.inaccessible.has(coordinate)) continue;
     const [type = '', member, argument] = coordinate.match(/\w+/g) ?? [];
@@ -34,7 +34,7 @@ export function removeNewlyInaccessible(before: Types, after: Types): void {
   }
 }
 
-export function findChanges(before: Types, after: Types): Change[] {
+export function findChanges(before: SchemaModel, after: SchemaModel): Change[] {
   const becameOneOf = [...after.oneOf].filter((name) => before.byName.has(name) && !before.oneOf.has(name));
   // Stored texts have no variable definitions, so any operation may have a directive there.
   const reaching = (change: Change, { locations }: DirectiveInfo): Change =>
@@ -51,14 +51,14 @@ export function findChanges(before: Types, after: Types): Change[] {
   ];
 }
 
-function rootChanges(operation: string, name: string, before: Types, after: Types): Change[] {
-  const next = after.roots[operation as keyof Types['roots']];
+function rootChanges(operation: string, name: string, before: SchemaModel, after: SchemaModel): Change[] {
+  const next = after.roots[operation as keyof SchemaModel['roots']];
   if (!before.byName.has(name) || next === name) return [];
   const description = `The root type for ${operation} changed from ${name} to ${next ?? 'none'}.`;
   return [{ coordinate: name, description, affects: [name], explains: errorAt([`schema.${operation}`]) }];
 }
 
-function typeChanges(name: string, type: TypeInfo, after: Types): Change[] {
+function typeChanges(name: string, type: TypeInfo, after: SchemaModel): Change[] {
   const next = after.byName.get(name);
   if (next?.kind !== type.kind) {
     const description = next

@@ -3,7 +3,7 @@
 import { type Change, findChanges, removeNewlyInaccessible } from './changes.js';
 import { CoordinateIndex } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
-import type { Types } from './model.js';
+import type { SchemaModel } from './model.js';
 import { type ParsedOperation, parseNormalized } from './parse-normalized.js';
 import { TriggerMatcher } from './trigger-matcher.js';
 
@@ -18,8 +18,8 @@ export interface CheckedChange<Operation> {
 
 /** The changes that break operations come first, and the safe ones last. */
 export function checkChanges<Operation extends { readonly texts: readonly string[] }>(
-  before: Types,
-  after: Types,
+  before: SchemaModel,
+  after: SchemaModel,
   operations: Operation[],
 ): CheckedChange<Operation>[] {
   removeNewlyInaccessible(before, after);
@@ -52,15 +52,15 @@ export function checkChanges<Operation extends { readonly texts: readonly string
 }
 
 /** The rules that a text breaks under a schema. If it ran all the same, the schema's file is stale or incomplete. */
-export function rulesBrokenBy(text: string, types: Types): string[] {
+export function rulesBrokenBy(text: string, types: SchemaModel): string[] {
   const parsed = parseNormalized(text);
   return parsed ? [...inspectOperation(parsed, types).errors.values()].flat() : [];
 }
 
 function impactsOn(
   operation: ParsedOperation,
-  before: Types,
-  after: Types,
+  before: SchemaModel,
+  after: SchemaModel,
   matcher: TriggerMatcher<Change>,
 ): Map<Change, Impact> {
   const old = inspectOperation(operation, before);

@@ -1,5 +1,5 @@
 import { blake3Hex, Column, Flag, hashName, NONE, OPERATION_TYPES, type SchemaData } from '../normalizer/index.js';
-import { isComposite, type MemberInfo, type Types } from './model.js';
+import { isComposite, type MemberInfo, type SchemaModel } from './model.js';
 
 interface Draft {
   /** Its coordinate. */
@@ -11,7 +11,7 @@ interface Draft {
 }
 
 /** Signing needs only objects, interfaces and unions. The id is made from these drafts, and is part of Redis keys. */
-function draftsOf({ byName }: Types): Draft[] {
+function draftsOf({ byName }: SchemaModel): Draft[] {
   const drafts: Draft[] = [];
   for (const [type, info] of byName) {
     if (!isComposite(info)) continue;
@@ -32,7 +32,7 @@ function isDeprecated({ deprecationReason }: MemberInfo): boolean {
   return deprecationReason !== undefined;
 }
 
-export function compile(types: Types): SchemaData {
+export function compile(types: SchemaModel): SchemaData {
   const drafts = draftsOf(types);
   const numbers = new Map(drafts.map(({ key }, member) => [key, member]));
   const numberOf = (key: string | undefined): number => numbers.get(key ?? '') ?? NONE;

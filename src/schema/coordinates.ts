@@ -2,7 +2,7 @@
 
 import { Kind, parse, type SelectionSetNode } from 'graphql';
 import { UNKNOWN_ARGUMENT } from './inspect.js';
-import { isComposite, type MemberInfo, type Types } from './model.js';
+import { isComposite, type MemberInfo, type SchemaModel } from './model.js';
 import type { Use } from './use.js';
 
 /** For each reference, how an operation that has it uses the coordinate. */
@@ -27,7 +27,7 @@ export class CoordinateIndex {
   /** By field, the types whose `@key` has it and the fields whose `@requires` has it. */
   private readonly federatedBy = new Map<string, string[]>();
 
-  constructor(private readonly types: Types) {
+  constructor(private readonly types: SchemaModel) {
     for (const [typeName, type] of types.byName) {
       if (typeName.startsWith('__')) continue;
       this.coordinates.push(typeName);

@@ -3,7 +3,7 @@
 // A reference is a string. Most are schema coordinates: `Book`, `Book.title`, `Query.book(id:)`, `@cached`,
 // `@cached(ttl:)`. What the schema lacks has no coordinate, and is written by its name alone: `?title`, `?book(id:)`.
 
-import { isComposite, type MemberInfo, type Types } from './model.js';
+import { isComposite, type MemberInfo, type SchemaModel } from './model.js';
 import type { Call, ParsedOperation, Selection } from './parse-normalized.js';
 
 /** The reference of an operation that passes some argument which the schema lacks. That can be of any input type. */
@@ -30,7 +30,7 @@ interface Scope {
   readonly hasBranches: boolean;
 }
 
-export function inspectOperation(operation: ParsedOperation, types: Types): Inspection {
+export function inspectOperation(operation: ParsedOperation, types: SchemaModel): Inspection {
   return new Inspector(types).inspect(operation);
 }
 
@@ -57,7 +57,7 @@ class Inspector implements Inspection {
   readonly context = new Map<Call, string[]>();
   readonly merged = new Set<string>();
 
-  constructor(private readonly types: Types) {}
+  constructor(private readonly types: SchemaModel) {}
 
   inspect({ type, root }: ParsedOperation): Inspection {
     const rootType = this.composite(this.types.roots[type]);

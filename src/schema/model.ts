@@ -75,7 +75,7 @@ export function isComposite(type: TypeInfo | undefined): type is TypeInfo {
   return type?.kind === 'object' || type?.kind === 'interface' || type?.kind === 'union';
 }
 
-export class Types {
+export class SchemaModel {
   readonly byName = new Map<string, TypeInfo>();
   readonly directives = new Map<string, DirectiveInfo>();
   /** The types that the schema refers to without declaring them. They may be of any kind. */

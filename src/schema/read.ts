@@ -9,7 +9,7 @@ import {
 import type { SchemaData } from '../normalizer/index.js';
 import { compile } from './compile.js';
 import { introspectionAsSdl, lacksDeprecatedInputs } from './introspection.js';
-import { isComposite, Types } from './model.js';
+import { isComposite, SchemaModel } from './model.js';
 import { parseSdl } from './sdl-parser.js';
 
 const JSON_START = /^\s*\{\s*["}]/;
@@ -37,14 +37,14 @@ export class SchemaError extends Error {
 }
 
 export function readSchema(name: string, texts: SchemaText[]): SchemaData {
-  return compile(readTypes({ name, texts }));
+  return compile(readSchemaModel({ name, texts }));
 }
 
 /** Is told what was assumed to read an imperfect schema. The same thing may be told several times. */
 export type OnAssumption = (location: string, what: string) => void;
 
 /** Throws `SchemaError`. */
-export function readTypes({ name, texts }: SchemaSource, onAssumption: OnAssumption = () => {}): Types {
+export function readSchemaModel({ name, texts }: SchemaSource, onAssumption: OnAssumption = () => {}): SchemaModel {
   const json = texts.find(({ text }) => JSON_START.test(text));
   if (json && texts.length > 1) throw new SchemaError(json.name, 'An introspection result must be the only file.');
   return json ? fromIntrospection(json.name, parseJson(json), onAssumption) : fromSdl({ name, texts }, onAssumption);
@@ -54,13 +54,13 @@ export function readTypes({ name, texts }: SchemaSource, onAssumption: OnAssumpt
 export function fromObject(name: string, object: object): SchemaData {
   if ('definitions' in object) return readSchema(name, [{ name, text: print(object as DocumentNode) }]);
   if (!('getTypeMap' in object)) return compile(fromIntrospection(name, object, () => {}));
-  const types = new Types();
+  const types = new SchemaModel();
   types.addSchema(object as GraphQLSchema);
   return compile(nonEmpty(name, types));
 }
 
-function fromSdl({ name, texts }: SchemaSource, onAssumption: OnAssumption): Types {
-  const types = new Types();
+function fromSdl({ name, texts }: SchemaSource, onAssumption: OnAssumption): SchemaModel {
+  const types = new SchemaModel();
   types.addDefinitions(texts.flatMap((text) => definitionsOf(text, onAssumption)));
   const assume = (what: string, names: Set<string>): void => {
     if (names.size > 0)
@@ -99,7 +99,7 @@ function parseJson({ name, text }: SchemaText): object {
   }
 }
 
-function fromIntrospection(name: string, object: object, onAssumption: OnAssumption): Types {
+function fromIntrospection(name: string, object: object, onAssumption: OnAssumption): SchemaModel {
   const result: unknown = 'data' in object ? object.data : object;
   if (typeof result !== 'object' || result === null || !('__schema' in result) || !result.__schema) {
     const cause = 'errors' in object ? ' The server answered with errors.' : '';
@@ -116,7 +116,7 @@ function fromIntrospection(name: string, object: object, onAssumption: OnAssumpt
   }
 }
 
-function nonEmpty(name: string, types: Types): Types {
+function nonEmpty(name: string, types: SchemaModel): SchemaModel {
   if ([...types.byName].some(([typeName, type]) => isComposite(type) && !typeName.startsWith('__'))) return types;
   throw new SchemaError(name, 'It defines no object type.');
 }

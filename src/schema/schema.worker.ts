@@ -6,7 +6,7 @@ import type { SchemaData } from '../normalizer/index.js';
 import { FileError, toFileError } from '../util/files.js';
 import { handleCalls } from '../util/worker-thread.js';
 import { compile } from './compile.js';
-import { readTypes, SchemaError, type SchemaSource, type SchemaText } from './read.js';
+import { readSchemaModel, SchemaError, type SchemaSource, type SchemaText } from './read.js';
 
 export interface SchemaFiles {
   /** The file or folder as the user named it. */
@@ -37,7 +37,7 @@ handleCalls(({ path, files }: SchemaFiles): LoadedSchema => {
   try {
     const source = { name: path, texts: files.map(readText) };
     const assumptions = new Map<string, string>();
-    const types = readTypes(
+    const types = readSchemaModel(
       source,
       (location, what) => assumptions.has(what) || assumptions.set(what, `${location}: ${what}`),
     );

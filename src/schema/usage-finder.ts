@@ -1,6 +1,6 @@
 import { CoordinateIndex, type Deprecation } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
-import type { Types } from './model.js';
+import type { SchemaModel } from './model.js';
 import { parseNormalized } from './parse-normalized.js';
 import { TriggerMatcher } from './trigger-matcher.js';
 import type { Uses } from './use.js';
@@ -10,7 +10,7 @@ export class UsageFinder {
   private readonly index: CoordinateIndex;
   private deprecatedMatcher: TriggerMatcher<string> | undefined;
 
-  constructor(private readonly types: Types) {
+  constructor(private readonly types: SchemaModel) {
     this.index = new CoordinateIndex(types);
   }
 

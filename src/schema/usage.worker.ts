@@ -3,7 +3,7 @@
 import { workerData } from 'node:worker_threads';
 import { handleCalls } from '../util/worker-thread.js';
 import type { Deprecation } from './coordinates.js';
-import { readTypes, type SchemaSource } from './read.js';
+import { readSchemaModel, type SchemaSource } from './read.js';
 import { UsageFinder } from './usage-finder.js';
 import type { Uses } from './use.js';
 
@@ -23,7 +23,7 @@ export interface UsageAnswers {
 
 export type UsageAnswer = UsageAnswers[UsageQuestion['kind']];
 
-const finder = new UsageFinder(readTypes(workerData as SchemaSource));
+const finder = new UsageFinder(readSchemaModel(workerData as SchemaSource));
 
 handleCalls((question: UsageQuestion): UsageAnswer => {
   switch (question.kind) {

@@ -11,7 +11,7 @@ import {
   type SelectionSetNode,
   visit,
 } from 'graphql/language/index.js';
-import { InputError } from '../cli/terminal.js';
+import { DocumentError } from './problems.js';
 
 const CLIENTS = { apollo: asApolloSends, urql: asUrqlSends };
 
@@ -25,7 +25,7 @@ export function isClientName(name: string): name is ClientName {
 const TYPENAME: FieldNode = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } };
 const APOLLO_DIRECTIVES = ['client', 'connection', 'nonreactive', 'unmask'];
 
-/** Takes one operation and its fragments. Gives undefined if the client would send nothing. Throws `InputError`. */
+/** Takes one operation and its fragments. Gives undefined if the client would send nothing. Throws `DocumentError`. */
 export function asSentBy(client: ClientName, text: string): string | undefined {
   const sent = CLIENTS[client](parseStrictly(text));
   return sent && print(sent);
@@ -35,7 +35,7 @@ function parseStrictly(text: string): DocumentNode {
   try {
     return parse(text, { noLocation: true });
   } catch {
-    throw new InputError('It has nonstandard syntax, which --client cannot read.');
+    throw new DocumentError('It has nonstandard syntax, which --client cannot read.');
   }
 }
 

@@ -1,6 +1,5 @@
 // Finds the operations in files and folders: in GraphQL files, in code and in manifests.
 
-import { InputError } from '../cli/terminal.js';
 import { type Cost, DEFAULT_LIMITS } from '../normalizer/index.js';
 import { startsLikeJson } from '../persisted/manifest-format.js';
 import { FileError } from '../util/files.js';
@@ -11,7 +10,7 @@ import { GraphqlFiles, type ReaderContext } from './graphql-files.js';
 import { seemsToHoldOperations } from './heuristics.js';
 import { ImportPaths } from './import-paths.js';
 import { readManifestFile } from './manifest-files.js';
-import { Problems, type SourceProblem } from './problems.js';
+import { DocumentError, Problems, type SourceProblem } from './problems.js';
 import { applyRelayArtifacts } from './relay.js';
 import { languageOf, type SourceFile, SourceFiles } from './source-files.js';
 import { reportUnmarked } from './unmarked.js';
@@ -138,7 +137,7 @@ function assemble(
     if (document) return { document, operationName, file: file.name, line, location, id, clientName, generatedFile };
     problems.add('warning', label, 'It has only @client fields, so it is never sent.');
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof DocumentError)) throw error;
     problems.add('unresolved', label, error.message, file.isNamed || !isCode);
   }
   return undefined;

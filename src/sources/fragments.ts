@@ -1,6 +1,6 @@
 import { stripIgnoredCharacters } from 'graphql/utilities/stripIgnoredCharacters.js';
-import { InputError } from '../cli/terminal.js';
 import type { Definition, SourceDocument } from './document.js';
+import { DocumentError } from './problems.js';
 
 /** One document's definition of a fragment. */
 interface Candidate {
@@ -29,7 +29,7 @@ export class FragmentPool {
   }
 
   /**
-   * Returns the operation's text with all the fragments that it reaches. Throws `InputError` if a fragment is missing
+   * Returns the operation's text with all the fragments that it reaches. Throws `DocumentError` if a fragment is missing
    * or ambiguous.
    */
   complete(root: SourceDocument, operation: Definition): string {
@@ -67,7 +67,7 @@ export class FragmentPool {
       const candidates = search();
       if (candidates.length > 0) return candidates;
     }
-    throw new InputError(`Fragment "${name}" is not defined in any file. Name its file or folder too.`);
+    throw new DocumentError(`Fragment "${name}" is not defined in any file. Name its file or folder too.`);
   }
 
   /** The document and all that it imports, directly or not. */
@@ -101,10 +101,10 @@ export class FragmentPool {
 
 function checkAgreement(name: string, first: Candidate, other: Candidate): void {
   if (other.definitions.length === 0) {
-    throw new InputError(`The text of fragment "${name}" in ${other.document.file.name} is not known.`);
+    throw new DocumentError(`The text of fragment "${name}" in ${other.document.file.name} is not known.`);
   }
   if (first !== other && tokensOf(first) !== tokensOf(other)) {
-    throw new InputError(
+    throw new DocumentError(
       `Fragment "${name}" differs between ${locationOf(first)} and ${locationOf(other)}. Rename one, or sign them apart.`,
     );
   }

@@ -23,3 +23,6 @@ export class Problems {
     return this.list.filter((problem) => problem.kind === kind).length;
   }
 }
+
+/** Why one operation cannot be signed. Its message is one line for the user. */
+export class DocumentError extends Error {}

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import { MAX_TEXT_LENGTH, type Result } from '../core/signing/result.js';
+import { MAX_STORED_TEXT_LENGTH, type RedactedResult } from '../core/signing/result.js';
 import { ALGORITHMS } from '../normalizer/index.js';
 import { RateLimiter } from '../util/rate-limiter.js';
 
@@ -15,15 +15,15 @@ export class NewSignatureLog {
   constructor(private readonly log: Logger) {}
 
   /** A signature that arrives over the rate limit is not remembered, so it is logged at a later occurrence. */
-  record(result: Result): void {
+  record(result: RedactedResult): void {
     const { signature, algorithm } = result;
     if (this.logged.get(signature) || !this.lines.take()) return;
     this.logged.set(signature, true);
     const { redactedText } = result;
     const field = ALGORITHMS[algorithm].keepsValues ? 'structural' : 'normalized';
-    const truncated = redactedText.length > MAX_TEXT_LENGTH ? true : undefined;
+    const truncated = redactedText.length > MAX_STORED_TEXT_LENGTH ? true : undefined;
     this.log.info(
-      { signature, algorithm, [field]: redactedText.slice(0, MAX_TEXT_LENGTH), truncated },
+      { signature, algorithm, [field]: redactedText.slice(0, MAX_STORED_TEXT_LENGTH), truncated },
       'New signature',
     );
   }

@@ -1,5 +1,5 @@
 import type { Client } from '../core/request/client.js';
-import { MAX_TEXT_LENGTH } from '../core/signing/result.js';
+import { MAX_STORED_TEXT_LENGTH } from '../core/signing/result.js';
 import {
   ALGORITHM_NAMES,
   ALGORITHMS,
@@ -61,7 +61,7 @@ export type StoredOperation = Pick<
 
 const COUNT = integer({ minimum: 0 });
 const TIME = integer({ minimum: 0, maximum: 8e15 });
-const TEXT = string({ pattern: '^(?:(?:query|mutation|subscription)[{@][ -~]*)?$', maxLength: MAX_TEXT_LENGTH });
+const TEXT = string({ pattern: '^(?:(?:query|mutation|subscription)[{@][ -~]*)?$', maxLength: MAX_STORED_TEXT_LENGTH });
 
 export const STORED_OPERATION = object({
   signature: string({ pattern: HEX_DIGEST.source }),
@@ -165,13 +165,14 @@ export class Operation {
   }
 
   private setText(text: string): void {
-    this.isTruncated = text.length > MAX_TEXT_LENGTH;
-    this.text = detached(text.slice(0, MAX_TEXT_LENGTH));
+    this.isTruncated = text.length > MAX_STORED_TEXT_LENGTH;
+    this.text = detached(text.slice(0, MAX_STORED_TEXT_LENGTH));
   }
 
   private addVariant(text: string | undefined): void {
     if (text !== undefined && this.variants.includes(text)) return;
-    if (text === undefined || text.length > MAX_TEXT_LENGTH || this.variants.length === MAX_VARIANTS) this.unexamined++;
+    if (text === undefined || text.length > MAX_STORED_TEXT_LENGTH || this.variants.length === MAX_VARIANTS)
+      this.unexamined++;
     else this.variants.push(detached(text));
   }
 

@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache';
 import type { Client } from '../core/request/client.js';
 import type { Unsigned } from '../core/request/problem.js';
 import type { Observer } from '../core/scheduler/scheduler.js';
-import type { Result } from '../core/signing/result.js';
+import type { RedactedResult } from '../core/signing/result.js';
 import type { AlgorithmName } from '../normalizer/index.js';
 import { keysToRead, readEntry } from '../persisted/redis-entry.js';
 import type { Redis } from '../redis/connection.js';
@@ -65,7 +65,7 @@ export class SharedTable implements Observer, OutcomeObserver {
     void this.flush();
   }
 
-  record(result: Result, client: Client | undefined): void {
+  record(result: RedactedResult, client: Client | undefined): void {
     this.buffer.record(result, { time: Date.now(), client });
   }
 
@@ -82,7 +82,7 @@ export class SharedTable implements Observer, OutcomeObserver {
     this.buffer.recordUnsigned(unsigned, Date.now());
   }
 
-  resolveId(id: string, result: Result): void {
+  resolveId(id: string, result: RedactedResult): void {
     this.buffer.resolveId(id, result);
     const sent = this.sentIds.size > 0 ? this.sentIds.peek(keyOf(id)) : undefined;
     if (sent && result.isOnlyOperation) this.markResolved(keyOf(id));

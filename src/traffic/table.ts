@@ -1,5 +1,5 @@
 import type { Unsigned } from '../core/request/problem.js';
-import type { Result } from '../core/signing/result.js';
+import type { RedactedResult } from '../core/signing/result.js';
 import { type Observation, type Occurrence, Operation, type StoredOperation } from './operation.js';
 import { TopOperations } from './top-operations.js';
 import { NOT_IN_TABLE, type StoredUnlisted, Unlisted } from './unlisted.js';
@@ -65,7 +65,7 @@ export class OperationTable {
     this.unlisted.addUnsigned(unsigned, time);
   }
 
-  resolveId(id: string, result: Pick<Result, 'isOnlyOperation' | 'operationName'>): void {
+  resolveId(id: string, result: Pick<RedactedResult, 'isOnlyOperation' | 'operationName'>): void {
     this.unlisted.resolve(id, result);
   }
 

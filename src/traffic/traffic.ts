@@ -1,7 +1,7 @@
 import type { Client } from '../core/request/client.js';
 import type { Unsigned } from '../core/request/problem.js';
 import type { Observer } from '../core/scheduler/scheduler.js';
-import type { Result } from '../core/signing/result.js';
+import type { RedactedResult } from '../core/signing/result.js';
 import type { Operation } from './operation.js';
 import type { RequestOutcome } from './outcomes.js';
 import { RecentOutcomes } from './recent-outcomes.js';
@@ -31,7 +31,7 @@ export class Traffic implements Observer, OutcomeObserver {
     this.table = new OperationTable({ maxEntries, maxPendingIds: MAX_PENDING_IDS }, Date.now());
   }
 
-  record(result: Result, client: Client | undefined): void {
+  record(result: RedactedResult, client: Client | undefined): void {
     const time = Date.now();
     this.table.record(result, { time, client });
     this.timeline.addRequest(time);
@@ -49,7 +49,7 @@ export class Traffic implements Observer, OutcomeObserver {
     this.table.recordUnsigned(unsigned, Date.now());
   }
 
-  resolveId(id: string, result: Result): void {
+  resolveId(id: string, result: RedactedResult): void {
     this.table.resolveId(id, result);
   }
 

@@ -1,5 +1,5 @@
 import type { Unsigned } from '../core/request/problem.js';
-import type { Result } from '../core/signing/result.js';
+import type { RedactedResult } from '../core/signing/result.js';
 import { blake3Hex, HEX_DIGEST } from '../normalizer/index.js';
 import { detached } from '../util/heap.js';
 import { integer, type JsonSchema, object, string } from '../util/json-schema.js';
@@ -71,7 +71,7 @@ export class Unlisted {
   }
 
   /** Call this when a request with that id has been signed. */
-  resolve(id: string, result: Pick<Result, 'isOnlyOperation' | 'operationName'>): void {
+  resolve(id: string, result: Pick<RedactedResult, 'isOnlyOperation' | 'operationName'>): void {
     if (this.pendingIds.size === 0) return;
     const key = keyOf(id);
     const pending = this.pendingIds.get(key);

@@ -5,7 +5,6 @@ import { type AlgorithmName, analyze, signature } from '../../src/index.js';
 import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
 import { Schema } from '../../src/normalizer/index.js';
 import { Budget } from '../../src/normalizer/limits.js';
-import { run } from '../../src/normalizer/normalize.js';
 import { readSchema } from '../../src/schema/read.js';
 import { assertAgreement } from '../support/agreement.js';
 import {
@@ -50,7 +49,11 @@ test('the text that the limit counts is the expanded text, to the byte', () => {
     const ast = parse(document);
     const { normalized } = reference(ast, ast.definitions[0] as OperationDefinitionNode, 'unmerged');
     for (const algorithm of ALGORITHM_NAMES) {
-      const cost = run({ document, operationName: null, algorithm, schema: SCHEMA }, new Budget(), (job) => job.cost);
+      const cost = normalizeWith(
+        { document, operationName: null, algorithm, schema: SCHEMA },
+        new Budget(),
+        (normalization) => normalization.cost,
+      );
       expect(cost.textBytes).toBe(normalized.length);
     }
   });

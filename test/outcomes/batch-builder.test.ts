@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MAX_TEXT_LENGTH } from '../../src/core/signing/result.js';
+import { MAX_STORED_TEXT_LENGTH } from '../../src/core/signing/result.js';
 import { Signer } from '../../src/core/signing/signer.js';
 import { RecordReader } from '../../src/logs/index.js';
 import { DEFAULT_LIMITS } from '../../src/normalizer/index.js';
@@ -13,6 +13,6 @@ test('a batch keeps only the cut text of an operation that expands to much more'
   builder.add(new RecordReader().read(JSON.stringify({ query: COSTLY, status: 200 })));
   const { operations, counts } = builder.finish();
   expect(counts.accepted).toBe(1);
-  expect(operations).toHaveProperty('0.redactedText.length', MAX_TEXT_LENGTH + 1);
+  expect(operations).toHaveProperty('0.redactedText.length', MAX_STORED_TEXT_LENGTH + 1);
   expect(context.stats.results).toEqual([]);
 });

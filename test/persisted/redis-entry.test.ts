@@ -3,7 +3,7 @@ import { readConfig } from '../../src/config.js';
 import { restore, sign } from '../../src/core/signing/result.js';
 import { Budget } from '../../src/normalizer/index.js';
 import { keysToRead, keyToWrite, readEntry, writeEntry } from '../../src/persisted/redis-entry.js';
-import { BatchReader } from '../../src/persisted/redis-get-batcher.js';
+import { RedisGetBatcher } from '../../src/persisted/redis-get-batcher.js';
 import { causeOf } from '../../src/redis/log.js';
 
 const ID = 'ab'.repeat(32);
@@ -67,7 +67,7 @@ test("an error's message, which may quote the URL, is never its cause", () => {
 });
 
 test('at most 4,096 keys wait for Redis', () => {
-  const queue = new BatchReader(() => new Promise(() => {}));
+  const queue = new RedisGetBatcher(() => new Promise(() => {}));
   for (let count = 0; count < 4095; count++) queue.read(`key${count}`);
   expect(queue.isFull).toBe(false);
   queue.read('one more');

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { normalize } from '../../src/index.js';
 import { checkChanges } from '../../src/schema/check.js';
-import { readTypes } from '../../src/schema/read.js';
+import { readSchemaModel } from '../../src/schema/read.js';
 import { Random } from '../support/random.js';
 import { compareWithValidate } from '../support/schema-changes.js';
 
@@ -24,7 +24,7 @@ const DOCUMENTS = [
   '{ item { title ...on Book { kind } } }',
 ];
 
-const typesOf = (text: string) => readTypes({ name: 'schema', texts: [{ name: 'schema', text }] });
+const typesOf = (text: string) => readSchemaModel({ name: 'schema', texts: [{ name: 'schema', text }] });
 
 test.each([
   [', author: Author', '', 'Book.author', 'breaks', [0]],

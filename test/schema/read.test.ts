@@ -3,7 +3,7 @@ import { buildSchema, introspectionFromSchema } from 'graphql';
 import { expect, test } from 'vitest';
 import { findChanges } from '../../src/schema/changes.js';
 import { loadSchema } from '../../src/schema/current-schema.js';
-import { readSchema, readTypes } from '../../src/schema/read.js';
+import { readSchema, readSchemaModel } from '../../src/schema/read.js';
 import { ROOT } from '../support/process.js';
 import { LIBRARY } from '../support/schema.js';
 import { startService } from '../support/service.js';
@@ -22,7 +22,7 @@ test.each([
   ['intro-no-string.json', 'Query.book', 'scalar String is not listed'],
 ])('%s is read, with a warning that names the assumption', (file, coordinate, words) => {
   const assumptions = new Set<string>();
-  const types = readTypes(sourceOf(readFileSync(`${VECTORS}/${file}`, 'utf8')), (location, what) =>
+  const types = readSchemaModel(sourceOf(readFileSync(`${VECTORS}/${file}`, 'utf8')), (location, what) =>
     assumptions.add(`${location}: ${what}`),
   );
   const [type, field] = coordinate.split('.');
@@ -30,7 +30,7 @@ test.each([
 });
 
 test('a list of interfaces ends where the next definition starts', () => {
-  const { byName } = readTypes(
+  const { byName } = readSchemaModel(
     sourceOf('interface X interface Y type A implements X,\n Y type B implements X\ntype C { a: Int }'),
   );
   expect(['A', 'B', 'C'].map((name) => [...(byName.get(name)?.supertypes ?? 'missing')])).toEqual([
@@ -44,11 +44,15 @@ test('an introspection result gives the same schema as its SDL, with or without 
   const sdl = `${LIBRARY} enum Sort { NEW OLD @deprecated } input Filter { sort: [Sort!]! = [NEW] } directive @a(b: Filter) repeatable on FIELD`;
   const json = JSON.stringify(introspectionFromSchema(buildSchema(sdl)));
   const assumptions: string[] = [];
-  const [fromSdl, fromJson] = [sdl, json].map((text) => readTypes(sourceOf(text), (_, what) => assumptions.push(what)));
+  const [fromSdl, fromJson] = [sdl, json].map((text) =>
+    readSchemaModel(sourceOf(text), (_, what) => assumptions.push(what)),
+  );
   expect([findChanges(fromSdl, fromJson), findChanges(fromJson, fromSdl), assumptions]).toEqual([[], [], []]);
   expect(readSchema('schema', sourceOf(json).texts).id).toBe(readSchema('schema', sourceOf(sdl).texts).id);
   const without = JSON.stringify(JSON.parse(json), (key, value) => (key === 'interfaces' ? undefined : value));
-  expect(readTypes(sourceOf(without)).byName.get('Book')?.supertypes).toEqual(fromSdl.byName.get('Book')?.supertypes);
+  expect(readSchemaModel(sourceOf(without)).byName.get('Book')?.supertypes).toEqual(
+    fromSdl.byName.get('Book')?.supertypes,
+  );
 });
 
 test('the service logs the assumptions, and the commands get them too', async () => {

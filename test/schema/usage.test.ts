@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { sign } from '../../src/core/signing/result.js';
 import { Budget, Schema } from '../../src/normalizer/index.js';
-import { readSchema, readTypes } from '../../src/schema/read.js';
+import { readSchema, readSchemaModel } from '../../src/schema/read.js';
 import type { UsageAnalyzer } from '../../src/schema/usage-analyzer.js';
 import { UsageFinder } from '../../src/schema/usage-finder.js';
 import { deprecatedUsageOf, usageOf } from '../../src/traffic/field-usage.js';
@@ -17,7 +17,7 @@ const vector = (name: string) => readFileSync(`${ROOT}test/vectors/schemas/${nam
 /** It does on this thread what the real analyzer asks its worker for. */
 function setUp(text: string, documents: string[], algorithm: 'structural' | 'typed' | 'apollo' = 'structural') {
   const texts = [{ name: 'schema', text }];
-  const finder = new UsageFinder(readTypes({ name: 'schema', texts }));
+  const finder = new UsageFinder(readSchemaModel({ name: 'schema', texts }));
   const analyzer = {
     findUses: finder.find.bind(finder),
     deprecations: () => finder.deprecations,

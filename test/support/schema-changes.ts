@@ -16,7 +16,7 @@ import {
 } from 'graphql';
 import { normalize } from '../../dist/index.js';
 import { checkChanges } from '../../dist/schema/check.js';
-import { readTypes } from '../../dist/schema/read.js';
+import { readSchemaModel } from '../../dist/schema/read.js';
 import type { Random } from './random.js';
 
 /** The rules that need no value, so that a stored text decides them. */
@@ -29,7 +29,7 @@ const VALUE_FREE_RULES = [
 ];
 const REQUIRED = { kind: 'InputValueDefinition', name: { kind: 'Name', value: 'added' }, type: parseType('Int!') };
 
-const typesOf = (text: string) => readTypes({ name: 'schema', texts: [{ name: 'schema', text }] });
+const typesOf = (text: string) => readSchemaModel({ name: 'schema', texts: [{ name: 'schema', text }] });
 const build = (ast: DocumentNode) => buildASTSchema(ast, { assumeValid: true });
 
 /** Changes about `count` nodes, each in one of the ways that can break an operation. */

@@ -1,6 +1,6 @@
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
-import type { Types } from '../../schema/model.js';
-import { readTypes } from '../../schema/read.js';
+import type { SchemaModel } from '../../schema/model.js';
+import { readSchemaModel } from '../../schema/read.js';
 import { accountingLines, addCause } from '../../traffic/accounting.js';
 import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
@@ -56,7 +56,7 @@ async function run(args: ParsedArgs): Promise<void> {
   if (!args.schemaSource || proposed === undefined) throw new UsageError('It needs both --schema and --proposed.');
   const allowedOf = parseAllowance(args.text('max-unaccounted') ?? '0');
   const [before, after] = [args.schemaSource, (await loadSchemaAndWarn(proposed)).source].map((source) =>
-    readTypes(source),
+    readSchemaModel(source),
   );
   const evidence = await readEvidence(args);
   checkCoverage(before, evidence);
@@ -77,7 +77,7 @@ async function run(args: ParsedArgs): Promise<void> {
 }
 
 /** A change can be found only in what the current schema has, so this tells when operations go beyond that. */
-function checkCoverage(schema: Types, evidence: Evidence): void {
+function checkCoverage(schema: SchemaModel, evidence: Evidence): void {
   let outside = 0;
   for (const { texts, count } of evidence.operations.values()) {
     const rules = texts

@@ -1,6 +1,6 @@
 // Turns a block of lines into the operations they hold, with their outcomes.
 
-import { type Signed, toTransferable } from '../../core/signing/result.js';
+import { type SignedDocument, toTransferable } from '../../core/signing/result.js';
 import { type Failure, holdsRequest, type LogRecord, mayEndRequest, skipCauseOf } from '../../logs/index.js';
 import type { AlgorithmName } from '../../normalizer/index.js';
 import type { Observation } from '../../traffic/operation.js';
@@ -33,11 +33,11 @@ export interface Digested extends BlockOutput {
 
 /** Gives the same object for the same operation throughout a block, so that it is sent once. */
 class Observations {
-  private readonly known = new Map<Signed | string, Observation>();
+  private readonly known = new Map<SignedDocument | string, Observation>();
 
   constructor(private readonly algorithm: AlgorithmName) {}
 
-  ofSigned(signed: Signed): Observation {
+  ofSigned(signed: SignedDocument): Observation {
     const known = this.known.get(signed);
     if (known) return known;
     const { signature, algorithm, operationType, operationName, redactedText, structuralText } = toTransferable(signed);
@@ -58,7 +58,7 @@ class Observations {
     });
   }
 
-  private add(key: Signed | string, observation: Observation): Observation {
+  private add(key: SignedDocument | string, observation: Observation): Observation {
     this.known.set(key, observation);
     return observation;
   }
@@ -70,7 +70,7 @@ class Observations {
  */
 function itemsOf(
   record: LogRecord,
-  results: (Signed | Failure)[],
+  results: (SignedDocument | Failure)[],
   observations: Observations,
   signsAnew: boolean,
 ): EntryItem[] {

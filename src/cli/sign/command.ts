@@ -1,5 +1,5 @@
 import { resultJson } from '../../core/signing/api-protocol.js';
-import type { Signed } from '../../core/signing/result.js';
+import type { SignedDocument } from '../../core/signing/result.js';
 import { Schema } from '../../normalizer/index.js';
 import { type FoundOperation, type FoundOperations, labelOf } from '../../sources/find-operations.js';
 import { counted, printable } from '../../util/format.js';
@@ -64,11 +64,11 @@ function summaryOf(
   return `Signed ${counted(signedCount, 'operation')}. Not accounted for: ${gaps.filter(Boolean).join(', ')}.`;
 }
 
-function asText({ signature, operationName }: Signed, { location, id }: FoundOperation): string {
+function asText({ signature, operationName }: SignedDocument, { location, id }: FoundOperation): string {
   return [signature, operationName ?? '-', location, ...(id === undefined ? [] : [id])].map(printable).join('\t');
 }
 
-function asJson(signed: Signed, operation: FoundOperation, schema: Schema | undefined): string {
+function asJson(signed: SignedDocument, operation: FoundOperation, schema: Schema | undefined): string {
   const { file, line, id, clientName, generatedFile } = operation;
   return printable(JSON.stringify({ ...resultJson(signed, true, schema), file, line, id, clientName, generatedFile }));
 }

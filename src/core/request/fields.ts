@@ -20,7 +20,7 @@ const LONGEST_KEY = 20;
 const KEYS = new Map(([...VALUE_KEYS, ...ID_KEYS, 'id', 'extensions'] as const).map((key) => [key.toUpperCase(), key]));
 
 /** Returns the known key that `written` stands for. Letter case is ignored, as it is by servers in Go and .NET. */
-export function keyOf(written: string): Key | undefined {
+export function knownKeyOf(written: string): Key | undefined {
   if (written.length > LONGEST_KEY) return undefined;
   return KEYS.get(written.toUpperCase());
 }

@@ -6,7 +6,7 @@ import { OVERLOADED, type Unsigned } from '../request/problem.js';
 import type { CacheCounts, CacheState } from '../signing/cache.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
 import type { RawResponse } from '../signing/protocol.js';
-import type { Result } from '../signing/result.js';
+import type { RedactedResult } from '../signing/result.js';
 import { Signer, type SignerOptions } from '../signing/signer.js';
 import { DeferredQueue } from './deferred-queue.js';
 import { type Caller, PROTOCOLS, runTask, type Task, type TaskResult } from './task.js';
@@ -24,12 +24,12 @@ export const DEFERRED_LIMITS: InlineLimits = { bytes: 64 * 1024, nodes: 4000, to
 /** Threads cannot share objects, so each has a cache of its own. The worker's holds few, large documents. */
 const WORKER_CACHE_SHARE = 0.25;
 
-/** Is told the outcome of each item of each request. */
+/** Is told what became of each item of each request. */
 export interface Observer {
-  record(result: Result, client: Client | undefined): void;
+  record(result: RedactedResult, client: Client | undefined): void;
   recordUnsigned?(unsigned: Unsigned): void;
   /** A request with this persisted id was signed. */
-  resolveId?(id: string, result: Result): void;
+  resolveId?(id: string, result: RedactedResult): void;
 }
 
 export interface SchedulerOptions {

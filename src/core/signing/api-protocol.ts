@@ -8,7 +8,7 @@ import { readPayload } from '../request/payload.js';
 import { conflict, Problem } from '../request/problem.js';
 import type { RawRequest, ReadOptions } from '../request/raw-request.js';
 import { JSON_TYPE, jsonResponse, type Protocol, problemResponse, type RawResponse } from './protocol.js';
-import type { Signed } from './result.js';
+import type { SignedDocument } from './result.js';
 import type { SigningContext } from './signer.js';
 
 const MAX_FORM_PAIRS = 1000;
@@ -43,16 +43,16 @@ function handle(request: RawRequest, context: SigningContext, { withText, batchO
 
   if (Array.isArray(payload)) {
     context.checkItemCount(payload.length);
-    const outcomes = payload.map((item) => {
-      const outcome = context.sign(item, withText);
-      return outcome instanceof Problem ? outcome : resultJson(outcome, withText, schemaFor(item));
+    const results = payload.map((item) => {
+      const result = context.sign(item, withText);
+      return result instanceof Problem ? result : resultJson(result, withText, schemaFor(item));
     });
-    return jsonResponse(JSON.stringify(outcomes));
+    return jsonResponse(JSON.stringify(results));
   }
-  const outcome = context.sign(payload, withText);
-  if (outcome instanceof Problem) return problemResponse(outcome);
-  if (prefersText(request.accept)) return textResponse(outcome, withText);
-  return jsonResponse(JSON.stringify(resultJson(outcome, withText, schemaFor(payload))));
+  const result = context.sign(payload, withText);
+  if (result instanceof Problem) return problemResponse(result);
+  if (prefersText(request.accept)) return textResponse(result, withText);
+  return jsonResponse(JSON.stringify(resultJson(result, withText, schemaFor(payload))));
 }
 
 function readRequest(request: RawRequest, { maxBytes, inline }: ReadOptions): Payload | Problem {
@@ -92,7 +92,7 @@ function resolveItem(fields: Fields, parameters: Fields | undefined): Item {
 }
 
 /** A result as the API gives it. With a `schema`, it includes the coordinates. */
-export function resultJson(signed: Signed, withText: boolean, schema: Schema | undefined): object {
+export function resultJson(signed: SignedDocument, withText: boolean, schema: Schema | undefined): object {
   const { signature, algorithm, operationType, operationName, apolloId, warnings, usage } = signed;
   const json = {
     signature,
@@ -106,7 +106,7 @@ export function resultJson(signed: Signed, withText: boolean, schema: Schema | u
   return usage && schema ? { ...json, ...coordinatesOf(usage, schema) } : json;
 }
 
-function textResponse({ signature, normalized, warnings }: Signed, withText: boolean): RawResponse {
+function textResponse({ signature, normalized, warnings }: SignedDocument, withText: boolean): RawResponse {
   const headers: Record<string, string> = { 'content-type': TEXT_TYPE };
   const codes = new Set(warnings.map(({ code }) => code));
   if (codes.size > 0) headers['x-graphql-signature-warnings'] = [...codes].join(',');

@@ -5,7 +5,7 @@ import { ALGORITHM_NAMES, type Budget, type DocumentRequest } from '../../normal
 import { Doorkeeper } from '../../util/doorkeeper.js';
 import { heapBytes } from '../../util/heap.js';
 import { RateLimiter } from '../../util/rate-limiter.js';
-import { isNonstandard, type Signed, sign } from './result.js';
+import { isNonstandard, type SignedDocument, sign } from './result.js';
 
 /** An entry's objects, string headers, signature and slots in the cache's own tables. */
 const ENTRY_OVERHEAD_BYTES = 600;
@@ -32,7 +32,7 @@ export interface CacheState {
  */
 export class ResultCache implements CacheState {
   evictions = 0;
-  private readonly entries: LRUCache<number, Signed> | undefined;
+  private readonly entries: LRUCache<number, SignedDocument> | undefined;
   private readonly newDocuments = new RateLimiter(NEW_DOCUMENTS_PER_SECOND);
   private readonly doorkeeper = new Doorkeeper(16);
   /** Keeps callers from aiming many checksums at one bucket of the map. */
@@ -40,7 +40,7 @@ export class ResultCache implements CacheState {
 
   /** A size of 0 turns the cache off. */
   constructor(private readonly maxBytes: number) {
-    const dispose = (_signed: Signed, _key: number, reason: LRUCache.DisposeReason): void => {
+    const dispose = (_signed: SignedDocument, _key: number, reason: LRUCache.DisposeReason): void => {
       if (reason === 'evict') this.evictions++;
     };
     this.entries = maxBytes > 0 ? new LRUCache({ maxSize: maxBytes, sizeCalculation: sizeOf, dispose }) : undefined;
@@ -51,9 +51,9 @@ export class ResultCache implements CacheState {
   }
 
   /** A cached result spends the budget as a fresh one would, so a batch's reply never depends on the cache. */
-  getOrSign(request: DocumentRequest, budget: Budget, counts: CacheCounts): Signed {
+  getOrSign(request: DocumentRequest, budget: Budget, counts: CacheCounts): SignedDocument {
     if (!this.entries) return sign(request, budget);
-    const key = this.keyOf(request);
+    const key = this.checksumOf(request);
     const cached = this.entries.get(key);
     // A document above a hard limit is signed again. That charges only the work before its error, as a miss would.
     if (cached && isResultFor(cached, request) && budget.isWithinHardLimits(cached.cost)) {
@@ -77,7 +77,7 @@ export class ResultCache implements CacheState {
     return this.bytes < this.maxBytes * FULL_SHARE || this.doorkeeper.has(key) || this.newDocuments.take();
   }
 
-  private keyOf({ document, operationName, algorithm }: DocumentRequest): number {
+  private checksumOf({ document, operationName, algorithm }: DocumentRequest): number {
     const choice = (operationName ? crc32(operationName) : 0) + ALGORITHM_NAMES.indexOf(algorithm);
     const key = Math.imul(crc32(document) ^ Math.imul(choice, this.secret), this.secret);
     // An entry does not record whether a name was given, so the key's lowest bit must say so without fail.
@@ -85,14 +85,21 @@ export class ResultCache implements CacheState {
   }
 }
 
-function sizeOf({ document, normalized = '', operationName, warnings, usage, structuralText = '' }: Signed): number {
+function sizeOf({
+  document,
+  normalized = '',
+  operationName,
+  warnings,
+  usage,
+  structuralText = '',
+}: SignedDocument): number {
   const resultBytes =
     normalized.length + structuralText.length + (operationName?.length ?? 0) + WARNING_BYTES * warnings.length;
   return heapBytes(document) + resultBytes + 8 * (usage?.members.length ?? 0) + ENTRY_OVERHEAD_BYTES;
 }
 
 function isResultFor(
-  signed: Signed,
+  signed: SignedDocument,
   { document, operationName, algorithm, lenient, schema, needsUsage }: DocumentRequest,
 ): boolean {
   return (

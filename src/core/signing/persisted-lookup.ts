@@ -6,7 +6,7 @@ import { sha256 } from '../request/combine.js';
 import { MAX_ID_LENGTH } from '../request/fields.js';
 import { Problem } from '../request/problem.js';
 import type { ReadOptions } from '../request/raw-request.js';
-import type { Result } from './result.js';
+import type { RedactedResult } from './result.js';
 
 /** A longer operation name is never looked up in Redis or written to it. */
 export const MAX_NAME_LENGTH = 256;
@@ -29,7 +29,7 @@ export interface PersistedDocument {
 }
 
 /** Redis holds results instead of documents, because documents hold literals. */
-export type PersistedEntry = PersistedDocument | { readonly source: 'redis'; readonly result: Result };
+export type PersistedEntry = PersistedDocument | { readonly source: 'redis'; readonly result: RedactedResult };
 
 export interface PersistedStore {
   find(key: PersistedKey): PersistedEntry | undefined;
@@ -48,7 +48,7 @@ export interface LookupReport {
   /** Automatic persisted queries: documents that came together with their SHA-256 hash. */
   readonly registered: { id: string; document: string }[];
   /** The ids that led to a result. Those of automatic persisted queries are shared with other replicas. */
-  readonly resolved: { id: string; result: Result; isShareable: boolean }[];
+  readonly resolved: { id: string; result: RedactedResult; isShareable: boolean }[];
 }
 
 export function keyText({ id, algorithm, schemaId, operationName }: PersistedKey): string {

@@ -4,11 +4,11 @@ import {
   Budget,
   type Cost,
   type DocumentRequest,
+  normalizeWith,
   type OperationType,
   readApolloId,
   readNormalized,
   readSignature,
-  run,
   type Schema,
   SignatureError,
   type Usage,
@@ -18,10 +18,10 @@ import { detached } from '../../util/heap.js';
 import type { Problem } from '../request/problem.js';
 
 /** An operation's text is cut to this length before it is logged, kept in the table or shared. */
-export const MAX_TEXT_LENGTH = 32 * 1024;
+export const MAX_STORED_TEXT_LENGTH = 32 * 1024;
 
 /** What is known of a signed operation, without its document. It holds no literal, so it is safe to store. */
-export interface Result {
+export interface RedactedResult {
   readonly signature: string;
   readonly algorithm: AlgorithmName;
   readonly operationType: OperationType;
@@ -41,10 +41,10 @@ export interface Result {
 }
 
 /** What one item of a request gets. */
-export type ItemResult = Signed | Problem;
+export type ItemResult = SignedDocument | Problem;
 
 /** A result together with the texts that may hold literals. The cache keeps these, and replies are made from them. */
-export class Signed implements Result {
+export class SignedDocument implements RedactedResult {
   readonly signature: string;
   readonly algorithm: AlgorithmName;
   readonly operationType: OperationType;
@@ -58,7 +58,7 @@ export class Signed implements Result {
   readonly usage: Usage | undefined;
 
   constructor(
-    result: Omit<Result, 'redactedText'>,
+    result: Omit<RedactedResult, 'redactedText'>,
     readonly document: string,
     /** Missing only for a result from Redis that came without its whole text. */
     readonly normalized: string | undefined,
@@ -83,38 +83,42 @@ export class Signed implements Result {
     if (knownRedactedText !== undefined) return knownRedactedText;
     const { duplicates } = ALGORITHMS[this.algorithm];
     const request = { document, operationName, algorithm: 'structural', lenient: true, duplicates } as const;
-    return run(request, new Budget(cost), readNormalized);
+    return normalizeWith(request, new Budget(cost), readNormalized);
   }
 }
 
-export function sign(request: DocumentRequest, budget: Budget): Signed {
+export function sign(request: DocumentRequest, budget: Budget): SignedDocument {
   const { algorithm, document } = request;
-  const signed = run(request, budget, (job, start) => {
+  const signed = normalizeWith(request, budget, (normalization, start) => {
     const result = {
-      signature: readSignature(job, start),
+      signature: readSignature(normalization, start),
       algorithm,
-      operationType: job.operation.type,
-      operationName: job.operationName,
-      isOnlyOperation: job.isOnlyOperation,
-      warnings: job.warnings.list(),
-      cost: job.cost,
-      apolloId: readApolloId(job, start, algorithm),
-      usage: job.usage,
+      operationType: normalization.operation.type,
+      operationName: normalization.operationName,
+      isOnlyOperation: normalization.isOnlyOperation,
+      warnings: normalization.warnings.list(),
+      cost: normalization.cost,
+      apolloId: readApolloId(normalization, start, algorithm),
+      usage: normalization.usage,
     };
-    const normalized = readNormalized(job, start);
-    return new Signed(result, document, normalized, ALGORITHMS[algorithm].keepsValues ? undefined : normalized);
+    const normalized = readNormalized(normalization, start);
+    return new SignedDocument(result, document, normalized, ALGORITHMS[algorithm].keepsValues ? undefined : normalized);
   });
   if (!ALGORITHMS[algorithm].needsSchema) return signed;
   const result = { ...signed, schemaId: request.schema?.id, structuralText: structuralTextOf(request, signed.cost) };
-  return new Signed(result, document, signed.normalized, signed.normalized);
+  return new SignedDocument(result, document, signed.normalized, signed.normalized);
 }
 
 /** Undefined if it would be too long to store, or would take much more work than the signature did. */
 function structuralTextOf({ document, operationName }: DocumentRequest, cost: Cost): string | undefined {
-  const budget = new Budget({ ...cost, selections: 2 * cost.selections + 100, textBytes: 4 * MAX_TEXT_LENGTH });
+  const budget = new Budget({ ...cost, selections: 2 * cost.selections + 100, textBytes: 4 * MAX_STORED_TEXT_LENGTH });
   try {
-    const text = run({ document, operationName, algorithm: 'structural', lenient: true }, budget, readNormalized);
-    return text.length > MAX_TEXT_LENGTH ? undefined : text;
+    const text = normalizeWith(
+      { document, operationName, algorithm: 'structural', lenient: true },
+      budget,
+      readNormalized,
+    );
+    return text.length > MAX_STORED_TEXT_LENGTH ? undefined : text;
   } catch (error) {
     if (error instanceof SignatureError) return undefined;
     throw error;
@@ -122,14 +126,14 @@ function structuralTextOf({ document, operationName }: DocumentRequest, cost: Co
 }
 
 /** Finds the coordinates of another replica's result from its text, if that is whole. */
-export function usageFromText(result: Result, schema: Schema, budget: Budget): Usage | undefined {
+export function usageFromText(result: RedactedResult, schema: Schema, budget: Budget): Usage | undefined {
   const text = ALGORITHMS[result.algorithm].needsSchema ? result.structuralText : result.redactedText;
-  if (text === undefined || text.length > MAX_TEXT_LENGTH) return undefined;
+  if (text === undefined || text.length > MAX_STORED_TEXT_LENGTH) return undefined;
   // With a value for each argument, the text is a document again.
   const document = text.replaceAll(':', ':0');
   const request = { document, operationName: null, algorithm: 'structural', lenient: true } as const;
   try {
-    return run({ ...request, schema, needsUsage: true }, budget, (job) => job.usage);
+    return normalizeWith({ ...request, schema, needsUsage: true }, budget, (normalization) => normalization.usage);
   } catch (error) {
     if (error instanceof SignatureError) return undefined;
     throw error;
@@ -137,20 +141,25 @@ export function usageFromText(result: Result, schema: Schema, budget: Budget): U
 }
 
 /** Whether the result's `redactedText` is all of the text that was hashed. */
-export function hasWholeNormalizedText({ algorithm, redactedText }: Result): boolean {
-  return !ALGORITHMS[algorithm].keepsValues && redactedText.length <= MAX_TEXT_LENGTH;
+export function hasWholeNormalizedText({ algorithm, redactedText }: RedactedResult): boolean {
+  return !ALGORITHMS[algorithm].keepsValues && redactedText.length <= MAX_STORED_TEXT_LENGTH;
 }
 
 /** Makes a result from another replica usable for a reply. */
-export function restore(result: Result): Signed {
-  return new Signed(result, '', hasWholeNormalizedText(result) ? result.redactedText : undefined, result.redactedText);
+export function restore(result: RedactedResult): SignedDocument {
+  return new SignedDocument(
+    result,
+    '',
+    hasWholeNormalizedText(result) ? result.redactedText : undefined,
+    result.redactedText,
+  );
 }
 
 /**
  * Plain data of a bounded size, for another thread or process.
- * A text that is cut keeps one character more than `MAX_TEXT_LENGTH`, which tells the receiver that it was cut.
+ * A text that is cut keeps one character more than `MAX_STORED_TEXT_LENGTH`, which tells the receiver that it was cut.
  */
-export function toTransferable(result: Result): Result {
+export function toTransferable(result: RedactedResult): RedactedResult {
   const { redactedText: text } = result;
   return {
     signature: result.signature,
@@ -163,11 +172,11 @@ export function toTransferable(result: Result): Result {
     apolloId: result.apolloId,
     schemaId: result.schemaId,
     structuralText: result.structuralText,
-    redactedText: text.length > MAX_TEXT_LENGTH ? detached(text.slice(0, MAX_TEXT_LENGTH + 1)) : text,
+    redactedText: text.length > MAX_STORED_TEXT_LENGTH ? detached(text.slice(0, MAX_STORED_TEXT_LENGTH + 1)) : text,
   };
 }
 
 /** Whether the document could only be read leniently. That warning always comes first. */
-export function isNonstandard({ warnings }: Result): boolean {
+export function isNonstandard({ warnings }: RedactedResult): boolean {
   return warnings[0]?.code === 'NonstandardSyntax';
 }

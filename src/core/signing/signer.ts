@@ -35,7 +35,14 @@ import {
   type PersistedStore,
   type Prefetched,
 } from './persisted-lookup.js';
-import { type ItemResult, isNonstandard, type Result, restore, type Signed, usageFromText } from './result.js';
+import {
+  type ItemResult,
+  isNonstandard,
+  type RedactedResult,
+  restore,
+  type SignedDocument,
+  usageFromText,
+} from './result.js';
 
 /** A batch's items together may use this many times the limits of one. */
 const BATCH_FACTOR = 4;
@@ -52,7 +59,7 @@ export interface SignerOptions {
 export interface RequestStats extends CacheCounts {
   /** Who sent the request. A protocol replaces it if the request wraps another client's. */
   client: Client | undefined;
-  results: Result[];
+  results: RedactedResult[];
   /** The items that got no signature. */
   readonly unsigned: Unsigned[];
   /** The problems that the reply names. */
@@ -149,14 +156,14 @@ export class SigningContext implements ReadOptions {
     return this.startedLookup;
   }
 
-  private signAndRegister(request: DocumentRequest, fields: Fields): Signed {
+  private signAndRegister(request: DocumentRequest, fields: Fields): SignedDocument {
     const id = fields.ids.length > 0 ? this.lookup.register(fields.ids, request.document) : undefined;
     const result = this.signDocument(request, fields);
     if (id) this.lookup.report.resolved.push({ id, result, isShareable: true });
     return result;
   }
 
-  private signById(request: SignRequest, fields: Fields, needsText: boolean): Signed {
+  private signById(request: SignRequest, fields: Fields, needsText: boolean): SignedDocument {
     const { algorithm } = request;
     const id = fields.ids[0] ?? fields.plainIds[0];
     const operationName = request.operationName?.slice(0, MAX_NAME_LENGTH + 1) ?? '';
@@ -173,7 +180,7 @@ export class SigningContext implements ReadOptions {
   }
 
   /** Another replica's result is used only if it gives everything that the document would have given. */
-  private useSharedResult(result: Result, request: SignRequest, needsText: boolean): Signed {
+  private useSharedResult(result: RedactedResult, request: SignRequest, needsText: boolean): SignedDocument {
     const signed = restore({ ...result, usage: request.needsUsage ? this.usageOf(result) : undefined });
     const isIncomplete = (needsText && signed.normalized === undefined) || (request.needsUsage && !signed.usage);
     if (isIncomplete || (!request.lenient && isNonstandard(result)))
@@ -183,7 +190,7 @@ export class SigningContext implements ReadOptions {
     return signed;
   }
 
-  private usageOf(result: Result): Usage | undefined {
+  private usageOf(result: RedactedResult): Usage | undefined {
     const { schema } = this;
     const { usage } = result;
     if (!schema) return undefined;
@@ -191,7 +198,7 @@ export class SigningContext implements ReadOptions {
     return isStored ? usage : usageFromText(result, schema, this.budget);
   }
 
-  private signDocument(request: DocumentRequest, fields: Fields): Signed {
+  private signDocument(request: DocumentRequest, fields: Fields): SignedDocument {
     try {
       return this.signer.cache.getOrSign(request, this.budget, this.stats);
     } catch (error) {

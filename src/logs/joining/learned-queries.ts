@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { Fields } from '../../core/request/fields.js';
-import { type Result, Signed, toTransferable } from '../../core/signing/result.js';
+import { type RedactedResult, SignedDocument, toTransferable } from '../../core/signing/result.js';
 import { ApqCache } from '../../persisted/apq-cache.js';
 import { type Failure, RecordSigner, type Registration, type SigningOptions } from '../records/record-signer.js';
 
@@ -14,7 +14,7 @@ const RESULT_OVERHEAD_BYTES = 600;
  */
 export class LearnedQueries {
   private readonly documents = new ApqCache(DOCUMENT_BYTES);
-  private readonly results = new LRUCache<string, Result>({
+  private readonly results = new LRUCache<string, RedactedResult>({
     maxSize: RESULT_BYTES,
     sizeCalculation: ({ redactedText, structuralText = '' }) =>
       redactedText.length + structuralText.length + RESULT_OVERHEAD_BYTES,
@@ -28,7 +28,7 @@ export class LearnedQueries {
   }
 
   /** Signs an item that failed for its unknown id. It gives the same failure back if the id is still unknown. */
-  resolve(failure: Failure): Result | Failure {
+  resolve(failure: Failure): RedactedResult | Failure {
     const { id, operationName } = failure;
     if (id === undefined || this.documents.find(id) === undefined) return failure;
     const key = `${id}:${operationName ?? ''}`;
@@ -43,7 +43,7 @@ export class LearnedQueries {
       { find: (wanted) => ({ source: 'memory', document: this.documents.find(wanted.id) as string }) },
     );
     const [signed] = this.signer.sign({ items: [fields] });
-    if (!(signed instanceof Signed)) return signed;
+    if (!(signed instanceof SignedDocument)) return signed;
     const result = toTransferable(signed);
     this.results.set(key, result);
     return result;

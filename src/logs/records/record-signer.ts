@@ -3,7 +3,7 @@
 import { Fields, type Item } from '../../core/request/fields.js';
 import type { Problem, Unsigned } from '../../core/request/problem.js';
 import type { PersistedStore } from '../../core/signing/persisted-lookup.js';
-import { Signed } from '../../core/signing/result.js';
+import { SignedDocument } from '../../core/signing/result.js';
 import { Signer } from '../../core/signing/signer.js';
 import { type AlgorithmName, DEFAULT_LIMITS, Schema, type SchemaData } from '../../normalizer/index.js';
 import { MAX_RECORD_BYTES } from '../formats/lines.js';
@@ -44,7 +44,7 @@ export class RecordSigner {
     this.schema = schema && new Schema(schema);
   }
 
-  sign(request: RecordToSign, register?: (registration: Registration) => void): (Signed | Failure)[] {
+  sign(request: RecordToSign, register?: (registration: Registration) => void): (SignedDocument | Failure)[] {
     const context = this.signer.createContext(this.schema);
     // A manifest may have an entry for one client.
     context.stats.client = request.client;
@@ -52,15 +52,19 @@ export class RecordSigner {
       const result = context.sign(item);
       const registered = context.stats.lookups?.registered.pop();
       if (registered)
-        register?.({ ...registered, operationName: result instanceof Signed ? result.operationName : null });
+        register?.({ ...registered, operationName: result instanceof SignedDocument ? result.operationName : null });
       return checkLogged(result, item, request);
     });
   }
 }
 
 /** Decides whether a log's request counts as it was signed. */
-export function checkLogged(result: Signed | Problem, item: Item, request: RecordToSign): Signed | Failure {
-  if (!(result instanceof Signed)) return failureOf(result, item, request);
+export function checkLogged(
+  result: SignedDocument | Problem,
+  item: Item,
+  request: RecordToSign,
+): SignedDocument | Failure {
+  if (!(result instanceof SignedDocument)) return failureOf(result, item, request);
   // Its signature would differ from that of the operation that ran, and its fields would seem unused.
   const lacksFragments = request.origin?.isTraced && result.warnings.some(({ code }) => code === 'UnknownFragment');
   return lacksFragments ? { code: 'MissingFragments', cause: 'MissingFragments' } : result;

@@ -1,5 +1,5 @@
 import { Char, isNameChar } from '../chars.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { Lexer } from '../scan/lexer.js';
 
 /** The ways in which Apollo's two signature formats print a definition differently. */
@@ -50,11 +50,11 @@ export class ApolloPrinter {
   private spreads: string[] = [];
 
   constructor(
-    private readonly job: Job,
+    private readonly normalization: Normalization,
     private readonly rules: PrintRules,
   ) {
-    this.lexer = job.lexer;
-    this.source = job.tree.text.readAscii(0, job.lexer.end);
+    this.lexer = normalization.lexer;
+    this.source = normalization.tree.text.readAscii(0, normalization.lexer.end);
   }
 
   /** Document : Definition+ */
@@ -210,7 +210,7 @@ export class ApolloPrinter {
   }
 
   private token(): string {
-    this.job.chargeToken();
+    this.normalization.chargeToken();
     const start = this.lexer.position;
     const end = this.lexer.tokenEnd();
     this.lexer.moveTo(end);
@@ -219,7 +219,7 @@ export class ApolloPrinter {
 
   private accept(punctuator: Char): boolean {
     if (!this.lexer.accept(punctuator)) return false;
-    this.job.chargeToken();
+    this.normalization.chargeToken();
     return true;
   }
 }

@@ -4,7 +4,7 @@
 import { createHash } from 'node:crypto';
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import { ApolloPrinter, compareNames, type PrintedDefinition, type PrintRules } from './apollo-printer.js';
 
 const LEGACY_RULES: PrintRules = {
@@ -29,12 +29,12 @@ const ENHANCED_RULES: PrintRules = {
  * Prints what Apollo's `usageReportingSignature` returns with graphql 16.15. If several operations share a name, it
  * takes the last. If several fragments do, it prints them all but follows only the last one's spreads.
  */
-export function apollo(job: Job): number {
-  const definitions = printWithinLimits(job, LEGACY_RULES);
-  const operation = definitions.findLast(isChosenBy(job)) as PrintedDefinition;
+export function apollo(normalization: Normalization): number {
+  const definitions = printWithinLimits(normalization, LEGACY_RULES);
+  const operation = definitions.findLast(isChosenBy(normalization)) as PrintedDefinition;
   const fragments = definitions.filter(({ isFragment }) => isFragment);
   const reached = reachedNames(operation, byName(fragments));
-  return write(job, fragments, reached, operation);
+  return write(normalization, fragments, reached, operation);
 }
 
 /**
@@ -48,11 +48,11 @@ export function apollo(job: Job): number {
  *   by its name, alias or type condition. A fragment with no condition comes first. Sorts are stable, by bytes.
  * - A space stands only between two fields, if the first ends in a letter, digit or `_`.
  */
-export function apolloEnhanced(job: Job): number {
-  const definitions = printWithinLimits(job, ENHANCED_RULES);
-  const operation = definitions.find(isChosenBy(job)) as PrintedDefinition;
+export function apolloEnhanced(normalization: Normalization): number {
+  const definitions = printWithinLimits(normalization, ENHANCED_RULES);
+  const operation = definitions.find(isChosenBy(normalization)) as PrintedDefinition;
   const fragments = byName(definitions.filter(({ isFragment }) => isFragment).reverse());
-  return write(job, [...fragments.values()], reachedNames(operation, fragments), operation);
+  return write(normalization, [...fragments.values()], reachedNames(operation, fragments), operation);
 }
 
 /** The operation's ID in Apollo's reports. */
@@ -63,14 +63,14 @@ export function apolloId(operationName: string | null, text: Uint8Array): string
     .digest('hex');
 }
 
-function printWithinLimits(job: Job, rules: PrintRules): PrintedDefinition[] {
-  const definitions = new ApolloPrinter(job, rules).printDefinitions();
+function printWithinLimits(normalization: Normalization, rules: PrintRules): PrintedDefinition[] {
+  const definitions = new ApolloPrinter(normalization, rules).printDefinitions();
   // The result is not used. Expanding gives these algorithms the same limits and warnings as the others.
-  expand(job, BareFragments.Dissolve);
+  expand(normalization, BareFragments.Dissolve);
   return definitions;
 }
 
-function isChosenBy({ operationName }: Job): (definition: PrintedDefinition) => boolean {
+function isChosenBy({ operationName }: Normalization): (definition: PrintedDefinition) => boolean {
   return ({ isFragment, name }) => !isFragment && name === operationName;
 }
 
@@ -87,12 +87,17 @@ function reachedNames(operation: PrintedDefinition, fragments: Map<string | null
 }
 
 /**
- * Appends the reached fragments, sorted by name, and then the operation. Returns where they start in the job's text.
+ * Appends the reached fragments, sorted by name, and then the operation. Returns where they start.
  */
-function write(job: Job, fragments: PrintedDefinition[], reached: Set<string>, operation: PrintedDefinition): number {
+function write(
+  normalization: Normalization,
+  fragments: PrintedDefinition[],
+  reached: Set<string>,
+  operation: PrintedDefinition,
+): number {
   const used = fragments.filter(({ name }) => reached.has(name ?? ''));
   used.sort((a, b) => compareNames(a.name ?? '', b.name ?? ''));
-  const { text } = job.tree;
+  const { text } = normalization.tree;
   const start = text.length;
   text.appendString(used.map((fragment) => fragment.text).join('') + operation.text);
   return start;

@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import { compareChildren, haveEqualHeads } from '../tree/order.js';
 import { By, mergeSorted, sort, sortList } from '../tree/sort.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
@@ -13,10 +13,10 @@ const MAX_STABLE_LENGTH = 20;
 /**
  * The `bluejay` algorithm: it sorts and merges as the Rust crate bluejay-operation-normalizer does, from the leaves up.
  */
-export function bluejay(job: Job): number {
-  const root = finished(job.tree, expand(job, BareFragments.Keep));
-  if (settleChildren(job.tree, root)) job.warnings.add('UnspecifiedOrder', root);
-  return print(job, root);
+export function bluejay(normalization: Normalization): number {
+  const root = finished(normalization.tree, expand(normalization, BareFragments.Keep));
+  if (settleChildren(normalization.tree, root)) normalization.warnings.add('UnspecifiedOrder', root);
+  return print(normalization, root);
 }
 
 /**

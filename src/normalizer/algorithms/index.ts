@@ -1,4 +1,4 @@
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { Duplicates } from '../scan/definitions.js';
 import { apollo, apolloEnhanced } from './apollo.js';
 import { bluejay } from './bluejay.js';
@@ -7,8 +7,8 @@ import { structural } from './structural.js';
 import { typed } from './typed.js';
 
 interface Algorithm {
-  /** Appends the normalized text to the job's text, and returns where it starts. */
-  write(job: Job): number;
+  /** Appends the normalized text to the tree's text, and returns where it starts. */
+  write(normalization: Normalization): number;
   /** Whether the normalized text can hold values from the document, and so must stay out of logs. */
   keepsValues: boolean;
   /** Apollo's algorithms ignore `lenient`, and their results have an `apolloId`. */

@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import { hasTypeCondition, isOnType, isPlainTypename, typeCondition, withoutTypeCondition } from '../tree/heads.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';
 import { sortList } from '../tree/sort.js';
@@ -11,10 +11,10 @@ import { print } from './print.js';
  * The `merged` algorithm. All siblings with equal heads become one, a fragment on the type that is already known is
  * replaced by its selections, and `__typename` is dropped unless it is the only selection.
  */
-export function merged(job: Job): number {
-  const root = expand(job, BareFragments.Dissolve);
-  normalizeChildren(job.tree, root, undefined);
-  return print(job, root);
+export function merged(normalization: Normalization): number {
+  const root = expand(normalization, BareFragments.Dissolve);
+  normalizeChildren(normalization.tree, root, undefined);
+  return print(normalization, root);
 }
 
 /**

@@ -1,5 +1,5 @@
 import { Char } from '../chars.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import { hasTypeCondition } from '../tree/heads.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 
@@ -12,14 +12,14 @@ const HASH_ALIGNMENT = 4;
 const ON_TYPE = Buffer.from('...on   ').readDoubleBE();
 
 /** Appends the normalized operation to the tree's text, and returns where it starts. */
-export function print(job: Job, root: Node): number {
-  const { tree } = job;
+export function print(normalization: Normalization, root: Node): number {
+  const { tree } = normalization;
   const { text } = tree;
   // Merging never makes the text longer, so the size that was counted during expansion is enough room.
-  text.reserve(job.cost.textBytes + HASH_ALIGNMENT);
+  text.reserve(normalization.cost.textBytes + HASH_ALIGNMENT);
   text.length += -text.length & (HASH_ALIGNMENT - 1);
   const start = text.length;
-  text.appendAscii(job.operation.type);
+  text.appendAscii(normalization.operation.type);
   text.appendRange(tree.headStart(root), tree.headEnd(root));
   text.length = printSelections(tree, tree.children(root), text.length);
   return start;

@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';
 import { endOfEqualHeads } from '../tree/order.js';
 import { By, sort, sortList } from '../tree/sort.js';
@@ -11,10 +11,10 @@ import { print } from './print.js';
  * The `structural` algorithm. Sibling fragments with equal heads become one. Fields with equal heads stay separate, and
  * are ordered by their children.
  */
-export function structural(job: Job): number {
-  const root = expand(job, BareFragments.Dissolve);
-  normalizeList(job.tree, job.tree.children(root));
-  return print(job, root);
+export function structural(normalization: Normalization): number {
+  const root = expand(normalization, BareFragments.Dissolve);
+  normalizeList(normalization.tree, normalization.tree.children(root));
+  return print(normalization, root);
 }
 
 /** Merges from the root down, so that each list is sorted once, when it is complete. */

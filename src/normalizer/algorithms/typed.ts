@@ -1,6 +1,6 @@
 import { BareFragments } from '../expand/copy.js';
 import { expand } from '../expand/index.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { Member, Schema } from '../schema.js';
 import { hasTypeCondition, headNameEnd, isPlainTypename, withoutTypeCondition } from '../tree/heads.js';
 import { Merge, mergeEqualHeads } from '../tree/merge.js';
@@ -9,10 +9,10 @@ import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
 import { print } from './print.js';
 
 /** The `typed` algorithm. It works like `merged`, but takes the known type from a schema. */
-export function typed(job: Job): number {
-  const schema = job.schema as Schema;
-  const root = expand(job, BareFragments.Dissolve);
-  return print(job, normalized(job.tree, schema, root, schema.root(job.operation.type)));
+export function typed(normalization: Normalization): number {
+  const schema = normalization.schema as Schema;
+  const root = expand(normalization, BareFragments.Dissolve);
+  return print(normalization, normalized(normalization.tree, schema, root, schema.root(normalization.operation.type)));
 }
 
 /**

@@ -1,5 +1,5 @@
 import { checkDepth } from '../limits.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { SelectionsInfo, Spread } from '../scan/definitions.js';
 import { fragmentTextBytes } from '../tree/heads.js';
 import { Empty, Kind, type List, type Node, type Tree } from '../tree/tree.js';
@@ -20,7 +20,7 @@ export class Copier {
   private hasMetCycle = false;
 
   constructor(
-    private readonly job: Job,
+    private readonly normalization: Normalization,
     private readonly tree: Tree,
     private readonly resolver: SpreadResolver,
     private readonly bareFragments: BareFragments,
@@ -29,7 +29,7 @@ export class Copier {
   /** Copies an operation or a fragment. Unlike a field, these print their braces even when they are empty. */
   copyBraced(head: Node, selections: List, body: SelectionsInfo, depth: number): Node {
     const children = this.copyList(selections, body, depth);
-    this.job.chargeText(children === Empty.List ? '{}'.length : '{'.length);
+    this.normalization.chargeText(children === Empty.List ? '{}'.length : '{'.length);
     return this.tree.withChildren(head, children);
   }
 
@@ -40,9 +40,9 @@ export class Copier {
   }
 
   private pushCopies(selections: List, body: SelectionsInfo, depth: number): void {
-    const { job, tree } = this;
+    const { normalization, tree } = this;
     checkDepth(depth);
-    job.chargeSelections(tree.length(selections));
+    normalization.chargeSelections(tree.length(selections));
     for (let slot = tree.first(selections), end = tree.end(selections); slot < end; slot++) {
       const node = tree.slots[slot];
       const kind = tree.kind(node);
@@ -54,15 +54,15 @@ export class Copier {
   }
 
   private pushField(field: Node, body: SelectionsInfo, depth: number): void {
-    const { job, tree } = this;
+    const { normalization, tree } = this;
     const isLeaf = tree.children(field) === Empty.List;
     const children = isLeaf ? Empty.List : this.copyList(tree.children(field), body, depth + 1);
-    job.chargeText(tree.headLength(field) + (children === Empty.List ? ' '.length : '{ '.length));
+    normalization.chargeText(tree.headLength(field) + (children === Empty.List ? ' '.length : '{ '.length));
     tree.push(isLeaf ? field : tree.withChildren(field, children));
   }
 
   private pushFragment(head: Node, selections: List, body: SelectionsInfo, depth: number): void {
-    this.job.chargeText(fragmentTextBytes(this.tree, head));
+    this.normalization.chargeText(fragmentTextBytes(this.tree, head));
     this.tree.push(this.copyBraced(head, selections, body, depth + 1));
   }
 
@@ -77,7 +77,7 @@ export class Copier {
     const definition = this.resolver.definitionOf(spread);
     if (definition === null) return;
     if (definition.isOnPath) {
-      if (!this.hasMetCycle) this.job.warnings.add('FragmentCycle', definition.name);
+      if (!this.hasMetCycle) this.normalization.warnings.add('FragmentCycle', definition.name);
       this.hasMetCycle = true;
       return;
     }

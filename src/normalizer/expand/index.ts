@@ -1,17 +1,22 @@
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { Node } from '../tree/tree.js';
 import { type BareFragments, Copier } from './copy.js';
 import { Linker } from './link.js';
 import { SpreadResolver } from './spread-resolver.js';
 
 /**
- * Returns the chosen operation with each spread replaced by an inline fragment, within the job's budget. The result is
+ * Returns the chosen operation with each spread replaced by an inline fragment, within the budget. The result is
  * a DAG: a list or node may have several parents.
  */
-export function expand(job: Job, bareFragments: BareFragments): Node {
-  const { type, root, body } = job.operation;
-  const resolver = new SpreadResolver(job, job.warnings);
-  job.chargeText(type.length + job.tree.headLength(root));
-  if (new Linker(job, resolver).tryToLink(body)) return root;
-  return new Copier(job, job.tree, resolver, bareFragments).copyBraced(root, job.tree.children(root), body, 1);
+export function expand(normalization: Normalization, bareFragments: BareFragments): Node {
+  const { type, root, body } = normalization.operation;
+  const resolver = new SpreadResolver(normalization, normalization.warnings);
+  normalization.chargeText(type.length + normalization.tree.headLength(root));
+  if (new Linker(normalization, resolver).tryToLink(body)) return root;
+  return new Copier(normalization, normalization.tree, resolver, bareFragments).copyBraced(
+    root,
+    normalization.tree.children(root),
+    body,
+    1,
+  );
 }

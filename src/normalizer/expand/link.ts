@@ -1,5 +1,5 @@
 import { checkDepth } from '../limits.js';
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { ExpandedSize, FragmentDefinition, SelectionsInfo, Spread } from '../scan/definitions.js';
 import { fragmentTextBytes } from '../tree/heads.js';
 import type { SpreadResolver } from './spread-resolver.js';
@@ -13,7 +13,7 @@ export class Linker {
   private readonly reached: Spread[] = [];
 
   constructor(
-    private readonly job: Job,
+    private readonly normalization: Normalization,
     private readonly resolver: SpreadResolver,
   ) {}
 
@@ -22,14 +22,18 @@ export class Linker {
    * or replaced by its children.
    */
   tryToLink(operation: SelectionsInfo): boolean {
-    const { job, resolver } = this;
+    const { normalization, resolver } = this;
     const size = this.measure(operation, 0);
     if (!size) return false;
-    job.chargeSelections(size.selections);
-    job.chargeText(size.textBytes);
+    normalization.chargeSelections(size.selections);
+    normalization.chargeText(size.textBytes);
     for (const spread of this.reached) {
       const definition = spread.definition as FragmentDefinition;
-      job.tree.replace(spread.node, resolver.headOf(spread, definition), job.tree.children(definition.fragment));
+      normalization.tree.replace(
+        spread.node,
+        resolver.headOf(spread, definition),
+        normalization.tree.children(definition.fragment),
+      );
     }
     return true;
   }
@@ -37,7 +41,7 @@ export class Linker {
   private measure(body: SelectionsInfo, depthAbove: number): ExpandedSize | undefined {
     if (body.needsCopying) return undefined;
     checkDepth(depthAbove + body.depth);
-    const { tree } = this.job;
+    const { tree } = this.normalization;
     let { selections, textBytes, depth } = body;
     for (const spread of body.spreads) {
       const definition = this.resolver.definitionOf(spread);

@@ -1,4 +1,4 @@
-import type { Job } from '../normalization.js';
+import type { Normalization } from '../normalization.js';
 import type { FragmentDefinition, Spread } from '../scan/definitions.js';
 import { joinDirectives } from '../tree/heads.js';
 import { compareHeads, haveEqualHeads, lowerBound } from '../tree/order.js';
@@ -15,13 +15,16 @@ export class SpreadResolver {
   private readonly hasDuplicates: boolean;
 
   constructor(
-    private readonly job: Job,
+    private readonly normalization: Normalization,
     private readonly warnings: Warnings | undefined,
   ) {
-    const { tree } = job;
+    const { tree } = normalization;
     const mark = tree.top;
     // The sort is stable, so the definition that counts comes first among those of its name.
-    for (const { name } of job.duplicates === 'first' ? job.fragments : job.fragments.toReversed()) tree.push(name);
+    for (const { name } of normalization.duplicates === 'first'
+      ? normalization.fragments
+      : normalization.fragments.toReversed())
+      tree.push(name);
     this.sortedNames = tree.popList(mark);
     this.hasDuplicates = sortList(tree, this.sortedNames);
   }
@@ -38,12 +41,12 @@ export class SpreadResolver {
    */
   headOf(spread: Spread, { fragment }: FragmentDefinition): Node {
     if (spread.directives === undefined) return fragment;
-    spread.joinedHead ??= joinDirectives(this.job.tree, fragment, spread.directives);
+    spread.joinedHead ??= joinDirectives(this.normalization.tree, fragment, spread.directives);
     return spread.joinedHead;
   }
 
   lookUp(name: Node): FragmentDefinition | null {
-    const { tree, fragments } = this.job;
+    const { tree, fragments } = this.normalization;
     let low = tree.first(this.sortedNames);
     let high = tree.end(this.sortedNames);
     while (low < high) {
@@ -58,7 +61,7 @@ export class SpreadResolver {
   }
 
   private firstOfName(name: Node): number {
-    const { tree } = this.job;
+    const { tree } = this.normalization;
     const end = tree.end(this.sortedNames);
     const slot = lowerBound(tree, tree.slots, tree.first(this.sortedNames), end, name);
     if (slot + 1 < end && haveEqualHeads(tree, tree.slots[slot + 1], name))

@@ -76,7 +76,7 @@ function showControls(data: PageData, state: State, hasFilters: boolean): void {
 /** Replaces only the sections that changed, and keeps the focus and the open parts of those that did. */
 function patch(container: HTMLElement, children: Child[]): void {
   const sections = nodesOf(children) as HTMLElement[];
-  const focusedKey = container.contains(document.activeElement) ? keyOf(document.activeElement) : undefined;
+  const focusedKey = container.contains(document.activeElement) ? focusKeyOf(document.activeElement) : undefined;
   for (const [index, section] of sections.entries()) {
     const old = container.children[index] as HTMLElement | undefined;
     if (old instanceof HTMLDetailsElement && section instanceof HTMLDetailsElement) section.open = old.open;
@@ -88,11 +88,11 @@ function patch(container: HTMLElement, children: Child[]): void {
   while (container.children.length > sections.length) container.lastElementChild?.remove();
   if (focusedKey === undefined || container.contains(document.activeElement)) return;
   [...container.querySelectorAll<HTMLElement>('a, button, summary')]
-    .find((one) => keyOf(one) === focusedKey)
+    .find((one) => focusKeyOf(one) === focusedKey)
     ?.focus({ preventScroll: true });
 }
 
-function keyOf(element: Element | null): string | undefined {
+function focusKeyOf(element: Element | null): string | undefined {
   return element?.getAttribute('data-key') ?? element?.getAttribute('href') ?? element?.textContent ?? undefined;
 }
 

@@ -14,7 +14,7 @@ const WHITE_SPACE = /\s*/y;
 export const lineOf = (node: Node): number => node.loc?.start.line ?? 1;
 
 /** The name of a property or an export, unless it is computed at run time. */
-export function keyOf(key: Node, isComputed = false): string | undefined {
+export function propertyNameOf(key: Node, isComputed = false): string | undefined {
   if (key.type === 'StringLiteral') return key.value;
   return key.type === 'Identifier' && !isComputed ? key.name : undefined;
 }
@@ -89,7 +89,7 @@ export class Expressions {
       case 'Identifier':
         return { kind: 'name', name: node.name, scope };
       case 'MemberExpression':
-        return memberOf(this.valueOf(node.object, scope), keyOf(node.property, node.computed));
+        return memberOf(this.valueOf(node.object, scope), propertyNameOf(node.property, node.computed));
       case 'ObjectExpression':
         return this.convertObject(node, scope);
       default:
@@ -99,7 +99,7 @@ export class Expressions {
 
   private convertCall(node: CallExpression, scope: Scope): Value {
     const [first, second] = node.arguments.map(unwrap);
-    if (keyOf(node.callee) === 'require' && first?.type === 'StringLiteral') {
+    if (propertyNameOf(node.callee) === 'require' && first?.type === 'StringLiteral') {
       return { kind: 'module', specifier: first.value, importer: this.file };
     }
     if (!first || !this.tagOf(node.callee) || first.type === 'ObjectExpression') return UNKNOWN;
@@ -112,7 +112,7 @@ export class Expressions {
   private convertObject({ properties }: ObjectExpression, scope: Scope): Value {
     const members = new Map<string, Value>();
     for (const property of properties) {
-      const key = property.type === 'SpreadElement' ? undefined : keyOf(property.key, property.computed);
+      const key = property.type === 'SpreadElement' ? undefined : propertyNameOf(property.key, property.computed);
       // A spread or a computed key can replace any of the members before it.
       if (key === undefined) members.clear();
       else members.set(key, property.type === 'ObjectProperty' ? this.valueOf(property.value, scope) : UNKNOWN);
@@ -123,7 +123,7 @@ export class Expressions {
   private tagOf(node: Node): TagName | undefined {
     if (node.type === 'Identifier') return this.tags.get(node.name);
     if (node.type !== 'MemberExpression') return undefined;
-    const key = keyOf(node.property, node.computed);
+    const key = propertyNameOf(node.property, node.computed);
     if (key === 'experimental') return this.tagOf(node.object);
     return key === 'gql' || key === 'graphql' ? key : undefined;
   }

@@ -15,7 +15,7 @@ import {
 import { operationIn } from '../heuristics.js';
 import type { RelayArtifact } from '../relay.js';
 import type { SourceFile } from '../source-files.js';
-import { Expressions, isText, keyOf, lineOf, unwrap } from './expressions.js';
+import { Expressions, isText, lineOf, propertyNameOf, unwrap } from './expressions.js';
 import type { ParsedCode } from './parse.js';
 import { type ModuleReference, memberOf, Scope, type Template, UNKNOWN, type Value } from './values.js';
 
@@ -119,7 +119,7 @@ class ModuleReader {
     this.module.importsRelay ||= RELAY_PACKAGE.test(source.value);
     for (const specifier of specifiers) {
       const local = specifier.local.name;
-      const imported = specifier.type === 'ImportSpecifier' ? keyOf(specifier.imported) : 'default';
+      const imported = specifier.type === 'ImportSpecifier' ? propertyNameOf(specifier.imported) : 'default';
       const from = this.reference(source.value);
       this.top.declare(local, specifier.type === 'ImportNamespaceSpecifier' ? from : memberOf(from, imported));
       if (source.value === 'graphql') tags.delete(local);
@@ -147,7 +147,7 @@ class ModuleReader {
     } else if (pattern?.type === 'ObjectPattern') {
       for (const property of pattern.properties) {
         if (property.type === 'RestElement') this.declare(property.argument, UNKNOWN, scope);
-        else this.declare(property.value, memberOf(value, keyOf(property.key, property.computed)), scope);
+        else this.declare(property.value, memberOf(value, propertyNameOf(property.key, property.computed)), scope);
       }
     } else if (pattern) {
       const target = pattern.type === 'TSParameterProperty' ? pattern.parameter : pattern;
@@ -170,8 +170,8 @@ class ModuleReader {
     const variable = (name: string): Value => ({ kind: 'name', name, scope: this.top });
     for (const name of declaration ? namesIn(declaration) : []) exports.set(name, variable(name));
     for (const specifier of specifiers) {
-      const exported = keyOf(specifier.exported) ?? '';
-      const local = specifier.type === 'ExportSpecifier' ? (keyOf(specifier.local) ?? '') : 'default';
+      const exported = propertyNameOf(specifier.exported) ?? '';
+      const local = specifier.type === 'ExportSpecifier' ? (propertyNameOf(specifier.local) ?? '') : 'default';
       if (!from) exports.set(exported, variable(local));
       else exports.set(exported, specifier.type === 'ExportNamespaceSpecifier' ? from : memberOf(from, local));
     }
@@ -201,13 +201,14 @@ function markAssigned(target: Node, scope: Scope): void {
 /** For `a.b[c]`, this gives `a`, `b` and an empty string. */
 function pathOf(wrapped: Node): string[] {
   const node = unwrap(wrapped);
-  if (node.type !== 'MemberExpression') return [keyOf(node) ?? ''];
-  return [...pathOf(node.object), keyOf(node.property, node.computed) ?? ''];
+  if (node.type !== 'MemberExpression') return [propertyNameOf(node) ?? ''];
+  return [...pathOf(node.object), propertyNameOf(node.property, node.computed) ?? ''];
 }
 
 function propertyOf(object: Node | undefined, key: string): Node | undefined {
   for (const property of object?.type === 'ObjectExpression' ? object.properties : []) {
-    if (property.type === 'ObjectProperty' && keyOf(property.key, property.computed) === key) return property.value;
+    if (property.type === 'ObjectProperty' && propertyNameOf(property.key, property.computed) === key)
+      return property.value;
   }
   return undefined;
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Fields, queryFields } from '../../../src/core/request/fields.js';
 import type { PersistedEntry } from '../../../src/core/signing/persisted-lookup.js';
-import { type Signed, sign, toTransferable } from '../../../src/core/signing/result.js';
+import { type SignedDocument, sign, toTransferable } from '../../../src/core/signing/result.js';
 import { Signer } from '../../../src/core/signing/signer.js';
 import { Budget, coordinatesOf, DEFAULT_LIMITS, Schema } from '../../../src/normalizer/index.js';
 import { readSchema } from '../../../src/schema/read.js';
@@ -17,7 +17,7 @@ describe('after the schema has changed', () => {
   const after = schemaOf('type Query { book: Book } type Book { author: ID, id: ID }');
   const expected = { isOfSchema: true, coordinates: ['Book.id', 'Query.book'] };
   const coordinatesIn = (signer: Signer, schema: Schema, fields: Fields) => {
-    const { usage } = signer.createContext(schema).sign(Object.assign(fields, { coordinates: true })) as Signed;
+    const { usage } = signer.createContext(schema).sign(Object.assign(fields, { coordinates: true })) as SignedDocument;
     return {
       isOfSchema: usage?.schemaId === schema.id,
       coordinates: usage && coordinatesOf(usage, schema).coordinates,
@@ -29,7 +29,7 @@ describe('after the schema has changed', () => {
     const texts = ['', 'implements Node'].map((clause) => {
       const schema = schemaOf(`type Query { book: Book } interface Node { id: ID } type Book ${clause} { id: ID }`);
       const fields = Object.assign(queryFields('{ book { ...on Node { id } } }'), { algorithm: 'typed' });
-      return (signer.createContext(schema).sign(fields) as Signed).normalized;
+      return (signer.createContext(schema).sign(fields) as SignedDocument).normalized;
     });
     expect(texts).toEqual(['query{book{...on Node{id}}}', 'query{book{id}}']);
   });

@@ -2,7 +2,7 @@
 // body of pluses and bad escapes, and it returns substrings, which would keep the whole body alive in the cache.
 
 import { Char, HEX_VALUE, INLINE_LIMIT_EXCEEDED } from '../../../normalizer/index.js';
-import { Fields, isValueKey, keyOf, withValue } from '../fields.js';
+import { Fields, isValueKey, knownKeyOf, withValue } from '../fields.js';
 import type { ReadOptions } from '../raw-request.js';
 import { addExtensions } from './json.js';
 
@@ -39,7 +39,7 @@ export function formFields(form: string, { maxPairs = Number.POSITIVE_INFINITY, 
 
 /** Adds one key and value to the fields. `read` is called only for a known key, so other values are never decoded. */
 export function addPair(fields: Fields, written: string, read: () => string): void {
-  const key = written === BRACKETED_HASH ? 'documentId' : keyOf(written);
+  const key = written === BRACKETED_HASH ? 'documentId' : knownKeyOf(written);
   if (key === undefined) return;
   const text = read();
   if (key === 'extensions') {

@@ -1,4 +1,4 @@
-import { Fields, type Item, isValueKey, keyOf, MAX_BATCH_ITEMS, type Payload } from '../fields.js';
+import { Fields, type Item, isValueKey, knownKeyOf, MAX_BATCH_ITEMS, type Payload } from '../fields.js';
 import { Problem } from '../problem.js';
 import { JsonReader } from './json-reader.js';
 
@@ -27,7 +27,7 @@ function readItem(json: JsonReader): Item {
   }
   const fields = new Fields();
   json.forEachMember((written) => {
-    const key = keyOf(written);
+    const key = knownKeyOf(written);
     if (key === undefined) json.skip();
     else if (isValueKey(key)) fields.set(key, written, json.readShallow());
     else if (key !== 'extensions') readId(json, (id) => fields.addId(key, id));

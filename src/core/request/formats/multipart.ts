@@ -2,7 +2,7 @@ import { MultipartParser, type MultipartPart } from '@remix-run/multipart-parser
 import { INLINE_LIMIT_EXCEEDED } from '../../../normalizer/index.js';
 import { combine, namesOperation } from '../combine.js';
 import { decodeText } from '../decode.js';
-import { Fields, keyOf, type Payload } from '../fields.js';
+import { Fields, knownKeyOf, type Payload } from '../fields.js';
 import { Problem } from '../problem.js';
 import type { ReadOptions } from '../raw-request.js';
 import { addPair } from './form.js';
@@ -75,7 +75,7 @@ function payloadOf(parts: Part[], isComplete: boolean): Payload {
   // so a file named `document` or `query` is read if no other part names an operation.
   if (isComplete && !namesOperation(fields)) {
     for (const { name, text } of parts)
-      if (keyOf(name) === 'document' || keyOf(name) === 'query') addPair(fields, name, text);
+      if (knownKeyOf(name) === 'document' || knownKeyOf(name) === 'query') addPair(fields, name, text);
   }
   return fields.finish();
 }
