@@ -348,6 +348,15 @@ components:
         normalized:
           type: string
           description: The text that was hashed.
+    Health:
+      type: object
+      required:
+        - status
+      properties:
+        status:
+          type: string
+          enum:
+            - ok
     CoprocessorRequest:
       type: object
       required:
@@ -418,112 +427,6 @@ components:
               type: object
               properties: {}
               additionalProperties: true
-    OutcomeRecord:
-      type: object
-      properties:
-        graphql_signature:
-          type: string
-          description: As a signing route gave it. The request is not counted again.
-        query:
-          type: string
-          description: The document, in place of a signature. The request is then signed
-            and counted.
-        operationName:
-          type: string
-        duration_ms:
-          type: number
-          description: A batch's items share it evenly, and a subscription's is ignored.
-        status:
-          type: integer
-          description: The HTTP status. 400 or above, and 0 for no response, are failures.
-        errors:
-          type: integer
-          description: The number of GraphQL errors. True, false or the list itself work
-            too.
-        client_name:
-          type: string
-        client_version:
-          type: string
-      description: The other keys that `digest --duration auto` understands work too.
-    OutcomeCounts:
-      type: object
-      required:
-        - accepted
-        - rejected
-        - rejectedBy
-      properties:
-        accepted:
-          type: integer
-        rejected:
-          type: integer
-        rejectedBy:
-          type: object
-          properties:
-            Unmatched:
-              type: integer
-              description: The signature is not in this replica's table, so it is taken to be
-                another replica's.
-            NoSignature:
-              type: integer
-              description: The record has neither a request nor a whole signature in lower
-                case.
-            NotSigned:
-              type: integer
-              description: The request could not be signed. One body can have 5,000 different
-                signatures and 2,000 persisted ids.
-            NoOutcome:
-              type: integer
-              description: The record has a signature, but no usable duration, status, errors
-                or client.
-            Unreadable:
-              type: integer
-              description: The record is not a JSON object, or is over 4 MiB.
-            Overloaded:
-              type: integer
-              description: The record came by syslog while the queue was full. Only `/metrics`
-                shows this.
-    OtlpLogsRequest:
-      type: object
-      properties:
-        resourceLogs:
-          type: array
-          items:
-            type: object
-            properties: {}
-            additionalProperties: true
-    OtlpLogsReply:
-      type: object
-      properties:
-        partialSuccess:
-          type: object
-          required:
-            - rejectedLogRecords
-            - errorMessage
-          properties:
-            rejectedLogRecords:
-              type: string
-            errorMessage:
-              type: string
-    OtlpStatus:
-      type: object
-      required:
-        - code
-        - message
-      properties:
-        code:
-          type: integer
-        message:
-          type: string
-      description: A `google.rpc.Status`.
-    Health:
-      type: object
-      required:
-        - status
-      properties:
-        status:
-          type: string
-          enum:
-            - ok
     Client:
       type: object
       required:
@@ -1449,6 +1352,103 @@ components:
                   - used
                   - possibly-used
           description: "With a schema: the deprecated members that it may use."
+    OutcomeRecord:
+      type: object
+      properties:
+        graphql_signature:
+          type: string
+          description: As a signing route gave it. The request is not counted again.
+        query:
+          type: string
+          description: The document, in place of a signature. The request is then signed
+            and counted.
+        operationName:
+          type: string
+        duration_ms:
+          type: number
+          description: A batch's items share it evenly, and a subscription's is ignored.
+        status:
+          type: integer
+          description: The HTTP status. 400 or above, and 0 for no response, are failures.
+        errors:
+          type: integer
+          description: The number of GraphQL errors. True, false or the list itself work
+            too.
+        client_name:
+          type: string
+        client_version:
+          type: string
+      description: The other keys that `digest --duration auto` understands work too.
+    OutcomeCounts:
+      type: object
+      required:
+        - accepted
+        - rejected
+        - rejectedBy
+      properties:
+        accepted:
+          type: integer
+        rejected:
+          type: integer
+        rejectedBy:
+          type: object
+          properties:
+            Unmatched:
+              type: integer
+              description: The signature is not in this replica's table, so it is taken to be
+                another replica's.
+            NoSignature:
+              type: integer
+              description: The record has neither a request nor a whole signature in lower
+                case.
+            NotSigned:
+              type: integer
+              description: The request could not be signed. One body can have 5,000 different
+                signatures and 2,000 persisted ids.
+            NoOutcome:
+              type: integer
+              description: The record has a signature, but no usable duration, status, errors
+                or client.
+            Unreadable:
+              type: integer
+              description: The record is not a JSON object, or is over 4 MiB.
+            Overloaded:
+              type: integer
+              description: The record came by syslog while the queue was full. Only `/metrics`
+                shows this.
+    OtlpLogsRequest:
+      type: object
+      properties:
+        resourceLogs:
+          type: array
+          items:
+            type: object
+            properties: {}
+            additionalProperties: true
+    OtlpLogsReply:
+      type: object
+      properties:
+        partialSuccess:
+          type: object
+          required:
+            - rejectedLogRecords
+            - errorMessage
+          properties:
+            rejectedLogRecords:
+              type: string
+            errorMessage:
+              type: string
+    OtlpStatus:
+      type: object
+      required:
+        - code
+        - message
+      properties:
+        code:
+          type: integer
+        message:
+          type: string
+      description: A `google.rpc.Status`.
 paths:
   /signature:
     post:
@@ -2190,6 +2190,89 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 503
                 title: Service Unavailable
+  /healthz:
+    get:
+      operationId: health
+      summary: Liveness
+      tags:
+        - Monitoring
+      responses:
+        "200":
+          description: The process is running.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+  /readyz:
+    get:
+      operationId: readiness
+      summary: Readiness
+      tags:
+        - Monitoring
+      responses:
+        "200":
+          description: Shutdown has not begun.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Health"
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Prometheus metrics
+      tags:
+        - Monitoring
+      responses:
+        "200":
+          description: The text exposition format.
+          content:
+            text/plain:
+              schema:
+                type: string
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
   /gateway/headers:
     post:
       operationId: gatewayHeaders
@@ -2343,254 +2426,6 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 415
                 title: Unsupported Media Type
-        "431":
-          description: "`HeadersTooLarge`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: HeadersTooLarge
-                detail: The cause, and what to do about it.
-                status: 431
-                title: Request Header Fields Too Large
-  /outcomes:
-    post:
-      operationId: addOutcomes
-      summary: Report how requests ended
-      tags:
-        - Outcomes
-      description: The body is a JSON array of records, or JSON objects one after
-        another, such as JSON lines. It may be compressed, and can have
-        OUTCOMES_MAX_BYTES after decompression. A record's own timestamp is
-        ignored. Several records of one request, such as Hasura's, are joined
-        only within one body. When 8 MiB of bodies are waiting, further ones get
-        503 and should be sent again. Bodies over 240 KiB are counted apart from
-        smaller ones.
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                $ref: "#/components/schemas/OutcomeRecord"
-      responses:
-        "200":
-          description: What became of the records.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OutcomeCounts"
-              example:
-                accepted: 1
-                rejected: 0
-                rejectedBy: {}
-        "400":
-          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
-            `ConflictingOperations`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: SyntaxError
-                detail: "Syntax Error: Expected Name, found <EOF>."
-                status: 400
-                title: Bad Request
-                locations:
-                  - line: 1
-                    column: 4
-        "408":
-          description: "`RequestTimeout`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: RequestTimeout
-                detail: The cause, and what to do about it.
-                status: 408
-                title: Request Timeout
-        "413":
-          description: "`BodyTooLarge`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: BodyTooLarge
-                detail: The cause, and what to do about it.
-                status: 413
-                title: Content Too Large
-        "415":
-          description: "`UnsupportedMediaType`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: UnsupportedMediaType
-                detail: The cause, and what to do about it.
-                status: 415
-                title: Unsupported Media Type
-        "431":
-          description: "`HeadersTooLarge`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: HeadersTooLarge
-                detail: The cause, and what to do about it.
-                status: 431
-                title: Request Header Fields Too Large
-        "503":
-          description: "`ShuttingDown`, `Overloaded`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: ShuttingDown
-                detail: The cause, and what to do about it.
-                status: 503
-                title: Service Unavailable
-  /v1/logs:
-    post:
-      operationId: exportLogs
-      summary: Report how requests ended, as OpenTelemetry logs
-      tags:
-        - Outcomes
-      description: OTLP/HTTP, as `application/json` or `application/x-protobuf`. The
-        reply has the request's content type. A log record's attributes, or else
-        its body, are read as a record of `/outcomes` is.
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              $ref: "#/components/schemas/OtlpLogsRequest"
-      responses:
-        "200":
-          description: "`partialSuccess` is set if some records added nothing."
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OtlpLogsReply"
-        "400":
-          description: The cause. Only 503 should be retried.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OtlpStatus"
-        "408":
-          description: The cause. Only 503 should be retried.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OtlpStatus"
-        "413":
-          description: The cause. Only 503 should be retried.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OtlpStatus"
-        "415":
-          description: The cause. Only 503 should be retried.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OtlpStatus"
-        "431":
-          description: "`HeadersTooLarge`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: HeadersTooLarge
-                detail: The cause, and what to do about it.
-                status: 431
-                title: Request Header Fields Too Large
-        "503":
-          description: The cause. Only 503 should be retried.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/OtlpStatus"
-  /healthz:
-    get:
-      operationId: health
-      summary: Liveness
-      tags:
-        - Monitoring
-      responses:
-        "200":
-          description: The process is running.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Health"
-        "431":
-          description: "`HeadersTooLarge`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: HeadersTooLarge
-                detail: The cause, and what to do about it.
-                status: 431
-                title: Request Header Fields Too Large
-  /readyz:
-    get:
-      operationId: readiness
-      summary: Readiness
-      tags:
-        - Monitoring
-      responses:
-        "200":
-          description: Shutdown has not begun.
-          content:
-            application/json:
-              schema:
-                $ref: "#/components/schemas/Health"
-        "431":
-          description: "`HeadersTooLarge`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: HeadersTooLarge
-                detail: The cause, and what to do about it.
-                status: 431
-                title: Request Header Fields Too Large
-        "503":
-          description: "`ShuttingDown`, `Overloaded`"
-          content:
-            application/problem+json:
-              schema:
-                $ref: "#/components/schemas/Problem"
-              example:
-                code: ShuttingDown
-                detail: The cause, and what to do about it.
-                status: 503
-                title: Service Unavailable
-  /metrics:
-    get:
-      operationId: metrics
-      summary: Prometheus metrics
-      tags:
-        - Monitoring
-      responses:
-        "200":
-          description: The text exposition format.
-          content:
-            text/plain:
-              schema:
-                type: string
         "431":
           description: "`HeadersTooLarge`"
           content:
@@ -2857,6 +2692,171 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+  /outcomes:
+    post:
+      operationId: addOutcomes
+      summary: Report how requests ended
+      tags:
+        - Outcomes
+      description: The body is a JSON array of records, or JSON objects one after
+        another, such as JSON lines. It may be compressed, and can have
+        OUTCOMES_MAX_BYTES after decompression. A record's own timestamp is
+        ignored. Several records of one request, such as Hasura's, are joined
+        only within one body. When 8 MiB of bodies are waiting, further ones get
+        503 and should be sent again. Bodies over 240 KiB are counted apart from
+        smaller ones.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: array
+              items:
+                $ref: "#/components/schemas/OutcomeRecord"
+      responses:
+        "200":
+          description: What became of the records.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OutcomeCounts"
+              example:
+                accepted: 1
+                rejected: 0
+                rejectedBy: {}
+        "400":
+          description: "`InvalidRequest`, `SyntaxError`, `NotExecutable`,
+            `ConflictingOperations`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: SyntaxError
+                detail: "Syntax Error: Expected Name, found <EOF>."
+                status: 400
+                title: Bad Request
+                locations:
+                  - line: 1
+                    column: 4
+        "408":
+          description: "`RequestTimeout`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: RequestTimeout
+                detail: The cause, and what to do about it.
+                status: 408
+                title: Request Timeout
+        "413":
+          description: "`BodyTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: BodyTooLarge
+                detail: The cause, and what to do about it.
+                status: 413
+                title: Content Too Large
+        "415":
+          description: "`UnsupportedMediaType`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: UnsupportedMediaType
+                detail: The cause, and what to do about it.
+                status: 415
+                title: Unsupported Media Type
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
+  /v1/logs:
+    post:
+      operationId: exportLogs
+      summary: Report how requests ended, as OpenTelemetry logs
+      tags:
+        - Outcomes
+      description: OTLP/HTTP, as `application/json` or `application/x-protobuf`. The
+        reply has the request's content type. A log record's attributes, or else
+        its body, are read as a record of `/outcomes` is.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: "#/components/schemas/OtlpLogsRequest"
+      responses:
+        "200":
+          description: "`partialSuccess` is set if some records added nothing."
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpLogsReply"
+        "400":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "408":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "413":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "415":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
+        "431":
+          description: "`HeadersTooLarge`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: HeadersTooLarge
+                detail: The cause, and what to do about it.
+                status: 431
+                title: Request Header Fields Too Large
+        "503":
+          description: The cause. Only 503 should be retried.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/OtlpStatus"
 servers:
   - url: http://127.0.0.1:7070
     description: With default settings.

@@ -4,6 +4,7 @@
 import { DEFERRED_LIMITS, IMMEDIATE_LIMITS } from '../dist/core/scheduler/scheduler.js';
 import { runTask } from '../dist/core/scheduler/task.js';
 import { Signer } from '../dist/core/signing/signer.js';
+import { gatewayHeaders } from '../dist/gateways/headers-protocol.js';
 import {
   type AlgorithmName,
   DEFAULT_LIMITS,
@@ -63,7 +64,7 @@ function largestWithin(limits: InlineLimits, build: (bytes: number) => string, a
     const document = build(bytes);
     try {
       if (bytes > MIN_BYTES)
-        runTask({ protocol: 'gatewayHeaders', request: rawRequestOf(document) }, signer, SCHEMA, limits);
+        runTask({ protocol: gatewayHeaders, request: rawRequestOf(document) }, signer, SCHEMA, limits);
       return document;
     } catch (error) {
       if (error !== INLINE_LIMIT_EXCEEDED) throw error;

@@ -21,7 +21,7 @@ buildSync({
 
 // The first large request waits while the signing worker loads, and a gateway gives it half a second. One file loads
 // much faster than the worker's seventy.
-const signingWorker = 'dist/core/scheduler/signing.worker.js';
+const signingWorker = 'dist/app/signing.worker.js';
 buildSync({
   entryPoints: [signingWorker],
   outfile: signingWorker,

@@ -4,6 +4,6 @@ import { stringify } from 'yaml';
 import { createApp } from '../dist/app/app.js';
 import { readConfig } from '../dist/config.js';
 
-const { app } = await createApp(readConfig({}), pino({ level: 'silent' }));
+const app = createApp(readConfig({}), pino({ level: 'silent' }));
 writeFileSync('openapi.yaml', stringify((await app.inject('/openapi.json')).json()));
 await app.close();

@@ -1,15 +1,10 @@
-import { createRequire } from 'node:module';
 import { ALGORITHM_NAMES, ALGORITHMS, DEFAULT_ALGORITHM, DEFAULT_LIMITS } from './normalizer/index.js';
-
-export const VERSION: string = createRequire(import.meta.url)('../package.json').version;
+import { StartupError } from './util/startup-error.js';
 
 const MIB = 1024 * 1024;
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
 /** Some systems silently cut a longer path. */
 const MAX_SOCKET_PATH_BYTES = 103;
-
-/** A reason not to start, in one line that names the setting. */
-export class StartupError extends Error {}
 
 interface Format<Value> {
   expected: string;
@@ -131,7 +126,7 @@ export const SETTINGS = {
   operationsAccess: setting(
     'OPERATIONS_ACCESS',
     'local',
-    oneOf(['local', 'all']),
+    oneOf(['local', 'all'] as const),
     'who may read that table: local, all',
   ),
   metricsMaxOperations: setting(

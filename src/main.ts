@@ -1,5 +1,7 @@
 #!/usr/bin/env node
-import { readConfig, SETTINGS, StartupError, VERSION } from './config.js';
+import { readConfig, SETTINGS } from './config.js';
+import { StartupError } from './util/startup-error.js';
+import { VERSION } from './util/version.js';
 
 /** Each command is loaded only when it runs, so that all of them start quickly. */
 const COMMANDS = new Map([

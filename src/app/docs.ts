@@ -1,9 +1,8 @@
 // The OpenAPI document and Swagger UI. Most sidecars are never asked for them, so they are loaded on first use.
 
-import { type FastifyInstance, type FastifySchema, fastify, type RouteOptions } from 'fastify';
-import { fastifyPlugin } from 'fastify-plugin';
-import { VERSION } from '../config.js';
+import { type FastifyInstance, type FastifyPluginAsync, type FastifySchema, fastify, type RouteOptions } from 'fastify';
 import type { JsonSchema } from '../util/json-schema.js';
+import { VERSION } from '../util/version.js';
 
 const PATHS = ['/openapi.json', '/docs', '/docs/', '/docs/json', '/docs/yaml', '/docs/static/*'];
 
@@ -26,18 +25,13 @@ const OPENAPI_HEAD = {
   ],
 };
 
-/** Describes the routes that are registered after it and have a `contract`. */
-export const docsRoutes = fastifyPlugin(async (app) => {
-  const routes: RouteOptions[] = [];
-  app.addHook('onRoute', (route) => {
-    if (route.config?.contract && route.method !== 'HEAD') routes.push(route);
-  });
-
+/** Describes the routes that have a `contract`. */
+export const docsRoutes: FastifyPluginAsync = async (app) => {
   // Plugins cannot be added to a running app, so the Swagger plugins get an app of their own, which does not listen.
   let docsApp: Promise<FastifyInstance> | undefined;
   for (const path of PATHS) {
     app.get(path, async ({ url, headers: { 'if-none-match': etag = '' } }, reply) => {
-      docsApp ??= createDocsApp(routes);
+      docsApp ??= createDocsApp(app.core.routes.filter(({ config, method }) => config?.contract && method !== 'HEAD'));
       const docs = await docsApp;
       const { statusCode, headers, stream } = await docs.inject({
         url,
@@ -49,7 +43,7 @@ export const docsRoutes = fastifyPlugin(async (app) => {
       return reply.code(statusCode).headers(forwarded).send(stream());
     });
   }
-});
+};
 
 async function createDocsApp(routes: RouteOptions[]): Promise<FastifyInstance> {
   const app = fastify();

@@ -36,7 +36,8 @@ export async function serve(config: Config): Promise<void> {
   limitHeapGrowth(HEAP_GROWTH_PERCENT);
   limitYoungGeneration();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
-  const { app, lifecycle, syslogAddress } = await createApp(config, log);
+  const app = createApp(config, log);
+  const { lifecycle } = app.core;
   const listeners = await listen(app, config).catch(async (error) => {
     // Otherwise the table's file would look as if the service had crashed.
     await app.close();
@@ -58,6 +59,6 @@ export async function serve(config: Config): Promise<void> {
   };
   process.on('SIGTERM', shutDown).on('SIGINT', shutDown);
   for (const address of listeners.addresses) log.info(`Server listening at ${address}`);
-  if (syslogAddress) log.info(`Receiving syslog at ${syslogAddress}`);
+  if (app.syslogAddress) log.info(`Receiving syslog at ${app.syslogAddress}`);
   if (process.stdout.isTTY) printPages(listeners.addresses[0]);
 }

@@ -43,7 +43,7 @@ async function run(args: ParsedArgs): Promise<void> {
   const lineCounter = new LineCounter();
   const learned = new LearnedQueries(signingOptionsOf(args));
   await readLogs<Annotated>(args, {
-    worker: 'cli/annotate.worker',
+    worker: new URL('./annotate.worker.js', import.meta.url),
     // When the output goes to the terminal, the progress bar would be drawn over it.
     showsProgress: !process.stdout.isTTY,
     options: { skipsOutcome: true },

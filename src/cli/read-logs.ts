@@ -46,7 +46,7 @@ export const LOG_OPTIONS: Record<string, Option> = {
 
 export interface Consumer<Output> {
   /** The worker that reads the blocks of lines. */
-  readonly worker: string;
+  readonly worker: URL;
   /** These go to the worker, together with the `LogOptions`. */
   readonly options?: RecordOptions;
   readonly showsProgress: boolean;
@@ -80,7 +80,7 @@ export async function readLogs<Output extends BlockOutput>(
     paths: { ...consumer.options?.paths, request: args.text('field') },
     manifests: manifests.data,
   };
-  const options = { name: consumer.worker, workerData, youngGenerationMb: YOUNG_GENERATION_MB };
+  const options = { file: consumer.worker, workerData, youngGenerationMb: YOUNG_GENERATION_MB };
   const threads = Array.from({ length: threadCount }, () => new WorkerThread<BlockInput, Output>(options));
   const progress = new Progress(await totalBytes(args.paths), consumer.showsProgress && process.stderr.isTTY);
   const readBytes = args.has('persisted') ? PERSISTED_BLOCK_BYTES : undefined;

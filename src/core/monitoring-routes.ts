@@ -1,11 +1,10 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { object, oneOf, string } from '../util/json-schema.js';
-import type { InFlightBodies } from './http/in-flight-bodies.js';
 import { SharedReply } from './http/large-replies.js';
-import type { Lifecycle } from './http/listen.js';
 import type { Metrics } from './http/metrics.js';
 import { problems, response } from './http/openapi.js';
 import { Problem } from './request/problem.js';
+import type { Scheduler } from './scheduler/scheduler.js';
 
 const HEALTH = object({ status: oneOf(['ok']) }, { $id: 'Health' });
 const HEALTHY = { status: 'ok' };
@@ -32,13 +31,12 @@ const METRICS_CONTRACT: FastifySchema = {
   response: { 200: response('The text exposition format.', string(), undefined, 'text/plain'), ...problems(431) },
 };
 
-interface MonitoringOptions {
-  readonly lifecycle: Lifecycle;
-  readonly metrics: Metrics;
-  readonly bodies: InFlightBodies;
-}
+export const monitoringRoutes: FastifyPluginAsync = async (app) => {
+  const { lifecycle, metrics, bodies, errors, scheduler } = app.core;
+  const errorsHelp = 'Errors, including those inside batches and gateway replies.';
+  metrics.counterBy('code', 'errors_total', errorsHelp, () => errors.counts);
+  addSchedulerMetrics(metrics, scheduler);
 
-export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (app, { lifecycle, metrics, bodies }) => {
   app.get('/healthz', { config: { contract: HEALTH_CONTRACT } }, () => HEALTHY);
 
   app.get('/readyz', { config: { contract: READINESS_CONTRACT } }, async () => {
@@ -56,3 +54,21 @@ export const monitoringRoutes: FastifyPluginAsync<MonitoringOptions> = async (ap
     return (await scraping).sendTo(reply.type(metrics.registry.contentType));
   });
 };
+
+function addSchedulerMetrics(metrics: Metrics, scheduler: Scheduler): void {
+  const read = scheduler.statistics.bind(scheduler);
+  metrics.counterBy(
+    'lane',
+    'lane_requests_total',
+    'Requests answered by the event loop and by the worker thread.',
+    () => read().requests,
+  );
+  metrics.gauge('backlog_requests', 'Deferred requests that wait for the event loop.', () => read().deferred);
+  metrics.gauge('queue_requests', 'Requests that wait for the worker.', () => read().workerQueue.length);
+  metrics.gauge('queue_bytes', 'Size of the requests that wait for the worker.', () => read().workerQueue.bytes);
+  metrics.counter('worker_restarts_total', 'Workers that died and had to be replaced.', () => read().workerDeaths);
+  metrics.counter('cache_hits_total', 'Results taken from the cache.', () => read().cache.hits);
+  metrics.counter('cache_misses_total', 'Documents not in the cache.', () => read().cache.misses);
+  metrics.counter('cache_evictions_total', 'Results dropped for room.', () => read().cache.evictions);
+  metrics.gauge('cache_bytes', "Size of the cache's keys and values.", () => read().cache.bytes);
+}

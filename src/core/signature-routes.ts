@@ -15,8 +15,9 @@ import {
   response,
   SIGNATURE,
 } from './http/openapi.js';
-import { type SigningRouteOptions, signingRoute } from './http/signing-route.js';
+import { signingRoute } from './http/signing-route.js';
 import { MAX_BATCH_ITEMS } from './request/fields.js';
+import { API_PROTOCOLS } from './signing/api-protocol.js';
 
 const WARNING_MEANINGS: Record<(typeof WARNING_CODES)[number], string> = {
   UnknownFragment: 'A spread names no definition.',
@@ -116,11 +117,10 @@ const ROUTES = [
   ],
 ] as const;
 
-export const signatureRoutes: FastifyPluginAsync<SigningRouteOptions> = async (app, options) => {
-  for (const [path, protocol, contract] of ROUTES) {
+export const signatureRoutes: FastifyPluginAsync = async (app) => {
+  for (const [path, operationId, contract] of ROUTES)
     app.post(
       path,
-      signingRoute(options, { protocol, contract: { operationId: protocol, ...contract }, isForGateway: false }),
+      signingRoute(app.core, { protocol: API_PROTOCOLS[operationId], contract: { operationId, ...contract } }),
     );
-  }
 };

@@ -61,6 +61,7 @@ const DEFAULT_ENVELOPE: Envelope = {
 };
 
 export const apolloCoprocessor: Protocol = {
+  name: 'apolloCoprocessor',
   maxRequestBytes,
   handle,
   refuse: (problem, request) => envelopeResponse(request ? readEnvelopeStart(request) : DEFAULT_ENVELOPE, [problem]),

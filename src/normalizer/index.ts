@@ -38,6 +38,6 @@ export {
   type Warning,
   type WarningCode,
 } from './result.js';
-export { LENIENT_ADVICE } from './scan/index.js';
+export { NonstandardSyntaxError } from './scan/index.js';
 export { Column, Flag, hashName, NONE, Schema, type SchemaData } from './schema.js';
 export { coordinatesOf } from './usage.js';

@@ -1,11 +1,9 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../core/request/problem.js';
-import type { Observer } from '../core/scheduler/scheduler.js';
+import type { Extensions } from '../core/scheduler/extensions.js';
 import type { ErrorReporter } from '../core/signing/error-reporter.js';
 import type { SignerOptions } from '../core/signing/signer.js';
 import type { Schema } from '../normalizer/index.js';
-import type { PersistedQueries } from '../persisted/persisted-queries.js';
-import type { CurrentSchema } from '../schema/current-schema.js';
 import type { OutcomeObserver, Traffic } from '../traffic/traffic.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import { Backlog } from './backlog.js';
@@ -37,12 +35,10 @@ export interface ReceiverOptions {
   readonly signerOptions: SignerOptions;
   /** Before and after decompression. */
   readonly maxBatchBytes: number;
-  readonly schema: Pick<CurrentSchema, 'value'>;
-  readonly persisted: PersistedQueries;
+  /** Its observers count the requests that records hold in place of a signature. */
+  readonly extensions: Extensions;
   readonly errors: ErrorReporter;
   readonly traffic: Traffic;
-  /** These count the requests that records hold in place of a signature. */
-  readonly observers: readonly Observer[];
   readonly outcomeObservers: readonly OutcomeObserver[];
 }
 
@@ -69,7 +65,7 @@ export class OutcomeReceiver {
     const cacheBytes = Math.min(CACHE_BYTES, signerOptions.cacheBytes);
     const workerData: WorkerOptions = { signerOptions: { ...signerOptions, cacheBytes }, maxBatchBytes };
     this.thread = new WorkerThread({
-      name: 'outcomes/outcomes.worker',
+      file: new URL('./outcomes.worker.js', import.meta.url),
       workerData,
       youngGenerationMb: 6,
       idleMs: IDLE_MS,
@@ -106,16 +102,16 @@ export class OutcomeReceiver {
   private countLost(count: number): void {
     this.lostBeforeRequests += count;
     if (!this.hasSeenRequests || this.lostBeforeRequests === 0) return;
-    for (const observer of this.options.observers)
+    for (const observer of this.options.extensions.observers)
       observer.recordUnsigned?.({ cause: 'RecordsLost', count: this.lostBeforeRequests });
     this.lostBeforeRequests = 0;
   }
 
   /** As in the scheduler, persisted ids that the worker missed get a second try. */
   private async read(input: BatchInput): Promise<ReadBatch> {
-    const { persisted } = this.options;
+    const { persisted } = this.options.extensions;
     const first = await this.call(input);
-    if (!first.lookups?.missed.length) return first;
+    if (!persisted || !first.lookups?.missed.length) return first;
     // An earlier record of the batch may have brought the text.
     persisted.record({ found: [], missed: [], registered: first.lookups.registered, resolved: [] });
     const prefetched = await persisted.prefetch(first.lookups.missed);
@@ -123,7 +119,7 @@ export class OutcomeReceiver {
   }
 
   private async call(input: BatchInput): Promise<ReadBatch> {
-    const { value } = this.options.schema;
+    const value = this.options.extensions.schema();
     const schema = this.thread.isRunning && value === this.workerSchema ? undefined : value?.data;
     this.workerSchema = value;
     const output = await this.thread.call({ ...input, schema });
@@ -132,7 +128,8 @@ export class OutcomeReceiver {
   }
 
   private async apply(source: Source, batch: ReadBatch): Promise<RecordCounts> {
-    const { observers, persisted, errors } = this.options;
+    const { errors, extensions } = this.options;
+    const { observers, persisted } = extensions;
     const { rows, counts, unsigned, lookups, bugs } = batch;
     let isAccepted = false;
     for (let start = 0; start < rows.length; start += Column.Count) {
@@ -153,7 +150,7 @@ export class OutcomeReceiver {
     }
     for (const { id, result } of lookups?.resolved ?? [])
       for (const observer of observers) observer.resolveId?.(id, result);
-    if (lookups) persisted.record(lookups);
+    if (lookups) persisted?.record(lookups);
     for (const bug of bugs) errors.logBug(bug);
 
     this.hasSeenRequests ||= batch.hasRequests;
@@ -166,11 +163,11 @@ export class OutcomeReceiver {
 
   /** Returns whether the table has an entry for the row. */
   private applyRow({ rows, operations, clients }: ReadBatch, start: number): boolean {
-    const { traffic, observers, outcomeObservers } = this.options;
+    const { traffic, extensions, outcomeObservers } = this.options;
     const operation = operations[rows[start + Column.Operation]];
     const client = Number.isNaN(rows[start + Column.Client]) ? undefined : clients[rows[start + Column.Client]];
     const isRequest = typeof operation !== 'string';
-    if (isRequest) for (const observer of observers) observer.record(operation, client);
+    if (isRequest) for (const observer of extensions.observers) observer.record(operation, client);
     const entry = traffic.table.entries.get(isRequest ? operation.signature : operation);
     if (!entry) return false;
     const [ms, failure] = [rows[start + Column.DurationMs], rows[start + Column.IsFailure]];

@@ -3,9 +3,9 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import { StartupError } from '../config.js';
 import type { ErrorReporter } from '../core/signing/error-reporter.js';
 import { Char } from '../normalizer/index.js';
+import { StartupError } from '../util/startup-error.js';
 import type { OutcomeReceiver } from './receiver.js';
 
 /** Datagrams are collected into batches, because a message to the worker costs far more than one record. */

@@ -19,7 +19,7 @@ export function listManifests(path: string): Promise<FileVersions> {
 /** Gives each file's manifest, or the reason why it has none. */
 export function loadManifests(files: string[]): Promise<Map<string, PackedManifest | FileError>> {
   return withWorker<string, PackedManifest, Map<string, PackedManifest | FileError>>(
-    'persisted/manifests.worker',
+    new URL('./manifests.worker.js', import.meta.url),
     async (thread) => {
       const loaded = new Map<string, PackedManifest | FileError>();
       for (const file of files) loaded.set(file, await thread.call(file).catch((error) => toFileError(file, error)));

@@ -1,3 +1,4 @@
+import type { PersistedSource } from '../core/scheduler/extensions.js';
 import {
   keyText,
   type LookupReport,
@@ -5,7 +6,6 @@ import {
   type PersistedDocument,
   type PersistedEntry,
   type PersistedKey,
-  type PersistedStore,
   type Prefetched,
 } from '../core/signing/persisted-lookup.js';
 import { ApqCache } from './apq-cache.js';
@@ -26,7 +26,7 @@ export interface PersistedStatistics {
 }
 
 /** Resolves persisted ids on the event loop: first from manifests, then from the APQ cache, and then from Redis. */
-export class PersistedQueries implements PersistedStore {
+export class PersistedQueries implements PersistedSource {
   private readonly apq: ApqCache;
   private readonly counts = { manifest: 0, memory: 0, redis: 0, unknown: 0 };
 
@@ -39,7 +39,6 @@ export class PersistedQueries implements PersistedStore {
     return this.findDocument(key) ?? this.options.shared?.find(key);
   }
 
-  /** Gathers what a request's first try missed, for its second. Gives undefined if there is nothing. Never rejects. */
   async prefetch(missed: PersistedKey[]): Promise<Prefetched | undefined> {
     const { shared, maxBodyBytes } = this.options;
     const prefetched: Prefetched = { documentsById: new Map(), results: new Map() };

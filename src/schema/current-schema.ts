@@ -58,5 +58,7 @@ async function listSchemaFiles(path: string): Promise<FileVersions> {
 /** Reading a large schema takes up to a second, which must not delay requests. */
 function readOnWorker(path: string, versions: FileVersions): Promise<LoadedSchema> {
   const input = { path, files: [...versions.keys()] };
-  return withWorker<SchemaFiles, LoadedSchema>('schema/schema.worker', (thread) => thread.call(input));
+  return withWorker<SchemaFiles, LoadedSchema>(new URL('./schema.worker.js', import.meta.url), (thread) =>
+    thread.call(input),
+  );
 }

@@ -16,7 +16,7 @@ export class UsageAnalyzer {
 
   constructor(source: SchemaSource) {
     this.thread = new WorkerThread({
-      name: 'schema/usage.worker',
+      file: new URL('./usage.worker.js', import.meta.url),
       workerData: source,
       youngGenerationMb: 6,
       idleMs: IDLE_MS,

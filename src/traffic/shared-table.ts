@@ -4,7 +4,7 @@ import { Ajv } from 'ajv';
 import { LRUCache } from 'lru-cache';
 import type { Client } from '../core/request/client.js';
 import type { Unsigned } from '../core/request/problem.js';
-import type { Observer } from '../core/scheduler/scheduler.js';
+import type { Observer } from '../core/scheduler/extensions.js';
 import type { RedactedResult } from '../core/signing/result.js';
 import type { AlgorithmName } from '../normalizer/index.js';
 import { keysToRead, readEntry } from '../persisted/redis-entry.js';

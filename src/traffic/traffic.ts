@@ -1,6 +1,6 @@
 import type { Client } from '../core/request/client.js';
 import type { Unsigned } from '../core/request/problem.js';
-import type { Observer } from '../core/scheduler/scheduler.js';
+import type { Observer } from '../core/scheduler/extensions.js';
 import type { RedactedResult } from '../core/signing/result.js';
 import type { Operation } from './operation.js';
 import type { RequestOutcome } from './outcomes.js';

@@ -6,8 +6,7 @@ import { FileError } from './files.js';
 type WorkerReply<Output> = { output: Output } | { fileError: Pick<FileError, 'file' | 'reason' | 'isTransient'> };
 
 export interface WorkerThreadOptions {
-  /** The worker's file below `src/`, without its extension, such as `schema/schema.worker`. */
-  readonly name: string;
+  readonly file: URL;
   readonly workerData?: unknown;
   readonly youngGenerationMb?: number;
   /** If set, a worker that has had no call for this long is ended, so that its memory is returned. */
@@ -50,8 +49,8 @@ export class WorkerThread<Input, Output> {
   }
 
   private start(): Worker {
-    const { name, workerData, youngGenerationMb, idleMs, onDeath } = this.options;
-    const worker = new Worker(new URL(`../${name}.js`, import.meta.url), {
+    const { file, workerData, youngGenerationMb, idleMs, onDeath } = this.options;
+    const worker = new Worker(file, {
       workerData,
       resourceLimits: { maxYoungGenerationSizeMb: youngGenerationMb },
     });
@@ -74,10 +73,10 @@ export class WorkerThread<Input, Output> {
 
 /** Lends `use` a worker of its own, and ends the worker afterwards so that its memory is returned. */
 export async function withWorker<Input, Output, Result = Output>(
-  name: string,
+  file: URL,
   use: (thread: WorkerThread<Input, Output>) => Promise<Result>,
 ): Promise<Result> {
-  const thread = new WorkerThread<Input, Output>({ name });
+  const thread = new WorkerThread<Input, Output>({ file });
   return use(thread).finally(() => thread.close());
 }
 

@@ -8,8 +8,7 @@ export function rawRequestOf(body: string | Buffer, rest: Partial<RawRequest> = 
     accept: undefined,
     contentType: undefined,
     contentEncoding: undefined,
-    forwardedUri: undefined,
-    isPartialBody: false,
+    extraHeaders: {},
     body: { chunks: [bytes], length: bytes.length, truncationReason: undefined },
     ...rest,
   };

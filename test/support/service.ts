@@ -78,9 +78,9 @@ function createService(env: Record<string, string>, thread: ThreadName | undefin
     async start() {
       const config = readConfig({ PORT: '0', GATEWAY_WAIT_MS: '30000', ...env });
       const log = pino({ level: config.logLevel }, { write: (line) => service.logs.push(JSON.parse(line)) });
-      const { app, syslogAddress = '' } = await createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
-      const listeners = await listen(app, config);
-      Object.assign(service, { url: listeners.addresses[0], syslogAddress });
+      const app = createApp({ ...config, inlineLimits: thread && FORCED[thread] }, log);
+      const listeners = await listen(app, config).catch((error) => app.close().then(() => Promise.reject(error)));
+      Object.assign(service, { url: listeners.addresses[0], syslogAddress: app.syslogAddress ?? '' });
       stop = () => listeners.drain(0).then(() => app.close());
     },
     async stop() {

@@ -81,7 +81,7 @@ async function rank(args: ParsedArgs, options: DigestOptions): Promise<{ ranking
   const known = file === undefined ? undefined : new KnownOperations(await readReport(file));
   const ranking = new Ranking({ ...signingOptionsOf(args), isByTime: args.has('duration'), known });
   const { hasFailedInput } = await readLogs<Digested>(args, {
-    worker: 'cli/digest/digest.worker',
+    worker: new URL('./digest.worker.js', import.meta.url),
     options,
     showsProgress: true,
     lineCounter: ranking.lineCounter,

@@ -5,8 +5,8 @@ import { type AddressInfo, connect, createServer, Server, type Socket } from 'no
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
-import { type Config, StartupError } from '../../config.js';
 import { ArraySet } from '../../util/array-set.js';
+import { StartupError } from '../../util/startup-error.js';
 import { noteNewConnection } from './end-of-turn.js';
 import type { Metrics } from './metrics.js';
 
@@ -55,6 +55,12 @@ export const manageConnections = fastifyPlugin<ConnectionOptions>(
   },
 );
 
+interface ListenOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly socketPath: string | null;
+}
+
 export interface Listeners {
   addresses: string[];
   /**
@@ -63,7 +69,7 @@ export interface Listeners {
   drain(timeoutMs: number): Promise<number>;
 }
 
-export async function listen(app: FastifyInstance, { host, port, socketPath }: Config): Promise<Listeners> {
+export async function listen(app: FastifyInstance, { host, port, socketPath }: ListenOptions): Promise<Listeners> {
   const { server } = app;
   const sockets = new ArraySet<Socket>();
   server.on('connection', (socket: Socket) => {

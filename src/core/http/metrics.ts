@@ -1,7 +1,7 @@
 import { fastifyPlugin } from 'fastify-plugin';
 import type { Logger } from 'pino';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { VERSION } from '../../config.js';
+import { VERSION } from '../../util/version.js';
 
 declare module 'fastify' {
   interface FastifyRequest {

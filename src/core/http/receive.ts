@@ -10,30 +10,31 @@ const DISCARD_MS = 500;
 /** Smaller chunks are joined, because a million one-byte chunks would fill the heap. */
 const MIN_CHUNK_BYTES = 2048;
 
-/** Is asked before each chunk is kept. If it says no, the body ends as `Overloaded`. */
-type MakeRoom = (bytes: number) => boolean;
+export interface ReceiveOptions {
+  readonly bodies: InFlightBodies;
+  readonly maxBytes: number;
+  readonly extraHeaders?: readonly string[] | undefined;
+  /** Is asked before each chunk is kept. If it says no, the body ends as `Overloaded`. */
+  makeRoom?(bytes: number): boolean;
+}
 
 /** Reads the body of a request with any method, up to `maxBytes`. It gives undefined if the client goes away. */
-export async function receive(
-  reply: FastifyReply,
-  bodies: InFlightBodies,
-  maxBytes: number,
-  makeRoom?: MakeRoom,
-): Promise<RawRequest | undefined> {
+export async function receive(reply: FastifyReply, options: ReceiveOptions): Promise<RawRequest | undefined> {
   const { raw, originalUrl } = reply.request;
   const { headers } = raw;
-  const body = await collect(reply, bodies, maxBytes, makeRoom);
+  const body = await collect(reply, options);
   if (!body) return undefined;
   assertComplete(body, raw);
   await endOfTurn();
+  const extraHeaders: Record<string, string | undefined> = {};
+  for (const name of options.extraHeaders ?? []) extraHeaders[name] = headers[name]?.toString();
   return {
     method: raw.method ?? '',
     url: originalUrl,
     accept: headers.accept,
     contentType: headers['content-type'],
     contentEncoding: headers['content-encoding'],
-    forwardedUri: headers['x-forwarded-uri']?.toString(),
-    isPartialBody: headers['x-envoy-auth-partial-body'] === 'true',
+    extraHeaders,
     client: clientFromHeaders((name) => headerText(headers[name])),
     body,
   };
@@ -45,15 +46,10 @@ function headerText(value: string | string[] | undefined): string | undefined {
   return Buffer.from(value.slice(0, 4 * MAX_CLIENT_TEXT_LENGTH), 'latin1').toString();
 }
 
-function collect(
-  reply: FastifyReply,
-  bodies: InFlightBodies,
-  maxBytes: number,
-  makeRoom: MakeRoom | undefined,
-): Promise<RawBody | undefined> {
+function collect(reply: FastifyReply, options: ReceiveOptions): Promise<RawBody | undefined> {
   return new Promise((resolve, reject) => {
     if (reply.request.raw.destroyed) return resolve(undefined);
-    const upload = new Upload(reply, bodies, maxBytes, makeRoom, resolve);
+    const upload = new Upload(reply, options, resolve);
     const onDataOrEnd = (chunk?: Buffer): void => {
       // An error that escaped from an event listener would end the process.
       try {
@@ -67,7 +63,7 @@ function collect(
       .on('data', onDataOrEnd)
       .on('end', onDataOrEnd)
       .on('error', () => {
-        bodies.remove(upload);
+        options.bodies.remove(upload);
         resolve(undefined);
       });
   });
@@ -92,16 +88,14 @@ class Upload implements InFlightBody {
 
   constructor(
     private readonly reply: FastifyReply,
-    private readonly bodies: InFlightBodies,
-    private readonly maxBytes: number,
-    private readonly makeRoom: MakeRoom | undefined,
+    private readonly options: ReceiveOptions,
     private readonly resolve: (body: RawBody) => void,
   ) {
     const { raw, startedAt, originalUrl } = reply.request;
     this.startedAt = startedAt;
-    this.truncationReason = Number(raw.headers['content-length']) > maxBytes ? 'BodyTooLarge' : undefined;
+    this.truncationReason = Number(raw.headers['content-length']) > options.maxBytes ? 'BodyTooLarge' : undefined;
     const headerBytes = raw.rawHeaders.reduce((sum, text) => sum + text.length, originalUrl.length);
-    bodies.add(this, headerBytes);
+    options.bodies.add(this, headerBytes);
   }
 
   get timeoutMs(): number | undefined {
@@ -110,10 +104,10 @@ class Upload implements InFlightBody {
 
   append(chunk: Buffer): void {
     if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
-    if (this.length > LARGE_BODY_BYTES && !this.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
-    if (!this.isDiscarding && this.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
+    if (this.length > LARGE_BODY_BYTES && !this.options.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
+    if (!this.isDiscarding && this.options.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
     if (this.isDiscarding) return;
-    const remaining = this.maxBytes - this.length;
+    const remaining = this.options.maxBytes - this.length;
     if (chunk.length > remaining) this.discardTheRest('BodyTooLarge');
     this.keep(chunk.length > remaining ? chunk.subarray(0, remaining) : chunk);
   }
@@ -125,7 +119,7 @@ class Upload implements InFlightBody {
   }
 
   finish(): void {
-    if (!this.bodies.remove(this)) return;
+    if (!this.options.bodies.remove(this)) return;
     const { chunks, length, truncationReason } = this;
     this.isDiscarding = true;
     this.chunks = [];
@@ -145,7 +139,7 @@ class Upload implements InFlightBody {
     if (last >= 0 && chunks[last].length < MIN_CHUNK_BYTES) chunks[last] = Buffer.concat([chunks[last], chunk]);
     else chunks.push(chunk);
     this.length += chunk.length;
-    this.bodies.resize(this, this.heldBytes + chunk.length);
+    this.options.bodies.resize(this, this.heldBytes + chunk.length);
   }
 
   private discardTheRest(reason: TruncationReason): void {

@@ -2,21 +2,13 @@
 
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { gatewayHeaders } from '../../gateways/headers-protocol.js';
-import { GATEWAY_HEADERS_PATH, isGatewayHeadersUrl } from '../../gateways/headers-route.js';
+import type { FastifyError, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import { Problem, requestTimeout } from '../request/problem.js';
-import type { Scheduler } from '../scheduler/scheduler.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
 import { methodNotAllowed, problemResponse, type RawResponse } from '../signing/protocol.js';
-import { type Metrics, UNMATCHED_ROUTE } from './metrics.js';
+import type { Core } from './core.js';
+import { UNMATCHED_ROUTE } from './metrics.js';
 import { send } from './signing-route.js';
-
-export interface Reporters {
-  readonly errors: ErrorReporter;
-  readonly metrics: Metrics;
-  readonly scheduler: Pick<Scheduler, 'recordUnsigned'>;
-}
 
 /** This is above the 60 KiB of headers that Envoy lets through. */
 export const MAX_HEADER_BYTES = 96 * 1024;
@@ -67,15 +59,16 @@ function fromClientError(code: string | undefined): Problem {
 export function refuseUnparsed(
   error: NodeJS.ErrnoException & { rawPacket?: unknown },
   socket: Socket,
-  { errors, metrics, scheduler }: Reporters,
+  { errors, metrics, scheduler }: Core,
+  routeOf: (url: string) => RouteOptions | undefined,
 ): void {
   const isHangUp = error.code === 'ECONNRESET' || error.code === 'HPE_INVALID_EOF_STATE';
   if (socket.writable && socket.writableLength === 0 && !isHangUp) {
     const problem = errors.report(fromClientError(error.code));
     const packet = Buffer.isBuffer(error.rawPacket) ? error.rawPacket.toString('latin1', 0, 100) : '';
-    const isGateway = isGatewayHeadersUrl(packet.split(' ')[1] ?? '');
-    const reply = isGateway ? gatewayHeaders.refuse(problem) : problemResponse(problem);
-    metrics.countRequest(isGateway ? GATEWAY_HEADERS_PATH : UNMATCHED_ROUTE, reply.status, 0);
+    const route = routeOf(packet.split(' ')[1] ?? '');
+    const reply = route?.config?.protocol?.refuse(problem) ?? problemResponse(problem);
+    metrics.countRequest(route?.url ?? UNMATCHED_ROUTE, reply.status, 0);
     // The route is not known, so it may have been a signing route. A connection that never spoke sent no request.
     if (socket.bytesRead > 0) scheduler.recordUnsigned(problem.code);
     socket.write(asHttp(reply));

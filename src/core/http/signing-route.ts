@@ -1,18 +1,18 @@
 // The glue between Fastify and the protocols, which all signing routes share.
 
 import type { FastifyReply, FastifySchema, RouteShorthandOptionsWithHandler } from 'fastify';
-import type { Config } from '../../config.js';
 import { release } from '../../util/buffers.js';
-import type { Scheduler } from '../scheduler/scheduler.js';
-import { type Caller, PROTOCOLS, type ProtocolName } from '../scheduler/task.js';
+import type { Caller } from '../scheduler/task.js';
 import type { Protocol, RawResponse } from '../signing/protocol.js';
-import type { InFlightBodies } from './in-flight-bodies.js';
+import type { Core } from './core.js';
 import { receive } from './receive.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     /** Set on a signing route, so that an error from outside its handler is answered in that route's format too. */
     protocol?: Protocol;
+    /** Whether the route also takes every path below its own, however that is escaped. */
+    takesSubpaths?: boolean;
   }
 }
 
@@ -22,30 +22,27 @@ const GATEWAY_FINISH_MS = 500;
 /** The cause for a request whose connection ended before it was read. */
 export const CONNECTION_CLOSED = 'ConnectionClosed';
 
-export interface SigningRouteOptions {
-  readonly config: Config;
-  readonly bodies: InFlightBodies;
-  readonly scheduler: Scheduler;
-}
-
 interface SigningRoute {
-  readonly protocol: ProtocolName;
+  readonly protocol: Protocol;
   readonly contract: FastifySchema;
-  /** A gateway has a client waiting, so it gets short deadlines. Its requests always count as traffic. */
-  readonly isForGateway: boolean;
+  /** Set for a gateway. It has a client waiting, so it gets short deadlines. Its requests always count as traffic. */
+  readonly gatewayWaitMs?: number;
+  readonly takesSubpaths?: boolean;
 }
 
 export function signingRoute(
-  { config, bodies, scheduler }: SigningRouteOptions,
-  { protocol, contract, isForGateway }: SigningRoute,
+  { bodies, scheduler, signerOptions: { maxBodyBytes }, requestTimeoutMs }: Core,
+  { protocol, contract, gatewayWaitMs, takesSubpaths = false }: SigningRoute,
 ): RouteShorthandOptionsWithHandler {
-  const maxBytes = PROTOCOLS[protocol].maxRequestBytes?.(config.maxBodyBytes) ?? config.maxBodyBytes;
+  const maxBytes = protocol.maxRequestBytes?.(maxBodyBytes) ?? maxBodyBytes;
+  const receiveOptions = { bodies, maxBytes, extraHeaders: protocol.extraHeaders };
+  const isForGateway = gatewayWaitMs !== undefined;
   // Smaller requests could overtake a large one for ever. It is refused before its silent connection would be closed.
-  const startDeadlineMs = isForGateway ? config.gatewayWaitMs : 3 * config.requestTimeoutMs;
+  const startDeadlineMs = gatewayWaitMs ?? 3 * requestTimeoutMs;
   return {
-    config: { contract, protocol: PROTOCOLS[protocol] },
+    config: { contract, protocol, takesSubpaths },
     async handler({ headers, startedAt }, reply): Promise<void> {
-      const request = await receive(reply, bodies, maxBytes);
+      const request = await receive(reply, receiveOptions);
       const isDryRun = !isForGateway && headers['x-graphql-signature-trial'] !== undefined;
       if (!request) {
         if (!isDryRun) scheduler.recordUnsigned(CONNECTION_CLOSED);
@@ -54,7 +51,7 @@ export function signingRoute(
       }
       // The gateway has been waiting during the upload too.
       const finishDeadlineMs = isForGateway
-        ? config.gatewayWaitMs + Math.max(0, GATEWAY_FINISH_MS - (performance.now() - startedAt))
+        ? gatewayWaitMs + Math.max(0, GATEWAY_FINISH_MS - (performance.now() - startedAt))
         : undefined;
       const caller: Caller = { startDeadlineMs, finishDeadlineMs, isAborted: () => reply.raw.destroyed };
       send(reply, await scheduler.run({ protocol, request, isDryRun }, caller));

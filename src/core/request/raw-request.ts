@@ -8,9 +8,8 @@ export interface RawRequest {
   readonly accept: string | undefined;
   readonly contentType: string | undefined;
   readonly contentEncoding: string | undefined;
-  readonly forwardedUri: string | undefined;
-  /** Whether Envoy says that it sent only the start of its client's body. */
-  readonly isPartialBody: boolean;
+  /** Those that the route's protocol asked for, by their names in lower case. */
+  readonly extraHeaders: Readonly<Record<string, string | undefined>>;
   readonly client?: Client | undefined;
   readonly body: RawBody;
 }

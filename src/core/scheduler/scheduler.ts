@@ -1,15 +1,13 @@
 import { INLINE_LIMIT_EXCEEDED, type InlineLimits } from '../../normalizer/index.js';
-import type { PersistedQueries } from '../../persisted/persisted-queries.js';
-import type { CurrentSchema } from '../../schema/current-schema.js';
-import type { Client } from '../request/client.js';
-import { OVERLOADED, type Unsigned } from '../request/problem.js';
+import { OVERLOADED } from '../request/problem.js';
 import type { CacheCounts, CacheState } from '../signing/cache.js';
 import type { ErrorReporter } from '../signing/error-reporter.js';
+import type { PersistedStore } from '../signing/persisted-lookup.js';
 import type { RawResponse } from '../signing/protocol.js';
-import type { RedactedResult } from '../signing/result.js';
 import { Signer, type SignerOptions } from '../signing/signer.js';
 import { DeferredQueue } from './deferred-queue.js';
-import { type Caller, PROTOCOLS, runTask, type Task, type TaskResult } from './task.js';
+import type { Extensions, Observer } from './extensions.js';
+import { type Caller, runTask, type Task, type TaskResult } from './task.js';
 import { WorkerExecutor } from './worker-executor.js';
 
 /** The event loop answers a request within these limits at once. That is 97 of 100 real operations. */
@@ -24,21 +22,13 @@ export const DEFERRED_LIMITS: InlineLimits = { bytes: 64 * 1024, nodes: 4000, to
 /** Threads cannot share objects, so each has a cache of its own. The worker's holds few, large documents. */
 const WORKER_CACHE_SHARE = 0.25;
 
-/** Is told what became of each item of each request. */
-export interface Observer {
-  record(result: RedactedResult, client: Client | undefined): void;
-  recordUnsigned?(unsigned: Unsigned): void;
-  /** A request with this persisted id was signed. */
-  resolveId?(id: string, result: RedactedResult): void;
-}
-
 export interface SchedulerOptions {
   /** Its `cacheBytes` is for both threads together. */
   readonly signerOptions: SignerOptions;
-  readonly schema: Pick<CurrentSchema, 'value'>;
-  readonly persisted: PersistedQueries;
+  /** The worker's entry point, which must know the protocols of all routes. */
+  readonly workerFile: URL;
+  readonly extensions: Extensions;
   readonly errors: ErrorReporter;
-  readonly observers: readonly Observer[];
   /** Replaces both sets of inline limits. Tests use it to force every request onto one thread. */
   readonly inlineLimits?: InlineLimits | undefined;
 }
@@ -63,22 +53,23 @@ export class Scheduler {
   private readonly cacheCounts: CacheCounts = { hits: 0, misses: 0 };
 
   constructor(private readonly options: SchedulerOptions) {
-    const { signerOptions, persisted, schema } = options;
+    const { signerOptions, workerFile, extensions } = options;
     const workerCacheBytes = Math.floor(signerOptions.cacheBytes * WORKER_CACHE_SHARE);
-    this.signer = new Signer({ ...signerOptions, cacheBytes: signerOptions.cacheBytes - workerCacheBytes }, persisted);
-    this.worker = new WorkerExecutor({ ...signerOptions, cacheBytes: workerCacheBytes }, schema);
+    const store: PersistedStore = { find: (key) => extensions.persisted?.find(key) };
+    this.signer = new Signer({ ...signerOptions, cacheBytes: signerOptions.cacheBytes - workerCacheBytes }, store);
+    this.worker = new WorkerExecutor(workerFile, { ...signerOptions, cacheBytes: workerCacheBytes }, extensions);
   }
 
   /** Never rejects: whatever goes wrong, the response is one that the protocol allows. */
   async run(task: Task, caller: Caller): Promise<RawResponse> {
-    const { persisted, errors } = this.options;
-    const observers = task.isDryRun ? [] : this.options.observers;
+    const { extensions, errors } = this.options;
+    const observers = task.isDryRun ? [] : extensions.observers;
     try {
       if (task.request.body.truncationReason === 'Overloaded') throw OVERLOADED;
       let result = this.runInline(task, IMMEDIATE_LIMITS) ?? (await this.runLater(task, caller));
       // Signing cannot wait for Redis, and the worker cannot see the stores. So missed ids get a second try.
       const missed = result.stats.lookups?.missed;
-      const prefetched = missed?.length ? await persisted.prefetch(missed) : undefined;
+      const prefetched = missed?.length ? await extensions.persisted?.prefetch(missed) : undefined;
       if (prefetched) {
         const retry = { ...task, prefetched };
         result = this.runInline(retry, IMMEDIATE_LIMITS) ?? (await this.runLater(retry, caller));
@@ -88,13 +79,13 @@ export class Scheduler {
     } catch (error) {
       const problem = errors.report(error);
       for (const observer of observers) observer.recordUnsigned?.(problem.toUnsigned());
-      return PROTOCOLS[task.protocol].refuse(problem, task.request);
+      return task.protocol.refuse(problem, task.request);
     }
   }
 
   /** For a request that never reached `run`. Its gateway may still have passed it to the server. */
   recordUnsigned(cause: string): void {
-    for (const observer of this.options.observers) observer.recordUnsigned?.({ cause });
+    for (const observer of this.options.extensions.observers) observer.recordUnsigned?.({ cause });
   }
 
   statistics(): SchedulerStatistics {
@@ -114,7 +105,7 @@ export class Scheduler {
   /** Returns undefined if the task is too large for the limits. */
   private runInline(task: Task, limits: InlineLimits): TaskResult | undefined {
     try {
-      return runTask(task, this.signer, this.options.schema.value, this.options.inlineLimits ?? limits);
+      return runTask(task, this.signer, this.options.extensions.schema(), this.options.inlineLimits ?? limits);
     } catch (error) {
       if (error === INLINE_LIMIT_EXCEEDED) return undefined;
       throw error;
@@ -134,7 +125,7 @@ export class Scheduler {
   }
 
   private record({ isFromWorker, stats }: TaskResult, observers: readonly Observer[]): void {
-    const { errors, persisted } = this.options;
+    const { errors, extensions } = this.options;
     this.requests[isFromWorker ? 'worker' : 'loop']++;
     this.cacheCounts.hits += stats.hits;
     this.cacheCounts.misses += stats.misses;
@@ -145,6 +136,6 @@ export class Scheduler {
       for (const unsigned of stats.unsigned) observer.recordUnsigned?.(unsigned);
       for (const { id, result } of stats.lookups?.resolved ?? []) observer.resolveId?.(id, result);
     }
-    if (stats.lookups) persisted.record(stats.lookups);
+    if (stats.lookups) extensions.persisted?.record(stats.lookups);
   }
 }

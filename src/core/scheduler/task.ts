@@ -1,31 +1,16 @@
-import { apolloCoprocessor } from '../../gateways/apollo-protocol.js';
-import { gatewayHeaders } from '../../gateways/headers-protocol.js';
 import type { InlineLimits, Schema } from '../../normalizer/index.js';
 import type { RawRequest } from '../request/raw-request.js';
-import { apiProtocol } from '../signing/api-protocol.js';
 import type { Prefetched } from '../signing/persisted-lookup.js';
-import type { RawResponse } from '../signing/protocol.js';
+import type { Protocol, RawResponse } from '../signing/protocol.js';
 import type { RequestStats, Signer } from '../signing/signer.js';
 
-/** A task names its protocol, because a function cannot be sent to another thread. */
-export const PROTOCOLS = {
-  signature: apiProtocol({ withText: false, batchOnly: false }),
-  normalize: apiProtocol({ withText: true, batchOnly: false }),
-  signatureBatch: apiProtocol({ withText: false, batchOnly: true }),
-  normalizeBatch: apiProtocol({ withText: true, batchOnly: true }),
-  gatewayHeaders,
-  apolloCoprocessor,
-};
-
-export type ProtocolName = keyof typeof PROTOCOLS;
-
-/** One HTTP request to answer, as plain data. */
+/** One HTTP request to answer. */
 export interface Task {
-  readonly protocol: ProtocolName;
+  readonly protocol: Protocol;
   readonly request: RawRequest;
   /** Set for the playground's requests, which are not counted as traffic. */
   readonly isDryRun?: boolean;
-  readonly prefetched?: Prefetched;
+  readonly prefetched?: Prefetched | undefined;
 }
 
 export interface TaskResult {
@@ -49,5 +34,5 @@ export interface Caller {
 export function runTask(task: Task, signer: Signer, schema: Schema | undefined, inline: InlineLimits): TaskResult {
   const context = signer.createContext(schema, inline, task.prefetched);
   context.stats.client = task.request.client;
-  return { response: PROTOCOLS[task.protocol].handle(task.request, context), stats: context.stats };
+  return { response: task.protocol.handle(task.request, context), stats: context.stats };
 }

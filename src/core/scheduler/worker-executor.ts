@@ -1,13 +1,13 @@
 import type { Schema } from '../../normalizer/index.js';
-import type { CurrentSchema } from '../../schema/current-schema.js';
 import { joinForTransfer } from '../../util/buffers.js';
 import { WorkerThread } from '../../util/worker-thread.js';
 import { OVERLOADED } from '../request/problem.js';
 import type { CacheState } from '../signing/cache.js';
 import type { SignerOptions } from '../signing/signer.js';
-import type { WorkerInput, WorkerOutput } from './signing.worker.js';
+import type { Extensions } from './extensions.js';
 import { SizeQueue } from './size-queue.js';
 import type { Caller, Task, TaskResult } from './task.js';
+import type { WorkerInput, WorkerOutput } from './worker-tasks.js';
 
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 /** What a waiting request holds beside its body and URL: its connection, headers and objects. */
@@ -31,11 +31,12 @@ export class WorkerExecutor {
   private arrivals = 0;
 
   constructor(
+    file: URL,
     options: SignerOptions,
-    private readonly schema: Pick<CurrentSchema, 'value'>,
+    private readonly extensions: Extensions,
   ) {
     this.thread = new WorkerThread({
-      name: 'core/scheduler/signing.worker',
+      file,
       workerData: options,
       youngGenerationMb: YOUNG_GENERATION_MB,
       onDeath: () => {
@@ -80,13 +81,19 @@ export class WorkerExecutor {
   }
 
   private async send(task: Task): Promise<TaskResult> {
-    const { request } = task;
+    const { protocol, request, prefetched } = task;
     const bodyBytes = joinForTransfer(request.body.chunks).buffer;
-    const withoutChunks = { ...task, request: { ...request, body: { ...request.body, chunks: [] } } };
-    const schema = this.schema.value === this.workerSchema ? undefined : this.schema.value?.data;
-    this.workerSchema = this.schema.value;
+    const current = this.extensions.schema();
+    const input: WorkerInput = {
+      protocolName: protocol.name,
+      request: { ...request, body: { ...request.body, chunks: [] } },
+      bodyBytes,
+      prefetched,
+      schema: current === this.workerSchema ? undefined : current?.data,
+    };
+    this.workerSchema = current;
     try {
-      const output = await this.thread.call({ task: withoutChunks, bodyBytes, schema }, [bodyBytes]);
+      const output = await this.thread.call(input, [bodyBytes]);
       this.workerCache = output.cache;
       return output;
     } finally {
@@ -95,8 +102,10 @@ export class WorkerExecutor {
   }
 }
 
-function sizeOf({ request: { body, url, forwardedUri = '' }, prefetched }: Task): number {
+function sizeOf({ request: { body, url, extraHeaders }, prefetched }: Task): number {
   let prefetchedBytes = 0;
   for (const { document } of prefetched?.documentsById.values() ?? []) prefetchedBytes += document.length;
-  return body.length + prefetchedBytes + url.length + forwardedUri.length + REQUEST_OVERHEAD_BYTES;
+  return (
+    body.length + prefetchedBytes + url.length + Object.values(extraHeaders).join('').length + REQUEST_OVERHEAD_BYTES
+  );
 }

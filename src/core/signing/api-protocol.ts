@@ -26,8 +26,16 @@ interface ApiOptions {
   readonly batchOnly: boolean;
 }
 
-export function apiProtocol(options: ApiOptions): Protocol {
-  return { handle: (request, context) => handle(request, context, options), refuse: problemResponse };
+/** Each is named after its operation in the OpenAPI document. */
+export const API_PROTOCOLS = {
+  signature: apiProtocol('signature', { withText: false, batchOnly: false }),
+  normalize: apiProtocol('normalize', { withText: true, batchOnly: false }),
+  signatureBatch: apiProtocol('signatureBatch', { withText: false, batchOnly: true }),
+  normalizeBatch: apiProtocol('normalizeBatch', { withText: true, batchOnly: true }),
+};
+
+function apiProtocol(name: string, options: ApiOptions): Protocol {
+  return { name, handle: (request, context) => handle(request, context, options), refuse: problemResponse };
 }
 
 function handle(request: RawRequest, context: SigningContext, { withText, batchOnly }: ApiOptions): RawResponse {

@@ -4,6 +4,10 @@ import type { SigningContext } from './signer.js';
 
 /** One way to ask for signatures over HTTP. It does no I/O, so it can run on any thread. */
 export interface Protocol {
+  /** A function cannot be sent to another thread, so the worker finds the protocol by this. */
+  readonly name: string;
+  /** The headers that it reads, beside those that every `RawRequest` has. */
+  readonly extraHeaders?: readonly string[];
   /** The largest body to receive, if that is not simply `MAX_BODY_BYTES`. */
   maxRequestBytes?(maxBodyBytes: number): number;
   /** Reads the request, signs its items and writes the response. */

@@ -7,8 +7,8 @@ import {
   findSyntaxError,
   INLINE_LIMIT_EXCEEDED,
   type InlineLimits,
-  LENIENT_ADVICE,
   NO_INLINE_LIMITS,
+  NonstandardSyntaxError,
   type Schema,
   SignatureError,
   type Usage,
@@ -217,8 +217,8 @@ export class SigningContext implements ReadOptions {
 }
 
 /** Whether the document was refused for syntax that some servers accept. */
-function isOnlyNonstandard({ code, message }: SignatureError, { algorithm, document }: DocumentRequest): boolean {
-  if (code !== 'SyntaxError') return false;
-  // Apollo's algorithms never read leniently, so their message does not say whether that would have worked.
-  return ALGORITHMS[algorithm].isApolloFormat ? !findSyntaxError(document) : message.includes(LENIENT_ADVICE);
+function isOnlyNonstandard(error: SignatureError, { algorithm, document }: DocumentRequest): boolean {
+  if (error.code !== 'SyntaxError') return false;
+  // Apollo's algorithms never read leniently, so their error does not say whether that would have worked.
+  return ALGORITHMS[algorithm].isApolloFormat ? !findSyntaxError(document) : error instanceof NonstandardSyntaxError;
 }

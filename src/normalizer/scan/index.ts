@@ -57,13 +57,13 @@ export function scan(
   try {
     return scan(tree, document, operationName, Nonstandard.Refuse, budget, duplicates);
   } catch (error) {
-    throw isReadable && error instanceof SignatureError ? mentioningLenient(error) : error;
+    throw isReadable && error instanceof SignatureError ? new NonstandardSyntaxError(error) : error;
   }
 }
 
-function mentioningLenient(error: SignatureError): SignatureError {
-  return new SignatureError(error.code, `${error.message} ${LENIENT_ADVICE}`, error);
+/** An error that lenient reading would not give. */
+export class NonstandardSyntaxError extends SignatureError {
+  constructor(strict: SignatureError) {
+    super(strict.code, `${strict.message} Some servers take this syntax: set "lenient" to read it.`, strict);
+  }
 }
-
-/** Ends the message of an error that lenient reading would not give. */
-export const LENIENT_ADVICE = 'Some servers take this syntax: set "lenient" to read it.';

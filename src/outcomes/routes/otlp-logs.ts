@@ -3,7 +3,6 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { jsonBody, problems, response } from '../../core/http/openapi.js';
 import { Problem, type ProblemCode } from '../../core/request/problem.js';
-import type { ErrorReporter } from '../../core/signing/error-reporter.js';
 import { countsByCause } from '../../util/format.js';
 import { array, integer, object, string } from '../../util/json-schema.js';
 import { rejectedCount } from '../batch.js';
@@ -52,10 +51,7 @@ const contract: FastifySchema = {
   },
 };
 
-export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions & { errors: ErrorReporter }> = async (
-  app,
-  options,
-) => {
+export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions> = async (app, options) => {
   app.post('/v1/logs', { config: { contract } }, async ({ headers }, reply) => {
     const type = headers['content-type']?.split(';')[0].trim().toLowerCase();
     const protobuf = type === PROTOBUF_TYPE ? await import('../otlp-protobuf.js') : undefined;
@@ -69,7 +65,7 @@ export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions & { errors: Er
       const partialSuccess = { rejectedLogRecords: String(rejected), errorMessage: message };
       return jsonBytes(rejected > 0 ? { partialSuccess } : {});
     } catch (error) {
-      const { code, status, detail } = options.errors.report(error);
+      const { code, status, detail } = app.core.errors.report(error);
       const rpcCode = RPC_CODES[code] ?? INVALID_ARGUMENT;
       reply.code(status).headers(code === 'Overloaded' ? { 'retry-after': '1' } : {});
       return protobuf

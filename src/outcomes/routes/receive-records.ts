@@ -1,8 +1,6 @@
 // What the two HTTP receivers of outcomes share.
 
 import type { FastifyReply } from 'fastify';
-import type { Config } from '../../config.js';
-import type { InFlightBodies } from '../../core/http/in-flight-bodies.js';
 import { receive } from '../../core/http/receive.js';
 import { Problem, requestTimeout } from '../../core/request/problem.js';
 import type { TruncationReason } from '../../core/request/raw-request.js';
@@ -11,47 +9,47 @@ import type { BatchFormat, RecordCounts } from '../batch.js';
 import { OUTCOMES_OVERLOADED, type OutcomeReceiver, type Source } from '../receiver.js';
 
 export interface RecordRouteOptions {
-  readonly config: Config;
-  readonly bodies: InFlightBodies;
+  readonly maxBatchBytes: number;
   readonly outcomes: OutcomeReceiver;
 }
 
 /** Reads a request's body and adds its records to the table. Rejects with a `Problem` if it is refused as a whole. */
 export async function receiveRecords(
   reply: FastifyReply,
-  { config, bodies, outcomes }: RecordRouteOptions,
+  { maxBatchBytes, outcomes }: RecordRouteOptions,
   source: Source,
   format: BatchFormat,
 ): Promise<RecordCounts> {
+  const { bodies } = reply.server.core;
   const reservation = outcomes.backlog.reserve();
   try {
-    const request = await receive(reply, bodies, config.outcomesMaxBytes, reservation.grow);
+    const request = await receive(reply, { bodies, maxBytes: maxBatchBytes, makeRoom: reservation.grow });
     if (!request) throw requestTimeout();
     const { chunks, truncationReason } = request.body;
-    if (truncationReason) throw truncationProblem(truncationReason, reply, config);
+    if (truncationReason) throw truncationProblem(truncationReason, reply, maxBatchBytes);
     const bytes = joinForTransfer(chunks);
     for (const chunk of chunks) release(chunk);
     const input = { format, bytes, contentEncoding: request.contentEncoding };
     return await outcomes.add(source, input).finally(() => release(bytes));
   } catch (error) {
     outcomes.countRefusedBatch(source, error);
-    throw error instanceof Problem && error.code === 'BodyTooLarge' ? batchTooLarge(config) : error;
+    throw error instanceof Problem && error.code === 'BodyTooLarge' ? batchTooLarge(maxBatchBytes) : error;
   } finally {
     reservation.free();
   }
 }
 
-function truncationProblem(reason: TruncationReason, { request }: FastifyReply, config: Config): Problem {
-  if (reason === 'BodyTooLarge') return batchTooLarge(config);
+function truncationProblem(reason: TruncationReason, { request, server }: FastifyReply, maxBytes: number): Problem {
+  if (reason === 'BodyTooLarge') return batchTooLarge(maxBytes);
   // An upload that was cut short only because memory was scarce gets a 503, since some shippers do not retry a 408.
-  const isLate = reason === 'RequestTimeout' && performance.now() - request.startedAt >= config.requestTimeoutMs;
+  const isLate = reason === 'RequestTimeout' && performance.now() - request.startedAt >= server.core.requestTimeoutMs;
   return isLate ? requestTimeout() : OUTCOMES_OVERLOADED;
 }
 
 /** The signing routes have the same code, but their advice does not fit a batch of records. */
-function batchTooLarge({ outcomesMaxBytes }: Config): Problem {
+function batchTooLarge(maxBytes: number): Problem {
   return new Problem(
     'BodyTooLarge',
-    `The body is larger than ${outcomesMaxBytes} bytes (OUTCOMES_MAX_BYTES). Send smaller batches.`,
+    `The body is larger than ${maxBytes} bytes (OUTCOMES_MAX_BYTES). Send smaller batches.`,
   );
 }

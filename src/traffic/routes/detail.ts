@@ -33,7 +33,8 @@ const contract: FastifySchema = {
   response: { 200: response('Its entry.', DETAIL), ...problems(400, 403, 404, 431) },
 };
 
-export const detailRoute: FastifyPluginAsync<OperationsOptions> = async (app, { services: { tables, schema } }) => {
+export const detailRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
+  const schema = app.currentSchema;
   const readQuery = queryReader<{ scope: Scope }>(QUERY);
   app.get<{ Params: { signature: string } }>('/operations/:signature', { config: { contract } }, async (request) => {
     const operation = await tables.find(request.params.signature.toLowerCase(), (await readQuery(request)).scope);

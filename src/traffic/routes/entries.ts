@@ -2,8 +2,6 @@
 
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import type { Services } from '../../app/services.js';
-import type { Config } from '../../config.js';
 import { SIGNATURE } from '../../core/http/openapi.js';
 import { JSON_TYPE } from '../../core/signing/protocol.js';
 import { ALGORITHM_NAMES, OPERATION_TYPES } from '../../normalizer/index.js';
@@ -13,11 +11,12 @@ import { onePerTurn } from '../../util/turns.js';
 import type { Operation } from '../operation.js';
 import { NO_OUTCOMES } from '../outcomes.js';
 import { isoTime } from '../report.js';
-import { SCOPES } from '../table-reader.js';
+import { SCOPES, type TableReader } from '../table-reader.js';
+import type { Access } from './access.js';
 
 export interface OperationsOptions {
-  readonly config: Config;
-  readonly services: Pick<Services, 'traffic' | 'tables' | 'schema'>;
+  readonly access: Access;
+  readonly tables: TableReader;
 }
 
 export const time = (description: string): JsonSchema => string({ format: 'date-time', description });

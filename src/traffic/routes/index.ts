@@ -7,10 +7,10 @@ import type { OperationsOptions } from './entries.js';
 import { listRoute } from './list.js';
 import { reportRoute } from './report.js';
 
-export const operationsRoutes: FastifyPluginAsync<OperationsOptions> = async (app, { config, services }) => {
+export const operationsRoutes: FastifyPluginAsync<OperationsOptions> = async (app, { access, tables }) => {
   app.addHook('onRequest', async (request, reply) => {
-    if (!mayReadOperations(request, config.operationsAccess)) throw FORBIDDEN;
+    if (!mayReadOperations(request, access)) throw FORBIDDEN;
     reply.header('cache-control', 'no-store');
   });
-  for (const route of [listRoute, reportRoute, detailRoute]) app.register(route, { config, services });
+  for (const route of [listRoute, reportRoute, detailRoute]) app.register(route, { access, tables });
 };

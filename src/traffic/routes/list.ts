@@ -78,7 +78,8 @@ const contract: FastifySchema = {
   response: { 200: response('The counts and `other` add up to `total`.', LIST), ...problems(400, 403, 431) },
 };
 
-export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { services: { tables, schema } }) => {
+export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
+  const schema = app.currentSchema;
   const readQuery = queryReader<ListQuery>(LIST_QUERY);
   app.get('/operations', { config: { contract } }, async (request, reply) => {
     const query = await readQuery(request);

@@ -99,8 +99,8 @@ const contract: FastifySchema = {
   response: { 200: response('Every operation, with its text.', REPORT), ...problems(400, 403, 431) },
 };
 
-export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { config, services }) => {
-  const { tables, schema, traffic } = services;
+export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
+  const { core, currentSchema: schema, traffic } = app;
   const readQuery = queryReader<{ scope: Scope }>(QUERY);
 
   const report = async (scope: Scope): Promise<Report> => {
@@ -109,7 +109,7 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
     const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, OPERATIONS_PER_DEPRECATED_MEMBER));
     const until = Date.now();
     const options = {
-      algorithm: config.defaultAlgorithm,
+      algorithm: core.signerOptions.defaultAlgorithm,
       source: [`scope=${scope}`],
       until,
       timeline: traffic.timeline.rows(until),
@@ -125,7 +125,7 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
   // The traffic page asks for this every few seconds, so it leaves out the texts. It is not part of the contract.
   app.get('/traffic/data', async (request, reply) => {
     const { operations, ...head } = await report((await readQuery(request)).scope);
-    const service: ServiceFacts = { capacity: config.operationsMax, hasSharedTable: tables.hasSharedTable };
+    const service: ServiceFacts = { capacity: traffic.table.entries.maxEntries, hasSharedTable: tables.hasSharedTable };
     for (const row of operations) Object.assign(row, { normalized: null, structural: undefined });
     return sendOperations(reply, { ...head, service }, operations);
   });

@@ -4,7 +4,8 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { InFlightBodies } from '../../../src/core/http/in-flight-bodies.js';
 import { Scheduler } from '../../../src/core/scheduler/scheduler.js';
 import { SizeQueue } from '../../../src/core/scheduler/size-queue.js';
-import { PROTOCOLS } from '../../../src/core/scheduler/task.js';
+import { API_PROTOCOLS } from '../../../src/core/signing/api-protocol.js';
+import { GATEWAY_PROTOCOLS } from '../../../src/gateways/protocols.js';
 import { signature } from '../../../src/index.js';
 import { BODY_LIMIT, COSTLY } from '../../support/hostile.js';
 import { metric, until } from '../../support/process.js';
@@ -133,7 +134,10 @@ test.each([
   ['choosing a thread', () => vi.spyOn(Scheduler.prototype, 'run').mockImplementation(bug), 0],
   [
     'writing the reply',
-    () => Object.values(PROTOCOLS).map((protocol) => vi.spyOn(protocol, 'handle').mockImplementation(bug)),
+    () =>
+      [API_PROTOCOLS.signature, ...GATEWAY_PROTOCOLS].map((protocol) =>
+        vi.spyOn(protocol, 'handle').mockImplementation(bug),
+      ),
     0,
   ],
 ])('a bug in %s is answered at once, on gateway routes with 200', async (_, breakIt, length) => {

@@ -1,11 +1,8 @@
-import type { FastifyPluginAsync, FastifySchema } from 'fastify';
+import type { FastifySchema } from 'fastify';
 import { jsonBody, OPERATION_REQUEST, problems } from '../core/http/openapi.js';
-import { type SigningRouteOptions, signingRoute } from '../core/http/signing-route.js';
 import { string } from '../util/json-schema.js';
 
-export const GATEWAY_HEADERS_PATH = '/gateway/headers';
-
-const contract: FastifySchema = {
+export const HEADERS_CONTRACT: FastifySchema = {
   operationId: 'gatewayHeaders',
   summary: 'The signature as headers, for Envoy, Traefik and nginx',
   description: [
@@ -37,12 +34,4 @@ const contract: FastifySchema = {
     },
     ...problems(431),
   },
-};
-
-export function isGatewayHeadersUrl(url: string): boolean {
-  return /^\/gateway\/headers(?:$|[/?#])/.test(url);
-}
-
-export const gatewayHeadersRoute: FastifyPluginAsync<SigningRouteOptions> = async (app, options) => {
-  app.all(GATEWAY_HEADERS_PATH, signingRoute(options, { protocol: 'gatewayHeaders', contract, isForGateway: true }));
 };

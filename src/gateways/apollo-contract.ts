@@ -1,6 +1,5 @@
-import type { FastifyPluginAsync, FastifySchema } from 'fastify';
+import type { FastifySchema } from 'fastify';
 import { EXAMPLE, jsonBody, problems, response } from '../core/http/openapi.js';
-import { type SigningRouteOptions, signingRoute } from '../core/http/signing-route.js';
 import { integer, nullable, object, oneOf, string } from '../util/json-schema.js';
 
 const HEAD = {
@@ -27,7 +26,7 @@ const REQUEST = object(
 const REPLY = object({ ...HEAD, 'control?': oneOf(['continue']), 'context?': CONTEXT }, { $id: 'CoprocessorReply' });
 const REPLY_EXAMPLE = { ...EXAMPLE_HEAD, context: { entries: { 'graphql_signature::signature': EXAMPLE.signature } } };
 
-const contract: FastifySchema = {
+export const APOLLO_CONTRACT: FastifySchema = {
   operationId: 'gatewayApollo',
   summary: 'An Apollo Router coprocessor',
   description:
@@ -42,8 +41,4 @@ const contract: FastifySchema = {
     200: response('Whatever the GraphQL request holds.', REPLY, REPLY_EXAMPLE),
     ...problems(400, 408, 413, 415, 431),
   },
-};
-
-export const gatewayApolloRoute: FastifyPluginAsync<SigningRouteOptions> = async (app, options) => {
-  app.all('/gateway/apollo', signingRoute(options, { protocol: 'apolloCoprocessor', contract, isForGateway: true }));
 };
