@@ -1,6 +1,12 @@
 import { Ajv } from 'ajv';
 import { HEX_DIGEST } from '../normalizer/index.js';
-import { type BaselineRow, REPORT_FORMAT, REPORT_VERSION, type Report, type ReportRow } from '../traffic/report.js';
+import {
+  type BaselineRow,
+  REPORT_FORMAT,
+  REPORT_VERSION,
+  type Report,
+  type ReportRow,
+} from '../traffic/answers/report.js';
 import { FileError } from '../util/files.js';
 import { array, boolean, integer, nullable, number, object, oneOf, string } from '../util/json-schema.js';
 

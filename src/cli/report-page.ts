@@ -8,9 +8,9 @@ import type { SchemaModel } from '../schema/model.js';
 import { parseNormalized } from '../schema/parse-normalized.js';
 import { readSchemaModel, type SchemaSource } from '../schema/read.js';
 import type { Use } from '../schema/use.js';
-import type { Operation } from '../traffic/operation.js';
-import type { PageData, UsageIndex } from '../traffic/page-data.js';
-import type { Report } from '../traffic/report.js';
+import type { PageData, UsageIndex } from '../traffic/answers/page-data.js';
+import type { Report } from '../traffic/answers/report.js';
+import type { Operation } from '../traffic/summary/operation.js';
 
 /** `operations` are all those of the table, also the ones for which the report has no row. */
 export function reportPage(report: Report, operations: Operation[], schema: SchemaSource | undefined): string {

@@ -7,7 +7,7 @@ import { NewSignatureLog } from './new-signature-log.js';
 import type { Access } from './routes/access.js';
 import { operationsRoutes } from './routes/index.js';
 import { BusiestSeries } from './series.js';
-import type { SharedTable } from './shared-table.js';
+import type { SharedTable } from './storage/fleet.js';
 import { TableReader } from './table-reader.js';
 import { type OutcomeObserver, Traffic } from './traffic.js';
 
@@ -38,7 +38,7 @@ export const trafficPlugin = fastifyPlugin<TrafficOptions>(
     const traffic = new Traffic(operationsMax, keepMs);
     app.addHook('onClose', async () => traffic.close());
     if (operationsPath !== null) {
-      const file = new (await import('./table-file.js')).TableFile(operationsPath, traffic.table, log);
+      const file = new (await import('./storage/table-file.js')).TableFile(operationsPath, traffic.table, log);
       await file.start().catch(asStartupError('OPERATIONS_PATH'));
       app.addHook('onClose', () => file.close());
     }
@@ -64,7 +64,7 @@ async function openSharedTable(
 ): Promise<SharedTable | undefined> {
   const { redis, core } = app;
   if (!redis) return undefined;
-  const { SharedTable } = await import('./shared-table.js');
+  const { SharedTable } = await import('./storage/fleet.js');
   const algorithm = core.signerOptions.defaultAlgorithm;
   const schemaId = (): string | undefined =>
     ALGORITHMS[algorithm].needsSchema ? core.extensions.schema()?.id : undefined;

@@ -8,7 +8,7 @@ import {
   PERCENTILES,
   type RequestOutcome,
   summaryOf,
-} from './outcomes.js';
+} from './summary/tally.js';
 
 /** Four periods of four minutes, of which the last is still running. So the figures cover 12 to 16 minutes. */
 const PERIODS = 4;

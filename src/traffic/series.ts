@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { mapInTurns } from '../util/turns.js';
-import type { Operation } from './operation.js';
-import type { RequestOutcome } from './outcomes.js';
-import type { OperationTable } from './table.js';
+import type { Operation } from './summary/operation.js';
+import type { OperationTable } from './summary/summary.js';
+import type { RequestOutcome } from './summary/tally.js';
 import type { OutcomeObserver } from './traffic.js';
 
 const HALF_LIFE_MS = 600_000;

@@ -10,9 +10,9 @@
 //   r:REPLICA       {sequence, lastSeen} of a running replica, with isUnfinished if its last update failed half way
 //   entries, bytes, pending, cursor   the script's own bookkeeping
 
-import { MAX_CLIENTS } from './clients.js';
-import { MAX_NAMES, MAX_VARIANTS, type StoredOperation } from './operation.js';
-import { NOT_IN_TABLE, type StoredUnlisted, UNKNOWN_ID } from './unlisted.js';
+import { MAX_CLIENTS } from './summary/clients.js';
+import { NOT_IN_TABLE, type StoredUnlisted, UNKNOWN_ID } from './summary/counts.js';
+import { MAX_NAMES, MAX_VARIANTS, type StoredOperation } from './summary/operation.js';
 
 export interface Update extends StoredUnlisted {
   readonly replica: string;

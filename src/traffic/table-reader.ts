@@ -1,7 +1,7 @@
 import { Problem } from '../core/request/problem.js';
-import type { Operation } from './operation.js';
-import type { SharedTable } from './shared-table.js';
-import type { TableView } from './table.js';
+import type { SharedTable } from './storage/fleet.js';
+import type { Operation } from './summary/operation.js';
+import type { TableView } from './summary/summary.js';
 import type { Traffic } from './traffic.js';
 
 export const SCOPES = ['replica', 'all'] as const;

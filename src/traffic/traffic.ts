@@ -2,11 +2,11 @@ import type { Client } from '../core/request/client.js';
 import type { Unsigned } from '../core/request/problem.js';
 import type { Observer } from '../core/scheduler/extensions.js';
 import type { RedactedResult } from '../core/signing/result.js';
-import type { Operation } from './operation.js';
-import type { RequestOutcome } from './outcomes.js';
 import { RecentOutcomes } from './recent-outcomes.js';
-import { OperationTable, type TableView } from './table.js';
-import { Timeline } from './timeline.js';
+import type { Operation } from './summary/operation.js';
+import { OperationTable, type TableView } from './summary/summary.js';
+import type { RequestOutcome } from './summary/tally.js';
+import { Timeline } from './summary/timeline.js';
 
 const MAX_PENDING_IDS = 10_000;
 /** So the timeline covers 20 minutes. */

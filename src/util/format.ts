@@ -1,4 +1,4 @@
-import type { ClientRow } from './client-totals.js';
+import type { ClientRow } from '../traffic/answers/client-totals.js';
 
 const WHOLE = new Intl.NumberFormat('en');
 

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { asText } from '../../src/cli/digest/text.js';
 import { reportPage } from '../../src/cli/report-page.js';
-import type { Report } from '../../src/traffic/report.js';
+import type { Report } from '../../src/traffic/answers/report.js';
 import { toLines } from '../support/cli.js';
 import { digest } from '../support/logs.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Timings } from '../../src/traffic/timings.js';
+import { Timings } from '../../src/traffic/summary/durations.js';
 import { cli } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';

@@ -7,8 +7,8 @@ import { Budget, Schema } from '../../src/normalizer/index.js';
 import { readSchema, readSchemaModel } from '../../src/schema/read.js';
 import type { UsageAnalyzer } from '../../src/schema/usage-analyzer.js';
 import { UsageFinder } from '../../src/schema/usage-finder.js';
-import { deprecatedUsageOf, usageOf } from '../../src/traffic/field-usage.js';
-import { OperationTable } from '../../src/traffic/table.js';
+import { deprecatedUsageOf, usageOf } from '../../src/traffic/answers/field-usage.js';
+import { OperationTable } from '../../src/traffic/summary/summary.js';
 import { ROOT } from '../support/process.js';
 import { LIBRARY } from '../support/schema.js';
 

@@ -14,7 +14,7 @@ import {
   type RecordOptions,
 } from '../../src/logs/index.js';
 import { ManifestIndex } from '../../src/persisted/manifest-index.js';
-import { reportOf } from '../../src/traffic/report.js';
+import { reportOf } from '../../src/traffic/answers/report.js';
 
 const OPTIONS = {
   algorithm: 'structural',

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { clientOf } from '../../src/core/request/client.js';
-import { Clients } from '../../src/traffic/clients.js';
-import { AllOutcomes } from '../../src/traffic/outcomes.js';
 import { RecentOutcomes } from '../../src/traffic/recent-outcomes.js';
-import { OperationTable } from '../../src/traffic/table.js';
-import { Timeline } from '../../src/traffic/timeline.js';
+import { Clients } from '../../src/traffic/summary/clients.js';
+import { OperationTable } from '../../src/traffic/summary/summary.js';
+import { AllOutcomes } from '../../src/traffic/summary/tally.js';
+import { Timeline } from '../../src/traffic/summary/timeline.js';
 import { sha256 } from '../support/persisted.js';
 
 test('one-off client names evict nothing, and a new version that keeps coming gets in', () => {

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { summarize } from '../../src/traffic/operation.js';
 import { BusiestSeries } from '../../src/traffic/series.js';
-import { OperationTable, totalOf } from '../../src/traffic/table.js';
+import { summarize } from '../../src/traffic/summary/operation.js';
+import { OperationTable, totalOf } from '../../src/traffic/summary/summary.js';
 import { sha256 } from '../support/persisted.js';
 
 function tableOf(maxEntries: number, maxBytes = 1e9) {

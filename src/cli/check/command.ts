@@ -1,7 +1,7 @@
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
 import type { SchemaModel } from '../../schema/model.js';
 import { readSchemaModel } from '../../schema/read.js';
-import { accountingLines, addCause } from '../../traffic/accounting.js';
+import { accountingLines, addCause } from '../../traffic/answers/evidence.js';
 import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
 import { SOURCE_OPTIONS } from '../source-options.js';

@@ -1,7 +1,7 @@
 import { ALGORITHMS, isAlgorithmName } from '../../normalizer/index.js';
 import { parseNormalized } from '../../schema/parse-normalized.js';
-import { type Accounting, addCause } from '../../traffic/accounting.js';
-import { type ClientRow, ClientTotals } from '../../util/client-totals.js';
+import { type ClientRow, ClientTotals } from '../../traffic/answers/client-totals.js';
+import { type Accounting, addCause } from '../../traffic/answers/evidence.js';
 import type { StoredReport } from '../read-report.js';
 
 /** These requests are counted from a report's rows and its `other`, because it may list only some operations. */

@@ -5,7 +5,7 @@ import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { decodeText } from '../../core/request/decode.js';
-import { REPORT_FORMAT } from '../../traffic/report.js';
+import { REPORT_FORMAT } from '../../traffic/answers/report.js';
 import { FileError, listFiles, toFileError } from '../../util/files.js';
 import type { ParsedArgs } from '../command.js';
 import { parseReport } from '../read-report.js';

@@ -3,8 +3,8 @@
 import { readFile } from 'node:fs/promises';
 import { decodeText } from '../../core/request/decode.js';
 import type { AlgorithmName } from '../../normalizer/index.js';
-import type { Report, ReportRow } from '../../traffic/report.js';
-import type { TableView } from '../../traffic/table.js';
+import type { Report, ReportRow } from '../../traffic/answers/report.js';
+import type { TableView } from '../../traffic/summary/summary.js';
 import { FileError, toFileError } from '../../util/files.js';
 import type { StoredReport } from '../read-report.js';
 import { warn } from '../terminal.js';

@@ -3,7 +3,8 @@
 import { type SignedDocument, toTransferable } from '../../core/signing/result.js';
 import { type Failure, holdsRequest, type LogRecord, mayEndRequest, skipCauseOf } from '../../logs/index.js';
 import type { AlgorithmName } from '../../normalizer/index.js';
-import type { Observation } from '../../traffic/operation.js';
+import { type EntryItem, EntryWriter, type PackedEntries } from '../../outcomes/entries.js';
+import type { Observation } from '../../traffic/summary/operation.js';
 import {
   type BlockInput,
   type BlockOutput,
@@ -13,7 +14,6 @@ import {
   isUnsigned,
   type LogOptions,
 } from '../block-reader.js';
-import { type EntryItem, EntryWriter, type PackedEntries } from './entries.js';
 
 export interface DigestOptions extends Pick<LogOptions, 'paths' | 'unit'> {
   /** Whether to sign a request again although its line has a signature. */

@@ -1,7 +1,7 @@
 // `digest --operations`: the names and texts for a log that has only signatures.
 
 import { ALGORITHMS, isAlgorithmName, OPERATION_TYPES, type OperationType } from '../../normalizer/index.js';
-import { MAX_NAMES, Operation } from '../../traffic/operation.js';
+import { MAX_NAMES, Operation } from '../../traffic/summary/operation.js';
 import type { StoredReport } from '../read-report.js';
 
 export class KnownOperations {

@@ -9,14 +9,14 @@ import {
   RequestJoiner,
   type SigningOptions,
 } from '../../logs/index.js';
-import type { Observation } from '../../traffic/operation.js';
-import { OperationTable, type TableView } from '../../traffic/table.js';
-import { Timeline } from '../../traffic/timeline.js';
-import { Timings } from '../../traffic/timings.js';
-import { UNKNOWN_ID } from '../../traffic/unlisted.js';
+import { type Entry, type EntryItem, forEachEntry } from '../../outcomes/entries.js';
+import { UNKNOWN_ID } from '../../traffic/summary/counts.js';
+import { Timings } from '../../traffic/summary/durations.js';
+import type { Observation } from '../../traffic/summary/operation.js';
+import { OperationTable, type TableView } from '../../traffic/summary/summary.js';
+import { Timeline } from '../../traffic/summary/timeline.js';
 import { countLine, isUnknownId, isUnsigned } from '../block-reader.js';
 import type { Digested, FailureKeys } from './digest-block.js';
-import { type Entry, type EntryItem, forEachEntry } from './entries.js';
 import type { KnownOperations } from './known-operations.js';
 
 const TABLE_OPTIONS = { maxEntries: 30_000, maxBytes: 48 * 1024 * 1024, maxPendingIds: 50_000 };

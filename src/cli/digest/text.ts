@@ -1,5 +1,5 @@
-import { accountingLines } from '../../traffic/accounting.js';
-import type { BaselineRow, Report, ReportRow } from '../../traffic/report.js';
+import { accountingLines } from '../../traffic/answers/evidence.js';
+import type { BaselineRow, Report, ReportRow } from '../../traffic/answers/report.js';
 import { deprecatedHeadline, duration, percent, printable, usersOf, wholeNumber } from '../../util/format.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;

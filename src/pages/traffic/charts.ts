@@ -1,7 +1,7 @@
 // Bar charts with labelled axes. They are HTML and not SVG, so that their labels keep their size on any screen.
 
-import type { Histogram } from '../../traffic/outcomes.js';
-import type { TimelineRows } from '../../traffic/timeline.js';
+import type { Histogram } from '../../traffic/summary/tally.js';
+import type { TimelineRows } from '../../traffic/summary/timeline.js';
 import { counted, duration, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { card, span, unitFor } from './parts.js';

@@ -1,6 +1,6 @@
 import { stronger, type Use, verdictOf } from '../../schema/use.js';
-import type { PageData } from '../../traffic/page-data.js';
-import { ClientTotals } from '../../util/client-totals.js';
+import { ClientTotals } from '../../traffic/answers/client-totals.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
 import type { Source } from './source.js';
 
 /** Answers from the report that `digest --html` put in the page. */

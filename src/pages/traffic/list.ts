@@ -1,8 +1,8 @@
 // The list of operations.
 
 import type { Use } from '../../schema/use.js';
-import type { PageData } from '../../traffic/page-data.js';
-import type { ReportRow } from '../../traffic/report.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
+import type { ReportRow } from '../../traffic/answers/report.js';
 import { counted, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, fresh, link, type State } from './address.js';

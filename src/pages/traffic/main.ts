@@ -1,6 +1,6 @@
 // The traffic page. It shows the service's report, or the one that `digest --html` put inside it.
 
-import type { PageData } from '../../traffic/page-data.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
 import { type Child, copyText, find, nodesOf } from '../shared/dom.js';
 import { changed, currentState, type State } from './address.js';
 import { fileSource } from './file-source.js';

@@ -1,7 +1,7 @@
 // The view of one operation, and the comparison of two.
 
-import type { PageData } from '../../traffic/page-data.js';
-import type { ReportRow } from '../../traffic/report.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
+import type { ReportRow } from '../../traffic/answers/report.js';
 import { counted, duration, percent, wholeNumber } from '../../util/format.js';
 import { indent } from '../../util/indent.js';
 import { difference } from '../shared/difference.js';

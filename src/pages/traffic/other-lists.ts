@@ -1,6 +1,6 @@
 // The tabs beside the list of operations: deprecated members, and operations that are gone.
 
-import type { PageData } from '../../traffic/page-data.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
 import {
   counted,
   type DeprecatedMember,

@@ -1,6 +1,6 @@
 // What stands above the list: the totals, the charts and the tabs.
 
-import type { PageData } from '../../traffic/page-data.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
 import { counted, countsByCause, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h, routeUrl } from '../shared/dom.js';
 import { fresh, type State } from './address.js';

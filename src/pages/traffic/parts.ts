@@ -1,7 +1,7 @@
 // Small pieces that several views show.
 
-import type { PageData } from '../../traffic/page-data.js';
-import type { ReportRow } from '../../traffic/report.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
+import type { ReportRow } from '../../traffic/answers/report.js';
 import { duration, percent } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 

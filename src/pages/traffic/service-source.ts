@@ -1,5 +1,5 @@
 import type { Use } from '../../schema/use.js';
-import type { Accounting } from '../../traffic/accounting.js';
+import type { Accounting } from '../../traffic/answers/evidence.js';
 import { routeUrl } from '../shared/dom.js';
 import type { Source, Usage } from './source.js';
 

@@ -1,8 +1,8 @@
 // Where the page's data comes from. The views do not know whether that is the service or the file itself.
 
 import type { Use, Verdict } from '../../schema/use.js';
-import type { PageData } from '../../traffic/page-data.js';
-import type { ClientRow } from '../../util/client-totals.js';
+import type { ClientRow } from '../../traffic/answers/client-totals.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
 import type { DeprecatedMember } from '../../util/format.js';
 
 export interface Detail {

@@ -1,6 +1,6 @@
 // The answer to a search for a schema coordinate: may it be removed?
 
-import type { PageData } from '../../traffic/page-data.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
 import { clientLabel, counted, countsByCause, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import type { State } from './address.js';

@@ -1,7 +1,7 @@
 // Chooses what to show for an address.
 
-import type { PageData } from '../../traffic/page-data.js';
-import type { ReportRow } from '../../traffic/report.js';
+import type { PageData } from '../../traffic/answers/page-data.js';
+import type { ReportRow } from '../../traffic/answers/report.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, fresh, link, type State } from './address.js';
 import { operationList } from './list.js';

@@ -1,7 +1,7 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { problems, response } from '../../core/http/openapi.js';
 import { array, boolean, object, oneOf, string } from '../../util/json-schema.js';
-import { deprecatedUsedBy } from '../field-usage.js';
+import { deprecatedUsedBy } from '../answers/field-usage.js';
 import type { Scope } from '../table-reader.js';
 import { ENTRY_PROPERTIES, entryOf, type OperationsOptions, SCOPE } from './entries.js';
 import { queryReader } from './query-parameters.js';

@@ -8,9 +8,9 @@ import { ALGORITHM_NAMES, OPERATION_TYPES } from '../../normalizer/index.js';
 import { jsonInPieces } from '../../util/format.js';
 import { array, integer, type JsonSchema, nullable, number, object, oneOf, string } from '../../util/json-schema.js';
 import { onePerTurn } from '../../util/turns.js';
-import type { Operation } from '../operation.js';
-import { NO_OUTCOMES } from '../outcomes.js';
-import { isoTime } from '../report.js';
+import { isoTime } from '../answers/report.js';
+import type { Operation } from '../summary/operation.js';
+import { NO_OUTCOMES } from '../summary/tally.js';
 import { SCOPES, type TableReader } from '../table-reader.js';
 import type { Access } from './access.js';
 

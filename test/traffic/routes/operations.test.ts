@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { signature } from '../../../src/index.js';
-import { NO_OUTCOMES } from '../../../src/traffic/outcomes.js';
 import { mayReadOperations } from '../../../src/traffic/routes/access.js';
+import { NO_OUTCOMES } from '../../../src/traffic/summary/tally.js';
 import { COSTLY } from '../../support/hostile.js';
 import { byHash, registering } from '../../support/persisted.js';
 import { metric } from '../../support/process.js';

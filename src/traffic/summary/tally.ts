@@ -1,6 +1,6 @@
 // How an operation's requests ended: their durations and failures.
 
-import { Timings } from './timings.js';
+import { Timings } from './durations.js';
 
 /** What a log record says about how a request ended. Each part is undefined if the record does not say. */
 export interface RequestOutcome {

@@ -1,4 +1,4 @@
-import { type RequestOutcome, roundedMs } from './outcomes.js';
+import { type RequestOutcome, roundedMs } from './tally.js';
 
 const MAX_STEPS = 120;
 

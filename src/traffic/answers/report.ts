@@ -1,16 +1,16 @@
 // A table of operations as JSON: what `digest --json` prints and `GET /operations/report` gives, and what
 // `digest --since` and `check` read.
 
-import type { AlgorithmName, OperationType } from '../normalizer/index.js';
-import type { ClientRow } from '../util/client-totals.js';
-import { mapInTurns } from '../util/turns.js';
-import { type Accounting, accountingOf } from './accounting.js';
+import type { AlgorithmName, OperationType } from '../../normalizer/index.js';
+import { mapInTurns } from '../../util/turns.js';
+import { NOT_IN_TABLE } from '../summary/counts.js';
+import type { Operation } from '../summary/operation.js';
+import type { TableView } from '../summary/summary.js';
+import { type Histogram, NO_OUTCOMES, type OutcomeSummary, roundedMs } from '../summary/tally.js';
+import type { TimelineRows } from '../summary/timeline.js';
+import type { ClientRow } from './client-totals.js';
+import { type Accounting, accountingOf } from './evidence.js';
 import type { DeprecatedUsage } from './field-usage.js';
-import type { Operation } from './operation.js';
-import { type Histogram, NO_OUTCOMES, type OutcomeSummary, roundedMs } from './outcomes.js';
-import type { TableView } from './table.js';
-import type { TimelineRows } from './timeline.js';
-import { NOT_IN_TABLE } from './unlisted.js';
 
 export const REPORT_FORMAT = 'graphql-signature-digest';
 /** Fields may be added within a version. Every later release must be able to read a report of this version. */

@@ -1,8 +1,8 @@
-import type { Unsigned } from '../core/request/problem.js';
-import type { RedactedResult } from '../core/signing/result.js';
+import type { Unsigned } from '../../core/request/problem.js';
+import type { RedactedResult } from '../../core/signing/result.js';
+import { NOT_IN_TABLE, type StoredUnlisted, Unlisted } from './counts.js';
 import { type Observation, type Occurrence, Operation, type StoredOperation } from './operation.js';
-import { TopOperations } from './top-operations.js';
-import { NOT_IN_TABLE, type StoredUnlisted, Unlisted } from './unlisted.js';
+import { TopOperations } from './recorder.js';
 
 /** A real operation has about 1 KB of text. */
 const BYTES_PER_ENTRY = 2560;

@@ -1,9 +1,9 @@
 // Counts the requests whose fields a table does not know. The service, `digest` and `check` all use this.
 
-import { ALGORITHMS } from '../normalizer/index.js';
-import { counted, countsByCause } from '../util/format.js';
-import type { Operation } from './operation.js';
-import type { TableView } from './table.js';
+import { ALGORITHMS } from '../../normalizer/index.js';
+import { counted, countsByCause } from '../../util/format.js';
+import type { Operation } from '../summary/operation.js';
+import type { TableView } from '../summary/summary.js';
 
 /**
  * A server that follows the specifications refuses a request with one of these errors, so it uses no field.

@@ -1,4 +1,4 @@
-import { Doorkeeper } from '../util/doorkeeper.js';
+import { Doorkeeper } from '../../util/doorkeeper.js';
 import { type Observation, type Occurrence, Operation } from './operation.js';
 
 /** Entries whose priority is within this factor of the lowest are evicted without another search. */

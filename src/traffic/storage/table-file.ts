@@ -1,12 +1,12 @@
 import { open, readFile, rename, rm } from 'node:fs/promises';
 import { Ajv } from 'ajv';
 import type { Logger } from 'pino';
-import { FileError, toFileError } from '../util/files.js';
-import { jsonInPieces } from '../util/format.js';
-import { array, boolean, integer, object, oneOf } from '../util/json-schema.js';
-import { STORED_OPERATION } from './operation.js';
-import type { OperationTable, StoredTable } from './table.js';
-import { STORED_UNLISTED } from './unlisted.js';
+import { FileError, toFileError } from '../../util/files.js';
+import { jsonInPieces } from '../../util/format.js';
+import { array, boolean, integer, object, oneOf } from '../../util/json-schema.js';
+import { STORED_UNLISTED } from '../summary/counts.js';
+import { STORED_OPERATION } from '../summary/operation.js';
+import type { OperationTable, StoredTable } from '../summary/summary.js';
 
 const FORMAT = 'graphql-signature-table';
 /** Every later release must be able to read a file of this version. */

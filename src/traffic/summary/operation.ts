@@ -1,5 +1,5 @@
-import type { Client } from '../core/request/client.js';
-import { MAX_STORED_TEXT_LENGTH } from '../core/signing/result.js';
+import type { Client } from '../../core/request/client.js';
+import { MAX_STORED_TEXT_LENGTH } from '../../core/signing/result.js';
 import {
   ALGORITHM_NAMES,
   ALGORITHMS,
@@ -8,12 +8,12 @@ import {
   HEX_DIGEST,
   OPERATION_TYPES,
   type OperationType,
-} from '../normalizer/index.js';
-import type { ClientRow } from '../util/client-totals.js';
-import { detached } from '../util/heap.js';
-import { array, boolean, integer, nullable, object, oneOf, string } from '../util/json-schema.js';
+} from '../../normalizer/index.js';
+import { detached } from '../../util/heap.js';
+import { array, boolean, integer, nullable, object, oneOf, string } from '../../util/json-schema.js';
+import type { ClientRow } from '../answers/client-totals.js';
 import { Clients, MAX_CLIENTS, STORED_CLIENT, type StoredClient } from './clients.js';
-import { AllOutcomes, type Outcomes, type RequestOutcome } from './outcomes.js';
+import { AllOutcomes, type Outcomes, type RequestOutcome } from './tally.js';
 
 export const MAX_NAMES = 5;
 export const MAX_VARIANTS = 8;

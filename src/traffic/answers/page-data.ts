@@ -1,6 +1,6 @@
 // What the traffic page gets beside a report. The page imports only these types.
 
-import type { Use } from '../schema/use.js';
+import type { Use } from '../../schema/use.js';
 import type { Report } from './report.js';
 
 export interface ServiceFacts {

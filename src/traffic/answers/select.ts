@@ -1,8 +1,8 @@
 // Searching and sorting a table. They read megabytes, so they yield to the event loop now and then.
 
-import { unicodeEscape } from '../util/format.js';
-import { mapInTurns } from '../util/turns.js';
-import type { Operation } from './operation.js';
+import { unicodeEscape } from '../../util/format.js';
+import { mapInTurns } from '../../util/turns.js';
+import type { Operation } from '../summary/operation.js';
 
 export const SORTS = ['count', 'firstSeen', 'lastSeen', 'totalMs', 'p95Ms', 'failures'] as const;
 

@@ -1,9 +1,9 @@
 // How a block's requests travel from a worker to the main thread. Copying an object between threads costs about as
 // much as reading its line, so they go as numbers, and each value that repeats goes once.
 
-import type { Client } from '../../core/request/client.js';
-import type { Failure, Link, LogRecord, SkipCause } from '../../logs/index.js';
-import type { Observation } from '../../traffic/operation.js';
+import type { Client } from '../core/request/client.js';
+import type { Failure, Link, LogRecord, SkipCause } from '../logs/index.js';
+import type { Observation } from '../traffic/summary/operation.js';
 
 export type EntryItem = Observation | Failure;
 

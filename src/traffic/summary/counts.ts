@@ -1,8 +1,8 @@
-import type { Unsigned } from '../core/request/problem.js';
-import type { RedactedResult } from '../core/signing/result.js';
-import { blake3Hex, HEX_DIGEST } from '../normalizer/index.js';
-import { detached } from '../util/heap.js';
-import { integer, type JsonSchema, object, string } from '../util/json-schema.js';
+import type { Unsigned } from '../../core/request/problem.js';
+import type { RedactedResult } from '../../core/signing/result.js';
+import { blake3Hex, HEX_DIGEST } from '../../normalizer/index.js';
+import { detached } from '../../util/heap.js';
+import { integer, type JsonSchema, object, string } from '../../util/json-schema.js';
 
 /** The cause for requests that were signed, but whose operation was evicted or never got an entry. */
 export const NOT_IN_TABLE = 'NotInTable';

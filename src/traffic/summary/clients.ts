@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
-import { type Client, MAX_CLIENT_TEXT_LENGTH } from '../core/request/client.js';
-import type { ClientRow } from '../util/client-totals.js';
-import { Doorkeeper } from '../util/doorkeeper.js';
-import { detached } from '../util/heap.js';
-import { integer, nullable, object, string } from '../util/json-schema.js';
+import { type Client, MAX_CLIENT_TEXT_LENGTH } from '../../core/request/client.js';
+import { Doorkeeper } from '../../util/doorkeeper.js';
+import { detached } from '../../util/heap.js';
+import { integer, nullable, object, string } from '../../util/json-schema.js';
+import type { ClientRow } from '../answers/client-totals.js';
 
 export const MAX_CLIENTS = 20;
 

@@ -2,14 +2,14 @@
 // so the table holds nothing that depends on a schema, and no change of schema can lose evidence.
 
 import { LRUCache } from 'lru-cache';
-import type { UsageAnalyzer } from '../schema/usage-analyzer.js';
-import { type Use, type Uses, type Verdict, verdictOf } from '../schema/use.js';
-import { type ClientRow, ClientTotals } from '../util/client-totals.js';
-import type { DeprecatedMember, DeprecatedUse } from '../util/format.js';
-import { mapInTurns } from '../util/turns.js';
-import { type Accounting, accountingOf, addCause, isComplete, unexaminedOf } from './accounting.js';
-import type { Operation } from './operation.js';
-import type { TableView } from './table.js';
+import type { UsageAnalyzer } from '../../schema/usage-analyzer.js';
+import { type Use, type Uses, type Verdict, verdictOf } from '../../schema/use.js';
+import type { DeprecatedMember, DeprecatedUse } from '../../util/format.js';
+import { mapInTurns } from '../../util/turns.js';
+import type { Operation } from '../summary/operation.js';
+import type { TableView } from '../summary/summary.js';
+import { type ClientRow, ClientTotals } from './client-totals.js';
+import { type Accounting, accountingOf, addCause, isComplete, unexaminedOf } from './evidence.js';
 
 const MAX_REMEMBERED_USES = 200_000;
 const MAX_LISTED_CLIENTS = 50;
