@@ -434,6 +434,10 @@ components:
         - version
         - count
         - lastSeen
+        - outcomes
+        - failures
+        - timed
+        - totalMs
       properties:
         name:
           type: string
@@ -441,12 +445,95 @@ components:
           type:
             - string
             - "null"
+        otherVersions:
+          type: boolean
+          description: Marks the row for the versions of this name that have no row of
+            their own.
         count:
           type: integer
         lastSeen:
-          type: string
+          type:
+            - string
+            - "null"
           format: date-time
           description: Its latest request.
+        outcomes:
+          type:
+            - integer
+            - "null"
+          description: The records that say whether the request failed, from
+            `outcomesSince` on. Null without a record.
+        failures:
+          type:
+            - integer
+            - "null"
+          description: Those of them that failed, from `outcomesSince` on. Null without a
+            record.
+        timed:
+          type:
+            - integer
+            - "null"
+          description: The records with a duration, from `outcomesSince` on. Null without
+            a record.
+        totalMs:
+          type:
+            - number
+            - "null"
+          description: The sum of the durations, from `outcomesSince` on. Null without a
+            record.
+        batched:
+          type: integer
+          description: The records in which it was one of several items in a batch. Their
+            HTTP status counts, but their time and GraphQL errors belong to no
+            single operation.
+    Gap:
+      type: object
+      required:
+        - from
+        - until
+        - cause
+      properties:
+        from:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: Its start.
+        until:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: Its end.
+        cause:
+          type: string
+          enum:
+            - DataLost
+            - ClockJump
+            - Crashed
+            - ReplicaSilent
+            - Stopped
+            - NoRecords
+            - NotObserved
+          description: >-
+            Why:
+
+
+            - `DataLost`: Redis lost data, as when it is emptied, fails over or
+            is restored from a snapshot.
+
+            - `ClockJump`: The clock jumped.
+
+            - `Crashed`: The service was killed, or could not save its file.
+
+            - `ReplicaSilent`: A replica stopped writing to Redis without
+            shutting down.
+
+            - `Stopped`: The service was stopped for over a minute.
+
+            - `NoRecords`: The log has no request for a day or more.
+
+            - `NotObserved`: Nothing is known of this time.
     OperationEntry:
       type: object
       required:
@@ -456,8 +543,8 @@ components:
         - names
         - count
         - firstSeen
-        - lastSeen
         - summary
+        - lastSeen
         - clients
         - outcomes
         - failures
@@ -472,7 +559,9 @@ components:
           pattern: ^[0-9a-f]{64}$
           description: The BLAKE3 hash of the normalized text.
         algorithm:
-          type: string
+          type:
+            - string
+            - "null"
           enum:
             - structural
             - merged
@@ -480,81 +569,129 @@ components:
             - apollo
             - typed
             - apollo-enhanced
+            - null
+          description: Null only for a signature that a log had without its text.
         operationType:
-          type: string
+          type:
+            - string
+            - "null"
           enum:
             - query
             - mutation
             - subscription
+            - null
         names:
           type: array
           items:
             type: string
           maxItems: 5
-          description: The first five names that clients gave it.
+          description: The five names that clients gave it most often, the commonest first.
         count:
           type: integer
           description: Its requests, with each item of a batch. It can be too low, but
             never too high.
         firstSeen:
-          type: string
+          type:
+            - string
+            - "null"
           format: date-time
           description: When it entered the table.
-        lastSeen:
-          type: string
-          format: date-time
-          description: Its latest request.
         summary:
           type: string
           description: Its top-level fields.
+        lastSeen:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: Its latest request.
         clients:
           type: array
           items:
             $ref: "#/components/schemas/Client"
           description: The busiest first. Requests that named no client are not listed.
             Names and versions are cut at 64 characters.
+        otherClients:
+          type: object
+          required:
+            - count
+            - lastSeen
+          properties:
+            count:
+              type: integer
+            lastSeen:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: Their latest request.
+          description: The requests of the clients that are too rare to be listed.
+        lastSeenWithoutClient:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: Its latest request that named no client. It is left out if all did.
         outcomes:
           type:
             - integer
             - "null"
-          description: The records that say whether the request failed, over about the
-            last 15 minutes on this replica. Null without a record.
+          description: The records that say whether the request failed, from
+            `outcomesSince` on. Null without a record.
         failures:
           type:
             - integer
             - "null"
-          description: Those of them that failed, over about the last 15 minutes on this
-            replica. Null without a record.
+          description: Those of them that failed, from `outcomesSince` on. Null without a
+            record.
         timed:
           type:
             - integer
             - "null"
-          description: The records with a duration, over about the last 15 minutes on this
-            replica. Null without a record.
+          description: The records with a duration, from `outcomesSince` on. Null without
+            a record.
         totalMs:
           type:
             - number
             - "null"
-          description: The sum of the durations, over about the last 15 minutes on this
-            replica. Null without a record.
+          description: The sum of the durations, from `outcomesSince` on. Null without a
+            record.
+        batched:
+          type: integer
+          description: The records in which it was one of several items in a batch. Their
+            HTTP status counts, but their time and GraphQL errors belong to no
+            single operation.
         medianMs:
           type:
             - number
             - "null"
-          description: The median duration, within 5%, over about the last 15 minutes on
-            this replica. Null without a record.
+          description: The median duration, within 5%, from `outcomesSince` on. Null
+            without a record.
         p95Ms:
           type:
             - number
             - "null"
-          description: The 95th percentile, within 5%, over about the last 15 minutes on
-            this replica. Null without a record.
+          description: The 95th percentile, within 5%, from `outcomesSince` on. Null
+            without a record.
         p99Ms:
           type:
             - number
             - "null"
-          description: The 99th percentile, within 5%, over about the last 15 minutes on
-            this replica. Null without a record.
+          description: The 99th percentile, within 5%, from `outcomesSince` on. Null
+            without a record.
+        change:
+          type: string
+          enum:
+            - new
+            - slower
+          description: "`new` if it first came in the last hour, after at least five
+            minutes without it. `slower` if its median is over a fifth above
+            `medianMsBefore`, and by more than chance explains. In `digest`,
+            both compare with `--since`."
+        medianMsBefore:
+          type: number
+          description: Its median in the rest of the last two hours, or in the report of
+            `--since`.
         verdict:
           type: string
           enum:
@@ -601,10 +738,31 @@ components:
         - other
         - operations
       properties:
-        since:
+        scope:
           type: string
+          enum:
+            - replica
+            - all
+          description: Whose figures these are. It is `replica` whenever Redis was not read.
+        since:
+          type:
+            - string
+            - "null"
           format: date-time
-          description: The table has every request from this time on.
+          description: The end of the last gap, or the start. The table has every request
+            from this time on.
+        outcomesSince:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: The durations and failures cover the time from this until now. It
+            is null if there are none.
+        ignoredParameters:
+          type: array
+          items:
+            type: string
+          description: The URL's parameters that this route does not have.
         total:
           type: integer
           description: Signed requests, with each item of a batch.
@@ -625,28 +783,76 @@ components:
             $ref: "#/components/schemas/Client"
           description: "With `coordinate`: the clients of all the operations that may use
             it."
+        otherClients:
+          type: object
+          required:
+            - count
+            - lastSeen
+          properties:
+            count:
+              type: integer
+            lastSeen:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: Their latest request.
+          description: The requests of the clients that are too rare to be listed.
+        window:
+          type: object
+          required:
+            - from
+            - until
+          properties:
+            from:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: With `days`, that long before `until`. Otherwise it is `since`.
+            until:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: Its end.
+            days:
+              type: number
+          description: The time that a verdict is about.
+        coverage:
+          type: number
+          description: The share of the window that was observed, from 0 to 1.
+        requests:
+          type: integer
+          description: The signed requests in the window. This and the counts below are
+            rounded outwards to whole days.
+        gaps:
+          type: array
+          items:
+            $ref: "#/components/schemas/Gap"
+          description: The times in which requests may have been missed. With `days`, only
+            those in the window.
         unaccounted:
           type: integer
           description: The requests that may have run, but whose fields are not known.
         unaccountedBy:
           type: object
-          properties: {}
           additionalProperties:
             type: integer
           description: >-
-            The same requests, by cause. When a cause expires, `since` moves
-            past it. A cause is an error code, such as `BodyTooLarge`, or one of
+            The same requests, by cause. A cause is an error code or one of
             these:
 
 
             - `PersistedQueryOnly`: The request had only an unknown id. It stops
-            counting when the text of that id arrives.
+            counting when its text arrives. Give the service your manifests.
 
             - `NoDocument`: The request had an `operationName` but no document,
             seems to have had an id in its URL's path, or was a POST whose body
             the gateway did not forward.
 
-            - `NotInTable`: The table was full and dropped the operation.
+            - `NotInTable`: The table was full and dropped the operation. Raise
+            OPERATIONS_MAX.
 
             - `UnknownSelection`: The operation selects a field of this name on
             a type that the schema does not define, such as a generated one.
@@ -660,21 +866,27 @@ components:
             texts, and the request had another or an unknown one.
 
             - `NonstandardSyntax`: The request was refused for syntax that some
-            servers accept.
+            servers accept. Send it with `lenient`.
+
+            - `BodyTooLarge`: The body was too large. Raise MAX_BODY_BYTES, and
+            Envoy's `max_request_bytes`.
+
+            - `Overloaded`: The service was too busy to sign the request. Add
+            replicas, or limit the rate at the gateway.
 
             - `ConnectionClosed`: The request did not reach the service whole.
 
             - `GatewayError`: The gateway logged that the service did not
             answer.
 
-            - `RecordsLost`: The request may have been among outcomes that were
-            refused.
+            - `RecordsLost`: The request may have been among outcomes that the
+            service refused, or that a server had to drop.
 
             - `BodyNotLogged`: A request to a path with `graphql` in it was
-            logged without its text.
+            logged without its text. Log the body or the signature.
 
-            - `QueryLogOff`: Hasura logged the request without its text, because
-            its `query-log` is turned off.
+            - `QueryLogOff`: Hasura logged the request without its text. Turn
+            its `query-log` on.
 
             - `DamagedRecord`: The log record's JSON is cut or damaged.
 
@@ -687,39 +899,80 @@ components:
             on the same line, or under a key that `--field` must name.
 
             - `MissingFragments`: A span's document lacks its fragments, as
-            graphql-java's do.
+            graphql-java's do. Log the request or its signature.
+        allowedUnaccounted:
+          type: integer
+          description: How many of them `maxUnaccounted` allows.
         invalid:
           type: integer
-          description: The requests that no server could run, such as those with syntax
-            errors.
+          description: The requests that did not run, such as those with syntax errors.
         invalidBy:
           type: object
-          properties: {}
           additionalProperties:
             type: integer
-          description: The same requests, by error code.
+          description: The same requests, by error code. `RefusedByServer` is for those
+            whose outcome had a status of 4xx.
+        lastSeenByCause:
+          type: object
+          additionalProperties:
+            type:
+              - string
+              - "null"
+            format: date-time
+            description: When a request of that cause last came.
+        ignoredClients:
+          type: array
+          items:
+            type: string
+          description: The clients whose uses were left out.
         incomplete:
           type: array
           items:
             type: string
           description: >-
-            Why an unknown number of requests may be missing altogether:
+            Why an unknown number of requests may be missing:
 
 
-            - `RedisUnavailable`: Redis cannot be read, so the reply shows only
-            this replica.
+            - `RedisUnavailable`: Redis cannot be read, so this shows only one
+            replica. Its log has the cause.
 
-            - `RedisWriteFailed`: Redis refuses a replica's updates. That
-            replica's log has the cause.
+            - `RedisWriteFailed`: Redis refuses this replica's figures. Its log
+            has the cause.
 
-            - `ReplicaSilent`: A replica has not written for 20 seconds, and did
-            not shut down cleanly. After 15 minutes it is forgotten, and `since`
-            moves forward.
+            - `ReplicaSilent`: A replica stopped writing to Redis in the last 15
+            minutes, without shutting down. It was killed, or it cannot reach
+            Redis. A question with `days` counts this as a gap instead.
 
-            - `RedisDataDamaged`: Something else has written to the table's hash
-            in Redis. Delete the hash.
+            - `RedisDataDamaged`: Something else has written to the service's
+            keys in Redis. Delete those keys.
 
-            - `InputFailed`: `digest` could not read a file to its end.
+            - `ClockSkew`: A replica's clock is more than five minutes from this
+            one's. Synchronize the clocks.
+
+            - `InputFailed`: An input could not be read to its end. The command
+            printed why.
+        shortfalls:
+          type: array
+          items:
+            type: string
+            enum:
+              - NoRequests
+              - TooShort
+              - Unaccounted
+              - Incomplete
+          description: >-
+            Nothing is `unused` unless this is empty. It says what the evidence
+            lacks:
+
+
+            - `NoRequests`: No signed request came in that time.
+
+            - `TooShort`: Less than 99% of the window was observed.
+
+            - `Unaccounted`: More requests could not be examined than are
+            allowed.
+
+            - `Incomplete`: An unknown number of requests is missing.
         operations:
           type: array
           items:
@@ -737,6 +990,18 @@ components:
         - total
         - totalMs
         - other
+        - window
+        - coverage
+        - requests
+        - gaps
+        - unaccounted
+        - unaccountedBy
+        - allowedUnaccounted
+        - invalid
+        - invalidBy
+        - lastSeenByCause
+        - shortfalls
+        - evidence
         - operations
       properties:
         format:
@@ -747,7 +1012,9 @@ components:
           type: integer
           description: Fields may be added within a version.
         algorithm:
-          type: string
+          type:
+            - string
+            - "null"
           enum:
             - structural
             - merged
@@ -755,18 +1022,42 @@ components:
             - apollo
             - typed
             - apollo-enhanced
+            - null
           description: DEFAULT_ALGORITHM. Each operation has its own too.
         source:
           type: array
           items:
             type: string
           description: The names of the logs, or the service's `scope`.
+        scope:
+          type: string
+          enum:
+            - replica
+            - all
+          description: Whose figures these are. It is `replica` whenever Redis was not read.
         since:
-          type: string
+          type:
+            - string
+            - "null"
           format: date-time
-          description: The table has every request from this time on.
+          description: The end of the last gap, or the start. The table has every request
+            from this time on.
+        outcomesSince:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: The durations and failures cover the time from this until now. It
+            is null if there are none.
+        ignoredParameters:
+          type: array
+          items:
+            type: string
+          description: The URL's parameters that this route does not have.
         until:
-          type: string
+          type:
+            - string
+            - "null"
           format: date-time
           description: When the report was made, or the time of a log's last signed request.
         timeline:
@@ -843,28 +1134,61 @@ components:
                 - number
                 - "null"
           description: The signed requests whose operation is not listed.
+        window:
+          type: object
+          required:
+            - from
+            - until
+          properties:
+            from:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: With `days`, that long before `until`. Otherwise it is `since`.
+            until:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: Its end.
+            days:
+              type: number
+          description: The time that a verdict is about.
+        coverage:
+          type: number
+          description: The share of the window that was observed, from 0 to 1.
+        requests:
+          type: integer
+          description: The signed requests in the window. This and the counts below are
+            rounded outwards to whole days.
+        gaps:
+          type: array
+          items:
+            $ref: "#/components/schemas/Gap"
+          description: The times in which requests may have been missed. With `days`, only
+            those in the window.
         unaccounted:
           type: integer
           description: The requests that may have run, but whose fields are not known.
         unaccountedBy:
           type: object
-          properties: {}
           additionalProperties:
             type: integer
           description: >-
-            The same requests, by cause. When a cause expires, `since` moves
-            past it. A cause is an error code, such as `BodyTooLarge`, or one of
+            The same requests, by cause. A cause is an error code or one of
             these:
 
 
             - `PersistedQueryOnly`: The request had only an unknown id. It stops
-            counting when the text of that id arrives.
+            counting when its text arrives. Give the service your manifests.
 
             - `NoDocument`: The request had an `operationName` but no document,
             seems to have had an id in its URL's path, or was a POST whose body
             the gateway did not forward.
 
-            - `NotInTable`: The table was full and dropped the operation.
+            - `NotInTable`: The table was full and dropped the operation. Raise
+            OPERATIONS_MAX.
 
             - `UnknownSelection`: The operation selects a field of this name on
             a type that the schema does not define, such as a generated one.
@@ -878,21 +1202,27 @@ components:
             texts, and the request had another or an unknown one.
 
             - `NonstandardSyntax`: The request was refused for syntax that some
-            servers accept.
+            servers accept. Send it with `lenient`.
+
+            - `BodyTooLarge`: The body was too large. Raise MAX_BODY_BYTES, and
+            Envoy's `max_request_bytes`.
+
+            - `Overloaded`: The service was too busy to sign the request. Add
+            replicas, or limit the rate at the gateway.
 
             - `ConnectionClosed`: The request did not reach the service whole.
 
             - `GatewayError`: The gateway logged that the service did not
             answer.
 
-            - `RecordsLost`: The request may have been among outcomes that were
-            refused.
+            - `RecordsLost`: The request may have been among outcomes that the
+            service refused, or that a server had to drop.
 
             - `BodyNotLogged`: A request to a path with `graphql` in it was
-            logged without its text.
+            logged without its text. Log the body or the signature.
 
-            - `QueryLogOff`: Hasura logged the request without its text, because
-            its `query-log` is turned off.
+            - `QueryLogOff`: Hasura logged the request without its text. Turn
+            its `query-log` on.
 
             - `DamagedRecord`: The log record's JSON is cut or damaged.
 
@@ -905,39 +1235,150 @@ components:
             on the same line, or under a key that `--field` must name.
 
             - `MissingFragments`: A span's document lacks its fragments, as
-            graphql-java's do.
+            graphql-java's do. Log the request or its signature.
+        allowedUnaccounted:
+          type: integer
+          description: How many of them `maxUnaccounted` allows.
         invalid:
           type: integer
-          description: The requests that no server could run, such as those with syntax
-            errors.
+          description: The requests that did not run, such as those with syntax errors.
         invalidBy:
           type: object
-          properties: {}
           additionalProperties:
             type: integer
-          description: The same requests, by error code.
+          description: The same requests, by error code. `RefusedByServer` is for those
+            whose outcome had a status of 4xx.
+        lastSeenByCause:
+          type: object
+          additionalProperties:
+            type:
+              - string
+              - "null"
+            format: date-time
+            description: When a request of that cause last came.
+        ignoredClients:
+          type: array
+          items:
+            type: string
+          description: The clients whose uses were left out.
         incomplete:
           type: array
           items:
             type: string
           description: >-
-            Why an unknown number of requests may be missing altogether:
+            Why an unknown number of requests may be missing:
 
 
-            - `RedisUnavailable`: Redis cannot be read, so the reply shows only
-            this replica.
+            - `RedisUnavailable`: Redis cannot be read, so this shows only one
+            replica. Its log has the cause.
 
-            - `RedisWriteFailed`: Redis refuses a replica's updates. That
-            replica's log has the cause.
+            - `RedisWriteFailed`: Redis refuses this replica's figures. Its log
+            has the cause.
 
-            - `ReplicaSilent`: A replica has not written for 20 seconds, and did
-            not shut down cleanly. After 15 minutes it is forgotten, and `since`
-            moves forward.
+            - `ReplicaSilent`: A replica stopped writing to Redis in the last 15
+            minutes, without shutting down. It was killed, or it cannot reach
+            Redis. A question with `days` counts this as a gap instead.
 
-            - `RedisDataDamaged`: Something else has written to the table's hash
-            in Redis. Delete the hash.
+            - `RedisDataDamaged`: Something else has written to the service's
+            keys in Redis. Delete those keys.
 
-            - `InputFailed`: `digest` could not read a file to its end.
+            - `ClockSkew`: A replica's clock is more than five minutes from this
+            one's. Synchronize the clocks.
+
+            - `InputFailed`: An input could not be read to its end. The command
+            printed why.
+        shortfalls:
+          type: array
+          items:
+            type: string
+            enum:
+              - NoRequests
+              - TooShort
+              - Unaccounted
+              - Incomplete
+          description: >-
+            Nothing is `unused` unless this is empty. It says what the evidence
+            lacks:
+
+
+            - `NoRequests`: No signed request came in that time.
+
+            - `TooShort`: Less than 99% of the window was observed.
+
+            - `Unaccounted`: More requests could not be examined than are
+            allowed.
+
+            - `Incomplete`: An unknown number of requests is missing.
+        evidence:
+          type: object
+          required:
+            - from
+            - gaps
+            - counts
+            - incomplete
+          properties:
+            from:
+              type: integer
+              minimum: 0
+              maximum: 8000000000000000
+            gaps:
+              type: array
+              items:
+                type: object
+                required:
+                  - from
+                  - until
+                  - cause
+                properties:
+                  from:
+                    type: integer
+                    minimum: 0
+                    maximum: 8000000000000000
+                  until:
+                    type: integer
+                    minimum: 0
+                    maximum: 8000000000000000
+                  cause:
+                    type: string
+                    enum:
+                      - DataLost
+                      - ClockJump
+                      - Crashed
+                      - ReplicaSilent
+                      - Stopped
+                      - NoRecords
+                      - NotObserved
+            counts:
+              type: array
+              items:
+                type: object
+                required:
+                  - cause
+                  - code
+                  - count
+                  - lastSeen
+                properties:
+                  cause:
+                    type: string
+                    pattern: ^[A-Za-z]{1,40}$
+                  code:
+                    type: string
+                    pattern: ^(?:[A-Za-z]{0,40}|-)$
+                  count:
+                    type: integer
+                    minimum: 0
+                    maximum: 8000000000000000
+                  lastSeen:
+                    type: integer
+                    minimum: 0
+                    maximum: 8000000000000000
+            incomplete:
+              type: array
+              items:
+                type: string
+                pattern: ^\w+$
+          description: What `check` needs to judge another window. Its times are in
+            milliseconds since 1970.
         deprecated:
           type: array
           items:
@@ -974,6 +1415,21 @@ components:
                   $ref: "#/components/schemas/Client"
                 description: The busiest first. Requests that named no client are not listed.
                   Names and versions are cut at 64 characters.
+              otherClients:
+                type: object
+                required:
+                  - count
+                  - lastSeen
+                properties:
+                  count:
+                    type: integer
+                  lastSeen:
+                    type:
+                      - string
+                      - "null"
+                    format: date-time
+                    description: Their latest request.
+                description: The requests of the clients that are too rare to be listed.
               operations:
                 type: array
                 items:
@@ -993,7 +1449,8 @@ components:
                       items:
                         type: string
                       maxItems: 5
-                      description: The first five names that clients gave it.
+                      description: The five names that clients gave it most often, the commonest
+                        first.
                     count:
                       type: integer
                       description: Its requests, with each item of a batch. It can be too low, but
@@ -1009,7 +1466,8 @@ components:
                         - requires
                     via:
                       type: string
-          description: "With a schema: the deprecated members that may be in use."
+          description: "With a schema: the deprecated members that may be in use, the
+            busiest first."
         deprecatedNotSeen:
           type: array
           items:
@@ -1051,7 +1509,8 @@ components:
                 items:
                   type: string
                 maxItems: 5
-                description: The first five names that clients gave it.
+                description: The five names that clients gave it most often, the commonest
+                  first.
               summary:
                 type: string
                 description: Its top-level fields.
@@ -1063,8 +1522,8 @@ components:
                 type:
                   - number
                   - "null"
-                description: The median duration, within 5%, over about the last 15 minutes on
-                  this replica. Null without a record.
+                description: The median duration, within 5%, from `outcomesSince` on. Null
+                  without a record.
           description: "With `digest --since`: the operations that only the old report has."
         operations:
           type: array
@@ -1077,8 +1536,8 @@ components:
               - names
               - count
               - firstSeen
-              - lastSeen
               - summary
+              - lastSeen
               - clients
               - outcomes
               - failures
@@ -1095,7 +1554,9 @@ components:
                 pattern: ^[0-9a-f]{64}$
                 description: The BLAKE3 hash of the normalized text.
               algorithm:
-                type: string
+                type:
+                  - string
+                  - "null"
                 enum:
                   - structural
                   - merged
@@ -1103,85 +1564,145 @@ components:
                   - apollo
                   - typed
                   - apollo-enhanced
+                  - null
+                description: Null only for a signature that a log had without its text.
               operationType:
-                type: string
+                type:
+                  - string
+                  - "null"
                 enum:
                   - query
                   - mutation
                   - subscription
+                  - null
               names:
                 type: array
                 items:
                   type: string
                 maxItems: 5
-                description: The first five names that clients gave it.
+                description: The five names that clients gave it most often, the commonest
+                  first.
               count:
                 type: integer
                 description: Its requests, with each item of a batch. It can be too low, but
                   never too high.
               firstSeen:
-                type: string
+                type:
+                  - string
+                  - "null"
                 format: date-time
                 description: When it entered the table.
-              lastSeen:
-                type: string
-                format: date-time
-                description: Its latest request.
               summary:
                 type: string
                 description: Its top-level fields.
+              lastSeen:
+                type:
+                  - string
+                  - "null"
+                format: date-time
+                description: Its latest request.
               clients:
                 type: array
                 items:
                   $ref: "#/components/schemas/Client"
                 description: The busiest first. Requests that named no client are not listed.
                   Names and versions are cut at 64 characters.
+              otherClients:
+                type: object
+                required:
+                  - count
+                  - lastSeen
+                properties:
+                  count:
+                    type: integer
+                  lastSeen:
+                    type:
+                      - string
+                      - "null"
+                    format: date-time
+                    description: Their latest request.
+                description: The requests of the clients that are too rare to be listed.
+              lastSeenWithoutClient:
+                type:
+                  - string
+                  - "null"
+                format: date-time
+                description: Its latest request that named no client. It is left out if all did.
               outcomes:
                 type:
                   - integer
                   - "null"
-                description: The records that say whether the request failed, over about the
-                  last 15 minutes on this replica. Null without a record.
+                description: The records that say whether the request failed, from
+                  `outcomesSince` on. Null without a record.
               failures:
                 type:
                   - integer
                   - "null"
-                description: Those of them that failed, over about the last 15 minutes on this
-                  replica. Null without a record.
+                description: Those of them that failed, from `outcomesSince` on. Null without a
+                  record.
               timed:
                 type:
                   - integer
                   - "null"
-                description: The records with a duration, over about the last 15 minutes on this
-                  replica. Null without a record.
+                description: The records with a duration, from `outcomesSince` on. Null without
+                  a record.
               totalMs:
                 type:
                   - number
                   - "null"
-                description: The sum of the durations, over about the last 15 minutes on this
-                  replica. Null without a record.
+                description: The sum of the durations, from `outcomesSince` on. Null without a
+                  record.
+              batched:
+                type: integer
+                description: The records in which it was one of several items in a batch. Their
+                  HTTP status counts, but their time and GraphQL errors belong
+                  to no single operation.
               medianMs:
                 type:
                   - number
                   - "null"
-                description: The median duration, within 5%, over about the last 15 minutes on
-                  this replica. Null without a record.
+                description: The median duration, within 5%, from `outcomesSince` on. Null
+                  without a record.
               p95Ms:
                 type:
                   - number
                   - "null"
-                description: The 95th percentile, within 5%, over about the last 15 minutes on
-                  this replica. Null without a record.
+                description: The 95th percentile, within 5%, from `outcomesSince` on. Null
+                  without a record.
               p99Ms:
                 type:
                   - number
                   - "null"
-                description: The 99th percentile, within 5%, over about the last 15 minutes on
-                  this replica. Null without a record.
+                description: The 99th percentile, within 5%, from `outcomesSince` on. Null
+                  without a record.
+              change:
+                type: string
+                enum:
+                  - new
+                  - slower
+                description: "`new` if it first came in the last hour, after at least five
+                  minutes without it. `slower` if its median is over a fifth
+                  above `medianMsBefore`, and by more than chance explains. In
+                  `digest`, both compare with `--since`."
+              medianMsBefore:
+                type: number
+                description: Its median in the rest of the last two hours, or in the report of
+                  `--since`.
               share:
                 type: number
                 description: Of the total time if there are durations, and otherwise of the
                   requests.
+              partial:
+                type: boolean
+                description: The table was full before it got its entry, so its figures may be
+                  too low.
+              histogram:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                description: Pairs of an upper bound in milliseconds and a count.
               normalized:
                 type:
                   - string
@@ -1195,40 +1716,21 @@ components:
                 items:
                   type: string
                 description: Under `typed`, the `structural` texts that have this signature.
-              partial:
-                type: boolean
-                description: The table was full before it got its entry, so its figures may be
-                  too low.
-              histogram:
-                type: array
-                items:
-                  type: array
-                  items:
-                    type: number
-                description: Pairs of an upper bound in milliseconds and a count.
-              change:
-                type: string
-                enum:
-                  - new
-                  - slower
-                description: With `digest --since`.
-              medianMsBefore:
-                type: number
-                description: "With `digest --since`: the median in the old report."
       description: "`digest --json` prints this format too. Its durations and failures
         cover the whole log, and what the log does not tell is null, such as the
-        times, or the algorithm of a signature that came without its text."
+        times."
     OperationDetail:
       type: object
       required:
+        - since
         - signature
         - algorithm
         - operationType
         - names
         - count
         - firstSeen
-        - lastSeen
         - summary
+        - lastSeen
         - clients
         - outcomes
         - failures
@@ -1237,14 +1739,68 @@ components:
         - medianMs
         - p95Ms
         - p99Ms
+        - periods
         - normalized
       properties:
+        scope:
+          type: string
+          enum:
+            - replica
+            - all
+          description: Whose figures these are. It is `replica` whenever Redis was not read.
+        since:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: The end of the last gap, or the start. The table has every request
+            from this time on.
+        outcomesSince:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: The durations and failures cover the time from this until now. It
+            is null if there are none.
+        ignoredParameters:
+          type: array
+          items:
+            type: string
+          description: The URL's parameters that this route does not have.
+        incomplete:
+          type: array
+          items:
+            type: string
+          description: >-
+            Why an unknown number of requests may be missing:
+
+
+            - `RedisUnavailable`: Redis cannot be read, so this shows only one
+            replica. Its log has the cause.
+
+            - `RedisWriteFailed`: Redis refuses this replica's figures. Its log
+            has the cause.
+
+            - `ReplicaSilent`: A replica stopped writing to Redis in the last 15
+            minutes, without shutting down. It was killed, or it cannot reach
+            Redis. A question with `days` counts this as a gap instead.
+
+            - `RedisDataDamaged`: Something else has written to the service's
+            keys in Redis. Delete those keys.
+
+            - `ClockSkew`: A replica's clock is more than five minutes from this
+            one's. Synchronize the clocks.
+
+            - `InputFailed`: An input could not be read to its end. The command
+            printed why.
         signature:
           type: string
           pattern: ^[0-9a-f]{64}$
           description: The BLAKE3 hash of the normalized text.
         algorithm:
-          type: string
+          type:
+            - string
+            - "null"
           enum:
             - structural
             - merged
@@ -1252,81 +1808,166 @@ components:
             - apollo
             - typed
             - apollo-enhanced
+            - null
+          description: Null only for a signature that a log had without its text.
         operationType:
-          type: string
+          type:
+            - string
+            - "null"
           enum:
             - query
             - mutation
             - subscription
+            - null
         names:
           type: array
           items:
             type: string
           maxItems: 5
-          description: The first five names that clients gave it.
+          description: The five names that clients gave it most often, the commonest first.
         count:
           type: integer
           description: Its requests, with each item of a batch. It can be too low, but
             never too high.
         firstSeen:
-          type: string
+          type:
+            - string
+            - "null"
           format: date-time
           description: When it entered the table.
-        lastSeen:
-          type: string
-          format: date-time
-          description: Its latest request.
         summary:
           type: string
           description: Its top-level fields.
+        lastSeen:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: Its latest request.
         clients:
           type: array
           items:
             $ref: "#/components/schemas/Client"
           description: The busiest first. Requests that named no client are not listed.
             Names and versions are cut at 64 characters.
+        otherClients:
+          type: object
+          required:
+            - count
+            - lastSeen
+          properties:
+            count:
+              type: integer
+            lastSeen:
+              type:
+                - string
+                - "null"
+              format: date-time
+              description: Their latest request.
+          description: The requests of the clients that are too rare to be listed.
+        lastSeenWithoutClient:
+          type:
+            - string
+            - "null"
+          format: date-time
+          description: Its latest request that named no client. It is left out if all did.
         outcomes:
           type:
             - integer
             - "null"
-          description: The records that say whether the request failed, over about the
-            last 15 minutes on this replica. Null without a record.
+          description: The records that say whether the request failed, from
+            `outcomesSince` on. Null without a record.
         failures:
           type:
             - integer
             - "null"
-          description: Those of them that failed, over about the last 15 minutes on this
-            replica. Null without a record.
+          description: Those of them that failed, from `outcomesSince` on. Null without a
+            record.
         timed:
           type:
             - integer
             - "null"
-          description: The records with a duration, over about the last 15 minutes on this
-            replica. Null without a record.
+          description: The records with a duration, from `outcomesSince` on. Null without
+            a record.
         totalMs:
           type:
             - number
             - "null"
-          description: The sum of the durations, over about the last 15 minutes on this
-            replica. Null without a record.
+          description: The sum of the durations, from `outcomesSince` on. Null without a
+            record.
+        batched:
+          type: integer
+          description: The records in which it was one of several items in a batch. Their
+            HTTP status counts, but their time and GraphQL errors belong to no
+            single operation.
         medianMs:
           type:
             - number
             - "null"
-          description: The median duration, within 5%, over about the last 15 minutes on
-            this replica. Null without a record.
+          description: The median duration, within 5%, from `outcomesSince` on. Null
+            without a record.
         p95Ms:
           type:
             - number
             - "null"
-          description: The 95th percentile, within 5%, over about the last 15 minutes on
-            this replica. Null without a record.
+          description: The 95th percentile, within 5%, from `outcomesSince` on. Null
+            without a record.
         p99Ms:
           type:
             - number
             - "null"
-          description: The 99th percentile, within 5%, over about the last 15 minutes on
-            this replica. Null without a record.
+          description: The 99th percentile, within 5%, from `outcomesSince` on. Null
+            without a record.
+        change:
+          type: string
+          enum:
+            - new
+            - slower
+          description: "`new` if it first came in the last hour, after at least five
+            minutes without it. `slower` if its median is over a fifth above
+            `medianMsBefore`, and by more than chance explains. In `digest`,
+            both compare with `--since`."
+        medianMsBefore:
+          type: number
+          description: Its median in the rest of the last two hours, or in the report of
+            `--since`.
+        periods:
+          type: array
+          items:
+            type: object
+            required:
+              - start
+              - requests
+              - outcomes
+              - failures
+              - medianMs
+              - p95Ms
+            properties:
+              start:
+                type: string
+                format: date-time
+              requests:
+                type: integer
+              outcomes:
+                type:
+                  - integer
+                  - "null"
+              failures:
+                type:
+                  - integer
+                  - "null"
+              medianMs:
+                type:
+                  - number
+                  - "null"
+              p95Ms:
+                type:
+                  - number
+                  - "null"
+          description: Its figures for each five minutes that were observed in the last
+            two hours, the oldest first. In periods before the last three, only
+            the busiest fifth of OPERATIONS_MAX keep their figures, and at least
+            1,000.
         normalized:
           type: string
           description: For an algorithm that keeps values, the `structural` text.
@@ -1366,7 +2007,8 @@ components:
           type: string
         duration_ms:
           type: number
-          description: A batch's items share it evenly, and a subscription's is ignored.
+          description: It is ignored for a batch of several items, for a subscription, and
+            if it is over a day.
         status:
           type: integer
           description: The HTTP status. 400 or above, and 0 for no response, are failures.
@@ -1378,6 +2020,14 @@ components:
           type: string
         client_version:
           type: string
+        graphql_signature_error:
+          type: string
+          description: A gateway's error code. With a status of 4xx, that request stops
+            being unaccounted.
+        graphql_signature_dropped:
+          type: integer
+          description: "In a record of its own: how many reports the sender had to drop.
+            They count as unaccounted."
       description: The other keys that `digest --duration auto` understands work too.
     OutcomeCounts:
       type: object
@@ -1395,15 +2045,15 @@ components:
           properties:
             Unmatched:
               type: integer
-              description: The signature is not in this replica's table, so it is taken to be
-                another replica's.
+              description: The signature is not in this replica's table. With Redis, every
+                signature is accepted.
             NoSignature:
               type: integer
               description: The record has neither a request nor a whole signature in lower
                 case.
             NotSigned:
               type: integer
-              description: The request could not be signed. One body can have 5,000 different
+              description: The request could not be signed. One body can have 10,000 different
                 signatures and 2,000 persisted ids.
             NoOutcome:
               type: integer
@@ -2501,11 +3151,38 @@ paths:
             enum:
               - replica
               - all
-            default: replica
           in: query
           name: scope
           required: false
-          description: "`all` reads the table that all replicas share. It needs REDIS_URL."
+          description: "`all` is all replicas that share this one's Redis, or without
+            Redis, this replica. It is `all` with `coordinate`, and otherwise
+            `replica`."
+        - schema:
+            type: number
+            exclusiveMinimum: 0
+            maximum: 3650
+          in: query
+          name: days
+          required: false
+          description: Asks about this many last days, across gaps. What came before does
+            not count, and `unused` needs 99% of them observed.
+        - schema:
+            type: string
+            pattern: ^(?:\d+|(?:\d?\d(?:\.\d+)?|\.\d+|100(?:\.0+)?)%)$
+          in: query
+          name: maxUnaccounted
+          required: false
+          description: How many requests may be unaccounted, such as `10` or `0.1%`. It is
+            0 unless given.
+        - schema:
+            type: array
+            items:
+              type: string
+            maxItems: 100
+          in: query
+          name: ignoreClient
+          required: false
+          description: Leaves out the uses of the client with this name. It can be repeated.
       responses:
         "200":
           description: The counts and `other` add up to `total`.
@@ -2550,23 +3227,62 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
   /operations/report:
     get:
       operationId: getOperationReport
       summary: The whole table, for `check` and `digest`
       tags:
         - Operations
+      description: It always lists every operation. `days` and the like decide only
+        the verdicts on deprecated members.
       parameters:
         - schema:
             type: string
             enum:
               - replica
               - all
-            default: replica
           in: query
           name: scope
           required: false
-          description: "`all` reads the table that all replicas share. It needs REDIS_URL."
+          description: "`all` is all replicas that share this one's Redis, or without
+            Redis, this replica. It is `all` unless given."
+        - schema:
+            type: number
+            exclusiveMinimum: 0
+            maximum: 3650
+          in: query
+          name: days
+          required: false
+          description: Asks about this many last days, across gaps. What came before does
+            not count, and `unused` needs 99% of them observed.
+        - schema:
+            type: string
+            pattern: ^(?:\d+|(?:\d?\d(?:\.\d+)?|\.\d+|100(?:\.0+)?)%)$
+          in: query
+          name: maxUnaccounted
+          required: false
+          description: How many requests may be unaccounted, such as `10` or `0.1%`. It is
+            0 unless given.
+        - schema:
+            type: array
+            items:
+              type: string
+            maxItems: 100
+          in: query
+          name: ignoreClient
+          required: false
+          description: Leaves out the uses of the client with this name. It can be repeated.
       responses:
         "200":
           description: Every operation, with its text.
@@ -2611,25 +3327,36 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
   /operations/{signature}:
     get:
       operationId: getOperation
-      summary: The text behind a signature
+      summary: The text behind a signature, and its last two hours
       tags:
         - Operations
-      description: An operation that this replica has not seen is looked up in the
-        shared table.
+      description: An operation that this replica has not seen is looked up among
+        those of all replicas.
       parameters:
         - schema:
             type: string
             enum:
               - replica
               - all
-            default: replica
           in: query
           name: scope
           required: false
-          description: "`all` reads the table that all replicas share. It needs REDIS_URL."
+          description: "`all` is all replicas that share this one's Redis, or without
+            Redis, this replica. It is `replica` unless given."
         - schema:
             type: string
             pattern: ^[0-9a-f]{8,64}$
@@ -2692,6 +3419,17 @@ paths:
                 detail: The cause, and what to do about it.
                 status: 431
                 title: Request Header Fields Too Large
+        "503":
+          description: "`ShuttingDown`, `Overloaded`"
+          content:
+            application/problem+json:
+              schema:
+                $ref: "#/components/schemas/Problem"
+              example:
+                code: ShuttingDown
+                detail: The cause, and what to do about it.
+                status: 503
+                title: Service Unavailable
   /outcomes:
     post:
       operationId: addOutcomes

@@ -39,7 +39,7 @@ export async function serve(config: Config): Promise<void> {
   const app = createApp(config, log);
   const { lifecycle } = app.core;
   const listeners = await listen(app, config).catch(async (error) => {
-    // Otherwise the table's file would look as if the service had crashed.
+    // This gives up the lock on the table's file.
     await app.close();
     throw error;
   });

@@ -1,15 +1,8 @@
 // Copies a block of log lines, adding a signature or an error to each line that holds a request.
 
-import { type LearnedQueries, type LineCounter, type Position, skipCauseOf } from '../logs/index.js';
+import { isUnsigned, type LearnedQueries, type LineCounter, type Position, skipCauseOf } from '../logs/index.js';
 import { type Addition, keysFor, type Mark, withAdditions } from './annotate-keys.js';
-import {
-  type BlockInput,
-  type BlockOutput,
-  type BlockReader,
-  countLine,
-  isUnknownId,
-  isUnsigned,
-} from './block-reader.js';
+import { type BlockInput, type BlockOutput, type BlockReader, countLine, isUnknownId } from './block-reader.js';
 
 export interface Annotated extends BlockOutput {
   readonly bytes: Uint8Array;

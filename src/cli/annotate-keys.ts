@@ -1,7 +1,6 @@
 // The keys that `annotate` adds, and how they get into a block of bytes.
 
-import { ERROR_KEY, type Failure, SIGNATURE_KEY } from '../logs/index.js';
-import { isUnsigned } from './block-reader.js';
+import { ERROR_KEY, type Failure, isUnsigned, SIGNATURE_KEY } from '../logs/index.js';
 
 export type Mark = { readonly signature: string } | Failure;
 

@@ -4,6 +4,7 @@ import type { SignedDocument } from '../core/signing/result.js';
 import {
   type CauseCount,
   type Failure,
+  isUnsigned,
   LineCounter,
   LineReader,
   type LogRecord,
@@ -63,10 +64,6 @@ export class BlockReader {
       if (!this.registrations.has(key)) this.registrations.set(key, { ...registration, before: entryCount });
     });
   }
-}
-
-export function isUnsigned(item: object): item is Failure {
-  return 'code' in item;
 }
 
 /** Whether an earlier line may have shown the document of this item's hash. */

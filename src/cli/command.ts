@@ -21,6 +21,7 @@ export interface Option {
   /** The name of its value in the help. An option without one is a switch. */
   readonly value?: string;
   readonly purpose: string;
+  readonly repeats?: true;
 }
 
 export interface ParsedArgs {
@@ -30,6 +31,8 @@ export interface ParsedArgs {
   readonly schema: SchemaData | undefined;
   readonly schemaSource: SchemaSource | undefined;
   text(option: string): string | undefined;
+  /** The values of an option that repeats. */
+  list(option: string): string[];
   has(option: string): boolean;
   count(option: string): number | undefined;
 }
@@ -72,9 +75,9 @@ function help({ name, operands, purpose, details, example, options }: Command): 
 }
 
 async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> {
-  const types = Object.entries({ ...options, ...SHARED_OPTIONS }).map(([name, { value }]) => [
+  const types = Object.entries({ ...options, ...SHARED_OPTIONS }).map(([name, { value, repeats = false }]) => [
     name,
-    { type: value ? 'string' : 'boolean', ...(name === 'help' && { short: 'h' }) },
+    { type: value ? 'string' : 'boolean', multiple: repeats, ...(name === 'help' && { short: 'h' }) },
   ]);
   let parsed: { values: Record<string, unknown>; positionals: string[] };
   try {
@@ -101,6 +104,7 @@ async function parse({ options }: Command, args: string[]): Promise<ParsedArgs> 
     schema: schema?.data,
     schemaSource: schema?.source,
     text,
+    list: (option) => (values[option] as string[] | undefined) ?? [],
     has: (option) => option in values,
     count,
   };

@@ -2,6 +2,7 @@ import { Ajv } from 'ajv';
 import { HEX_DIGEST } from '../normalizer/index.js';
 import {
   type BaselineRow,
+  RAW_EVIDENCE,
   REPORT_FORMAT,
   REPORT_VERSION,
   type Report,
@@ -25,6 +26,8 @@ const isReport = new Ajv().compile<StoredReport>(
     version: integer({ minimum: 1, maximum: REPORT_VERSION }),
     algorithm: nullable(string({ pattern: '^[a-z-]+$' })),
     'since?': nullable(string()),
+    'until?': nullable(string()),
+    'evidence?': RAW_EVIDENCE,
     'total?': COUNT,
     'lines?': COUNTS,
     'other?': object({ count: COUNT }),
@@ -46,6 +49,8 @@ const isReport = new Ajv().compile<StoredReport>(
         'clients?': array(
           object({ name: string(), version: nullable(string()), count: COUNT, lastSeen: nullable(string()) }),
         ),
+        'otherClients?': object({ count: COUNT, lastSeen: nullable(string()) }),
+        'lastSeenWithoutClient?': nullable(string()),
         'truncated?': boolean(),
         'structural?': array(string()),
       }),

@@ -10,10 +10,11 @@ import { readSchemaModel, type SchemaSource } from '../schema/read.js';
 import type { Use } from '../schema/use.js';
 import type { PageData, UsageIndex } from '../traffic/answers/page-data.js';
 import type { Report } from '../traffic/answers/report.js';
-import type { Operation } from '../traffic/summary/operation.js';
+import type { View } from '../traffic/answers/view.js';
+import { type Operation, textsOf } from '../traffic/summary/operation.js';
 
-/** `operations` are all those of the table, also the ones for which the report has no row. */
-export function reportPage(report: Report, operations: Operation[], schema: SchemaSource | undefined): string {
+/** The view has all operations, also the ones for which the report has no row. */
+export function reportPage(report: Report, { operations }: View, schema: SchemaSource | undefined): string {
   const data: PageData = { ...report, usage: schema && usageIndexOf(report, operations, readSchemaModel(schema)) };
   const style = asset('shared/style.css') + asset('traffic/style.css');
   const script = asset('traffic/main.js');
@@ -42,8 +43,9 @@ function hashOf(text: string): string {
 function usageIndexOf(report: Report, operations: Operation[], types: SchemaModel): UsageIndex {
   const rowBySignature = new Map(report.operations.map(({ signature }, row) => [signature, row]));
   const rowsByReference = new Map<string, Set<number>>();
-  for (const { signature, texts } of operations) {
-    for (const parsed of texts.map(parseNormalized)) {
+  for (const operation of operations) {
+    const { signature } = operation;
+    for (const parsed of textsOf(operation).map(parseNormalized)) {
       for (const reference of parsed ? inspectOperation(parsed, types).references : []) {
         rowsByReference.set(
           reference,

@@ -71,7 +71,7 @@ function createCore(options: CoreOptions, log: Logger): Core {
     scheduler,
     extensions,
     bodies: new InFlightBodies(requestTimeoutMs, () => scheduler.statistics().workerQueue.bytes),
-    lifecycle: { phase: 'serving' },
+    lifecycle: { phase: 'serving', onStarted: [] },
     signerOptions,
     requestTimeoutMs,
     routes: [],

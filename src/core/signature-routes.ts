@@ -3,21 +3,12 @@
 
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { ALGORITHM_NAMES, OPERATION_TYPES, WARNING_CODES } from '../normalizer/index.js';
-import { array, type JsonSchema, nullable, object, oneOf, string } from '../util/json-schema.js';
-import {
-  EXAMPLE,
-  explained,
-  jsonBody,
-  OPERATION_REQUEST,
-  PROBLEM,
-  problems,
-  REQUEST_OPTIONS,
-  response,
-  SIGNATURE,
-} from './http/openapi.js';
+import { array, explained, type JsonSchema, nullable, object, oneOf, string } from '../util/json-schema.js';
+import { EXAMPLE, jsonBody, OPERATION_REQUEST, PROBLEM, problems, REQUEST_OPTIONS, response } from './http/openapi.js';
 import { signingRoute } from './http/signing-route.js';
 import { MAX_BATCH_ITEMS } from './request/fields.js';
 import { API_PROTOCOLS } from './signing/api-protocol.js';
+import { SIGNATURE } from './signing/result.js';
 
 const WARNING_MEANINGS: Record<(typeof WARNING_CODES)[number], string> = {
   UnknownFragment: 'A spread names no definition.',

@@ -47,7 +47,8 @@ export function signClientRequest(read: () => ClientRequest, context: SigningCon
     const all = Array.isArray(payload) ? payload : [payload];
     if (all.length === 0) {
       if (parameters && namesOperation(parameters)) return [context.sign(resolveClientRequest(parameters))];
-      if (expectsBody || mayNameOperation(urls)) context.stats.unsigned.push(DOCUMENT_ELSEWHERE.toUnsigned());
+      const cause = expectsBody || mayNameOperation(urls) ? 'NoDocument' : 'NoOperation';
+      context.stats.unsigned.push({ cause, code: NONE });
       return [];
     }
     context.checkItemCount(all.length);

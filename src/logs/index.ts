@@ -15,7 +15,7 @@
 //           `LearnedQueries` supplies the text of a persisted query that an earlier line showed.
 //
 // formats/ has stages 1 and 2, records/ has 3 and 4, and joining/ has 5. Stages 3 and 4 can run on many threads, but
-// joining needs the records in order. The service's receivers begin at stage 3, and `annotate` joins no lines.
+// joining needs the records in order. The service's receivers take the same stages, and `annotate` joins no lines.
 //
 // `LineCounter` counts the fate of each line: signed, failed or passed over. An "outcome" is only how a request ended.
 // The names of keys are in key-names.ts, and the quirks of particular programs in producers.ts.
@@ -31,6 +31,7 @@ export { HASURA } from './producers.js';
 export { MS_PER_UNIT, type Unit, unitOfPath } from './records/duration.js';
 export { holdsRequest, LineReader, mayEndRequest, skipCauseOf, type Visitor } from './records/line-reader.js';
 export { isLocalId } from './records/origin.js';
+export { isFailedStatus, isRefusedStatus } from './records/outcome-finder.js';
 export {
   ERROR_KEY,
   type LogRecord,
@@ -41,6 +42,7 @@ export {
 export {
   checkLogged,
   type Failure,
+  isUnsigned,
   RecordSigner,
   type Registration,
   type SigningOptions,

@@ -17,6 +17,8 @@ const NAMES = {
   operationType: 'graphqloperationtype',
   signature: 'graphqlsignature',
   signatureError: 'graphqlsignatureerror',
+  /** How many reports a server had to drop. */
+  dropped: 'graphqlsignaturedropped',
   status:
     'downstreamstatus httpresponsestatuscode httpstatuscode httpstatus responsestatuscode responsestatus ' +
     'httpresponsecode responsecode statuscode status elbstatuscode edgeresponsestatus scstatus',

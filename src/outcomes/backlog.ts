@@ -13,7 +13,7 @@ export interface Reservation {
 
 /**
  * Bounds the memory of the batches that are arriving or waiting to be read, by the bytes that have really arrived.
- * Small and large batches have separate pools, so that a shipper's megabytes never push out a gateway's records.
+ * Small and large batches have separate pools, so that a shipper's megabytes do not push out a gateway's records.
  */
 export class Backlog {
   private readonly small = { bytes: 0 };

@@ -1,10 +1,8 @@
 // What the outcomes worker is given, and what it gives back.
 
-import type { Client } from '../core/request/client.js';
 import type { ProblemCode, Unsigned } from '../core/request/problem.js';
 import type { Bug } from '../core/signing/error-reporter.js';
 import type { LookupReport, Prefetched } from '../core/signing/persisted-lookup.js';
-import type { RedactedResult } from '../core/signing/result.js';
 import type { SignerOptions } from '../core/signing/signer.js';
 import type { SchemaData } from '../normalizer/index.js';
 
@@ -48,28 +46,13 @@ export interface BatchInput {
   readonly schema?: SchemaData | undefined;
 }
 
-/** The columns of one row of `ReadBatch.rows`. NaN stands for none. */
-export const enum Column {
-  /** For a signature, the index of its record, which the rows of a GraphQL batch share. */
-  Record,
-  /** Indexes into `operations` and `clients`. */
-  Operation,
-  Client,
-  DurationMs,
-  /** 1 or 0. */
-  IsFailure,
-  Count,
-}
-
 export interface ReadBatch {
-  /** One row for each request. As objects, copying them between threads would hold up the event loop. */
-  readonly rows: Float64Array;
-  /** A signature from a record, or the result of a request that a record held and that must be counted. */
-  readonly operations: (string | RedactedResult)[];
-  readonly clients: Client[];
-  /** Of all records but those with a signature, which only the table can accept. */
+  /** `PackedEntries`, serialized. Each takes the event loop a few milliseconds to read. */
+  readonly packs: Uint8Array[];
+  /** The records that have no entry, and are no request. */
   readonly counts: RecordCounts;
-  readonly unsigned: Unsigned[];
+  /** The records that may have held a request, but could not be read. */
+  readonly unread: Unsigned[];
   /** Whether a record held a request in place of a signature. */
   readonly hasRequests: boolean;
   readonly lookups: LookupReport | undefined;

@@ -22,7 +22,7 @@ interface OutcomesOptions {
 /** Receives records of how requests ended, at /outcomes, at /v1/logs and by syslog. */
 export const outcomesPlugin = fastifyPlugin<OutcomesOptions>(
   async (app, { outcomesMaxBytes: maxBatchBytes, host, syslogPort: port }) => {
-    const { traffic, outcomeObservers } = app;
+    const { traffic, signatureLog } = app;
     const { signerOptions, extensions, errors, metrics } = app.core;
     const outcomes = new OutcomeReceiver({
       signerOptions,
@@ -30,7 +30,7 @@ export const outcomesPlugin = fastifyPlugin<OutcomesOptions>(
       extensions,
       errors,
       traffic,
-      outcomeObservers,
+      signatureLog,
     });
     app.addHook('onClose', () => outcomes.close());
     app.register(outcomesRoute, { outcomes, maxBatchBytes });

@@ -1,30 +1,39 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { deserialize } from 'node:v8';
 import { Problem } from '../core/request/problem.js';
 import type { Extensions } from '../core/scheduler/extensions.js';
 import type { ErrorReporter } from '../core/signing/error-reporter.js';
 import type { SignerOptions } from '../core/signing/signer.js';
+import { isUnsigned } from '../logs/index.js';
 import type { Schema } from '../normalizer/index.js';
-import type { OutcomeObserver, Traffic } from '../traffic/traffic.js';
+import type { NewSignatureLog } from '../traffic/new-signature-log.js';
+import type { Outcome } from '../traffic/summary/tally.js';
+import type { Traffic } from '../traffic/traffic.js';
+import { forEachInTurns } from '../util/turns.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import { Backlog } from './backlog.js';
 import {
   type BatchInput,
   type BatchOutput,
-  Column,
   type ReadBatch,
   type RecordCounts,
+  type RejectionCause,
   reject,
   type WorkerOptions,
 } from './batch.js';
+import { type Entry, EntryReader, type LoggedOperation } from './entries.js';
+import { type JoinedRequest, RequestCounter } from './request-counter.js';
 
 export const SOURCES = ['http', 'otlp', 'syslog'] as const;
 export type Source = (typeof SOURCES)[number];
 
-/** The event loop adds this many rows to the table in about a millisecond, and then serves requests again. */
-const ROWS_PER_TURN = 500;
+/** The event loop counts this many requests in about a millisecond. */
+const FLUSHED_AT_ONCE = 500;
 const CACHE_BYTES = 4 * 1024 * 1024;
 const SHUTDOWN_WAIT_MS = 2000;
 const IDLE_MS = 60_000;
+/** Records have no file or line here. */
+const NO_POSITION = { file: 0, number: 0 };
 
 export const OUTCOMES_OVERLOADED = new Problem(
   'Overloaded',
@@ -35,11 +44,10 @@ export interface ReceiverOptions {
   readonly signerOptions: SignerOptions;
   /** Before and after decompression. */
   readonly maxBatchBytes: number;
-  /** Its observers count the requests that records hold in place of a signature. */
   readonly extensions: Extensions;
   readonly errors: ErrorReporter;
   readonly traffic: Traffic;
-  readonly outcomeObservers: readonly OutcomeObserver[];
+  readonly signatureLog: NewSignatureLog | undefined;
 }
 
 /**
@@ -55,6 +63,10 @@ export class OutcomeReceiver {
   readonly refusedBatches: Record<Source, number> = { http: 0, otlp: 0, syslog: 0 };
   readonly backlog = new Backlog();
   private readonly thread: WorkerThread<BatchInput, BatchOutput>;
+  private readonly counter = new RequestCounter({
+    record: (identity, outcome, request) => this.record(identity, outcome, request),
+    recordUnsigned: (unsigned) => this.options.traffic.recordUnsigned(unsigned),
+  });
   private workerSchema: Schema | undefined;
   private latest: Promise<unknown> = Promise.resolve();
   private hasSeenRequests = false;
@@ -102,8 +114,7 @@ export class OutcomeReceiver {
   private countLost(count: number): void {
     this.lostBeforeRequests += count;
     if (!this.hasSeenRequests || this.lostBeforeRequests === 0) return;
-    for (const observer of this.options.extensions.observers)
-      observer.recordUnsigned?.({ cause: 'RecordsLost', count: this.lostBeforeRequests });
+    this.options.traffic.recordUnsigned({ cause: 'RecordsLost', count: this.lostBeforeRequests });
     this.lostBeforeRequests = 0;
   }
 
@@ -112,8 +123,6 @@ export class OutcomeReceiver {
     const { persisted } = this.options.extensions;
     const first = await this.call(input);
     if (!persisted || !first.lookups?.missed.length) return first;
-    // An earlier record of the batch may have brought the text.
-    persisted.record({ found: [], missed: [], registered: first.lookups.registered, resolved: [] });
     const prefetched = await persisted.prefetch(first.lookups.missed);
     return prefetched ? this.call({ ...input, prefetched }) : first;
   }
@@ -128,53 +137,56 @@ export class OutcomeReceiver {
   }
 
   private async apply(source: Source, batch: ReadBatch): Promise<RecordCounts> {
-    const { errors, extensions } = this.options;
-    const { observers, persisted } = extensions;
-    const { rows, counts, unsigned, lookups, bugs } = batch;
-    let isAccepted = false;
-    for (let start = 0; start < rows.length; start += Column.Count) {
-      isAccepted = this.applyRow(batch, start) || isAccepted;
-      const record = rows[start + Column.Record];
-      if (Number.isNaN(record)) {
-        isAccepted = false;
-      } else if (rows[start + Column.Count + Column.Record] !== record) {
-        if (isAccepted) counts.accepted++;
-        else reject(counts, 'Unmatched');
-        isAccepted = false;
-      }
-      if ((start / Column.Count) % ROWS_PER_TURN === ROWS_PER_TURN - 1) await nextTurn();
+    const { errors, extensions, traffic } = this.options;
+    const { packs, counts, unread, lookups, bugs } = batch;
+    const reader = new EntryReader();
+    for (const pack of packs) {
+      await forEachInTurns(reader.read(deserialize(pack)), (entry) => {
+        const cause = this.rejectionOf(entry);
+        if (cause) reject(counts, cause);
+        else counts.accepted++;
+        this.counter.add(entry, NO_POSITION);
+      });
     }
-    for (const [index, one] of unsigned.entries()) {
-      for (const observer of observers) observer.recordUnsigned?.(one);
-      if (index % ROWS_PER_TURN === ROWS_PER_TURN - 1) await nextTurn();
-    }
-    for (const { id, result } of lookups?.resolved ?? [])
-      for (const observer of observers) observer.resolveId?.(id, result);
-    if (lookups) persisted?.record(lookups);
+    while (this.counter.flush(FLUSHED_AT_ONCE)) await nextTurn();
+    for (const unsigned of unread) traffic.recordUnsigned(unsigned);
+    await forEachInTurns(lookups?.resolved ?? [], ({ id, result }) => traffic.resolveId(id, result));
+    if (lookups) extensions.persisted?.record(lookups);
     for (const bug of bugs) errors.logBug(bug);
 
     this.hasSeenRequests ||= batch.hasRequests;
-    this.countLost(counts.rejectedBy.Unreadable ?? 0);
+    this.countLost(0);
     this.counts[source].accepted += counts.accepted;
     for (const [cause, count] of Object.entries(counts.rejectedBy))
-      reject(this.counts[source], cause as keyof RecordCounts['rejectedBy'], count);
+      reject(this.counts[source], cause as RejectionCause, count);
     return counts;
   }
 
-  /** Returns whether the table has an entry for the row. */
-  private applyRow({ rows, operations, clients }: ReadBatch, start: number): boolean {
-    const { traffic, extensions, outcomeObservers } = this.options;
-    const operation = operations[rows[start + Column.Operation]];
-    const client = Number.isNaN(rows[start + Column.Client]) ? undefined : clients[rows[start + Column.Client]];
-    const isRequest = typeof operation !== 'string';
-    if (isRequest) for (const observer of extensions.observers) observer.record(operation, client);
-    const entry = traffic.table.entries.get(isRequest ? operation.signature : operation);
-    if (!entry) return false;
-    const [ms, failure] = [rows[start + Column.DurationMs], rows[start + Column.IsFailure]];
-    // A subscription lasts for as long as its client listens, which says nothing about its speed.
-    const durationMs = Number.isNaN(ms) || entry.operationType === 'subscription' ? undefined : ms;
-    const outcome = { durationMs, isFailure: Number.isNaN(failure) ? undefined : failure === 1 };
-    for (const observer of outcomeObservers) observer.recordOutcome(entry, outcome, client);
-    return true;
+  /** Says why a record adds no outcome or request to an operation. */
+  private rejectionOf({ items, durationMs, isFailure, client }: Entry): RejectionCause | undefined {
+    const operations = items.filter((item): item is LoggedOperation => !isUnsigned(item));
+    if (operations.length === 0) {
+      const [failure] = items.filter(isUnsigned);
+      if (failure?.cause === 'RecordsLost') return undefined;
+      return failure && failure.code !== '-' ? 'NotSigned' : 'NoSignature';
+    }
+    if (operations.some((operation) => this.isNewRequest(operation))) return undefined;
+    if (durationMs === undefined && isFailure === undefined && !client) return 'NoOutcome';
+    return operations.some(({ signature }) => this.options.traffic.takesOutcomeOf(signature)) ? undefined : 'Unmatched';
+  }
+
+  /** A record may have both a request and a signature that this service never gave. Its fields must not look unused. */
+  private isNewRequest({ isCounted, redactedText, signature }: LoggedOperation): boolean {
+    return !isCounted || (redactedText !== '' && !this.options.traffic.takesOutcomeOf(signature));
+  }
+
+  private record(operation: LoggedOperation, outcome: Outcome | undefined, { client }: JoinedRequest): void {
+    const { traffic, signatureLog } = this.options;
+    if (this.isNewRequest(operation)) {
+      traffic.record(operation, client, outcome);
+      signatureLog?.record(operation);
+    } else if (outcome || client) {
+      traffic.recordOutcome(operation.signature, client, outcome);
+    }
   }
 }

@@ -10,19 +10,19 @@ export function* operationMetrics(all: Series[]): Generator<string> {
 
   const failures = `${METRIC_PREFIX}operation_failures_total`;
   yield head(failures, 'counter', 'Reported failures of those operations.');
-  for (const series of all) if (series.outcomes) yield `${failures}{${labelsOf(series)}} ${series.outcomes.failures}\n`;
+  for (const series of all) if (series.tally) yield `${failures}{${labelsOf(series)}} ${series.tally.failures}\n`;
 
   const durations = `${METRIC_PREFIX}operation_duration_seconds`;
   yield head(durations, 'histogram', 'Reported durations of those operations.');
   for (const series of all) {
-    if (!series.outcomes) continue;
+    if (!series.tally || !series.buckets) continue;
     const labels = labelsOf(series);
     let count = 0;
-    for (const [index, added] of series.outcomes.buckets.entries()) {
+    for (const [index, added] of series.buckets.entries()) {
       count += added;
       yield `${durations}_bucket{${labels},le="${DURATION_BOUNDS[index] ?? '+Inf'}"} ${count}\n`;
     }
-    yield `${durations}_sum{${labels}} ${series.outcomes.seconds}\n${durations}_count{${labels}} ${count}\n`;
+    yield `${durations}_sum{${labels}} ${series.tally.totalMs / 1000}\n${durations}_count{${labels}} ${count}\n`;
   }
 }
 

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import { MAX_STORED_TEXT_LENGTH, type RedactedResult } from '../core/signing/result.js';
+import { MAX_STORED_TEXT_LENGTH } from '../core/signing/result.js';
 import { ALGORITHMS } from '../normalizer/index.js';
 import { RateLimiter } from '../util/rate-limiter.js';
+import type { OperationIdentity } from './summary/live-operation.js';
 
 const MAX_REMEMBERED = 50_000;
 const MAX_LINES_PER_SECOND = 100;
@@ -15,7 +16,7 @@ export class NewSignatureLog {
   constructor(private readonly log: Logger) {}
 
   /** A signature that arrives over the rate limit is not remembered, so it is logged at a later occurrence. */
-  record(result: RedactedResult): void {
+  record(result: OperationIdentity): void {
     const { signature, algorithm } = result;
     if (this.logged.get(signature) || !this.lines.take()) return;
     this.logged.set(signature, true);

@@ -1,26 +1,25 @@
-import type { FastifyInstance } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
-import { ALGORITHMS } from '../normalizer/index.js';
 import { asStartupError } from '../util/startup-error.js';
 import { operationMetrics } from './metrics.js';
 import { NewSignatureLog } from './new-signature-log.js';
 import type { Access } from './routes/access.js';
 import { operationsRoutes } from './routes/index.js';
+import { TableReader } from './routes/table-reader.js';
 import { BusiestSeries } from './series.js';
-import type { SharedTable } from './storage/fleet.js';
-import { TableReader } from './table-reader.js';
-import { type OutcomeObserver, Traffic } from './traffic.js';
+import { DAY_MS } from './summary/tally.js';
+import { Traffic } from './traffic.js';
 
 declare module 'fastify' {
   interface FastifyInstance {
     readonly traffic: Traffic;
-    readonly outcomeObservers: OutcomeObserver[];
+    /** Undefined without `LOG_NEW_SIGNATURES`. */
+    readonly signatureLog: NewSignatureLog | undefined;
   }
 }
 
-const MS_PER_DAY = 86_400_000;
+const TICK_MS = 1000;
 
-interface TrafficOptions {
+interface TrafficSettings {
   readonly operationsMax: number;
   readonly operationsKeepDays: number;
   readonly operationsPath: string | null;
@@ -29,51 +28,40 @@ interface TrafficOptions {
   readonly logNewSignatures: boolean;
 }
 
-/** Counts what is signed in the table of operations, stores it, and serves it. */
-export const trafficPlugin = fastifyPlugin<TrafficOptions>(
-  async (app, options) => {
-    const { log, metrics, extensions } = app.core;
-    const { operationsMax, operationsPath, metricsMaxOperations } = options;
-    const keepMs = Math.ceil(options.operationsKeepDays * MS_PER_DAY);
-    const traffic = new Traffic(operationsMax, keepMs);
-    app.addHook('onClose', async () => traffic.close());
-    if (operationsPath !== null) {
-      const file = new (await import('./storage/table-file.js')).TableFile(operationsPath, traffic.table, log);
-      await file.start().catch(asStartupError('OPERATIONS_PATH'));
-      app.addHook('onClose', () => file.close());
-    }
-    const shared = await openSharedTable(app, operationsMax, keepMs);
-    const signatureLog = options.logNewSignatures ? new NewSignatureLog(log) : undefined;
-    const series = metricsMaxOperations > 0 ? new BusiestSeries(traffic.table, metricsMaxOperations) : undefined;
+/** Counts what is signed in the table of operations, stores it, and serves it. Storage is loaded only if it is used. */
+export const trafficPlugin = fastifyPlugin<TrafficSettings>(
+  async (app, settings) => {
+    const { log, metrics, extensions, lifecycle, bodies } = app.core;
+    const { operationsMax: maxEntries, operationsPath, metricsMaxOperations } = settings;
+    const retention = { maxEntries, keepMs: Math.ceil(settings.operationsKeepDays * DAY_MS) };
+    const series = metricsMaxOperations > 0 ? new BusiestSeries(metricsMaxOperations, maxEntries) : undefined;
+    const traffic = new Traffic({ retention, series, isInFleet: app.redis !== undefined });
+    const signatureLog = settings.logNewSignatures ? new NewSignatureLog(log) : undefined;
+    const file =
+      operationsPath === null
+        ? undefined
+        : new (await import('./storage/table-file.js')).TableFile(operationsPath, traffic, log);
+    const member = app.redis && (await import('./storage/join-fleet.js')).joinFleet(app.redis, traffic);
+    const timer = setInterval(() => traffic.tick(), TICK_MS).unref();
+    app.addHook('onClose', async () => {
+      clearInterval(timer);
+      await traffic.stop();
+      await Promise.all([file?.close(), member?.close()]);
+    });
+    await file?.open().catch(asStartupError('OPERATIONS_PATH'));
+    lifecycle.onStarted.push(async () => {
+      member?.start();
+      await file?.startSaving();
+    });
+
+    extensions.observers.push(traffic, ...(signatureLog ? [signatureLog] : []));
     if (series) metrics.addText(async () => operationMetrics(await series.read()));
-    extensions.observers.push(...[traffic, shared, signatureLog].filter((observer) => observer !== undefined));
     app.decorate('traffic', traffic);
-    app.decorate(
-      'outcomeObservers',
-      [traffic, shared, series].filter((observer) => observer !== undefined),
-    );
-    app.register(operationsRoutes, { access: options.operationsAccess, tables: new TableReader(traffic, shared) });
+    app.decorate('signatureLog', signatureLog);
+    app.register(operationsRoutes, {
+      access: settings.operationsAccess,
+      tables: new TableReader(traffic, member?.fleet, bodies),
+    });
   },
   { name: 'traffic', dependencies: ['redis', 'schema'] },
 );
-
-async function openSharedTable(
-  app: FastifyInstance,
-  maxEntries: number,
-  keepMs: number,
-): Promise<SharedTable | undefined> {
-  const { redis, core } = app;
-  if (!redis) return undefined;
-  const { SharedTable } = await import('./storage/fleet.js');
-  const algorithm = core.signerOptions.defaultAlgorithm;
-  const schemaId = (): string | undefined =>
-    ALGORITHMS[algorithm].needsSchema ? core.extensions.schema()?.id : undefined;
-  const shared = new SharedTable({
-    redis,
-    maxEntries,
-    keepMs,
-    persistedKey: () => ({ algorithm, schemaId: schemaId() }),
-  });
-  app.addHook('onClose', () => shared.close());
-  return shared;
-}

@@ -1,14 +1,12 @@
 import { LRUCache } from 'lru-cache';
-import { mapInTurns } from '../util/turns.js';
-import type { Operation } from './summary/operation.js';
-import type { OperationTable } from './summary/summary.js';
-import type { RequestOutcome } from './summary/tally.js';
-import type { OutcomeObserver } from './traffic.js';
+import { forEachInTurns, mapInTurns, sortInTurns } from '../util/turns.js';
+import { busiestNames, type Operation } from './summary/operation.js';
+import { addOutcome, emptyTally, mergeTallies, type Outcome, type Tally } from './summary/tally.js';
 
 const HALF_LIFE_MS = 600_000;
 /**
- * Hysteresis: to take a slot, an operation must be clearly busier than the one that holds it. This keeps series from
- * appearing and disappearing between scrapes.
+ * Hysteresis: to take a slot, an operation must be clearly busier than the one that holds it. The same goes for a name.
+ * This keeps series from appearing and disappearing between scrapes.
  */
 const HOLDER_FACTOR = 1.25;
 const HOLDER_BONUS = 2;
@@ -17,30 +15,22 @@ const MAX_REMEMBERED = 20_000;
 /** The upper bounds of the duration histogram, in seconds. */
 export const DURATION_BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
-export interface Series {
-  readonly labels: { signature: string; type: string; name: string };
+interface Counters {
   count: number;
-  /** Undefined until the operation has had an outcome. */
-  outcomes?: SeriesOutcomes;
-}
-
-export interface SeriesOutcomes {
+  /** These two are undefined until the operation has had an outcome. */
+  tally?: Tally | undefined;
   /** For each bound, the durations above the one before and up to it. The last count has all the longer ones. */
-  readonly buckets: number[];
-  seconds: number;
-  failures: number;
+  buckets?: number[] | undefined;
 }
 
-const noOutcomes = (): SeriesOutcomes => ({
-  buckets: Array(DURATION_BOUNDS.length + 1).fill(0),
-  seconds: 0,
-  failures: 0,
-});
+export interface Series extends Counters {
+  readonly labels: { signature: string; type: string; name: string };
+}
 
-interface Activity {
-  /** The entry's count at the last reading. */
-  counted: number;
-  /** The entry's request count with exponential decay: it is halved every `HALF_LIFE_MS`. */
+interface Activity extends Pick<Operation, 'signature' | 'operationType' | 'names'> {
+  /** What has come since the last reading. */
+  unread: Counters;
+  /** Its requests with exponential decay: they are halved every `HALF_LIFE_MS`. */
   score: number;
 }
 
@@ -49,28 +39,35 @@ interface Activity {
  * since the previous one to the series that now hold a slot, and the rest to `other`. So every request is counted once,
  * and no counter goes down.
  */
-export class BusiestSeries implements OutcomeObserver {
-  /** Each entry's outcomes since the last reading. */
-  private unread = new WeakMap<Operation, SeriesOutcomes>();
-  private readonly activities = new WeakMap<Operation, Activity>();
-  /** Series are remembered, so one that loses its slot and wins it back continues with the same name and count. */
+export class BusiestSeries {
+  private readonly activities = new Map<string, Activity>();
+  /** Series are remembered, so one that loses its slot and wins it back continues with the same count. */
   private readonly known = new LRUCache<string, Series>({ max: MAX_REMEMBERED });
   private holders = new Set<string>();
+  private total = 0;
   private attributed = 0;
   private readAt = Date.now();
 
+  /** A reading keeps `maxEntries` operations in mind, and twice as many may come until the next. */
   constructor(
-    private readonly table: OperationTable,
     private readonly slots: number,
+    private readonly maxEntries: number,
   ) {}
 
-  recordOutcome(entry: Operation, { durationMs, isFailure }: RequestOutcome): void {
-    const outcomes = this.unread.get(entry) ?? noOutcomes();
-    this.unread.set(entry, outcomes);
-    if (isFailure) outcomes.failures++;
-    if (durationMs === undefined) return;
-    outcomes.buckets[DURATION_BOUNDS.findLastIndex((bound) => durationMs / 1000 > bound) + 1]++;
-    outcomes.seconds += durationMs / 1000;
+  /** `entry` is undefined for a request that the table has dropped. */
+  add(entry: Operation | undefined, requests: number, outcome: Outcome | undefined): void {
+    this.total += requests;
+    const activity = entry && this.activityOf(entry);
+    if (!activity) return;
+    const { unread } = activity;
+    unread.count += requests;
+    if (!outcome) return;
+    const durationMs = activity.operationType === 'subscription' ? undefined : outcome.durationMs;
+    unread.tally ??= emptyTally();
+    unread.buckets ??= Array(DURATION_BOUNDS.length + 1).fill(0);
+    addOutcome(unread.tally, { isFailure: outcome.isFailure, durationMs });
+    if (durationMs !== undefined)
+      unread.buckets[DURATION_BOUNDS.findLastIndex((bound) => durationMs / 1000 > bound) + 1]++;
   }
 
   /** It yields to the event loop. Call it again only after it has resolved. */
@@ -78,39 +75,56 @@ export class BusiestSeries implements OutcomeObserver {
     const decay = 0.5 ** (Math.max(0, Date.now() - this.readAt) / HALF_LIFE_MS);
     this.readAt = Date.now();
     // All counts are taken at one moment. Otherwise `other` could go down at the next reading.
-    const { unread, table } = this;
-    const { recorded } = table;
-    const entries = table.entries.all();
-    const counts = entries.map(({ count }) => count);
-    this.unread = new WeakMap();
-    const candidates = await mapInTurns([...entries.keys()], (index) => {
-      const entry = entries[index];
-      const { counted, score: before } = this.activities.get(entry) ?? { counted: entry.restoredCount, score: 0 };
-      const added = counts[index] - counted;
-      const score = before * decay + added;
-      this.activities.set(entry, { counted: counts[index], score });
-      return { entry, added, claim: this.holders.has(entry.signature) ? score * HOLDER_FACTOR + HOLDER_BONUS : score };
+    const { total } = this;
+    const candidates = Array.from(this.activities.values(), (activity) => {
+      const { unread, signature } = activity;
+      activity.unread = { count: 0 };
+      activity.score =
+        activity.score * decay + Math.max(unread.count, unread.tally?.outcomes ?? 0, unread.tally?.timed ?? 0);
+      return { activity, unread, claim: this.holders.has(signature) ? heldClaim(activity.score) : activity.score };
     });
-    const busiest = candidates.sort((a, b) => b.claim - a.claim).slice(0, this.slots);
-    this.holders = new Set(busiest.map(({ entry }) => entry.signature));
-    const series = await mapInTurns(busiest, ({ entry, added }) => this.add(entry, added, unread.get(entry)));
-    return [...series, { labels: { signature: 'other', type: '', name: '' }, count: recorded - this.attributed }];
+    const ranked = await sortInTurns(candidates, (a, b) => b.claim - a.claim);
+    await forEachInTurns(ranked.slice(Math.max(this.slots, this.maxEntries)), ({ activity }) =>
+      this.activities.delete(activity.signature),
+    );
+    const series = await mapInTurns(ranked.slice(0, this.slots), ({ activity, unread }) =>
+      this.advance(activity, unread),
+    );
+    this.holders = new Set(series.map(({ labels }) => labels.signature));
+    return [...series, { labels: { signature: 'other', type: '', name: '' }, count: total - this.attributed }];
   }
 
-  private add(entry: Operation, count: number, unread: SeriesOutcomes | undefined): Series {
-    const { signature, operationType, names } = entry;
-    const series: Series = this.known.get(signature) ?? {
-      labels: { signature, type: operationType ?? '', name: names[0] ?? '' },
-      count: 0,
+  private activityOf({ signature, operationType, names }: Operation): Activity | undefined {
+    let activity = this.activities.get(signature);
+    if (!activity && this.activities.size >= 3 * this.maxEntries) return undefined;
+    if (!activity) {
+      activity = { signature, operationType, names, unread: { count: 0 }, score: 0 };
+      this.activities.set(signature, activity);
+    }
+    activity.operationType ??= operationType;
+    if (names.length > 0) activity.names = names;
+    return activity;
+  }
+
+  private advance(activity: Activity, unread: Counters): Series {
+    const { signature, operationType, names } = activity;
+    const before = this.known.get(signature);
+    const [busiest] = busiestNames(activity, 1);
+    const held = before?.labels.name;
+    const heldCount = names.find(({ name }) => name === held)?.count ?? 0;
+    const name = held && (busiest?.count ?? 0) <= heldClaim(heldCount) ? held : (busiest?.name ?? '');
+    const series: Series = {
+      labels: { signature, type: operationType ?? '', name },
+      count: (before?.count ?? 0) + unread.count,
+      tally: mergeTallies(before?.tally, unread.tally),
+      buckets: unread.buckets?.map((added, index) => added + (before?.buckets?.[index] ?? 0)) ?? before?.buckets,
     };
     this.known.set(signature, series);
-    series.count += count;
-    this.attributed += count;
-    if (!unread) return series;
-    series.outcomes ??= noOutcomes();
-    series.outcomes.failures += unread.failures;
-    series.outcomes.seconds += unread.seconds;
-    for (const [index, added] of unread.buckets.entries()) series.outcomes.buckets[index] += added;
+    this.attributed += unread.count;
     return series;
   }
+}
+
+function heldClaim(count: number): number {
+  return count * HOLDER_FACTOR + HOLDER_BONUS;
 }

@@ -15,13 +15,6 @@ export class Doorkeeper {
     return this.slots[key >>> (32 - this.slotBits)] === (key | 0);
   }
 
-  /** Whether the key is new. It is remembered from now on. */
-  isFirstOccurrence(key: number): boolean {
-    const isFirst = !this.has(key);
-    this.add(key);
-    return isFirst;
-  }
-
   add(key: number): void {
     this.slots[key >>> (32 - this.slotBits)] = key;
   }

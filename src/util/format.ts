@@ -1,5 +1,3 @@
-import type { ClientRow } from '../traffic/answers/client-totals.js';
-
 const WHOLE = new Intl.NumberFormat('en');
 
 export function wholeNumber(value: number): string {
@@ -23,28 +21,15 @@ export function duration(ms: number | null | undefined): string {
   return `${ms.toFixed(ms < 1 ? 2 : ms < 100 ? 1 : 0)} ms`;
 }
 
-export interface DeprecatedMember {
-  coordinate: string;
-  reason: string;
-  verdict: string;
-}
-
-export interface DeprecatedUse extends DeprecatedMember {
-  count: number;
-  operationCount: number;
-  clients: ClientRow[];
-  operations: { signature: string; names: string[]; count: number; way: string; via?: string | undefined }[];
-}
-
-/** The headline of a list of deprecated members. It claims that none is used only if the evidence is complete. */
-export function deprecatedHeadline(inUse: DeprecatedUse[], notSeen: DeprecatedMember[]): string {
-  const count = (verdict: string): number => [...inUse, ...notSeen].filter((one) => one.verdict === verdict).length;
-  if (inUse.length + notSeen.length === 0) return 'The schema has no deprecated members';
-  const labels = { used: 'in use', 'possibly-used': 'possibly in use', unknown: 'unknown', unused: 'unused' };
-  const parts = Object.entries(labels).flatMap(([verdict, label]) =>
-    count(verdict) > 0 ? [`${wholeNumber(count(verdict))} ${label}`] : [],
-  );
-  return `Deprecated members: ${parts.join(', ')}`;
+/** A length of time in words, such as `12 seconds` or `28 days`. */
+export function timeSpan(ms: number): string {
+  const units = [
+    ['day', 86_400_000],
+    ['hour', 3_600_000],
+    ['minute', 60_000],
+  ] as const;
+  const [unit, unitMs] = units.find(([, length]) => ms >= 2 * length) ?? ['second', 1000];
+  return ms < 500 ? 'less than a second' : counted(Math.round(ms / unitMs), unit);
 }
 
 /** Such as `2 NoText, 1 Overloaded`, the commonest first. */
@@ -53,23 +38,8 @@ export function countsByCause(counts: Record<string, number>): string {
   return sorted.map(([cause, count]) => `${wholeNumber(count)} ${cause}`).join(', ');
 }
 
-/** The operations that use a deprecated field, in one line. */
-export function usersOf({ operations, operationCount }: DeprecatedUse, most: number): string {
-  const listed = operations
-    .slice(0, most)
-    .map(({ names, signature, count }) => `${names[0] ?? 'unnamed'} ${signature.slice(0, 8)} (${wholeNumber(count)})`);
-  return [
-    ...listed,
-    ...(operationCount > listed.length ? [`and ${wholeNumber(operationCount - listed.length)} more`] : []),
-  ].join(', ');
-}
-
 export function unicodeEscape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-}
-
-export function clientLabel({ name, version }: ClientRow): string {
-  return version === null ? name : `${name} ${version}`;
 }
 
 /** Escapes control characters, because a file name or an id could hold terminal escape sequences, tabs or line ends. */
@@ -77,17 +47,33 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, unicodeEscape);
 }
 
-const ITEMS_PER_PIECE = 200;
-
 /**
- * The JSON of `head` with one more key for a long list, in pieces and with one item on each line.
- * The whole can be tens of megabytes, which would hold up the event loop and double the memory if it were made at once.
+ * The JSON of an object in short pieces, with each item of its lists on a line of its own. The whole can be tens of
+ * megabytes, which would hold up the event loop and double the memory if it were made at once.
  */
-export function* jsonInPieces(head: object, key: string, items: readonly unknown[]): Generator<string> {
-  yield `${JSON.stringify(head).slice(0, -1)},${JSON.stringify(key)}:[`;
-  for (let start = 0; start < items.length; start += ITEMS_PER_PIECE) {
-    const lines = items.slice(start, start + ITEMS_PER_PIECE).map((item) => JSON.stringify(item));
-    yield `${start > 0 ? ',' : ''}\n${lines.join(',\n')}`;
+export function* jsonInPieces(head: object, lists: Record<string, Iterable<unknown> | undefined>): Generator<string> {
+  yield JSON.stringify(head).slice(0, -1);
+  for (const [key, items] of Object.entries(lists)) {
+    if (!items) continue;
+    yield `,${JSON.stringify(key)}:[`;
+    let separator = '\n';
+    for (const item of items) {
+      yield separator + JSON.stringify(item);
+      separator = ',\n';
+    }
+    yield '\n]';
   }
-  yield '\n]}\n';
+  yield '}\n';
+}
+
+/** Joins short texts into pieces of about that length, which are cheaper to write. */
+export function* joinedIntoPieces(texts: Iterable<string>, length = 256 * 1024): Generator<string> {
+  let piece = '';
+  for (const text of texts) {
+    piece += text;
+    if (piece.length < length) continue;
+    yield piece;
+    piece = '';
+  }
+  yield piece;
 }

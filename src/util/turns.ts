@@ -3,23 +3,38 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const TURN_MS = 2;
+const SORTED_AT_ONCE = 2000;
+
+/** All callers share this, so that many short loops in a row yield as one long loop would. */
+let turnEndsAt = 0;
+
+export async function forEachInTurns<Item>(items: Iterable<Item>, visit: (item: Item) => unknown): Promise<void> {
+  for (const item of items) {
+    visit(item);
+    if (performance.now() < turnEndsAt) continue;
+    await nextTurn();
+    turnEndsAt = performance.now() + TURN_MS;
+  }
+}
 
 export async function mapInTurns<Item, Mapped>(items: Iterable<Item>, map: (item: Item) => Mapped): Promise<Mapped[]> {
   const mapped: Mapped[] = [];
-  let until = performance.now() + TURN_MS;
-  for (const item of items) {
-    mapped.push(map(item));
-    if (performance.now() < until) continue;
-    await nextTurn();
-    until = performance.now() + TURN_MS;
-  }
+  await forEachInTurns(items, (item) => mapped.push(map(item)));
   return mapped;
 }
 
-/** A fast reader of a stream would otherwise get all its pieces in one turn. */
-export async function* onePerTurn<Piece>(pieces: Iterable<Piece>): AsyncGenerator<Piece> {
-  for (const piece of pieces) {
-    yield piece;
-    await nextTurn();
-  }
+/** A stable merge sort. It leaves `items` as they are. */
+export async function sortInTurns<Item>(
+  items: readonly Item[],
+  compare: (a: Item, b: Item) => number,
+): Promise<Item[]> {
+  if (items.length <= SORTED_AT_ONCE) return (await mapInTurns([items], (all) => all.toSorted(compare)))[0];
+  const middle = items.length >> 1;
+  const left = await sortInTurns(items.slice(0, middle), compare);
+  const right = await sortInTurns(items.slice(middle), compare);
+  let [inLeft, inRight] = [0, 0];
+  return mapInTurns(items.keys(), () => {
+    const takesLeft = inRight === right.length || (inLeft < left.length && compare(left[inLeft], right[inRight]) <= 0);
+    return takesLeft ? left[inLeft++] : right[inRight++];
+  });
 }

@@ -1,5 +1,6 @@
 // Both sides of a worker thread that answers each message with one message. Every `*.worker.ts` file uses this.
 
+import { constants, setPriority } from 'node:os';
 import { type MessagePort, parentPort, Worker } from 'node:worker_threads';
 import { FileError } from './files.js';
 
@@ -80,15 +81,25 @@ export async function withWorker<Input, Output, Result = Output>(
   return use(thread).finally(() => thread.close());
 }
 
+/** Lets the thread that answers requests go first when processor time is short. A worker calls this for itself. */
+export function yieldToRequests(): void {
+  // On Linux each thread has a priority of its own. Elsewhere this would slow down the whole service.
+  try {
+    if (process.platform === 'linux') setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
+  } catch {
+    // The service already runs at a lower priority, or a sandbox forbids the call.
+  }
+}
+
 /** The worker's side. `transferOf` names the buffers of an output that can be moved instead of copied. */
 export function handleCalls<Input, Output>(
-  handle: (input: Input) => Output,
+  handle: (input: Input) => Output | Promise<Output>,
   transferOf: (output: Output) => ArrayBuffer[] = () => [],
 ): void {
   const port = parentPort as MessagePort;
-  port.on('message', (input: Input) => {
+  const answer = async (input: Input): Promise<void> => {
     try {
-      const output = handle(input);
+      const output = await handle(input);
       port.postMessage({ output } satisfies WorkerReply<Output>, transferOf(output));
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
@@ -96,5 +107,10 @@ export function handleCalls<Input, Output>(
       const { file, reason, isTransient } = error;
       port.postMessage({ fileError: { file, reason, isTransient } } satisfies WorkerReply<Output>);
     }
+  };
+  // The replies must keep the order of the calls. Any other error stays unhandled, and so ends the worker.
+  let latest = Promise.resolve();
+  port.on('message', (input: Input) => {
+    latest = latest.then(() => answer(input));
   });
 }

@@ -1,8 +1,7 @@
 // Writes the same requests in each format that the commands read, and checks that all give the same figures.
 
 import assert from 'node:assert/strict';
-import { ExportError, RecordReader } from '../../src/logs/index.js';
-import { splitRecords } from '../../src/outcomes/split-records.js';
+import { ExportError } from '../../src/logs/index.js';
 import { annotate, cells, digest, withoutAddedKeys } from './logs.js';
 import type { Random } from './random.js';
 
@@ -97,7 +96,6 @@ export async function assertLogAgreement(random: Random): Promise<void> {
 
     const broken = damaged(log, random);
     assert.doesNotMatch(json(await digest(broken, chunkBytes)), /\(a:[^)]*SECRET/, `a literal came from ${broken}`);
-    for (const text of splitRecords(broken.toString())) new RecordReader().read(text);
     if (!LINE_FORMATS.includes(write)) continue;
 
     const annotated = await annotate(log, chunkBytes);

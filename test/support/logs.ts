@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { annotateBlock, completeBlock } from '../../src/cli/annotate-block.js';
 import { BlockReader } from '../../src/cli/block-reader.js';
 import { digestBlock } from '../../src/cli/digest/digest-block.js';
-import { Ranking } from '../../src/cli/digest/ranking.js';
+import { Ranking, STEP_MS } from '../../src/cli/digest/ranking.js';
 import {
   blocksOf,
   ExportError,
@@ -55,12 +55,12 @@ export async function digest(log: string | Buffer, chunkBytes = 512 * 1024, give
     error = thrown.message;
   }
   ranking.finish();
-  const { lineCounter, timeline } = ranking;
-  const view = ranking.view(error !== undefined);
+  const { lineCounter } = ranking;
+  const view = await ranking.view(error !== undefined);
   const report = await reportOf(view, {
     algorithm: 'structural',
     source: [],
-    until: timeline.to,
+    stepMs: STEP_MS,
     lines: lineCounter.lines(),
   });
   const byName = Object.fromEntries(report.operations.map((row) => [row.names[0], row]));

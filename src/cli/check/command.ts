@@ -1,16 +1,20 @@
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
 import type { SchemaModel } from '../../schema/model.js';
 import { readSchemaModel } from '../../schema/read.js';
-import { accountingLines, addCause } from '../../traffic/answers/evidence.js';
-import { clientLabel, counted, printable, wholeNumber } from '../../util/format.js';
+import { assess, evidenceLines, isoTime, shortfallLines, windowStart } from '../../traffic/answers/evidence.js';
+import { clientLabel, relevantSenders } from '../../traffic/answers/senders.js';
+import { counted, printable, wholeNumber } from '../../util/format.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
+import { QUESTION_OPTIONS, questionOf } from '../question-options.js';
 import { SOURCE_OPTIONS } from '../source-options.js';
 import { emit, fail, warn } from '../terminal.js';
-import type { Evidence, KnownOperation } from './evidence.js';
-import { readEvidence } from './inputs.js';
+import { type Inputs, type KnownOperation, knownOperations } from './evidence.js';
+import { readInputs } from './inputs.js';
 
 const OPERATIONS_PER_CHANGE = 10;
 const LISTED_PER_OPERATION = 3;
+/** These requests were signed and are unaccounted too, so they must not count twice. */
+const CAUSES_OF_ROWS = ['NoText', 'TextTruncated', 'NoStructuralText', 'NotInReport', 'UnknownArgument'];
 
 type AffectedOperation = Omit<KnownOperation, 'texts'> & { readonly verdict: Impact };
 
@@ -18,6 +22,8 @@ interface ChangeRow {
   readonly coordinate: string;
   readonly description: string;
   readonly verdict: Impact | 'safe';
+  /** Set if `--accept` names it. */
+  readonly accepted: true | undefined;
   readonly operations: AffectedOperation[];
 }
 
@@ -27,23 +33,28 @@ export const CHECK: Command = {
   purpose:
     'Lists the breaking changes between two schemas, with the operations that each affects.\n' +
     'It reads reports from GET /operations/report or digest --json, and whatever sign reads.\n' +
-    'It exits with 0 only if every change is safe and the evidence is complete.',
+    'It exits with 0 only if every change is safe or accepted, and the evidence is enough.',
   details: [
     "A request is unaccounted if its fields are not known. A report's own causes count, and so do these:",
     "  NotInReport: the report's --limit left it out.",
     '  UnresolvedCode, UnreadableSource, UnsupportedLanguage: its source cannot be read.',
     '  UnknownArgument: it passes an argument that --schema lacks.',
     '',
-    "--json prints passed, since, operationCount, total, a report's counts of unaccounted requests, and changes.",
-    'A change is {coordinate, description, verdict, operations}. An operation is {signature, names, count, lastSeen,',
+    'Operations from source files always count. With --days, every report must cover the window. That ends with the',
+    'latest report, or a day ago if all are older.',
+    '',
+    "--json prints passed, since, operationCount, total, a report's window, gaps and counts of requests, and changes.",
+    'A change is {coordinate, description, verdict, accepted, operations}. An operation is {signature, names, count, lastSeen,',
     'clients, sources, verdict}, where count and lastSeen are null if it is known only from source files.',
   ],
   example: '--schema main.graphql --proposed schema.graphql report.json src/',
   options: {
     proposed: { value: 'PATH', purpose: 'the new schema, in the same forms as the current one in --schema' },
-    'max-unaccounted': {
-      value: 'N',
-      purpose: 'how many requests or documents may be unexamined, such as 10 or 0.1%; the default is 0',
+    ...QUESTION_OPTIONS,
+    accept: {
+      value: 'COORDINATE',
+      purpose: 'let the changes of that coordinate pass; it can be repeated',
+      repeats: true,
     },
     json: { purpose: 'print JSON' },
     ...SOURCE_OPTIONS,
@@ -54,38 +65,69 @@ export const CHECK: Command = {
 async function run(args: ParsedArgs): Promise<void> {
   const proposed = args.text('proposed');
   if (!args.schemaSource || proposed === undefined) throw new UsageError('It needs both --schema and --proposed.');
-  const allowedOf = parseAllowance(args.text('max-unaccounted') ?? '0');
+  const question = questionOf(args);
+  const accepted = args.list('accept');
   const [before, after] = [args.schemaSource, (await loadSchemaAndWarn(proposed)).source].map((source) =>
     readSchemaModel(source),
   );
-  const evidence = await readEvidence(args);
-  checkCoverage(before, evidence);
-  const changes = checkChanges(before, after, [...evidence.operations.values()]).map(
-    ({ affected, ...change }): ChangeRow => {
-      const operations = [...affected].map(([{ texts: _texts, ...operation }, verdict]) => ({ ...operation, verdict }));
-      operations.sort((a, b) => a.verdict.localeCompare(b.verdict) || (b.count ?? 0) - (a.count ?? 0));
-      return { ...change, operations };
-    },
+  const inputs = await readInputs(args);
+  const now = Date.now();
+  const hasWindow = question.days !== undefined;
+  const start = windowStart(inputs.evidence(now, hasWindow), question);
+  const operations = knownOperations(
+    inputs.sightings.flatMap((sighting) => {
+      if (!sighting.senders) return sighting;
+      const senders = relevantSenders(sighting.senders, start, question.ignoredClients);
+      return senders ? { ...sighting, senders } : [];
+    }),
   );
-  const unsafe = changes.filter(({ verdict }) => verdict !== 'safe').length;
-  const gaps = gapsIn(evidence, allowedOf(evidence.total));
-  const reasons = [...(unsafe > 0 ? [`${counted(unsafe, 'change')} can affect known operations.`] : []), ...gaps];
-  const { operations, total, since, accounting } = evidence;
-  const json = { passed: reasons.length === 0, since, operationCount: operations.size, total, ...accounting, changes };
-  await emit(`${args.has('json') ? printable(JSON.stringify(json)) : asText(changes, evidence, gaps.length > 0)}\n`);
+  checkCoverage(before, operations, inputs);
+  const evidence = inputs.evidence(now, hasWindow);
+  const assessment = assess(evidence, question);
+  const changes = checkChanges(before, after, operations).map(({ affected, ...change }): ChangeRow => {
+    const rows = [...affected].map(([{ texts: _texts, ...operation }, verdict]) => ({ ...operation, verdict }));
+    rows.sort((a, b) => a.verdict.localeCompare(b.verdict) || (b.count ?? 0) - (a.count ?? 0));
+    return { ...change, accepted: accepted.includes(change.coordinate) || undefined, operations: rows };
+  });
+  for (const coordinate of accepted)
+    if (!changes.some((change) => change.coordinate === coordinate))
+      warn(`warning: No change has the coordinate of --accept ${coordinate}.`);
+
+  const unsafe = changes.filter((change) => change.verdict !== 'safe' && !change.accepted).length;
+  const shortfalls = shortfallLines(assessment);
+  const reasons = [...(unsafe > 0 ? [`${counted(unsafe, 'change')} can affect known operations.`] : []), ...shortfalls];
+  const { requests, unaccounted, unaccountedBy } = assessment;
+  const total = CAUSES_OF_ROWS.reduce((rest, cause) => rest - (unaccountedBy[cause] ?? 0), requests + unaccounted);
+  const head = {
+    passed: reasons.length === 0,
+    since: isoTime(evidence.since),
+    operationCount: operations.length,
+    total,
+  };
+  if (args.has('json')) {
+    await emit(`${printable(JSON.stringify({ ...head, ...assessment, changes }))}\n`);
+  } else {
+    const inSources = inputs.sightings.filter(({ source }) => source !== undefined).length;
+    const lines = [
+      ...changeLines(changes, shortfalls.length > 0),
+      `Checked ${counted(changes.length, 'change')} that could break clients against ${counted(operations.length, 'operation')}.`,
+      ...evidenceLines(assessment, inSources),
+    ];
+    await emit(`${lines.map(printable).join('\n')}\n`);
+  }
   for (const reason of reasons) fail(`Failed: ${reason}`);
 }
 
 /** A change can be found only in what the current schema has, so this tells when operations go beyond that. */
-function checkCoverage(schema: SchemaModel, evidence: Evidence): void {
+function checkCoverage(schema: SchemaModel, operations: KnownOperation[], inputs: Inputs): void {
   let outside = 0;
-  for (const { texts, count } of evidence.operations.values()) {
+  for (const { texts, count } of operations) {
     const rules = texts
       .flatMap((text) => rulesBrokenBy(text, schema))
       .filter((rule) => /^unknown (?!directive)/.test(rule));
     if (rules.length > 0) outside++;
     const mayBeHidden = schema.lacksDeprecatedInputs && rules.some((rule) => rule.startsWith('unknown argument'));
-    if (mayBeHidden) addCause(evidence.accounting, 'UnknownArgument', count ?? 1);
+    if (mayBeHidden) inputs.addCount('UnknownArgument', count ?? 1);
   }
   if (outside > 0)
     warn(
@@ -98,42 +140,20 @@ function checkCoverage(schema: SchemaModel, evidence: Evidence): void {
   }
 }
 
-/** Returns a function from the number of requests to how many of them may be unaccounted. */
-function parseAllowance(text: string): (total: number) => number {
-  if (/^\d+$/.test(text)) return () => Number(text);
-  const percent = /^\d*\.?\d+%$/.test(text) ? Number.parseFloat(text) : Number.NaN;
-  if (percent <= 100) return (total) => Math.floor((total * percent) / 100 + 1e-9);
-  throw new UsageError('--max-unaccounted must be a count, such as 10, or a percentage, such as 0.1%.');
-}
-
-function gapsIn({ operations, accounting }: Evidence, allowed: number): string[] {
-  const { unaccounted, incomplete } = accounting;
-  const reasons: string[] = [];
-  if (operations.size === 0) reasons.push('no operation was found, so nothing is known to be safe.');
-  if (unaccounted > allowed) {
-    reasons.push(`${wholeNumber(unaccounted)} unaccounted, and --max-unaccounted allows ${wholeNumber(allowed)}.`);
-  }
-  if (incomplete) reasons.push('the evidence is incomplete.');
-  return reasons;
-}
-
-function asText(changes: ChangeRow[], { operations, since, accounting }: Evidence, hasGaps: boolean): string {
-  const lines = changes.flatMap(({ verdict, description, operations }) => {
+function changeLines(changes: ChangeRow[], lacksEvidence: boolean): string[] {
+  const lines = changes.flatMap(({ verdict, description, accepted, operations }) => {
     const rest = operations.length - OPERATIONS_PER_CHANGE;
     const rows = [
       ...operations.slice(0, OPERATIONS_PER_CHANGE).map(describe),
       ...(rest > 0 ? [`and ${wholeNumber(rest)} more`] : []),
     ];
+    const shown = verdict === 'safe' && lacksEvidence ? 'unknown' : verdict;
     return [
-      `${(verdict === 'safe' && hasGaps ? 'unknown' : verdict).padEnd(11)}${description}`,
+      `${shown.padEnd(11)}${description}${accepted ? ' (accepted)' : ''}`,
       ...rows.map((row) => ' '.repeat(13) + row),
     ];
   });
-  const period = since === null ? '' : `, with the traffic since ${since}`;
-  const summary = `Checked ${counted(changes.length, 'change')} that could break clients against ${counted(operations.size, 'operation')}${period}.`;
-  return [...lines, ...(lines.length > 0 ? [''] : []), summary, ...accountingLines(accounting)]
-    .map(printable)
-    .join('\n');
+  return lines.length > 0 ? [...lines, ''] : [];
 }
 
 function describe({ signature, names, count, lastSeen, clients, sources }: AffectedOperation): string {

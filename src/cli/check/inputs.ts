@@ -11,14 +11,14 @@ import type { ParsedArgs } from '../command.js';
 import { parseReport } from '../read-report.js';
 import { findAndReport, sourceSigner } from '../source-options.js';
 import { fail } from '../terminal.js';
-import { Evidence } from './evidence.js';
+import { Inputs } from './evidence.js';
 
 const REPORT_MARK = new RegExp(`"format"\\s*:\\s*"${REPORT_FORMAT}"`);
 const ERROR_REPLY = /^\s*\{\s*"code":\s*"(\w{1,40})",\s*"detail":/;
 const PEEK_BYTES = 64 * 1024;
 
-export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
-  const evidence = new Evidence();
+export async function readInputs(args: ParsedArgs): Promise<Inputs> {
+  const inputs = new Inputs();
   const sourcePaths: string[] = [];
   const allReports = new Set<string>();
   let hasFailedInput = false;
@@ -31,16 +31,16 @@ export async function readEvidence(args: ParsedArgs): Promise<Evidence> {
       for (const file of reports) {
         allReports.add(file);
         const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
-        evidence.addReport(parseReport(file, decodeText(bytes, 'utf-8')));
+        inputs.addReport(parseReport(file, decodeText(bytes, 'utf-8')));
       }
     } catch (error) {
       hasFailedInput = true;
       fail(toFileError(path, error).message);
     }
   }
-  const hasAllSources = sourcePaths.length === 0 || (await addSources(evidence, sourcePaths, allReports, args));
-  if (hasFailedInput || !hasAllSources) evidence.addIncomplete('InputFailed');
-  return evidence;
+  const hasAllSources = sourcePaths.length === 0 || (await addSources(inputs, sourcePaths, allReports, args));
+  if (hasFailedInput || !hasAllSources) inputs.addIncomplete('InputFailed');
+  return inputs;
 }
 
 async function isReport(file: string): Promise<boolean> {
@@ -60,18 +60,13 @@ async function peekStdin(): Promise<Buffer> {
 }
 
 /** Returns false if a source could not be read or signed, which it has then reported. */
-async function addSources(
-  evidence: Evidence,
-  paths: string[],
-  reports: Set<string>,
-  args: ParsedArgs,
-): Promise<boolean> {
+async function addSources(inputs: Inputs, paths: string[], reports: Set<string>, args: ParsedArgs): Promise<boolean> {
   const { operations, problems, unaccounted, emptyPaths } = await findAndReport(paths, args, reports);
   // A download that failed leaves an empty input, which must not pass for a service without traffic.
   for (const path of emptyPaths) fail(`${path}: It has no report, operation or fragment.`);
-  evidence.addUnaccounted('UnresolvedCode', unaccounted.unresolved);
-  evidence.addUnaccounted('UnreadableSource', unaccounted.unreadable);
-  evidence.addUnaccounted('UnsupportedLanguage', unaccounted.unsupported);
+  inputs.addCount('UnresolvedCode', unaccounted.unresolved);
+  inputs.addCount('UnreadableSource', unaccounted.unreadable);
+  inputs.addCount('UnsupportedLanguage', unaccounted.unsupported);
   let isComplete = emptyPaths.length === 0 && !problems.some(({ isError }) => isError);
   const sign = sourceSigner(args);
   for (const operation of operations) {
@@ -83,17 +78,8 @@ async function addSources(
     const { signature, operationName, schemaId, structuralText, redactedText } = signed;
     const text = schemaId === undefined ? redactedText : structuralText;
     const names = operationName === null ? [] : [operationName];
-    if (text === undefined) evidence.addUnaccounted('NoStructuralText', 1);
-    else
-      evidence.add({
-        signature,
-        names,
-        count: null,
-        lastSeen: null,
-        clients: [],
-        sources: [operation.location],
-        texts: [text],
-      });
+    if (text === undefined) inputs.addCount('NoStructuralText', 1);
+    else inputs.addSource({ signature, names, source: operation.location, texts: [text] });
   }
   return isComplete;
 }

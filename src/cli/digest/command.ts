@@ -4,17 +4,18 @@ import { basename } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { UsageAnalyzer } from '../../schema/usage-analyzer.js';
 import { deprecatedUsageOf } from '../../traffic/answers/field-usage.js';
-import { type Report, reportOf } from '../../traffic/answers/report.js';
-import type { TableView } from '../../traffic/summary/summary.js';
-import { jsonInPieces } from '../../util/format.js';
+import { type Report, reportJson, reportOf } from '../../traffic/answers/report.js';
+import type { View } from '../../traffic/answers/view.js';
+import { joinedIntoPieces } from '../../util/format.js';
 import type { Command, ParsedArgs } from '../command.js';
+import { QUESTION_OPTIONS, questionOf } from '../question-options.js';
 import { LOG_OPTIONS, readLogs, signingOptionsOf } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
 import { compareWith, readBaseline, readReport } from './baseline.js';
 import type { Digested, DigestOptions } from './digest-block.js';
 import { durationOptionsOf, explainDurations, UNITS } from './durations.js';
 import { KnownOperations } from './known-operations.js';
-import { Ranking } from './ranking.js';
+import { Ranking, STEP_MS } from './ranking.js';
 import { asText } from './text.js';
 
 const TABLE_ROWS = 20;
@@ -27,11 +28,14 @@ export const DIGEST: Command = {
   details: [
     'A nested KEY has dots, as in req.body or events.0.query. It may lead into a string that holds JSON.',
     '',
-    "A batch's items share its time evenly. A subscription's duration is left out, because that is only how long it",
-    'stayed open. Percentiles are exact up to 1,000 durations, and within 1% after that.',
+    "The time and the GraphQL errors of a batch count for none of its items. A subscription's duration is left out,",
+    'because that is only how long it stayed open.',
+    'Percentiles are exact up to 1,000 durations, and within 1% after that.',
     '',
     'For --since, make the old report without --limit, and both with --duration. An operation needs 10 durations in',
     'each to be marked as slower.',
+    '',
+    '--days, --ignore-client and --max-unaccounted decide only the verdicts on deprecated members, with --schema.',
     '',
     'It keeps up to 30,000 operations or 48 MiB, the busiest first. The rest count under "other", and --since may',
     'wrongly mark them as new or gone. A record over 4 MiB is skipped.',
@@ -59,6 +63,7 @@ export const DIGEST: Command = {
     'client-name': { value: 'KEY', purpose: "the key of the client's name (default: detected)" },
     'client-version': { value: 'KEY', purpose: "the key of the client's version (default: detected)" },
     ...LOG_OPTIONS,
+    ...QUESTION_OPTIONS,
   },
   run,
 };
@@ -95,32 +100,33 @@ async function rank(args: ParsedArgs, options: DigestOptions): Promise<{ ranking
 async function run(args: ParsedArgs): Promise<void> {
   const { algorithm } = args;
   const options = optionsOf(args);
+  const question = questionOf(args);
   const [limit, since, page] = [args.count('limit'), args.text('since'), args.text('html')];
   const baseline = since === undefined ? undefined : await readBaseline(since, algorithm, args.has('duration'));
   if (page !== undefined) await refuseToOverwriteLog(page);
   const { ranking, hasFailedInput } = await rank(args, options);
-  const { timeline, timings, lineCounter } = ranking;
-  const view = ranking.view(hasFailedInput);
+  const { tally, lineCounter } = ranking;
+  const view = await ranking.view(hasFailedInput);
   warnOfUnusedPaths(view, ranking, args);
   const whole = {
     algorithm,
     source: args.paths.map((path) => basename(path)),
-    until: timeline.to,
-    timeline: timeline.rows(),
+    question,
+    stepMs: STEP_MS,
     lines: lineCounter.lines(),
-    totalMs: timings.count > 0 ? timings.totalMs : undefined,
+    totalMs: tally.timed > 0 ? tally.totalMs : undefined,
   };
   const analyzer = args.schemaSource && new UsageAnalyzer(args.schemaSource);
   const reportWith = async (rows: number): Promise<Report> => {
-    const deprecated = analyzer && (await deprecatedUsageOf(view, analyzer, rows));
-    const report = { ...withKnownAlgorithms(await reportOf(view, { ...whole, limit: rows }), view), ...deprecated };
+    const deprecated = analyzer && (await deprecatedUsageOf(view, question, analyzer, rows));
+    const report = { ...withKnownAlgorithm(await reportOf(view, { ...whole, limit: rows }), view), ...deprecated };
     return baseline ? compareWith(baseline, report, view) : report;
   };
   try {
     if (page !== undefined) {
       // The page needs the schema's code on this thread, which is slow to load.
       const { reportPage } = await import('../report-page.js');
-      await writePage(page, reportPage(await reportWith(limit ?? PAGE_ROWS), view.operations, args.schemaSource));
+      await writePage(page, reportPage(await reportWith(limit ?? PAGE_ROWS), view, args.schemaSource));
     }
     if (args.has('json')) await emitJson(await reportWith(limit ?? Number.POSITIVE_INFINITY));
     else await emit(asText(await reportWith(limit ?? TABLE_ROWS)));
@@ -129,25 +135,21 @@ async function run(args: ParsedArgs): Promise<void> {
   }
 }
 
-/** A signature does not show which algorithm made it, so only an operation whose text is known has one. */
-function withKnownAlgorithms(report: Report, { operations }: TableView): Report {
+/** A signature does not show which algorithm made it, so the report names one only if some text is known. */
+function withKnownAlgorithm(report: Report, { operations }: View): Report {
   const known = operations.filter(({ text }) => text !== '').map(({ algorithm }) => algorithm);
-  const isAsked = operations.length === 0 || known.some((algorithm) => algorithm === report.algorithm);
-  return {
-    ...report,
-    algorithm: isAsked ? report.algorithm : (known[0] ?? null),
-    operations: report.operations.map((row) => (row.normalized === null ? { ...row, algorithm: null } : row)),
-  };
+  const isAsked = operations.length === 0 || known.includes(report.algorithm);
+  return { ...report, algorithm: isAsked ? report.algorithm : (known[0] ?? null) };
 }
 
 /** A mistyped path would otherwise look like a log with no failures or no clients. */
-function warnOfUnusedPaths({ operations, since }: TableView, { failureKeys }: Ranking, args: ParsedArgs): void {
+function warnOfUnusedPaths({ operations, evidence }: View, { failureKeys }: Ranking, args: ParsedArgs): void {
   const checks = {
-    time: () => since > 0,
+    time: () => evidence.since > 0,
     status: () => failureKeys.status,
     errors: () => failureKeys.errors,
-    'client-name': () => operations.some(({ clients }) => clients),
-    'client-version': () => operations.some(({ clientRows }) => clientRows.some(({ version }) => version)),
+    'client-name': () => operations.some(({ clients }) => clients.some(({ name }) => name)),
+    'client-version': () => operations.some(({ clients }) => clients.some(({ version }) => version)),
   };
   for (const [option, isUsed] of Object.entries(checks)) {
     if (args.has(option) && !isUsed()) warn(`No request has a value for --${option} at ${args.text(option)}.`);
@@ -169,6 +171,6 @@ function writePage(file: string, html: string): Promise<void> {
   });
 }
 
-async function emitJson({ operations, ...head }: Report): Promise<void> {
-  for (const piece of jsonInPieces(head, 'operations', operations)) await emit(piece);
+async function emitJson(report: Report): Promise<void> {
+  for (const piece of joinedIntoPieces(reportJson(report))) await emit(piece);
 }

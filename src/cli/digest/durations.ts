@@ -32,8 +32,8 @@ export function explainDurations(ranking: Ranking, args: ParsedArgs): void {
     if (sources.length > 0) warn(`Ranked by count. To rank by the time at ${sources[0][0]}, give --duration auto.`);
     return;
   }
-  const { count } = ranking.timings;
-  const total = ranking.table.recorded - ranking.subscriptions;
+  const { timed: count, batched } = ranking.tally;
+  const total = ranking.requests - ranking.subscriptions - batched;
   if (count === 0 && total > 0) {
     throw new InputError(
       path === undefined
@@ -52,5 +52,9 @@ export function explainDurations(ranking: Ranking, args: ParsedArgs): void {
   }
   const lack = path === undefined ? 'duration whose unit is certain' : `number at ${path}`;
   if (count < total) warn(`${total - count} of ${total} requests have no ${lack}, and add no time.`);
+  if (batched > 0)
+    warn(
+      `${counted(batched, 'request')} came in batches, whose time and GraphQL errors belong to no single operation.`,
+    );
   if (ranking.subscriptions > 0) warn(`The time of ${counted(ranking.subscriptions, 'subscription')} is left out.`);
 }

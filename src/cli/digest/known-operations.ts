@@ -1,7 +1,7 @@
 // `digest --operations`: the names and texts for a log that has only signatures.
 
-import { ALGORITHMS, isAlgorithmName, OPERATION_TYPES, type OperationType } from '../../normalizer/index.js';
-import { MAX_NAMES, Operation } from '../../traffic/summary/operation.js';
+import { isAlgorithmName, OPERATION_TYPES, type OperationType } from '../../normalizer/index.js';
+import { needsSchema, type Operation } from '../../traffic/summary/operation.js';
 import type { StoredReport } from '../read-report.js';
 
 export class KnownOperations {
@@ -25,14 +25,17 @@ export class KnownOperations {
     const algorithm = isAlgorithmName(named) ? named : operation.algorithm;
     // The report does not say which of its requests the variants cover, so they cover all only if it lacks none.
     const hasAllVariants = row.structural !== undefined && !this.report.unaccountedBy?.NoStructuralText;
-    return Object.assign(new Operation(signature, algorithm), operation, {
+    // The report's names rank after the log's own.
+    const added = row.names.filter((name) => !names.some((own) => own.name === name));
+    return {
+      ...operation,
       algorithm,
       operationType: operation.operationType ?? this.typeOf(signature) ?? null,
-      names: [...new Set([...names, ...row.names])].slice(0, MAX_NAMES),
+      names: [...names, ...added.map((name, index) => ({ name, count: -index }))],
       text: row.normalized ?? '',
       isTruncated: row.truncated === true,
       variants: row.structural ?? [],
-      unexamined: ALGORITHMS[algorithm].needsSchema && !hasAllVariants ? operation.count : 0,
-    });
+      unexamined: needsSchema(algorithm) && !hasAllVariants ? operation.count : 0,
+    };
   }
 }

@@ -1,25 +1,29 @@
 import {
   type Failure,
-  isLocalId,
+  isUnsigned,
   LearnedQueries,
   LineCounter,
-  type LoggedRequest,
   type Position,
   type Registration,
-  RequestJoiner,
   type SigningOptions,
 } from '../../logs/index.js';
-import { type Entry, type EntryItem, forEachEntry } from '../../outcomes/entries.js';
-import { UNKNOWN_ID } from '../../traffic/summary/counts.js';
-import { Timings } from '../../traffic/summary/durations.js';
-import type { Observation } from '../../traffic/summary/operation.js';
-import { OperationTable, type TableView } from '../../traffic/summary/summary.js';
-import { Timeline } from '../../traffic/summary/timeline.js';
-import { countLine, isUnknownId, isUnsigned } from '../block-reader.js';
+import { type Entry, type EntryItem, EntryReader } from '../../outcomes/entries.js';
+import { type JoinedRequest, RequestCounter } from '../../outcomes/request-counter.js';
+import { countsOf, totalOf, type View } from '../../traffic/answers/view.js';
+import type { DailyCount } from '../../traffic/summary/counts.js';
+import { type Gap, NO_COVERAGE } from '../../traffic/summary/coverage.js';
+import type { OperationIdentity } from '../../traffic/summary/live-operation.js';
+import type { Operation } from '../../traffic/summary/operation.js';
+import { Recorder } from '../../traffic/summary/recorder.js';
+import { mapOperations, settleIds } from '../../traffic/summary/summary.js';
+import { addOutcome, DAY_MS, emptyTally, type Outcome, type Tally } from '../../traffic/summary/tally.js';
+import { countLine, isUnknownId } from '../block-reader.js';
 import type { Digested, FailureKeys } from './digest-block.js';
 import type { KnownOperations } from './known-operations.js';
 
-const TABLE_OPTIONS = { maxEntries: 30_000, maxBytes: 48 * 1024 * 1024, maxPendingIds: 50_000 };
+export const STEP_MS = 1000;
+const MIB = 1024 * 1024;
+const BOUNDS = { entries: 30_000, textBytes: 48 * MIB, detailBytes: 96 * MIB, ids: 50_000 };
 const MAX_DURATION_SOURCES = 20;
 
 export interface RankingOptions extends SigningOptions {
@@ -27,55 +31,87 @@ export interface RankingOptions extends SigningOptions {
   readonly known: KnownOperations | undefined;
 }
 
-/** The operations of a log, in the same bounded table as the service has. */
+/** The operations of a log, in a summary like the service's. */
 export class Ranking {
-  readonly table: OperationTable;
   readonly lineCounter = new LineCounter();
-  readonly timings = new Timings();
-  readonly timeline = new Timeline(1000, false);
+  /** Of all signed requests, also those that the summary has dropped. */
+  readonly tally = emptyTally();
   /** How many requests had their duration at each path, whether or not the ranking is by time. */
   readonly durationSources = new Map<string, number>();
   readonly failureKeys: FailureKeys = { status: false, errors: false };
+  requests = 0;
   /** The subscriptions, whose duration is how long they stayed open and so is left out. */
   subscriptions = 0;
+  private firstTime = 0;
+  private lastTime = 0;
   private hasUnknownIds = false;
+  private readonly recorder: Recorder;
   private readonly learned: LearnedQueries;
-  private readonly joiner = new RequestJoiner<Observation>(
-    (request) => this.record(request),
-    ({ number, file }) => this.lineCounter.add('passedOver', 'PartOfRequest', number, file),
-  );
+  /** The lines that show a request without its text. `RequestCounter` counts those, and not the summary of lines. */
+  private readonly missingTexts = new LineCounter();
+  private readonly counter = new RequestCounter({
+    record: (identity, outcome, request) => this.record(identity, outcome, request),
+    recordUnsigned: (unsigned, time) => this.recorder.recordUnsigned(unsigned, time),
+    passOver: (cause, { number, file }) => {
+      for (const counter of [this.lineCounter, this.missingTexts]) counter.add('passedOver', cause, number, file);
+    },
+  });
 
   constructor(private readonly options: RankingOptions) {
-    this.table = new OperationTable({ ...TABLE_OPTIONS, keepsByTime: options.isByTime });
+    this.recorder = new Recorder({
+      bounds: BOUNDS,
+      precision: 'exact',
+      stepMs: STEP_MS,
+      keepsByTime: options.isByTime,
+    });
     this.learned = new LearnedQueries(options);
   }
 
   add({ entries, registrations, failureKeys }: Digested, start: Position): void {
     this.failureKeys.status ||= failureKeys.status;
     this.failureKeys.errors ||= failureKeys.errors;
-    let next = 0;
-    forEachEntry(entries, (entry, index) => {
+    let [next, index] = [0, 0];
+    for (const entry of new EntryReader().read(entries)) {
       while (next < registrations.length && registrations[next].before <= index) this.learn(registrations[next++]);
-      this.addEntry(entry, start);
-    });
+      this.counter.add(this.withKnownIds(entry, start), start);
+      index++;
+    }
     for (const registration of registrations.slice(next)) this.learn(registration);
   }
 
   /** Call this after the last block. */
   finish(): void {
-    this.joiner.finish();
-    for (const { cause, count } of this.lineCounter.unread()) this.table.unlisted.add(cause, count, 0);
+    this.counter.flush();
+    const counted = new Map(this.missingTexts.counts().map(({ cause, count }) => [cause, count]));
+    for (const { cause, count } of this.lineCounter.unread())
+      this.recorder.recordUnsigned({ cause, count: count - (counted.get(cause) ?? 0) }, 0);
   }
 
   /** A file that failed may have held any number of requests. */
-  view(hasFailedInput: boolean): TableView {
-    const view = this.table.view();
+  async view(hasFailedInput: boolean): Promise<View> {
     const { known } = this.options;
+    const recorded = await settleIds(await this.recorder.snapshot(NO_COVERAGE), Number.POSITIVE_INFINITY);
+    // Many logs have a key for errors only on the lines that failed. The others then say that their request did not.
+    const isSilenceSuccess = this.failureKeys.errors;
+    const summary = await mapOperations(recorded, (logged) => {
+      const operation = isSilenceSuccess ? withAllOutcomes(logged) : logged;
+      return known?.complete(operation) ?? operation;
+    });
+    const counts = await countsOf(summary);
+    const { firstTime: from, lastTime: until } = this;
     return {
-      ...view,
-      since: this.timeline.to === 0 ? 0 : this.timeline.from,
-      operations: known ? view.operations.map((operation) => known.complete(operation)) : view.operations,
-      incomplete: hasFailedInput ? ['InputFailed'] : [],
+      operations: [...summary.operations.values()],
+      total: totalOf(summary),
+      evidence: {
+        from,
+        since: from,
+        until,
+        gaps: silentDays(counts),
+        counts,
+        incomplete: hasFailedInput ? ['InputFailed'] : [],
+      },
+      steps: [...summary.steps.values()],
+      recentOf: (operation) => operation,
     };
   }
 
@@ -83,62 +119,69 @@ export class Ranking {
     const { id, operationName } = registration;
     this.learned.learn(registration);
     // A client sends the text after the server has refused the hash alone, so that first try stops counting.
-    if (this.hasUnknownIds) this.resolve({ code: UNKNOWN_ID, cause: UNKNOWN_ID, id, operationName });
+    if (this.hasUnknownIds)
+      this.resolve({ code: 'PersistedQueryOnly', cause: 'PersistedQueryOnly', id, operationName });
   }
 
   private resolve(failure: Failure): EntryItem {
     const result = this.learned.resolve(failure);
     if (isUnsigned(result)) this.hasUnknownIds = true;
-    else this.table.resolveId(failure.id as string, result);
+    else if (this.hasUnknownIds) this.recorder.resolveId(failure.id as string, result, 0);
     return result;
   }
 
-  private addEntry(entry: Entry, { file, number: before }: Position): void {
-    const { durationMs, durationSource, time, client, missingCause, link } = entry;
-    let { items } = entry;
-    if (items.some(isUnknownId)) {
-      items = items.map((item) => (isUnsigned(item) ? this.resolve(item) : item));
-      countLine(this.lineCounter, items, before + entry.number, file);
-    }
-    const signed: Observation[] = [];
-    for (const item of items) {
-      if (isUnsigned(item)) this.table.recordUnsigned(item, time);
-      else signed.push(item);
-    }
-    const missing = missingCause && { cause: missingCause, position: { file, number: before + entry.number } };
-    const failedCount = items.length - signed.length;
-    this.joiner.add(
-      { signed, failedCount, durationMs, durationSource, isFailure: entry.isFailure, time, client, missing },
-      link && isLocalId(link.id) ? { ...link, id: `${file} ${link.id}` } : link,
-    );
+  private withKnownIds(entry: Entry, { file, number }: Position): Entry {
+    if (!entry.items.some(isUnknownId)) return entry;
+    const items = entry.items.map((item) => (isUnsigned(item) && isUnknownId(item) ? this.resolve(item) : item));
+    countLine(this.lineCounter, items, number + entry.number, file);
+    return { ...entry, items };
   }
 
-  private record(request: LoggedRequest<Observation>): void {
-    const { signed, failedCount, durationSource, time, client, missing } = request;
-    if (missing) this.lineCounter.add('passedOver', missing.cause, missing.position.number, missing.position.file);
-    // A batch's time is shared out evenly, and the share of an item that failed goes to no operation.
-    const share = request.durationMs === undefined ? undefined : request.durationMs / (signed.length + failedCount);
-    for (const observation of signed) {
-      const isSubscription = this.typeOf(observation) === 'subscription';
-      const durationMs = this.options.isByTime && !isSubscription ? share : undefined;
-      const outcome = { durationMs, isFailure: request.isFailure };
-      const hasOutcome = durationMs !== undefined || request.isFailure !== undefined;
-      this.table.record(observation, { time, client, outcome: hasOutcome ? outcome : undefined });
-      if (durationMs !== undefined) this.timings.add(durationMs);
-      if (isSubscription) this.subscriptions++;
-      else if (durationSource !== undefined) this.countSource(durationSource);
-      if (time === 0) continue;
-      this.timeline.addRequest(time);
-      if (hasOutcome) this.timeline.addOutcome(time, outcome);
-    }
+  private record(
+    identity: OperationIdentity,
+    logged: Outcome | undefined,
+    { time, client, durationSource }: JoinedRequest,
+  ): void {
+    const isSubscription = this.typeOf(identity) === 'subscription';
+    const outcome =
+      logged && (isSubscription || !this.options.isByTime) ? { ...logged, durationMs: undefined } : logged;
+    this.recorder.record(identity, { time, client, outcome });
+    this.requests++;
+    if (outcome) addOutcome(this.tally, outcome);
+    if (isSubscription && !outcome?.isBatched) this.subscriptions++;
+    else if (durationSource !== undefined && !outcome?.isBatched) this.countSource(durationSource);
+    if (time === 0) return;
+    this.firstTime = Math.min(this.firstTime || time, time);
+    this.lastTime = Math.max(this.lastTime, time);
   }
 
-  private typeOf({ operationType, signature }: Observation): string | null | undefined {
-    return operationType ?? this.options.known?.typeOf(signature) ?? this.table.entries.get(signature)?.operationType;
+  private typeOf({ operationType, signature }: OperationIdentity): string | null | undefined {
+    return operationType ?? this.options.known?.typeOf(signature) ?? this.recorder.find(signature)?.operationType;
   }
 
   private countSource(source: string): void {
     const count = this.durationSources.get(source) ?? 0;
     if (count > 0 || this.durationSources.size < MAX_DURATION_SOURCES) this.durationSources.set(source, count + 1);
   }
+}
+
+/** Counts every request as an outcome, except the items of batches, whose errors are nobody's. */
+function withAllOutcomes(operation: Operation): Operation {
+  const withCount = (requests: number, tally = emptyTally()): Tally => ({
+    ...tally,
+    outcomes: Math.max(tally.outcomes, requests - tally.batched),
+  });
+  const clients = operation.clients.map((row) => ({ ...row, tally: withCount(row.signed, row.tally) }));
+  return { ...operation, clients, tally: withCount(operation.count, operation.tally) };
+}
+
+/** A log does not say when it was being written. A whole day without a request is taken for a missing file. */
+function silentDays(counts: DailyCount[]): Gap[] {
+  const times = counts
+    .flatMap(({ cause, lastSeen }) => (cause === 'Signed' && lastSeen > 0 ? lastSeen : []))
+    .sort((a, b) => a - b);
+  return times.slice(1).flatMap((time, index) => {
+    const dayStart = time - (time % DAY_MS);
+    return dayStart - times[index] > DAY_MS ? { from: times[index], until: dayStart, cause: 'NoRecords' } : [];
+  });
 }

@@ -1,6 +1,7 @@
-import { accountingLines } from '../../traffic/answers/evidence.js';
+import { deprecatedHeadline, usersOf } from '../../traffic/answers/deprecated-text.js';
+import { evidenceLines } from '../../traffic/answers/evidence.js';
 import type { BaselineRow, Report, ReportRow } from '../../traffic/answers/report.js';
-import { deprecatedHeadline, duration, percent, printable, usersOf, wholeNumber } from '../../util/format.js';
+import { duration, percent, printable, wholeNumber } from '../../util/format.js';
 
 const MAX_DESCRIPTION_LENGTH = 70;
 const MAX_GONE_LINES = 20;
@@ -71,7 +72,7 @@ export function asText(report: Report): string {
       lines.push(`${wholeNumber(use.count).padStart(12)}  ${use.coordinate}${possibly}  ${usersOf(use, 3)}`);
       lines.push(`${' '.repeat(14)}${printable(use.reason)}`);
     }
-    lines.push(...accountingLines(report));
+    lines.push(...evidenceLines(report).map(printable));
   }
   return `${lines.join('\n')}\n`;
 }

@@ -44,7 +44,7 @@ export class InFlightBodies {
   }
 
   /** The body's own size is left out, so that one body alone always fits. */
-  hasRoomFor(body: InFlightBody): boolean {
+  hasRoomFor(body: Pick<InFlightBody, 'heldBytes'>): boolean {
     return this.totalBytes() - body.heldBytes <= SOFT_LIMIT_BYTES;
   }
 
@@ -62,8 +62,8 @@ export class InFlightBodies {
   sweep(): void {
     const now = performance.now();
     for (const body of this.bodies.toArray().sort((a, b) => a.startedAt - b.startedAt)) {
-      const mustFree = this.heldBytes > HARD_LIMIT_BYTES && body.heldBytes > LARGE_BODY_BYTES;
-      const usualTimeoutMs = this.totalBytes() > SOFT_LIMIT_BYTES ? GRACE_MS : this.timeoutMs;
+      const mustFree = this.heldBytes - body.heldBytes > HARD_LIMIT_BYTES && body.heldBytes > LARGE_BODY_BYTES;
+      const usualTimeoutMs = this.hasRoomFor(body) ? this.timeoutMs : GRACE_MS;
       const timeoutMs = mustFree ? 0 : Math.min(body.timeoutMs ?? usualTimeoutMs, this.timeoutMs);
       if (now - body.startedAt >= timeoutMs) body.abort(!mustFree);
     }

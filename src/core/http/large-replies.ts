@@ -6,6 +6,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
 import { ArraySet } from '../../util/array-set.js';
+import { joinedIntoPieces } from '../../util/format.js';
 import { mapInTurns } from '../../util/turns.js';
 import { type InFlightBodies, type InFlightBody, LARGE_BODY_BYTES } from './in-flight-bodies.js';
 
@@ -68,7 +69,10 @@ export class SharedReply {
 
   /** `texts` is read bit by bit, with other work in between. */
   static async of(bodies: InFlightBodies, texts: Iterable<string>): Promise<SharedReply> {
-    return new SharedReply(bodies, await mapInTurns(joinedIntoPieces(texts), (text) => Buffer.from(text)));
+    return new SharedReply(
+      bodies,
+      await mapInTurns(joinedIntoPieces(texts, PIECE_LENGTH), (text) => Buffer.from(text)),
+    );
   }
 
   sendTo(reply: FastifyReply): FastifyReply {
@@ -84,15 +88,4 @@ export class SharedReply {
       yield piece;
     }
   }
-}
-
-function* joinedIntoPieces(texts: Iterable<string>): Generator<string> {
-  let piece = '';
-  for (const text of texts) {
-    piece += text;
-    if (piece.length < PIECE_LENGTH) continue;
-    yield piece;
-    piece = '';
-  }
-  yield piece;
 }

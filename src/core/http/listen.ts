@@ -16,6 +16,8 @@ const DRAIN_STEP_MS = 100;
 export interface Lifecycle {
   /** While `stopping`, the service reports that it is not ready. While `draining`, it also closes connections. */
   phase: 'serving' | 'stopping' | 'draining';
+  /** These are called when all sockets are open, so that nothing can make the start fail any more. */
+  readonly onStarted: (() => Promise<void>)[];
 }
 
 interface ConnectionOptions {
@@ -86,6 +88,8 @@ export async function listen(app: FastifyInstance, { host, port, socketPath }: L
     acceptors.push(await listenOnSocket(server, socketPath).catch(explain(`SOCKET_PATH ${socketPath}`)));
     addresses.push(`unix:${socketPath}`);
   }
+
+  for (const hook of app.core.lifecycle.onStarted) await hook();
 
   return {
     addresses,

@@ -2,7 +2,17 @@
 // A schema with an `$id` becomes a named component of the document.
 
 import { ALGORITHM_NAMES } from '../../normalizer/index.js';
-import { array, boolean, integer, type JsonSchema, nullable, object, oneOf, string } from '../../util/json-schema.js';
+import {
+  array,
+  boolean,
+  explained,
+  integer,
+  type JsonSchema,
+  nullable,
+  object,
+  oneOf,
+  string,
+} from '../../util/json-schema.js';
 import { PROBLEM_CODES, PROBLEM_STATUS, Problem, type ProblemCode } from '../request/problem.js';
 
 declare module 'fastify' {
@@ -33,8 +43,6 @@ export const EXAMPLE = {
     },
   ],
 };
-
-export const SIGNATURE = string({ pattern: '^[0-9a-f]{64}$', description: 'The BLAKE3 hash of the normalized text.' });
 
 /** These can be given in a request's body or in its URL. */
 export const REQUEST_OPTIONS: Record<string, JsonSchema> = {
@@ -107,12 +115,6 @@ export const PROBLEM = object(
   },
   { $id: 'Problem', description: 'An RFC 9457 problem.' },
 );
-
-/** A description in Markdown that lists codes with their meanings. */
-export function explained(introduction: string, meanings: Record<string, string>): string {
-  const items = Object.entries(meanings).map(([code, meaning]) => `- \`${code}\`: ${meaning}`);
-  return [introduction, '', ...items].join('\n');
-}
 
 export function jsonBody(schema: JsonSchema): object {
   return { content: { 'application/json': { schema } } };

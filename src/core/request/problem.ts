@@ -46,6 +46,8 @@ const STATUS_TITLES: Record<(typeof PROBLEM_STATUS)[ProblemCode], string> = {
 export interface Unsigned {
   /** The problem's code, or a more exact cause where the code does not say whether a server could run the request. */
   readonly cause: string;
+  /** The error that its caller got, or `-` if a gateway got none. The request's outcome may name it again. */
+  readonly code?: string;
   /** How many requests it stands for, if more than one. */
   readonly count?: number;
   /** These two are set for an unknown persisted id, which stops counting when its text arrives. */
@@ -75,7 +77,7 @@ export class Problem {
   }
 
   toUnsigned(): Unsigned {
-    return { cause: this.code };
+    return { cause: this.code, code: this.code };
   }
 }
 
@@ -89,7 +91,7 @@ export class UnaccountedProblem extends Problem {
   }
 
   override toUnsigned(): Unsigned {
-    return { cause: this.#cause };
+    return { cause: this.#cause, code: this.code };
   }
 }
 
@@ -158,6 +160,6 @@ export class UnknownId extends Problem {
   }
 
   override toUnsigned(): Unsigned {
-    return { cause: this.code, id: this.#id, operationName: this.#name };
+    return { cause: this.code, code: this.code, id: this.#id, operationName: this.#name };
   }
 }

@@ -15,6 +15,7 @@ import {
   type Warning,
 } from '../../normalizer/index.js';
 import { detached } from '../../util/heap.js';
+import { string } from '../../util/json-schema.js';
 import type { Problem } from '../request/problem.js';
 
 /** An operation's text is cut to this length before it is logged, kept in the table or shared. */
@@ -180,3 +181,5 @@ export function toTransferable(result: RedactedResult): RedactedResult {
 export function isNonstandard({ warnings }: RedactedResult): boolean {
   return warnings[0]?.code === 'NonstandardSyntax';
 }
+
+export const SIGNATURE = string({ pattern: '^[0-9a-f]{64}$', description: 'The BLAKE3 hash of the normalized text.' });

@@ -1,7 +1,9 @@
 // Joins the records that one request left in a log, so that it counts once and with its own duration.
 
 import type { Client } from '../../core/request/client.js';
+import { MAX_BATCH_ITEMS } from '../../core/request/fields.js';
 import type { Position, SkipCause } from '../line-counter.js';
+import type { Failure } from '../records/record-signer.js';
 
 /** A request waits for its other records until this many later ones have come, or they hold this much text. */
 const MAX_WAITING = 20_000;
@@ -29,11 +31,13 @@ interface JoinedOperation {
 /** What one record, or several that were joined, say about one request or batch. */
 export interface LoggedRequest<Operation extends JoinedOperation = JoinedOperation> {
   signed: Operation[];
-  /** The items with no signature. They take their share of the duration too. */
-  failedCount: number;
+  /** The items with no signature. */
+  failed: Failure[];
   durationMs: number | undefined;
   durationSource: string | undefined;
   isFailure: boolean | undefined;
+  /** The HTTP status, or 0 for no response. */
+  status: number | undefined;
   /** It is 0 if the time is not known. */
   time: number;
   client: Client | undefined;
@@ -71,7 +75,7 @@ interface Waiting<Operation extends JoinedOperation = JoinedOperation> {
   readonly failedAtFirst: boolean;
 }
 
-const hasText = ({ signed, failedCount }: LoggedRequest): boolean => signed.length + failedCount > 0;
+const hasText = ({ signed, failed }: LoggedRequest): boolean => signed.length + failed.length > 0;
 const hasOutcome = ({ durationMs }: LoggedRequest, { hasStatus }: Link): boolean =>
   hasStatus || durationMs !== undefined;
 const isLonger = (line: LoggedRequest, request: LoggedRequest): boolean =>
@@ -121,8 +125,10 @@ export class RequestJoiner<Operation extends JoinedOperation> {
       this.release(Math.ceil(this.queue.length / 10));
   }
 
-  finish(): void {
-    this.release(this.queue.length);
+  /** Gives out at most so many of the waiting requests. Returns whether any are left. */
+  finish(most = Number.POSITIVE_INFINITY): boolean {
+    this.release(most);
+    return this.queue.length > 0;
   }
 
   private markComplete(id: string, signature: string): void {
@@ -135,7 +141,7 @@ export class RequestJoiner<Operation extends JoinedOperation> {
   }
 
   /** The HTTP spans of a request have no document, which is no loss if another span of their trace has one. */
-  private absorbIntoTrace(span: LoggedRequest, { id }: Link): boolean {
+  private absorbIntoTrace(span: LoggedRequest<Operation>, { id }: Link): boolean {
     if (span.missing) {
       if (this.completeSignature(id) === undefined) return false;
       this.onAbsorbed(span.missing.position);
@@ -146,7 +152,8 @@ export class RequestJoiner<Operation extends JoinedOperation> {
       if (request.missing) this.onAbsorbed(request.missing.position);
       request.missing = undefined;
     }
-    // A span that got no signature has been counted already, and has nothing to be joined with.
+    // A span that got no signature has nothing to be joined with.
+    if (span.signed.length === 0) this.onRequest(span);
     return span.signed.length === 0;
   }
 
@@ -173,6 +180,9 @@ export class RequestJoiner<Operation extends JoinedOperation> {
       const others = this.byKey.get(waiting.key);
       if (others?.[0] === waiting && others.shift() && others.length === 0) this.byKey.delete(waiting.key);
       this.textLength -= waiting.textLength;
+      // The line that ends it may still come, such as in the next batch. That is no request without a text.
+      if (hasText(waiting.request) && this.completeSignature(waiting.key) === undefined)
+        this.markComplete(waiting.key, '');
       this.onRequest(waiting.request);
     }
   }
@@ -206,7 +216,6 @@ export class RequestJoiner<Operation extends JoinedOperation> {
     const isDurationOpen = state === 'awaitingText' || state === 'awaitingStatus';
     merge(request, line, hasText(line) || (isDurationOpen && isLonger(line, request)));
     request.signed.push(...line.signed.filter((one) => !isAmong(one, request)));
-    request.failedCount = Math.max(request.failedCount, line.failedCount);
     waiting.state = stateAfter(state, line, link);
     // Lines without text are one request together, so at most one of them still counts as missing.
     if (request.missing && hasText(request)) this.onAbsorbed(request.missing.position);
@@ -263,4 +272,8 @@ function merge(request: LoggedRequest, other: LoggedRequest, prefersOthersDurati
   request.isFailure = request.isFailure || (other.isFailure ?? request.isFailure);
   request.time = Math.min(request.time || other.time, other.time || request.time);
   request.client ??= other.client;
+  request.status = other.status ?? request.status;
+  const isKnown = ({ cause, id }: Failure): boolean =>
+    request.failed.some((one) => one.cause === cause && one.id === id);
+  if (request.failed.length < MAX_BATCH_ITEMS) request.failed.push(...other.failed.filter((one) => !isKnown(one)));
 }

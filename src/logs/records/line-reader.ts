@@ -4,7 +4,7 @@ import { type Item, MAX_BATCH_ITEMS } from '../../core/request/fields.js';
 import { JsonReader } from '../../core/request/formats/json-reader.js';
 import { Problem } from '../../core/request/problem.js';
 import { Char } from '../../normalizer/index.js';
-import { forEachLine, type Line, type Numbering } from '../formats/lines.js';
+import { forEachLine, type Line, MAX_RECORD_BYTES, type Numbering } from '../formats/lines.js';
 import type { SkipCause } from '../line-counter.js';
 import { ClosingBraces } from './closing-braces.js';
 import { beginsLikeJson, isRowAt, objectStart, withoutVariables } from './field-collector.js';
@@ -65,6 +65,17 @@ export class LineReader {
       else this.readLine(line.text, line, 0);
     });
     return this.numbering === 'lines' ? lineCount : this.numbering === 'records' ? this.visited : 0;
+  }
+
+  /** Reads a line that came by itself, and not in the block. */
+  readLoneLine(text: string): void {
+    if (text.length > MAX_RECORD_BYTES) this.skip('LineTooLong');
+    else this.readLine(text, undefined, 0);
+  }
+
+  /** The same for a record that has been read already. */
+  readLoneRecord(record: LogRecord): void {
+    this.expand(record, -1, 0);
   }
 
   private nextNumber(): number {
@@ -233,7 +244,13 @@ function isJson(text: string): boolean {
 }
 
 function matters(record: LogRecord): boolean {
-  return holdsRequest(record) || mayEndRequest(record) || skipCauseOf(record) !== 'NoRequest';
+  return (
+    holdsRequest(record) ||
+    mayEndRequest(record) ||
+    record.droppedCount > 0 ||
+    record.hadNoOperation ||
+    skipCauseOf(record) !== 'NoRequest'
+  );
 }
 
 /** Tracing events repeat their enclosing spans, so join them by trace id. */

@@ -6,11 +6,10 @@ import type { Field } from './field-collector.js';
 import type { RecordFields } from './record-fields.js';
 import { msBetween } from './time.js';
 
-/** A value that was found by its name alone and is longer than this, about four months, is a point in time. */
-const MAX_FOUND_MS = 1e10;
+/** A longer value is a point in time or a mistake, and would swamp every share. */
+const MAX_DURATION_MS = 86_400_000;
 /** Each try may search all of a record's fields, so their number is bounded. */
 const MAX_TRIES = 12;
-const MAX_HAR_MS = 1e8;
 const STATUS = /^(?:[0-5]\d\d|0|-1)(?:$|\.0+$| [A-Z])/;
 const NO_ERRORS = /^\s*(?:false|null|none|nil|no|0+(?:\.0+)?|-|\[\s*\]|\{\s*\})?\s*$/i;
 const SPAN_ERROR = /^(?:2|(?:STATUS_CODE_)?ERROR)$/i;
@@ -26,7 +25,7 @@ export interface Duration {
 /** Reads the duration at the path that the user gave. A plain number there has the given unit. */
 export function givenDuration(fields: RecordFields, unit: Unit): Duration | undefined {
   const field = fields.anywhere('duration').at(-1);
-  return field && durationAt(field, unit, Number.MAX_SAFE_INTEGER);
+  return field && durationAt(field, unit);
 }
 
 /** Finds a duration whose unit is certain from its value, its key or the program that wrote the record. */
@@ -36,20 +35,20 @@ export function foundDuration(fields: RecordFields): Duration | undefined {
   let tries = 0;
   for (const field of fields.own('duration')) {
     if (++tries > MAX_TRIES) break;
-    const duration = durationAt(field, certainUnit(field, fields), MAX_FOUND_MS);
+    const duration = durationAt(field, certainUnit(field, fields));
     if (duration) return duration;
   }
   if (span || !fields.has('url')) return span;
   // An entry of a HAR file has its duration under `time`.
   const isHar = fields.anywhere('url').some(({ path }) => path.text === 'request.url');
   const time = isHar ? fields.own('time').find(({ path }) => path.text === 'time') : undefined;
-  return time && durationAt(time, 'ms', MAX_HAR_MS);
+  return time && durationAt(time, 'ms');
 }
 
-function durationAt({ text, path }: Field, unit: Unit | undefined, maxMs: number): Duration | undefined {
+function durationAt({ text, path }: Field, unit: Unit | undefined): Duration | undefined {
   const amount = plainAmount(text);
   const ms = amount === undefined ? msWithUnit(text) : unit && amount * MS_PER_UNIT[unit];
-  if (ms === undefined || !(ms < maxMs)) return undefined;
+  if (ms === undefined || !(ms <= MAX_DURATION_MS)) return undefined;
   return { ms, path: path.text, unit: amount === undefined ? undefined : unit };
 }
 
@@ -67,7 +66,7 @@ function certainUnit({ path, text }: Field, fields: RecordFields): Unit | undefi
 function spanDuration(fields: RecordFields): Duration | undefined {
   const [[start], [end]] = [fields.own('start'), fields.own('end')];
   const ms = start && end ? msBetween(start.text, end.text, end.path.name.endsWith('nano')) : undefined;
-  if (ms === undefined || ms < 0 || ms >= MAX_FOUND_MS) return undefined;
+  if (ms === undefined || ms < 0 || ms > MAX_DURATION_MS) return undefined;
   return { ms, path: `${start.path.text} to ${end.path.text}`, unit: undefined };
 }
 
@@ -84,10 +83,19 @@ function parseSpanHttpStatus(text: string): number | undefined {
   return parseStatus(text) || undefined;
 }
 
+export function isFailedStatus(status: number): boolean {
+  return status >= 400 || status < 100;
+}
+
+/** Whether the server turned the request down without running it. 408, 460 and 499 mean that somebody gave up waiting. */
+export function isRefusedStatus(status: number | undefined): boolean {
+  return status !== undefined && status >= 400 && status < 500 && ![408, 460, 499].includes(status);
+}
+
 /** Gives undefined if the record has neither a status nor a field for errors. */
 export function isFailureOf(fields: RecordFields, status: number | undefined, isSpan: boolean): boolean | undefined {
   const errors = fields.own('errors');
-  if (status !== undefined && (status >= 400 || status < 100)) return true;
+  if (status !== undefined && isFailedStatus(status)) return true;
   if (errors.some(({ text }) => !NO_ERRORS.test(text.length > 40 ? text.trim().slice(0, 40) : text))) return true;
   const spanStatus = isSpan ? fields.anywhere('status') : [];
   if (spanStatus.some(({ text }) => SPAN_ERROR.test(text))) return true;

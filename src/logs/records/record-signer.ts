@@ -87,3 +87,7 @@ function isDamaged({ code }: Problem, item: Item, { origin, status, isFailure }:
     (!query.trimEnd().endsWith('}') || query.split('{').length > query.split('}').length);
   return origin?.isTraced === true || isFailure === false || (isCut && code === 'SyntaxError');
 }
+
+export function isUnsigned(item: object): item is Failure {
+  return 'code' in item;
+}

@@ -49,6 +49,10 @@ export interface LogRecord {
   readonly operationTypes: readonly (OperationType | null)[];
   /** Whether it has `graphql_signature` or its error under exactly that key, and not only as a logged header. */
   readonly isAnnotated: boolean;
+  /** Whether a gateway logged `-` for both its signature and its error: the service saw no operation in it. */
+  readonly hadNoOperation: boolean;
+  /** The number of reports that its sender had to drop. Such a record is about no request of its own. */
+  readonly droppedCount: number;
   /** The request, or each request of a batch, ready for `SigningContext.sign`. */
   readonly items: readonly Item[];
   /** Whether it has another request that is not among the items, under a repeated or numbered key. */
@@ -135,6 +139,8 @@ export class RecordReader {
       operationNames: listOf(beside('operationName'), parseName),
       operationTypes: listOf(beside('operationType'), parseType),
       isAnnotated: isOwnKey(signature) || isOwnKey(error),
+      hadNoOperation: !request && signature?.text === '-' && error?.text === '-',
+      droppedCount: fields.has('dropped') ? (fields.first('dropped', parseCount) ?? 0) : 0,
       items: request?.items ?? NONE,
       hasOtherRequest: request?.hasOtherRequest ?? false,
       durationMs: duration?.ms,
@@ -167,6 +173,7 @@ function listOf<Value>(field: Field | undefined, parse: (entry: string) => Value
   return values.some((value) => value !== null) ? values : NONE;
 }
 
+const parseCount = (text: string): number | undefined => (/^\d{1,12}$/.test(text) ? Number(text) : undefined);
 const parseSignature = (entry: string): string | null => (HEX_DIGEST.test(entry) ? entry : null);
 const parseName = (entry: string): string | null => (GRAPHQL_NAME.test(entry) ? entry : null);
 const parseType = (entry: string): OperationType | null => OPERATION_TYPES.find((type) => type === entry) ?? null;

@@ -1,5 +1,6 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { EXAMPLE, problems, response } from '../../core/http/openapi.js';
+import { Problem } from '../../core/request/problem.js';
 import { array, integer, number, object, string } from '../../util/json-schema.js';
 import { type RejectionCause, rejectedCount } from '../batch.js';
 import { type RecordRouteOptions, receiveRecords } from './receive-records.js';
@@ -9,19 +10,27 @@ const RECORD = object(
     'graphql_signature?': string({ description: 'As a signing route gave it. The request is not counted again.' }),
     'query?': string({ description: 'The document, in place of a signature. The request is then signed and counted.' }),
     'operationName?': string(),
-    'duration_ms?': number({ description: "A batch's items share it evenly, and a subscription's is ignored." }),
+    'duration_ms?': number({
+      description: 'It is ignored for a batch of several items, for a subscription, and if it is over a day.',
+    }),
     'status?': integer({ description: 'The HTTP status. 400 or above, and 0 for no response, are failures.' }),
     'errors?': integer({ description: 'The number of GraphQL errors. True, false or the list itself work too.' }),
     'client_name?': string(),
     'client_version?': string(),
+    'graphql_signature_error?': string({
+      description: "A gateway's error code. With a status of 4xx, that request stops being unaccounted.",
+    }),
+    'graphql_signature_dropped?': integer({
+      description: 'In a record of its own: how many reports the sender had to drop. They count as unaccounted.',
+    }),
   },
   { $id: 'OutcomeRecord', description: 'The other keys that `digest --duration auto` understands work too.' },
 );
 
 const REJECTIONS: Record<RejectionCause, string> = {
-  Unmatched: "The signature is not in this replica's table, so it is taken to be another replica's.",
+  Unmatched: "The signature is not in this replica's table. With Redis, every signature is accepted.",
   NoSignature: 'The record has neither a request nor a whole signature in lower case.',
-  NotSigned: 'The request could not be signed. One body can have 5,000 different signatures and 2,000 persisted ids.',
+  NotSigned: 'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids.',
   NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
   Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
   Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
@@ -38,6 +47,11 @@ const COUNTS = object(
     ),
   },
   { $id: 'OutcomeCounts' },
+);
+
+const NOT_JSON = new Problem(
+  'UnsupportedMediaType',
+  'MessagePack is not read. In Fluent Bit, set `format json_lines`.',
 );
 
 const contract: FastifySchema = {
@@ -65,7 +79,8 @@ const contract: FastifySchema = {
 };
 
 export const outcomesRoute: FastifyPluginAsync<RecordRouteOptions> = async (app, options) => {
-  app.post('/outcomes', { config: { contract } }, async (_request, reply) => {
+  app.post('/outcomes', { config: { contract } }, async ({ headers }, reply) => {
+    if (/msgpack/i.test(headers['content-type'] ?? '')) throw NOT_JSON;
     const counts = await receiveRecords(reply, options, 'http', 'json');
     return { accepted: counts.accepted, rejected: rejectedCount(counts), rejectedBy: counts.rejectedBy };
   });

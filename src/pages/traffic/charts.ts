@@ -1,7 +1,6 @@
 // Bar charts with labelled axes. They are HTML and not SVG, so that their labels keep their size on any screen.
 
-import type { Histogram } from '../../traffic/summary/tally.js';
-import type { TimelineRows } from '../../traffic/summary/timeline.js';
+import type { TimelineRows } from '../../traffic/answers/report.js';
 import { counted, duration, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { card, span, unitFor } from './parts.js';
@@ -119,7 +118,7 @@ export function timelineCards(
   );
 }
 
-export function latencyChart(histogram: Histogram): HTMLElement {
+export function latencyChart(histogram: number[][]): HTMLElement {
   const bound = (ms: number): string => (ms < 1000 ? `${ms} ms` : `${ms / 1000} s`);
   const bars = histogram.map(([ms, value]) => ({ value, title: `${counted(value, 'request')} up to ${bound(ms)}` }));
   return barChart({

@@ -1,6 +1,6 @@
 import { stronger, type Use, verdictOf } from '../../schema/use.js';
-import { ClientTotals } from '../../traffic/answers/client-totals.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
+import { ClientTotals } from '../../traffic/answers/senders.js';
 import type { Source } from './source.js';
 
 /** Answers from the report that `digest --html` put in the page. */
@@ -44,11 +44,11 @@ export function fileSource(data: PageData): Source {
       if (!uses) return undefined;
       const users = [...uses].filter(([row, { verdict }]) => row >= 0 && verdict !== 'unknown');
       const clients = new ClientTotals();
-      for (const [row] of users) clients.add(operations[row].clients);
+      for (const [row] of users) clients.add(operations[row]);
       return {
-        verdict: verdictOf([...uses.values()], data.unaccounted === 0 && !data.incomplete),
+        verdict: verdictOf([...uses.values()], data.shortfalls.length === 0),
         users: new Map(users.map(([row, use]) => [operations[row].signature, use])),
-        clients: clients.rows(),
+        clients: clients.list().clients,
         hasNamesake: [...uses.values()].some(({ verdict }) => verdict === 'unknown'),
       };
     },

@@ -1,13 +1,9 @@
 // The tabs beside the list of operations: deprecated members, and operations that are gone.
 
+import { deprecatedHeadline } from '../../traffic/answers/deprecated-text.js';
+import type { DeprecatedMember, DeprecatedUse } from '../../traffic/answers/field-usage.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
-import {
-  counted,
-  type DeprecatedMember,
-  type DeprecatedUse,
-  deprecatedHeadline,
-  wholeNumber,
-} from '../../util/format.js';
+import { counted, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { fresh, link, type State } from './address.js';
 import { badge, card, nameOf, short, simpleTable } from './parts.js';

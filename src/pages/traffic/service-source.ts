@@ -1,12 +1,12 @@
 import type { Use } from '../../schema/use.js';
-import type { Accounting } from '../../traffic/answers/evidence.js';
+import type { Assessment } from '../../traffic/answers/evidence.js';
 import { routeUrl } from '../shared/dom.js';
 import type { Source, Usage } from './source.js';
 
 /** The most that `OPERATIONS_MAX` allows. */
 const ALL = '100000';
 
-type List = Accounting & Pick<Usage, 'verdict' | 'clients'> & { operations: (Use & { signature: string })[] };
+type List = Assessment & Pick<Usage, 'verdict' | 'clients'> & { operations: (Use & { signature: string })[] };
 
 async function get<Reply>(path: string, scope: string, parameters: Record<string, string> = {}): Promise<Reply> {
   const unreachable = (): never => {

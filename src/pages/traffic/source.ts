@@ -1,9 +1,9 @@
 // Where the page's data comes from. The views do not know whether that is the service or the file itself.
 
 import type { Use, Verdict } from '../../schema/use.js';
-import type { ClientRow } from '../../traffic/answers/client-totals.js';
+import type { DeprecatedMember } from '../../traffic/answers/field-usage.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
-import type { DeprecatedMember } from '../../util/format.js';
+import type { ClientRow } from '../../traffic/answers/senders.js';
 
 export interface Detail {
   /** Null if only the signature is known. */

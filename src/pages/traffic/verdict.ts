@@ -1,7 +1,8 @@
 // The answer to a search for a schema coordinate: may it be removed?
 
 import type { PageData } from '../../traffic/answers/page-data.js';
-import { clientLabel, counted, countsByCause, wholeNumber } from '../../util/format.js';
+import { clientLabel } from '../../traffic/answers/senders.js';
+import { counted, countsByCause, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import type { State } from './address.js';
 import { dateTime, span } from './parts.js';

@@ -3,9 +3,9 @@
 import type { FastifyPluginAsync } from 'fastify';
 import { FORBIDDEN, mayReadOperations } from './access.js';
 import { detailRoute } from './detail.js';
-import type { OperationsOptions } from './entries.js';
 import { listRoute } from './list.js';
 import { reportRoute } from './report.js';
+import type { OperationsOptions } from './table-reader.js';
 
 export const operationsRoutes: FastifyPluginAsync<OperationsOptions> = async (app, { access, tables }) => {
   app.addHook('onRequest', async (request, reply) => {

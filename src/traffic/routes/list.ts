@@ -1,27 +1,24 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
-import { explained, problems, response } from '../../core/http/openapi.js';
+import { problems, response } from '../../core/http/openapi.js';
 import { Problem } from '../../core/request/problem.js';
 import type { UsageAnalyzer } from '../../schema/usage-analyzer.js';
 import { VERDICTS, WAYS } from '../../schema/use.js';
-import { array, integer, object, oneOf, string } from '../../util/json-schema.js';
+import { jsonInPieces } from '../../util/format.js';
+import { array, explained, integer, object, oneOf, string } from '../../util/json-schema.js';
 import { mapInTurns } from '../../util/turns.js';
-import { usageOf } from '../answers/field-usage.js';
-import { isoTime } from '../answers/report.js';
-import { type Selection, SORTS, selectOperations } from '../answers/select.js';
-import { totalOf } from '../summary/summary.js';
-import type { Scope } from '../table-reader.js';
-import { ACCOUNTING_PROPERTIES } from './accounting.js';
-import { CLIENTS, ENTRY_PROPERTIES, entryOf, type OperationsOptions, SCOPE, sendOperations, time } from './entries.js';
-import { queryReader } from './query-parameters.js';
+import { ENTRY_PROPERTIES, entryOf } from '../answers/entry.js';
+import { ASSESSMENT_PROPERTIES, assess } from '../answers/evidence.js';
+import { relevantOperations, usageOf } from '../answers/field-usage.js';
+import { SCOPE_PROPERTIES } from '../answers/report.js';
+import { SORTS, selectOperations } from '../answers/select.js';
+import { CLIENT_PROPERTIES } from '../answers/senders.js';
+import { QUESTION_PARAMETERS, queryReader, questionOf, scopeParameter } from './query-parameters.js';
+import { type OperationsOptions, scopeOf } from './table-reader.js';
 
-interface ListQuery extends Selection {
-  readonly scope: Scope;
-  readonly coordinate?: string;
-  readonly coordinates?: string;
-}
+const DEFAULT_LIMIT = 100;
 
 const LIST_QUERY = object({
-  'limit?': integer({ minimum: 0, default: 100 }),
+  'limit?': integer({ minimum: 0, default: DEFAULT_LIMIT }),
   'coordinate?': string({
     description:
       'Only those that may use this type, field, argument, input field or enum value, such as `User.email`. ' +
@@ -31,7 +28,8 @@ const LIST_QUERY = object({
   'sort?': oneOf(SORTS, { description: 'The most or latest first; `count` unless given.' }),
   'search?': string({ maxLength: 200, description: "A signature's start, or part of a name or field." }),
   'client?': string({ description: 'Only those that a client of this name has sent.' }),
-  'scope?': SCOPE,
+  'scope?': scopeParameter('It is `all` with `coordinate`, and otherwise `replica`.'),
+  ...QUESTION_PARAMETERS,
 });
 
 const WAY_MEANINGS: Record<(typeof WAYS)[number], string> = {
@@ -55,12 +53,18 @@ const ENTRY = object(
 
 const LIST = object(
   {
-    since: time('The table has every request from this time on.'),
+    ...SCOPE_PROPERTIES,
     total: integer({ description: 'Signed requests, with each item of a batch.' }),
     other: integer({ description: 'Those whose operation is not in this list.' }),
     'verdict?': oneOf(VERDICTS, { description: 'With `coordinate`. Only `unused` means that it may be removed.' }),
-    'clients?': { ...CLIENTS, description: 'With `coordinate`: the clients of all the operations that may use it.' },
-    ...ACCOUNTING_PROPERTIES,
+    'clients?': {
+      ...CLIENT_PROPERTIES.clients,
+      description: 'With `coordinate`: the clients of all the operations that may use it.',
+    },
+    'otherClients?': CLIENT_PROPERTIES['otherClients?'],
+    ...Object.fromEntries(
+      Object.entries(ASSESSMENT_PROPERTIES).map(([name, schema]) => [name.replace(/\??$/, '?'), schema]),
+    ),
     operations: array(ENTRY),
   },
   { $id: 'OperationList' },
@@ -75,32 +79,39 @@ const contract: FastifySchema = {
     'of texts and names.',
   tags: ['Operations'],
   querystring: LIST_QUERY,
-  response: { 200: response('The counts and `other` add up to `total`.', LIST), ...problems(400, 403, 431) },
+  response: { 200: response('The counts and `other` add up to `total`.', LIST), ...problems(400, 403, 431, 503) },
 };
 
 export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
-  const schema = app.currentSchema;
-  const readQuery = queryReader<ListQuery>(LIST_QUERY);
+  const readQuery = queryReader(LIST_QUERY);
   app.get('/operations', { config: { contract } }, async (request, reply) => {
     const query = await readQuery(request);
+    const question = questionOf(query);
     const coordinate = (query.coordinate ?? query.coordinates)?.trim();
-    const view = await tables.view(query.scope);
-    const { users, ...usage } =
-      coordinate === undefined
-        ? { users: undefined }
-        : await usageOf(view, await analyzerFor(coordinate, schema.analyzer), coordinate);
-    const listed = await selectOperations(users ? [...users.keys()] : view.operations, query);
-    const entries = await mapInTurns(listed, (operation) => ({ ...entryOf(operation), ...users?.get(operation) }));
-    // Counts go on growing while the entries are made, so the total is taken after them.
-    const total = totalOf(view);
-    const other = entries.reduce((rest, { count }) => rest - count, total);
-    const incomplete = view.incomplete.length > 0 ? view.incomplete : undefined;
-    return sendOperations(reply, { since: isoTime(view.since), total, other, incomplete, ...usage }, entries);
+    const analyzer = coordinate === undefined ? undefined : await analyzerFor(coordinate, app.currentSchema.analyzer);
+    return tables.send(reply, async (viewOf) => {
+      const view = await viewOf(query.scope ?? (analyzer ? 'all' : 'replica'));
+      const isNarrowed = question.days !== undefined || question.ignoredClients !== undefined;
+      const usage = analyzer && (await usageOf(view, question, analyzer, coordinate as string));
+      const { users, ...evidence } = usage ?? { users: undefined, ...assess(view.evidence, question) };
+      const relevant = users ?? (isNarrowed ? await relevantOperations(view, question) : undefined);
+      const selection = { ...query, limit: query.limit ?? DEFAULT_LIMIT };
+      const listed = await selectOperations(relevant ? [...relevant.keys()] : view.operations, view, selection);
+      const operations = await mapInTurns(listed, (operation) => ({
+        ...entryOf(operation, view),
+        ...users?.get(operation),
+      }));
+      const { total } = view;
+      const other = operations.reduce((rest, { count }) => rest - count, total);
+      const { gaps, incomplete } = evidence;
+      const head = { ...scopeOf(view), ignoredParameters: query.ignoredParameters, total, other };
+      return jsonInPieces({ ...head, ...(usage || isNarrowed ? evidence : { gaps, incomplete }) }, { operations });
+    });
   });
 
   // The traffic page asks this first, so that a half-typed search does not count as an error. It is not in the contract.
   app.get('/traffic/has-coordinate', async (request) => ({
-    has: (await schema.analyzer?.has((await readQuery(request)).coordinate ?? '')) ?? false,
+    has: (await app.currentSchema.analyzer?.has((await readQuery(request)).coordinate ?? '')) ?? false,
   }));
 };
 

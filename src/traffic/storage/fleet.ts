@@ -1,259 +1,182 @@
+// The history that all replicas share through Redis. It is one hash, so Redis can evict or lose only all of it at once:
+//
+//   piece:RUN:TIME   one replica's summary of one period, which that replica overwrites every few seconds
+//   written:ID       when a replica last wrote, by which it notices that Redis has lost data
+//   history          the pieces that have ended, folded into one history
+//   version          changes with `history`, so that readers need not fetch that each time
+//
+// Redis only stores. Whichever replica holds a short lock folds the pieces, and each reader merges what is not yet folded.
+
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Ajv } from 'ajv';
-import { LRUCache } from 'lru-cache';
-import type { Client } from '../../core/request/client.js';
-import type { Unsigned } from '../../core/request/problem.js';
-import type { Observer } from '../../core/scheduler/extensions.js';
-import type { RedactedResult } from '../../core/signing/result.js';
-import type { AlgorithmName } from '../../normalizer/index.js';
-import { keysToRead, readEntry } from '../../persisted/redis-entry.js';
-import type { Redis } from '../../redis/connection.js';
-import { UPDATE_SCRIPT, type Update, type UpdateLimits } from '../shared-table-script.js';
-import { keyOf, type PendingId, STORED_UNLISTED, type StoredUnlisted } from '../summary/counts.js';
-import { Operation, STORED_OPERATION, type StoredOperation } from '../summary/operation.js';
-import { maxBytesFor, OperationTable, type TableView } from '../summary/summary.js';
-import type { RequestOutcome } from '../summary/tally.js';
-import type { OutcomeObserver } from '../traffic.js';
+import { type Reading, totalOf } from '../answers/view.js';
+import { keysOf } from '../causes.js';
+import { SILENT_MS } from '../summary/coverage.js';
+import { EMPTY_HISTORY, type History, mergeHistories, trimTable } from '../summary/history.js';
+import { EMPTY_SUMMARY } from '../summary/summary.js';
+import { DAY_MS, sum } from '../summary/tally.js';
+import type { Traffic } from '../traffic.js';
+import {
+  type HistoryHead,
+  howToAdd,
+  isHistoryHead,
+  isPieceHead,
+  type Merged,
+  type MergeOrder,
+  type PieceHead,
+  readValue,
+  sharedRetention,
+  type Value,
+  writeValue,
+} from './fleet-values.js';
+import { type FleetRedis, FleetWriter, KEY, MAX_SKEW_MS, PIECE_PREFIX, RECEIPT_PREFIX } from './fleet-writer.js';
+import { DamagedDataError, unpack } from './format.js';
+import { readHash1 } from './format-1.js';
 
-/** The number is the format's version. Every later release must be able to read a table of this version. */
-const KEY = 'graphql-signature:operations:1';
-const FLUSH_INTERVAL_MS = 5000;
-/** A replica that has not written for this long has requests that the table lacks. */
-const SILENT_MS = 20_000;
+const LOCK_KEY = `${KEY}:lock`;
+/** Release 0.3's hash is read as one more summary until it expires, and is never written. */
+const KEY_1 = 'graphql-signature:operations:1';
+export const FOLD_INTERVAL_MS = 30_000;
+/** A replica that has been silent for this long is taken for dead, and its last piece is folded. */
 const DEAD_MS = 15 * 60_000;
-/** One script call blocks Redis for a few milliseconds. */
-const OPERATIONS_PER_UPDATE = 200;
-const MAX_PENDING_IDS = 5000;
-/** So that a flood of unknown ids does not become a flood of writes. */
-const PENDING_IDS_PER_FLUSH = 1000;
-const SHUTDOWN_WAIT_MS = 2000;
 
-const ajv = new Ajv();
-const isStoredOperation = ajv.compile<StoredOperation>(STORED_OPERATION);
-const isStoredUnlisted = ajv.compile<StoredUnlisted>(STORED_UNLISTED);
-
-export interface SharedTableOptions {
-  readonly redis: Redis;
-  readonly maxEntries: number;
-  readonly keepMs: number;
-  /** Says under which key a pending id's result would be in Redis. */
-  readonly persistedKey: () => { algorithm: AlgorithmName; schemaId: string | undefined };
+interface Folded {
+  readonly version: string | null;
+  readonly value: Value<HistoryHead> | undefined;
+  readonly history: History;
+  readonly isDamaged: boolean;
 }
 
-/** The table of operations that all replicas add to. Its format is described in `shared-table-script.ts`. */
-export class SharedTable implements Observer, OutcomeObserver {
-  private readonly replica = randomUUID();
-  private sequence = 0;
-  /** What this replica has seen since it last prepared updates. */
-  private buffer: OperationTable;
-  /** Sent in order. One that fails stays here and is sent again, while `buffer` goes on collecting. */
-  private readonly updates: Update[] = [];
-  private flushing: Promise<void> | undefined;
-  /** The signatures whose text Redis already has, so that it need not be sent every time. */
-  private readonly sentTexts: LRUCache<string, true>;
-  /** The pending ids that this replica has sent, and those among them whose text has arrived since. */
-  private readonly sentIds = new LRUCache<string, PendingId>({ max: MAX_PENDING_IDS });
-  private readonly resolvedIds = new Set<string>();
-  private readonly timer = setInterval(() => this.flush(), FLUSH_INTERVAL_MS).unref();
+export class Fleet {
+  readonly writer: FleetWriter;
+  private folded: Folded | undefined;
 
-  constructor(private readonly options: SharedTableOptions) {
-    this.buffer = this.newBuffer();
-    this.sentTexts = new LRUCache({ max: Math.max(1, options.maxEntries) });
-    // The first update tells readers that this replica exists.
-    options.redis.on('connect', () => this.flush());
-    void this.flush();
+  /** `merge` is `mergeValues`, on another thread. */
+  constructor(
+    private readonly redis: FleetRedis,
+    private readonly traffic: Traffic,
+    private readonly merge: (order: MergeOrder) => Promise<Merged>,
+  ) {
+    this.writer = new FleetWriter(redis, traffic);
   }
 
-  record(result: RedactedResult, client: Client | undefined): void {
-    this.buffer.record(result, { time: Date.now(), client });
-  }
+  /** If Redis cannot be read, this replica's own history stands in, and is marked incomplete. */
+  async read(): Promise<Reading> {
+    // The own history is taken first, so that the shared one has all of it unless Redis has lost some.
+    const own = await this.traffic.read();
+    const isWritten = await this.writer.write();
+    const fetched = await this.fetch().catch(() => undefined);
+    if (!fetched) return { ...own, incomplete: ['RedisUnavailable'] };
+    const { pieces, folded, released } = fetched;
+    const { now } = own;
+    const heads = [...pieces.values()].flatMap((piece) => piece?.head ?? []);
+    const retention = sharedRetention([this.traffic.retention, ...heads], folded.value?.head, now);
 
-  /** Durations and failures stay with this replica. Only the client is shared. */
-  recordOutcome(entry: Operation, _outcome: RequestOutcome, client: Client | undefined): void {
-    if (!client) return;
-    const { entries } = this.buffer;
-    if (!entries.get(entry.signature))
-      entries.insert(Operation.fromStored({ ...entry.toStored(), count: 0, unexamined: 0, clients: [] }));
-    entries.get(entry.signature)?.addClient(client, 'reported', Date.now());
-  }
-
-  recordUnsigned(unsigned: Unsigned): void {
-    this.buffer.recordUnsigned(unsigned, Date.now());
-  }
-
-  resolveId(id: string, result: RedactedResult): void {
-    this.buffer.resolveId(id, result);
-    const sent = this.sentIds.size > 0 ? this.sentIds.peek(keyOf(id)) : undefined;
-    if (sent && result.isOnlyOperation) this.markResolved(keyOf(id));
-  }
-
-  /** Rejects if Redis cannot be read. */
-  async read(): Promise<TableView> {
-    await this.flushAll();
-    const { redis, keepMs } = this.options;
-    const fields = await this.readFields();
-    const now = Date.now();
-    const incomplete = new Set<string>(this.updates.length > 0 ? ['RedisWriteFailed'] : []);
-    // If the table was replaced during the scan, the later `since` is the one that holds for what was read.
-    const since = Number(await redis.send(KEY, ['HGET', KEY, 'since'])) || now;
-    const table = new OperationTable(
-      { maxEntries: fields.size, maxBytes: Number.POSITIVE_INFINITY, maxPendingIds: Number.POSITIVE_INFINITY },
-      since,
-    );
-    const stored: StoredUnlisted = { causes: {}, pendingIds: {} };
-    for (const [field, value] of fields) {
-      const name = field.slice(2);
-      if (value instanceof Operation) table.entries.insert(value);
-      else if (field.startsWith('u:')) Object.assign(stored.causes, { [name]: value });
-      else if (field.startsWith('p:')) Object.assign(stored.pendingIds, { [name]: value });
-      else if (!field.startsWith('r:')) incomplete.add('RedisDataDamaged');
-      else if (Object(value).isUnfinished) incomplete.add('RedisWriteFailed');
-      else if (!(now - Number(Object(value).lastSeen) < SILENT_MS)) incomplete.add('ReplicaSilent');
+    let history = await mergeHistories(folded.history, released ?? EMPTY_HISTORY);
+    let isDamaged = folded.isDamaged || !released || heads.length < pieces.size;
+    for (const combine of [sum, Math.max]) {
+      const unfolded = [...pieces.values()].flatMap((piece) =>
+        piece && howToAdd(folded.history, piece.head) === combine ? piece : [],
+      );
+      if (unfolded.length === 0) continue;
+      const { packed, hasDamage } = await this.merge({ pieces: unfolded, retention, now });
+      history = await mergeHistories(history, await unpack(packed), combine);
+      isDamaged ||= hasDamage;
     }
-    if (isStoredUnlisted(stored)) await this.addUnlisted(table, stored);
-    else incomplete.add('RedisDataDamaged');
-    table.expire(now - keepMs);
-    return { ...table.view(), incomplete: [...incomplete] };
-  }
+    const table = await trimTable(history.table, retention, now);
+    // What this replica knows itself always counts, whatever Redis has lost or dropped.
+    const known = { ...own.history, table: { ...EMPTY_SUMMARY, operations: own.history.table.operations } };
+    const whole = await mergeHistories({ ...history, table }, known, Math.max);
 
-  /** Sends what is left, and tells readers that this replica has gone with nothing lost. */
-  async close(): Promise<void> {
-    clearInterval(this.timer);
-    await Promise.race([this.flushAll(true), sleep(SHUTDOWN_WAIT_MS, undefined, { ref: false })]);
-  }
-
-  private newBuffer(): OperationTable {
-    return new OperationTable({ maxEntries: this.options.maxEntries, maxPendingIds: PENDING_IDS_PER_FLUSH });
-  }
-
-  private markResolved(key: string): void {
-    this.sentIds.delete(key);
-    this.resolvedIds.add(key);
-  }
-
-  /** Unlike `flush`, this also covers what came while an earlier flush was under way or waiting to be sent again. */
-  private async flushAll(isLast = false): Promise<void> {
-    if (this.flushing || this.updates.length > 0) await this.flush();
-    await this.flush(isLast);
-  }
-
-  /** Never rejects. The connection logs and counts a failure. */
-  private flush(isLast = false): Promise<void> {
-    this.flushing ??= this.sendUpdates(isLast)
-      .catch(() => {})
-      .finally(() => (this.flushing = undefined));
-    return this.flushing;
-  }
-
-  private async sendUpdates(isLast: boolean): Promise<void> {
-    const { redis, maxEntries, keepMs } = this.options;
-    if (!redis.isReady) return;
-    if (this.updates.length === 0) this.prepareUpdates(isLast);
-    const limits: UpdateLimits = {
-      maxEntries,
-      // The JSON of an entry also holds its keys and its clients.
-      maxBytes: 2 * maxBytesFor(maxEntries),
-      maxPendingIds: MAX_PENDING_IDS,
-      keepMs,
-      deadMs: DEAD_MS,
+    const lastSpans = new Map(table.coverage.spans.map((span) => [span.run, span])).values();
+    const isLive = ({ writtenAt }: PieceHead): boolean => now - this.writer.skewMs - writtenAt < SILENT_MS;
+    const faults = {
+      RedisWriteFailed: !isWritten,
+      RedisDataDamaged: isDamaged,
+      ReplicaSilent: [...lastSpans].some(
+        ({ run, end, until }) => run && !end && now - until > SILENT_MS && now - until < DEAD_MS,
+      ),
+      ClockSkew: heads.some((head) => isLive(head) && Math.abs(head.skewMs - this.writer.skewMs) > MAX_SKEW_MS),
     };
-    while (this.updates.length > 0) {
-      const [update] = this.updates;
-      // A text that Redis has is left out. If Redis turns out to lack it, it follows in an update that counts nothing.
-      const operations = update.operations.map((one) =>
-        this.sentTexts.has(one.signature) ? { ...one, text: '' } : one,
-      );
-      const command = [
-        'EVAL',
-        UPDATE_SCRIPT,
-        '1',
-        KEY,
-        JSON.stringify({ ...update, operations }),
-        JSON.stringify(limits),
-      ];
-      update.isRetry = true;
-      const lackingText = new Set(await redis.write<string[]>(KEY, command));
-      this.updates.shift();
-      for (const { signature } of operations) this.sentTexts.set(signature, true);
-      for (const signature of lackingText) this.sentTexts.delete(signature);
-      const again = update.operations.filter(
-        ({ signature }, index) =>
-          lackingText.has(signature) && operations[index].text === '' && update.operations[index].text !== '',
-      );
-      if (again.length > 0)
-        this.addUpdate({ operations: again.map((one) => ({ ...one, count: 0, unexamined: 0, clients: [] })) });
+    const incomplete = keysOf(faults).filter((cause) => faults[cause]);
+    const total = Math.max(totalOf(table), totalOf({ ...whole.table, counts: EMPTY_SUMMARY.counts }));
+    return { history: whole, scope: 'all', now: this.traffic.clock.now(), incomplete, total };
+  }
+
+  /** Folds the pieces that have ended, unless another replica has done so lately. Rejects if Redis fails. */
+  async fold(): Promise<void> {
+    const { redis, traffic, writer } = this;
+    const token = randomUUID();
+    if (!(await redis.write(LOCK_KEY, ['SET', LOCK_KEY, token, 'NX', 'PX', String(FOLD_INTERVAL_MS)]))) return;
+    const pieces = await this.fetchPieces();
+    const folded = await this.fetchFolded();
+    const redisNow = traffic.clock.now() - writer.skewMs;
+    // A clock that is far ahead must not expire everything.
+    const now = Math.min(traffic.clock.now(), redisNow + DAY_MS);
+    const due: Value<PieceHead>[] = [];
+    // A piece is deleted only at the next fold, so a history that is lost or overwritten can be made again.
+    const obsolete: string[] = [];
+    for (const [field, piece] of pieces) {
+      if (!piece || !howToAdd(folded.history, piece.head)) obsolete.push(field);
+      else if (piece.head.isFinal || redisNow - piece.head.writtenAt > DEAD_MS) due.push(piece);
     }
-  }
-
-  private prepareUpdates(isLast: boolean): void {
-    const { operations, unlisted } = this.buffer.toStored();
-    this.buffer = this.newBuffer();
-    // The last update must be the last, so no text may have to follow it.
-    if (isLast) this.sentTexts.clear();
-    for (let start = 0; start < operations.length; start += OPERATIONS_PER_UPDATE) {
-      this.addUpdate({ operations: operations.slice(start, start + OPERATIONS_PER_UPDATE) });
+    const heads = [...pieces.values()].flatMap((piece) => piece?.head ?? []);
+    const hasLoss = folded.isDamaged || heads.length < pieces.size;
+    if (due.length > 0 || hasLoss) {
+      const retention = sharedRetention([traffic.retention, ...heads], folded.value?.head, now);
+      const base = folded.isDamaged ? '' : (folded.value?.packed ?? '');
+      const { packed, hasDamage } = await this.merge({ base, pieces: due, hasLoss, retention, now });
+      // If this took so long that another replica has folded meanwhile, its result stands.
+      if ((await redis.send(KEY, ['HGET', KEY, 'version'])) !== folded.version) return;
+      await redis.write(KEY, ['HSET', KEY, 'history', writeValue({ head: retention, packed }), 'version', token]);
+      // A damaged piece never gets into the history, so it would be tried for ever.
+      if (hasDamage)
+        obsolete.push(...[...pieces].flatMap(([field, piece]) => (piece && due.includes(piece) ? field : [])));
     }
-    this.addUpdate({ ...unlisted, resolvedIds: [...this.resolvedIds], isLast });
-    this.resolvedIds.clear();
-    for (const [key, pending] of Object.entries(unlisted.pendingIds)) this.sentIds.set(key, pending);
+    for (const [field, time] of await this.scan(KEY, RECEIPT_PREFIX, 100))
+      if (now - Number(time) > DAY_MS) obsolete.push(field);
+    if (obsolete.length > 0) await redis.write(KEY, ['HDEL', KEY, ...obsolete]);
   }
 
-  private addUpdate(content: Partial<Update>): void {
-    const empty = { operations: [], causes: {}, pendingIds: {}, resolvedIds: [], isLast: false, isRetry: false };
-    this.updates.push({ ...empty, ...content, replica: this.replica, sequence: ++this.sequence });
+  /** The pieces are read before the history. The other way round, a fold in between could hide some. */
+  private async fetch(): Promise<{ pieces: Pieces; folded: Folded; released: History | undefined }> {
+    const pieces = await this.fetchPieces();
+    const folded = await this.fetchFolded();
+    const fields = await this.scan(KEY_1, '', 200);
+    return { pieces, folded, released: fields.size === 0 ? EMPTY_HISTORY : await unlessDamaged(readHash1(fields)) };
   }
 
-  /** Reads the hash a page at a time, so that neither Redis nor the event loop is held up. */
-  private async readFields(): Promise<Map<string, unknown>> {
-    const fields = new Map<string, unknown>();
+  private async fetchPieces(): Promise<Pieces> {
+    const texts = await this.scan(KEY, PIECE_PREFIX, 10);
+    return new Map([...texts].map(([field, text]) => [field, readValue(text, isPieceHead)]));
+  }
+
+  private async fetchFolded(): Promise<Folded> {
+    const version = await this.redis.send<string | null>(KEY, ['HGET', KEY, 'version']);
+    if (this.folded?.version === version) return this.folded;
+    const text = await this.redis.send<string | null>(KEY, ['HGET', KEY, 'history']);
+    const value = text === null ? undefined : readValue(text, isHistoryHead);
+    const history = value && (await unlessDamaged(unpack(value.packed)));
+    this.folded = { version, value, history: history ?? EMPTY_HISTORY, isDamaged: text !== null && !history };
+    return this.folded;
+  }
+
+  /** Reads a hash a page at a time, so that neither Redis nor the event loop is held up. */
+  private async scan(key: string, prefix: string, pageSize: number): Promise<Map<string, string>> {
+    const fields = new Map<string, string>();
     let cursor = '0';
     do {
-      const [next, page] = await this.options.redis.send<[string, string[]]>(KEY, [
-        'HSCAN',
-        KEY,
-        cursor,
-        'COUNT',
-        '200',
-      ]);
-      for (let index = 0; index < page.length; index += 2) {
-        if (page[index][1] === ':') fields.set(page[index], parseField(page[index], page[index + 1]));
-      }
+      const command = ['HSCAN', key, cursor, 'MATCH', `${prefix}*`, 'COUNT', String(pageSize)];
+      const [next, page] = await this.redis.send<[string, string[]]>(key, command);
+      for (let index = 0; index < page.length; index += 2) fields.set(page[index], page[index + 1]);
       cursor = next;
     } while (cursor !== '0');
     return fields;
   }
-
-  /** A client may send an id to one replica and its text to another, so Redis is asked for each pending id's result. */
-  private async addUnlisted(table: OperationTable, stored: StoredUnlisted): Promise<void> {
-    table.unlisted.restore(stored);
-    const lookups = Object.entries(stored.pendingIds).flatMap(([id, { name }]) =>
-      keysToRead({ id, ...this.options.persistedKey(), operationName: name === '*' ? '' : name }).map((key) => ({
-        id,
-        key,
-      })),
-    );
-    for (let start = 0; start < lookups.length; start += OPERATIONS_PER_UPDATE) {
-      const page = lookups.slice(start, start + OPERATIONS_PER_UPDATE);
-      const texts = await this.options.redis.getMany(page.map(({ key }) => key));
-      for (const [index, { id, key }] of page.entries()) {
-        const result = readEntry(key, texts[index] ?? '');
-        if (!result || !table.entries.get(result.signature)) continue;
-        table.resolveId(id, result);
-        if (result.isOnlyOperation) this.markResolved(id);
-      }
-    }
-  }
 }
 
-/** Gives undefined for a value that is damaged. */
-function parseField(field: string, text: string): unknown {
-  try {
-    // Redis's JSON library writes an empty list as an empty object.
-    const value: unknown = JSON.parse(text.replace(/(?<=[{,])"(names|variants|clients)":\{\}/g, '"$1":[]'));
-    if (!field.startsWith('o:')) return value;
-    return isStoredOperation(value) ? Operation.fromStored(value) : undefined;
-  } catch {
-    return undefined;
-  }
+/** By field. Undefined stands for one that is damaged. */
+type Pieces = Map<string, Value<PieceHead> | undefined>;
+
+function unlessDamaged(reading: Promise<History>): Promise<History | undefined> {
+  return reading.catch((error) => (error instanceof DamagedDataError ? undefined : Promise.reject(error)));
 }

@@ -1,78 +1,75 @@
-import { open, readFile, rename, rm } from 'node:fs/promises';
-import { Ajv } from 'ajv';
+import { open, readFile, rename, rm, stat } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import { FileError, toFileError } from '../../util/files.js';
-import { jsonInPieces } from '../../util/format.js';
-import { array, boolean, integer, object, oneOf } from '../../util/json-schema.js';
-import { STORED_UNLISTED } from '../summary/counts.js';
-import { STORED_OPERATION } from '../summary/operation.js';
-import type { OperationTable, StoredTable } from '../summary/summary.js';
+import { joinedIntoPieces, jsonInPieces } from '../../util/format.js';
+import type { History } from '../summary/history.js';
+import type { Traffic } from '../traffic.js';
+import { FileLock } from './file-lock.js';
+import { DamagedDataError, itemsOf, readItems } from './format.js';
+import { readTable1 } from './format-1.js';
 
 const FORMAT = 'graphql-signature-table';
-/** Every later release must be able to read a file of this version. */
-const VERSION = 1;
+const VERSION = 2;
 const SAVE_INTERVAL_MS = 30_000;
-/** A disk can be emptied while the service runs. Any other failure at the start is a mistake in the setting. */
-const DISK_FULL_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 
-interface TableFileContent extends StoredTable {
-  /** Whether it was written at shutdown. Otherwise the process went on, and what it saw afterwards is lost. */
-  readonly isFinal: boolean;
-}
-
-const isTableFile = new Ajv().compile<TableFileContent>(
-  object({
-    format: oneOf([FORMAT]),
-    version: integer({ minimum: 1, maximum: VERSION }),
-    since: integer({ minimum: 0, maximum: 8e15 }),
-    isFinal: boolean(),
-    unlisted: STORED_UNLISTED,
-    operations: array(STORED_OPERATION),
-  }),
-);
-
-/** Keeps a table of operations in a file, across restarts. */
+/** Keeps a replica's history in a file, across restarts. */
 export class TableFile {
+  private readonly lock: FileLock;
   private timer: NodeJS.Timeout | undefined;
-  private saving: Promise<void> = Promise.resolve();
+  private saving: Promise<boolean> = Promise.resolve(true);
   private lastFailure: string | undefined;
 
   constructor(
     private readonly path: string,
-    private readonly table: OperationTable,
+    private readonly traffic: Traffic,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.lock = new FileLock(`${path}.lock`);
+  }
 
-  /** Loads the file if there is one. Rejects with a `FileError` if the path cannot be used. */
-  async start(): Promise<void> {
-    await this.load();
-    // Saving at once marks the file as not final, so that a crash before the next save is noticed too.
-    await this.write(false).catch((error: NodeJS.ErrnoException) => {
-      if (DISK_FULL_CODES.includes(error.code ?? '')) return this.logFailure(error);
-      throw new FileError(this.path, `It cannot be written (${error.code}). Its folder must exist and be writable.`);
+  /** Locks the file, and loads it if there is one. Rejects with a `FileError` if the path cannot be used. */
+  async open(): Promise<void> {
+    const { path, lock } = this;
+    const isOurs = await lock.acquire().catch(({ code }: NodeJS.ErrnoException) => {
+      throw new FileError(path, `It cannot be written (${code}). Its folder must exist and be writable.`);
     });
-    this.timer = setInterval(() => this.save(false), SAVE_INTERVAL_MS).unref();
+    if (!isOurs) throw new FileError(path, 'Another process is using it. Give each replica a file of its own.');
+    const history = await this.load();
+    if (!history) return;
+    await this.traffic.restore(withLastRunEnded(history, lock.wasAbandoned));
+    this.log.info({ file: path, operations: history.table.operations.size }, 'Loaded the table of operations');
   }
 
-  close(): Promise<void> {
+  /** Call this once the service has started. A process that fails to start never writes the file. */
+  async startSaving(): Promise<void> {
+    this.timer = setInterval(() => this.save(), SAVE_INTERVAL_MS).unref();
+    await this.save();
+  }
+
+  /** Call this after the traffic has stopped. */
+  async close(): Promise<void> {
     clearInterval(this.timer);
-    return this.save(true);
+    // If requests are lost, the lock stays behind to tell the next process.
+    await this.lock.release(this.timer ? !(await this.save()) : this.lock.wasAbandoned);
   }
 
-  private async load(): Promise<void> {
+  private async load(): Promise<History | undefined> {
     const text = await readFile(this.path, 'utf8').catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'ENOENT') throw toFileError(this.path, error);
     });
-    if (text === undefined) return;
-    const content = parseOrUndefined(text);
-    if (!isTableFile(content)) return this.setAside();
-    const startedAt = this.table.since;
-    this.table.restore(content);
-    if (!content.isFinal) this.table.since = startedAt;
-    const message = content.isFinal
-      ? 'Loaded the table of operations'
-      : 'Loaded the table of operations; its last requests were not saved, so "since" starts again';
-    this.log[content.isFinal ? 'info' : 'warn']({ file: this.path, operations: this.table.entries.size }, message);
+    if (text === undefined) return undefined;
+    try {
+      const content: Record<string, unknown> = Object(JSON.parse(text));
+      const version = content.format === FORMAT ? content.version : undefined;
+      if (version === VERSION && Array.isArray(content.items)) return await readItems(content.items);
+      if (version !== 1) throw new DamagedDataError();
+      const until = Math.floor((await stat(this.path)).mtimeMs);
+      return await readTable1(content, [{ run: '', until, end: content.isFinal === true ? 'Stopped' : 'Crashed' }]);
+    } catch (error) {
+      if (!(error instanceof DamagedDataError || error instanceof SyntaxError)) throw error;
+      await this.setAside();
+      return undefined;
+    }
   }
 
   private async setAside(): Promise<void> {
@@ -84,47 +81,61 @@ export class TableFile {
     );
   }
 
-  /** Saves run one after another, because they share a temporary file. */
-  private save(isFinal: boolean): Promise<void> {
-    this.saving = this.saving.then(() => this.write(isFinal)).catch((error) => this.logFailure(error));
+  /** Saves run one after another, because they share a temporary file. Resolves to whether this one succeeded. */
+  private save(): Promise<boolean> {
+    this.saving = this.saving
+      .then(() => this.write())
+      .then(
+        () => true,
+        (error) => this.logFailure(error),
+      );
     return this.saving;
   }
 
   /** The old file is replaced only by a whole new one that has reached the disk. */
-  private async write(isFinal: boolean): Promise<void> {
+  private async write(): Promise<void> {
+    await this.assertLocked();
+    const { history } = await this.traffic.read();
     const temporary = `${this.path}.tmp`;
-    const { operations, ...rest } = this.table.toStored();
-    const file = await open(temporary, 'w', 0o600);
+    // A process that was frozen in the middle of a save may still have the old temporary file open.
+    await rm(temporary, { force: true });
+    const file = await open(temporary, 'wx', 0o600);
     try {
-      for (const piece of jsonInPieces(
-        { format: FORMAT, version: VERSION, isFinal, ...rest },
-        'operations',
-        operations,
+      for (const piece of joinedIntoPieces(
+        jsonInPieces({ format: FORMAT, version: VERSION }, { items: itemsOf(history) }),
       ))
         await file.writeFile(piece);
       await file.sync();
-      await file.close();
-      await rename(temporary, this.path);
-      this.lastFailure = undefined;
     } catch (error) {
-      await file.close();
       await rm(temporary, { force: true });
       throw error;
+    } finally {
+      await file.close();
     }
+    await this.assertLocked();
+    await rename(temporary, this.path);
+    this.lastFailure = undefined;
   }
 
-  private logFailure({ code, name }: NodeJS.ErrnoException): void {
+  private async assertLocked(): Promise<void> {
+    if (!(await this.lock.isHeld())) throw Object.assign(new Error(), { code: 'TakenByAnotherProcess' });
+  }
+
+  private logFailure({ code, name }: NodeJS.ErrnoException): false {
     const cause = code ?? name;
     if (cause !== this.lastFailure)
       this.log.error({ file: this.path, cause }, 'Cannot save the table of operations; the last saved one stays');
     this.lastFailure = cause;
+    return false;
   }
 }
 
-function parseOrUndefined(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+/** The run that wrote the file is over. If it did not say so itself, or left its lock behind, it has lost requests. */
+function withLastRunEnded(history: History, hasCrashed: boolean): History {
+  const { coverage } = history.table;
+  const latest = coverage.spans.reduce((time, { until }) => Math.max(time, until), 0);
+  const spans = coverage.spans.map((span) =>
+    !span.end || (hasCrashed && span.until === latest) ? { ...span, end: 'Crashed' as const } : span,
+  );
+  return { ...history, table: { ...history.table, coverage: { ...coverage, spans } } };
 }

@@ -1,115 +1,86 @@
-import { crc32 } from 'node:zlib';
-import { type Client, MAX_CLIENT_TEXT_LENGTH } from '../../core/request/client.js';
-import { Doorkeeper } from '../../util/doorkeeper.js';
-import { detached } from '../../util/heap.js';
-import { integer, nullable, object, string } from '../../util/json-schema.js';
-import type { ClientRow } from '../answers/client-totals.js';
+// Who sent one operation. Every request is in exactly one row, so what does not fit shows as a remainder.
 
-export const MAX_CLIENTS = 20;
-
-/**
- * A request can name its client twice: when it is signed, and in the record of its outcome. The two are counted apart
- * and the larger count is shown, so that it is never too high.
- */
-export interface StoredClient extends Client {
-  signed: number;
-  reported: number;
-  /** In milliseconds since 1970, or 0 if it is not known. */
-  lastSeen: number;
-}
+import { MAX_CLIENT_TEXT_LENGTH } from '../../core/request/client.js';
+import { boolean, nullable, object, type Static, string } from '../../util/json-schema.js';
+import { COUNT, type Combine, mergeTallies, sum, TALLY, TIME } from './tally.js';
 
 const TEXT = string({ maxLength: MAX_CLIENT_TEXT_LENGTH });
-const COUNT = integer({ minimum: 0, maximum: 8e15 });
-export const STORED_CLIENT = object({
-  name: TEXT,
+
+export const CLIENT_COUNTS = object({
+  /** Null for the requests that named no client. */
+  name: nullable(TEXT),
   version: nullable(TEXT),
+  /** Marks a remainder: the other versions of this name, or without a name, the other clients. */
+  isRest: boolean(),
+  /** A request can name its client when it is signed, and again in its outcome. So the two are counted apart. */
   signed: COUNT,
   reported: COUNT,
-  lastSeen: COUNT,
+  lastSeen: TIME,
+  'tally?': TALLY,
 });
+export type ClientCounts = Static<typeof CLIENT_COUNTS>;
 
-interface Slot extends StoredClient {
-  inheritedPriority: number;
+export interface ClientLimits {
+  readonly names: number;
+  /** Of all names together. */
+  readonly versions: number;
 }
 
-const countOf = ({ signed, reported }: StoredClient): number => Math.max(signed, reported);
-const priorityOf = (slot: Slot): number => countOf(slot) + slot.inheritedPriority;
+/** The list may grow well past the limits before it is cut back to them, so that a newcomer has time to prove busy. */
+export const MAX_CLIENT_ROWS = 200;
+export const CLIENT_LIMITS: ClientLimits = { names: 64, versions: 50 };
 
-/** One for all operations, made when the first of them has no free slot. */
-let doorkeeper: Doorkeeper | undefined;
-
-/**
- * The busiest clients of one operation. It works like `TopOperations`: once the slots are full, a client must occur
- * twice to replace the least busy one. So a flood of one-off names evicts nothing.
- */
-export class Clients {
-  private slots: Slot[];
-
-  constructor(
-    private readonly signature: string,
-    stored: StoredClient[] = [],
-  ) {
-    this.slots = stored.map((client) => ({ ...copyOf(client), inheritedPriority: 0 }));
+export function findClient(rows: ClientCounts[], name: string | null, version: string | null, isRest: boolean): number {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    if (row.version === version && row.name === name && row.isRest === isRest) return index;
   }
-
-  add(client: Client, source: 'signed' | 'reported', time: number): void {
-    // A log may have only the name of a client whose version was seen at signing. That is not another client.
-    if (
-      source === 'reported' &&
-      client.version === null &&
-      this.slots.some(({ name, version, signed }) => name === client.name && version !== null && signed > 0)
-    )
-      return;
-    const slot =
-      this.slots.find(({ name, version }) => name === client.name && version === client.version) ?? this.admit(client);
-    if (!slot) return;
-    slot[source]++;
-    slot.lastSeen = Math.max(slot.lastSeen, time);
-  }
-
-  has(name: string): boolean {
-    return this.slots.some((slot) => slot.name === name);
-  }
-
-  expire(cutoff: number): void {
-    this.slots = this.slots.filter(({ lastSeen }) => lastSeen >= cutoff);
-  }
-
-  /** The busiest first. An outcome can be sent twice, so no count may exceed the operation's own `requests`. */
-  rows(requests: number): ClientRow[] {
-    const rows = this.slots.map((slot) => {
-      const lastSeen = slot.lastSeen === 0 ? null : new Date(slot.lastSeen).toISOString();
-      return { name: slot.name, version: slot.version, count: Math.min(requests, countOf(slot)), lastSeen };
-    });
-    return rows.sort((a, b) => b.count - a.count);
-  }
-
-  toStored(): StoredClient[] {
-    return this.slots.map(copyOf);
-  }
-
-  private admit({ name, version }: Client): Slot | undefined {
-    let inheritedPriority = 0;
-    if (this.slots.length >= MAX_CLIENTS) {
-      doorkeeper ??= new Doorkeeper(16);
-      if (doorkeeper.isFirstOccurrence(crc32(`${this.signature}${name}\n${version}`))) return undefined;
-      const lowest = this.slots.reduce((a, b) => (priorityOf(b) < priorityOf(a) ? b : a));
-      this.slots.splice(this.slots.indexOf(lowest), 1);
-      inheritedPriority = priorityOf(lowest);
-    }
-    const slot = {
-      name: detached(name),
-      version: version && detached(version),
-      signed: 0,
-      reported: 0,
-      lastSeen: 0,
-      inheritedPriority,
-    };
-    this.slots.push(slot);
-    return slot;
-  }
+  return -1;
 }
 
-function copyOf({ name, version, signed, reported, lastSeen }: StoredClient): StoredClient {
-  return { name, version, signed, reported, lastSeen };
+export function mergeClients(a: ClientCounts[], b: ClientCounts[], combine: Combine = sum): ClientCounts[] {
+  const merged = [...a];
+  for (const row of b) {
+    const index = findClient(merged, row.name, row.version, row.isRest);
+    if (index < 0) merged.push(row);
+    else merged[index] = mergeRows(merged[index], row, combine);
+  }
+  return merged;
+}
+
+/** Keeps the busiest names and versions. A version that is dropped still counts for its name. */
+export function trimClients(rows: ClientCounts[], limits: ClientLimits): ClientCounts[] {
+  const totals = new Map<string, number>();
+  for (const row of rows) if (row.name !== null) totals.set(row.name, (totals.get(row.name) ?? 0) + requestsOf(row));
+  const names = new Set(
+    [...totals]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, limits.names)
+      .map(([name]) => name),
+  );
+  const isKept = ({ name }: ClientCounts): boolean => name !== null && names.has(name);
+  const versioned = rows.filter((row) => isKept(row) && row.version !== null);
+  const versions = new Set(versioned.sort((a, b) => requestsOf(b) - requestsOf(a)).slice(0, limits.versions));
+  const moved = rows.map((row) => {
+    const stays = row.name === null || (isKept(row) && (row.version === null || versions.has(row)));
+    return stays ? row : { ...row, name: isKept(row) ? row.name : null, version: null, isRest: true };
+  });
+  return mergeClients([], moved);
+}
+
+/** The larger of its two counts, which is never too high. */
+export function requestsOf({ signed, reported }: ClientCounts): number {
+  return Math.max(signed, reported);
+}
+
+function mergeRows(a: ClientCounts, b: ClientCounts, combine: Combine): ClientCounts {
+  return {
+    name: a.name,
+    version: a.version,
+    isRest: a.isRest,
+    signed: combine(a.signed, b.signed),
+    reported: combine(a.reported, b.reported),
+    lastSeen: Math.max(a.lastSeen, b.lastSeen),
+    tally: mergeTallies(a.tally, b.tally, combine),
+  };
 }

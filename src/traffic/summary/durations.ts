@@ -1,62 +1,133 @@
+// A sparse histogram of durations. Its bounds are round numbers, so that it gives exact counts for the coarser bounds
+// of Prometheus and of the charts too.
+
+import { array, object, oneOf, type Static } from '../../util/json-schema.js';
+import { COUNT, type Combine, sum } from './tally.js';
+
+/** From the finest to the coarsest. A percentile is exact, within 1%, or within 5%. */
+const PRECISIONS = ['exact', 'fine', 'coarse'] as const;
+export type Precision = (typeof PRECISIONS)[number];
+
+/** An exact histogram turns into a fine one when it has more different values than this. */
 const MAX_EXACT_VALUES = 1000;
-/** Each bucket is 2% wider than the one before, so its midpoint is within 1% of every value in it. */
-const GROWTH = Math.log(1.02);
-const MIN_MS = 0.001;
-const BUCKETS = 1400;
-/** A number takes 8 bytes, and a growing array has up to half as many spare slots again. */
-const BYTES_PER_VALUE = 12;
 
-const bucketOf = (ms: number): number =>
-  Math.min(BUCKETS - 1, ms < MIN_MS ? 0 : 1 + Math.floor(Math.log(ms / MIN_MS) / GROWTH));
-const middleOf = (bucket: number): number => (bucket === 0 ? 0 : MIN_MS * Math.exp((bucket - 0.5) * GROWTH));
+/** Each bound is at most a tenth above the one before. */
+const COARSE_STEPS = [
+  11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 23, 25, 27, 28, 30, 33, 36, 39, 42, 46, 50, 55, 60, 65, 70, 77, 84, 92,
+  100,
+];
+const FINE_PARTS = 5;
 
-/**
- * Records durations in bounded memory. Up to a thousand are kept exactly; past that, all go into a histogram with
- * logarithmic buckets.
- */
-export class Timings {
-  count = 0;
-  totalMs = 0;
-  private min = Number.POSITIVE_INFINITY;
-  private max = 0;
-  private values: number[] = [];
-  private buckets: Float64Array | undefined = undefined;
+/** In microseconds, from 0 to over a day. Up to 10, each whole number is a bound. */
+const COARSE_BOUNDS = [
+  ...Array(11).keys(),
+  ...Array.from({ length: 10 }, (_, decade) => COARSE_STEPS.map((step) => step * 10 ** decade)).flat(),
+];
+const FINE_BOUNDS = [
+  ...new Set(
+    COARSE_BOUNDS.flatMap((upper, index) => {
+      const lower = COARSE_BOUNDS[index - 1] ?? 0;
+      return Array.from({ length: FINE_PARTS }, (_, part) =>
+        Math.ceil(lower + ((upper - lower) * (part + 1)) / FINE_PARTS),
+      );
+    }),
+  ),
+];
+const BOUNDS = { exact: undefined, fine: FINE_BOUNDS, coarse: COARSE_BOUNDS };
 
-  get bytes(): number {
-    return this.buckets?.byteLength ?? this.values.length * BYTES_PER_VALUE;
+/** All in microseconds. */
+export const DURATIONS = object({
+  precision: oneOf(PRECISIONS),
+  min: COUNT,
+  max: COUNT,
+  /** The upper bounds of the buckets that are not empty, in ascending order, and their counts. */
+  bounds: array(COUNT, { maxItems: FINE_BOUNDS.length }),
+  counts: array(COUNT, { maxItems: FINE_BOUNDS.length }),
+});
+export type Durations = Static<typeof DURATIONS>;
+
+export function emptyDurations(precision: Precision): Durations {
+  return { precision, min: 0, max: 0, bounds: [], counts: [] };
+}
+
+export function addDuration(durations: Durations, ms: number): void {
+  const { bounds, counts } = durations;
+  const value = Math.round(ms * 1000);
+  durations.min = bounds.length === 0 ? value : Math.min(durations.min, value);
+  durations.max = Math.max(durations.max, value);
+  const bound = boundOf(value, durations.precision);
+  const index = indexFrom(bounds, bound);
+  if (bounds[index] === bound) {
+    counts[index]++;
+    return;
   }
+  bounds.splice(index, 0, bound);
+  counts.splice(index, 0, 1);
+  if (durations.precision === 'exact' && bounds.length > MAX_EXACT_VALUES)
+    Object.assign(durations, coarsened(durations, 'fine'));
+}
 
-  add(ms: number): void {
-    this.count++;
-    this.totalMs += ms;
-    this.min = Math.min(this.min, ms);
-    this.max = Math.max(this.max, ms);
-    if (!this.buckets && this.values.push(ms) <= MAX_EXACT_VALUES) return;
-    this.buckets ??= new Float64Array(BUCKETS);
-    for (const value of this.values.length > 0 ? this.values.splice(0) : [ms]) this.buckets[bucketOf(value)]++;
+export function mergeDurations(
+  a: Durations | undefined,
+  b: Durations | undefined,
+  combine: Combine = sum,
+): Durations | undefined {
+  if (!a || !b) return a ?? b;
+  const precision = PRECISIONS[Math.max(PRECISIONS.indexOf(a.precision), PRECISIONS.indexOf(b.precision))];
+  const [left, right] = [coarsened(a, precision), coarsened(b, precision)];
+  const merged = { ...emptyDurations(precision), min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
+  for (let inLeft = 0, inRight = 0; inLeft < left.bounds.length || inRight < right.bounds.length; ) {
+    const bound = Math.min(left.bounds[inLeft] ?? Number.MAX_VALUE, right.bounds[inRight] ?? Number.MAX_VALUE);
+    const leftCount = left.bounds[inLeft] === bound ? left.counts[inLeft++] : 0;
+    const rightCount = right.bounds[inRight] === bound ? right.counts[inRight++] : 0;
+    merged.bounds.push(bound);
+    merged.counts.push(combine(leftCount, rightCount));
   }
+  return precision === 'exact' && merged.bounds.length > MAX_EXACT_VALUES ? coarsened(merged, 'fine') : merged;
+}
 
-  /** Each duration with its number of occurrences. A bucket stands for all the durations in it. */
-  durations(): [number, number][] {
-    if (!this.buckets) return this.values.map((ms) => [ms, 1]);
-    return Array.from(this.buckets, (count, bucket): [number, number] => [middleOf(bucket), count]).filter(
-      ([, count]) => count > 0,
-    );
-  }
+/** The nearest-rank percentile in milliseconds. For 0.95, that is the smallest duration that 95% of all do not exceed. */
+export function percentileMs({ precision, min, max, bounds, counts }: Durations, share: number): number {
+  let rank = Math.max(1, Math.ceil(share * counts.reduce(sum, 0) - 1e-9));
+  let index = 0;
+  for (; rank > counts[index]; index++) rank -= counts[index];
+  const upper = bounds[index];
+  const grid = BOUNDS[precision];
+  const lower = grid ? (grid[indexFrom(grid, upper) - 1] ?? -1) + 1 : upper;
+  // The harmonic mean has the same relative distance to both ends.
+  const middle = lower === upper ? upper : (2 * lower * upper) / (lower + upper);
+  return Math.round(Math.min(max, Math.max(min, middle))) / 1000;
+}
 
-  /**
-   * Returns the nearest-rank percentile for each share. For 0.95, that is the smallest duration that 95% of all do not
-   * exceed.
-   */
-  percentiles(shares: number[]): number[] {
-    const { buckets, count, min, max } = this;
-    const ranks = shares.map((share) => Math.max(1, Math.ceil(share * count - 1e-9)));
-    const sorted = Float64Array.from(this.values).sort();
-    if (!buckets) return ranks.map((rank) => sorted[rank - 1]);
-    return ranks.map((rank) => {
-      let bucket = 0;
-      for (let seen = buckets[0]; seen < rank; seen += buckets[bucket]) bucket++;
-      return Math.min(max, Math.max(min, middleOf(bucket)));
-    });
+/** For each limit, the durations above the one before and up to it. One more count has all the longer ones. */
+export function countsUpTo({ bounds, counts }: Durations, limitsMs: readonly number[]): number[] {
+  const totals: number[] = Array(limitsMs.length + 1).fill(0);
+  for (const [index, bound] of bounds.entries()) totals[indexFrom(limitsMs, bound / 1000)] += counts[index];
+  return totals;
+}
+
+function coarsened(durations: Durations, precision: Precision): Durations {
+  if (durations.precision === precision) return durations;
+  const counts = new Map<number, number>();
+  for (const [index, value] of durations.bounds.entries()) {
+    const bound = boundOf(value, precision);
+    counts.set(bound, (counts.get(bound) ?? 0) + durations.counts[index]);
   }
+  return { ...durations, precision, bounds: [...counts.keys()], counts: [...counts.values()] };
+}
+
+function boundOf(value: number, precision: Precision): number {
+  const grid = BOUNDS[precision];
+  return grid ? grid[Math.min(grid.length - 1, indexFrom(grid, value))] : value;
+}
+
+/** The index of the first number that is not below `value`, by binary search. */
+function indexFrom(sorted: readonly number[], value: number): number {
+  let low = 0;
+  for (let high = sorted.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

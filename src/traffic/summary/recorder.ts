@@ -1,134 +1,286 @@
-import { Doorkeeper } from '../../util/doorkeeper.js';
-import { type Observation, type Occurrence, Operation } from './operation.js';
+import type { Client } from '../../core/request/client.js';
+import type { Unsigned } from '../../core/request/problem.js';
+import { MAX_STORED_TEXT_LENGTH, type RedactedResult } from '../../core/signing/result.js';
+import { CandidateCounter } from '../../util/candidate-counter.js';
+import { detached } from '../../util/heap.js';
+import { forEachInTurns } from '../../util/turns.js';
+import { type DailyCount, idKey, isResolved, mergeIds, type PersistedId } from './counts.js';
+import type { Coverage } from './coverage.js';
+import type { Precision } from './durations.js';
+import { addOutcomeTo, addRequest, clientRowOf, copyOf, type OperationIdentity } from './live-operation.js';
+import { detailBytesOf, emptyOperation, type Operation, textBytesOf } from './operation.js';
+import { addCount, type Bounds, type Summary } from './summary.js';
+import { addOutcome, DAY_MS, type Outcome, sum } from './tally.js';
+import { emptyStep, inStepsOf, type Step } from './timeline.js';
 
-/** Entries whose priority is within this factor of the lowest are evicted without another search. */
+/** Entries whose weight is within this factor of the lowest are evicted without another search. */
 const CANDIDATE_FACTOR = 1.1;
+/** When it keeps by time, a request with no duration weighs this many milliseconds. */
+const MIN_WEIGHT_MS = 0.001;
+const MAX_STEPS = 240;
 
-export interface TopOptions {
-  readonly maxEntries: number;
-  readonly maxBytes: number;
-  /** Whether an operation's weight is its total time instead of its count. */
-  readonly keepsByTime: boolean;
-  onEvict(entry: Operation): void;
+export interface RecorderOptions {
+  readonly bounds: Bounds;
+  readonly precision: Precision;
+  /** The shortest step of the timeline. It doubles when there would be too many. */
+  readonly stepMs: number;
+  /** Whether a full recorder keeps the operations with the most time instead of the most requests. */
+  readonly keepsByTime?: boolean;
+  /** Finds an operation in the table that this summary will be merged into. Those need no room here. */
+  findKnown?(signature: string): Operation | undefined;
+}
+
+/** The circumstances of one request. */
+export interface RequestFacts {
+  /** In milliseconds since 1970, or 0 if it is not known. */
+  readonly time: number;
+  readonly client?: Client | undefined;
+  readonly outcome?: Outcome | undefined;
 }
 
 /**
- * The busiest operations, bounded in number and in bytes.
+ * Makes a summary from single requests, in bounded memory.
  *
- * While there is room, every operation gets an entry. After that, an operation must occur twice to get one, so one-off
- * operations evict nothing. Eviction is Space-Saving: a new entry replaces the one with the lowest priority and inherits
- * that priority, so that it is not the next to go. Its count starts at zero, so every count is a lower bound.
- * When the table keeps by time, one request is enough if it alone outweighs the last entry that was evicted.
+ * While there is room, every operation gets an entry. After that, a new one replaces the least busy only when it has come
+ * more often than that one, as in TinyLFU. Its count then starts at one, so every count is a lower bound.
  */
-export class TopOperations {
-  private readonly entries = new Map<string, Operation>();
-  private bytes = 0;
-  private isOutOfBytes = false;
-  private hasDropped = false;
-  private lastEvictedPriority = 0;
-  /** Made when the table first fills, because it takes half a megabyte. */
-  private doorkeeper: Doorkeeper | undefined;
-  /** The entries with the lowest priority at the last search, the oldest last, and that priority. */
-  private evictionCandidates: [Operation, number][] = [];
+export class Recorder {
+  private readonly operations = new Map<string, Operation>();
+  /** The entries that take room, each with the weight that it had before it got in. */
+  private readonly credits = new Map<Operation, number>();
+  private readonly counts = new Map<string, DailyCount>();
+  private readonly pendingIds = new Map<string, PersistedId>();
+  /** By the id as it was sent, because hashing it for each request would be slow. */
+  private readonly signedIds = new Map<string, { id: string; name: string; signedAt: number }>();
+  private steps = new Map<number, Step>();
+  private stepMs: number;
+  /** The latest day's signed requests and those of them with no entry. They go into `counts` later, which is faster. */
+  private day = { signed: 0, signedAt: 0, dropped: 0, droppedAt: 0 };
+  private textBytes = 0;
+  private detailBytes = 0;
+  private strangerCount = 0;
+  private turnedAway: CandidateCounter | undefined;
+  /** The lightest entries at the last search, with their weights then. The lightest of all is last. */
+  private victims: [Operation, number][] = [];
 
-  constructor(private readonly options: TopOptions) {}
-
-  get maxEntries(): number {
-    return this.options.maxEntries;
+  constructor(private readonly options: RecorderOptions) {
+    this.stepMs = options.stepMs;
   }
 
-  get size(): number {
-    return this.entries.size;
+  findOwn(signature: string): Operation | undefined {
+    return this.operations.get(signature);
   }
 
-  get(signature: string): Operation | undefined {
-    return this.entries.get(signature);
-  }
-
-  all(): Operation[] {
-    return [...this.entries.values()];
+  find(signature: string): Operation | undefined {
+    return this.findOwn(signature) ?? this.options.findKnown?.(signature);
   }
 
   /** Returns the entry that counted the request, if one did. */
-  record(observation: Observation, occurrence: Occurrence): Operation | undefined {
-    const entry = this.entries.get(observation.signature);
-    if (!entry) return this.admit(observation, occurrence);
-    const bytesBefore = entry.bytes;
-    entry.record(observation, occurrence);
-    this.bytes += entry.bytes - bytesBefore;
-    while (this.bytes > this.options.maxBytes && this.size > 1) this.evict();
+  record(identity: OperationIdentity, facts: RequestFacts): Operation | undefined {
+    const { time } = facts;
+    const entry =
+      this.operations.get(identity.signature) ?? this.addKnown(identity.signature) ?? this.admit(identity, facts);
+    if (Math.floor(time / DAY_MS) !== Math.floor(this.day.signedAt / DAY_MS)) this.closeDay();
+    const { day } = this;
+    day.signed++;
+    day.signedAt = Math.max(day.signedAt, time);
+    if (time > 0) this.stepAt(time).requests++;
+    if (entry) {
+      const bytesBefore = textBytesOf(entry);
+      addRequest(entry, identity, time);
+      if (textBytesOf(entry) > bytesBefore) this.charge(entry, bytesBefore);
+    } else {
+      day.dropped++;
+      day.droppedAt = Math.max(day.droppedAt, time);
+    }
+    this.addDetails(entry, 'signed', facts);
+    while (this.textBytes > this.options.bounds.textBytes && this.credits.size > 1) this.evict(this.lightest()[0]);
     return entry;
   }
 
-  /** Adds an entry if there is room for it without an eviction. Returns whether there was. */
-  insert(entry: Operation): boolean {
-    if (!this.fits(entry) || this.entries.has(entry.signature)) return false;
-    this.entries.set(entry.signature, entry);
-    this.bytes += entry.bytes;
-    return true;
+  /**
+   * Adds the outcome of a request that was counted when it was signed. With `takesStrangers`, the operation need not be
+   * known here: the two meet when summaries are merged. Returns the entry that took it, if one did.
+   */
+  recordOutcome(signature: string, facts: RequestFacts, takesStrangers: boolean): Operation | undefined {
+    let entry = this.operations.get(signature) ?? this.addKnown(signature);
+    if (!entry && takesStrangers && this.strangerCount++ < this.options.bounds.entries)
+      entry = this.add(detached(signature));
+    if (entry) this.addDetails(entry, 'reported', facts);
+    return entry;
   }
 
-  delete(entry: Operation): void {
-    this.remove(entry);
-    this.isOutOfBytes = false;
-  }
-
-  private remove(entry: Operation): void {
-    this.entries.delete(entry.signature);
-    this.bytes -= entry.bytes;
-  }
-
-  private fits(entry: Operation): boolean {
-    return this.size < this.maxEntries && this.bytes + entry.bytes <= this.options.maxBytes;
-  }
-
-  private admit(observation: Observation, occurrence: Occurrence): Operation | undefined {
-    const hasRoom = !this.isOutOfBytes && this.size < this.maxEntries;
-    if (!hasRoom && this.turnsAway(observation, occurrence)) return undefined;
-    const entry = new Operation(observation.signature, observation.algorithm);
-    entry.record(observation, occurrence);
-    entry.isPartial = this.hasDropped;
-    if (hasRoom && !this.fits(entry)) {
-      this.isOutOfBytes = true;
-      if (this.turnsAway(observation, occurrence)) return undefined;
-    }
-    while (!this.fits(entry) && this.size > 0) this.evict();
-    entry.inheritedPriority = this.lastEvictedPriority;
-    return this.insert(entry) ? entry : undefined;
-  }
-
-  private turnsAway({ signature }: Observation, { outcome }: Occurrence): boolean {
-    if (this.maxEntries === 0) return true;
-    if (this.options.keepsByTime && (outcome?.durationMs ?? 0) > this.lastEvictedPriority) return false;
-    this.doorkeeper ??= new Doorkeeper(17);
-    const isFirst = this.doorkeeper.isFirstOccurrence(Number.parseInt(signature.slice(0, 8), 16));
-    this.hasDropped ||= isFirst;
-    return isFirst;
-  }
-
-  private priorityOf({ count, outcomes, inheritedPriority }: Operation): number {
-    return (this.options.keepsByTime ? (outcomes?.totalMs ?? 0) : count) + inheritedPriority;
-  }
-
-  private evict(): void {
-    for (;;) {
-      if (this.evictionCandidates.length === 0) this.evictionCandidates = this.findLowestPriority();
-      const [entry, priority] = this.evictionCandidates.pop() as [Operation, number];
-      // It has had a request or has expired since the search.
-      if (this.priorityOf(entry) !== priority || this.entries.get(entry.signature) !== entry) continue;
-      this.remove(entry);
-      this.options.onEvict(entry);
-      this.hasDropped = true;
-      this.lastEvictedPriority = priority;
+  recordUnsigned({ cause, code = '', count = 1, id, operationName }: Unsigned, time: number): void {
+    if (id === undefined) {
+      addCount(this.counts, cause, code, count, time);
       return;
     }
+    const added = { key: detached(idKey(id, operationName ?? '')), count, lastSeen: time };
+    const known = this.pendingIds.get(added.key);
+    this.pendingIds.set(added.key, known ? mergeIds(known, added, sum) : added);
+    if (this.pendingIds.size > this.options.bounds.ids) this.settleOldestIds();
   }
 
-  /** This reads the whole table, but it finds many entries at once and so is rarely needed. */
-  private findLowestPriority(): [Operation, number][] {
-    const all = this.all().map((entry): [Operation, number] => [entry, this.priorityOf(entry)]);
-    const lowest = all.reduce((least, [, priority]) => Math.min(least, priority), Number.POSITIVE_INFINITY);
-    const candidates = all.filter(([, priority]) => priority <= lowest * CANDIDATE_FACTOR);
-    return candidates.sort((a, b) => a[1] - b[1]).reverse();
+  /** Call this when a request with that persisted id has been signed. */
+  resolveId(id: string, result: Pick<RedactedResult, 'isOnlyOperation' | 'operationName'>, time: number): void {
+    // The text of one operation says nothing about the others in its document.
+    const name = result.isOnlyOperation ? '' : (result.operationName ?? '');
+    const key = name === '' ? id : `${id}\n${name}`;
+    const known = this.signedIds.get(key);
+    if (known) known.signedAt = Math.max(known.signedAt, time);
+    else if (name.length <= 128 && this.signedIds.size < this.options.bounds.ids)
+      this.signedIds.set(detached(key), { id: detached(id), name: detached(name), signedAt: time });
   }
+
+  /** What has been recorded so far. Recording may go on while this is made. */
+  async snapshot(coverage: Coverage): Promise<Summary> {
+    this.closeDay();
+    const [live, counts, ids] = [[...this.operations.values()], new Map(this.counts), new Map(this.pendingIds)];
+    const steps = inStepsOf(this.stepMs, this.steps.values());
+    await forEachInTurns([...this.signedIds.values()], (signed) => addSignedId(ids, signed));
+    const operations = new Map<string, Operation>();
+    await forEachInTurns(live, (operation) => operations.set(operation.signature, copyOf(operation)));
+    return { operations, counts, ids, steps, coverage };
+  }
+
+  private addDetails(entry: Operation | undefined, source: 'signed' | 'reported', facts: RequestFacts): void {
+    const { time, client } = facts;
+    let { outcome } = facts;
+    // A subscription lasts for as long as its client listens, which says nothing about its speed.
+    if (outcome && entry?.operationType === 'subscription') outcome = { ...outcome, durationMs: undefined };
+    if (outcome && time > 0) addOutcome(this.stepAt(time).tally, outcome);
+    if (!entry) return;
+    const { bounds, precision } = this.options;
+    const hasRoom = this.detailBytes < bounds.detailBytes;
+    const bytesBefore = detailBytesOf(entry);
+    const row = client || source === 'signed' ? clientRowOf(entry, client, hasRoom) : undefined;
+    if (row) {
+      row[source]++;
+      row.lastSeen = Math.max(row.lastSeen, time);
+    }
+    if (outcome) addOutcomeTo(entry, client && row, outcome, precision, hasRoom);
+    this.detailBytes += detailBytesOf(entry) - bytesBefore;
+  }
+
+  private add(signature: string): Operation {
+    const entry = emptyOperation(signature);
+    this.operations.set(signature, entry);
+    return entry;
+  }
+
+  private addKnown(signature: string): Operation | undefined {
+    const known = this.options.findKnown?.(signature);
+    if (!known || known.text === '') return undefined;
+    const { operationType, text, isTruncated, variants } = known;
+    return Object.assign(this.add(known.signature), { operationType, text, isTruncated, variants: [...variants] });
+  }
+
+  private admit(identity: OperationIdentity, { outcome }: RequestFacts): Operation | undefined {
+    const { bounds, keepsByTime } = this.options;
+    if (bounds.entries === 0) return undefined;
+    const bytes = (): number =>
+      textBytesOf({ text: '', variants: [] }) +
+      Math.min(identity.redactedText.length, MAX_STORED_TEXT_LENGTH) +
+      (identity.structuralText?.length ?? 0);
+    const fits = (needed: number): boolean =>
+      this.credits.size < bounds.entries && this.textBytes + needed <= bounds.textBytes;
+    let credit = 0;
+    if (this.turnedAway || this.credits.size >= bounds.entries || !fits(bytes())) {
+      const key = Number.parseInt(identity.signature.slice(0, 8), 16);
+      const weight = keepsByTime ? (outcome?.durationMs ?? 0) + MIN_WEIGHT_MS : 1;
+      this.turnedAway ??= new CandidateCounter(17);
+      const total = this.turnedAway.add(key, weight);
+      // Weights only grow, so most of a flood is turned away without a search, and before its text is made.
+      if (total <= (this.victims.at(-1)?.[1] ?? 0)) return undefined;
+      for (const needed = bytes(); !fits(needed); ) {
+        if (this.credits.size === 0 || total <= this.lightest()[1]) return undefined;
+        this.evict(this.lightest()[0]);
+      }
+      this.turnedAway.forget(key);
+      credit = total - weight;
+    }
+    const entry = this.add(identity.signature);
+    entry.isPartial = this.turnedAway !== undefined;
+    this.credits.set(entry, credit);
+    this.textBytes += textBytesOf(entry);
+    return entry;
+  }
+
+  /** An entry that needed no room so far takes it once it has a text of its own. */
+  private charge(entry: Operation, bytesBefore: number): void {
+    this.textBytes += textBytesOf(entry) - (this.credits.has(entry) ? bytesBefore : 0);
+    if (!this.credits.has(entry)) this.credits.set(entry, 0);
+  }
+
+  private weightOf(entry: Operation): number {
+    const own = this.options.keepsByTime ? (entry.tally?.totalMs ?? 0) + entry.count * MIN_WEIGHT_MS : entry.count;
+    return own + (this.credits.get(entry) ?? Number.NaN);
+  }
+
+  private lightest(): [Operation, number] {
+    for (;;) {
+      const victim = this.victims.at(-1);
+      if (victim && this.weightOf(victim[0]) === victim[1]) return victim;
+      if (victim) {
+        this.victims.pop();
+        continue;
+      }
+      // This reads all entries, but it finds many victims at once and so is rarely needed.
+      const all = Array.from(this.credits.keys(), (entry): [Operation, number] => [entry, this.weightOf(entry)]);
+      const lowest = all.reduce((least, [, weight]) => Math.min(least, weight), Number.POSITIVE_INFINITY);
+      this.victims = all
+        .filter(([, weight]) => weight <= lowest * CANDIDATE_FACTOR)
+        .sort((a, b) => a[1] - b[1])
+        .reverse();
+    }
+  }
+
+  private evict(entry: Operation): void {
+    this.operations.delete(entry.signature);
+    this.credits.delete(entry);
+    this.textBytes -= textBytesOf(entry);
+    this.detailBytes -= detailBytesOf(entry);
+    addCount(this.counts, 'NotInTable', '', entry.count, entry.lastSeen);
+  }
+
+  private closeDay(): void {
+    const { signed, signedAt, dropped, droppedAt } = this.day;
+    addCount(this.counts, 'Signed', '', signed, signedAt);
+    addCount(this.counts, 'NotInTable', '', dropped, droppedAt);
+    this.day = { signed: 0, signedAt: 0, dropped: 0, droppedAt: 0 };
+  }
+
+  private stepAt(time: number): Step {
+    const start = time - (time % this.stepMs);
+    const known = this.steps.get(start);
+    if (known) return known;
+    if (this.steps.size >= MAX_STEPS) {
+      this.stepMs *= 2;
+      this.steps = inStepsOf(this.stepMs, this.steps.values());
+      return this.stepAt(time);
+    }
+    const step = emptyStep(start);
+    this.steps.set(start, step);
+    return step;
+  }
+
+  /** A tenth go at once, because finding a map's first key is slow after many deletions. */
+  private settleOldestIds(): void {
+    const signed = new Map<string, PersistedId>();
+    for (const one of this.signedIds.values()) addSignedId(signed, one);
+    for (const id of this.pendingIds.values()) {
+      if (this.pendingIds.size <= 0.9 * this.options.bounds.ids) break;
+      this.pendingIds.delete(id.key);
+      const isSettled = isResolved({ ...id, signedAt: signed.get(id.key)?.signedAt }, signed);
+      addCount(this.counts, isSettled ? 'Resolved' : 'PersistedQueryOnly', 'PersistedQueryOnly', id.count, id.lastSeen);
+    }
+  }
+}
+
+function addSignedId(
+  ids: Map<string, PersistedId>,
+  { id, name, signedAt }: { id: string; name: string; signedAt: number },
+): void {
+  const key = idKey(id, name);
+  ids.set(key, { key, count: 0, lastSeen: 0, ...ids.get(key), signedAt });
 }

@@ -1,112 +1,174 @@
-import type { Unsigned } from '../../core/request/problem.js';
-import type { RedactedResult } from '../../core/signing/result.js';
-import { NOT_IN_TABLE, type StoredUnlisted, Unlisted } from './counts.js';
-import { type Observation, type Occurrence, Operation, type StoredOperation } from './operation.js';
-import { TopOperations } from './recorder.js';
+// A summary says what was seen during some time, and when somebody was looking. Summaries add up: the service's table,
+// its file, the fleet's figures in Redis and a digest of a log are all made of them.
+//
+// A summary never changes once it is made, so merged ones share their unchanged parts.
+
+import { forEachInTurns, mapInTurns, sortInTurns } from '../../util/turns.js';
+import type { Cause } from '../causes.js';
+import { CLIENT_LIMITS, trimClients } from './clients.js';
+import { countKey, type DailyCount, isResolved, mergeCounts, mergeIds, type PersistedId } from './counts.js';
+import { type Coverage, mergeCoverage, NO_COVERAGE } from './coverage.js';
+import { detailBytesOf, mergeOperations, type Operation, textBytesOf, trimOperation } from './operation.js';
+import { type Combine, DAY_MS, sum } from './tally.js';
+import { mergeSteps, type Step } from './timeline.js';
+
+/** Every request is counted once: in an operation, in a pending id, or under the cause why it is in neither. */
+export interface Summary {
+  /** By signature. */
+  readonly operations: ReadonlyMap<string, Operation>;
+  /** By `countKey`. */
+  readonly counts: ReadonlyMap<string, DailyCount>;
+  readonly ids: ReadonlyMap<string, PersistedId>;
+  /** By their starts. */
+  readonly steps: ReadonlyMap<number, Step>;
+  readonly coverage: Coverage;
+}
+
+export const EMPTY_SUMMARY: Summary = {
+  operations: new Map(),
+  counts: new Map(),
+  ids: new Map(),
+  steps: new Map(),
+  coverage: NO_COVERAGE,
+};
+
+export interface Bounds {
+  readonly entries: number;
+  /** See `textBytesOf` and `detailBytesOf`. Details have a bound of their own, so that they never evict an operation. */
+  readonly textBytes: number;
+  readonly detailBytes: number;
+  readonly ids: number;
+}
+
+const MIB = 1024 * 1024;
 
 /** A real operation has about 1 KB of text. */
-const BYTES_PER_ENTRY = 2560;
-const MIN_BYTES = 1024 * 1024;
-
-export interface TableOptions {
-  readonly maxEntries: number;
-  readonly maxBytes?: number;
-  readonly maxPendingIds: number;
-  /** Whether a full table keeps the operations with the most time instead of the most requests. */
-  readonly keepsByTime?: boolean;
+export function boundsFor(entries: number): Bounds {
+  return {
+    entries,
+    textBytes: Math.max(MIB, entries * 2560),
+    detailBytes: Math.max(8 * MIB, entries * 4096),
+    ids: 10_000,
+  };
 }
 
-export interface StoredTable {
-  readonly since: number;
-  readonly operations: StoredOperation[];
-  readonly unlisted: StoredUnlisted;
+/** The order and the grouping of merges do not change their result. */
+export async function merge(a: Summary, b: Summary, combine: Combine = sum): Promise<Summary> {
+  return {
+    operations: await mergeMaps(a.operations, b.operations, mergeOperations, combine),
+    counts: await mergeMaps(a.counts, b.counts, mergeCounts, combine),
+    ids: await mergeMaps(a.ids, b.ids, mergeIds, combine),
+    steps: await mergeMaps(a.steps, b.steps, mergeSteps, combine),
+    coverage: mergeCoverage(a.coverage, b.coverage),
+  };
 }
 
-/** A table at one moment, whether it is this process's, the shared one or a log's. Every answer is made from this. */
-export interface TableView {
-  /** Every request from this time on is in `operations` or in `unlisted`. It is 0 if the time is not known. */
-  readonly since: number;
-  readonly operations: Operation[];
-  /** By cause. */
-  readonly unlisted: Record<string, number>;
-  /** Why an unknown number of requests may be missing altogether. */
-  readonly incomplete: string[];
+async function mergeMaps<Key, Value>(
+  a: ReadonlyMap<Key, Value>,
+  b: ReadonlyMap<Key, Value>,
+  mergeValues: (a: Value, b: Value, combine: Combine) => Value,
+  combine: Combine,
+): Promise<ReadonlyMap<Key, Value>> {
+  if (a.size === 0 || b.size === 0) return a.size === 0 ? b : a;
+  const merged = new Map<Key, Value>();
+  await forEachInTurns(a, ([key, value]) => {
+    const other = b.get(key);
+    merged.set(key, other === undefined ? value : mergeValues(value, other, combine));
+  });
+  await forEachInTurns(b, ([key, value]) => a.has(key) || merged.set(key, value));
+  return merged;
 }
 
-export function maxBytesFor(maxEntries: number): number {
-  return Math.max(MIN_BYTES, maxEntries * BYTES_PER_ENTRY);
+export function addCount(
+  counts: Map<string, DailyCount>,
+  cause: Cause | string,
+  code: string,
+  count: number,
+  lastSeen: number,
+): void {
+  if (count === 0) return;
+  const added = { cause, code, count, lastSeen };
+  const key = countKey(added);
+  const known = counts.get(key);
+  counts.set(key, known ? mergeCounts(known, added, sum) : added);
 }
 
-/** The table of operations. Every request that it is told of is counted exactly once: in an entry, or as unlisted. */
-export class OperationTable {
-  /** The signed requests that this process has recorded. Unlike the table's own counts, it never goes down. */
-  recorded = 0;
-  readonly entries: TopOperations;
-  readonly unlisted: Unlisted;
+/** Brings a summary within bounds. The busiest stay, and the requests of the rest move into a remainder. */
+export async function trim(summary: Summary, bounds: Bounds, now: number): Promise<Summary> {
+  const counts = new Map(summary.counts);
+  let all = await mapInTurns(summary.operations.values(), trimOperation);
+  const total = { text: 0, details: 0 };
+  await forEachInTurns(all, (operation) => {
+    total.text += textBytesOf(operation);
+    total.details += detailBytesOf(operation);
+  });
+  if (all.length > bounds.entries || total.text > bounds.textBytes || total.details > bounds.detailBytes)
+    all = await sortInTurns(all, (a, b) => rateOf(b, now) - rateOf(a, now));
 
-  constructor(
-    { maxEntries, maxBytes = maxBytesFor(maxEntries), maxPendingIds, keepsByTime = false }: TableOptions,
-    public since = 0,
-  ) {
-    this.unlisted = new Unlisted(maxPendingIds);
-    const onEvict = ({ count, lastSeen }: Operation): void => this.unlisted.add(NOT_IN_TABLE, count, lastSeen);
-    this.entries = new TopOperations({ maxEntries, maxBytes, keepsByTime, onEvict });
-  }
-
-  /** Returns the entry that counted the request, if one did. */
-  record(observation: Observation, occurrence: Occurrence): Operation | undefined {
-    this.recorded++;
-    const entry = this.entries.record(observation, occurrence);
-    if (!entry) this.unlisted.add(NOT_IN_TABLE, 1, occurrence.time);
-    return entry;
-  }
-
-  recordUnsigned(unsigned: Unsigned, time: number): void {
-    this.unlisted.addUnsigned(unsigned, time);
-  }
-
-  resolveId(id: string, result: Pick<RedactedResult, 'isOnlyOperation' | 'operationName'>): void {
-    this.unlisted.resolve(id, result);
-  }
-
-  /** Forgets what was last seen before `cutoff`. `since` moves past it, so that nothing forgotten looks unused. */
-  expire(cutoff: number): void {
-    let latest = this.unlisted.expire(cutoff);
-    for (const entry of this.entries.all()) {
-      entry.clients?.expire(cutoff);
-      if (entry.lastSeen >= cutoff) continue;
-      this.entries.delete(entry);
-      latest = Math.max(latest, entry.lastSeen);
+  const operations = new Map<string, Operation>();
+  let textRoom = bounds.textBytes;
+  await forEachInTurns(all, (operation) => {
+    if (operations.size < bounds.entries && textBytesOf(operation) <= textRoom) {
+      operations.set(operation.signature, operation);
+      textRoom -= textBytesOf(operation);
+    } else {
+      total.details -= detailBytesOf(operation);
+      addCount(counts, 'NotInTable', '', operation.count, operation.lastSeen);
     }
-    if (latest > 0) this.since = Math.max(this.since, latest + 1);
+  });
+  for (const reduce of DETAIL_REDUCTIONS) {
+    if (total.details <= bounds.detailBytes) break;
+    await forEachInTurns([...operations.values()].reverse(), (operation) => {
+      if (total.details <= bounds.detailBytes) return;
+      const reduced = reduce(operation);
+      total.details += detailBytesOf(reduced) - detailBytesOf(operation);
+      operations.set(operation.signature, reduced);
+    });
   }
-
-  view(): TableView {
-    return {
-      since: this.since,
-      operations: this.entries.all(),
-      unlisted: this.unlisted.countsByCause(),
-      incomplete: [],
-    };
-  }
-
-  toStored(): StoredTable {
-    const operations = this.entries.all().map((entry) => entry.toStored());
-    return { since: this.since, operations, unlisted: this.unlisted.toStored() };
-  }
-
-  /** For an empty table. If it is smaller than the stored one, the busiest operations stay. */
-  restore({ since, operations, unlisted }: StoredTable): void {
-    this.since = since;
-    this.unlisted.restore(unlisted);
-    for (const stored of operations.toSorted((a, b) => b.count - a.count)) {
-      if (!this.entries.insert(Operation.fromStored(stored)))
-        this.unlisted.add(NOT_IN_TABLE, stored.count, stored.lastSeen);
-    }
-  }
+  return settleIds({ ...summary, operations, counts }, bounds.ids);
 }
 
-/** The number of signed requests. */
-export function totalOf({ operations, unlisted }: TableView): number {
-  return operations.reduce((sum, { count }) => sum + count, unlisted[NOT_IN_TABLE] ?? 0);
+/**
+ * Requests a day, with one day added to the age. So a new busy operation can replace an old one that has only collected
+ * more, but two requests a minute ago do not outweigh ten an hour ago.
+ */
+function rateOf({ count, firstSeen, tally }: Operation, now: number): number {
+  return Math.max(count, tally?.outcomes ?? 0, tally?.timed ?? 0) / (DAY_MS + Math.max(0, now - (firstSeen || now)));
+}
+
+/** Each step is applied to the least busy operations first, and only as far as it is needed. */
+const DETAIL_REDUCTIONS: ((operation: Operation) => Operation)[] = [
+  (operation) => ({ ...operation, clients: trimClients(operation.clients, { ...CLIENT_LIMITS, versions: 0 }) }),
+  (operation) => ({ ...operation, clients: trimClients(operation.clients, { names: 3, versions: 0 }) }),
+  (operation) => ({ ...operation, durations: undefined }),
+];
+
+/** Settles the ids that were resolved. Past the bound, the oldest pending ones count for good. */
+export async function settleIds(summary: Summary, most: number): Promise<Summary> {
+  const all = summary.ids;
+  const counts = new Map(summary.counts);
+  const latest = ({ lastSeen, signedAt = 0 }: PersistedId): number => Math.max(lastSeen, signedAt);
+  const sorted = all.size > most ? await sortInTurns([...all.values()], (a, b) => latest(b) - latest(a)) : all.values();
+  const ids = new Map<string, PersistedId>();
+  await forEachInTurns(sorted, (id) => {
+    const isSettled = id.count > 0 && isResolved(id, all);
+    const fits = ids.size < most;
+    if (isSettled || !fits)
+      addCount(counts, isSettled ? 'Resolved' : 'PersistedQueryOnly', 'PersistedQueryOnly', id.count, id.lastSeen);
+    if (fits && (!isSettled || id.signedAt !== undefined)) ids.set(id.key, isSettled ? { ...id, count: 0 } : id);
+  });
+  return { ...summary, counts, ids };
+}
+
+/** Changes each operation, and leaves out those for which `change` gives undefined. */
+export async function mapOperations(
+  summary: Summary,
+  change: (operation: Operation) => Operation | undefined,
+): Promise<Summary> {
+  const operations = new Map<string, Operation>();
+  await forEachInTurns(summary.operations.values(), (operation) => {
+    const changed = change(operation);
+    if (changed) operations.set(changed.signature, changed);
+  });
+  return { ...summary, operations };
 }

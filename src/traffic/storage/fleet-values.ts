@@ -1,0 +1,121 @@
+// The values that replicas keep in Redis, and the work of merging them. Each is a line of JSON and then a packed history.
+
+import { boolean, integer, object, type Static } from '../../util/json-schema.js';
+import { mergeCoverage, overlapWith, SPAN } from '../summary/coverage.js';
+import { EMPTY_HISTORY, type History, mergeHistories, type Retention, trimHistory } from '../summary/history.js';
+import { textBytesOf } from '../summary/operation.js';
+import { boundsFor } from '../summary/summary.js';
+import { COUNT, type Combine, sum, TIME } from '../summary/tally.js';
+import { ajv, DamagedDataError, pack, unpack } from './format.js';
+
+const RETENTION = { maxEntries: COUNT, keepMs: COUNT };
+
+/** Stands before one replica's summary of one period. */
+const PIECE_HEAD = object({
+  ...RETENTION,
+  span: SPAN,
+  /** Whether the period has ended, so that the value will not change any more. */
+  isFinal: boolean(),
+  /** By Redis's clock, and how far the replica's own is ahead of that. */
+  writtenAt: TIME,
+  skewMs: integer(),
+});
+export type PieceHead = Static<typeof PIECE_HEAD>;
+
+/** Stands before the folded history. `statedAt` is when a replica last asked for so large a retention. */
+const HISTORY_HEAD = object({ ...RETENTION, statedAt: TIME });
+export type HistoryHead = Static<typeof HISTORY_HEAD>;
+
+export const isPieceHead = ajv.compile<PieceHead>(PIECE_HEAD);
+export const isHistoryHead = ajv.compile<HistoryHead>(HISTORY_HEAD);
+
+export interface Value<Head> {
+  readonly head: Head;
+  readonly packed: string;
+}
+
+export function writeValue<Head>({ head, packed }: Value<Head>): string {
+  return `${JSON.stringify(head)}\n${packed}`;
+}
+
+/** Gives undefined for a value that is damaged. */
+export function readValue<Head>(text: string, isHead: (head: unknown) => head is Head): Value<Head> | undefined {
+  const end = text.indexOf('\n');
+  try {
+    const head: unknown = JSON.parse(text.slice(0, end));
+    return isHead(head) ? { head, packed: text.slice(end + 1) } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The largest retention that any replica asks for. It holds for as long as that replica would keep its data, so one with
+ * a smaller table shrinks nothing, even while it runs alone.
+ */
+export function sharedRetention(asked: Retention[], stored: HistoryHead | undefined, now: number): HistoryHead {
+  const largest = (all: Retention[]): Retention => ({
+    maxEntries: Math.max(...all.map(({ maxEntries }) => maxEntries)),
+    keepMs: Math.max(...all.map(({ keepMs }) => keepMs)),
+  });
+  const { maxEntries, keepMs } = largest(asked);
+  const isOutdone =
+    !stored || now - stored.statedAt > stored.keepMs || (maxEntries >= stored.maxEntries && keepMs >= stored.keepMs);
+  return isOutdone
+    ? { maxEntries, keepMs, statedAt: now }
+    : { ...largest([...asked, stored]), statedAt: stored.statedAt };
+}
+
+/** A piece counts once, however often it is written. If an earlier state of it was folded, the two cannot be added. */
+export function howToAdd(folded: History, { span }: PieceHead): Combine | undefined {
+  return { all: undefined, some: Math.max, none: sum }[overlapWith(folded.table.coverage, span)];
+}
+
+export interface MergeOrder {
+  /** The folded history. If it is given, the result is the next one. */
+  readonly base?: string | undefined;
+  readonly pieces: Value<PieceHead>[];
+  /** Whether a damaged value was dropped, which the history must remember as a gap. */
+  readonly hasLoss?: boolean;
+  readonly retention: Retention;
+  readonly now: number;
+}
+
+export interface Merged {
+  readonly packed: string;
+  readonly hasDamage: boolean;
+}
+
+/** This is heavy for a large fleet, so it runs on a worker thread. */
+export async function mergeValues({ base, pieces, hasLoss, retention, now }: MergeOrder): Promise<Merged> {
+  let hasDamage = false;
+  const read = (packed: string): Promise<History> =>
+    unpack(packed).catch((error) => {
+      if (!(error instanceof DamagedDataError)) throw error;
+      hasDamage = true;
+      return EMPTY_HISTORY;
+    });
+  let history = base ? await read(base) : EMPTY_HISTORY;
+  for (const { head, packed } of pieces) {
+    const combine = howToAdd(history, head);
+    if (combine) history = await mergeHistories(history, await read(packed), combine);
+    if (isFarTooLarge(history, retention)) history = await trimHistory(history, retention, now);
+  }
+  if (base !== undefined || isFarTooLarge(history, retention)) history = await trimHistory(history, retention, now);
+  if (hasDamage || hasLoss) {
+    const coverage = mergeCoverage(history.table.coverage, {
+      spans: [],
+      gaps: [{ from: now, until: now, cause: 'DataLost' }],
+    });
+    history = { ...history, table: { ...history.table, coverage } };
+  }
+  return { packed: await pack(history), hasDamage };
+}
+
+/** Trimming early can drop what a later piece would have made busy, so it is done only to bound the memory. */
+function isFarTooLarge({ table }: History, { maxEntries }: Retention): boolean {
+  const { textBytes, ids } = boundsFor(maxEntries);
+  let bytes = 0;
+  for (const operation of table.operations.values()) bytes += textBytesOf(operation) + 100 * operation.clients.length;
+  return bytes > 3 * textBytes || table.ids.size > 3 * ids;
+}

@@ -1,0 +1,108 @@
+// A long-term table, and the periods of the last two hours. A request is recorded once, in the summary of its period.
+// That summary is then folded into the history: who sent what goes into the table, and how it ended stays in the period.
+
+import { trimCoverage } from './coverage.js';
+import { emptyOperation, type Operation } from './operation.js';
+import { type Bounds, boundsFor, EMPTY_SUMMARY, mapOperations, merge, type Summary, trim } from './summary.js';
+import { type Combine, sum } from './tally.js';
+
+export const PERIOD_MS = 5 * 60_000;
+export const KEPT_PERIODS = 24;
+/** With the one that is running, so the latest figures cover 10 to 15 minutes. */
+export const RECENT_PERIODS = 3;
+
+export interface Period {
+  /** Its start, divided by `PERIOD_MS`. */
+  readonly index: number;
+  readonly summary: Summary;
+}
+
+export interface History {
+  readonly table: Summary;
+  /** The oldest first. Their operations have figures, but no texts or names. */
+  readonly periods: readonly Period[];
+}
+
+export const EMPTY_HISTORY: History = { table: EMPTY_SUMMARY, periods: [] };
+
+/** `OPERATIONS_MAX` and `OPERATIONS_KEEP_DAYS`. */
+export interface Retention {
+  readonly maxEntries: number;
+  readonly keepMs: number;
+}
+
+export function periodAt(time: number): number {
+  return Math.floor(time / PERIOD_MS);
+}
+
+/** The history of one period. */
+export async function historyOf({ index, summary }: Period): Promise<History> {
+  const table = await mapOperations({ ...summary, steps: EMPTY_SUMMARY.steps }, withoutOutcomes);
+  const figures = await mapOperations(
+    { ...EMPTY_SUMMARY, operations: summary.operations, steps: summary.steps },
+    onlyFigures,
+  );
+  return { table, periods: [{ index, summary: figures }] };
+}
+
+export async function mergeHistories(a: History, b: History, combine: Combine = sum): Promise<History> {
+  const byIndex = new Map(a.periods.map(({ index, summary }) => [index, summary]));
+  for (const { index, summary } of b.periods)
+    byIndex.set(index, await merge(byIndex.get(index) ?? EMPTY_SUMMARY, summary, combine));
+  const periods = [...byIndex].map(([index, summary]) => ({ index, summary })).sort((x, y) => x.index - y.index);
+  return { table: await merge(a.table, b.table, combine), periods };
+}
+
+/** Forgets what is too old, and brings the rest within bounds. */
+export async function trimHistory({ table, periods }: History, retention: Retention, now: number): Promise<History> {
+  const kept: Period[] = [];
+  for (const { index, summary } of periods) {
+    const age = periodAt(now) - index;
+    if (Math.abs(age) > KEPT_PERIODS) continue;
+    const isRecent = age < RECENT_PERIODS;
+    const figures = isRecent ? summary : await mapOperations(summary, withoutClients);
+    const trimmed = await trim(figures, periodBounds(retention.maxEntries, isRecent), now);
+    kept.push({ index, summary: { ...trimmed, counts: EMPTY_SUMMARY.counts } });
+  }
+  return { table: await trimTable(table, retention, now), periods: kept };
+}
+
+/** The coverage is cut at the same time as the rest, so that nothing that was forgotten looks unused. */
+export async function trimTable(table: Summary, { maxEntries, keepMs }: Retention, now: number): Promise<Summary> {
+  const cutoff = Math.max(0, now - keepMs);
+  const { operations } = await mapOperations(table, (operation) => {
+    if (operation.count === 0 || operation.lastSeen < cutoff) return undefined;
+    const isCurrent = ({ lastSeen }: { lastSeen: number }): boolean => lastSeen >= cutoff;
+    return operation.clients.every(isCurrent)
+      ? operation
+      : { ...operation, clients: operation.clients.filter(isCurrent) };
+  });
+  const current: Summary = {
+    ...table,
+    operations,
+    counts: new Map([...table.counts].filter(([, { lastSeen }]) => lastSeen >= cutoff)),
+    ids: new Map([...table.ids].filter(([, { lastSeen, signedAt = 0 }]) => Math.max(lastSeen, signedAt) >= cutoff)),
+    coverage: trimCoverage(table.coverage, cutoff, now),
+  };
+  return trim(current, boundsFor(maxEntries), now);
+}
+
+/** The older periods only show how the busier operations have changed, so they get less memory. */
+function periodBounds(maxEntries: number, isRecent: boolean): Bounds {
+  const entries = isRecent ? maxEntries : Math.min(maxEntries, Math.max(1000, Math.ceil(maxEntries / 5)));
+  return { ...boundsFor(entries), detailBytes: Math.max(1000, entries) * (isRecent ? 2000 : 1000) };
+}
+
+function withoutOutcomes(operation: Operation): Operation {
+  if (!operation.tally) return operation;
+  const clients = operation.clients.map((row) => (row.tally ? { ...row, tally: undefined } : row));
+  return { ...operation, clients, tally: undefined, durations: undefined };
+}
+
+function onlyFigures({ signature, count, clients, tally, durations }: Operation): Operation {
+  return { ...emptyOperation(signature), count, clients: clients.filter((row) => row.tally), tally, durations };
+}
+
+function withoutClients(operation: Operation): Operation {
+  return operation.clients.length === 0 ? operation : { ...operation, clients: [] };
+}
