@@ -3,7 +3,7 @@ import { type OperationDefinitionNode, parse } from 'graphql';
 import { describe, expect, test } from 'vitest';
 import { type AlgorithmName, analyze, signature } from '../../src/index.js';
 import { ALGORITHM_NAMES } from '../../src/normalizer/algorithms/index.js';
-import { Schema } from '../../src/normalizer/index.js';
+import { normalizeWith, Schema } from '../../src/normalizer/index.js';
 import { Budget } from '../../src/normalizer/limits.js';
 import { readSchema } from '../../src/schema/read.js';
 import { assertAgreement } from '../support/agreement.js';
