@@ -9,14 +9,10 @@ import { SpreadResolver } from './spread-resolver.js';
  * a DAG: a list or node may have several parents.
  */
 export function expand(normalization: Normalization, bareFragments: BareFragments): Node {
-  const { type, root, body } = normalization.operation;
-  const resolver = new SpreadResolver(normalization, normalization.warnings);
-  normalization.chargeText(type.length + normalization.tree.headLength(root));
+  const { tree, operation, warnings } = normalization;
+  const { type, root, body } = operation;
+  const resolver = new SpreadResolver(normalization, warnings);
+  normalization.chargeText(type.length + tree.headLength(root));
   if (new Linker(normalization, resolver).tryToLink(body)) return root;
-  return new Copier(normalization, normalization.tree, resolver, bareFragments).copyBraced(
-    root,
-    normalization.tree.children(root),
-    body,
-    1,
-  );
+  return new Copier(normalization, tree, resolver, bareFragments).copyBraced(root, tree.children(root), body, 1);
 }

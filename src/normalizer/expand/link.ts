@@ -27,13 +27,10 @@ export class Linker {
     if (!size) return false;
     normalization.chargeSelections(size.selections);
     normalization.chargeText(size.textBytes);
+    const { tree } = normalization;
     for (const spread of this.reached) {
       const definition = spread.definition as FragmentDefinition;
-      normalization.tree.replace(
-        spread.node,
-        resolver.headOf(spread, definition),
-        normalization.tree.children(definition.fragment),
-      );
+      tree.replace(spread.node, resolver.headOf(spread, definition), tree.children(definition.fragment));
     }
     return true;
   }

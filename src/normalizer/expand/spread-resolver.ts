@@ -18,13 +18,10 @@ export class SpreadResolver {
     private readonly normalization: Normalization,
     private readonly warnings: Warnings | undefined,
   ) {
-    const { tree } = normalization;
+    const { tree, fragments, duplicates } = normalization;
     const mark = tree.top;
     // The sort is stable, so the definition that counts comes first among those of its name.
-    for (const { name } of normalization.duplicates === 'first'
-      ? normalization.fragments
-      : normalization.fragments.toReversed())
-      tree.push(name);
+    for (const { name } of duplicates === 'first' ? fragments : fragments.toReversed()) tree.push(name);
     this.sortedNames = tree.popList(mark);
     this.hasDuplicates = sortList(tree, this.sortedNames);
   }
