@@ -26,7 +26,7 @@ import { Scheduler } from './scheduler/scheduler.js';
 import { signatureRoutes } from './signature-routes.js';
 import { ErrorReporter } from './signing/error-reporter.js';
 
-/** All but the last two are the settings of the same names. */
+/** The required options are settings, which config.ts describes under the same names. */
 export interface CoreOptions {
   readonly defaultAlgorithm: AlgorithmName;
   readonly maxBodyBytes: number;

@@ -49,7 +49,7 @@ export const monitoringRoutes: FastifyPluginAsync = async (app) => {
   app.get('/metrics', { config: { contract: METRICS_CONTRACT } }, async (_request, reply) => {
     scraping ??= metrics
       .render()
-      .then((text) => SharedReply.of(bodies, text))
+      .then((texts) => SharedReply.of(bodies, texts))
       .finally(() => (scraping = undefined));
     return (await scraping).sendTo(reply.type(metrics.registry.contentType));
   });

@@ -1,5 +1,5 @@
 import { apolloCoprocessor } from './apollo-protocol.js';
 import { gatewayHeaders } from './headers-protocol.js';
 
-/** For the signing worker, which must not load Fastify and so cannot take them from the routes. */
+/** The signing worker imports this list, because it must not load the routes and Fastify with them. */
 export const GATEWAY_PROTOCOLS = [gatewayHeaders, apolloCoprocessor];

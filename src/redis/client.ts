@@ -99,7 +99,7 @@ async function openCluster({ url, knownNodes, signal, onError }: OpenOptions): P
   };
 }
 
-/** Adds the command to a refusal, and leaves any other error as it is. */
+/** Turns the server's refusal into a `HandshakeError` that names the command, and leaves any other error as it is. */
 function blame(command: HandshakeError['command'], error: unknown): unknown {
   return error instanceof ErrorReply ? new HandshakeError(command, error) : error;
 }

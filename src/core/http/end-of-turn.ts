@@ -19,11 +19,14 @@ export function noteNewConnection(): void {
 export function endOfTurn(): Promise<void> {
   currentTurn ??= new Promise((resolve) => {
     let deadline: number | undefined;
+    const hasTimeLeft = (): boolean => {
+      deadline ??= performance.now() + MAX_ACCEPTING_MS;
+      return performance.now() < deadline;
+    };
     const check = (): void => {
-      const mayHaveMore = hasNewConnection;
+      const keepsAccepting = hasNewConnection && hasTimeLeft();
       hasNewConnection = false;
-      if (mayHaveMore) deadline ??= performance.now() + MAX_ACCEPTING_MS;
-      if (mayHaveMore && performance.now() < (deadline as number)) {
+      if (keepsAccepting) {
         setImmediate(check);
       } else {
         currentTurn = undefined;

@@ -50,10 +50,10 @@ export const watchLargeReplies = fastifyPlugin<{ bodies: InFlightBodies }>(async
   });
 });
 
-/** All readers together get one piece in each turn of the event loop. */
+/** Each piece waits for the one before it, so all clients together get one piece in each turn of the event loop. */
 let latestWrite: Promise<void> = Promise.resolve();
 
-/** A text of megabytes that any number of clients can read. They hold its bytes only once. */
+/** One reply, possibly of megabytes, for any number of clients. Its bytes are held and counted once for all of them. */
 export class SharedReply {
   private readonly inFlight: LargeReply;
 

@@ -14,7 +14,7 @@ export interface ReceiveOptions {
   readonly bodies: InFlightBodies;
   readonly maxBytes: number;
   readonly extraHeaders?: readonly string[] | undefined;
-  /** Is asked before each chunk is kept. If it says no, the body ends as `Overloaded`. */
+  /** This is called before each chunk is kept. If it returns false, the body ends as `Overloaded`. */
   makeRoom?(bytes: number): boolean;
 }
 

@@ -25,7 +25,10 @@ export const CONNECTION_CLOSED = 'ConnectionClosed';
 interface SigningRoute {
   readonly protocol: Protocol;
   readonly contract: FastifySchema;
-  /** Set for a gateway. It has a client waiting, so it gets short deadlines. Its requests always count as traffic. */
+  /**
+   * How long a gateway's request may wait in a queue. Setting it marks the route as a gateway's: a client is waiting,
+   * so its deadlines are short, and its requests always count as traffic.
+   */
   readonly gatewayWaitMs?: number;
   readonly takesSubpaths?: boolean;
 }
@@ -49,13 +52,13 @@ export function signingRoute(
         reply.hijack();
         return;
       }
-      // The gateway has been waiting during the upload too.
+      // The upload's time is deducted, because the gateway's own timeout has been running during it.
       const finishDeadlineMs = isForGateway
         ? gatewayWaitMs + Math.max(0, GATEWAY_FINISH_MS - (performance.now() - startedAt))
         : undefined;
       const caller: Caller = { startDeadlineMs, finishDeadlineMs, isAborted: () => reply.raw.destroyed };
       send(reply, await scheduler.run({ protocol, request, isDryRun }, caller));
-      // The task has ended, so nothing else holds the body.
+      // The worker reads a copy of the body, and a task that is still queued is dropped once its reply has been sent.
       for (const chunk of request.body.chunks) release(chunk);
     },
   };

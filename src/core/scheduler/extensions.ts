@@ -6,7 +6,7 @@ import type { Unsigned } from '../request/problem.js';
 import type { LookupReport, PersistedKey, PersistedStore, Prefetched } from '../signing/persisted-lookup.js';
 import type { RedactedResult } from '../signing/result.js';
 
-/** Is told what became of each item of each request. */
+/** An observer is told what became of each item of each request. */
 export interface Observer {
   record(result: RedactedResult, client: Client | undefined): void;
   recordUnsigned?(unsigned: Unsigned): void;
