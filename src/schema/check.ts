@@ -3,6 +3,7 @@
 import { type Change, findChanges, removeNewlyInaccessible } from './changes.js';
 import { CoordinateIndex } from './coordinates.js';
 import { inspectOperation } from './inspect.js';
+import { MergeChecker } from './merging.js';
 import type { SchemaModel } from './model.js';
 import { type ParsedOperation, parseNormalized } from './parse-normalized.js';
 import { TriggerMatcher } from './trigger-matcher.js';
@@ -64,9 +65,12 @@ function impactsOn(
   matcher: TriggerMatcher<Change>,
 ): Map<Change, Impact> {
   const old = inspectOperation(operation, before);
-  const candidates = [...matcher.match(old.references).keys()].filter(
-    ({ onlyIfMerged, coordinate }) => !onlyIfMerged || old.merged.has(coordinate),
-  );
+  let merging: MergeChecker | undefined;
+  const candidates = [...matcher.match(old.references).keys()].filter(({ onlyIfMerged, coordinate }) => {
+    if (!onlyIfMerged) return true;
+    merging ??= new MergeChecker(operation, before, after);
+    return merging.mayConflict(coordinate);
+  });
   const impacts = new Map<Change, Impact>(candidates.map((change) => [change, 'may-break']));
   if (candidates.length === 0) return impacts;
   // An operation that the old schema file does not cover may still run, as with generated fields. So only new errors count.

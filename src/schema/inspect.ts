@@ -18,16 +18,12 @@ export interface Inspection {
   readonly errors: Map<Call, string[]>;
   /** For each selection or directive, the references that decide whether it is valid. */
   readonly context: Map<Call, string[]>;
-  /** The fields that may share a response name with another type's field, so that their types must match exactly. */
-  readonly merged: Set<string>;
 }
 
 /** Where a selection set stands: its type if that is known, and the field that leads to it. */
 interface Scope {
   readonly type: string | undefined;
   readonly via: string;
-  /** Whether this set, or one around it, selects on several types. Aliases are not stored, so any two fields may merge. */
-  readonly hasBranches: boolean;
 }
 
 export function inspectOperation(operation: ParsedOperation, types: SchemaModel): Inspection {
@@ -39,23 +35,10 @@ export function isRequired({ type, defaultValue }: MemberInfo): boolean {
   return type.endsWith('!') && defaultValue === undefined;
 }
 
-function hasBranches(selection: Selection, type: string | undefined): boolean {
-  const types = new Set<string | undefined>();
-  const visit = ({ children }: Selection, on: string | undefined): void => {
-    for (const child of children) {
-      if (child.isFragment) visit(child, child.name || on);
-      else if (!META_FIELDS.has(child.name)) types.add(on);
-    }
-  };
-  visit(selection, type);
-  return types.size > 1;
-}
-
 class Inspector implements Inspection {
   readonly references = new Set<string>();
   readonly errors = new Map<Call, string[]>();
   readonly context = new Map<Call, string[]>();
-  readonly merged = new Set<string>();
 
   constructor(private readonly types: SchemaModel) {}
 
@@ -65,7 +48,7 @@ class Inspector implements Inspection {
     this.refer(root, [`schema.${type}`, rootType]);
     if (!rootType) this.addError(root, 'unknown root');
     this.visitDirectives(root);
-    this.visitChildren(root, { type: rootType, via: `schema.${type}`, hasBranches: hasBranches(root, rootType) });
+    this.visitChildren(root, { type: rootType, via: `schema.${type}` });
     return this;
   }
 
@@ -90,7 +73,6 @@ class Inspector implements Inspection {
     const field = scope.type === undefined ? undefined : this.types.byName.get(scope.type)?.members.get(name);
     const coordinate = field ? `${scope.type}.${name}` : `?${name}`;
     this.refer(selection, [coordinate, scope.type, scope.via]);
-    if (scope.hasBranches) this.merged.add(coordinate);
 
     if (field) {
       this.references.add(field.namedType);
@@ -102,13 +84,7 @@ class Inspector implements Inspection {
       if (scope.type) this.addError(selection, 'unknown field');
       for (const argument of selection.arguments) this.references.add(`?${name}(${argument}:)`).add(UNKNOWN_ARGUMENT);
     }
-    if (selection.children.length === 0) return;
-    const type = this.composite(field?.namedType);
-    this.visitChildren(selection, {
-      type,
-      via: coordinate,
-      hasBranches: scope.hasBranches || hasBranches(selection, type),
-    });
+    this.visitChildren(selection, { type: this.composite(field?.namedType), via: coordinate });
   }
 
   private visitDirectives({ directives }: Selection): void {

@@ -1,9 +1,10 @@
+import { buildSchema, parse, validate } from 'graphql';
 import { expect, test } from 'vitest';
 import { normalize } from '../../src/index.js';
 import { checkChanges } from '../../src/schema/check.js';
 import { readSchemaModel } from '../../src/schema/read.js';
 import { Random } from '../support/random.js';
-import { compareWithValidate } from '../support/schema-changes.js';
+import { compareStricterFields, compareWithValidate } from '../support/schema-changes.js';
 
 const SDL = `
   directive @cached(ttl: Int) on FIELD | QUERY
@@ -63,13 +64,46 @@ test('additions, and a result that becomes stricter, are no breaking changes', (
 });
 
 test.each([
-  ['name: String', 'name: String!', '{ find { ...on Book { author { name } } ...on Author { author: title } } }'],
+  ['name: String', 'name: String!', '{ find { ...on Book { title } ...on Author { title: name } } }'],
   ['directive @v on VARIABLE_DEFINITION', '', 'query($id: ID! @v) { book(id: $id) { title } }'],
 ])('what the stored text leaves out may break: %s', (from, to, document) => {
   const sdl = `${SDL} directive @v on VARIABLE_DEFINITION`;
   expect(checkChanges(typesOf(sdl), typesOf(sdl.replace(from, to)), [{ texts: [normalize(document)] }])).toMatchObject([
     { verdict: 'may-break' },
   ]);
+});
+
+test.each([
+  ['in two occurrences of its parent', '{ find { ...on Book { title } } find { ...on Author { title } } }', true],
+  ['through an interface', '{ item { title } item { ...on Book { title } } }', true],
+  [
+    'below exclusive parents',
+    '{ find { ...on Book { a: author { t: name } } ...on Author { a: best { t: title } } } }',
+    true,
+  ],
+  ['with a field that the schema lacks', '{ find { ...on Book { title } ...on Author { title: added } } }', true],
+  ['below a field that the schema lacks', '{ added { title ...on Author { title } } }', true],
+  ['alone below a field that the schema lacks', '{ added { title } }', false],
+  ['beside a field of another type', '{ find { ...on Book { title } ...on Author { age } } }', false],
+  ['beside another field of an interface', '{ item { code ...on Book { title } } }', false],
+  ['at another depth', '{ find { ...on Book { title author { name } } } }', false],
+  ['below different fields', '{ find { ...on Author { title } } book(id: 1) { title } }', false],
+  [
+    'below different arguments',
+    '{ find { ...on Author { title } } b: find(sort: OLD) { ...on Book { title } } }',
+    false,
+  ],
+  ['with itself', '{ book(id: 1) { title } book(id: 1) { title } }', false],
+])('a stricter result type %s', (_, document, mayConflict) => {
+  const sdl = `${SDL} extend type Author { age: Int, best: Book } extend interface Item { code: String }`;
+  const after = sdl.replace('title: String, kind', 'title: String!, kind');
+  const changes = checkChanges(typesOf(sdl), typesOf(after), [{ texts: [normalize(document)] }]);
+  expect(changes).toMatchObject(mayConflict ? [{ coordinate: 'Book.title', verdict: 'may-break' }] : []);
+});
+
+test('merged fields that become stricter together do not conflict', () => {
+  const after = SDL.replaceAll('title: String', 'title: String!');
+  expect(checkChanges(typesOf(SDL), typesOf(after), [{ texts: [normalize(DOCUMENTS[2])] }])).toEqual([]);
 });
 
 test('a field under a selection that the schema lacks may break', () => {
@@ -82,4 +116,23 @@ test('a field under a selection that the schema lacks may break', () => {
 test("on random changes, the verdicts agree with graphql's validation", () => {
   const { counts, wrong } = compareWithValidate(SDL, DOCUMENTS, 100, 2, new Random(1));
   expect([wrong, Math.min(...Object.values(counts)) > 50]).toEqual([[], true]);
+});
+
+test("on random operations with aliases, every conflict that graphql's validation finds is reported", () => {
+  const fields = 'a: String, b: String, n: Int, next: Node, all: [Node]';
+  const sdl = `type Query { next: Node } interface Node { ${fields} }
+    type A implements Node { ${fields} } type B implements Node { ${fields} }`;
+  const random = new Random(1);
+  const selection = (depth: number): string => {
+    const alias = random.pick(['', '', 'x:', 'y:']);
+    if (depth === 0 || random.below(4) === 0) return alias + random.pick(['a', 'b', 'n']);
+    const head = random.pick(['...on A', '...on B', `${alias}next`, `${alias}all`]);
+    return `${head} { ${selection(depth - 1)} ${random.pick(['', selection(depth - 1)])} }`;
+  };
+  const schema = buildSchema(sdl);
+  const documents = Array.from({ length: 150 }, () => `{ next { ${selection(2)} } next { ${selection(2)} } }`).filter(
+    (document) => validate(schema, parse(document)).length === 0,
+  );
+  const { conflicts, missed } = compareStricterFields(sdl, documents);
+  expect({ missed, isTested: conflicts > 3 }).toEqual({ missed: [], isTested: true });
 });

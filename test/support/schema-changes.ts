@@ -4,18 +4,25 @@ import {
   buildASTSchema,
   type DocumentNode,
   FieldsOnCorrectTypeRule,
+  GraphQLNonNull,
+  isNonNullType,
   KnownArgumentNamesRule,
+  OverlappingFieldsCanBeMergedRule,
   PossibleFragmentSpreadsRule,
   ProvidedRequiredArgumentsRule,
   parse,
   parseType,
   print,
   ScalarLeafsRule,
+  TypeInfo,
   validate,
   visit,
+  visitWithTypeInfo,
 } from 'graphql';
 import { normalize } from '../../dist/index.js';
 import { checkChanges } from '../../dist/schema/check.js';
+import { MergeChecker } from '../../dist/schema/merging.js';
+import { parseNormalized } from '../../dist/schema/parse-normalized.js';
 import { readSchemaModel } from '../../dist/schema/read.js';
 import type { Random } from './random.js';
 
@@ -98,4 +105,41 @@ export function compareWithValidate(
     }
   }
   return { counts, wrong };
+}
+
+/**
+ * Makes each nullable field that the documents select non-null, one at a time. Counts the fields, those for which
+ * `check` raises an alarm and those that graphql finds in conflict, and lists the conflicts that got no alarm.
+ */
+export function compareStricterFields(sdl: string, documents: string[]) {
+  const schema = build(parse(sdl));
+  const [before, after] = [typesOf(sdl), typesOf(sdl)];
+  const [fields, alarms, conflicts] = [new Set(), new Set(), new Set()];
+  const missed: string[] = [];
+  for (const document of documents) {
+    const node = parse(document);
+    const checker = new MergeChecker(parseNormalized(normalize(document)), before, after);
+    const typeInfo = new TypeInfo(schema);
+    const selected = new Map();
+    const Field = () => void selected.set(typeInfo.getFieldDef(), typeInfo.getParentType().name);
+    visit(node, visitWithTypeInfo(typeInfo, { Field }));
+    for (const [field, parent] of selected) {
+      const { name, type } = field;
+      if (isNonNullType(type) || `${parent}.${name}`.includes('__')) continue;
+      const coordinate = `${parent}.${name}`;
+      const { members } = after.byName.get(parent);
+      const member = members.get(name);
+      members.set(name, { ...member, type: `${member.type}!` });
+      field.type = new GraphQLNonNull(type);
+      const hasAlarm = checker.mayConflict(coordinate);
+      const hasConflict = validate(schema, node, [OverlappingFieldsCanBeMergedRule]).length > 0;
+      members.set(name, member);
+      field.type = type;
+      fields.add(coordinate);
+      if (hasAlarm) alarms.add(coordinate);
+      if (hasConflict) conflicts.add(coordinate);
+      if (hasConflict && !hasAlarm) missed.push(`${coordinate} in ${normalize(document).slice(0, 200)}`);
+    }
+  }
+  return { fields: fields.size, alarms: alarms.size, conflicts: conflicts.size, missed };
 }
