@@ -56,7 +56,16 @@ class Inspector implements Inspection {
     for (const child of children) {
       this.visitDirectives(child);
       if (child.isFragment) this.visitFragment(child, scope);
-      else if (!META_FIELDS.has(child.name)) this.visitField(child, scope);
+      else if (META_FIELDS.has(child.name)) this.visitDirectivesBelow(child);
+      else this.visitField(child, scope);
+    }
+  }
+
+  /** A schema cannot change what is below a meta field, except for the directives. */
+  private visitDirectivesBelow({ children }: Selection): void {
+    for (const child of children) {
+      this.visitDirectives(child);
+      this.visitDirectivesBelow(child);
     }
   }
 

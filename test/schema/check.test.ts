@@ -106,6 +106,17 @@ test('merged fields that become stricter together do not conflict', () => {
   expect(checkChanges(typesOf(SDL), typesOf(after), [{ texts: [normalize(DOCUMENTS[2])] }])).toEqual([]);
 });
 
+test.each([
+  '{ __type(name: "Book") { name @cached } }',
+  '{ __schema { types { ...on __Type { fields @cached { name } } } } }',
+  '{ _service { sdl @cached } }',
+])('a removed directive breaks %s', (document) => {
+  const after = SDL.replace('@cached', '@kept');
+  expect(checkChanges(typesOf(SDL), typesOf(after), [{ texts: [normalize(document)] }])).toMatchObject([
+    { coordinate: '@cached', verdict: 'breaks' },
+  ]);
+});
+
 test('a field under a selection that the schema lacks may break', () => {
   const [change] = checkChanges(typesOf(SDL), typesOf(SDL.replace('name: String, ', '')), [
     { texts: ['query{authors{name}}'] },
