@@ -1,6 +1,8 @@
 // The differences between two schemas that can break an operation.
 
-import { isRequired } from './inspect.js';
+import { normalizeFieldSet } from './dependencies.js';
+import type { Key } from './federation.js';
+import { entityReferences, isRequired } from './inspect.js';
 import { type DirectiveInfo, isComposite, type MemberInfo, type SchemaModel, type TypeInfo } from './model.js';
 
 export interface Change {
@@ -8,6 +10,10 @@ export interface Change {
   readonly description: string;
   /** An operation may be affected if it may use one of these coordinates of the old schema. */
   readonly affects: string[];
+  /** Or if it has one of these references (see `inspect.ts`). */
+  readonly references?: string[];
+  /** An operation that has this reference is sure to break. */
+  readonly breaks?: string;
   /** Whether the change explains a validation error, given the error's rule and the references around it. */
   explains?(rule: string, context: string[]): boolean;
   /** Set for a stricter result type, which matters only where the field is merged with another type's. */
@@ -22,13 +28,17 @@ function errorAt(references: string[], ...rules: string[]): Explains {
     (rules.length === 0 || rules.includes(rule)) && references.every((one) => context.includes(one));
 }
 
-/** To a client, whatever has become `@inaccessible` is gone. So this removes it from `after`. */
+/** To a client, whatever has become `@inaccessible` or `@fromContext` is gone. So this removes it from `after`. */
 export function removeNewlyInaccessible(before: SchemaModel, after: SchemaModel): void {
-  for (const coordinate of after.inaccessible) {
-    if (before.inaccessible.has(coordinate)) continue;
+  const [wasHidden, isHidden] = [before, after].map(
+    ({ federation }) => new Set([...federation.inaccessible, ...federation.contextArguments]),
+  );
+  for (const coordinate of isHidden) {
+    if (wasHidden.has(coordinate)) continue;
     const [type = '', member, argument] = coordinate.match(/\w+/g) ?? [];
     const members = after.byName.get(type)?.members;
-    if (argument) members?.get(member)?.arguments.delete(argument);
+    if (coordinate.startsWith('@')) after.directives.get(type)?.arguments.delete(member);
+    else if (argument) members?.get(member)?.arguments.delete(argument);
     else if (member) members?.delete(member);
     else after.byName.delete(type);
   }
@@ -48,6 +58,52 @@ export function findChanges(before: SchemaModel, after: SchemaModel): Change[] {
     ...[...before.directives].flatMap(([name, directive]) =>
       directiveChanges(`@${name}`, directive, after.directives.get(name)).map((change) => reaching(change, directive)),
     ),
+    ...keyChanges(before, after),
+    ...subgraphChanges(before, after),
+  ];
+}
+
+/** A subgraph finds an entity by a key. Clients cannot see that, but a router's `_entities` depends on it. */
+function keyChanges(before: SchemaModel, after: SchemaModel): Change[] {
+  const idOf = ({ type, graph, fieldSet }: Key): string =>
+    `${type} ${graph} ${normalizeFieldSet(fieldSet) ?? fieldSet}`;
+  const { keys } = after.federation;
+  const kept = new Set(keys.filter(({ isResolvable }) => isResolvable).map(idOf));
+  const entities = new Set(keys.map(({ type }) => type));
+  const removed = new Map(
+    before.federation.keys.filter(({ isResolvable }) => isResolvable).map((key) => [idOf(key), key]),
+  );
+  return [...removed].flatMap(([id, { type, graph, fieldSet }]) => {
+    const next = after.byName.get(type);
+    // An introspection result has no directives, and tells only which types are entities.
+    if (kept.has(id) || !next || (keys.length === 0 && next.supertypes.has('_Entity'))) return [];
+    const implementations = [...before.byName].flatMap(([name, { supertypes }]) => (supertypes.has(type) ? name : []));
+    const references = [type, ...implementations].flatMap((name) => entityReferences(name, before));
+    const key = `"${fieldSet.trim().replace(/\s+/g, ' ')}"${graph ? ` in ${graph}` : ''}`;
+    const description = `${type} can no longer be resolved by the key ${key}.`;
+    const breaks = entities.has(type) || next.kind !== 'object' ? {} : { breaks: references[0] };
+    return { coordinate: type, description, affects: [], references, ...breaks };
+  });
+}
+
+/** What a subgraph still declares but has stopped resolving. Only the other subgraphs can tell whether that matters. */
+function subgraphChanges(before: SchemaModel, after: SchemaModel): Change[] {
+  const hadField = (coordinate: string): boolean => {
+    const [type, name] = coordinate.split('.');
+    return before.byName.get(type)?.members.has(name) ?? false;
+  };
+  const change = (coordinate: string, what: string): Change => ({
+    coordinate,
+    description: `${coordinate} ${what}.`,
+    affects: [coordinate],
+  });
+  return [
+    ...[...after.federation.external]
+      .filter((field) => hadField(field) && !before.federation.external.has(field))
+      .map((field) => change(field, 'became @external')),
+    ...[...before.federation.interfaceObjects]
+      .filter((type) => after.byName.has(type) && !after.federation.interfaceObjects.has(type))
+      .map((type) => change(type, 'stopped being an @interfaceObject')),
   ];
 }
 

@@ -1,9 +1,9 @@
 // Works backwards from a schema coordinate to the references (see `inspect.ts`) by which an operation could use it.
 
-import { Kind, parse, type SelectionSetNode } from 'graphql';
-import { UNKNOWN_ARGUMENT } from './inspect.js';
+import { type Dependency, findDependencies } from './dependencies.js';
+import { entityReferences, UNKNOWN_ARGUMENT } from './inspect.js';
 import { isComposite, type MemberInfo, type SchemaModel } from './model.js';
-import type { Use } from './use.js';
+import { stronger, type Use } from './use.js';
 
 /** For each reference, how an operation that has it uses the coordinate. */
 export type Triggers = Map<string, Use>;
@@ -24,27 +24,32 @@ export class CoordinateIndex {
   private readonly fieldsOfType = new Map<string, string[]>();
   private readonly argumentsOfType = new Map<string, { coordinate: string; argument: MemberInfo }[]>();
   private readonly inputsWithType = new Map<string, string[]>();
-  /** By field, the types whose `@key` has it and the fields whose `@requires` has it. */
-  private readonly federatedBy = new Map<string, string[]>();
+  /** By interface or union, the types that belong to it. */
+  private readonly subtypes = new Map<string, string[]>();
+  /** By reference, what fetches it on an operation's behalf. */
+  private readonly dependents = new Map<string, Dependency[]>();
+  private readonly entities: Set<string>;
 
   constructor(private readonly types: SchemaModel) {
     for (const [typeName, type] of types.byName) {
       if (typeName.startsWith('__')) continue;
       this.coordinates.push(typeName);
-      for (const fieldSet of type.keys) this.addFieldSet(fieldSet, typeName, typeName);
+      for (const supertype of type.supertypes) append(this.subtypes, supertype, typeName);
       for (const [name, member] of type.members) {
         const coordinate = `${typeName}.${name}`;
         this.addMember(coordinate, member);
         if (type.kind === 'input') append(this.inputsWithType, member.namedType, typeName);
         else append(this.fieldsOfType, member.namedType, coordinate);
         this.addArguments(coordinate, member.arguments);
-        for (const fieldSet of member.requires) this.addFieldSet(fieldSet, typeName, coordinate);
       }
     }
     for (const [name, directive] of types.directives) {
       this.coordinates.push(`@${name}`);
       this.addArguments(`@${name}`, directive.arguments);
     }
+    for (const dependency of findDependencies(types))
+      for (const reference of dependency.references) append(this.dependents, reference, dependency);
+    this.entities = new Set(types.federation.keys.map(({ type }) => type));
   }
 
   /** Returns undefined if the schema has no such coordinate. */
@@ -60,7 +65,20 @@ export class CoordinateIndex {
     if (isType) this.addType(triggers, owner);
     else if (type?.kind === 'enum' || type?.kind === 'input') this.addValuesOf(triggers, owner, name);
     else this.addSelection(triggers, coordinate, { verdict: 'used', way: 'selected' });
+    this.addDependents(triggers);
     return triggers;
+  }
+
+  /** The loop also visits what is added meanwhile, so it follows a chain of `@requires` to its end. */
+  private addDependents(triggers: Triggers): void {
+    for (const [reference, use] of triggers) {
+      for (const { source, way } of this.dependents.get(reference) ?? []) {
+        const isGuess = way === 'name' && use.verdict !== 'unknown';
+        const next: Use = isGuess ? { verdict: 'unknown', way, via: source } : possibly(use, way, source);
+        if (source.includes('.')) this.addSelection(triggers, source, next);
+        else this.addEntity(triggers, source, next);
+      }
+    }
   }
 
   private addType(triggers: Triggers, name: string): void {
@@ -68,6 +86,7 @@ export class CoordinateIndex {
     this.addValuesOf(triggers, name, undefined);
     const type = this.types.byName.get(name);
     if (!isComposite(type)) return;
+    if (this.entities.has(name)) add(triggers, '_entities{}', { verdict: 'possibly-used', way: 'key', via: name });
     for (const supertype of type.supertypes) {
       add(triggers, supertype, { verdict: 'possibly-used', way: 'interface', via: supertype });
       for (const field of this.fieldsOfType.get(supertype) ?? []) addUnknown(triggers, field);
@@ -76,34 +95,35 @@ export class CoordinateIndex {
     for (const field of type.members.keys()) addUnknown(triggers, `${name}.${field}`);
   }
 
-  /** A field or argument, whether it is selected itself, through an interface, or by a federation router. */
+  /** A field or argument, whether it is selected itself or through an interface. */
   private addSelection(triggers: Triggers, coordinate: string, use: Use): void {
-    // This also ends a cycle of `@requires`.
-    if (!add(triggers, coordinate, use)) return;
-    const possibly = (way: Use['way'], via: string): Use =>
-      use.verdict === 'used' ? { verdict: 'possibly-used', way, via } : use;
+    add(triggers, coordinate, use);
     const dot = coordinate.indexOf('.');
     if (dot < 0) return;
     addUnknown(triggers, coordinate);
-    for (const supertype of this.types.byName.get(coordinate.slice(0, dot))?.supertypes ?? []) {
-      const inherited = supertype + coordinate.slice(dot);
-      add(triggers, inherited, possibly('interface', inherited));
-    }
-    for (const source of this.federatedBy.get(coordinate) ?? []) {
-      if (source.includes('.')) this.addSelection(triggers, source, possibly('requires', source));
-      else this.addEntity(triggers, source, possibly('key', source));
+    const owner = coordinate.slice(0, dot);
+    // A router sends a selection on an implementing type to the subgraph that has the field on an `@interfaceObject`.
+    const isOnInterfaceObject = this.types.federation.interfaceObjectFields.has(coordinate.split('(')[0]);
+    const owners = [owner, ...((isOnInterfaceObject && this.subtypes.get(owner)) || [])];
+    for (const type of owners.flatMap((name) => this.withSupertypes(name))) {
+      const related = type + coordinate.slice(dot);
+      add(triggers, related, possibly(use, 'interface', related));
     }
   }
 
   /** A router may fetch an entity's key whenever an operation reaches the entity. */
   private addEntity(triggers: Triggers, name: string, use: Use): void {
-    const reaching: Triggers = new Map();
-    reaching.set(name, use);
-    const type = this.types.byName.get(name);
-    for (const supertype of type?.supertypes ?? []) reaching.set(supertype, use);
-    for (const field of type?.members.keys() ?? []) addUnknown(reaching, `${name}.${field}`);
-    for (const field of this.fieldsOfType.get(name) ?? []) addUnknown(reaching, field);
-    for (const [reference, how] of reaching) add(triggers, reference, how);
+    for (const entity of [name, ...(this.subtypes.get(name) ?? [])]) {
+      for (const type of this.withSupertypes(entity)) add(triggers, type, use);
+      for (const reference of entityReferences(entity, this.types)) add(triggers, reference, use);
+      for (const field of this.types.byName.get(entity)?.members.keys() ?? [])
+        addUnknown(triggers, `${entity}.${field}`);
+      for (const field of this.fieldsOfType.get(entity) ?? []) addUnknown(triggers, field);
+    }
+  }
+
+  private withSupertypes(name: string): string[] {
+    return [name, ...(this.types.byName.get(name)?.supertypes ?? [])];
   }
 
   /** Values are not stored, so any field or argument through which a value of the type can travel may use it. */
@@ -146,37 +166,19 @@ export class CoordinateIndex {
     this.coordinates.push(coordinate);
     if (reason !== undefined) this.deprecations.push({ coordinate, reason });
   }
-
-  private addFieldSet(fieldSet: string, typeName: string, source: string): void {
-    const visit = ({ selections }: SelectionSetNode, parent: string): void => {
-      for (const selection of selections) {
-        if (selection.kind === Kind.INLINE_FRAGMENT) {
-          visit(selection.selectionSet, selection.typeCondition?.name.value ?? parent);
-        } else if (selection.kind === Kind.FIELD) {
-          const coordinate = `${parent}.${selection.name.value}`;
-          append(this.federatedBy, coordinate, source);
-          for (const { name } of selection.arguments ?? [])
-            append(this.federatedBy, `${coordinate}(${name.value}:)`, source);
-          const field = this.types.byName.get(parent)?.members.get(selection.name.value);
-          if (selection.selectionSet && field) visit(selection.selectionSet, field.namedType);
-        }
-      }
-    };
-    try {
-      const [definition] = parse(`{${fieldSet}\n}`).definitions;
-      if (definition.kind === Kind.OPERATION_DEFINITION) visit(definition.selectionSet, typeName);
-    } catch {
-      // The field set is not valid, so every name in it is taken for a field of the type.
-      for (const name of fieldSet.match(/\w+/g) ?? []) append(this.federatedBy, `${typeName}.${name}`, source);
-    }
-  }
 }
 
-/** The first way that is found for a reference stands. Returns whether this was the first. */
-function add(triggers: Triggers, reference: string, use: Use): boolean {
-  if (triggers.has(reference)) return false;
+/** A use that is one step further from the operation. */
+function possibly(use: Use, way: Use['way'], via: string): Use {
+  return use.verdict === 'used' ? { verdict: 'possibly-used', way, via } : use;
+}
+
+/** The first of the strongest ways stands. A stronger one moves to the end, so that `addDependents` sees it again. */
+function add(triggers: Triggers, reference: string, use: Use): void {
+  const known = triggers.get(reference);
+  if (stronger(known, use) === known) return;
+  triggers.delete(reference);
   triggers.set(reference, use);
-  return true;
 }
 
 /** A selection that the schema lacks could be this field or argument, if it has the same name. */

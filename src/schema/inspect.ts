@@ -2,6 +2,7 @@
 //
 // A reference is a string. Most are schema coordinates: `Book`, `Book.title`, `Query.book(id:)`, `@cached`,
 // `@cached(ttl:)`. What the schema lacks has no coordinate, and is written by its name alone: `?title`, `?book(id:)`.
+// A type that a subgraph is asked for by its key is `_entities{Book}`, or `_entities{}` if no type is named.
 
 import { isComposite, type MemberInfo, type SchemaModel } from './model.js';
 import type { Call, ParsedOperation, Selection } from './parse-normalized.js';
@@ -30,9 +31,29 @@ export function inspectOperation(operation: ParsedOperation, types: SchemaModel)
   return new Inspector(types).inspect(operation);
 }
 
+/** The references of a selection set that stands on the given type. */
+export function referencesBelow(selection: Selection, type: string, types: SchemaModel): Set<string> {
+  const inspector = new Inspector(types);
+  inspector.visitChildren(selection, { type: inspector.composite(type), via: type });
+  return inspector.references;
+}
+
+/** The references of the operations that may ask `_entities` for the type. The first is that of one that does. */
+export function entityReferences(name: string, { byName }: SchemaModel): string[] {
+  return [name, ...(byName.get(name)?.supertypes ?? []), ''].map((type) => `_entities{${type}}`);
+}
+
 /** Whether an argument or input field must be given. */
 export function isRequired({ type, defaultValue }: MemberInfo): boolean {
   return type.endsWith('!') && defaultValue === undefined;
+}
+
+/** The type conditions of a selection set's outermost fragments. */
+function conditionsIn({ children }: Selection): string[] {
+  const isTransparent = ({ name }: Selection): boolean => name === '' || name === '_Entity';
+  return children
+    .filter((child) => child.isFragment)
+    .flatMap((one) => (isTransparent(one) ? conditionsIn(one) : one.name));
 }
 
 class Inspector implements Inspection {
@@ -52,7 +73,7 @@ class Inspector implements Inspection {
     return this;
   }
 
-  private visitChildren({ children }: Selection, scope: Scope): void {
+  visitChildren({ children }: Selection, scope: Scope): void {
     for (const child of children) {
       this.visitDirectives(child);
       if (child.isFragment) this.visitFragment(child, scope);
@@ -82,6 +103,10 @@ class Inspector implements Inspection {
     const field = scope.type === undefined ? undefined : this.types.byName.get(scope.type)?.members.get(name);
     const coordinate = field ? `${scope.type}.${name}` : `?${name}`;
     this.refer(selection, [coordinate, scope.type, scope.via]);
+    if (name === '_entities') {
+      const conditions = conditionsIn(selection);
+      for (const type of conditions.length > 0 ? conditions : ['']) this.references.add(`_entities{${type}}`);
+    }
 
     if (field) {
       this.references.add(field.namedType);
@@ -135,7 +160,7 @@ class Inspector implements Inspection {
     this.errors.set(node, [...(this.errors.get(node) ?? []), rule]);
   }
 
-  private composite(name: string | undefined): string | undefined {
+  composite(name: string | undefined): string | undefined {
     return name !== undefined && isComposite(this.types.byName.get(name)) ? name : undefined;
   }
 

@@ -23,6 +23,7 @@ import {
   type TypeNode,
 } from 'graphql';
 import type { OperationType } from '../normalizer/index.js';
+import { Federation } from './federation.js';
 
 export type TypeKind = 'object' | 'interface' | 'union' | 'input' | 'enum' | 'scalar';
 
@@ -37,8 +38,6 @@ export interface MemberInfo {
   /** As text. Only its presence and the names in it matter. */
   readonly defaultValue: string | undefined;
   readonly arguments: Map<string, MemberInfo>;
-  /** The field sets of Apollo Federation's `@requires`. */
-  readonly requires: string[];
 }
 
 export interface TypeInfo {
@@ -47,23 +46,12 @@ export interface TypeInfo {
   readonly supertypes: Set<string>;
   /** Its fields, input fields or enum values. */
   readonly members: Map<string, MemberInfo>;
-  /** The field sets of Apollo Federation's `@key`. */
-  readonly keys: string[];
 }
 
 export interface DirectiveInfo {
   readonly arguments: Map<string, MemberInfo>;
   readonly locations: readonly string[];
   readonly isRepeatable: boolean;
-}
-
-/** A definition that can have directives, as can its parts. */
-interface Marked {
-  readonly name: { readonly value: string };
-  readonly directives?: readonly ConstDirectiveNode[];
-  readonly fields?: readonly Marked[];
-  readonly values?: readonly Marked[];
-  readonly arguments?: readonly Marked[];
 }
 
 /** Servers declare these themselves for a subgraph or on AppSync, so the SDL does not. */
@@ -84,8 +72,7 @@ export class SchemaModel {
   readonly definedTwice = new Set<string>();
   /** The input types that take exactly one of their fields. */
   readonly oneOf = new Set<string>();
-  /** The coordinates that Apollo Federation hides from clients. */
-  readonly inaccessible = new Set<string>();
+  federation = new Federation([]);
   /** Set for an introspection result that was asked for without deprecated arguments and input fields. */
   lacksDeprecatedInputs = false;
   roots: Partial<Record<OperationType, string>> = {};
@@ -114,7 +101,7 @@ export class SchemaModel {
       if (!kind || !('name' in definition) || !definition.name) continue;
       const name = definition.name.value;
       this.declare(name, kind.toLowerCase() as TypeKind);
-      this.addMarks(name, definition as Marked);
+      if (definition.directives?.some((directive) => directive.name.value === 'oneOf')) this.oneOf.add(name);
       if (definition.kind.endsWith('Definition')) (defined.has(name) ? this.definedTwice : defined).add(name);
     }
     const nameOf = (type: TypeNode): string => {
@@ -124,18 +111,7 @@ export class SchemaModel {
     };
     if (!definitions.some(({ kind }) => kind === Kind.SCHEMA_DEFINITION)) this.roots = { ...DEFAULT_ROOTS };
     for (const definition of definitions) this.addDefinition(definition, nameOf);
-  }
-
-  private addMarks(
-    coordinate: string,
-    { directives = [], fields = [], values = [], arguments: args = [] }: Marked,
-  ): void {
-    for (const { name } of directives) {
-      if (name.value === 'oneOf') this.oneOf.add(coordinate);
-      if (/^(?:federation__)?inaccessible$/.test(name.value)) this.inaccessible.add(coordinate);
-    }
-    for (const member of [...fields, ...values]) this.addMarks(`${coordinate}.${member.name.value}`, member);
-    for (const argument of args) this.addMarks(`${coordinate}(${argument.name.value}:)`, argument);
+    this.federation = new Federation(definitions);
   }
 
   private addDefinition(definition: DefinitionNode, nameOf: (type: TypeNode) => string): void {
@@ -150,7 +126,6 @@ export class SchemaModel {
     } else if ('interfaces' in definition) {
       const type = this.declare(definition.name.value);
       for (const supertype of definition.interfaces ?? []) type.supertypes.add(nameOf(supertype));
-      type.keys.push(...fieldSets(definition.directives, 'key'));
       addMembers(type.members, definition.fields, nameOf);
     } else if ('fields' in definition) {
       addMembers(this.declare(definition.name.value).members, definition.fields, nameOf);
@@ -184,7 +159,7 @@ export class SchemaModel {
 
   /** Returns the type of that name. `kind` counts only if the type is new. */
   private declare(name: string, kind: TypeKind = 'object'): TypeInfo {
-    const type = this.byName.get(name) ?? { kind, supertypes: new Set(), members: new Map(), keys: [] };
+    const type = this.byName.get(name) ?? { kind, supertypes: new Set(), members: new Map() };
     this.byName.set(name, type);
     return type;
   }
@@ -210,15 +185,6 @@ function reasonOf(directives: readonly ConstDirectiveNode[] = []): string | unde
   return deprecated && (stringArgument(deprecated, 'reason') ?? DEFAULT_DEPRECATION_REASON);
 }
 
-/** A subgraph writes `@key(fields: "id")`, and a supergraph `@join__type(key: "id")`. `requires` is alike. */
-function fieldSets(directives: readonly ConstDirectiveNode[] = [], kind: 'key' | 'requires'): string[] {
-  return directives.flatMap((directive) => {
-    const name = directive.name.value.replace(/^federation__/, '');
-    if (name === kind) return stringArgument(directive, 'fields') ?? [];
-    return name.startsWith('join__') ? (stringArgument(directive, kind) ?? []) : [];
-  });
-}
-
 /** A member that is defined again keeps its earlier arguments and deprecation. */
 function addMembers(
   members: Map<string, MemberInfo>,
@@ -235,14 +201,13 @@ function addMembers(
       deprecationReason: reasonOf(node.directives) ?? before?.deprecationReason,
       defaultValue: !isField && node.defaultValue ? print(node.defaultValue) : undefined,
       arguments: args,
-      requires: [...(before?.requires ?? []), ...fieldSets(node.directives, 'requires')],
     });
   }
   return members;
 }
 
 function enumValue(deprecationReason: string | undefined): MemberInfo {
-  return { type: '', namedType: '', deprecationReason, defaultValue: undefined, arguments: NO_ARGUMENTS, requires: [] };
+  return { type: '', namedType: '', deprecationReason, defaultValue: undefined, arguments: NO_ARGUMENTS };
 }
 
 function builtKind(type: GraphQLNamedType): TypeKind {
@@ -261,7 +226,6 @@ function builtMember(member: GraphQLField<unknown, unknown> | GraphQLArgument | 
     deprecationReason: member.deprecationReason ?? undefined,
     defaultValue: defaultValue === undefined ? undefined : inspect(defaultValue, { depth: null, maxArrayLength: null }),
     arguments: 'args' in member ? builtArguments(member.args) : NO_ARGUMENTS,
-    requires: [],
   };
 }
 
