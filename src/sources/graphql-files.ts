@@ -25,6 +25,11 @@ export interface ReaderContext {
   readonly lenient: boolean;
 }
 
+interface Import {
+  readonly importer: SourceDocument;
+  readonly specifier: string;
+}
+
 export class GraphqlFiles {
   private readonly documents = new Map<SourceFile, SourceDocument>();
 
@@ -32,24 +37,30 @@ export class GraphqlFiles {
 
   /** Reads each file once. One that fails is reported, and gives a document without definitions. */
   read(file: SourceFile, text?: string): SourceDocument {
+    // A chain of imports can be longer than the call stack, so they wait in a list that grows as it is read.
+    const pending: Import[] = [];
+    const document = this.open(file, pending, text);
+    for (const next of pending) this.follow(next, pending);
+    return document;
+  }
+
+  private open(file: SourceFile, pending: Import[], text?: string): SourceDocument {
     const known = this.documents.get(file);
     if (known) return known;
     const content = text ?? this.readText(file);
-    const definitions = this.split(file, content);
-    const document: SourceDocument = { file, kind: 'graphql', imports: [], ...definitions };
-    // It is registered before its imports are followed, because they may lead back to it.
+    const document: SourceDocument = { file, kind: 'graphql', imports: [], ...this.split(file, content) };
     this.documents.set(file, document);
-    if (!definitions.unknownFragments) {
-      for (const [, specifier] of content.matchAll(IMPORT)) this.follow(document, specifier);
+    if (!document.unknownFragments) {
+      for (const [, specifier] of content.matchAll(IMPORT)) pending.push({ importer: document, specifier });
     }
     return document;
   }
 
-  private follow(document: SourceDocument, specifier: string): void {
+  private follow({ importer, specifier }: Import, pending: Import[]): void {
     const { files, importPaths, problems } = this.context;
-    const { name, realPath } = document.file;
+    const { name, realPath } = importer.file;
     const path = importPaths.find(`./${specifier}`, realPath) ?? importPaths.find(specifier, realPath);
-    if (path !== undefined && languageOf(path) === 'graphql') document.imports.push(this.read(files.at(path)));
+    if (path !== undefined && languageOf(path) === 'graphql') importer.imports.push(this.open(files.at(path), pending));
     else problems.add('warning', name, 'An #import names no GraphQL file, so its fragments are looked up by name.');
   }
 

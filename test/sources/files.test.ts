@@ -1,4 +1,5 @@
 import { symlinkSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findOperations } from '../../src/sources/find-operations.js';
@@ -25,6 +26,14 @@ describe('fragments of one name', () => {
         ),
       ],
     });
+  });
+
+  test('that spread each other are each taken once', async () => {
+    const cycle = 'fragment F on Q { ...G } fragment G on Q { ...F }';
+    const { root } = await find({ 'a.gql': cycle, 'b.gql': cycle });
+    await writeFile(join(root, 'q.gql'), '{ ...F }');
+    const { operations } = await findOperations([root]);
+    expect(operations.map(({ document }) => document.match(/fragment \w/g))).toEqual([['fragment F', 'fragment G']]);
   });
 
   test("in code do not make a GraphQL file's ambiguous", async () => {
