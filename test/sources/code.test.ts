@@ -241,3 +241,12 @@ test.each(['component A', 'hook useA', 'export default component A'])(
     expect(said).toEqual([`unresolved a.js:2: ${RUN_TIME}`]);
   },
 );
+
+test.each([
+  ['graphql(`fragment F on Q @_unmask { a }`)', 'fragment F on Q { a }'],
+  ['gql(`# A {note}\n fragment F on Q @b @_unmask @_unmasked { a }`)', 'fragment F on Q @b @_unmasked { a }'],
+  ['gql`fragment F on Q @_unmask { a }`', 'fragment F on Q @_unmask { a }'],
+])("only gql.tada's calls lose @_unmask: %s", async (fragment, sent) => {
+  const { operations } = await find({ 'a.ts': `const F = ${fragment}; graphql('{ ...F }', [F])` });
+  expect(operations.map(({ document }) => document.replace(/\s+/g, ' '))).toEqual([`{ ...F } ${sent}`]);
+});

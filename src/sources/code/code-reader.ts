@@ -18,6 +18,7 @@ import { Resolver } from './resolver.js';
 import type { Template } from './values.js';
 
 const SCHEMA_START = /^(?:\s|#[^\n]*\n)*(?:"|(?:extend|schema|type|interface|union|enum|input|scalar|directive)\b)/;
+const FIRST_FRAGMENT_HEAD = /^(?:[\s,]|#.*[\r\n])*fragment\b(?:[^{#]|#.*[\r\n])*/;
 const BUILT_AT_RUN_TIME = 'The document is built at run time, so its text is not known.';
 
 export interface CodeFindings {
@@ -101,7 +102,11 @@ export class CodeReader {
     const innerGap = gaps.find(({ isBetweenDefinitions }) => !isBetweenDefinitions);
     if (innerGap) return fail(innerGap.line, BUILT_AT_RUN_TIME);
     try {
-      const definitions = splitDefinitions(text, lines, this.context.lenient);
+      const definitions = splitDefinitions(
+        template.mark === 'call' ? withoutUnmask(text) : text,
+        lines,
+        this.context.lenient,
+      );
       return gaps.length === 0 || explainsGaps(definitions) ? definitions : fail(gaps[0].line, BUILT_AT_RUN_TIME);
     } catch (error) {
       if (!(error instanceof SignatureError)) throw error;
@@ -113,6 +118,11 @@ export class CodeReader {
       return fail(lines.findLast((start) => start.offset <= offset)?.line ?? template.line, error.message);
     }
   }
+}
+
+/** gql.tada's function removes `@_unmask` from the fragment that a text begins with. Spaces keep the offsets right. */
+function withoutUnmask(text: string): string {
+  return text.replace(FIRST_FRAGMENT_HEAD, (head) => head.replace(/@\s*_unmask\b/g, (mark) => ' '.repeat(mark.length)));
 }
 
 /**

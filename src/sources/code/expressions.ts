@@ -106,7 +106,7 @@ export class Expressions {
     // A method such as `server.graphql(request)` takes all kinds of things, so only text counts there.
     if (node.callee.type === 'MemberExpression' && !isText(first)) return UNKNOWN;
     const fragments = second?.type === 'ArrayExpression' ? second.elements.map((one) => this.valueOf(one, scope)) : [];
-    return this.template(node, this.partsOf(first, scope), 'gql', fragments);
+    return this.template(node, this.partsOf(first, scope), 'call', fragments);
   }
 
   private convertObject({ properties }: ObjectExpression, scope: Scope): Value {

@@ -26,7 +26,7 @@ export interface Template {
   readonly line: number;
   readonly parts: Part[];
   /** What marks it as GraphQL. Without a mark it is plain text. */
-  readonly mark: 'gql' | 'graphql' | 'comment' | undefined;
+  readonly mark: 'gql' | 'graphql' | 'call' | 'comment' | undefined;
   /** Fragments that are passed beside the text, as gql.tada takes them. */
   readonly fragments: Value[];
 }
