@@ -12,7 +12,7 @@ import { ImportPaths } from './import-paths.js';
 import { readManifestFile } from './manifest-files.js';
 import { DocumentError, Problems, type SourceProblem } from './problems.js';
 import { applyRelayArtifacts } from './relay.js';
-import { languageOf, type SourceFile, SourceFiles } from './source-files.js';
+import { languageOf, type SourceFile, SourceFiles, TooLargeError } from './source-files.js';
 import { reportUnmarked } from './unmarked.js';
 
 export interface FindOptions {
@@ -113,9 +113,12 @@ function readFile(file: SourceFile, graphqlFiles: GraphqlFiles, { files, problem
   }
 }
 
-function reportUnreadable({ file, reason }: FileError, isNamed: boolean, problems: Problems): never[] {
-  const language = languageOf(file);
-  problems.add('unreadable', file, reason, isNamed || (language !== 'code' && language !== 'other'));
+function reportUnreadable(error: FileError, isNamed: boolean, problems: Problems): never[] {
+  const language = languageOf(error.file);
+  // Huge JSON in a folder is more often data than a manifest.
+  const isExpected =
+    language === 'json' ? !(error instanceof TooLargeError) : language !== 'code' && language !== 'other';
+  problems.add('unreadable', error.file, error.reason, isNamed || isExpected);
   return [];
 }
 

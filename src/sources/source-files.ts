@@ -1,6 +1,6 @@
 // Lists the files below the paths that were given, each once, and reads their text.
 
-import { readFileSync, realpathSync } from 'node:fs';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { extname, relative, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { decodeText } from '../core/request/decode.js';
@@ -8,6 +8,16 @@ import { Problem } from '../core/request/problem.js';
 import { FileError, listFiles, toFileError } from '../util/files.js';
 
 export type Language = 'graphql' | 'json' | 'code' | 'other';
+
+export const MAX_FILE_MIB = 64;
+/** A syntax tree takes over a hundred times the memory of its code. */
+export const MAX_CODE_MIB = 2;
+
+export class TooLargeError extends FileError {
+  constructor(file: string, maxMib: number) {
+    super(file, `It is larger than ${maxMib} MiB, so it is not read.`);
+  }
+}
 
 const EXTENSIONS: Record<Language, string> = {
   graphql: 'graphql gql',
@@ -67,7 +77,9 @@ export class SourceFiles {
   /** Throws `FileError`. */
   read({ name }: SourceFile): { bytes: Buffer; text: string } {
     try {
-      const bytes = name === '-' && this.input ? this.input : readFileSync(name);
+      const input = name === '-' ? this.input : undefined;
+      if ((input?.length ?? statSync(name).size) > MAX_FILE_MIB * 2 ** 20) throw new TooLargeError(name, MAX_FILE_MIB);
+      const bytes = input ?? readFileSync(name);
       return { bytes, text: decodeText(bytes, 'utf-8') };
     } catch (error) {
       throw error instanceof Problem

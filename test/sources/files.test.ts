@@ -1,5 +1,5 @@
 import { symlinkSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+import { truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findOperations } from '../../src/sources/find-operations.js';
@@ -162,5 +162,23 @@ describe('a client', () => {
         'unresolved! q.gql: Odd: It has nonstandard syntax, which --client cannot read.',
       ],
     });
+  });
+});
+
+test('files that are too large are reported, and the rest is signed', async () => {
+  const padding = ' '.repeat(2 * 2 ** 20);
+  const { root } = await find({
+    'bundle.js': `gql('{ a }')${padding}`,
+    'plain.js': `f()${padding}`,
+    'data.json': '',
+    'q.gql': SHELF,
+  });
+  await truncate(join(root, 'data.json'), 64 * 2 ** 20 + 1);
+  expect(await findOperations([root])).toMatchObject({
+    operations: [{ operationName: 'Shelf' }],
+    problems: [
+      { kind: 'unreadable', isError: false, message: `${root}data.json: It is larger than 64 MiB, so it is not read.` },
+      { kind: 'unreadable', isError: false, message: `${root}bundle.js: It is larger than 2 MiB, so it is not read.` },
+    ],
   });
 });

@@ -2,6 +2,7 @@ import { resultJson } from '../../core/signing/api-protocol.js';
 import type { SignedDocument } from '../../core/signing/result.js';
 import { Schema } from '../../normalizer/index.js';
 import { type FoundOperation, type FoundOperations, labelOf } from '../../sources/find-operations.js';
+import { MAX_CODE_MIB, MAX_FILE_MIB } from '../../sources/source-files.js';
 import { counted, printable } from '../../util/format.js';
 import { type Command, type ParsedArgs, UsageError } from '../command.js';
 import { findAndReport, SOURCE_OPTIONS, sourceSigner } from '../source-options.js';
@@ -18,6 +19,7 @@ export const SIGN: Command = {
     '--json prints what /normalize returns, and adds file. Where they apply, it also adds line, id, clientName and',
     'generatedFile.',
     '',
+    `Code of more than ${MAX_CODE_MIB} MiB, and any file of more than ${MAX_FILE_MIB} MiB, is reported as unread.`,
     'The exit code is 1 if no operation was found, or if a GraphQL file, a manifest or a code file that you named',
     'cannot be read or signed. Unreadable code that was found in a folder is only reported. Wrong usage gives 2.',
   ],

@@ -3,7 +3,7 @@
 import { FileError } from '../../util/files.js';
 import type { ReaderContext } from '../graphql-files.js';
 import { seemsToHoldOperations } from '../heuristics.js';
-import { languageOf, type SourceFile } from '../source-files.js';
+import { languageOf, MAX_CODE_MIB, type SourceFile, TooLargeError } from '../source-files.js';
 import { type Module, readModule } from './module.js';
 import { parseCode } from './parse.js';
 import { type ModuleReference, type Template, UNKNOWN, type Value } from './values.js';
@@ -80,8 +80,9 @@ export class Resolver {
     if (this.modules.has(file)) return this.modules.get(file);
     const { files, problems } = this.context;
     try {
-      const { text } = files.read(file);
+      const { bytes, text } = files.read(file);
       if (!isWanted(text)) return undefined;
+      if (bytes.length > MAX_CODE_MIB * 2 ** 20) throw new TooLargeError(file.name, MAX_CODE_MIB);
       const parsed = parseCode(file.name, text);
       if (file.isListed && (seemsToHoldOperations(parsed.markup) || /\b(?:gql|graphql)`/.test(parsed.markup))) {
         problems.add('unresolved', file.name, 'It seems to hold operations outside its scripts, which are not read.');
