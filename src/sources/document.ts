@@ -31,6 +31,7 @@ export interface SourceDocument extends Definitions {
   readonly clientName?: string | undefined;
   /** For a `graphql` tag, which Relay's compiler may have replaced: whether its file imports Relay. */
   readonly graphqlTag?: { readonly isRelay: boolean } | undefined;
+  readonly importsHoudini?: boolean | undefined;
   /** The file that Relay's compiler made, when the text comes from there. */
   readonly generatedFile?: string | undefined;
 }

@@ -8,6 +8,7 @@ import type { Definition, SourceDocument } from './document.js';
 import { FragmentPool } from './fragments.js';
 import { GraphqlFiles, type ReaderContext } from './graphql-files.js';
 import { seemsToHoldOperations } from './heuristics.js';
+import { HoudiniProjects, NOT_WHAT_HOUDINI_SENDS } from './houdini.js';
 import { ImportPaths } from './import-paths.js';
 import { readManifestFile } from './manifest-files.js';
 import { DocumentError, Problems, type SourceProblem } from './problems.js';
@@ -56,9 +57,14 @@ export async function findOperations(paths: string[], options: FindOptions = {})
   const context = { files, problems, importPaths: new ImportPaths(), lenient: options.lenient ?? false };
   const documents = await readDocuments(context, options);
   const pool = new FragmentPool(documents);
-  const operations = documents.flatMap((document) =>
-    document.operations.flatMap((operation) => assemble(document, operation, pool, options.client, problems) ?? []),
-  );
+  const houdini = new HoudiniProjects();
+  const operations = documents.flatMap((document) => {
+    const isHoudini = houdini.owns(document);
+    const client = isHoudini ? undefined : options.client;
+    const found = document.operations.flatMap((one) => assemble(document, one, pool, client, problems) ?? []);
+    if (isHoudini) for (const one of found) problems.add('unresolved', labelOf(one), NOT_WHAT_HOUDINI_SENDS);
+    return found;
+  });
   const emptyPaths = findEmptyPaths(context, documents, options.except);
   // Among several paths, one that is mistaken would otherwise go unnoticed.
   if (operations.length > 0)

@@ -250,3 +250,24 @@ test.each([
   const { operations } = await find({ 'a.ts': `const F = ${fragment}; graphql('{ ...F }', [F])` });
   expect(operations.map(({ document }) => document.replace(/\s+/g, ' '))).toEqual([`{ ...F } ${sent}`]);
 });
+
+describe('Houdini', () => {
+  const QUERY = 'query Lamps { lamps { watts } }';
+
+  test.each([
+    ['a.svelte:1', { 'a.svelte': `<script>import { graphql } from '$houdini'; graphql(\`${QUERY}\`)</script>` }],
+    ['a.tsx:1', { 'a.tsx': `import { graphql as g } from '$houdini/runtime'; g\`${QUERY}\`` }],
+    ['src/+page.gql', { 'src/+page.gql': QUERY }],
+    ['src/lib/a.graphql', { 'houdini.config.js': '', 'package.json': {}, 'src/lib/a.graphql': QUERY }],
+  ])('%s is signed as written, and is unaccounted', async (location, files) => {
+    expect(await find(files, ['.'], { client: 'apollo' })).toMatchObject({
+      found: [`${location} query{lamps{watts}}`],
+      said: [expect.stringContaining(`unresolved ${location}: Lamps: It is taken as written, but Houdini adds`)],
+    });
+  });
+
+  test('owns neither a manifest nor another package', async () => {
+    const files = { 'houdini.config.js': '', 'ids.json': { ab12: QUERY }, 'b/package.json': {}, 'b/a.gql': QUERY };
+    expect(await find(files)).toMatchObject({ operations: { length: 2 }, said: [] });
+  });
+});

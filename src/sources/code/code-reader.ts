@@ -10,6 +10,7 @@ import {
   unknownDefinitions,
 } from '../document.js';
 import type { GraphqlFiles, ReaderContext } from '../graphql-files.js';
+import { HOUDINI_PACKAGE } from '../houdini.js';
 import type { RelayArtifact } from '../relay.js';
 import type { SourceFile } from '../source-files.js';
 import type { Unmarked } from '../unmarked.js';
@@ -17,6 +18,7 @@ import { type Rendered, render } from './render.js';
 import { Resolver } from './resolver.js';
 import type { Template } from './values.js';
 
+const RELAY_PACKAGE = /(?:^|[/-])relay(?:$|[/-])/;
 const SCHEMA_START = /^(?:\s|#[^\n]*\n)*(?:"|(?:extend|schema|type|interface|union|enum|input|scalar|directive)\b)/;
 const FIRST_FRAGMENT_HEAD = /^(?:[\s,]|#.*[\r\n])*fragment\b(?:[^{#]|#.*[\r\n])*/;
 const BUILT_AT_RUN_TIME = 'The document is built at run time, so its text is not known.';
@@ -33,6 +35,7 @@ export class CodeReader {
   private readonly documents = new Map<Template, SourceDocument>();
   private readonly copied = new Set<Template>();
   private readonly relayFiles = new Set<SourceFile>();
+  private readonly houdiniFiles = new Set<SourceFile>();
 
   constructor(
     private readonly context: ReaderContext,
@@ -45,7 +48,8 @@ export class CodeReader {
   read(files: SourceFile[]): CodeFindings {
     const modules = files.flatMap((file) => {
       const module = this.resolver.readListed(file);
-      if (module?.importsRelay) this.relayFiles.add(file);
+      if (module?.specifiers.some((name) => RELAY_PACKAGE.test(name))) this.relayFiles.add(file);
+      if (module?.specifiers.some((name) => HOUDINI_PACKAGE.test(name))) this.houdiniFiles.add(file);
       return module ? [{ file, ...module }] : [];
     });
     const marked = modules.flatMap((module) => module.marked.toSorted((a, b) => a.line - b.line));
@@ -84,6 +88,7 @@ export class CodeReader {
       kind: 'code',
       imports: [],
       graphqlTag: mark === 'graphql' ? { isRelay: this.relayFiles.has(file) } : undefined,
+      importsHoudini: this.houdiniFiles.has(file),
       ...this.split(template),
     };
     this.documents.set(template, document);

@@ -19,7 +19,6 @@ import { Expressions, isText, lineOf, propertyNameOf, unwrap } from './expressio
 import type { ParsedCode } from './parse.js';
 import { type ModuleReference, memberOf, Scope, type Template, UNKNOWN, type Value } from './values.js';
 
-const RELAY_PACKAGE = /(?:^|[/-])relay(?:$|[/-])/;
 const TAG_PACKAGE = /^graphql-tag\b|^graphql\.macro$/;
 /** Generated types quote whole documents, as keys and as literal types. */
 const TYPES: Node['type'][] = ['TSLiteralType', 'TSPropertySignature'];
@@ -39,7 +38,8 @@ export interface Module {
   readonly exports: Map<string, Value>;
   /** The modules of its `export * from` statements. */
   readonly reexports: ModuleReference[];
-  importsRelay: boolean;
+  /** What it imports or requires, as written. */
+  readonly specifiers: string[];
 }
 
 export function readModule(file: SourceFile, parsed: ParsedCode): Module {
@@ -55,7 +55,7 @@ class ModuleReader {
     private readonly expressions: Expressions,
   ) {
     const { marked } = expressions;
-    this.module = { marked, suspects: [], artifacts: [], exports: new Map(), reexports: [], importsRelay: false };
+    this.module = { marked, suspects: [], artifacts: [], exports: new Map(), reexports: [], specifiers: [] };
   }
 
   read(statements: Node[]): Module {
@@ -81,7 +81,7 @@ class ModuleReader {
 
   private readCall(node: Node, scope: Scope): void {
     const value = this.expressions.valueOf(node, scope);
-    if (value.kind === 'module') this.module.importsRelay ||= RELAY_PACKAGE.test(value.specifier);
+    if (value.kind === 'module') this.module.specifiers.push(value.specifier);
   }
 
   private readText(node: Node, scope: Scope): void {
@@ -116,7 +116,7 @@ class ModuleReader {
 
   private readImport({ source, specifiers }: ImportDeclaration): void {
     const { tags } = this.expressions;
-    this.module.importsRelay ||= RELAY_PACKAGE.test(source.value);
+    this.module.specifiers.push(source.value);
     for (const specifier of specifiers) {
       const local = specifier.local.name;
       const imported = specifier.type === 'ImportSpecifier' ? propertyNameOf(specifier.imported) : 'default';
