@@ -14,7 +14,7 @@ import { readManifestFile } from './manifest-files.js';
 import { DocumentError, Problems, type SourceProblem } from './problems.js';
 import { applyRelayArtifacts } from './relay.js';
 import { languageOf, type SourceFile, SourceFiles, TooLargeError } from './source-files.js';
-import { reportUnmarked } from './unmarked.js';
+import { reportUnmarked, type Unmarked } from './unmarked.js';
 
 export interface FindOptions {
   /** Their `textBytes` bounds the text that interpolation builds for one template. */
@@ -55,8 +55,9 @@ export async function findOperations(paths: string[], options: FindOptions = {})
   const problems = new Problems();
   const files = await SourceFiles.list(paths);
   const context = { files, problems, importPaths: new ImportPaths(), lenient: options.lenient ?? false };
-  const documents = await readDocuments(context, options);
+  const { documents, unmarked } = await readDocuments(context, options);
   const pool = new FragmentPool(documents);
+  reportUnmarked(unmarked, documents, pool, problems);
   const houdini = new HoudiniProjects();
   const operations = documents.flatMap((document) => {
     const isHoudini = houdini.owns(document);
@@ -80,7 +81,7 @@ export async function findOperations(paths: string[], options: FindOptions = {})
 async function readDocuments(
   context: ReaderContext,
   { limits = DEFAULT_LIMITS, except }: FindOptions,
-): Promise<SourceDocument[]> {
+): Promise<{ documents: SourceDocument[]; unmarked: Unmarked[] }> {
   const { files, problems } = context;
   const graphqlFiles = new GraphqlFiles(context);
   const codeFiles: SourceFile[] = [];
@@ -91,14 +92,14 @@ async function readDocuments(
     codeFiles.push(file);
     return [];
   });
-  if (codeFiles.length === 0) return documents;
+  if (codeFiles.length === 0) return { documents, unmarked: [] };
   // The parser is large, so it is loaded only when there is code.
   const { CodeReader } = await import('./code/code-reader.js');
   const code = new CodeReader(context, graphqlFiles, limits.textBytes).read(codeFiles);
   const all = applyRelayArtifacts([...documents, ...code.documents], code.artifacts, problems);
-  reportUnmarked(code.unmarked, all, problems);
   const order = new Map(files.listed.map((file, index) => [file, index]));
-  return all.sort((a, b) => (order.get(a.file) ?? 0) - (order.get(b.file) ?? 0));
+  all.sort((a, b) => (order.get(a.file) ?? 0) - (order.get(b.file) ?? 0));
+  return { documents: all, unmarked: code.unmarked };
 }
 
 function readFile(file: SourceFile, graphqlFiles: GraphqlFiles, { files, problems }: ReaderContext): SourceDocument[] {

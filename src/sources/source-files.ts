@@ -23,7 +23,10 @@ const EXTENSIONS: Record<Language, string> = {
   graphql: 'graphql gql',
   json: 'json',
   code: 'js jsx mjs cjs ts tsx mts cts vue svelte',
-  other: 'astro clj cljs coffee cs dart elm ex exs gjs go gts java kt m mdx ml php py rb re res rs scala swift',
+  other:
+    'astro bash bru c cc cjsx clj cljc cljs coffee cpp cs cshtml dart eex ejs elm erb erl ex exs feature fs gjs go groovy ' +
+    'gts haml handlebars hbs heex hs htm html http imba ipynb j2 java jinja jsp kt kts liquid lua m marko mdx ml mm njk ' +
+    'php pl ps1 pug py r rake razor rb re res rest riot rs scala sh slim svx swift tf twig vb xhtml yaml yml zsh',
 };
 
 const LANGUAGES = new Map(

@@ -1,7 +1,10 @@
 // Reports the operations in code that nothing marks as GraphQL, so that they are not silently missed.
 
+import { parse, print, visit } from 'graphql/language/index.js';
+import { outline, SignatureError } from '../normalizer/index.js';
 import type { SourceDocument } from './document.js';
-import type { Problems } from './problems.js';
+import type { FragmentPool } from './fragments.js';
+import { DocumentError, type Problems } from './problems.js';
 import type { SourceFile } from './source-files.js';
 
 const IN_STRING = 'A string seems to be an operation. Put /* GraphQL */ before it to have it read.';
@@ -10,25 +13,95 @@ const IN_SYNTAX_TREE = 'An operation is compiled to a syntax tree here. Name the
 export interface Unmarked {
   readonly file: SourceFile;
   readonly line: number;
-  readonly name: string | undefined;
-  /** Undefined if the operation is a syntax tree instead of a string. */
+  readonly isSyntaxTree: boolean;
+  /** Undefined if a part of it is known only at run time. */
   readonly text: string | undefined;
 }
 
-/** Code generators repeat operations with another layout, and may add `__typename`. */
-const condense = (text: string): string => text.replace(/#.*|[\s,]+|__typename/g, '');
+/**
+ * A generated copy is not reported. That is a text whose definitions all belong to one operation that was found
+ * elsewhere, or are all fragments that were found elsewhere.
+ */
+export function reportUnmarked(
+  unmarked: Unmarked[],
+  documents: SourceDocument[],
+  pool: FragmentPool,
+  problems: Problems,
+): void {
+  if (unmarked.length === 0) return;
+  const canonical = memoized(canonicalOf);
+  const split = memoized((text) => definitionsOf(text, canonical));
+  const fragments = new Set(documents.flatMap((document) => document.fragments.map(({ text }) => canonical(text))));
+  const originals = new Map<string, Set<string>>();
+  for (const document of documents) {
+    for (const operation of document.operations) {
+      const key = canonical(operation.text);
+      try {
+        originals.set(key, (originals.get(key) ?? new Set<string>()).add(pool.complete(document, operation)));
+      } catch (error) {
+        // The operation is reported where it is written, and its copies add nothing to that.
+        if (!(error instanceof DocumentError)) throw error;
+        originals.set(key, originals.get(key) ?? new Set([operation.text]));
+      }
+    }
+  }
+  const isCopy = memoized((text): boolean => {
+    const copy = split(text);
+    if (!copy) return false;
+    if (copy.operations.length === 0) return copy.fragments.every((fragment) => fragments.has(fragment));
+    const agrees = (original: string): boolean => {
+      const known = split(original)?.fragments ?? [];
+      // A generator may also write fragments that this operation does not reach.
+      const names = new Set(known.map(headOf));
+      return copy.fragments.every((one) => (names.has(headOf(one)) ? known.includes(one) : fragments.has(one)));
+    };
+    return copy.operations.every((operation) => [...(originals.get(operation) ?? [])].some(agrees));
+  });
+  for (const { file, line, isSyntaxTree, text } of unmarked) {
+    if (text !== undefined && isCopy(text)) continue;
+    problems.add('unresolved', `${file.name}:${line}`, isSyntaxTree ? IN_SYNTAX_TREE : IN_STRING);
+  }
+}
 
-/** A generated copy of an operation that was found elsewhere is not reported. */
-export function reportUnmarked(unmarked: Unmarked[], documents: SourceDocument[], problems: Problems): void {
-  const textsByName = new Map<string | null, string[]>();
-  for (const { name, text } of documents.flatMap(({ operations }) => operations)) {
-    const texts = textsByName.get(name) ?? [];
-    texts.push(text);
-    textsByName.set(name, texts);
+/** The keyword and the name. */
+const headOf = (fragment: string): string => fragment.split(' ', 2).join(' ');
+
+function definitionsOf(
+  text: string,
+  canonical: (text: string) => string,
+): Record<'operations' | 'fragments', string[]> | undefined {
+  try {
+    const { operations, fragments } = outline(text, true);
+    return {
+      operations: operations.map((one) => canonical(one.text)),
+      fragments: fragments.map((one) => canonical(one.text)),
+    };
+  } catch (error) {
+    if (error instanceof SignatureError) return undefined;
+    throw error;
   }
-  for (const { file, line, name, text } of unmarked) {
-    const namesakes = textsByName.get(name ?? null) ?? [];
-    const isCopy = namesakes.some((known) => text === undefined || condense(text).includes(condense(known)));
-    if (!isCopy) problems.add('unresolved', `${file.name}:${line}`, text === undefined ? IN_SYNTAX_TREE : IN_STRING);
+}
+
+/** Code generators repeat a definition with another layout, and may add `__typename` or drop `@_unmask`. */
+function canonicalOf(definition: string): string {
+  try {
+    return print(
+      visit(parse(definition, { noLocation: true }), {
+        Field: ({ name, alias }) => (name.value === '__typename' && !alias ? null : undefined),
+        Directive: ({ name }) => (name.value === '_unmask' ? null : undefined),
+      }),
+    );
+  } catch {
+    // graphql's parser refuses nonstandard syntax. Such texts agree only if they are identical.
+    return definition;
   }
+}
+
+function memoized<Result>(compute: (text: string) => Result): (text: string) => Result {
+  const results = new Map<string, Result>();
+  return (text) => {
+    const result = results.get(text) ?? compute(text);
+    results.set(text, result);
+    return result;
+  };
 }

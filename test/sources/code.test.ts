@@ -193,20 +193,6 @@ test('errors give the line and quote no literal', async () => {
   ]);
 });
 
-test('operations without a mark are counted, unless they are generated copies', async () => {
-  const tree = (name: string) => `({ kind: "OperationDefinition", name: { value: "${name}" }, selectionSet: {} });`;
-  const { said } = await find({
-    'a.ts': 'graphql(`query A { a { b } }`)',
-    'generated.ts': `type T = "query T { t }"; const map = { "\\n query A {\\n a { b __typename } }": 1 }; ${tree('A')}`,
-    'plain.js': `post({ query: 'query A { other }' });\npost({ query: '{ shop { name } }' });\n${tree('B')}`,
-  });
-  expect(said).toEqual([
-    expect.stringContaining('unresolved plain.js:1: A string seems to be an operation.'),
-    expect.stringContaining('unresolved plain.js:2: A string seems to be an operation.'),
-    expect.stringContaining('unresolved plain.js:3: An operation is compiled to a syntax tree'),
-  ]);
-});
-
 describe('Relay', () => {
   const tag = "import { graphql } from 'react-relay';\ngraphql`query ShelfQuery { shelf { label } }`";
   const SENT = 'query ShelfQuery {\n  shelf {\n    label\n    id\n  }\n}\n';

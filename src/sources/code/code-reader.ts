@@ -57,12 +57,20 @@ export class CodeReader {
     for (const template of marked) this.render(template);
     const documents = marked.filter((template) => !this.copied.has(template)).map((one) => this.documentOf(one));
     this.linkImports();
-    const unmarked = modules.flatMap(({ file, suspects }) =>
-      suspects
-        .filter(({ string }) => !(string && this.copied.has(string.template)))
-        .map(({ line, name, string }) => ({ file, line, name, text: string?.text })),
+    for (const template of modules.flatMap(({ strings }) => strings)) this.render(template);
+    const unmarked = modules.flatMap((module) =>
+      [
+        ...module.strings.filter((one) => !this.copied.has(one)).map((one) => this.unmarkedOf(one)),
+        ...module.trees,
+      ].sort((a, b) => a.line - b.line),
     );
     return { documents, artifacts: modules.flatMap(({ artifacts }) => artifacts), unmarked };
+  }
+
+  private unmarkedOf(template: Template): Unmarked {
+    const { text, gaps, imports, isTooLarge } = this.render(template);
+    const isKnown = gaps.length + imports.length === 0 && !isTooLarge;
+    return { file: template.file, line: template.line, isSyntaxTree: false, text: isKnown ? text : undefined };
   }
 
   private render(template: Template): Rendered {

@@ -12,28 +12,24 @@ import {
   type ObjectExpression,
   VISITOR_KEYS,
 } from '@babel/types';
-import { operationIn } from '../heuristics.js';
+import { HOLE, seemsToHoldOperations } from '../heuristics.js';
 import type { RelayArtifact } from '../relay.js';
 import type { SourceFile } from '../source-files.js';
+import type { Unmarked } from '../unmarked.js';
 import { Expressions, isText, lineOf, propertyNameOf, unwrap } from './expressions.js';
 import type { ParsedCode } from './parse.js';
+import { printDefinitions } from './syntax-trees.js';
 import { type ModuleReference, memberOf, Scope, type Template, UNKNOWN, type Value } from './values.js';
 
 const TAG_PACKAGE = /^graphql-tag\b|^graphql\.macro$/;
 /** Generated types quote whole documents, as keys and as literal types. */
 const TYPES: Node['type'][] = ['TSLiteralType', 'TSPropertySignature'];
 
-/** Something that seems to be an operation, but is not marked as GraphQL. */
-export interface Suspect {
-  readonly line: number;
-  readonly name: string | undefined;
-  /** Undefined if it is a syntax tree instead of a string. */
-  readonly string?: { readonly template: Template; readonly text: string };
-}
-
 export interface Module {
   readonly marked: Template[];
-  readonly suspects: Suspect[];
+  /** The strings that seem to be GraphQL, but are not marked as such. */
+  readonly strings: Template[];
+  readonly trees: Unmarked[];
   readonly artifacts: RelayArtifact[];
   readonly exports: Map<string, Value>;
   /** The modules of its `export * from` statements. */
@@ -43,19 +39,22 @@ export interface Module {
 }
 
 export function readModule(file: SourceFile, parsed: ParsedCode): Module {
-  return new ModuleReader(file, new Expressions(file, parsed)).read(parsed.ast.program.body);
+  return new ModuleReader(file, parsed.code, new Expressions(file, parsed)).read(parsed.ast.program.body);
 }
 
 class ModuleReader {
   private readonly module: Module;
   private readonly top = new Scope();
+  /** The definitions that were read as a part of their document's tree. */
+  private readonly treeParts = new Set<Node>();
 
   constructor(
     private readonly file: SourceFile,
+    private readonly code: string,
     private readonly expressions: Expressions,
   ) {
     const { marked } = expressions;
-    this.module = { marked, suspects: [], artifacts: [], exports: new Map(), reexports: [], specifiers: [] };
+    this.module = { marked, strings: [], trees: [], artifacts: [], exports: new Map(), reexports: [], specifiers: [] };
   }
 
   read(statements: Node[]): Module {
@@ -87,18 +86,31 @@ class ModuleReader {
   private readText(node: Node, scope: Scope): void {
     const template = this.expressions.valueOf(node, scope);
     if (template.kind !== 'template' || template.mark) return;
-    // An interpolation could stand for a name or a field, so a word takes its place.
-    const text = template.parts.map(({ value }) => (typeof value === 'string' ? value : '_')).join('');
-    const operation = operationIn(text);
-    if (operation) this.module.suspects.push({ line: template.line, name: operation.name, string: { template, text } });
+    const text = template.parts.map(({ value }) => (typeof value === 'string' ? value : HOLE)).join('');
+    const start = node.start ?? 0;
+    const before = this.code.slice(Math.max(0, start - 100), start + 1);
+    if (/[{(%]/.test(text) && seemsToHoldOperations(text, before)) this.module.strings.push(template);
   }
 
-  /** Looks for what compilers write: the `params` of Relay, and the syntax trees of graphql-codegen. */
+  /** Looks for a syntax tree, such as graphql-codegen writes. Fragments that it spreads in are trees of their own. */
+  private readTree(node: ObjectExpression): void {
+    const list = propertyOf(node, 'definitions');
+    const parts = list?.type === 'ArrayExpression' ? list.elements : [node];
+    const definitions = parts.flatMap((part) =>
+      part && isDefinition(part) && !this.treeParts.has(part) ? [part] : [],
+    );
+    if (definitions.length === 0) return;
+    for (const definition of definitions) this.treeParts.add(definition);
+    const text = printDefinitions(definitions);
+    // A fragment that is built at run time belongs to a tool, such as a parser, more often than to a request.
+    if (text === undefined && definitions.every((one) => stringAt(one, 'kind') === 'FragmentDefinition')) return;
+    this.module.trees.push({ file: this.file, line: lineOf(node), isSyntaxTree: true, text });
+  }
+
+  /** Looks for what compilers write: syntax trees, and the `params` of Relay. */
   private readGenerated(node: ObjectExpression): void {
+    this.readTree(node);
     const line = lineOf(node);
-    if (stringAt(node, 'kind') === 'OperationDefinition' && propertyOf(node, 'selectionSet')) {
-      this.module.suspects.push({ line, name: stringAt(propertyOf(node, 'name'), 'value') });
-    }
     const name = stringAt(node, 'name');
     const text = propertyOf(node, 'text');
     const isLiteral = text?.type === 'StringLiteral' || text?.type === 'NullLiteral';
@@ -188,6 +200,11 @@ class ModuleReader {
   private reference(specifier: string): ModuleReference {
     return { kind: 'module', specifier, importer: this.file };
   }
+}
+
+function isDefinition(node: Node): boolean {
+  const kind = stringAt(node, 'kind');
+  return (kind === 'OperationDefinition' || kind === 'FragmentDefinition') && !!propertyOf(node, 'selectionSet');
 }
 
 function namesIn(node: Node): string[] {

@@ -10,7 +10,7 @@ import { type ModuleReference, type Template, UNKNOWN, type Value } from './valu
 
 /** Variables and re-exports can form a cycle, so the search for one value is bounded. */
 const MAX_STEPS = 2000;
-const GRAPHQL_WORDS = /\bgql\b|graphql|operationKind|OperationDefinition/i;
+const GRAPHQL_WORDS = /\bgql\b|graphql|operationKind|(?:Operation|Fragment)Definition/i;
 
 /** A template, or an imported GraphQL file. */
 export type Resolved = Template | { readonly kind: 'file'; readonly file: SourceFile };
@@ -84,7 +84,7 @@ export class Resolver {
       if (!isWanted(text)) return undefined;
       if (bytes.length > MAX_CODE_MIB * 2 ** 20) throw new TooLargeError(file.name, MAX_CODE_MIB);
       const parsed = parseCode(file.name, text);
-      if (file.isListed && (seemsToHoldOperations(parsed.markup) || /\b(?:gql|graphql)`/.test(parsed.markup))) {
+      if (file.isListed && seemsToHoldOperations(parsed.markup)) {
         problems.add('unresolved', file.name, 'It seems to hold operations outside its scripts, which are not read.');
       }
       this.modules.set(file, readModule(file, parsed));
