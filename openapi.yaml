@@ -714,7 +714,8 @@ components:
             - `selected`: The operation names it.
 
             - `interface`: The operation selects the field on an interface, such
-            as `Item.title` for `Book.title`.
+            as `Item.title` for `Book.title`, or the reverse for an
+            `@interfaceObject`.
 
             - `argument`: The operation passes an argument whose values can hold
             the input field or enum value.
@@ -726,7 +727,7 @@ components:
             `@key`.
 
             - `requires`: An Apollo Federation router may fetch the field for a
-            `@requires`.
+            `@requires` or a `@fromContext`.
         via:
           type: string
           description: The coordinate through which this operation possibly uses it.
@@ -855,7 +856,9 @@ components:
             OPERATIONS_MAX.
 
             - `UnknownSelection`: The operation selects a field of this name on
-            a type that the schema does not define, such as a generated one.
+            a type that the schema does not define, such as a generated one. Or
+            it reaches a directive that names the field and is not understood,
+            such as a connector.
 
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
@@ -1191,7 +1194,9 @@ components:
             OPERATIONS_MAX.
 
             - `UnknownSelection`: The operation selects a field of this name on
-            a type that the schema does not define, such as a generated one.
+            a type that the schema does not define, such as a generated one. Or
+            it reaches a directive that names the field and is not understood,
+            such as a connector.
 
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.

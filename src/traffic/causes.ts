@@ -13,7 +13,8 @@ export const UNACCOUNTED_CAUSES = {
     'whose body the gateway did not forward.',
   NotInTable: 'The table was full and dropped the operation. Raise OPERATIONS_MAX.',
   UnknownSelection:
-    'The operation selects a field of this name on a type that the schema does not define, such as a generated one.',
+    'The operation selects a field of this name on a type that the schema does not define, such as a generated one. ' +
+    'Or it reaches a directive that names the field and is not understood, such as a connector.',
   NoText: 'Only the signature is known. For `digest`, give `--operations`.',
   TextTruncated: 'The text is over 32 KiB.',
   NoStructuralText:

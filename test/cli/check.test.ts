@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { Evidence } from '../../src/cli/check/evidence.js';
+import { Inputs } from '../../src/cli/check/evidence.js';
+import { assess } from '../../src/traffic/answers/evidence.js';
 
 const row = { signature: 'ab'.repeat(32), names: [], summary: '', count: 5, medianMs: null, normalized: 'query{a}' };
 
@@ -11,7 +12,7 @@ test.each([
   [{ algorithm: 'typed' }, { NoStructuralText: 5 }],
   [{ algorithm: 'typed', operations: [{ ...row, structural: ['query{a}'] }], unaccountedBy: {} }, {}],
 ])('what a report does not show is unaccounted (%#)', (report, unaccountedBy) => {
-  const evidence = new Evidence();
-  evidence.addReport({ algorithm: 'structural', operations: [row], ...report });
-  expect(evidence.accounting.unaccountedBy).toEqual(unaccountedBy);
+  const inputs = new Inputs();
+  inputs.addReport({ algorithm: 'structural', operations: [row], ...report });
+  expect(assess(inputs.evidence(0, false)).unaccountedBy).toEqual(unaccountedBy);
 });

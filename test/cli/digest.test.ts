@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Timings } from '../../src/traffic/summary/durations.js';
 import { cli } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';
@@ -23,15 +22,15 @@ test('ranks by total time, and writes a page with no literal and no other file',
   expect(JSON.parse(out)).toMatchObject({
     version: 1,
     total: 104,
-    totalMs: 15_000,
+    totalMs: 14_050,
     other: { count: 0 },
     operations: [
-      { signature: SLOW, count: 2, totalMs: 9000, share: 0.6, names: [], summary: 'slow' },
+      { signature: SLOW, count: 2, totalMs: 9000, share: 9000 / 14_050, names: [], summary: 'slow' },
       { signature: FAST, count: 100, totalMs: 5050, medianMs: 50, p95Ms: 95, p99Ms: 99, normalized: 'query{fast(a:)}' },
-      { signature: HELD, count: 2, medianMs: 475, names: ['Held'], operationType: null, normalized: null },
+      { signature: HELD, count: 2, batched: 2, medianMs: null, names: ['Held'], operationType: null, normalized: null },
     ],
   });
-  expect([code, err]).toEqual([0, expect.stringContaining('1 of 104 requests have no number at took.s')]);
+  expect([code, err]).toEqual([0, expect.stringContaining('1 of 102 requests have no number at took.s')]);
   const html = readFileSync(page, 'utf8');
   expect(reportIn(page)).toEqual(JSON.parse(out));
   expect(html + out).not.toMatch(/SECRET|<b>|<(?:script|link|img)[^>]*(?:src|href)="(?!data:)|unsafe-/);
@@ -47,11 +46,4 @@ test('--since reads format 1, and marks what is new or gone, but nothing as slow
   expect(out).toMatch(/ {2}\{ slow \}\n.* {2}Fast.*\n.*\[new\] Held\n\n\[gone\] \w+ {2}Old \{ old \}\n$/);
   expect(reportIn(page)).toMatchObject({ operations: [{}, {}, { change: 'new' }], gone: [{ names: ['Old'] }] });
   expect(other).toMatchObject({ code: 1, err: expect.stringContaining('Give --algorithm structural') });
-});
-
-test('percentiles of many durations are within 1%', () => {
-  const timings = new Timings();
-  for (let ms = 1; ms <= 100_000; ms++) timings.add(ms);
-  for (const share of [0.5, 0.95, 0.99])
-    expect(Math.abs(timings.percentiles([share])[0] / (share * 100_000) - 1)).toBeLessThan(0.01);
 });

@@ -1,20 +1,21 @@
 // The table of operations that replicas share, with real Redis servers.
 
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { UPDATE_SCRIPT } from '../../src/traffic/shared-table-script.js';
+import { KEY } from '../../src/traffic/storage/fleet-writer.js';
 import { byHash, registering } from '../support/persisted.js';
-import { until } from '../support/process.js';
+import { ROOT, until } from '../support/process.js';
 import { LIBRARY_PATH } from '../support/schema.js';
 import { send } from '../support/service.js';
 import { DOCUMENTED_ACL, type Replica, startCluster, startRedis, startReplica } from './support/redis.js';
 
-const KEY = 'graphql-signature:operations:1';
 const LOAN = 'query Loan { book(id: "SECRET") { code } }';
 const SCHEMA = { SCHEMA_PATH: LIBRARY_PATH };
 
 const get = async ({ url }: Replica, path: string) => (await send(url, path, undefined, { method: 'GET' })).json;
-const usage = (replica: Replica, coordinate: string) => get(replica, `/operations?scope=all&coordinate=${coordinate}`);
+const usage = (replica: Replica, coordinate: string) => get(replica, `/operations?coordinate=${coordinate}`);
 /** Reading the shared table first sends what the replica has. */
 const flush = (replica: Replica) => get(replica, '/operations?scope=all');
 
@@ -36,73 +37,78 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
 
   await b.ask([{ query: LOAN }, { documentId: 'SECRET' }]);
   expect(await b.stop()).toBe(0);
-  expect(await get(reader, '/operations/report?scope=all')).toMatchObject({
+  expect(await get(reader, '/operations/report')).toMatchObject({
     total: 4,
     unaccountedBy: { PersistedQueryOnly: 1 },
   });
-  expect(nodes[0].cli('-c', 'hgetall', KEY)).toMatch(/^(?!.*SECRET).*Loan/s);
+  const packed = nodes[0].cli('-c', 'hvals', KEY).match(/^H4sI.*/gm) ?? [];
+  expect(packed.map((text) => gunzipSync(Buffer.from(text, 'base64'))).join()).toMatch(/^(?!.*SECRET).*Loan/s);
   for (const node of nodes) expect(node.cli('acl', 'log')).toBe('');
 });
 
-test("clients add up, whether they are named at signing or in an outcome, and outcomes stay a replica's own", async () => {
+test('an outcome may go to any replica, and its figures outlive the replicas', async () => {
   const redis = await startRedis();
-  const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);
-  const report = (to: Replica, client_name: string) =>
-    send(to.url, '/outcomes', [{ graphql_signature: signature(LOAN), duration_ms: 5, client_name }]);
-  for (const to of [a, b]) await send(to.url, '/signature', LOAN, { headers: { 'graphql-client-name': 'web' } });
-  await flush(a);
-  for (const name of ['web', 'é"clients":{}']) await report(a, name);
-  for (let index = 0; index < 30; index++) await report(index % 2 ? a : b, `junk${index}`);
-  await flush(a);
-  const { clients, operations } = await usage(b, 'Book.code');
-  expect([clients.length, clients[0], operations[0].count, operations[0].timed]).toMatchObject([
-    20,
-    { name: 'web', count: 2 },
-    2,
-    15,
-  ]);
-  expect(clients).toContainEqual(expect.objectContaining({ name: 'é"clients":{}' }));
+  const [a, b] = await Promise.all([startReplica(redis.url), startReplica(redis.url)]);
+  for (let count = 0; count < 2; count++)
+    await send(a.url, '/signature', LOAN, { headers: { 'graphql-client-name': 'web' } });
+  for (const [to, duration_ms, status] of [
+    [a, 10, 200],
+    [b, 30, 500],
+  ] as const) {
+    const record = { graphql_signature: signature(LOAN), duration_ms, status, client_name: 'web' };
+    expect((await send(to.url, '/outcomes', [record])).json.accepted).toBe(1);
+  }
+  await Promise.all([a.stop(), b.stop()]);
+  const figures = { count: 2, outcomes: 2, failures: 1, totalMs: 40 };
+  expect(await flush(await startReplica(redis.url))).toMatchObject({
+    scope: 'all',
+    gaps: [],
+    operations: [{ ...figures, clients: [{ name: 'web', ...figures }] }],
+  });
 });
 
 test('a hash that one replica missed stops counting when another gets its text', async () => {
   const redis = await startRedis();
   const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);
-  await a.ask(byHash(LOAN));
+  await a.ask([byHash(LOAN), { query: '{ me { name } }' }]);
   expect((await usage(a, 'Book.pages')).verdict).toBe('unknown');
   await b.ask(registering(LOAN));
   await flush(b);
   expect((await usage(a, 'Book.pages')).verdict).toBe('unused');
 });
 
-test('a flush moves `since`, and an outage or a silent replica makes the verdict unknown', async () => {
+test('a flush is a gap, and an outage or a silent replica makes the verdict unknown', async () => {
   const redis = await startRedis();
   const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);
   await a.ask({ query: LOAN });
-  await flush(a);
+  await Promise.all([flush(a), flush(b)]);
   const flushedAt = Date.now();
   redis.cli('flushall');
-  expect(Date.parse((await usage(b, 'Book.code')).since)).toBeGreaterThanOrEqual(flushedAt);
-  await a.ask({ query: LOAN });
+  const { since, gaps } = await usage(b, 'Book.pages');
+  expect(gaps).toMatchObject([{ cause: 'DataLost', until: since }]);
+  expect(Date.parse(since)).toBeGreaterThanOrEqual(flushedAt);
   expect(await usage(a, 'Book.code')).toMatchObject({ verdict: 'used', unaccounted: 0 });
 
   a.child.kill('SIGKILL');
-  await until('the silence', async () => (await usage(b, 'Book.pages')).verdict === 'unknown');
-  expect((await usage(b, 'Book.pages')).incomplete).toEqual(['ReplicaSilent']);
+  await until('the silence', async () => (await usage(b, 'Book.pages')).incomplete, 40_000);
+  expect(await usage(b, 'Book.pages')).toMatchObject({ verdict: 'unknown', incomplete: ['ReplicaSilent'] });
   redis.child.kill('SIGKILL');
-  expect(await usage(b, 'Book.code')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisUnavailable'] });
+  expect(await usage(b, 'Book.code')).toMatchObject({
+    scope: 'replica',
+    verdict: 'unknown',
+    incomplete: ['RedisUnavailable'],
+  });
 });
 
-test('an update that Redis refuses half way is reported by every replica, and then moves `since`', async () => {
+test('what Redis refuses is reported, and arrives once it is accepted', async () => {
   const redis = await startRedis();
   const [a, b] = await Promise.all([startReplica(redis.url, SCHEMA), startReplica(redis.url, SCHEMA)]);
-  redis.cli('acl', 'setuser', 'default', '-hstrlen');
+  redis.cli('acl', 'setuser', 'default', '-hset');
   await a.ask({ query: LOAN });
-  for (const replica of [a, a, b])
-    expect(await usage(replica, 'Book.code')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisWriteFailed'] });
-  const mendedAt = Date.now();
-  redis.cli('acl', 'setuser', 'default', '+hstrlen');
-  const { since, incomplete } = await usage(a, 'Book.code');
-  expect([Date.parse(since) >= mendedAt, incomplete]).toEqual([true, undefined]);
+  expect(await usage(b, 'Book.code')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisWriteFailed'] });
+  redis.cli('acl', 'setuser', 'default', '+hset');
+  await flush(a);
+  expect(await usage(b, 'Book.code')).toMatchObject({ verdict: 'used', gaps: [], shortfalls: [] });
 });
 
 test('replicas with different algorithms keep the fields of both', async () => {
@@ -127,38 +133,19 @@ test('it is bounded, counts what it drops, and takes a few commands for many req
   for (let batch = 0; batch < 10; batch++) await b.ask(Array(1000).fill({ query: LOAN }));
   const reply = await usage(b, 'Book.code');
   expect(reply).toMatchObject({ total: 10_020, unaccountedBy: { NotInTable: 1 }, operations: [{ count: 10_000 }] });
-  expect(redis.cli('hget', KEY, 'entries')).toBe('20');
-  expect(Number(/cmdstat_eval:calls=(\d+)/.exec(redis.cli('info', 'commandstats'))?.[1])).toBeLessThan(20);
+  expect(Number(/cmdstat_hset:calls=(\d+)/.exec(redis.cli('info', 'commandstats'))?.[1])).toBeLessThan(40);
 });
 
-test('format 1 is read, and an update that is sent twice counts once', async () => {
+test('a hash that release 0.3 wrote is read whole, and adds to what came since', async () => {
   const redis = await startRedis();
-  const now = Date.now();
-  const stored = `{"signature":"${signature(LOAN)}","algorithm":"structural","operationType":"query","names":["Loan"],"text":"query{book(id:){code}}","isTruncated":false,"variants":{},"clients":{},"count":7,"unexamined":0,"firstSeen":${now},"lastSeen":${now}}`;
-  redis.cli(
-    'hset',
-    KEY,
-    'since',
-    `${now}`,
-    `o:${signature(LOAN)}`,
-    stored,
-    'u:Overloaded',
-    `{"count":2,"lastSeen":${now}}`,
-  );
-  const update = {
-    replica: 'r',
-    sequence: 1,
-    isLast: true,
-    operations: [],
-    causes: { Overloaded: { count: 1, lastSeen: now } },
-    pendingIds: {},
-    resolvedIds: [],
-  };
-  const limits = JSON.stringify({ maxEntries: 9, maxBytes: 1e6, maxPendingIds: 9, keepMs: 1e6, deadMs: 1e6 });
-  for (const isRetry of [false, true])
-    redis.cli('eval', UPDATE_SCRIPT, '1', KEY, JSON.stringify({ ...update, isRetry }), limits);
-  expect(await usage(await startReplica(redis.url, SCHEMA), 'Book.code')).toMatchObject({
-    unaccountedBy: { Overloaded: 3 },
-    operations: [{ names: ['Loan'], count: 7 }],
+  const fields = JSON.parse(readFileSync(`${ROOT}test/vectors/0.3/redis-hash.json`, 'utf8'));
+  redis.cli('hset', 'graphql-signature:operations:1', ...Object.entries<string>(fields).flat());
+  const replica = await startReplica(redis.url, { ...SCHEMA, OPERATIONS_KEEP_DAYS: '3650' });
+  await replica.ask({ query: LOAN });
+  expect(await usage(replica, 'Book.code')).toMatchObject({
+    total: 7,
+    unaccountedBy: { NoDocument: 1, PersistedQueryOnly: 1 },
+    clients: [{ name: 'ios', version: '4.2', count: 3 }, { name: 'web' }],
+    operations: [{ names: ['Loan', 'Other'], count: 6, summary: 'book' }],
   });
 });

@@ -4,29 +4,22 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { sign } from '../../src/core/signing/result.js';
 import { Budget, Schema } from '../../src/normalizer/index.js';
-import { readSchema, readSchemaModel } from '../../src/schema/read.js';
-import type { UsageAnalyzer } from '../../src/schema/usage-analyzer.js';
-import { UsageFinder } from '../../src/schema/usage-finder.js';
+import { readSchema } from '../../src/schema/read.js';
 import { deprecatedUsageOf, usageOf } from '../../src/traffic/answers/field-usage.js';
-import { OperationTable } from '../../src/traffic/summary/summary.js';
 import { ROOT } from '../support/process.js';
-import { LIBRARY } from '../support/schema.js';
+import { analyzerOf, LIBRARY } from '../support/schema.js';
+import { newTraffic } from '../support/traffic.js';
 
 const vector = (name: string) => readFileSync(`${ROOT}test/vectors/schemas/${name}`, 'utf8');
 
-/** It does on this thread what the real analyzer asks its worker for. */
 function setUp(text: string, documents: string[], algorithm: 'structural' | 'typed' | 'apollo' = 'structural') {
-  const texts = [{ name: 'schema', text }];
-  const finder = new UsageFinder(readSchemaModel({ name: 'schema', texts }));
-  const analyzer = {
-    findUses: finder.find.bind(finder),
-    deprecations: () => finder.deprecations,
-  } as unknown as UsageAnalyzer;
-  const schema = new Schema(readSchema('schema', texts));
-  const table = new OperationTable({ maxEntries: 100, maxPendingIds: 10 });
+  const analyzer = analyzerOf(text);
+  const schema = new Schema(readSchema('schema', [{ name: 'schema', text }]));
+  const { traffic, view } = newTraffic();
   for (const document of documents)
-    table.record(sign({ document, operationName: null, algorithm, schema }, new Budget()), { time: 1 });
-  return { table, finder, analyzer, ask: (coordinate: string) => usageOf(table.view(), analyzer, coordinate) };
+    traffic.record(sign({ document, operationName: null, algorithm, schema }, new Budget()), undefined);
+  const ask = async (coordinate: string) => usageOf(await view(), {}, analyzer, coordinate);
+  return { traffic, view, analyzer, ask };
 }
 
 const SHOP = `
@@ -89,7 +82,7 @@ test.each([
 
 test.each(['Book.titel', 'Buch', 'Query.book(isnb:)', 'Book.title.x', '__Type.name', '@nope', ''])(
   'the schema has no coordinate "%s"',
-  (coordinate) => expect(setUp(LIBRARY, []).finder.find([], coordinate)).toBeUndefined(),
+  (coordinate) => expect(analyzerOf(LIBRARY).findUses([], coordinate)).toBeUndefined(),
 );
 
 describe('what the stored text cannot tell is unaccounted', () => {
@@ -104,12 +97,12 @@ describe('what the stored text cannot tell is unaccounted', () => {
   test('under typed, up to eight structural texts of a signature are kept', async () => {
     const nested = (depth: number) =>
       `{ book { ${'...on Item { ...on Node { ...on Book {'.repeat(depth)} id ${'}}}'.repeat(depth)} } }`;
-    const { ask, table } = setUp(
+    const { ask, view } = setUp(
       LIBRARY,
       Array.from({ length: 10 }, (_, depth) => nested(depth)),
       'typed',
     );
-    expect(table.entries.size).toBe(1);
+    expect((await view()).operations.length).toBe(1);
     expect(await ask('Film.minutes')).toMatchObject({ verdict: 'unknown', unaccountedBy: { NoStructuralText: 2 } });
   });
 
@@ -125,12 +118,12 @@ describe('what the stored text cannot tell is unaccounted', () => {
 test.each(['structural', 'typed', 'apollo'] as const)(
   'deprecated members have verdicts and reasons under %s',
   async (algorithm) => {
-    const { table, analyzer } = setUp(
+    const { view, analyzer } = setUp(
       vector('interface.graphql'),
       ['query A { item { title } find(sort: NEWEST) { name } }'],
       algorithm,
     );
-    expect(await deprecatedUsageOf(table.view(), analyzer, 5)).toMatchObject({
+    expect(await deprecatedUsageOf(await view(), {}, analyzer, 5)).toMatchObject({
       deprecated: [
         {
           coordinate: 'Book.title',
@@ -151,8 +144,8 @@ test.each(['structural', 'typed', 'apollo'] as const)(
 test('the deprecated members that an operation uses are found anew for each version of the schema', async () => {
   const used = [];
   for (const fields of ['a: Int @deprecated, b: Int', 'a: Int, b: Int @deprecated']) {
-    const { table, analyzer } = setUp(`type Query { ${fields} }`, ['{ a b }']);
-    const { deprecated } = await deprecatedUsageOf(table.view(), analyzer, 5);
+    const { view, analyzer } = setUp(`type Query { ${fields} }`, ['{ a b }']);
+    const { deprecated } = await deprecatedUsageOf(await view(), {}, analyzer, 5);
     used.push(deprecated.map(({ coordinate }) => coordinate));
   }
   expect(used).toEqual([['Query.a'], ['Query.b']]);
@@ -166,10 +159,10 @@ test.each([false, true])(
       { document: '{ book { title } }', algorithm: 'structural' },
       { document: '{ book { ...on Item { title } } }', algorithm: 'typed' },
     ] as const;
-    const { table, ask } = setUp(LIBRARY, []);
+    const { traffic, view, ask } = setUp(LIBRARY, []);
     for (const request of isTypedFirst ? requests.toReversed() : requests)
-      table.record(sign({ ...request, operationName: null, schema }, new Budget()), { time: 1 });
-    expect([table.entries.size, await ask('Item.title'), await ask('Book.title')]).toMatchObject([
+      traffic.record(sign({ ...request, operationName: null, schema }, new Budget()), undefined);
+    expect([(await view()).operations.length, await ask('Item.title'), await ask('Book.title')]).toMatchObject([
       1,
       { verdict: 'used', unaccounted: 0 },
       { verdict: 'used' },
@@ -177,15 +170,15 @@ test.each([false, true])(
   },
 );
 
-test('a verdict lists at most 50 clients', async () => {
-  const { table, ask } = setUp(LIBRARY, []);
+test('a verdict lists the clients of all its operations', async () => {
+  const { traffic, ask } = setUp(LIBRARY, []);
   for (let index = 0; index < 51; index++) {
     const document = `{ book { pages @n${index} } }`;
     const signed = sign({ document, operationName: null, algorithm: 'structural' }, new Budget());
-    table.record(signed, { time: 1, client: { name: `client${index}`, version: null } });
+    traffic.record(signed, { name: `client${index}`, version: null });
   }
   const { users, clients } = await ask('Book.pages');
-  expect([users.size, clients.length]).toEqual([51, 50]);
+  expect([users.size, clients.length]).toEqual([51, 51]);
 });
 
 test("a schema's id is the released one, because Redis keys hold it", () => {

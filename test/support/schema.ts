@@ -1,5 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { buildSchema } from 'graphql';
+import { readSchemaModel } from '../../src/schema/read.js';
+import type { UsageAnalyzer } from '../../src/schema/usage-analyzer.js';
+import { UsageFinder } from '../../src/schema/usage-finder.js';
 import { ROOT } from './process.js';
 
 export const LIBRARY_PATH = `${ROOT}test/vectors/library.graphql`;
@@ -13,3 +16,9 @@ export const RANDOM_SDL = `
   type U { a(aa: Int): U, b: T, B: Tt }
   union Tt = T | U`;
 export const RANDOM_SCHEMA = buildSchema(RANDOM_SDL);
+
+/** It does on this thread what the real analyzer asks its worker for. */
+export function analyzerOf(text: string): UsageAnalyzer {
+  const finder = new UsageFinder(readSchemaModel({ name: 'schema', texts: [{ name: 'schema', text }] }));
+  return { findUses: finder.find.bind(finder), deprecations: () => finder.deprecations } as unknown as UsageAnalyzer;
+}

@@ -34,11 +34,12 @@ const LIST_QUERY = object({
 
 const WAY_MEANINGS: Record<(typeof WAYS)[number], string> = {
   selected: 'The operation names it.',
-  interface: 'The operation selects the field on an interface, such as `Item.title` for `Book.title`.',
+  interface:
+    'The operation selects the field on an interface, such as `Item.title` for `Book.title`, or the reverse for an `@interfaceObject`.',
   argument: 'The operation passes an argument whose values can hold the input field or enum value.',
   result: 'The operation selects a field whose values can be the enum value.',
   key: 'An Apollo Federation router may fetch the field for a `@key`.',
-  requires: 'An Apollo Federation router may fetch the field for a `@requires`.',
+  requires: 'An Apollo Federation router may fetch the field for a `@requires` or a `@fromContext`.',
 };
 
 const ENTRY = object(

@@ -52,9 +52,10 @@ export function mergeCoverage(a: Coverage, b: Coverage): Coverage {
 }
 
 /** How much of a span the coverage has already. */
-export function overlapWith({ spans }: Coverage, { run, from, until }: Span): 'all' | 'some' | 'none' {
+export function overlapWith({ spans }: Coverage, { run, from, until, end }: Span): 'all' | 'some' | 'none' {
   const own = spans.filter((span) => span.run === run);
-  if (own.some((span) => span.from <= from && span.until >= until)) return 'all';
+  // A run's last span may have no length, and is news all the same until its end is known.
+  if (own.some((span) => span.from <= from && span.until >= until && (!end || span.end))) return 'all';
   return own.some((span) => span.from < until && span.until > from) ? 'some' : 'none';
 }
 

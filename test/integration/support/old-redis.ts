@@ -14,9 +14,10 @@ export type Refuse = (command: string[]) => string | undefined;
 const IN_REDIS_6_0 = [
   /^HELLO [23]( AUTH \S+ \S+)?$/,
   /^(PING|ASKING|TIME|CLUSTER SLOTS|SELECT \d+)$/,
-  /^(MGET|EVAL|HGET|HSET|HDEL|HSTRLEN|HINCRBY) /,
+  /^(MGET|HGET|HSET|HDEL) /,
   /^SET \S+ .* EX \d+$/s,
-  /^HSCAN \S+ \d+( COUNT \d+)?$/,
+  /^SET \S+ \S+ NX PX \d+$/,
+  /^HSCAN \S+ \d+ MATCH \S+ COUNT \d+$/,
   /^PEXPIRE \S+ \d+$/,
 ];
 

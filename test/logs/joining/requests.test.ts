@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { isSlower } from '../../../src/cli/digest/baseline.js';
 import { signature } from '../../../src/index.js';
 import { fromLines, toLines } from '../../support/cli.js';
 import { annotate, digest } from '../../support/logs.js';
@@ -28,7 +27,7 @@ test("Hasura's lines are joined in either order, for several root fields, in a b
     ...[queryLog('c'), queryLog('c', other), httpLog('c', 8)],
   ];
   for (const log of [lines, lines.toReversed()]) {
-    const byName = { Shelf: { count: 3, totalMs: 7000 }, Lend: { totalMs: 4000 } };
+    const byName = { Shelf: { count: 3, totalMs: 3000, batched: 1 }, Lend: { totalMs: null, batched: 1 } };
     expect(await digest(toLines(log), 50)).toMatchObject({ byName, unaccounted: 0 });
   }
   expect(await shelfIn([queryLog('a'), httpLog('a', 1), queryLog('a'), httpLog('a', 2)])).toMatchObject({
@@ -102,13 +101,16 @@ test('a hash is learned from the lines before it, wherever the blocks end', asyn
   }
 });
 
-test("a failed item keeps its share of a batch's time, and a subscription has none", async () => {
+test('an item of a batch has no time, even if the others failed, and neither has a subscription', async () => {
   const log = toLines([
     { body: [{ query }, { query: '{' }], ms: 10 },
     { operations: [{ query }, { query: other }], ms: 6 },
     { query: 'subscription Loans { loans }', ms: 1e6 },
   ]);
-  expect((await digest(log)).byName).toMatchObject({ Shelf: { totalMs: 8 }, Loans: { count: 1, totalMs: null } });
+  expect((await digest(log)).byName).toMatchObject({
+    Shelf: { totalMs: null, batched: 2 },
+    Loans: { count: 1, totalMs: null },
+  });
 });
 
 test('an operation gets its text from a later line, and its failures, clients and times', async () => {
@@ -123,21 +125,6 @@ test('an operation gets its text from a later line, and its failures, clients an
     operations: [{ normalized: 'query{shelf}', failures: 1, outcomes: 2, clients: [{ name: 'ios', version: '2' }] }],
   });
 });
-
-test.each([
-  [7, 100, 105, false],
-  [10, 100, 105, true],
-  [20, 20, 200, false],
-  [2000, 20, 200, true],
-  [2000, 11.9, 12, false],
-])(
-  'with %i samples, a median that grew from 10 to %i ms with a p95 of %i is slower: %s',
-  (timed, medianMs, p95Ms, expected) => {
-    expect(isSlower({ count: 5000, timed, medianMs, p95Ms }, { count: 5000, timed, medianMs: 10, p95Ms: 11 })).toBe(
-      expected,
-    );
-  },
-);
 
 test("a trace's HTTP spans are unaccounted only if no span has the document", async () => {
   const times = { startTimeUnixNano: '1', endTimeUnixNano: '2' };

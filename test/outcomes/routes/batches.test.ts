@@ -26,7 +26,7 @@ async function start(env = {}) {
 async function fillBacklog(service: Awaited<ReturnType<typeof start>>) {
   let stalled: Awaited<ReturnType<typeof rawClient>> | undefined;
   const refusal = await until('the refusal', async () => {
-    stalled ??= await rawClient(service.url, rawPost('/outcomes', ' '.repeat(9 * MIB), 10 * MIB));
+    stalled ??= await rawClient(service.url, rawPost('/outcomes', `${' '.repeat(1023)}\n`.repeat(9 * 1024), 10 * MIB));
     const reply = await service.post('/outcomes', ' '.repeat(500_000));
     return reply.status !== 200 && reply;
   });

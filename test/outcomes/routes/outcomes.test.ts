@@ -49,14 +49,14 @@ describe('/outcomes', () => {
     expect(JSON.stringify(service.logs)).not.toContain('SECRET');
   });
 
-  test("a batch's items share its time, and a subscription has none", async () => {
+  test('neither an item of a batch nor a subscription has a time', async () => {
     const [query, subscription] = [await signed(), await signed('subscription')];
     await service.post('/outcomes', [
       { graphql_signature: `${query.graphql_signature},-`, duration_ms: 30 },
       { graphql_signature: subscription.graphql_signature, duration_ms: 9e6, status: 200 },
     ]);
     expect([await query.entry(), await subscription.entry()]).toMatchObject([
-      { totalMs: 15 },
+      { totalMs: null, batched: 1 },
       { totalMs: null, failures: 0 },
     ]);
   });
@@ -95,8 +95,8 @@ describe('/outcomes', () => {
     });
   });
 
-  test('a batch may have 5,000 different operations and 2,000 different ids, however many requests that is', async () => {
-    const own = await startService();
+  test('a batch may have 10,000 different operations and 2,000 different ids, however many requests that is', async () => {
+    const own = await startService({ OPERATIONS_MAX: '20000' });
     const post = async (count: number, make: (index: number) => object) =>
       (
         await own.post(
@@ -105,8 +105,8 @@ describe('/outcomes', () => {
         )
       ).json.rejected;
     expect([
-      await post(6000, (index) => ({ query: `{a(b:${index})}` })),
-      await post(5010, (index) => ({ query: `{a${index}}` })),
+      await post(11_000, (index) => ({ query: `{a(b:${index})}` })),
+      await post(10_010, (index) => ({ query: `{a${index}}` })),
     ]).toEqual([0, 10]);
     await post(2005, (index) => ({ documentId: `id${index}` }));
     expect((await own.get('/traffic/data')).unaccountedBy).toMatchObject({

@@ -133,7 +133,6 @@ describe('an operation by the start of its signature, and the report', () => {
     const prefix = signature(query).slice(0, 8);
     expect((await service.get(`/operations/${prefix.toUpperCase()}`)).signature).toBe(signature(query));
     expectProblem(await service.request('GET', `/operations/${prefix.slice(1)}`), 404, 'NotFound', 'first 8 digits');
-    expectProblem(await service.request('GET', '/operations?scope=all'), 400, 'InvalidRequest', 'REDIS_URL');
   });
 
   test('a start that two signatures share is refused', async () => {

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { signature } from '../../../src/index.js';
 import { mayReadOperations } from '../../../src/traffic/routes/access.js';
-import { NO_OUTCOMES } from '../../../src/traffic/summary/tally.js';
 import { COSTLY } from '../../support/hostile.js';
 import { byHash, registering } from '../../support/persisted.js';
 import { metric } from '../../support/process.js';
@@ -26,7 +25,10 @@ test('every signed request is counted, on each route and lane, but no trial or f
   await service.post('/normalize', query, { 'x-graphql-signature-trial': 'true' });
   const time = expect.stringMatching(/^\d{4}-.*Z$/);
   expect(await list('limit=1')).toEqual({
+    scope: 'replica',
     since: time,
+    outcomesSince: null,
+    gaps: [],
     total: 10,
     other: 1,
     operations: [
@@ -40,7 +42,14 @@ test('every signed request is counted, on each route and lane, but no trial or f
         lastSeen: time,
         summary: 'user, viewer',
         clients: [],
-        ...NO_OUTCOMES,
+        lastSeenWithoutClient: time,
+        outcomes: null,
+        failures: null,
+        timed: null,
+        totalMs: null,
+        medianMs: null,
+        p95Ms: null,
+        p99Ms: null,
       },
     ],
   });

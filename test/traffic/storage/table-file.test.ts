@@ -1,15 +1,15 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { useFolder } from '../support/folder.js';
-import { byHash, registering } from '../support/persisted.js';
-import { ROOT } from '../support/process.js';
-import { startService } from '../support/service.js';
+import { useFolder } from '../../support/folder.js';
+import { byHash, registering } from '../../support/persisted.js';
+import { ROOT } from '../../support/process.js';
+import { startService } from '../../support/service.js';
 
 const folder = useFolder();
 const pathOf = (name: string) => `${folder.path}/${name}`;
 
-test('a restart keeps the operations, the unaccounted requests and `since`, and the file has no literal', async () => {
+test('a restart keeps the operations, their outcomes, the unaccounted requests and `since`, and the file has no literal', async () => {
   const env = { OPERATIONS_PATH: pathOf('kept.json') };
   const first = await startService(env);
   const items = [
@@ -19,6 +19,7 @@ test('a restart keeps the operations, the unaccounted requests and `since`, and 
     { query: '{' },
   ];
   await first.post('/signature', items);
+  await first.post('/outcomes', [{ query: 'query Me { me }', duration_ms: 7, status: 500, client_name: 'ios' }]);
   const before = await first.get('/operations/report');
   await first.stop();
   expect(readFileSync(env.OPERATIONS_PATH, 'utf8')).not.toContain('SECRET');
@@ -28,7 +29,9 @@ test('a restart keeps the operations, the unaccounted requests and `since`, and 
   expect(await second.get('/operations/report')).toEqual({
     ...before,
     until: expect.any(String),
-    timeline: undefined,
+    timeline: expect.any(Object),
+    window: { from: before.since, until: expect.any(String) },
+    totalMs: 7,
     unaccounted: 2,
   });
   await second.post('/signature', registering('{ later }'));
@@ -58,6 +61,31 @@ test('format 1 is read, and a smaller table keeps the busiest and counts the res
   });
 });
 
+test('a file that release 0.3 wrote opens whole, and again after it is saved', async () => {
+  copyFileSync(`${ROOT}test/vectors/0.3/table.json`, pathOf('released.json'));
+  const { operations, total, unaccountedBy, invalidBy } = JSON.parse(
+    readFileSync(`${ROOT}test/vectors/0.3/report.json`, 'utf8'),
+  );
+  const stored = operations.map(({ signature, algorithm, names, count, clients, normalized }) => ({
+    signature,
+    algorithm,
+    names,
+    count,
+    normalized,
+    clients: clients.map(({ name, version, count }) => ({ name, version, count })),
+  }));
+  for (let start = 0; start < 2; start++) {
+    const service = await startService({ OPERATIONS_PATH: pathOf('released.json'), OPERATIONS_KEEP_DAYS: '3650' });
+    expect(await service.get('/operations/report')).toMatchObject({
+      total,
+      unaccountedBy,
+      invalidBy,
+      operations: stored,
+    });
+    await service.stop();
+  }
+});
+
 test('a file that was not saved at shutdown keeps its operations, but cannot vouch for the time before', async () => {
   const text = readFileSync(`${ROOT}test/vectors/table-1.json`, 'utf8').replace(/"isFinal": ?true/, '"isFinal":false');
   const startedAt = Date.now();
@@ -71,7 +99,7 @@ test('a file that was not saved at shutdown keeps its operations, but cannot vou
 
 test.each([
   ['cut', (text: string) => text.slice(0, 300)],
-  ['later', (text: string) => text.replace(/"version": ?1/, '"version":2')],
+  ['later', (text: string) => text.replace(/"version": ?1/, '"version":3')],
   ['forged', (text: string) => text.replace('"Me"', '"<b>"')],
   ['tampered', (text: string) => text.replace('query{a}', 'query{\\u001b}')],
   ['empty', () => ''],

@@ -1,0 +1,73 @@
+// What `check` and `digest` take as enough evidence.
+
+import { expect, test } from 'vitest';
+import { cli, toLines } from '../support/cli.js';
+import { useFolder } from '../support/folder.js';
+import { ROOT } from '../support/process.js';
+import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
+import { DAY } from '../support/traffic.js';
+
+const folder = useFolder();
+const LOAN = 'query Loan { book(id: 1) { code } }';
+const proposed = folder.write('proposed.graphql', LIBRARY.replace(/code: String @deprecated\(.*?\)/, ''));
+const check = (args: string[], input = '') =>
+  cli(['check', '--schema', LIBRARY_PATH, '--proposed', proposed, ...args], input);
+const daysAgo = (days: number) => new Date(Date.now() - days * DAY).toISOString();
+
+/** For ten days, with a use and an unknown id at the start, and a bot's use yesterday. */
+const LOG = toLines([
+  { time: daysAgo(10), query: LOAN },
+  { time: daysAgo(10), documentId: 'unknown' },
+  ...Array.from({ length: 21 }, (_, index) => ({ time: daysAgo(10 - index / 2), query: '{ me { name } }' })),
+  { time: daysAgo(1), query: LOAN, client_name: 'bot' },
+]);
+const reportOf = async (args: string[] = []) => (await cli(['digest', '--json', ...args], LOG)).out;
+
+test('--days and --ignore-client leave out old and ignored uses, but no source file, and too short a log fails', async () => {
+  const report = await reportOf();
+  const week = ['--days', '7', '--ignore-client', 'bot'];
+  const [passed, bot, whole, month, source] = await Promise.all([
+    check(week, report),
+    check(['--days', '7'], report),
+    check(['--ignore-client', 'bot'], report),
+    check(
+      ['--days', '28'],
+      (await cli(['digest', '--json'], toLines([{ time: daysAgo(0), query: '{ me { name } }' }]))).out,
+    ),
+    check([...week, folder.write('report.json', report), folder.write('loan.graphql', LOAN)]),
+  ]);
+  expect(passed).toMatchObject({ code: 0, out: expect.stringMatching(/^safe .*rests on \d+ requests over 7 days/s) });
+  for (const failed of [bot, whole, source])
+    expect(failed).toMatchObject({ code: 1, out: expect.stringMatching(/^breaks /) });
+  expect({ code: month.code, text: month.out + month.err }).toEqual({
+    code: 1,
+    text: expect.stringContaining('too short'),
+  });
+});
+
+test('--accept lets one change pass, and still lists it', async () => {
+  const [accepted, other] = await Promise.all([
+    check(['--accept', 'Book.code'], LOAN),
+    check(['--accept', 'Book.pages'], LOAN),
+  ]);
+  expect(accepted).toMatchObject({ code: 0, out: expect.stringMatching(/accepted.*Loan/s) });
+  expect(other.code).not.toBe(0);
+});
+
+test("digest's list of deprecated members follows the same rules", async () => {
+  const verdictWith = async (...args: string[]) => {
+    const { deprecated, deprecatedNotSeen } = JSON.parse(await reportOf(['--schema', LIBRARY_PATH, ...args]));
+    return [...deprecated, ...deprecatedNotSeen].find(({ coordinate }) => coordinate === 'Book.code').verdict;
+  };
+  expect(await verdictWith('--days', '7')).toBe('used');
+  expect(await verdictWith('--days', '7', '--ignore-client', 'bot')).toBe('unused');
+});
+
+test('a report of release 0.3 is read', async () => {
+  const { code, out } = await check(['--json', `${ROOT}test/vectors/0.3/report.json`]);
+  expect({ code, ...JSON.parse(out) }).toMatchObject({
+    code: 1,
+    unaccountedBy: { NoDocument: 1, PersistedQueryOnly: 1 },
+    changes: [{ verdict: 'breaks', operations: [{ names: ['Loan', 'Other'], count: 5 }] }],
+  });
+});

@@ -1,0 +1,157 @@
+// What replicas see of each other through Redis, on a clock that the test moves.
+
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { KEY } from '../../../src/traffic/storage/fleet-writer.js';
+import { ROOT } from '../../support/process.js';
+import { SimulatedFleet } from '../../support/simulated-fleet.js';
+import { DAY, HOUR, MINUTE, SECOND, selecting } from '../../support/traffic.js';
+
+const causesOf = ({ gaps }: { gaps: { cause: string }[] }) => gaps.map(({ cause }) => cause);
+
+test('figures add up, also of an outcome that went to another replica and of replicas that have stopped', async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start()];
+  a.see('f0', 2, { name: 'ios' });
+  b.traffic.recordOutcome(
+    selecting('f0').signature,
+    { name: 'ios', version: null },
+    { durationMs: 30, isFailure: true },
+  );
+  a.traffic.recordOutcome(selecting('f0').signature, undefined, { durationMs: 10, isFailure: false });
+  await world.pass(SECOND);
+  const f0 = { count: 2, outcomes: 2, failures: 1, totalMs: 40, clients: [{ name: 'ios', count: 2, failures: 1 }] };
+  expect(await b.all()).toMatchObject({ f0 });
+  await a.stop();
+  await b.stop();
+  const next = world.start();
+  for (let fold = 0; fold < 4; fold++) {
+    await world.pass(MINUTE);
+    expect(await next.all()).toMatchObject({ f0 });
+  }
+  expect(await next.ask('f1')).toMatchObject({ verdict: 'unused', gaps: [] });
+});
+
+test('a replica with a smaller table shrinks nothing, even while it runs alone', async () => {
+  const world = new SimulatedFleet();
+  const large = world.start(100);
+  for (let index = 0; index < 100; index++) large.see(`f${index}`);
+  await large.stop();
+  const small = world.start(10);
+  for (let round = 0; round < 4; round++) {
+    small.see('f0');
+    await world.pass(5 * MINUTE);
+  }
+  expect(Object.keys(await world.start(100).all())).toHaveLength(100);
+});
+
+test('after Redis is emptied, what a replica has served still counts, and the loss is a gap', async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start()];
+  a.see('f0');
+  for (let round = 0; round < 6; round++) await world.pass(5 * MINUTE);
+  world.redis.hashes.clear();
+  b.see('f1');
+  await world.pass(5 * SECOND);
+  expect((await a.ask('f0')).verdict).toBe('used');
+  const usage = await b.ask('f0', { days: 20 / 1440 });
+  expect({ verdict: usage.verdict, causes: causesOf(usage) }).toEqual({ verdict: 'unknown', causes: ['DataLost'] });
+});
+
+test('a Redis that is restored from a snapshot has a gap', async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start()];
+  await world.pass(HOUR);
+  const snapshot = structuredClone(world.redis.hashes);
+  a.see('f0');
+  await a.stop();
+  for (let round = 0; round < 6; round++) await world.pass(5 * MINUTE);
+  world.redis.hashes = snapshot;
+  b.see('f1');
+  const usage = await b.ask('f0', { days: 1 / 24 });
+  expect({ verdict: usage.verdict, causes: causesOf(usage) }).toEqual({ verdict: 'unknown', causes: ['DataLost'] });
+});
+
+test.each([
+  [30 * SECOND, 'unused', []],
+  [DAY, 'unknown', ['Stopped']],
+])('a clean stop of %i ms gives %s', async (pauseMs, verdict, causes) => {
+  const world = new SimulatedFleet();
+  const first = world.start();
+  await world.pass(3 * DAY);
+  await first.stop();
+  await world.pass(pauseMs);
+  const second = world.start();
+  second.see('f1');
+  const usage = await second.ask('f0', { days: 2 });
+  expect({ verdict: usage.verdict, causes: causesOf(usage) }).toEqual({ verdict, causes });
+});
+
+test('a clock that jumps by months is no evidence for those months', async () => {
+  const world = new SimulatedFleet();
+  const replica = world.start();
+  replica.see('f0');
+  await world.pass(MINUTE);
+  replica.clock.offset = 90 * DAY;
+  replica.see('f1');
+  const usage = await replica.ask('f0', { days: 28 });
+  expect({ verdict: usage.verdict, causes: causesOf(usage) }).toEqual({ verdict: 'unknown', causes: ['ClockJump'] });
+});
+
+test('a killed replica costs a question with `days` only its last seconds', async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start()];
+  b.see('f1');
+  await world.pass(HOUR);
+  a.kill();
+  await world.pass(MINUTE);
+  expect(await b.ask('f0')).toMatchObject({ verdict: 'unknown', incomplete: ['ReplicaSilent'] });
+  expect(await b.ask('f0', { days: 61 / 1440 })).toMatchObject({
+    verdict: 'unused',
+    gaps: [{ cause: 'ReplicaSilent' }],
+  });
+});
+
+test('what a replica recorded while it was cut off arrives later, and counts once', async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start()];
+  a.see('f0');
+  await world.pass(5 * SECOND);
+  a.link.isUp = () => false;
+  for (let round = 0; round < 8; round++) {
+    a.see('f0');
+    await world.pass(5 * MINUTE);
+  }
+  expect(await a.ask('f1')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisUnavailable'] });
+  a.link.isUp = () => true;
+  for (let round = 0; round < 3; round++) await world.pass(MINUTE);
+  expect(await b.all()).toMatchObject({ f0: { count: 9 } });
+  expect(await b.ask('f1')).toMatchObject({ verdict: 'unused', gaps: [] });
+});
+
+test('a value that something else has written is reported, and then remembered as a gap', async () => {
+  const world = new SimulatedFleet();
+  const replica = world.start();
+  replica.see('f1');
+  await world.pass(MINUTE);
+  world.redis.hashes.get(KEY)?.set('piece:forged', '{}\n');
+  expect(await replica.ask('f0')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisDataDamaged'] });
+  await world.pass(MINUTE);
+  expect(await replica.ask('f0')).toMatchObject({ incomplete: undefined, gaps: [{ cause: 'DataLost' }] });
+});
+
+test('a hash that release 0.3 wrote is read whole beside the new one, and is not changed', async () => {
+  const fields = Object.entries<string>(JSON.parse(readFileSync(`${ROOT}test/vectors/0.3/redis-hash.json`, 'utf8')));
+  const world = new SimulatedFleet();
+  world.redis.hashes.set('graphql-signature:operations:1', new Map(fields));
+  const replica = world.start();
+  replica.see('f1');
+  await world.pass(10 * MINUTE);
+  const { history } = await replica.fleet.read();
+  expect([...history.table.operations.values()].map(({ count }) => count).sort()).toEqual([1, 1, 5]);
+  expect(await replica.ask('f0')).toMatchObject({
+    unaccountedBy: { NoDocument: 1, PersistedQueryOnly: 1 },
+    invalidBy: { SyntaxError: 1 },
+  });
+  expect([...(world.redis.hashes.get('graphql-signature:operations:1') ?? [])]).toEqual(fields);
+});
