@@ -25,7 +25,7 @@ const NAMES = {
   errors: 'errors graphqlerrors haserrors errorcount errorscount graphqlerrorcount error err',
   time:
     'time timestamp ts timeiso8601 timelocal timeunixnano startutc starteddatetime startedat datetime date eventtime ' +
-    'requesttimeepoch msec t observedtimeunixnano',
+    'requesttimeepoch edgestarttimestamp msec t observedtimeunixnano',
   start: 'starttimeunixnano starttime',
   end: 'endtimeunixnano endtime',
   clientName: 'clientname',
@@ -64,6 +64,8 @@ const MEANINGS = new Map<string, Meaning>(
 /** Gateways put their own prefixes before a header's name, as in `request_X-Graphql-Signature`. */
 const HEADER = /graphql(?:signature(?:error)?|operation(?:name|type))$|(?<=graphql)client(?:name|version)$/;
 export const HEADER_RANK = 50;
+/** Proxies do the same to the parts of a request, as in `ClientRequestURI`. */
+const REQUEST_PART = /request(?:uri|url|path|method)$/;
 
 // A server copies the header to the span attribute `graphql_signature.signature`, so that is trusted only as much as
 // the header. Apollo Router's context key `graphql_signature::signature` has the same plain name.
@@ -86,12 +88,12 @@ export function usualMeaningOf(name: string): Meaning | undefined {
   return MEANINGS.get(name);
 }
 
-/** This also knows the names of logged headers. */
+/** This also knows the names that have a prefix. */
 export function meaningOf(name: string): Meaning | undefined {
   const known = MEANINGS.get(name);
   if (known) return known;
-  const header = HEADER.exec(name);
-  return header ? { role: (MEANINGS.get(header[0]) as Meaning).role, rank: HEADER_RANK } : undefined;
+  const ending = HEADER.exec(name) ?? REQUEST_PART.exec(name);
+  return ending ? { role: (MEANINGS.get(ending[0]) as Meaning).role, rank: HEADER_RANK } : undefined;
 }
 
 export function isWrapper(name: string): boolean {

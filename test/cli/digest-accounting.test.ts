@@ -28,3 +28,16 @@ test('a line that could not be read is unaccounted, unless it plainly holds no r
     unaccountedBy: { DamagedRecord: 2 },
   });
 });
+
+test('a request with no body stays unaccounted when --field names the URL, whatever its method is called', async () => {
+  const log = toLines([{ u: '/graphql?query={a}' }, { u: '/graphql', verb: 'POST' }, { u: '/health' }]);
+  expect(await digest(log, 1000, { paths: { request: 'u' } })).toMatchObject({
+    total: 1,
+    unaccountedBy: { BodyNotLogged: 1 },
+  });
+});
+
+test('a batch that a record has twice counts once, but an item that a batch has twice counts twice', async () => {
+  const batch = [{ query: '{ a }' }, { query: '{ a }' }];
+  expect((await digest(toLines([{ status: 200, sent: batch, parsed: { items: batch } }]))).total).toBe(2);
+});

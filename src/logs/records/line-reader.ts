@@ -17,6 +17,9 @@ const FILLER = /^[\s\0[\],]*$/;
 const MENTIONS_REQUEST =
   /\b(?:query|mutation|subscription)(?: \w{1,200})? ?(?:\{|\(\$)|"(?:query|operationName)\\?"|persistedQuery|graphql_signature|graphql\.(?:document|source)|\bquery[=:] ?["']?\{/;
 
+/** The lists of requests in one record, by what they hold. A list that repeats another is a copy, as Rails logs one. */
+type Batch = Map<string, Item[]>;
+
 export interface Visitor {
   /** `brace` is where the record's closing brace is in the block, or -1 if no key can be added there. */
   record(record: LogRecord, number: number, brace: number): void;
@@ -186,14 +189,14 @@ export class LineReader {
   /** Visits the records in an envelope such as `{"events": […]}`, or the record itself if its lists hold nothing of use. */
   private expand(record: LogRecord, brace: number, depth: number): void {
     const visitedBefore = this.visited;
-    const batch: Item[] = [];
+    const batch: Batch = new Map();
     if (record.rest.lists.length > 0 && !holdsRequest(record) && !record.origin.isPart) {
       const isRequest =
         record.durationMs !== undefined || record.status !== undefined || record.origin.traceId !== undefined;
       for (const list of record.rest.lists)
         this.readList(new JsonReader(list), list, isRequest ? batch : undefined, depth + 1);
     }
-    if (batch.length > 0) this.visitor.record(withBatch(record, batch), this.nextNumber(), brace);
+    if (batch.size > 0) this.visitor.record(withBatch(record, [...batch.values()].flat()), this.nextNumber(), brace);
     else if (this.visited === visitedBefore) {
       if (depth === 0 || matters(record)) this.visitor.record(record, this.nextNumber(), brace);
       else this.idleItems++;
@@ -203,15 +206,16 @@ export class LineReader {
   }
 
   /** With a `batch`, the requests that have no duration of their own are added to it. */
-  private readList(json: JsonReader, source: string, batch: Item[] | undefined, depth: number): void {
+  private readList(json: JsonReader, source: string, batch: Batch | undefined, depth: number): void {
     if (depth > MAX_LIST_DEPTH) {
       if (MENTIONS_REQUEST.test(json.readSource())) this.skip('DamagedRecord');
       return;
     }
     const [visitedBefore, idleBefore] = [this.visited, this.idleItems];
+    const items: Item[] = [];
     json.forEachItem(() => {
       if (json.isAtObject() || isRowAt(source, json.position))
-        this.readItem(this.records.readNext(json, source) as LogRecord, batch, depth);
+        this.readItem(this.records.readNext(json, source) as LogRecord, batch && items, depth);
       else if (json.isAtArray()) this.readList(json, source, batch, depth + 1);
       else {
         const value = json.readShallow();
@@ -220,6 +224,7 @@ export class LineReader {
         else if (MENTIONS_REQUEST.test(value)) this.skip('UnreadText');
       }
     });
+    if (items.length > 0) batch?.set(JSON.stringify(items.map(identityOf)), items);
     if (this.visited > visitedBefore) this.countIdleItems();
     else this.idleItems = idleBefore;
   }
@@ -229,6 +234,10 @@ export class LineReader {
     if (!batch || !isBare || batch.length >= MAX_BATCH_ITEMS) this.expand(record, -1, depth);
     else if (!record.origin.isPart) batch.push(...record.items);
   }
+}
+
+function identityOf(item: Item): unknown {
+  return item instanceof Problem ? item.code : [item.query, item.operationName, item.ids];
 }
 
 function isJson(text: string): boolean {

@@ -41,6 +41,7 @@ const DOCUMENT_START =
 const IGNORED = /[\s,]*(#[^\n\r]*)?/y;
 const REQUEST_LIKE = /"(?:query|document|persistedQuery)"/;
 const GRAPHQL_PATH = /^[^?]*\b(?:graphql|gql)\b/i;
+const URL_START = /^(?:[A-Z]{3,7} )?(?:\/|https?:)/;
 const REQUEST_LINE = /^([A-Z]{3,7}) (\S+)/;
 
 export interface FoundRequest {
@@ -68,8 +69,7 @@ export class RequestFinder {
   private atGivenPath(fields: RecordFields): FoundRequest | undefined {
     const field = fields.anywhere('request').at(-1);
     if (!field) return undefined;
-    const isUrl = /^(?:[A-Z]{3,7} )?(?:\/|https?:)/.test(field.text);
-    const items = isUrl ? this.itemsOfUrl(field.text) : this.parse(field.text);
+    const items = URL_START.test(field.text) ? this.itemsOfUrl(field.text) : this.parse(field.text);
     return items.length > 0 ? withNameAndId(items, field, fields) : undefined;
   }
 
@@ -153,11 +153,15 @@ export class RequestFinder {
 /** A body that could not be parsed. In a log, the likely cause is that the logger cut it. */
 export class Unparsed extends Problem {}
 
-/** Whether the record is about a POST to a GraphQL endpoint, or a GET whose parameters are not understood. */
+/**
+ * Whether the record is about a request to a GraphQL endpoint that may have run: a POST, a GET whose parameters are not
+ * understood, or one that was answered and whose method is not logged. The path that the user gave may hold its URL.
+ */
 export function isToEndpoint(fields: RecordFields): boolean {
-  if (!fields.has('url')) return false;
-  const method = methodOf(fields);
-  return fields.own('url').some(({ text, isString }) => {
+  const given = fields.anywhere('request').filter(({ path, text }) => path.isGiven && URL_START.test(text));
+  if (!fields.has('url') && given.length === 0) return false;
+  const method = methodOf(fields) ?? (given.length > 0 || fields.has('status') ? 'POST' : undefined);
+  return [...fields.own('url'), ...given].some(({ text, isString }) => {
     const mayRun = method === 'POST' || (method === 'GET' && /[?&](?:query|id|extensions|operationName)=/.test(text));
     return mayRun && isString && GRAPHQL_PATH.test(text);
   });

@@ -12,12 +12,16 @@ const json = JSON.stringify;
 const query = 'query Shelf { shelf }';
 const TIME = '2026-03-03T10:00:00Z';
 
-test.each(fromLines(vector('expected.jsonl').toString()))('reads $file', async ({ file, options, operations = {} }) => {
-  const duration = options[1] === 'auto' ? undefined : options[1];
-  const { byName } = await digest(vector(file), 100, { paths: { duration } });
-  expect(Object.keys(byName).sort()).toEqual(Object.keys(operations).sort());
-  expect(byName).toMatchObject(operations);
-});
+test.each(fromLines(vector('expected.jsonl').toString()))(
+  'reads $file',
+  async ({ file, options, operations = {}, unaccounted }) => {
+    const duration = options[1] === 'auto' ? undefined : options[1];
+    const { byName, ...report } = await digest(vector(file), 100, { paths: { duration } });
+    if (unaccounted) expect(report.unaccounted).toBe(unaccounted);
+    expect(Object.keys(byName).sort()).toEqual(Object.keys(operations).sort());
+    expect(byName).toMatchObject(operations);
+  },
+);
 
 test.each([1, 2, 3])('every format gives the same figures, however it is cut into chunks (seed %i)', (seed) =>
   assertLogAgreement(new Random(seed)),
