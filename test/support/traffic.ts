@@ -8,7 +8,7 @@ import { sha256 } from './persisted.js';
 export const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 export const START = Date.parse('2027-01-01T00:00:00Z');
 
-export class FakeClock {
+class FakeClock {
   elapsed = 0;
   /** How far the wall clock has been set. */
   offset = 0;
