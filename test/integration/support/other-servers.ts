@@ -1,0 +1,3 @@
+import type { Server } from './servers.js';
+
+export const OTHER_SERVERS: Server[] = [];
