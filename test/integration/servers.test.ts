@@ -97,8 +97,8 @@ describe.each([...NODE_SERVERS, ...OTHER_SERVERS])('$name', ({ start, hasBatches
 
   test('a document that does not parse is invalid, and leaves nothing unaccounted', async () => {
     expect((await post(server, { query: '{ hello(' })).json.errors).toHaveLength(1);
-    await until('the report', async () => (await service.get('/operations')).invalid > 0);
-    const { invalid, unaccounted = 0 } = await service.get('/operations');
+    await until('the report', async () => (await service.get('/operations/report')).invalid > 0);
+    const { invalid, unaccounted = 0 } = await service.get('/operations/report');
     expect({ invalid, unaccounted }).toEqual({ invalid: 1, unaccounted: 0 });
   });
 
