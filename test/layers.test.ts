@@ -9,6 +9,7 @@ const LAYERS = [
   'app/',
   'cli/',
   'config',
+  'plugins/',
   'index',
   'pages/',
   'outcomes/',
@@ -58,4 +59,10 @@ test.each(SEALED)('nothing reaches into %s', (folder) => {
 
 test('reading and signing a request does no I/O', () => {
   expect(imports.filter(({ file, name }) => PURE.test(file) && IO.test(name))).toEqual([]);
+});
+
+test("the servers' plugins import only the library, and no server's package", () => {
+  const allowed = /^(?:plugins\/.*|index\.js|node:.*|graphql|lru-cache)$/;
+  const fromPlugins = imports.filter(({ file }) => file.startsWith('plugins/'));
+  expect(fromPlugins.filter(({ name, target }) => !allowed.test(target ?? name))).toEqual([]);
 });

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { ROOT, startServer } from '../support/process.js';
-import { send } from '../support/service.js';
+import { launch, ROOT, startServer } from '../support/process.js';
+import { send, startService } from '../support/service.js';
 import { tool } from '../support/tools.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'install-'));
@@ -36,8 +36,14 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
+let packed: string | undefined;
+function tarball(): string {
+  packed ??= join(repository, run(repository, 'npm', 'pack', '--silent').trim());
+  return packed;
+}
+
 test.each([
-  ['tarball', () => join(repository, run(repository, 'npm', 'pack', '--silent').trim())],
+  ['tarball', tarball],
   ['git', () => `git+file://${repository}`],
 ])('installed from %s, the commands run and the library imports with its types', async (name, source) => {
   const project = join(folder, name);
@@ -82,4 +88,37 @@ test.each([
   } finally {
     await server.stop();
   }
+});
+
+test("the plugins run in real servers with the host's own graphql, imported or required, and their types fit", async () => {
+  const project = join(folder, 'servers');
+  mkdirSync(project);
+  writeFileSync(join(project, 'package.json'), '{}');
+  const { devDependencies } = JSON.parse(readFileSync(`${ROOT}test/integration/package.json`, 'utf8'));
+  const hosts = ['@apollo/server', 'graphql-yoga', 'mercurius', 'fastify', 'graphql-ws', 'typescript'];
+  const packages = [...hosts.map((name) => `${name}@${devDependencies[name]}`), 'graphql@16.11.0', '@types/node@20'];
+  run(project, 'npm', 'install', '--ignore-scripts', tarball(), ...packages);
+  expect(existsSync(join(project, 'node_modules/graphql-signature/node_modules/graphql'))).toBe(true);
+
+  for (const file of ['esm.mts', 'cjs.cts'])
+    cpSync(`${ROOT}test/integration/support/plugins-consumer.ts`, join(project, file));
+  const tsc = (...args: string[]) =>
+    run(project, join(project, 'node_modules/.bin/tsc'), '--strict', '--skipLibCheck', '--target', 'es2022', ...args);
+  tsc('--module', 'nodenext', 'esm.mts');
+  tsc('--module', 'commonjs', '--esModuleInterop', 'cjs.cts');
+
+  const node = tool('node20/node_modules/node/bin/node');
+  const service = await startService();
+  for (const file of ['esm.mjs', 'cjs.cjs']) {
+    const { exited, output } = launch([node, file, service.url], {}, project);
+    expect(await exited, output()).toBe(0);
+    expect(output().split(signature('{ signature }'))).toHaveLength(4);
+  }
+  expect((await service.get('/operations')).operations).toMatchObject([{ count: 6, failures: 0 }]);
+
+  // All the servers' packages are CommonJS or load some, so they would be in this cache.
+  const listLoaded = `for (const name of ['apollo', 'yoga', 'mercurius']) require('graphql-signature/' + name);
+    console.log(Object.keys(require.cache).join('\\n'))`;
+  const loaded = run(project, node, '--eval', listLoaded).trim().split('\n');
+  expect(loaded.filter((path) => !/node_modules.(?:graphql-signature|lru-cache|blake3-jit)\b/.test(path))).toEqual([]);
 });

@@ -45,7 +45,7 @@ const schema = createSchema({
 });
 
 /** Implements automatic persisted queries as Apollo Server does. */
-function persistedQueries(): Plugin {
+export function persistedQueries(): Plugin {
   const known = new Map<string, string>();
   return {
     onParams({ params, setParams }) {
@@ -59,7 +59,7 @@ function persistedQueries(): Plugin {
   };
 }
 
-export async function startGraphqlServer(plugins: Plugin[] = []) {
+export async function startGraphqlServer() {
   /** Each operation that was run: its true signature, and the headers that came with it. */
   const ran: { signature: string; headers: IncomingHttpHeaders }[] = [];
   const received: IncomingMessage[] = [];
@@ -71,7 +71,7 @@ export async function startGraphqlServer(plugins: Plugin[] = []) {
     schema,
     logging: false,
     batching: true,
-    plugins: [persistedQueries(), noting, ...plugins],
+    plugins: [persistedQueries(), noting],
   });
   const events = createHandler({ schema, onOperation: (_context, { raw }, args) => note(args, raw) });
   const server = createServer({ keepAliveTimeout: 120_000 }, (request, response) => {
