@@ -1,8 +1,9 @@
 // What a plugin adds to a real server's processor time, on the corpus's operations against their own schemas.
 //   npm run load:plugins -- CORPUS_FOLDER [ROUNDS]
 //
-// Each server runs three times over: bare, with a plugin that reports, and bare again, which shows the noise. They take
-// turns, so that a busy machine slows all alike.
+// Each server runs three times over: bare, with a plugin that reports, and bare again, which shows the noise. They get
+// each round at the same time. In turns, the service's work would slow only the server that reports to it, because
+// processes on neighbouring cores slow each other.
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { Agent } from 'node:http';
@@ -28,11 +29,12 @@ import { printMachine, printTable } from './report.js';
 
 const SERVERS = { apollo: 'Apollo Server', yoga: 'Yoga', mercurius: 'Mercurius' };
 const CONNECTIONS = 8;
-const WARM_UP_ROUNDS = 4;
+/** With fewer, V8 is still compiling, and two bare servers differ by more than a plugin costs. */
+const WARM_UP_ROUNDS = 15;
 const MAX_ADDED = 0.1;
 const SCALARS: Record<string, unknown> = { Int: 1, Float: 1.5, Boolean: true };
 
-const [folder, rounds = '20'] = process.argv.slice(2);
+const [folder, rounds = '30'] = process.argv.slice(2);
 if (!folder || !(Number(rounds) >= 1)) throw new Error('Usage: npm run load:plugins -- CORPUS_FOLDER [ROUNDS]');
 const agent = new Agent({ keepAlive: true, timeout: 2000 });
 const headers = { ...JSON_HEADERS, 'graphql-client-name': 'web', 'graphql-client-version': '1.0' };
@@ -92,7 +94,7 @@ async function measure(name: string, schemaFile: string, allBodies: string[]) {
     let before: number[] = [];
     for (let round = -WARM_UP_ROUNDS; round < Number(rounds); round++) {
       if (round === 0) before = servers.map(cpuMicroseconds);
-      for (const turn of servers.keys()) await sendAll(servers[(round + WARM_UP_ROUNDS + turn) % 3], bodies);
+      await Promise.all(servers.map((server) => sendAll(server, bodies)));
     }
     // A plugin that lost reports would look cheap.
     const sent = allBodies.length + bodies.length * (WARM_UP_ROUNDS + Number(rounds));

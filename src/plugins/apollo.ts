@@ -1,5 +1,6 @@
 // The plugin for Apollo Server. The types name only what it uses, so that they need no particular version.
 
+import { Attachment } from './attachment.js';
 import { withSocketHooks } from './graphql-ws.js';
 import { type Logger, type Operation, type PluginOptions, Tracker } from './tracker.js';
 
@@ -37,7 +38,7 @@ export interface SignaturePlugin {
 /** Signs each operation, and reports it to the service if there is a `url`. Throws for bad options. */
 export function signaturePlugin(options?: PluginOptions): SignaturePlugin {
   const tracker = new Tracker(options);
-  const operations = new WeakMap<RequestContext, Operation>();
+  const operations = new Attachment<Operation>();
   return {
     async serverWillStart({ logger }) {
       tracker.logger = logger;

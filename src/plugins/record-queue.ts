@@ -21,6 +21,9 @@ export class RecordQueue {
   private readonly records: (QueuedRecord & { readonly bytes: number })[] = [];
   private readonly usesByStart = new Map<Buffer, number>();
 
+  /** A new buffer for each body would make V8 collect the server's whole heap more often. */
+  private buffer = Buffer.alloc(0);
+
   get length(): number {
     return this.records.length;
   }
@@ -38,7 +41,10 @@ export class RecordQueue {
     return true;
   }
 
-  /** The oldest records that fit in `maxBytes`, and at least one, after `firstLine`. They stay in the queue. */
+  /**
+   * The oldest records that fit in `maxBytes`, and at least one, after `firstLine`. They stay in the queue.
+   * The body is valid until the next call.
+   */
   peek(maxBytes: number, firstLine: string): { body: Buffer; count: number } {
     let size = Buffer.byteLength(firstLine);
     let count = 0;
@@ -47,7 +53,8 @@ export class RecordQueue {
       size += bytes;
       count++;
     }
-    const body = Buffer.allocUnsafe(size);
+    if (size > this.buffer.length) this.buffer = Buffer.allocUnsafeSlow(Math.max(size, maxBytes));
+    const body = this.buffer.subarray(0, size);
     let offset = body.write(firstLine);
     for (const { start, end } of this.records.slice(0, count)) {
       body.set(start, offset);

@@ -6,11 +6,11 @@ const INTERVAL_MS = 1000;
 const MAX_BACKOFF_MS = 10_000;
 const SHUTDOWN_MS = 5000;
 const SHUTDOWN_RETRY_MS = 250;
-/** The service has a queue of its own for small bodies, where they do not wait behind a log shipper's. */
-const BODY_BYTES = 200_000;
-/** Only one body is under way at a time, so a server that has fallen far behind catches up with larger ones. */
-const CATCH_UP_BODY_BYTES = 1_000_000;
-const FAR_BEHIND_BYTES = 8_000_000;
+/**
+ * A body has a second's reports, so it is usually small. A busy server's are as large as proxies commonly allow, because
+ * a POST costs as much processor time as several of the server's own requests.
+ */
+const BODY_BYTES = 1_000_000;
 /** A service that fails every other body has one outage, not many. */
 const QUIET_MS = 60_000;
 
@@ -87,8 +87,7 @@ export class Reporter {
 
   private async sendOldest(): Promise<Delivery> {
     const { queue, dropped } = this;
-    const maxBytes = queue.wireBytes > FAR_BEHIND_BYTES ? CATCH_UP_BODY_BYTES : BODY_BYTES;
-    const { body, count } = queue.peek(maxBytes, dropped > 0 ? `{"graphql_signature_dropped":${dropped}}\n` : '');
+    const { body, count } = queue.peek(BODY_BYTES, dropped > 0 ? `{"graphql_signature_dropped":${dropped}}\n` : '');
     const delivery = await this.post(body, this.aborter.signal);
     if (delivery.kind === 'delivered') {
       queue.remove(count);

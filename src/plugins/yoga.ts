@@ -3,6 +3,7 @@
 // Yoga's own hooks follow an HTTP request, even one that a cache answers. An operation inside a WebSocket passes only
 // through Envelop's hooks, which are `onValidate`, `onExecute` and `onSubscribe`.
 
+import { Attachment } from './attachment.js';
 import { type HeaderReader, socketHeaders } from './client.js';
 import { type Logger, type Operation, type PluginOptions, Tracker } from './tracker.js';
 
@@ -58,7 +59,7 @@ export interface SignaturePlugin {
 /** Signs each operation, and reports it to the service if there is a `url`. Throws for bad options. */
 export function useSignature(options?: PluginOptions): SignaturePlugin {
   const tracker = new Tracker(options);
-  const httpOperations = new WeakMap<object, Operation>();
+  const httpOperations = new Attachment<Operation>();
 
   /** Returns the operation if Envelop's hooks must end it. */
   function startRunning({ args: { document, operationName, contextValue } }: RunEvent): Operation | undefined {

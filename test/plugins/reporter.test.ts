@@ -48,14 +48,14 @@ test("a second's reports go in one body, and an idle reporter has no timer", asy
   expect({ ...service, timers: vi.getTimerCount() }).toMatchObject({ tries: 1, ids: [0, 1, 2], timers: 0 });
 });
 
-test('a full body goes at once, and none is over 200 KB', async () => {
+test('a full body goes at once, and none is over 1 MB', async () => {
   const { service, add } = setUp();
-  add(100, () => startOf(9000));
+  add(100, () => startOf(45_000));
   await pass(0);
   expect(service.ids.length).toBeGreaterThan(80);
   await pass(1000);
   expect(service.ids).toEqual([...Array(100).keys()]);
-  expect(Math.max(...service.sizes)).toBeLessThanOrEqual(200_000);
+  expect(Math.max(...service.sizes)).toBeLessThanOrEqual(1_000_000);
 });
 
 test.each([BUSY, DOWN])('while the service is $kind, reports are kept, with one log line', async (answer) => {
@@ -107,7 +107,7 @@ test('the queue is bounded, and what it dropped is told once', async () => {
   expect(service.dropped).toBe(dropped);
 });
 
-test('reports of one document share its memory, and a long queue is sent in larger bodies', async () => {
+test('reports of one document share its memory', async () => {
   const { service, add } = setUp(DOWN);
   const start = startOf(2000);
   add(20_000, () => start);
@@ -115,7 +115,6 @@ test('reports of one document share its memory, and a long queue is sent in larg
   service.answer = DELIVERED;
   await pass(10_000);
   expect({ count: service.ids.length, dropped: service.dropped }).toEqual({ count: 20_000, dropped: 0 });
-  expect(service.sizes[0]).toSatisfy((size: number) => size > 900_000 && size <= 1_000_000);
 });
 
 test('a large record goes alone, and one over 4 MiB is dropped', async () => {
@@ -147,7 +146,7 @@ test('records that the service rejected are logged once, and are not counted as 
 
 test('a flush sends everything without waiting for the backoff, and retries a 503', async () => {
   const { reporter, service, add } = setUp(BUSY);
-  add(50, () => startOf(9000));
+  add(50, () => startOf(45_000));
   const flushed = reporter.flush();
   await pass(600);
   service.answer = DELIVERED;
@@ -179,7 +178,7 @@ test("sending is not part of any request's trace", async () => {
     },
     () => {},
   );
-  storage.run('request', () => reporter.add({ start: startOf(200_000), end: '}\n' }));
+  storage.run('request', () => reporter.add({ start: startOf(1_000_000), end: '}\n' }));
   await reporter.flush();
   storage.disable();
   expect(seen).toEqual([undefined]);
