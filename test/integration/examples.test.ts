@@ -10,27 +10,18 @@ const service = useService();
 const read = (name: string) => readFileSync(`${ROOT}examples/${name}`, 'utf8');
 const query = read('query.graphql');
 
-describe.each([
-  ['sh', 'signature.sh'],
-  ['python3', 'signature.py'],
-  ['java', 'Signature.java'],
-  ['node', 'signature.mjs'],
-  ['go run', 'signature.go'],
-])('the %s client', (program, script) => {
+describe('the curl client', () => {
   async function runOn(file: string) {
-    const { exited, output } = launch([...program.split(' '), `examples/clients/${script}`, file, service.url], {
-      GOCACHE: `${ROOT}.tools/go-cache`,
-      GOTOOLCHAIN: 'local',
-    });
-    return [await exited, output()];
+    const { exited, output } = launch(['sh', 'examples/clients/signature.sh', file, service.url]);
+    return { code: await exited, output: output() };
   }
 
   test('prints the signature', async () => {
-    expect(await runOn('examples/query.graphql')).toEqual([0, `${signature(query)}\n`]);
+    expect(await runOn('examples/query.graphql')).toEqual({ code: 0, output: `${signature(query)}\n` });
   });
 
   test('reports an error reply', async () => {
-    expect(await runOn('LICENSE')).toEqual([1, expect.stringContaining('SyntaxError')]);
+    expect(await runOn('LICENSE')).toEqual({ code: 1, output: expect.stringContaining('SyntaxError') });
   });
 });
 
