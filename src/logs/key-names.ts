@@ -1,6 +1,7 @@
 // The names under which logs record things. A name is compared without case or punctuation, so `http.status_code`,
 // `httpStatusCode` and `{"http": {"status_code": …}}` are all `httpstatuscode`.
 
+import { CLIENT_HEADERS } from '../core/request/client.js';
 import { HASURA } from './producers.js';
 
 /** For each role, its names from the most trusted to the least. */
@@ -62,7 +63,9 @@ const MEANINGS = new Map<string, Meaning>(
 );
 
 /** Gateways put their own prefixes before a header's name, as in `request_X-Graphql-Signature`. */
-const HEADER = /graphql(?:signature(?:error)?|operation(?:name|type))$|(?<=graphql)client(?:name|version)$/;
+const HEADER =
+  /graphql(?:signature(?:error)?|operation(?:name|type))$|(?<=((?:apollo|x)?graphql))client(?:name|version)$/;
+/** The client's headers rank from here on, in the order of `CLIENT_HEADERS`. A name and its version have one rank. */
 export const HEADER_RANK = 50;
 /** Proxies do the same to the parts of a request, as in `ClientRequestURI`. */
 const REQUEST_PART = /request(?:uri|url|path|method)$/;
@@ -92,8 +95,10 @@ export function usualMeaningOf(name: string): Meaning | undefined {
 export function meaningOf(name: string): Meaning | undefined {
   const known = MEANINGS.get(name);
   if (known) return known;
-  const ending = HEADER.exec(name) ?? REQUEST_PART.exec(name);
-  return ending ? { role: (MEANINGS.get(ending[0]) as Meaning).role, rank: HEADER_RANK } : undefined;
+  const header = HEADER.exec(name) ?? REQUEST_PART.exec(name);
+  if (!header) return undefined;
+  const pair = CLIENT_HEADERS.findIndex((client) => plainName(client.name) === `${header[1]}clientname`);
+  return { role: (MEANINGS.get(header[0]) as Meaning).role, rank: HEADER_RANK + Math.max(0, pair) };
 }
 
 export function isWrapper(name: string): boolean {

@@ -104,7 +104,7 @@ export class KeyPath {
     this.name = this.names.slice(first).join('');
     this.parent = this.textBefore(first);
     // In OpenTelemetry's `http.request.header.x-graphql-signature`, the key `header` is one more wrapper.
-    const isUnderHeader = rank === HEADER_RANK && this.names[first - 1] === 'header';
+    const isUnderHeader = rank >= HEADER_RANK && this.names[first - 1] === 'header';
     this.owner = this.isGiven ? '' : this.ownerBefore(isUnderHeader ? first - 1 : first);
   }
 

@@ -186,6 +186,13 @@ function isOwnKey(field: Field | undefined): boolean {
   return field !== undefined && field.path.rank !== HEADER_RANK;
 }
 
+/** Logged headers are paired as a request's own are, so that an outcome reaches the client that was counted. */
 function clientIn(fields: RecordFields): Client | undefined {
-  return clientOf(fields.first('clientName', givenText), fields.first('clientVersion', givenText));
+  const isGiven = (field: Field): boolean => givenText(textOf(field)) !== undefined;
+  const name = fields.own('clientName').find(isGiven);
+  if (!name) return undefined;
+  const isOtherPair = ({ path: { rank } }: Field): boolean =>
+    rank !== name.path.rank && Math.min(rank, name.path.rank) >= HEADER_RANK;
+  const version = fields.own('clientVersion').find((field) => isGiven(field) && !isOtherPair(field));
+  return clientOf(textOf(name), version && textOf(version));
 }

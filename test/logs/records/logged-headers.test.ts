@@ -59,6 +59,20 @@ describe.each<[string, (attributes: Attributes) => ReturnType<RecordReader['read
     });
   });
 
+  test("takes the client's name and version from one pair of headers, as the service does", () => {
+    const others = {
+      [header('x-graphql-client-name')]: ['library'],
+      [header('x-graphql-client-version')]: ['3'],
+      [header('apollographql-client-name')]: ['-'],
+      [header('apollographql-client-version')]: ['1'],
+    };
+    expect(read(others)?.client).toEqual({ name: 'library', version: '3' });
+    expect(read({ ...others, [header('graphql-client-name')]: ['web'] })?.client).toEqual({
+      name: 'web',
+      version: null,
+    });
+  });
+
   test('an empty list is a header that was not sent', () => {
     const record = read({ [header('x-graphql-signature-error')]: [], [header('apollographql-client-name')]: [] });
     expect(record).toMatchObject({ errorCodes: [], client: undefined });
