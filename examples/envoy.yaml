@@ -16,9 +16,18 @@ static_resources:
                 stream_idle_timeout: 3600s
                 # Or x_graphql_signature would forge our header for a CGI, WSGI or PHP server.
                 common_http_protocol_options: { headers_with_underscores_action: DROP_HEADER }
-                # This tells the sidecar each request's duration and status, in the background.
+                # Or //graphql and /a/../graphql would miss the GraphQL route.
+                normalize_path: true
+                merge_slashes: true
+                # This tells the sidecar each GraphQL request's duration, status and client, in the background.
                 access_log:
                   - name: envoy.access_loggers.open_telemetry
+                    filter:
+                      extension_filter:
+                        name: envoy.access_loggers.extension_filters.cel
+                        typed_config:
+                          "@type": type.googleapis.com/envoy.extensions.access_loggers.filters.cel.v3.ExpressionFilter
+                          expression: xds.route_name == 'graphql'
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.access_loggers.open_telemetry.v3.OpenTelemetryAccessLogConfig
                       http_service:
@@ -30,16 +39,47 @@ static_resources:
                             value: { string_value: "%REQ(x-graphql-signature-error)%" }
                           - { key: status, value: { string_value: "%RESPONSE_CODE%" } }
                           - { key: duration_us, value: { string_value: "%COMMON_DURATION(DS_RX_BEG:DS_TX_END:us)%" } }
+                          - key: apollographql_client_name
+                            value: { string_value: "%REQ(apollographql-client-name):64%" }
+                          - key: apollographql_client_version
+                            value: { string_value: "%REQ(apollographql-client-version):64%" }
+                          - key: graphql_client_name
+                            value: { string_value: "%REQ(graphql-client-name):64%" }
+                          - key: graphql_client_version
+                            value: { string_value: "%REQ(graphql-client-version):64%" }
+                          - key: x_graphql_client_name
+                            value: { string_value: "%REQ(x-graphql-client-name):64%" }
+                          - key: x_graphql_client_version
+                            value: { string_value: "%REQ(x-graphql-client-version):64%" }
                 route_config:
                   virtual_hosts:
                     - name: graphql
                       domains: ["*"]
                       routes:
-                        - match: { prefix: / }
+                        - name: graphql
+                          # THE GRAPHQL PATHS. Match every path on which your server runs operations, because the
+                          # sidecar sees no others.
+                          match: { safe_regex: { regex: "(?i)/graphql(/.*)?" } }
                           # The default would end a stream of events after 15 s. So set a timeout on your server.
                           route: { cluster: graphql_server, timeout: 0s }
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              check_settings: {}
+                            # These values stand when the sidecar does not answer.
+                            envoy.filters.http.header_mutation:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutationPerRoute
+                              mutations:
+                                request_mutations:
+                                  - append: { header: { key: x-graphql-signature, value: "-" } }
+                                  - append: { header: { key: x-graphql-operation-type, value: "-" } }
+                                  - append: { header: { key: x-graphql-operation-name, value: "-" } }
+                                  - append: { header: { key: x-graphql-signature-error, value: Unavailable } }
+                        # The rest of the site.
+                        - match: { prefix: / }
+                          route: { cluster: graphql_server }
                 http_filters:
-                  # These values replace any that a client forged, and stand when the sidecar does not answer.
+                  # This removes forged headers on every route.
                   - name: envoy.filters.http.header_mutation
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
@@ -52,19 +92,9 @@ static_resources:
                                   {
                                     regex: "x[^a-z0-9]graphql[^a-z0-9](signature|operation[^a-z0-9](type|name)|signature[^a-z0-9]error)",
                                   }
-                          - append:
-                              header: { key: x-graphql-signature, value: "-" }
-                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
-                          - append:
-                              header: { key: x-graphql-operation-type, value: "-" }
-                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
-                          - append:
-                              header: { key: x-graphql-operation-name, value: "-" }
-                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
-                          - append:
-                              header: { key: x-graphql-signature-error, value: Unavailable }
-                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
                   - name: envoy.filters.http.ext_authz
+                    # Only the GraphQL route turns it on.
+                    disabled: true
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
                       transport_api_version: V3

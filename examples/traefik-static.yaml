@@ -4,7 +4,7 @@ entryPoints:
     address: 0.0.0.0:8080
     http: &strict # Or x_graphql_signature would forge our header for a CGI, WSGI or PHP server.
       aliasHeadersStrategy: delete
-    # Only the GraphQL routers turn the log on. Any other request would be logged with the signature that it forged.
+    # Only the GraphQL router turns the log on, so the sidecar hears of no other request.
     observability: &unlogged { accessLogs: false }
   # Traefik calls the sidecar through itself, here: see traefik.yaml.
   signature:
@@ -14,7 +14,7 @@ entryPoints:
     forwardedHeaders:
       trustedIPs: [127.0.0.1]
 
-# This tells the sidecar each request's duration and status, in the background.
+# This tells the sidecar each request's duration, status and client, in the background.
 experimental:
   otlpLogs: true
 accessLog:
@@ -27,7 +27,15 @@ accessLog:
     defaultMode: drop
     names: { Duration: keep, DownstreamStatus: keep }
     headers:
-      names: { X-Graphql-Signature: keep, X-Graphql-Signature-Error: keep }
+      names:
+        X-Graphql-Signature: keep
+        X-Graphql-Signature-Error: keep
+        Apollographql-Client-Name: keep
+        Apollographql-Client-Version: keep
+        Graphql-Client-Name: keep
+        Graphql-Client-Version: keep
+        X-Graphql-Client-Name: keep
+        X-Graphql-Client-Version: keep
 
 providers:
   file:

@@ -5,20 +5,30 @@
 # send a mutation twice when the server itself answers 500.
 http:
   routers:
-    # forwardAuth allocates its whole maxBodySize for each request, which takes about 4 ms for 32 MiB.
-    # So bodies under 100 KB have a router of their own. A body of unknown length counts as large.
     graphql:
       entryPoints: [web]
-      rule: Path(`/graphql`) && (Method(`GET`) || Method(`OPTIONS`) || HeaderRegexp(`Content-Length`, `^[0-9]{1,5}$`))
+      # THE GRAPHQL PATHS. Match every path on which your server runs operations, because the sidecar sees no others.
+      rule: PathRegexp(`(?i)^/graphql(/|$)`)
+      observability: { accessLogs: true }
+    # forwardAuth allocates its whole maxBodySize for each request, which takes about 4 ms for 32 MiB.
+    # So bodies under 100 KB have a router of their own. A body of unknown length counts as large.
+    graphql-small:
+      parentRefs: [graphql]
+      rule: Method(`GET`) || Method(`OPTIONS`) || HeaderRegexp(`Content-Length`, `^[0-9]{1,5}$`)
       middlewares: [graphql-signature]
       service: graphql-server
-      observability: { accessLogs: true }
     graphql-large:
-      entryPoints: [web]
-      rule: Path(`/graphql`)
+      parentRefs: [graphql]
+      rule: PathPrefix(`/`)
       middlewares: [graphql-signature-large]
       service: graphql-server
-      observability: { accessLogs: true }
+    # The rest of the site. Give each router of your own this middleware.
+    site:
+      entryPoints: [web]
+      rule: PathPrefix(`/`)
+      priority: 1
+      middlewares: [remove-forged-headers]
+      service: graphql-server
     graphql-signature:
       entryPoints: [signature]
       rule: Path(`/gateway/headers`)
@@ -52,6 +62,13 @@ http:
         <<: *sidecar
         # Traefik holds a body in memory, and refuses a larger one with 401.
         maxBodySize: 33554432
+    remove-forged-headers:
+      headers:
+        customRequestHeaders:
+          x-graphql-signature: ""
+          x-graphql-operation-type: ""
+          x-graphql-operation-name: ""
+          x-graphql-signature-error: ""
     fail-open:
       errors:
         status: ["400-599"]

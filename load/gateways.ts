@@ -17,11 +17,12 @@ const PAIRS = 2000;
 const agent = new Agent({ keepAlive: true });
 
 const WITHOUT_SIDECAR: Record<GatewayName, (example: string) => string> = {
-  nginx: (example) =>
-    example.replace('location = /graphql', 'location = /unused').replace('location @graphql', 'location = /graphql'),
+  nginx: (example) => example.replace('location @graphql', 'location = /graphql'),
   Envoy(example: string): string {
     const config = parse(example);
-    config.static_resources.listeners[0].filter_chains[0].filters[0].typed_config.http_filters.splice(0, 2);
+    const manager = config.static_resources.listeners[0].filter_chains[0].filters[0].typed_config;
+    manager.http_filters.splice(0, 2);
+    manager.route_config.virtual_hosts[0].routes[0].typed_per_filter_config = {};
     return stringify(config, { collectionStyle: 'flow', lineWidth: 0 });
   },
   Traefik: (example) => example.replace('middlewares: [graphql-signature]', ''),

@@ -6,6 +6,7 @@ import { createClient as createEventClient } from 'graphql-sse';
 import { createClient as createSocketClient } from 'graphql-ws';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import WebSocket from 'ws';
+import { CLIENT_HEADERS } from '../../src/core/request/client.js';
 import { signature } from '../../src/index.js';
 import { cli } from '../support/cli.js';
 import { GATEWAY_NAMES, startGateway } from '../support/gateways.js';
@@ -31,6 +32,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
       method: 'GET',
       headers: { ...JSON_HEADERS, ...FORGED },
     });
+  const table = async (parameters = '') => (await fetch(`${stack.sidecar.url}/operations?${parameters}`)).json();
   const greet = async () => expect((await post({ query })).json).toEqual({ data: { hello: 'hi you' } });
 
   test('starts without a warning about the configuration', () => {
@@ -40,6 +42,43 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
         .split('\n')
         .filter((line) => /graphql-signature|deprecated|not configured|\b(ERR|error)\b/.test(line)),
     ).toEqual([]);
+  });
+
+  test('other paths lose forged headers and never reach the sidecar, and a refused request is invalid', async () => {
+    const headers = { ...FORGED, x_graphql_signature: 'forged' };
+    await send(stack.gateway.url, '/index.php?id=1', '', { method: 'GET', headers });
+    await send(stack.gateway.url, '/graphql.php', { id: 1 }, { headers });
+    expect(stack.server.received.map(({ url }) => url)).toEqual(['/index.php?id=1', '/graphql.php']);
+    for (const { rawHeaders } of stack.server.received) expect(String(rawHeaders)).not.toMatch(/forged|x-graphql/i);
+
+    // The sidecar cannot tell what this id stands for, so only the status shows that nothing ran.
+    const refused = await send(stack.gateway.url, '/graphql?id=1', '', {
+      method: 'GET',
+      headers: { accept: 'application/graphql-response+json' },
+    });
+    expect(refused.status).toBe(400);
+    const report = async () => (await fetch(`${stack.sidecar.url}/operations/report`)).json();
+    await expect
+      .poll(report, { timeout: 15_000 })
+      .toMatchObject({ unaccounted: 0, invalid: 1, invalidBy: { RefusedByServer: 1 } });
+  });
+
+  test.each(['/graphql/', '/GraphQL', '/graphql/Greet', '//graphql'])(
+    '%s is signed, because some servers take it for the endpoint',
+    async (path) => {
+      await fetch(`${stack.gateway.url}${path}?${new URLSearchParams({ query })}`);
+      expect(reported()).toEqual(SIGNED);
+    },
+  );
+
+  test('a client that sends several pairs of headers has its outcomes in the row that counts it', async () => {
+    const query = 'query Pairs { down other }';
+    const [first, second, third] = CLIENT_HEADERS;
+    const headers = { [first.version]: '1', [second.name]: 'web', [third.name]: 'library', [third.version]: '3' };
+    await send(stack.gateway.url, '/graphql', { query }, { headers });
+    const entry = async () => (await table('search=Pairs')).operations[0];
+    await until('the record', async () => (await entry()).outcomes);
+    expect((await entry()).clients).toMatchObject([{ name: 'web', version: null, count: 1, outcomes: 1 }]);
   });
 
   test.each([
@@ -112,18 +151,21 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
       for (const query of ['query Slow { slow }', 'query Down { down }'])
         await send(stack.gateway.url, '/graphql', { query }, { headers: headers(prefix) });
     }
-    const list = async (parameters: string) =>
-      (await (await fetch(`${stack.sidecar.url}/operations?${parameters}`)).json()).operations;
+    const list = async (parameters: string) => (await table(parameters)).operations;
     await until('the records', async () => (await list('search=Down'))[0].outcomes >= 3);
-    const common = { count: 3, timed: 3, clients: [{ name: 'ios', version: '4.2', count: 3 }] };
-    expect((await list('sort=failures'))[0]).toMatchObject({ names: ['Down'], failures: 3, ...common });
-    // The large bodies of other tests may be slower still, but they named no client.
+    const figures = (failures: number) => ({
+      count: 3,
+      timed: 3,
+      failures,
+      clients: [{ name: 'ios', version: '4.2', count: 3, outcomes: 3, failures }],
+    });
+    // The requests of other tests may fail more or be slower still, but they named another client or none.
+    expect((await list('sort=failures&client=ios'))[0]).toMatchObject({ names: ['Down'], ...figures(3) });
     const medianMs = expect.toSatisfy((ms) => ms > 235 && ms < 10_000);
     expect((await list('sort=p95Ms&client=ios'))[0]).toMatchObject({
       names: ['Slow'],
-      failures: 0,
       medianMs,
-      ...common,
+      ...figures(0),
     });
   });
 
@@ -249,7 +291,10 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
   test.runIf(name === 'nginx')('a plain proxy_pass to the sidecar does not open the table of operations', async () => {
     const addresses = { server: stack.server.address, sidecar: new URL(stack.sidecar.url).host };
     const gateway = await startGateway(name, addresses, (example) =>
-      example.replace('location @graphql', 'location / { proxy_pass http://127.0.0.1:7070; } $&'),
+      example.replace(
+        'location @graphql',
+        'location ~ ^/(healthz|operations) { proxy_pass http://127.0.0.1:7070; } $&',
+      ),
     );
     const statuses = [];
     for (const path of ['/healthz', '/operations']) statuses.push((await fetch(gateway.url + path)).status);
