@@ -2080,6 +2080,17 @@ components:
             type: object
             properties: {}
             additionalProperties: true
+      examples:
+        - resourceLogs:
+            - scopeLogs:
+                - logRecords:
+                    - attributes:
+                        - key: graphql.document
+                          value:
+                            stringValue: "query Me { user(id: 7) { name } }"
+                        - key: duration_ms
+                          value:
+                            doubleValue: 12.5
     OtlpLogsReply:
       type: object
       properties:
@@ -3456,6 +3467,17 @@ paths:
               type: array
               items:
                 $ref: "#/components/schemas/OutcomeRecord"
+            example:
+              - query: "query Me { user(id: 7) { name } }"
+                duration_ms: 12.5
+                status: 200
+                errors: 0
+                client_name: web
+                client_version: "1.4"
+              - graphql_signature: 63b0e889d2f9e5142f45d218110bebf700aacab5f99aa05eeed355f7c76c8d74
+                duration_ms: 310
+                status: 200
+                errors: 1
       responses:
         "200":
           description: What became of the records.
@@ -3464,7 +3486,7 @@ paths:
               schema:
                 $ref: "#/components/schemas/OutcomeCounts"
               example:
-                accepted: 1
+                accepted: 2
                 rejected: 0
                 rejectedBy: {}
         "400":
@@ -3559,6 +3581,7 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/OtlpLogsReply"
+              example: {}
         "400":
           description: The cause. Only 503 should be retried.
           content:

@@ -3,7 +3,7 @@ import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { ROOT } from '../support/process.js';
-import { useService } from '../support/service.js';
+import { startService, useService } from '../support/service.js';
 import { VECTORS } from '../support/vectors.js';
 
 const service = useService();
@@ -28,16 +28,27 @@ test.each(['/signature/batch', '/normalize/batch'])(
   },
 );
 
-test.each(['/signature', '/normalize', '/signature/batch', '/normalize/batch', '/gateway/apollo'])(
-  'the example for %s is what the service answers',
-  async (path) => {
-    const { requestBody, responses } = committed.paths[path].post;
-    const { schema, example } = requestBody.content['application/json'];
-    const request =
-      example ?? (schema.examples ?? committed.components.schemas[schema.$ref.split('/').pop()].examples)[0];
-    expect((await service.post(path, request)).json).toEqual(responses[200].content['application/json'].example);
-  },
-);
+const PATHS_WITH_BODY = Object.keys(committed.paths).filter((path) => committed.paths[path].post?.requestBody);
+
+test.each(PATHS_WITH_BODY)('%s has request examples, and a new service answers them as documented', async (path) => {
+  const fresh = await startService();
+  const { paths, components } = await fresh.get('/openapi.json');
+  const { requestBody, responses } = paths[path].post;
+  for (const type of Object.keys(requestBody.content)) {
+    const { schema, example } = requestBody.content[type];
+    const examples = example ? [example] : (components.schemas[schema.$ref?.split('/').pop()] ?? schema).examples;
+    // Without an example, Swagger UI makes one up from placeholder text.
+    expect(examples?.length).toBeGreaterThan(0);
+    for (const body of examples) {
+      const { status, json, headers } = await fresh.post(path, body, { 'content-type': type });
+      expect({ status, json, error: headers['x-graphql-signature-error'] ?? '-' }).toEqual({
+        status: 200,
+        json: responses[200].content?.['application/json'].example,
+        error: '-',
+      });
+    }
+  }
+});
 
 test('Swagger UI and its files are served, and a file that has not changed is not sent again', async () => {
   for (const path of ['/docs', '/docs/', '/docs/json', '/docs/yaml', '/docs/static/swagger-initializer.js'])

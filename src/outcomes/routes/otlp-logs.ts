@@ -1,7 +1,7 @@
 // OTLP/HTTP for logs. Its specification decides the replies, so errors here are not RFC 9457 problems.
 
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
-import { jsonBody, problems, response } from '../../core/http/openapi.js';
+import { EXAMPLE, jsonBody, problems, response } from '../../core/http/openapi.js';
 import { Problem, type ProblemCode } from '../../core/request/problem.js';
 import { countsByCause } from '../../util/format.js';
 import { array, integer, object, string } from '../../util/json-schema.js';
@@ -26,6 +26,12 @@ const STATUS = object(
   { $id: 'OtlpStatus', description: 'A `google.rpc.Status`.' },
 );
 
+const EXAMPLE_ATTRIBUTES = [
+  { key: 'graphql.document', value: { stringValue: EXAMPLE.document } },
+  { key: 'duration_ms', value: { doubleValue: 12.5 } },
+];
+const EXAMPLE_LOGS = { resourceLogs: [{ scopeLogs: [{ logRecords: [{ attributes: EXAMPLE_ATTRIBUTES }] }] }] };
+
 const contract: FastifySchema = {
   operationId: 'exportLogs',
   summary: 'Report how requests ended, as OpenTelemetry logs',
@@ -34,7 +40,10 @@ const contract: FastifySchema = {
     "A log record's attributes, or else its body, are read as a record of `/outcomes` is.",
   tags: ['Outcomes'],
   body: jsonBody(
-    object({ 'resourceLogs?': array(object({}, { additionalProperties: true })) }, { $id: 'OtlpLogsRequest' }),
+    object(
+      { 'resourceLogs?': array(object({}, { additionalProperties: true })) },
+      { $id: 'OtlpLogsRequest', examples: [EXAMPLE_LOGS] },
+    ),
   ),
   response: {
     200: response(
@@ -43,6 +52,7 @@ const contract: FastifySchema = {
         { 'partialSuccess?': object({ rejectedLogRecords: string(), errorMessage: string() }) },
         { $id: 'OtlpLogsReply' },
       ),
+      {},
     ),
     ...Object.fromEntries(
       [400, 408, 413, 415, 503].map((status) => [status, response('The cause. Only 503 should be retried.', STATUS)]),

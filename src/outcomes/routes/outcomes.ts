@@ -1,5 +1,5 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
-import { EXAMPLE, problems, response } from '../../core/http/openapi.js';
+import { EXAMPLE, jsonBody, problems, response } from '../../core/http/openapi.js';
 import { Problem } from '../../core/request/problem.js';
 import { array, integer, number, object, string } from '../../util/json-schema.js';
 import { type RejectionCause, rejectedCount } from '../batch.js';
@@ -54,6 +54,12 @@ const NOT_JSON = new Problem(
   'MessagePack is not read. In Fluent Bit, set `format json_lines`.',
 );
 
+/** The first record makes the signature known, so that a new service accepts the second too. */
+const EXAMPLE_RECORDS = [
+  { query: EXAMPLE.document, duration_ms: 12.5, status: 200, errors: 0, client_name: 'web', client_version: '1.4' },
+  { graphql_signature: EXAMPLE.signature, duration_ms: 310, status: 200, errors: 1 },
+];
+
 const contract: FastifySchema = {
   operationId: 'addOutcomes',
   summary: 'Report how requests ended',
@@ -64,16 +70,9 @@ const contract: FastifySchema = {
     'joined only within one body. When 8 MiB of bodies are waiting, further ones get 503 and should be sent again. ' +
     'Bodies over 240 KiB are counted apart from smaller ones.',
   tags: ['Outcomes'],
-  body: {
-    content: {
-      'application/json': {
-        schema: array(RECORD),
-        example: [{ graphql_signature: EXAMPLE.signature, duration_ms: 12.5, status: 200, errors: 0 }],
-      },
-    },
-  },
+  body: jsonBody(array(RECORD, { examples: [EXAMPLE_RECORDS] })),
   response: {
-    200: response('What became of the records.', COUNTS, { accepted: 1, rejected: 0, rejectedBy: {} }),
+    200: response('What became of the records.', COUNTS, { accepted: 2, rejected: 0, rejectedBy: {} }),
     ...problems(400, 408, 413, 415, 431, 503),
   },
 };
