@@ -77,11 +77,12 @@ test('it shows why it has no data', async () => {
 test("the playground takes a request's JSON, and keeps its text across a reload without putting it in a URL", async () => {
   await page.goto(`${base}/`);
   const query = 'query A { a } query B { b(c: "SECRET") }';
-  await page.getByLabel('Operation A').fill(JSON.stringify({ query, operationName: 'B', variables: {} }));
+  const body = JSON.stringify({ query, operationName: 'B', variables: {} });
+  await page.getByLabel('Operation A').fill(body);
   await page.getByText('query{b(c:)}').waitFor();
   await page.reload();
   await page.getByText('query{b(c:)}').waitFor();
-  expect([await page.getByLabel('Operation A').inputValue(), page.url()]).toEqual([query, `${base}/`]);
+  expect([await page.getByLabel('Operation A').inputValue(), page.url()]).toEqual([body, `${base}/`]);
 });
 
 test('the demo has clients, a slow operation and a deprecated field, and says that they are made up', async () => {

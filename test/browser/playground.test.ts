@@ -2,8 +2,9 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { beforeEach, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { useService } from '../support/service.js';
-import { base, page, useBrowser } from './browser.js';
+import { byHash } from '../support/persisted.js';
+import { JSON_HEADERS, useService } from '../support/service.js';
+import { base, complaints, page, useBrowser } from './browser.js';
 
 const service = useService();
 useBrowser(service);
@@ -22,6 +23,19 @@ async function type(...documents: string[]) {
   for (const [index, document] of documents.entries()) await editor(index).locator('textarea').fill(document);
 }
 
+/** Pasted JSON is sent as it is, so a refusal shows in the browser's console. */
+async function paste(body: unknown, expected: string) {
+  await type(typeof body === 'string' ? body : JSON.stringify(body));
+  await shows(0, expected);
+  complaints.splice(0, complaints.length, ...complaints.filter((text) => !/status of 4\d\d/.test(text)));
+}
+
+async function runCopiedCurl() {
+  await expect.poll(clipboard).toContain('curl');
+  const { stdout } = await promisify(execFile)('sh', ['-c', await clipboard()], { env: { PATH: process.env.PATH } });
+  return JSON.parse(stdout);
+}
+
 test('opens on two different texts with one signature, under a strict policy', async () => {
   const [a, b] = await Promise.all([0, 1].map((index) => editor(index).locator('textarea').inputValue()));
   expect(a).not.toBe(b);
@@ -38,6 +52,44 @@ test('marks the lines that differ', async () => {
   await verdict('Different');
   expect(await page.locator('del').allTextContents()).toEqual(['  user {']);
   expect(await page.locator('ins').allTextContents()).toEqual(['  user(id:) {', '    email']);
+});
+
+test.each([
+  ['a persisted query', JSON.stringify(byHash('{ unknown }'))],
+  ['a typo in the JSON', '{"query": "{ a }",}'],
+  ['a typo in a key', '{"qeury": "{ a }"}'],
+  ['a wrong operationName', '{"query": "query A { a }", "operationName": "B"}'],
+  ['a missing operationName', '{"query": "query A { a } query B { b }"}'],
+  ['an algorithm', '{"query": "{ a a }", "algorithm": "merged"}'],
+  ['lenient', '{"query": "{ a() }", "lenient": true}'],
+])('answers pasted JSON with %s as the service does', async (_, body) => {
+  const { json } = await service.post('/normalize', body, JSON_HEADERS);
+  await paste(body, json.signature ?? json.detail);
+});
+
+test("pasted JSON follows the page's algorithm unless it has its own, and its curl command works", async () => {
+  const request = { query: '{ a a(b: "é") }', variables: {} };
+  await page.getByLabel('Algorithm').selectOption('apollo');
+  await paste({ ...request, algorithm: 'merged' }, "the request's own merged");
+  await verdict('A uses merged, and B uses apollo.');
+  const expected = signature(request.query, { algorithm: 'apollo' });
+  await paste(JSON.stringify(request, null, '\t'), expected);
+  await editor(0).getByRole('button', { name: 'Copy curl command' }).click();
+  expect((await runCopiedCurl()).signature).toBe(expected);
+});
+
+test('offers every item of a pasted batch', async () => {
+  await paste([{ query: 'query A { a }' }, { query: '{' }, { query: '{ c }' }], 'query{a}');
+  expect(await editor(0).locator('option').allTextContents()).toEqual([
+    'item 1: A',
+    'item 2: SyntaxError',
+    'item 3: anonymous',
+  ]);
+  await editor(0).locator('select').selectOption({ index: 1 });
+  await shows(0, 'line 1, column 2 of the document');
+  await editor(0).locator('select').selectOption({ index: 2 });
+  await shows(0, 'query{c}');
+  await paste([], 'no request');
 });
 
 test('follows the choice of algorithm', async () => {
@@ -69,6 +121,26 @@ test('shows warnings, and errors with a location to jump to', async () => {
   await editor(0).getByRole('button', { name: 'line 2, column 8' }).click();
   expect(await page.evaluate(() => (document.activeElement as HTMLTextAreaElement).selectionStart)).toBe(9);
   expect(await editor(0).getByRole('button', { name: 'Copy signature' }).isDisabled()).toBe(true);
+});
+
+test('the link to an error scrolls there', async () => {
+  await type(`{\n${'a\n'.repeat(99)}${'a '.repeat(150)}?${' a'.repeat(150)}\n${'a\n'.repeat(100)}}`);
+  await editor(0).getByRole('button', { name: 'line 101, column 301' }).click();
+  const middle = await editor(0)
+    .locator('textarea')
+    .evaluate((input) => ({
+      x: (input.scrollLeft + input.clientWidth / 2) / input.scrollWidth,
+      y: (input.scrollTop + input.clientHeight / 2) / input.scrollHeight,
+    }));
+  expect(middle).toEqual({ x: expect.closeTo(0.5, 1), y: expect.closeTo(0.5, 1) });
+});
+
+test('takes the verdict and the signature away while the service hangs, and then gives up', async () => {
+  await page.route('**/normalize', () => {});
+  await type('{ a }');
+  await verdict('Waiting for the service');
+  expect(await editor(0).locator('.signature').isVisible()).toBe(false);
+  await verdict('The service did not answer');
 });
 
 test('inserts what it is given only as text', async () => {
@@ -113,9 +185,7 @@ test('by keyboard alone, copies the signature and a curl command that works', as
   await expect.poll(clipboard).toBe(signature(document));
   await page.keyboard.press('Tab');
   await page.keyboard.press('Space');
-  await expect.poll(clipboard).toContain('curl');
-  const { stdout } = await promisify(execFile)('sh', ['-c', await clipboard()], { env: { PATH: process.env.PATH } });
-  expect(JSON.parse(stdout).signature).toBe(signature(document));
+  expect((await runCopiedCurl()).signature).toBe(signature(document));
 });
 
 test('copies where the Clipboard API is withheld', async () => {

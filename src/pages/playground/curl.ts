@@ -1,5 +1,4 @@
 import { unicodeEscape } from '../../util/format.js';
-import type { Request } from './api.js';
 
 /** Linux refuses one argument of more than 128 KiB, but the shell's own `printf` takes any length. */
 const MAX_ARGUMENT_LENGTH = 100_000;
@@ -12,8 +11,8 @@ function quoted(text: string): string {
  * Builds a curl command for a POSIX shell. The JSON is escaped to printable ASCII, so no terminal or locale can change
  * it.
  */
-export function curlCommand(url: string, request: Request): string {
-  const json = JSON.stringify(request).replace(/[^ -~]/g, unicodeEscape);
+export function curlCommand({ url, body }: { url: string; body: string }): string {
+  const json = body.replaceAll('\t', ' ').replace(/[^\n -~]/g, unicodeEscape);
   const curl = `curl -sS ${quoted(url)} -H 'Content-Type: application/json' --data-binary`;
   return json.length > MAX_ARGUMENT_LENGTH ? `printf %s ${quoted(json)} | ${curl} @-` : `${curl} ${quoted(json)}`;
 }

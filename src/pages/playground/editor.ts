@@ -1,20 +1,28 @@
-import { copyText, find, h, routeUrl } from '../shared/dom.js';
-import { isResult, normalize, type Problem, type Reply, type Request } from './api.js';
+import { copyText, find, h } from '../shared/dom.js';
+import { httpRequest, isJson, isResult, normalize, type Problem, type Reply, type Request } from './api.js';
 import { curlCommand } from './curl.js';
 import { loadDraft, saveDraft } from './drafts.js';
 
 const TYPING_PAUSE_MS = 120;
+/** After this long without a reply, what was shown for an earlier text is taken away. */
+const STALE_AFTER_MS = 1000;
 const COPIED_NOTICE_MS = 2000;
 
-/** One pane of the playground: a document, and the service's reply for it. */
+function itemOption(reply: Reply, index: number): HTMLOptionElement {
+  const name = isResult(reply) ? (reply.operationName ?? 'anonymous') : reply.code;
+  return new Option(`item ${index + 1}: ${name}`, String(index));
+}
+
+/** One pane of the playground: a document or a request's JSON, and the service's reply for it. */
 export class Editor {
   readonly element = find('.editor', find<HTMLTemplateElement>('#editor').content).cloneNode(true) as HTMLElement;
   /** Undefined while the latest edit is unanswered. */
   reply: Reply | undefined;
   private readonly input = find<HTMLTextAreaElement>('textarea', this.element);
   private readonly choice = find<HTMLSelectElement>('select', this.element);
-  /** The operation to choose once the service has listed the document's. */
-  private wantedName: string | undefined;
+  /** The choice from before a reload, which applies once the service has listed what there is to choose. */
+  private savedChoice: string | undefined;
+  private staleTimer: number | undefined;
   private latest = new AbortController();
 
   constructor(
@@ -26,16 +34,15 @@ export class Editor {
     this.part('h2').textContent = title;
     this.input.ariaLabel = title;
     this.input.value = loadDraft(title) ?? example;
-    this.wantedName = loadDraft(`${title} name`);
+    this.savedChoice = loadDraft(`${title} choice`);
     this.input.addEventListener('input', () => {
-      this.unwrapRequest();
       saveDraft(title, this.input.value);
       this.refresh(TYPING_PAUSE_MS);
     });
     for (const select of [this.choice, algorithm]) select.addEventListener('change', () => this.refresh(0));
     this.part('.copy-signature').addEventListener('click', () => this.copy(this.part('.signature').textContent));
     this.part('.copy-curl').addEventListener('click', () =>
-      this.copy(curlCommand(routeUrl('signature'), this.request())),
+      this.copy(curlCommand(httpRequest('signature', this.request()))),
     );
     this.refresh(0);
   }
@@ -44,24 +51,17 @@ export class Editor {
     return find<Found>(selector, this.element);
   }
 
-  request(): Request {
-    return {
-      document: this.input.value,
-      algorithm: this.algorithm.value,
-      operationName: this.choice.value || undefined,
-    };
+  private request(): Request {
+    return { text: this.input.value, algorithm: this.algorithm.value, operationName: this.choice.value || undefined };
   }
 
-  /** People paste a request's JSON from their browser's network panel. Its document takes its place. */
-  private unwrapRequest(): void {
-    try {
-      const [{ query, document = query, operationName }] = [JSON.parse(this.input.value)].flat();
-      if (typeof document !== 'string') return;
-      this.input.value = document;
-      this.wantedName = typeof operationName === 'string' ? operationName : undefined;
-    } catch {
-      // It is not JSON, so it is taken for a document.
-    }
+  /** Asks what the chosen operation, or the chosen item of a batch, gives under an algorithm. */
+  async ask(algorithm: string, signal: AbortSignal): Promise<Reply> {
+    return this.chosenOf(await normalize({ ...this.request(), algorithm }, signal));
+  }
+
+  private chosenOf(replies: Reply[]): Reply {
+    return replies[this.choice.selectedIndex] ?? replies[0];
   }
 
   /** Each call cancels the one before, so a slow earlier reply is never shown. */
@@ -70,55 +70,81 @@ export class Editor {
     this.latest = new AbortController();
     const { signal } = this.latest;
     this.reply = undefined;
+    this.staleTimer ??= window.setTimeout(() => this.show(undefined), STALE_AFTER_MS);
     await new Promise((resolve) => setTimeout(resolve, delayMs));
 
-    // Ask without an operation name first, so that the service lists the operations if there are several.
-    let reply = await normalize({ ...this.request(), operationName: undefined }, signal);
+    // Ask without an operation name first, so that the service lists a document's operations if there are several.
+    const replies = await normalize({ ...this.request(), operationName: undefined }, signal);
     if (signal.aborted) return;
+    const [first] = replies;
+    const problem = isResult(first) ? undefined : first;
+    // Pasted JSON names its own operation, and a wrong or missing name is its error.
+    const names = isJson(this.input.value) ? [] : (problem?.operations ?? []);
+    if (replies.length > 1) this.offer(replies.map(itemOption));
     // Keep the list of operations through a syntax error, so that a typo does not lose the user's choice.
-    if (isResult(reply) || reply.code !== 'SyntaxError') this.offer(isResult(reply) ? [] : (reply.operations ?? []));
-    if (!isResult(reply) && reply.operations?.length) reply = await normalize(this.request(), signal);
+    else if (problem?.code !== 'SyntaxError' || isJson(this.input.value))
+      this.offer(names.map((name) => new Option(name, name)));
+    const reply = names.length > 0 ? await this.ask(this.algorithm.value, signal) : this.chosenOf(replies);
     if (signal.aborted) return;
-    this.reply = reply;
-    saveDraft(`${this.title} name`, this.choice.value);
+    clearTimeout(this.staleTimer);
+    this.staleTimer = undefined;
+    saveDraft(`${this.title} choice`, this.choice.value);
     this.show(reply);
-    this.onReply();
   }
 
-  private offer(names: string[]): void {
-    const chosen = this.wantedName ?? this.choice.value;
-    this.wantedName = undefined;
-    this.choice.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
-    this.part('.choice').hidden = names.length === 0;
+  private offer(options: HTMLOptionElement[]): void {
+    const chosen = this.savedChoice ?? this.choice.value;
+    this.savedChoice = undefined;
+    for (const option of options) option.selected = option.value === chosen;
+    this.choice.replaceChildren(...options);
+    this.part('.choice').hidden = options.length === 0;
   }
 
-  private show(reply: Reply): void {
+  private show(reply: Reply | undefined): void {
+    this.reply = reply;
     const result = isResult(reply) ? reply : undefined;
+    const problem = isResult(reply) ? undefined : reply;
+    const isOwnAlgorithm = result && result.algorithm !== this.algorithm.value;
+    this.part('dt').textContent = isOwnAlgorithm
+      ? `Signature, under the request's own ${result.algorithm}`
+      : 'Signature';
     this.part('dl').hidden = !result;
     this.part('.signature').textContent = result?.signature ?? '';
     this.part('.normalized').textContent = result?.normalized ?? '';
     this.part<HTMLButtonElement>('.copy-signature').disabled = !result;
     const warnings = (result?.warnings ?? []).map(({ code, message }) => h('li', {}, `${code}: ${message}`));
     this.part('.warnings').replaceChildren(...warnings);
-    this.input.ariaInvalid = String(!result);
-    this.part('.problem').hidden = Boolean(result);
-    if (!isResult(reply)) this.showProblem(reply);
+    this.input.ariaInvalid = String(Boolean(problem));
+    this.part('.problem').hidden = !problem;
+    if (problem) this.showProblem(problem);
+    this.onReply();
   }
 
   private showProblem({ code, detail, locations }: Problem): void {
     this.part('.problem strong').textContent = code;
     this.part('.problem p').textContent = detail;
-    const button = this.part('.location');
+    const button = this.part<HTMLButtonElement>('.location');
     button.hidden = !locations;
     if (!locations) return;
     const [{ line, column }] = locations;
-    button.textContent = `line ${line}, column ${column}`;
-    button.onclick = (): void => {
-      const linesBefore = this.input.value.split('\n').slice(0, line - 1);
-      const index = linesBefore.reduce((sum, text) => sum + text.length + 1, column - 1);
-      this.input.setSelectionRange(index, index + 1);
-      this.input.focus();
-    };
+    // In pasted JSON the document is one string, so its lines are not the editor's.
+    button.disabled = isJson(this.input.value);
+    button.textContent = `line ${line}, column ${column}${button.disabled ? ' of the document' : ''}`;
+    button.onclick = (): void => this.jumpTo(line, column);
+  }
+
+  private jumpTo(line: number, column: number): void {
+    const { input } = this;
+    const lines = input.value.split('\n');
+    const index = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, column - 1);
+    input.setSelectionRange(index, index + 1);
+    input.focus();
+    // A browser does not scroll to a selection. The font is monospaced and no line wraps, so proportions find the place.
+    const longest = lines.reduce((most, text) => Math.max(most, text.length), 1);
+    input.scrollTo(
+      (input.scrollWidth * column) / longest - input.clientWidth / 2,
+      (input.scrollHeight * line) / lines.length - input.clientHeight / 2,
+    );
   }
 
   private async copy(text: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { difference } from '../shared/difference.js';
 import { find } from '../shared/dom.js';
-import { isResult, normalize } from './api.js';
+import { isResult, UNREACHABLE } from './api.js';
 import { loadDraft, saveDraft } from './drafts.js';
 import { Editor } from './editor.js';
 
@@ -44,10 +44,8 @@ let suggestionRequests = new AbortController();
 async function suggestAlgorithms({ signal }: AbortController): Promise<void> {
   const others = [...algorithm.options].map(({ value }) => value).filter((name) => name !== algorithm.value);
   const verdicts = others.map(async (name) => {
-    const [a, b] = await Promise.all(
-      editors.map((editor) => normalize({ ...editor.request(), algorithm: name }, signal)),
-    );
-    return isResult(a) && isResult(b) && a.signature === b.signature ? [name] : [];
+    const [a, b] = await Promise.all(editors.map((editor) => editor.ask(name, signal)));
+    return isResult(a) && isResult(b) && a.signature === b.signature && a.algorithm === name ? [name] : [];
   });
   const names = (await Promise.all(verdicts)).flat();
   if (!signal.aborted && names.length > 0)
@@ -58,14 +56,21 @@ function compare(): void {
   suggestionRequests.abort();
   suggestionRequests = new AbortController();
   const [a, b] = editors.map((editor) => editor.reply);
-  if (!a || !b) return;
-  if (!isResult(a) || !isResult(b)) {
+  if (!a || !b) {
+    showVerdict('unknown', 'Signing…', 'Waiting for the service.');
+  } else if (a === UNREACHABLE || b === UNREACHABLE) {
+    showVerdict('unknown', 'Nothing to compare', 'The service did not answer.');
+  } else if (!isResult(a) || !isResult(b)) {
     const which = isResult(a) ? 'Operation B has' : isResult(b) ? 'Operation A has' : 'Both operations have';
     showVerdict('unknown', 'Nothing to compare', `${which} an error.`);
   } else if (a.signature === b.signature) {
     showVerdict('same', '✓ Same signature', 'Both reduce to one normalized text.');
   } else {
-    showVerdict('different', '≠ Different signatures', 'The lines that differ are marked below.');
+    const reason =
+      a.algorithm === b.algorithm
+        ? 'The lines that differ are marked below.'
+        : `A uses ${a.algorithm}, and B uses ${b.algorithm}.`;
+    showVerdict('different', '≠ Different signatures', reason);
     find('#rows').replaceChildren(
       difference({ title: 'A', normalized: a.normalized }, { title: 'B', normalized: b.normalized }),
     );
