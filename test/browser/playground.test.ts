@@ -55,6 +55,20 @@ test('marks the lines that differ', async () => {
 });
 
 test.each([
+  { a: '{ u { a a } }', b: '{ u { a } }', removed: ['u › a (2 times, not 1)'], added: ['nothing'] },
+  { a: '{ u { a } u { b } }', b: '{ u { a b } }', removed: ['u (2 times, not 1)'], added: ['nothing'] },
+  { a: '{ u(x: 1) { a b } }', b: '{ u(y: 1) { a c } }', removed: ['u(x:)', 'u › b'], added: ['u(y:)', 'u › c'] },
+  { a: '{ u(x: 1) { a } u(y: 1) { b } }', b: '{ u(y: 1) { b } }', removed: ['u(x:)'], added: ['nothing'] },
+  { a: '{ a b }', b: 'mutation { a }', removed: ['query', 'b'], added: ['mutation'] },
+])('sums up how $a differs from $b', async ({ a, b, ...expected }) => {
+  await type(a, b);
+  const listed = (side: string) => page.locator(`.legend .${side} li`).allTextContents();
+  await expect
+    .poll(async () => ({ removed: await listed('removed'), added: await listed('added') }), { timeout: 5000 })
+    .toEqual(expected);
+});
+
+test.each([
   ['a persisted query', JSON.stringify(byHash('{ unknown }'))],
   ['a typo in the JSON', '{"query": "{ a }",}'],
   ['a typo in a key', '{"qeury": "{ a }"}'],

@@ -19,14 +19,15 @@ export interface Side {
 
 export function difference(before: Side, after: Side): HTMLElement {
   const [left, right] = [indent(before.normalized), indent(after.normalized)];
+  const [leftTree, rightTree] = [treeOf(left), treeOf(right)];
   return h(
     'div',
     {},
     h(
       'div',
       { class: 'legend' },
-      summary('removed', `− Only in ${before.title}`, onlyIn(left, right)),
-      summary('added', `+ Only in ${after.title}`, onlyIn(right, left)),
+      summary('removed', `− Only in ${before.title}`, onlyIn(leftTree, rightTree)),
+      summary('added', `+ Only in ${after.title}`, onlyIn(rightTree, leftTree)),
     ),
     h('div', { class: 'lines' }, rows(left, right)),
   );
@@ -43,40 +44,46 @@ function summary(kind: string, title: string, paths: string[]): HTMLElement {
   );
 }
 
-/** The outermost selections that the other text lacks, each with the way to it. */
-function onlyIn(lines: string[], otherLines: string[]): string[] {
-  const remaining = new Map<string, number>();
-  for (const path of pathsOf(otherLines)) remaining.set(path.join('\n'), (remaining.get(path.join('\n')) ?? 0) + 1);
-  const found: string[] = [];
-  let missingDepth = Number.POSITIVE_INFINITY;
-  for (const path of pathsOf(lines)) {
-    if (path.length > missingDepth) continue;
-    const count = remaining.get(path.join('\n')) ?? 0;
-    remaining.set(path.join('\n'), count - 1);
-    missingDepth = count > 0 ? Number.POSITIVE_INFINITY : path.length;
-    if (count <= 0) found.push(labelOf(path));
-  }
-  return found;
-}
+/** Selections by their head, such as `user(id:)`. The repeats of a head are counted, and share their children. */
+type Tree = Map<string, { count: number; children: Tree }>;
 
-/** The way to a selection is given by field names alone, without the operation, fragments or arguments. */
-function labelOf(path: string[]): string {
-  const way = path.slice(1, -1).flatMap((part) => /^\w+/.exec(part) ?? []);
-  return [...way.slice(1 - MAX_PATH_PARTS), path.at(-1)].join(' › ');
-}
-
-function pathsOf(lines: string[]): string[][] {
-  const open: string[] = [];
-  return lines.flatMap((line) => {
-    const text = line.trim();
+function treeOf(lines: string[]): Tree {
+  const open: Tree[] = [new Map()];
+  for (const text of lines.map((line) => line.trim())) {
     if (text === '}') {
       open.pop();
-      return [];
+      continue;
     }
-    const path = [...open, text.replace(/ \{$/, '')];
-    if (text.endsWith('{')) open.push(path[open.length]);
-    return [path];
+    const head = text.replace(/ \{$/, '');
+    const siblings = open[open.length - 1];
+    const { count = 0, children = new Map() } = siblings.get(head) ?? {};
+    siblings.set(head, { count: count + 1, children });
+    if (text.endsWith('{')) open.push(children);
+  }
+  return open[0];
+}
+
+/** The outermost selections that the other tree lacks or has less often, each with the fields that lead to it. */
+function onlyIn(tree: Tree, other: Tree, way?: string[]): string[] {
+  const keyOf = (head: string): string => (way || head.startsWith('fragment ') ? nameOf(head) : 'operation');
+  const changed = Map.groupBy(
+    [...other.keys()].filter((head) => !tree.has(head)),
+    keyOf,
+  );
+  return [...tree].flatMap(([head, { count, children }]) => {
+    const otherCount = other.get(head)?.count ?? 0;
+    const label = [...(way ?? []).slice(1 - MAX_PATH_PARTS), head].join(' › ');
+    const own = count <= otherCount ? [] : [otherCount === 0 ? label : `${label} (${count} times, not ${otherCount})`];
+    // A selection whose arguments changed is still compared with its counterpart.
+    const counterpart = other.get(otherCount > 0 ? head : (changed.get(keyOf(head))?.shift() ?? head));
+    const nextWay = way ? [...way, ...(/^\w+/.exec(nameOf(head)) ?? [])] : [];
+    return counterpart ? [...own, ...onlyIn(children, counterpart.children, nextWay)] : own;
   });
+}
+
+/** A head without its alias, arguments and directives. */
+function nameOf(head: string): string {
+  return head.replace(/^\w+:|[(@].*/g, '');
 }
 
 function rows(left: string[], right: string[]): Child[] {
