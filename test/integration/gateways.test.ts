@@ -86,6 +86,8 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     ["larger than the gateway's buffer", 250_000, SIGNED],
     ['too large for the sidecar', 2_500_000, failed('BodyTooLarge')],
   ])('a POST that is %s arrives whole, and forged headers do not', async (_, length, expected) => {
+    // The first large body starts a worker thread. On a busy machine, that takes longer than a gateway waits.
+    await send(stack.sidecar.url, '/signature', '{ hello }'.padEnd(500_000));
     expect((await post({ query, variables: { name: 'é'.repeat(length) } })).json.data).toEqual({
       hello: `hi ${length}`,
     });
