@@ -1,13 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 import { launch, until } from '../test/support/process.js';
 
-// Usage: npx tsx scripts/screenshot.ts, after a build. Runs the demo for five minutes, and writes docs/traffic.png.
+// Usage: npx tsx scripts/screenshot.ts, after a build. Starts the demo, and writes docs/traffic.png.
 
 const demo = launch([process.execPath, 'examples/demo/main.js'], { PORT: '0' });
 const [address] = await until('the demo', () => /http:\S+/.exec(demo.output()));
-await sleep(300_000);
 const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
 const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 const page = await browser.newPage({ viewport: { width: 1180, height: 800 } });

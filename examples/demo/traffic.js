@@ -1,12 +1,16 @@
 // Made-up traffic for a shop. It goes through the routes that a gateway and its access log would use.
 
-const WEB = ['web', '8.3.0'];
+const WEB = ['web', '8.4.0'];
+const WEB_BEFORE_DEPLOY = ['web', '8.3.0'];
 const IOS = ['ios', '5.2.1'];
 const OLD_IOS = ['ios', '4.9.0'];
 const ANDROID = ['android', '5.1.0'];
 const MONEY = '{ amount currency }';
 
-/** `query` takes a number, so that no two requests have the same text. `weight` is requests a second. */
+/**
+ * `query` takes a number, so that no two requests have the same text. `weight` is requests a second. `before` is what
+ * was different before the deploy, which made Search slower, edited Navigation and added Recommendations.
+ */
 const OPERATIONS = [
   {
     weight: 30,
@@ -30,11 +34,25 @@ const OPERATIONS = [
   },
   {
     weight: 14,
-    medianMs: 70,
+    medianMs: 190,
+    before: { medianMs: 70 },
     clients: [WEB, WEB, ANDROID],
     query: (n) => `query Search { search(text: "lamp ${n}", sort: PRICE, first: 20) { id name price ${MONEY} } }`,
   },
-  { weight: 10, medianMs: 14, clients: [WEB], query: () => 'query Navigation { categories { name } viewer { name } }' },
+  {
+    weight: 10,
+    medianMs: 22,
+    clients: [WEB],
+    query: () => 'query Navigation { categories { name products(first: 3) { name } } viewer { name } }',
+    before: { medianMs: 14, query: () => 'query Navigation { categories { name } viewer { name } }' },
+  },
+  {
+    weight: 5,
+    medianMs: 60,
+    clients: [WEB],
+    query: (n) => `query Recommendations { product(slug: "p-${n}") { related(first: 6) { name image(width: 200) } } }`,
+    before: { weight: 0 },
+  },
   {
     weight: 3,
     medianMs: 1400,
@@ -78,22 +96,42 @@ async function post(url, body, headers = {}) {
   return reply;
 }
 
+/** The requests of the second at that time. */
+export function* requestsAt(time, isDeployed) {
+  const busyness = 1 + 0.2 * Math.sin(time / 400_000) + 0.1 * Math.random();
+  for (const operation of OPERATIONS) {
+    const {
+      weight,
+      medianMs,
+      failureRate = 0.001,
+      clients,
+      query,
+    } = { ...operation, ...(!isDeployed && operation.before) };
+    for (let count = Math.round(weight * busyness); count > 0; count--) {
+      const client = pick(clients);
+      const [name, version] = client === WEB && !isDeployed ? WEB_BEFORE_DEPLOY : client;
+      const status = Math.random() < failureRate ? 502 : 200;
+      yield { query, client: { name, version }, durationMs: around(medianMs), status };
+    }
+  }
+}
+
 /** Sends one second's requests to the service at `url`, and then their outcomes. */
 export async function sendOneSecond(url, second) {
-  const busyness = 1 + 0.3 * Math.sin(second / 25);
   const records = [];
-  for (const { weight, medianMs, failureRate = 0.001, clients, query } of OPERATIONS) {
-    for (let count = Math.round(weight * busyness); count > 0; count--) {
-      const [name, version] = pick(clients);
-      const client = { 'apollographql-client-name': name, 'apollographql-client-version': version };
-      const { headers } = await post(
-        `${url}/gateway/headers`,
-        { query: query(Math.floor(Math.random() * 1e6)) },
-        client,
-      );
-      const status = Math.random() < failureRate ? 502 : 200;
-      records.push({ graphql_signature: headers.get('x-graphql-signature'), duration_ms: around(medianMs), status });
-    }
+  for (const { query, client, durationMs, status } of requestsAt(Date.now(), true)) {
+    const { headers } = await post(
+      `${url}/gateway/headers`,
+      { query: query(Math.floor(Math.random() * 1e6)) },
+      { 'apollographql-client-name': client.name, 'apollographql-client-version': client.version },
+    );
+    records.push({
+      graphql_signature: headers.get('x-graphql-signature'),
+      duration_ms: durationMs,
+      status,
+      client_name: client.name,
+      client_version: client.version,
+    });
   }
   if (second % 10 === 0) await post(`${url}/gateway/headers`, { query: '{ product(' });
   await post(`${url}/outcomes`, records);
