@@ -10,11 +10,12 @@ import { readSchemaModel, type SchemaSource } from '../schema/read.js';
 import type { Use } from '../schema/use.js';
 import type { PageData, UsageIndex } from '../traffic/answers/page-data.js';
 import type { Report } from '../traffic/answers/report.js';
+import { sendersOf } from '../traffic/answers/senders.js';
 import type { View } from '../traffic/answers/view.js';
 import { type Operation, textsOf } from '../traffic/summary/operation.js';
 
 /** The view has all operations, also the ones for which the report has no row. */
-export function reportPage(report: Report, { operations }: View, schema: SchemaSource | undefined): string {
+export function reportPage(report: PageData, { operations }: View, schema: SchemaSource | undefined): string {
   const data: PageData = { ...report, usage: schema && usageIndexOf(report, operations, readSchemaModel(schema)) };
   const style = asset('shared/style.css') + asset('traffic/style.css');
   const script = asset('traffic/main.js');
@@ -42,6 +43,8 @@ function hashOf(text: string): string {
 
 function usageIndexOf(report: Report, operations: Operation[], types: SchemaModel): UsageIndex {
   const rowBySignature = new Map(report.operations.map(({ signature }, row) => [signature, row]));
+  const unlisted = operations.filter(({ signature }) => !rowBySignature.has(signature));
+  for (const { signature } of unlisted) rowBySignature.set(signature, rowBySignature.size);
   const rowsByReference = new Map<string, Set<number>>();
   for (const operation of operations) {
     const { signature } = operation;
@@ -49,7 +52,7 @@ function usageIndexOf(report: Report, operations: Operation[], types: SchemaMode
       for (const reference of parsed ? inspectOperation(parsed, types).references : []) {
         rowsByReference.set(
           reference,
-          (rowsByReference.get(reference) ?? new Set<number>()).add(rowBySignature.get(signature) ?? -1),
+          (rowsByReference.get(reference) ?? new Set<number>()).add(rowBySignature.get(signature) as number),
         );
       }
     }
@@ -67,6 +70,7 @@ function usageIndexOf(report: Report, operations: Operation[], types: SchemaMode
   });
   return {
     rowsByReference: [...rowsByReference.values()].map((rows) => [...rows]),
+    unlisted: unlisted.map((operation) => ({ ...sendersOf(operation, undefined), count: operation.count })),
     uses: uses.values,
     triggers: triggers.values,
     coordinates: Object.fromEntries(coordinates),

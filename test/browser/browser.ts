@@ -59,6 +59,9 @@ export function useBrowser(service: { url: string }) {
   });
 }
 
+export const texts = (selector: string) => page.locator(selector).allTextContents();
+export const names = () => texts('.operations .name');
+
 /** Runs axe's accessibility rules on the page, in light and in dark. */
 export async function expectAccessible() {
   await page.evaluate(axe.source);
@@ -68,5 +71,30 @@ export async function expectAccessible() {
     const { violations, passes } = await page.evaluate<axe.AxeResults>('axe.run({ preload: false })');
     expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
     expect(passes.map(({ id }) => id)).toContain('color-contrast');
+  }
+}
+
+/** At each width, nothing overflows, no filter is too small to use, and no label of a chart overprints the next. */
+export async function expectToFit() {
+  for (const width of [320, 360, 420, 480, 540, 768, 1040]) {
+    await page.setViewportSize({ width, height: 640 });
+    const faults = await page.evaluate(() => {
+      const all = (selector: string) => [...document.querySelectorAll(selector)].filter((one) => one.checkVisibility());
+      const textBoxOf = (label: Element) => {
+        const range = document.createRange();
+        range.selectNodeContents(label);
+        return range.getBoundingClientRect();
+      };
+      const overprints = (axis: Element) => {
+        const boxes = [...axis.children].filter((label) => label.textContent).map(textBoxOf);
+        return boxes.some((box, index) => index > 0 && box.left < boxes[index - 1].right);
+      };
+      return {
+        overflowing: all('html, .card').filter((one) => one.scrollWidth > one.clientWidth).length,
+        tooSmall: all('main :is(select, input)').filter((one) => one.clientWidth < 64).length,
+        overprinted: all('.x-axis').filter(overprints).length,
+      };
+    });
+    expect({ width, ...faults }).toEqual({ width, overflowing: 0, tooSmall: 0, overprinted: 0 });
   }
 }

@@ -6,7 +6,7 @@ import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { LIBRARY_PATH } from '../support/schema.js';
 import { useService } from '../support/service.js';
-import { base, expectAccessible, page, useBrowser } from './browser.js';
+import { base, complaints, expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
 
 const service = useService({ SCHEMA_PATH: LIBRARY_PATH });
 const folder = useFolder();
@@ -37,12 +37,9 @@ beforeAll(async () => {
   await cli(['digest', '--duration', 'auto', '--schema', LIBRARY_PATH, '--html', `${folder.path}/report.html`, log]);
 });
 
-const names = () => page.locator('.operations .name').allTextContents();
-const texts = (selector: string) => page.locator(selector).allTextContents();
-
 describe.each([
   ['live', () => `${base}/traffic/`, 'this replica since'],
-  ['file', () => `file://${folder.path}/report.html`, /^shop.jsonl · \w+ \d+, 2026.* to /],
+  ['file', () => `file://${folder.path}/report.html`, /^shop.jsonl · \w+ \d+, 2026.* (?:UTC|GMT\S*|[A-Z]+T) to /],
 ])('%s', (_form, address, subtitle) => {
   const open = async (query = '') => {
     await page.goto(address() + query);
@@ -52,7 +49,15 @@ describe.each([
   test('the list has each figure, and its sort and filters survive a reload and the Back button', async () => {
     await open();
     expect(await page.locator('#subtitle').textContent()).toMatch(subtitle);
-    expect(await texts('.operations tbody tr:first-child td')).toEqual(['2', '90.5%', '900 ms', '900 ms', '0%', 'web']);
+    expect(await texts('.operations tbody tr:first-child td')).toEqual([
+      '2',
+      '90.5%',
+      '900 ms',
+      '900 ms',
+      '0',
+      '0%',
+      'web',
+    ]);
     expect(await page.getByRole('img', { name: /^(Requests|Time spent) from/ }).count()).toBe(2);
     await expectAccessible();
     await page.getByRole('link', { name: 'Failure rate' }).click();
@@ -75,7 +80,12 @@ describe.each([
     await page.getByText('Copied').waitFor();
     expect(await page.locator('.signature').textContent()).toBe(signature(BUSY));
     expect(await texts('.histogram :is(.x-axis, .y-axis) span')).toEqual(['10', '5', '0', '≤10 ms']);
-    expect((await texts('section:has(> h2:text("Clients")) td')).slice(0, 3)).toEqual(['web', '7', '10']);
+    expect(await texts('section:has(> h2:text("Clients")) :is(td a, td.number)')).toEqual([
+      'web 7',
+      '10',
+      '10.0 ms',
+      '0%',
+    ]);
     expect(await texts('.members li')).toEqual(['Book.codeUse id.']);
     expect(await page.locator('pre').textContent()).toMatch(/^query \{\n {2}book\(id:\) \{\n {4}a0\n/);
     await expectAccessible();
@@ -103,13 +113,13 @@ describe.each([
   test.each([
     [
       'Book.code',
-      /Book.code is in use.*1 operation, with 10 requests.*web 7 \(10\).*Use id.*since.*Every request is accounted for/,
+      /Book.code is in use.*1 operation, with 10 requests.*web 7 \(10\).*Use id.*17 requests over.*since.*Every request could be examined/,
       ['Shelf'],
     ],
     ['Film.id', /possibly in use/, ['Slow']],
-    ['Film.minutes', /has not been used/, []],
+    ['Film.minutes', /was not used in 17 requests over .*thin evidence/, []],
     ['Book.cod', /is not in the schema/, []],
-    ['Author', /Author is in use/, ['Shelf']],
+    ['Author', /The type Author is in use/, ['Shelf']],
   ])('a search for %s gives a verdict', async (search, verdict, expected) => {
     await open();
     await page.getByRole('searchbox').fill(search);
@@ -137,20 +147,45 @@ describe.each([
     expect(await page.locator('.signature').textContent()).toBe(signature(BUSY));
   });
 
+  test('the window and the ignored clients decide a verdict, and are part of the address', async () => {
+    await open('?search=Book.code');
+    await page.getByLabel('Ignore').selectOption('web');
+    await page.locator('.verdict.thin', { hasText: 'Uses by web are left out' }).waitFor();
+    await page.getByLabel('Window').selectOption('28');
+    await page.reload();
+    await page.locator('.verdict.unknown', { hasText: 'Less than 99% of the window was observed' }).waitFor();
+    expect(new URL(page.url()).search).toBe('?days=28&ignoreClient=web&search=Book.code');
+    await page.getByRole('link', { name: 'Deprecated in use 0' }).click();
+    await page.getByRole('link', { name: 'Count web again' }).click();
+    await page.getByRole('link', { name: 'Deprecated in use 1' }).waitFor();
+  });
+
+  test('an address that is refused has a way out', async () => {
+    await page.goto(`${address()}?days=soon`);
+    await page.getByText('"days" must be a number').waitFor();
+    await page.getByRole('link', { name: 'Start over' }).click();
+    await expect.poll(names).toHaveLength(4);
+    expect(await page.getByRole('alert').count()).toBe(0);
+    expect(complaints.splice(0).filter((one) => !one.includes('400'))).toEqual([]);
+  });
+
+  test("under a client filter the figures are that client's, and the way back keeps the filters", async () => {
+    await open('?client=web&sort=count');
+    expect(await texts('.operations tbody tr:first-child td')).toEqual(['10', '5.3%', '10.0 ms', '0', '0%', 'web']);
+    expect(await page.locator('.figure').first().textContent()).toContain('all clients');
+    await page.getByRole('link', { name: 'Slow', exact: true }).click();
+    await page.getByRole('link', { name: 'All operations' }).click();
+    await expect.poll(names).toEqual(['Shelf', 'Slow']);
+  });
+
   test.each([
     '',
     '?view=deprecated',
+    '?search=Book.code&ignoreClient=web',
     `?signature=${signature(BUSY)}`,
     `?compare=${signature(BUSY)},${signature(CHANGED)}`,
-  ])('fits a phone (%#)', async (query) => {
-    await page.setViewportSize({ width: 320, height: 640 });
+  ])('fits every width (%#)', async (query) => {
     await open(query);
-    const overflowing = await page.evaluate(
-      () =>
-        [document.documentElement, ...document.querySelectorAll('.card')].filter(
-          (one) => one.scrollWidth > one.clientWidth,
-        ).length,
-    );
-    expect(overflowing).toBe(0);
+    await expectToFit();
   });
 });

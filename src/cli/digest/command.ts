@@ -11,7 +11,7 @@ import type { Command, ParsedArgs } from '../command.js';
 import { QUESTION_OPTIONS, questionOf } from '../question-options.js';
 import { LOG_OPTIONS, readLogs, signingOptionsOf } from '../read-logs.js';
 import { emit, InputError, warn } from '../terminal.js';
-import { compareWith, readBaseline, readReport } from './baseline.js';
+import { compareWith, predecessorsIn, readBaseline, readReport } from './baseline.js';
 import type { Digested, DigestOptions } from './digest-block.js';
 import { durationOptionsOf, explainDurations, UNITS } from './durations.js';
 import { KnownOperations } from './known-operations.js';
@@ -126,7 +126,16 @@ async function run(args: ParsedArgs): Promise<void> {
     if (page !== undefined) {
       // The page needs the schema's code on this thread, which is slow to load.
       const { reportPage } = await import('../report-page.js');
-      await writePage(page, reportPage(await reportWith(limit ?? PAGE_ROWS), view, args.schemaSource));
+      const report = await reportWith(limit ?? PAGE_ROWS);
+      // The view also counts the requests that succeeded without saying so, and the tally those that the view dropped.
+      const outcomes = view.operations.reduce((sum, operation) => sum + (operation.tally?.outcomes ?? 0), 0);
+      const data = {
+        ...report,
+        question,
+        tally: { outcomes: Math.max(outcomes, tally.outcomes), failures: tally.failures },
+        ...(baseline && { baseline: baseline.facts, details: predecessorsIn(baseline, report) }),
+      };
+      await writePage(page, reportPage(data, view, args.schemaSource));
     }
     if (args.has('json')) await emitJson(await reportWith(limit ?? Number.POSITIVE_INFINITY));
     else await emit(asText(await reportWith(limit ?? TABLE_ROWS)));

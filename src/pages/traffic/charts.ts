@@ -1,5 +1,6 @@
 // Bar charts with labelled axes. They are HTML and not SVG, so that their labels keep their size on any screen.
 
+import type { PeriodRow } from '../../traffic/answers/page-data.js';
 import type { TimelineRows } from '../../traffic/answers/report.js';
 import { counted, duration, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
@@ -7,11 +8,15 @@ import { card, span, unitFor } from './parts.js';
 
 /** A young service has few steps, whose bars would be too wide. */
 const MIN_LIVE_STEPS = 30;
+const MIN_PERIODS = 12;
+const PERIOD_MS = 5 * 60_000;
+/** No more fit beside each other on a phone. */
+const MAX_X_LABELS = 4;
 
 interface Bar {
   readonly value: number;
-  /** The part of the value that is marked as failed. */
-  readonly failed?: number;
+  /** The part of the value that is marked: the failures, or with the class `medians`, the median. */
+  readonly part?: number;
   readonly title: string;
 }
 
@@ -20,18 +25,19 @@ interface Chart {
   readonly description: string;
   readonly xLabels: string[];
   readonly xTitle?: string;
+  readonly className?: string;
   format(value: number): string;
 }
 
-function barChart({ bars, description, xLabels, xTitle, format }: Chart): HTMLElement {
+function barChart({ bars, description, xLabels, xTitle, className = '', format }: Chart): HTMLElement {
   const top = roundUp(Math.max(...bars.map(({ value }) => value)));
   const sized = (className: string, share: number, title?: string, ...children: Child[]): HTMLElement => {
     const element = h('span', { class: className, title }, children);
     element.style.height = `${(100 * Math.min(1, share)).toFixed(1)}%`;
     return element;
   };
-  const columns = bars.map(({ value, failed, title }) =>
-    value > 0 ? sized('bar-fill', value / top, title, !!failed && sized('failed', failed / value)) : h('span'),
+  const columns = bars.map(({ value, part, title }) =>
+    value > 0 ? sized('bar-fill', value / top, title, !!part && sized('part', part / value)) : h('span'),
   );
   const labels = (className: string, texts: string[]): HTMLElement =>
     h(
@@ -41,7 +47,7 @@ function barChart({ bars, description, xLabels, xTitle, format }: Chart): HTMLEl
     );
   return h(
     'div',
-    { class: `chart ${xTitle ? 'histogram' : ''}`, role: 'img', 'aria-label': description },
+    { class: `chart ${className}`, role: 'img', 'aria-label': description },
     labels('y-axis', [format(top), format(top / 2), '0']),
     h('div', { class: 'plot' }, columns),
     labels('x-axis', xLabels),
@@ -86,7 +92,7 @@ export function timelineCards(
   ];
   const requestBars = requests.map((value, step) => ({
     value,
-    failed: failures[step],
+    part: failures[step],
     title: `${timeAt(step)}: ${counted(value, 'request')}, ${wholeNumber(failures[step])} failed`,
   }));
   const [unit, unitMs] = unitFor(Math.max(...totalMs));
@@ -118,13 +124,59 @@ export function timelineCards(
   );
 }
 
+/** One operation's latency and failures over time. A period that was not observed stays empty. */
+export function periodCards(periods: PeriodRow[]): Child {
+  if (periods.length === 0) return false;
+  const byStart = new Map(periods.map((period) => [Date.parse(period.start), period]));
+  const end = Math.max(...byStart.keys()) + PERIOD_MS;
+  const length = Math.max(MIN_PERIODS, (end - Math.min(...byStart.keys())) / PERIOD_MS);
+  const startOf = (index: number): number => end - (length - index) * PERIOD_MS;
+  const timeAt = (index: number): string => new Date(startOf(index)).toLocaleString(undefined, { timeStyle: 'short' });
+  const chartOf = (barOf: (period: PeriodRow) => Bar, format: Chart['format'], className = ''): HTMLElement => {
+    const bars = Array.from({ length }, (_, index) => {
+      const period = byStart.get(startOf(index));
+      const bar = period ? barOf(period) : { value: 0, title: '' };
+      return { ...bar, title: `${timeAt(index)}: ${bar.title}` };
+    });
+    const description = bars.flatMap(({ value, title }) => (value > 0 ? title : [])).join('; ') || 'None';
+    return barChart({ bars, description, xLabels: [0, length / 2, length].map(timeAt), format, className });
+  };
+  const latency = ({ medianMs, p95Ms }: PeriodRow): Bar => ({
+    value: p95Ms ?? 0,
+    part: medianMs ?? 0,
+    title: `median ${duration(medianMs)}, p95 ${duration(p95Ms)}`,
+  });
+  const failed = ({ failures, outcomes }: PeriodRow): Bar => {
+    const value = outcomes ? (100 * (failures ?? 0)) / outcomes : 0;
+    return { value, part: value, title: `${wholeNumber(failures ?? 0)} of ${wholeNumber(outcomes ?? 0)} failed` };
+  };
+  const step = `in each ${span(PERIOD_MS)}`;
+  return h(
+    'div',
+    { class: 'columns' },
+    periods.some(({ p95Ms }) => p95Ms !== null) &&
+      card(
+        ['Latency over time ', h('small', {}, `p95 ${step}`), h('small', { class: 'key medians' }, 'median')],
+        chartOf(latency, bound, 'medians'),
+      ),
+    periods.some(({ outcomes }) => outcomes !== null) &&
+      card(
+        ['Failure rate over time ', h('small', {}, step)],
+        chartOf(failed, (value) => `${value}%`),
+      ),
+  );
+}
+
+const bound = (ms: number): string => (ms < 1000 ? `${ms} ms` : `${ms / 1000} s`);
+
 export function latencyChart(histogram: number[][]): HTMLElement {
-  const bound = (ms: number): string => (ms < 1000 ? `${ms} ms` : `${ms / 1000} s`);
+  const stride = Math.ceil(histogram.length / MAX_X_LABELS);
   const bars = histogram.map(([ms, value]) => ({ value, title: `${counted(value, 'request')} up to ${bound(ms)}` }));
   return barChart({
     bars,
     description: bars.map(({ title }) => title).join(', '),
-    xLabels: histogram.map(([ms]) => `≤${bound(ms)}`),
+    xLabels: histogram.map(([ms], index) => (index % stride === Math.floor((stride - 1) / 2) ? `≤${bound(ms)}` : '')),
+    className: 'histogram',
     xTitle: 'Requests by duration',
     format: wholeNumber,
   });

@@ -1,13 +1,14 @@
 // The list of operations.
 
-import type { Use } from '../../schema/use.js';
+import { figuresOf, tallyOf } from '../../traffic/answers/figures.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
 import type { ReportRow } from '../../traffic/answers/report.js';
+import { mergeTallies } from '../../traffic/summary/tally.js';
 import { counted, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
-import { changed, fresh, link, type State } from './address.js';
+import { changed, link, type State } from './address.js';
 import { windowNote } from './overview.js';
-import { badgesOf, failureRate, meter, NONE, nameOf, short, time } from './parts.js';
+import { badgesOf, failureRate, meanMs, meter, NONE, nameOf, short, time } from './parts.js';
 
 const PAGE_SIZE = 50;
 const CLIENTS_PER_ROW = 2;
@@ -24,27 +25,44 @@ export const SORTS: Record<string, { title: string; key(row: ReportRow): number 
   totalMs: { title: 'Share of time', key: (row) => row.totalMs },
   medianMs: { title: 'Median', key: (row) => row.medianMs },
   p95Ms: { title: 'p95', key: (row) => row.p95Ms },
+  meanMs: { title: 'Mean', key: meanMs },
+  failures: { title: 'Failures', key: (row) => row.failures },
   failureRate: { title: 'Failure rate', key: rateOf },
   firstSeen: { title: 'Newest', key: (row) => timeOf(row.firstSeen) },
   lastSeen: { title: 'Last seen', key: (row) => timeOf(row.lastSeen) },
 };
-const COLUMNS = ['count', 'totalMs', 'medianMs', 'p95Ms', 'failureRate'];
+const COLUMNS = ['count', 'totalMs', 'medianMs', 'p95Ms', 'failures', 'failureRate'];
+/** Percentiles are not kept for each client. */
+const CLIENT_COLUMNS = ['count', 'totalMs', 'meanMs', 'failures', 'failureRate'];
 
 export function sortOf({ totalMs }: PageData, { sort }: State): string {
   if (Object.hasOwn(SORTS, sort)) return sort;
   return totalMs === null ? 'count' : 'totalMs';
 }
 
-/** The operations that a search found, by signature. A search for a coordinate also says how each uses it. */
-export type Matches = Set<string> | Map<string, Use>;
+/** The signatures that a search found, each with the coordinate through which it is only possibly a user. */
+type Matches = Map<string | undefined, string | undefined>;
+
+/** The row with only that client's figures. It is left out if the client has not sent the operation. */
+function ofClient(row: ReportRow, client: string): ReportRow[] {
+  const clients = row.clients.filter(({ name }) => name === client);
+  if (clients.length === 0) return [];
+  const figures = figuresOf(clients.map(tallyOf).reduce((a, b) => mergeTallies(a, b) ?? a));
+  const count = clients.reduce((sum, one) => sum + one.count, 0);
+  const lastSeen = clients.map((one) => one.lastSeen).sort()[clients.length - 1];
+  return [{ ...row, ...figures, count, clients, lastSeen, medianMs: null, p95Ms: null }];
+}
 
 export function operationList(data: PageData, state: State, matches: Matches | undefined): HTMLElement {
   const sort = sortOf(data, state);
-  const rows = data.operations.filter(
-    ({ signature, operationType, clients }) =>
+  const all = state.client ? data.operations.flatMap((row) => ofClient(row, state.client)) : data.operations;
+  const wholeMs = state.client ? all.reduce((sum, row) => sum + (row.totalMs ?? 0), 0) : (data.totalMs ?? 0);
+  const columns = state.client ? CLIENT_COLUMNS : COLUMNS;
+  const rows = all.filter(
+    ({ signature, operationType, change }) =>
       (matches?.has(signature) ?? true) &&
       (!state.type || operationType === state.type) &&
-      (!state.client || clients.some(({ name }) => name === state.client)),
+      (!['new', 'slower'].includes(state.view) || change === state.view),
   );
   const sorted = rows
     .map((row) => ({ row, key: SORTS[sort].key(row) ?? -1 }))
@@ -57,77 +75,62 @@ export function operationList(data: PageData, state: State, matches: Matches | u
       { class: 'number', 'aria-sort': key === sort && 'descending' },
       link(changed({ sort: key }), SORTS[key].title),
     );
-  const body = sorted
-    .slice(0, limit)
-    .map(({ row }) =>
-      tableRow(row, data, state, largestMs, matches instanceof Map ? matches.get(row.signature) : undefined),
-    );
+  const body = sorted.slice(0, limit).map(({ row }) =>
+    h(
+      'tr',
+      {},
+      nameCell(row, data, state, matches?.get(row.signature)),
+      columns.map((key) => figureCell(row, key, largestMs, wholeMs)),
+      h('td', { class: 'clients' }, clientNames(row)),
+    ),
+  );
   return h(
     'section',
     { class: 'card', 'aria-label': 'Operations' },
+    state.client && h('p', { class: 'footer' }, `The figures in this list are those of ${state.client} alone.`),
     rows.length > 0 &&
       h(
         'table',
         { class: 'operations' },
-        h('thead', {}, h('tr', {}, h('th', {}, 'Operation'), COLUMNS.map(heading), h('th', {}, 'Clients'))),
+        h('thead', {}, h('tr', {}, h('th', {}, 'Operation'), columns.map(heading), h('th', {}, 'Clients'))),
         h('tbody', {}, body),
       ),
-    h('p', { class: 'footer' }, footer(data, state, rows.length, limit)),
+    h('p', { class: 'footer' }, footer(data, rows.length, limit)),
   );
 }
 
-function footer(data: PageData, state: State, count: number, limit: number): Child[] {
-  if (count === 0) return ['No operation matches.'];
+function footer(data: PageData, count: number, limit: number): Child[] {
   return [
     count > limit
       ? `The first ${wholeNumber(limit)} of ${counted(count, 'operation')}. `
-      : `${counted(count, 'operation')}. `,
+      : `${count === 0 ? 'No listed operation matches' : counted(count, 'operation')}. `,
     data.other.count > 0 && `Not listed: ${counted(data.other.count, 'request')} for rarer operations. `,
-    data.service && data.totalMs !== null && `Times and failures: ${windowNote(data, state)}. `,
-    state.client && "The figures include each operation's other clients. ",
+    data.service && data.totalMs !== null && `Times and failures: ${windowNote(data)}. `,
     count > limit &&
       h('a', { href: changed({ limit: String(limit + 2 * PAGE_SIZE) }), 'data-key': 'more' }, 'Show more'),
   ];
 }
 
-function tableRow(
-  row: ReportRow,
-  data: PageData,
-  { compare }: State,
-  largestMs: number,
-  use: Use | undefined,
-): HTMLElement {
-  const { signature, names, summary, count, totalMs, medianMs, p95Ms } = row;
-  const href = fresh(compare ? { compare: `${compare},${short(signature)}` } : { signature: short(signature) });
-  const cell = (key: string, content: Child, className = ''): HTMLElement =>
-    h('td', { class: `number ${className}`, 'data-label': SORTS[key].title }, content);
+function nameCell(row: ReportRow, data: PageData, { compare }: State, via: string | undefined): HTMLElement {
+  const { signature, names, summary } = row;
+  const href = changed(compare ? { compare: `${compare},${short(signature)}` } : { signature: short(signature) });
   return h(
-    'tr',
-    {},
-    h(
-      'th',
-      { scope: 'row' },
-      h('a', { href, class: names.length > 0 ? 'name' : 'name unnamed' }, nameOf(row)),
-      badgesOf(row, data),
-      h(
-        'div',
-        { class: 'about' },
-        h('code', {}, signature.slice(0, 8)),
-        ' ',
-        use?.via ? `possibly, through ${use.via}` : summary,
-      ),
-    ),
-    cell('count', wholeNumber(count)),
-    cell(
-      'totalMs',
-      totalMs === null ? NONE : [meter(totalMs / (largestMs || 1)), percent(totalMs, data.totalMs ?? 0)],
-      'share',
-    ),
-    cell('medianMs', time(medianMs)),
-    cell('p95Ms', time(p95Ms)),
-    cell('failureRate', failureRate(row), (rateOf(row) ?? 0) >= ALARMING_RATE ? 'alarming' : ''),
-    h('td', { class: 'clients' }, clientNames(row)),
+    'th',
+    { scope: 'row' },
+    h('a', { href, class: names.length > 0 ? 'name' : 'name unnamed' }, nameOf(row)),
+    badgesOf(row, data),
+    h('div', { class: 'about' }, h('code', {}, signature.slice(0, 8)), ' ', via ? `possibly, through ${via}` : summary),
   );
+}
+
+function figureCell(row: ReportRow, key: string, largestMs: number, wholeMs: number): HTMLElement {
+  const value = SORTS[key].key(row);
+  const cell = (content: Child, className = ''): HTMLElement =>
+    h('td', { class: `number ${className}`, 'data-label': SORTS[key].title }, content);
+  if (value === null) return cell(NONE);
+  if (key === 'totalMs') return cell([meter(value / (largestMs || 1)), percent(value, wholeMs)]);
+  if (key === 'failureRate') return cell(failureRate(row), value >= ALARMING_RATE ? 'alarming' : '');
+  return cell(key.endsWith('Ms') ? time(value) : wholeNumber(value));
 }
 
 function clientNames({ clients }: ReportRow): string {

@@ -1,76 +1,81 @@
 // The traffic page. It shows the service's report, or the one that `digest --html` put inside it.
 
 import type { PageData } from '../../traffic/answers/page-data.js';
-import { type Child, copyText, find, nodesOf } from '../shared/dom.js';
-import { changed, currentState, type State } from './address.js';
-import { fileSource } from './file-source.js';
+import { type Child, copyText, find, h, nodesOf } from '../shared/dom.js';
+import { changed, currentState, link, queryOf, type State } from './address.js';
+import { answerFromFile } from './file-source.js';
 import { SORTS, sortOf } from './list.js';
-import { subtitleOf } from './overview.js';
-import { serviceSource } from './service-source.js';
+import { subtitleOf, warnings } from './overview.js';
+import { clientNamesOf, dateTime } from './parts.js';
+import { getJson, Refusal } from './service-source.js';
 import { viewOf } from './views.js';
 
 /** A large table is fetched less often, so that an open page costs the service about 1% of a core. */
-const MIN_REFRESH_MS = 2000;
+const TICK_MS = 2000;
 const REFRESH_MS_PER_OPERATION = 2;
 const TYPING_PAUSE_MS = 150;
-const MAX_CLIENT_OPTIONS = 200;
 
 const embedded = document.querySelector('#report')?.textContent;
-const source = embedded ? fileSource(JSON.parse(embedded)) : serviceSource;
+const file: PageData | undefined = embedded ? JSON.parse(embedded) : undefined;
 const search = find<HTMLInputElement>('#search');
-const SELECTS = ['client', 'type', 'sort', 'scope'] as const;
-const selectOf = (key: (typeof SELECTS)[number]): HTMLSelectElement => find<HTMLSelectElement>(`#${key}`);
 
-let loaded: { scope: string; data: PageData } | undefined;
-let latestRender = 0;
+let loaded: { query: string; data: PageData; at: number } | undefined;
+let latestLoad = 0;
 let typingTimer: ReturnType<typeof setTimeout> | undefined;
 
-/** A slow earlier call never shows its result. */
-async function render(reload = false): Promise<void> {
-  const call = ++latestRender;
+/** Loads the data for the address, unless the page has it already. A slow earlier call never shows its result. */
+async function update(reloads = false): Promise<void> {
   const state = currentState();
-  try {
-    const data = !reload && loaded?.scope === state.scope ? loaded.data : await source.load(state.scope);
-    loaded = { scope: state.scope, data };
-    // A link from an alert does not know which replica it reaches, so an operation is looked for on all of them.
-    const isHere = data.operations.some(({ signature }) => signature.startsWith(state.signature.toLowerCase()));
-    if (call === latestRender && state.signature && !isHere && data.service?.hasSharedTable && state.scope !== 'all') {
-      return go(changed({ scope: 'all' }), true);
+  const query = queryOf(state);
+  if (reloads || loaded?.query !== query) {
+    const call = ++latestLoad;
+    const isWanted = (): boolean => call === latestLoad && query === queryOf(currentState());
+    const fail = (error: Error): unknown => isWanted() && showProblem(error);
+    if (loaded?.query !== query) document.querySelector('.verdict')?.setAttribute('hidden', '');
+    try {
+      const data = file ? answerFromFile(file, state) : await getJson<PageData>('traffic/data', query, fail);
+      if (!isWanted()) return;
+      loaded = { query, data, at: performance.now() };
+      find('#notice').hidden = true;
+    } catch (error) {
+      return void fail(error as Error);
     }
-    const { title, above, hasFilters, below = [] } = await viewOf(data, state, source);
-    if (call !== latestRender) return;
-    document.title = `${title ?? 'Traffic'} · graphql-signature`;
-    setText('#subtitle', subtitleOf(data, state));
-    setText('#notice', data.incomplete ? `These figures are incomplete: ${data.incomplete.join(', ')}.` : '');
-    showControls(data, state, hasFilters === true);
-    patch(find('#above'), above);
-    patch(find('#below'), below);
-  } catch (error) {
-    if (call === latestRender) setText('#notice', (error as Error).message);
   }
+  render(loaded.data, currentState());
 }
 
-function setText(selector: string, text: string): void {
-  const element = find(selector);
-  element.hidden = text === '';
-  if (element.textContent !== text) element.textContent = text;
-}
-
-function showControls(data: PageData, state: State, hasFilters: boolean): void {
+function render(data: PageData, state: State): void {
+  const { title, above, hasFilters, below = [] } = viewOf(data, state);
+  document.title = `${title ?? 'Traffic'} · graphql-signature`;
+  patch(find('#subtitle'), [h('span', {}, subtitleOf(data))]);
   find('#service').hidden = !data.service;
   find('#scope-label').hidden = !data.service?.hasSharedTable;
   find('#filters').hidden = !hasFilters;
-  const counts = new Map<string, number>();
-  for (const { clients } of data.operations)
-    for (const { name, count } of clients) counts.set(name, (counts.get(name) ?? 0) + count);
-  const busiest = [...counts]
-    .sort((a, b) => b[1] - a[1])
-    .slice(0, MAX_CLIENT_OPTIONS)
-    .map(([name]) => name);
-  const names = [...new Set([...busiest, state.client])].filter(Boolean).sort();
-  patch(selectOf('client'), [new Option('all', ''), names.map((name) => new Option(name, name))]);
-  for (const key of SELECTS) selectOf(key).value = key === 'sort' ? sortOf(data, state) : state[key];
+  const names = clientNamesOf(data, state.client);
+  patch(find('#client'), [new Option('all', ''), names.map((name) => new Option(name, name))]);
+  const scope = state.scope === 'replica' ? state.scope : '';
+  for (const [key, value] of Object.entries({
+    client: state.client,
+    type: state.type,
+    sort: sortOf(data, state),
+    scope,
+  }))
+    find<HTMLSelectElement>(`#${key}`).value = value;
   if (typingTimer === undefined && search.value !== state.search) search.value = state.search;
+  patch(find('#above'), [warnings(data), above]);
+  patch(find('#below'), below);
+}
+
+/** The notice stays until data has come. Meanwhile the page keeps only what still answers its address. */
+function showProblem(error: Error): void {
+  if (loaded?.query !== queryOf(currentState())) {
+    loaded = undefined;
+    for (const id of ['#above', '#below']) patch(find(id), []);
+  }
+  const age = loaded && ` The figures below are from ${dateTime(loaded.data.until)}.`;
+  const wayOut = error instanceof Refusal && location.search.length > 1 && [' ', link('?', 'Start over')];
+  patch(find('#notice'), [h('p', {}, error.message, age, wayOut)]);
+  find('#notice').hidden = false;
 }
 
 /** Replaces only the sections that changed, and keeps the focus and the open parts of those that did. */
@@ -87,19 +92,20 @@ function patch(container: HTMLElement, children: Child[]): void {
   }
   while (container.children.length > sections.length) container.lastElementChild?.remove();
   if (focusedKey === undefined || container.contains(document.activeElement)) return;
-  [...container.querySelectorAll<HTMLElement>('a, button, summary')]
+  [...container.querySelectorAll<HTMLElement>('a, button, summary, select')]
     .find((one) => focusKeyOf(one) === focusedKey)
     ?.focus({ preventScroll: true });
 }
 
 function focusKeyOf(element: Element | null): string | undefined {
-  return element?.getAttribute('data-key') ?? element?.getAttribute('href') ?? element?.textContent ?? undefined;
+  const key = element?.getAttribute('data-key') ?? element?.getAttribute('name') ?? element?.getAttribute('href');
+  return key ?? element?.textContent ?? undefined;
 }
 
 async function go(address: string, replaces = false): Promise<void> {
   const before = currentState();
   history[replaces ? 'replaceState' : 'pushState'](null, '', address);
-  await render();
+  await update();
   const after = currentState();
   if (before.signature === after.signature && before.compare === after.compare) return;
   scrollTo(0, 0);
@@ -123,15 +129,30 @@ search.addEventListener('input', () => {
     go(changed({ search: search.value, limit: '' }), currentState().search !== '' && search.value !== '');
   }, TYPING_PAUSE_MS);
 });
-for (const key of SELECTS) selectOf(key).addEventListener('change', () => go(changed({ [key]: selectOf(key).value })));
-selectOf('sort').append(...Object.entries(SORTS).map(([key, { title }]) => new Option(title, key)));
-addEventListener('popstate', () => render());
+document.addEventListener('change', ({ target }) => {
+  if (target instanceof HTMLSelectElement) go(changed({ [target.name]: target.value }));
+});
+find('#sort').append(...Object.entries(SORTS).map(([key, { title }]) => new Option(title, key)));
+addEventListener('popstate', () => update());
 
-await render();
-while (source === serviceSource) {
-  const waitMs = Math.max(MIN_REFRESH_MS, REFRESH_MS_PER_OPERATION * (loaded?.data.operations.length ?? 0));
-  await new Promise((resolve) => setTimeout(resolve, waitMs));
+// A report opens with the question that its command was given, unless the address has one.
+const { days, ignoreClient, maxUnaccounted } = currentState();
+if (file?.question && !days && !ignoreClient && !maxUnaccounted) {
+  const { days, ignoredClients, maxUnaccounted } = file.question;
+  const asked = { days: days?.toString() ?? '', ignoreClient: ignoredClients?.join('\n') ?? '' };
+  history.replaceState(null, '', changed({ ...asked, maxUnaccounted: maxUnaccounted ?? '' }));
+}
+
+await update();
+while (!file) {
+  await new Promise((resolve) => setTimeout(resolve, TICK_MS));
+  const isLive = find<HTMLInputElement>('#live').checked && !document.hidden;
   // A refresh would take away text that the user is selecting.
-  if (find<HTMLInputElement>('#live').checked && !document.hidden && getSelection()?.isCollapsed !== false)
-    await render(true);
+  const isPaused = isLive && getSelection()?.isCollapsed === false;
+  find('#paused').hidden = !isPaused;
+  if (!isLive) continue;
+  const dueAt = loaded ? loaded.at + REFRESH_MS_PER_OPERATION * loaded.data.operations.length : 0;
+  if (!find('#notice').hidden || (!isPaused && performance.now() >= dueAt)) await update(true);
+  // Between two refreshes, an outage must still be noticed.
+  else await getJson('healthz', '', showProblem).catch(showProblem);
 }

@@ -1,38 +1,38 @@
-// The view of one operation, and the comparison of two.
+// The view of one operation.
 
-import type { PageData } from '../../traffic/answers/page-data.js';
+import type { Detail, PageData } from '../../traffic/answers/page-data.js';
 import type { ReportRow } from '../../traffic/answers/report.js';
+import { clientLabel } from '../../traffic/answers/senders.js';
 import { counted, duration, percent, wholeNumber } from '../../util/format.js';
 import { indent } from '../../util/indent.js';
-import { difference } from '../shared/difference.js';
 import { type Child, h } from '../shared/dom.js';
-import { fresh, link, type State } from './address.js';
-import { latencyChart } from './charts.js';
+import { changed, fresh, link } from './address.js';
+import { latencyChart, periodCards } from './charts.js';
+import { compareLink, isOlder, namesakesOf, predecessorOf, titleOf } from './comparison.js';
 import { member } from './other-lists.js';
 import { windowNote } from './overview.js';
 import {
+  backLink,
   badgesOf,
   card,
   dateTime,
   failureRate,
   figure,
   lastSeen,
-  NONE,
+  meanMs,
   nameOf,
+  operationLink,
   short,
   simpleTable,
   time,
 } from './parts.js';
-import type { Detail } from './source.js';
 
 const MAX_NAMESAKES = 20;
 
-export const backLink = (): HTMLElement => h('p', {}, link(fresh(), '← All operations'));
-const titleOf = (row: ReportRow): string => `${nameOf(row)} (${row.signature.slice(0, 8)})`;
-
-export function operationView(row: ReportRow, detail: Detail, data: PageData, state: State): Child[] {
+export function operationView(row: ReportRow, data: PageData): Child[] {
   const { signature, count, totalMs, medianMs, medianMsBefore, p95Ms, p99Ms, failures, outcomes, histogram } = row;
-  const note = windowNote(data, state);
+  const note = windowNote(data);
+  const detail = data.details?.[signature] ?? row;
   return [
     backLink(),
     h(
@@ -46,6 +46,7 @@ export function operationView(row: ReportRow, detail: Detail, data: PageData, st
         ' ',
         h('button', { type: 'button', 'data-copy': signature }, 'Copy signature'),
       ),
+      predecessorLine(row, data),
     ),
     h(
       'dl',
@@ -53,7 +54,7 @@ export function operationView(row: ReportRow, detail: Detail, data: PageData, st
       figure(
         'Requests',
         wholeNumber(count),
-        `${percent(count, data.total)} of all${row.lastSeen ? `, last ${lastSeen(row.lastSeen, data)}` : ''}`,
+        `${percent(count, data.total)} of all${row.lastSeen ? `, last seen ${lastSeen(row.lastSeen, data)}` : ''}`,
       ),
       figure(
         'Total time',
@@ -70,6 +71,7 @@ export function operationView(row: ReportRow, detail: Detail, data: PageData, st
         outcomes === null ? 'no statuses' : `${wholeNumber(failures ?? 0)} of ${wholeNumber(outcomes)}, ${note}`,
       ),
     ),
+    periodCards(data.details?.[signature]?.periods ?? []),
     h(
       'div',
       { class: 'columns' },
@@ -81,48 +83,66 @@ export function operationView(row: ReportRow, detail: Detail, data: PageData, st
   ];
 }
 
-function clientsCard({ clients, count }: ReportRow, data: PageData): HTMLElement {
-  const rows = clients.map((client) => [
-    link(fresh({ client: client.name }), client.name),
-    client.version ?? NONE,
-    wholeNumber(client.count),
-    lastSeen(client.lastSeen, data),
-  ]);
-  const unnamed = clients.reduce((rest, client) => rest - client.count, count);
-  return card(
-    'Clients',
-    rows.length > 0 && simpleTable(['Name', 'Version', 'Requests', 'Last seen'], rows),
-    unnamed > 0 &&
-      h(
-        'p',
-        { class: 'muted' },
-        `No client is known for ${counted(unnamed, 'request')}.`,
-        rows.length === 0 && ' Clients name themselves in the header apollographql-client-name.',
-      ),
+function predecessorLine(row: ReportRow, data: PageData): Child {
+  const before = predecessorOf(row, data);
+  if (!before) return false;
+  const medianMs = before.medianMs ?? ('share' in before ? before.medianMsBefore : undefined);
+  return h(
+    'p',
+    { class: 'predecessor' },
+    'Before it, this name was used by ',
+    'share' in before ? operationLink(before, titleOf(before)) : `${titleOf(before)}, which is gone`,
+    medianMs !== undefined && `, with a median of ${duration(medianMs)}`,
+    '. ',
+    compareLink(before, row, 'See what changed'),
   );
 }
 
-function namesakesCard(row: ReportRow, { operations }: PageData): HTMLElement {
-  const others = operations
-    .filter((other) => other !== row && other.names.some((name) => row.names.includes(name)))
-    .sort((a, b) => b.count - a.count);
+function clientsCard({ clients, otherClients, count, timed, outcomes }: ReportRow, data: PageData): HTMLElement {
+  const rows = clients.map((client) => [
+    [
+      link(fresh({ client: client.name }), clientLabel(client)),
+      client.lastSeen && h('div', { class: 'muted' }, lastSeen(client.lastSeen, data)),
+    ],
+    wholeNumber(client.count),
+    time(meanMs(client)),
+    failureRate(client),
+  ]);
+  const unnamed = clients.reduce((rest, client) => rest - client.count, count - (otherClients?.count ?? 0));
+  const lacksFigures = (timed ?? outcomes) !== null && clients.every((one) => (one.timed ?? one.outcomes) === null);
+  const notes = [
+    otherClients && `Rarer clients sent ${counted(otherClients.count, 'request')}.`,
+    unnamed > 0 && `No client is known for ${counted(unnamed, 'request')}.`,
+    rows.length === 0
+      ? 'Clients name themselves in the header apollographql-client-name.'
+      : lacksFigures && 'The records with its durations and failures do not name the client.',
+  ].filter(Boolean);
+  return card(
+    ['Clients ', h('small', {}, `mean and failures: ${windowNote(data)}`)],
+    rows.length > 0 && simpleTable(['Client', 'Requests', 'Mean', 'Failed'], rows),
+    notes.length > 0 && h('p', { class: 'muted' }, notes.join(' ')),
+  );
+}
+
+function namesakesCard(row: ReportRow, data: PageData): HTMLElement {
+  const others = namesakesOf(row, data.operations);
   const rows = others
     .slice(0, MAX_NAMESAKES)
-    .map(({ signature, count, medianMs }) => [
-      link(fresh({ signature: short(signature) }), h('code', {}, signature.slice(0, 8))),
-      wholeNumber(count),
-      time(medianMs),
-      link(fresh({ compare: `${short(row.signature)},${short(signature)}` }), 'Compare'),
+    .map((other) => [
+      operationLink(other, h('code', {}, other.signature.slice(0, 8))),
+      wholeNumber(other.count),
+      time(other.medianMs),
+      isOlder(other, row, data) ? compareLink(other, row, 'Compare') : compareLink(row, other, 'Compare'),
     ]);
   return card(
     'Other signatures with this name',
-    rows.length > 0 && simpleTable(['Signature', 'Requests', 'Median', 'Difference'], rows),
+    rows.length > 0 && simpleTable(['Signature', 'Requests', 'Median', 'Text'], rows),
     h(
       'p',
       { class: 'muted' },
-      rows.length === 0 && 'There are none. ',
+      rows.length === 0 && 'None is listed. ',
       others.length > rows.length && `There are ${wholeNumber(others.length - rows.length)} more. `,
-      link(fresh({ compare: short(row.signature) }), 'Compare with any other operation'),
+      link(changed({ signature: '', compare: short(row.signature) }), 'Compare with any other operation'),
     ),
   );
 }
@@ -155,25 +175,4 @@ function textCard({ firstSeen, algorithm }: ReportRow, { normalized, truncated }
       ? h('pre', {}, indent(normalized).join('\n'), truncated && '\n… cut at 32 KiB')
       : h('p', { class: 'muted' }, 'The log has only its signature. The option --operations supplies the texts.'),
   );
-}
-
-export function comparisonView(rows: ReportRow[], details: Detail[]): Child[] {
-  const [before, after] = rows.map((row, index) => ({
-    title: titleOf(row),
-    normalized: details[index].normalized ?? '',
-  }));
-  const [first, second] = rows.map((row) => link(fresh({ signature: short(row.signature) }), titleOf(row)));
-  return [
-    backLink(),
-    h('section', { class: 'title' }, h('h2', { tabindex: '-1' }, 'From ', first, ' to ', second)),
-    details.some(({ truncated }) => truncated) &&
-      h('p', { class: 'hint' }, 'A text was cut at 32 KiB, so differences after that are missing.'),
-    before.normalized && after.normalized
-      ? h(
-          'section',
-          { class: 'card', 'aria-label': 'Difference', 'data-same': rows.map(({ signature }) => signature).join() },
-          difference(before, after),
-        )
-      : h('p', { class: 'hint' }, 'They cannot be compared, because the text of one is not known.'),
-  ];
 }

@@ -5,7 +5,8 @@ import type { DeprecatedMember, DeprecatedUse } from '../../traffic/answers/fiel
 import type { PageData } from '../../traffic/answers/page-data.js';
 import { counted, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
-import { fresh, link, type State } from './address.js';
+import { changed, fresh, link } from './address.js';
+import { compareLink, namesakesOf } from './comparison.js';
 import { badge, card, nameOf, short, simpleTable } from './parts.js';
 import { evidence } from './verdict.js';
 
@@ -24,7 +25,7 @@ export function member({ coordinate, reason, verdict }: DeprecatedMember): Child
 function users({ coordinate, operations, operationCount, clients }: DeprecatedUse): HTMLElement {
   const links = operations
     .slice(0, OPERATIONS_PER_MEMBER)
-    .map((operation) => link(fresh({ signature: short(operation.signature) }), nameOf(operation)));
+    .map((operation) => link(changed({ signature: short(operation.signature) }), nameOf(operation)));
   if (operationCount > links.length)
     links.push(link(fresh({ search: coordinate }), `${wholeNumber(operationCount - links.length)} more`));
   const names = [...new Set(clients.map(({ name }) => name))];
@@ -40,7 +41,7 @@ function users({ coordinate, operations, operationCount, clients }: DeprecatedUs
   );
 }
 
-export function deprecatedList(data: PageData, state: State): Child[] {
+export function deprecatedList(data: PageData): Child[] {
   const { deprecated = [], deprecatedNotSeen = [] } = data;
   const rows = deprecated
     .toSorted((a, b) => Number(b.verdict === 'used') - Number(a.verdict === 'used'))
@@ -53,7 +54,7 @@ export function deprecatedList(data: PageData, state: State): Child[] {
   return [
     card(
       deprecatedHeadline(deprecated, deprecatedNotSeen),
-      h('p', { class: 'muted' }, evidence(data, state)),
+      evidence(data, data),
       rows.length > 0 && simpleTable(['Member', 'Requests'], rows),
     ),
     deprecatedNotSeen.length > 0 &&
@@ -70,15 +71,18 @@ export function deprecatedList(data: PageData, state: State): Child[] {
   ];
 }
 
-export function goneList({ gone = [] }: PageData): HTMLElement {
-  const rows = gone
-    .slice(0, MAX_GONE)
-    .map((row) => [
+export function goneList(data: PageData): HTMLElement {
+  const { gone = [] } = data;
+  const rows = gone.slice(0, MAX_GONE).map((row) => {
+    const successor = namesakesOf(row, data.operations).find(({ change }) => change === 'new');
+    return [
       [nameOf(row), h('div', { class: 'about' }, h('code', {}, short(row.signature)), ' ', row.summary)],
       wholeNumber(row.count),
-    ]);
+      successor && compareLink(row, successor, 'See the edit'),
+    ];
+  });
   return card(
     `${counted(gone.length, 'operation')} of the earlier report that this log lacks`,
-    rows.length > 0 && simpleTable(['Operation', 'Requests then'], rows),
+    rows.length > 0 && simpleTable(['Operation', 'Requests then', 'Successor'], rows),
   );
 }

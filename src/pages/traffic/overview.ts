@@ -1,65 +1,99 @@
 // What stands above the list: the totals, the charts and the tabs.
 
+import { assess } from '../../traffic/answers/evidence.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
-import { counted, countsByCause, percent, wholeNumber } from '../../util/format.js';
+import { counted, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h, routeUrl } from '../shared/dom.js';
-import { fresh, type State } from './address.js';
+import { changed, type State } from './address.js';
 import { timelineCards } from './charts.js';
-import { card, dateTime, failureRate, figure, time } from './parts.js';
+import { bullets, causeLines, gapLines, incompleteLines } from './explanations.js';
+import { evidenceOf } from './file-source.js';
+import { card, dateTime, failureRate, figure, span, time } from './parts.js';
 
 /** These requests have a signature, although their fields are not known. */
 const SIGNED_CAUSES = ['NotInTable', 'NoText', 'TextTruncated', 'NoStructuralText'];
 
-export function subtitleOf({ service, source, since, until, algorithm }: PageData, { scope }: State): string {
-  if (service) return `The traffic of ${scope === 'all' ? 'all replicas' : 'this replica'} since ${dateTime(since)}`;
+export function subtitleOf({ service, scope, source, evidence, since, until, algorithm }: PageData): string {
+  const from = dateTime(new Date(evidence.from).toISOString());
+  if (service) return `The traffic of ${scope === 'all' ? 'all replicas' : 'this replica'} since ${from}`;
   const names = source.map((name) => (name === '-' ? 'standard input' : name));
   const files = names.length > 3 ? `${names[0]} and ${names.length - 1} other logs` : names.join(', ');
   return `${files} · ${since ? `${dateTime(since)} to ${dateTime(until)}` : 'the log has no times'}${algorithm ? ` · algorithm ${algorithm}` : ''}`;
 }
 
+/** What every view must be read with. */
+export function warnings({ evidence, baseline }: PageData): Child[] {
+  const until = baseline?.until ? `, which ends ${dateTime(baseline.until)}` : '';
+  return [
+    incompleteLines(evidence.incomplete).map((line) => h('p', { class: 'hint incomplete' }, line)),
+    baseline &&
+      h(
+        'p',
+        { class: `baseline ${baseline.warnings.length > 0 ? 'hint' : 'muted'}` },
+        [`Compared with ${baseline.name}${until}.`, ...baseline.warnings].join(' '),
+      ),
+  ];
+}
+
 /** Says over what the durations and failures were measured. */
-export function windowNote({ service }: PageData, { scope }: State): string {
+export function windowNote({ service, outcomesSince, until }: PageData): string {
   if (!service) return 'in the whole log';
-  return scope === 'all' ? 'last 15 minutes, this replica only' : 'last 15 minutes';
+  return outcomesSince && until ? `last ${span(Date.parse(until) - Date.parse(outcomesSince))}` : 'none lately';
 }
 
 export function overview(data: PageData, state: State): Child[] {
   const { timeline, service, operations } = data;
   const hasOutcomes = operations.some(({ timed, outcomes }) => timed !== null || outcomes !== null);
+  // The totals are of all that is known, whatever window the verdicts have.
+  const { unaccountedBy, invalid, invalidBy, gaps } = assess(evidenceOf(data));
+  const causes = Object.entries({ ...unaccountedBy, ...invalidBy }).filter(([cause]) => !SIGNED_CAUSES.includes(cause));
+  const unsigned = causes.reduce((sum, [, count]) => sum + count, 0);
+  const missing = [
+    unsigned > 0 && `${counted(unsigned, 'request')} without a signature`,
+    gaps.length > 0 && `${counted(gaps.length, 'gap')} in the record`,
+  ].filter(Boolean);
   return [
-    figures(data, state),
-    timeline && timelineCards(timeline, service !== undefined, state.scope === 'all' ? ', this replica only' : ''),
+    figures(data, state.client ? ', all clients' : '', unsigned, invalid),
+    missing.length > 0 &&
+      h(
+        'details',
+        { class: 'muted missing' },
+        h('summary', {}, `About the ${missing.join(' and the ')}`),
+        bullets([...causeLines(Object.fromEntries(causes)), ...gapLines(gaps)]),
+      ),
+    timeline && timelineCards(timeline, service !== undefined, state.client ? ', all clients' : ''),
     !hasOutcomes && operations.length > 0 && outcomesHint(data),
   ];
 }
 
-function figures(data: PageData, state: State): HTMLElement {
-  const { total, totalMs, operations, unaccountedBy, invalidBy, service } = data;
-  const sumOf = (key: 'failures' | 'outcomes'): number => operations.reduce((sum, row) => sum + (row[key] ?? 0), 0);
-  const [failures, outcomes] = [sumOf('failures'), sumOf('outcomes')];
-  const causes = Object.entries({ ...unaccountedBy, ...invalidBy }).filter(([cause]) => !SIGNED_CAUSES.includes(cause));
-  const unsigned = causes.reduce((sum, [, count]) => sum + count, 0);
-  const isFull = operations.length === service?.capacity;
+function figures(data: PageData, whose: string, unsigned: number, invalid: number): HTMLElement {
+  const { total, totalMs, operations, other, service } = data;
+  const listed = operations.length === service?.capacity ? ', which fill the table' : other.count > 0 ? ' listed' : '';
   return h(
     'dl',
     { class: 'figures' },
-    figure(
-      'Requests',
-      wholeNumber(total),
-      `${counted(operations.length, 'operation')}${isFull ? ', which fill the table' : ''}`,
-    ),
-    figure('Total time', time(totalMs), totalMs === null ? 'no durations' : windowNote(data, state)),
-    figure(
-      'Failure rate',
-      failureRate({ failures, outcomes: outcomes || null }),
-      outcomes > 0 ? `${wholeNumber(failures)} failed, ${windowNote(data, state)}` : 'no statuses',
-    ),
+    figure('Requests', wholeNumber(total), counted(operations.length, 'operation') + listed + whose),
+    figure('Total time', time(totalMs), totalMs === null ? 'no durations' : windowNote(data) + whose),
+    // The service does not know which of its invalid requests came in the latest minutes.
+    failureFigure(data, service ? 0 : invalid, whose),
     figure(
       'Without a signature',
       unsigned > 0 ? percent(unsigned, unsigned + total) : '0%',
-      countsByCause(Object.fromEntries(causes)) || 'every request got one',
+      unsigned > 0 ? counted(unsigned, 'request') + whose : 'every request got one',
     ),
   );
+}
+
+/** An invalid request has failed, whether or not the log gives its status. */
+function failureFigure(data: PageData, invalid: number, whose: string): HTMLElement {
+  const sumOf = (key: 'failures' | 'outcomes'): number =>
+    data.tally?.[key] ?? data.operations.reduce((sum, row) => sum + (row[key] ?? 0), 0);
+  const [failures, outcomes] = [sumOf('failures') + invalid, sumOf('outcomes') + invalid];
+  if (outcomes === 0 || (outcomes === invalid && data.total > 0))
+    return figure('Failure rate', time(null), 'no statuses');
+  const share = `${wholeNumber(failures)} of ${wholeNumber(outcomes)}`;
+  const kinds = invalid > 0 ? `${share}, with ${wholeNumber(invalid)} invalid` : `${share} signed`;
+  return figure('Failure rate', failureRate({ failures, outcomes }), `${kinds}, ${windowNote(data)}${whose}`);
 }
 
 function outcomesHint({ service, operations }: PageData): HTMLElement {
@@ -89,11 +123,15 @@ function outcomesHint({ service, operations }: PageData): HTMLElement {
   );
 }
 
-export function emptyService({ service }: PageData): HTMLElement {
+export function emptyService({ service, scope, gaps, evidence }: PageData): HTMLElement {
   if (service?.capacity === 0)
     return card('The table of operations is off', h('p', {}, 'Set OPERATIONS_MAX above 0 to see the operations.'));
+  // An empty Redis looks the same whether it is new or was emptied.
+  const isCertain = scope !== 'all' && evidence.gaps.length + evidence.incomplete.length === 0;
   return card(
-    'No request has come yet',
+    isCertain ? 'No request has come to this replica yet' : 'No request is on record',
+    scope === 'all' && h('p', {}, 'Redis has none. If it was emptied, the earlier requests are lost.'),
+    bullets(gapLines(gaps)),
     h(
       'p',
       {},
@@ -105,21 +143,26 @@ export function emptyService({ service }: PageData): HTMLElement {
   );
 }
 
-export function tabs({ operations, deprecated, gone }: PageData, state: State): Child {
+export function tabs({ operations, deprecated, gone, service, baseline }: PageData, state: State): Child {
   const tab = (view: string, title: string, count: number): HTMLElement =>
     h(
       'a',
-      { href: fresh({ view }), 'aria-current': state.view === view && 'page' },
+      { href: changed({ view, limit: '' }), 'aria-current': state.view === view && 'page' },
       title,
       ' ',
       h('span', { class: 'count' }, wholeNumber(count)),
     );
-  if (!deprecated && !gone) return false;
+  const countOf = (change: string): number => operations.filter((row) => row.change === change).length;
+  if (!service && !deprecated && !baseline) return false;
   return h(
     'nav',
     { class: 'tabs', 'aria-label': 'Views' },
     tab('', 'Operations', operations.length),
-    deprecated && tab('deprecated', 'Deprecated in use', deprecated.length),
+    (service || baseline) && tab('new', baseline?.isPartial ? 'Possibly new' : 'New', countOf('new')),
+    // With nothing to compare, a count of 0 would claim that nothing is slower.
+    operations.some((row) => row.medianMs !== null && row.medianMsBefore !== undefined) &&
+      tab('slower', 'Slower', countOf('slower')),
     gone && tab('gone', 'Gone', gone.length),
+    deprecated && tab('deprecated', 'Deprecated in use', deprecated.length),
   );
 }

@@ -1,15 +1,23 @@
 // Small pieces that several views show.
 
+import type { Figures } from '../../traffic/answers/figures.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
 import type { ReportRow } from '../../traffic/answers/report.js';
 import { duration, percent } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
+import { changed, link } from './address.js';
 
 /** This many digits of a signature are shown, and used in the page's own links. */
 const SHORT_DIGITS = 12;
-const NEW_FOR_MS = 600_000;
-/** Just after a start, everything is seen for the first time. */
-const SETTLING_MS = 60_000;
+const MAX_CLIENT_OPTIONS = 200;
+const DATE_TIME = new Intl.DateTimeFormat(undefined, {
+  year: 'numeric',
+  month: 'short',
+  day: 'numeric',
+  hour: 'numeric',
+  minute: '2-digit',
+  timeZoneName: 'short',
+});
 const UNITS: [string, number][] = [
   ['d', 86_400_000],
   ['h', 3_600_000],
@@ -25,7 +33,25 @@ export const nameOf = ({ names }: { names: string[] }): string => names.join(', 
 export const time = (ms: number | null): string => (ms === null ? NONE : duration(ms));
 
 export function dateTime(time: string | null): string {
-  return time === null ? NONE : new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+  const ms = Date.parse(time ?? '');
+  return Number.isNaN(ms) ? NONE : DATE_TIME.format(ms);
+}
+
+/** These links keep the list's filters in the address, so that the way back leads to the same list. */
+export const backLink = (): HTMLElement =>
+  h('p', {}, link(changed({ signature: '', compare: '' }), '← All operations'));
+export const operationLink = ({ signature }: { signature: string }, text: Child): HTMLElement =>
+  link(changed({ signature: short(signature), compare: '' }), text);
+
+export const meanMs = ({ totalMs, timed }: Figures): number | null => (timed ? (totalMs ?? 0) / timed : null);
+
+/** The busiest clients and the chosen one, by name. */
+export function clientNamesOf({ operations }: PageData, chosen = ''): string[] {
+  const counts = new Map<string, number>();
+  for (const { clients } of operations)
+    for (const { name, count } of clients) counts.set(name, (counts.get(name) ?? 0) + count);
+  const busiest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_CLIENT_OPTIONS);
+  return [...new Set([...busiest.map(([name]) => name), chosen])].filter(Boolean).sort();
 }
 
 /** The largest unit of which the time has at least two. */
@@ -54,13 +80,11 @@ export function badge(kind: string, text = kind, title?: string): HTMLElement {
   return h('span', { class: `badge ${kind}`, title }, text);
 }
 
-export function badgesOf(row: ReportRow, { service, since, until }: PageData): Child[] {
-  const [first, start, now] = [row.firstSeen, since, until].map((time) => Date.parse(time ?? ''));
-  const isNew = service ? first > start + SETTLING_MS && now - first < NEW_FOR_MS : row.change === 'new';
+export function badgesOf(row: ReportRow, { baseline }: PageData): Child[] {
   return [
     row.operationType && badge(row.operationType),
-    isNew && badge('new'),
-    row.change === 'slower' && badge('slower', '▲ slower'),
+    row.change === 'new' && (baseline?.isPartial ? badge('unknown', 'possibly new') : badge('new')),
+    row.change === 'slower' && badge('slower', `▲ slower, was ${duration(row.medianMsBefore)}`),
     row.partial && badge('partial', 'partial', 'The table was full, so some of its requests may be missing.'),
   ];
 }

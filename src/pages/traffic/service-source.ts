@@ -1,40 +1,24 @@
-import type { Use } from '../../schema/use.js';
-import type { Assessment } from '../../traffic/answers/evidence.js';
 import { routeUrl } from '../shared/dom.js';
-import type { Source, Usage } from './source.js';
 
-/** The most that `OPERATIONS_MAX` allows. */
-const ALL = '100000';
+/** A large table can take long, so the page complains well before it gives up. */
+const COMPLAIN_AFTER_MS = 8000;
+const GIVE_UP_AFTER_MS = 30_000;
 
-type List = Assessment & Pick<Usage, 'verdict' | 'clients'> & { operations: (Use & { signature: string })[] };
+/** An answer that says why there is no data. */
+export class Refusal extends Error {}
 
-async function get<Reply>(path: string, scope: string, parameters: Record<string, string> = {}): Promise<Reply> {
-  const unreachable = (): never => {
-    throw new Error('The service does not answer. Trying again…');
-  };
-  const query = new URLSearchParams({ ...parameters, scope: scope || 'replica' });
-  const response = await fetch(`${routeUrl(path)}?${query}`).catch(unreachable);
-  const body = await response.json().catch(unreachable);
-  if (!response.ok) throw new Error(body.detail);
-  return body;
+/** Its errors have messages for the user. */
+export async function getJson<Reply>(route: string, query: string, onSlow: (error: Error) => void): Promise<Reply> {
+  const silence = new Error('The service does not answer.');
+  const timer = setTimeout(() => onSlow(silence), COMPLAIN_AFTER_MS);
+  try {
+    const response = await fetch(routeUrl(route) + query, { signal: AbortSignal.timeout(GIVE_UP_AFTER_MS) });
+    const body = await response.json();
+    if (!response.ok) throw new Refusal(body.detail ?? `The service answered with status ${response.status}.`);
+    return body;
+  } catch (error) {
+    throw error instanceof Refusal ? error : silence;
+  } finally {
+    clearTimeout(timer);
+  }
 }
-
-export const serviceSource: Source = {
-  load: (scope) => get('traffic/data', scope),
-  detail: (signature, scope) => get(`operations/${encodeURIComponent(signature)}`, scope),
-
-  async search(search, scope) {
-    const { operations } = await get<List>('operations', scope, { search, limit: ALL });
-    return new Set(operations.map(({ signature }) => signature));
-  },
-
-  async usage(coordinate, scope) {
-    if (!(await get<{ has: boolean }>('traffic/has-coordinate', scope, { coordinate })).has) return undefined;
-    const { verdict, clients, operations, unaccountedBy } = await get<List>('operations', scope, {
-      coordinate,
-      limit: ALL,
-    });
-    const users = new Map(operations.map((operation) => [operation.signature, operation]));
-    return { verdict, clients, users, hasNamesake: 'UnknownSelection' in unaccountedBy };
-  },
-};

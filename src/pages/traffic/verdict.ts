@@ -1,31 +1,28 @@
 // The answer to a search for a schema coordinate: may it be removed?
 
-import type { PageData } from '../../traffic/answers/page-data.js';
+import type { Assessment } from '../../traffic/answers/evidence.js';
+import type { Answer, PageData } from '../../traffic/answers/page-data.js';
 import { clientLabel } from '../../traffic/answers/senders.js';
-import { counted, countsByCause, wholeNumber } from '../../util/format.js';
+import { SHORTFALLS } from '../../traffic/causes.js';
+import { DAY_MS } from '../../traffic/summary/tally.js';
+import { counted, timeSpan, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
-import type { State } from './address.js';
-import { dateTime, span } from './parts.js';
-import type { Usage } from './source.js';
+import { bullets, causeLines, gapLines, incompleteLines, lengthOf } from './explanations.js';
+import { dateTime } from './parts.js';
 
 const MAX_CLIENTS = 8;
-const HEADLINES = {
-  used: 'is in use',
-  'possibly-used': 'is possibly in use',
-  unknown: 'may be in use: the evidence is incomplete',
-  unused: 'has not been used',
-};
+/** Green invites removal, so it takes this much evidence. The verdict itself does not depend on these. */
+const GREEN_FROM = { ms: 7 * DAY_MS, requests: 1000 };
 
 /** What can only be meant as a coordinate. A bare word may be a type, but also part of an operation's name. */
 export const MEMBER_COORDINATE = /^(?:@\w*|\w+\.\w*)(?:\(.*)?$/;
-export const TYPE_NAME = /^[A-Z]\w*$/;
 
 function box(kind: string, coordinate: string, headline: string, ...lines: Child[]): HTMLElement {
   return h(
     'section',
     { class: `verdict ${kind}` },
-    h('h2', {}, h('code', {}, coordinate), ` ${headline}`),
-    lines.map((line) => line && h('p', {}, line)),
+    h('h2', {}, !MEMBER_COORDINATE.test(coordinate) && 'The type ', h('code', {}, coordinate), ` ${headline}`),
+    lines.map((line) => (typeof line === 'string' ? h('p', {}, line) : line)),
   );
 }
 
@@ -45,48 +42,60 @@ export function noVerdict(coordinate: string, { deprecated, service }: PageData)
   );
 }
 
-export function verdictBox(coordinate: string, usage: Usage, data: PageData, state: State): HTMLElement {
-  const { verdict, users, clients, hasNamesake } = usage;
-  const requests = data.operations.reduce((sum, { signature, count }) => sum + (users.has(signature) ? count : 0), 0);
-  const possibly = [...users.values()].filter((use) => use.verdict !== 'used').length;
+export function verdictBox(coordinate: string, answer: Answer, data: PageData): HTMLElement {
+  const { verdict, users, clients, otherClients, window, requests, shortfalls } = answer;
+  const isThin = verdict === 'unused' && !(lengthOf(window) >= GREEN_FROM.ms && requests >= GREEN_FROM.requests);
+  const headlines = {
+    used: 'is in use',
+    'possibly-used': 'is possibly in use',
+    unknown: 'was not seen, but may be in use',
+    unused: `was not used in ${extentOf(answer)}`,
+  };
+  const sent = users.reduce((sum, { count }) => sum + count, 0);
+  const possibly = users.filter((use) => use.verdict !== 'used').length;
+  const how = [
+    users.length > possibly && `selected by ${counted(users.length - possibly, 'operation')}`,
+    possibly > 0 && `possibly reached by ${counted(possibly, 'operation')}`,
+  ];
+  const isNarrowed = window.days !== undefined || answer.ignoredClients !== undefined;
+  const named = clients.slice(0, MAX_CLIENTS).map((client) => `${clientLabel(client)} (${wholeNumber(client.count)})`);
+  if (clients.length > MAX_CLIENTS || otherClients) named.push('others');
   const deprecation = [...(data.deprecated ?? []), ...(data.deprecatedNotSeen ?? [])].find(
     (member) => member.coordinate === coordinate,
   );
-  const named = clients.slice(0, MAX_CLIENTS).map((client) => `${clientLabel(client)} (${wholeNumber(client.count)})`);
-  const how = [
-    users.size > possibly && `selected by ${counted(users.size - possibly, 'operation')}`,
-    possibly > 0 && `possibly reached by ${counted(possibly, 'operation')}`,
-  ];
   return box(
-    verdict,
+    isThin ? 'thin' : verdict,
     coordinate,
-    HEADLINES[verdict],
-    users.size > 0 && `It is ${how.filter(Boolean).join(' and ')}, with ${counted(requests, 'request')}.`,
-    users.size > 0 &&
-      (named.length > 0
-        ? `Clients: ${named.join(', ')}${clients.length > MAX_CLIENTS ? ' and others' : ''}.`
-        : 'None of these requests named its client.'),
+    headlines[verdict],
+    isThin && 'That is thin evidence: a client that comes rarely, such as once a week, may not be in it.',
+    verdict === 'unknown' && shortfalls.map((shortfall) => SHORTFALLS[shortfall]).join(' '),
+    users.length > 0 &&
+      `It is ${how.filter(Boolean).join(' and ')}, with ${counted(sent, 'request')}${isNarrowed ? ' of any time and client' : ''}.`,
+    users.length > 0 &&
+      (named.length > 0 ? `Clients: ${named.join(', ')}.` : 'The requests that count named no client.'),
     deprecation && `It is deprecated: ${deprecation.reason}`,
-    hasNamesake && 'Some operations select something of that name in a part that the schema lacks.',
-    evidence(data, state),
+    evidence(answer, data),
   );
 }
 
-/** Says what the verdicts rest on. */
-export function evidence(
-  { since, until, service, unaccounted, unaccountedBy, incomplete }: PageData,
-  { scope }: State,
-): string {
-  const whose = !service
-    ? 'the requests in this log'
-    : scope === 'all'
-      ? 'the requests of all replicas'
-      : "only this replica's requests";
-  const period = since && until ? `, over ${span(Date.parse(until) - Date.parse(since))} since ${dateTime(since)}` : '';
-  const gaps = [
-    unaccounted > 0 &&
-      `The fields of ${counted(unaccounted, 'request')} are not known (${countsByCause(unaccountedBy)}).`,
-    incomplete && `An unknown number of requests is missing (${incomplete.join(', ')}).`,
+function extentOf({ requests, window }: Assessment): string {
+  return counted(requests, 'request') + (lengthOf(window) >= 0 ? ` over ${timeSpan(lengthOf(window))}` : '');
+}
+
+/** Says what the verdicts rest on, and what could not be seen. */
+export function evidence(assessment: Assessment, { service, scope }: PageData): HTMLElement {
+  const { window, coverage, gaps, unaccounted, unaccountedBy, ignoredClients, incomplete } = assessment;
+  const whose = !service ? 'this log' : scope === 'all' ? 'all replicas' : 'this replica only';
+  const sentences = [
+    `This rests on ${extentOf(assessment)}${window.from ? `, since ${dateTime(window.from)}` : ''}, from ${whose}.`,
+    coverage < 1 && `${Math.floor(coverage * 1000) / 10}% of that time was observed.`,
+    ignoredClients && `Uses by ${ignoredClients.join(', ')} are left out.`,
+    unaccounted > 0 ? `${counted(unaccounted, 'request')} could not be examined.` : 'Every request could be examined.',
   ];
-  return `This covers ${whose}${period}. ${gaps.filter(Boolean).join(' ') || 'Every request is accounted for.'}`;
+  return h(
+    'div',
+    { class: 'evidence' },
+    h('p', {}, sentences.filter(Boolean).join(' ')),
+    bullets([...causeLines(unaccountedBy), ...gapLines(gaps), ...incompleteLines(incomplete)]),
+  );
 }

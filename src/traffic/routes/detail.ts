@@ -1,20 +1,12 @@
 import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { problems, response } from '../../core/http/openapi.js';
 import { Problem } from '../../core/request/problem.js';
-import {
-  array,
-  boolean,
-  integer,
-  nullable,
-  number,
-  object,
-  oneOf,
-  type Static,
-  string,
-} from '../../util/json-schema.js';
+import type { UsageAnalyzer } from '../../schema/usage-analyzer.js';
+import { array, boolean, integer, nullable, number, object, oneOf, string } from '../../util/json-schema.js';
 import { ENTRY_PROPERTIES, entryOf, outcomesOf } from '../answers/entry.js';
 import { ASSESSMENT_PROPERTIES } from '../answers/evidence.js';
 import { deprecatedUsedBy } from '../answers/field-usage.js';
+import type { Detail, PeriodRow } from '../answers/page-data.js';
 import { SCOPE_PROPERTIES } from '../answers/report.js';
 import { figuresIn, type ServiceView } from '../answers/view.js';
 import { KEPT_PERIODS, PERIOD_MS, periodAt } from '../summary/history.js';
@@ -33,7 +25,6 @@ const PERIOD = object({
   medianMs: nullable(number()),
   p95Ms: nullable(number()),
 });
-export type PeriodRow = Static<typeof PERIOD>;
 
 const DETAIL = object(
   {
@@ -84,23 +75,28 @@ export const detailRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
         if (!find(view, prefix)) view = await viewOf('all');
         const operation = find(view, prefix);
         if (!operation) throw notFound(view);
-        const { analyzer } = app.currentSchema;
         const { incomplete } = view.evidence;
         const detail = {
           ...scopeOf(view),
           ignoredParameters,
           incomplete: incomplete.length > 0 ? incomplete : undefined,
           ...entryOf(operation, view),
-          periods: periodsOf(operation, view),
-          normalized: operation.text,
-          truncated: operation.isTruncated || undefined,
-          deprecated: analyzer && (await deprecatedUsedBy(operation, analyzer)),
+          ...(await detailOf(operation, view, app.currentSchema.analyzer)),
         };
         return [JSON.stringify(detail)];
       });
     },
   );
 };
+
+export async function detailOf(operation: Operation, view: ServiceView, analyzer?: UsageAnalyzer): Promise<Detail> {
+  return {
+    periods: periodsOf(operation, view),
+    normalized: operation.text,
+    truncated: operation.isTruncated || undefined,
+    deprecated: analyzer && (await deprecatedUsedBy(operation, analyzer)),
+  };
+}
 
 function find({ operations }: ServiceView, prefix: string): Operation | undefined {
   const matches = operations.filter(({ signature }) => signature.startsWith(prefix));

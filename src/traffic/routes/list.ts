@@ -109,11 +109,6 @@ export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { ta
       return jsonInPieces({ ...head, ...(usage || isNarrowed ? evidence : { gaps, incomplete }) }, { operations });
     });
   });
-
-  // The traffic page asks this first, so that a half-typed search does not count as an error. It is not in the contract.
-  app.get('/traffic/has-coordinate', async (request) => ({
-    has: (await app.currentSchema.analyzer?.has((await readQuery(request)).coordinate ?? '')) ?? false,
-  }));
 };
 
 /** A coordinate that the schema lacks is an error, because a misspelled field must not look unused. */

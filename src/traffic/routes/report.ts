@@ -1,15 +1,25 @@
-import type { FastifyPluginAsync, FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
+import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { problems, response } from '../../core/http/openapi.js';
-import { object } from '../../util/json-schema.js';
-import { deprecatedUsageOf } from '../answers/field-usage.js';
-import type { PageData } from '../answers/page-data.js';
+import { array, object, string } from '../../util/json-schema.js';
+import type { Question } from '../answers/evidence.js';
+import { deprecatedUsageOf, usageOf } from '../answers/field-usage.js';
+import type { Answer, Detail, PageData } from '../answers/page-data.js';
 import { REPORT, type Report, reportJson, reportOf } from '../answers/report.js';
+import { selectOperations } from '../answers/select.js';
+import type { ServiceView } from '../answers/view.js';
 import { STEP_MS } from '../traffic.js';
+import { detailOf } from './detail.js';
 import { QUESTION_PARAMETERS, queryReader, questionOf, scopeParameter } from './query-parameters.js';
 import { type OperationsOptions, scopeOf } from './table-reader.js';
 
 const OPERATIONS_PER_DEPRECATED_MEMBER = 5;
-const QUERY = object({ 'scope?': scopeParameter('It is `all` unless given.'), ...QUESTION_PARAMETERS });
+const PARAMETERS = { 'scope?': scopeParameter('It is `all` unless given.'), ...QUESTION_PARAMETERS };
+const QUERY = object(PARAMETERS);
+const PAGE_QUERY = object({
+  ...PARAMETERS,
+  'search?': string({ maxLength: 200 }),
+  'signature?': array(string(), { maxItems: 2 }),
+});
 
 const contract: FastifySchema = {
   operationId: 'getOperationReport',
@@ -22,34 +32,52 @@ const contract: FastifySchema = {
 
 export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
   const readQuery = queryReader(QUERY);
+  const readPageQuery = queryReader(PAGE_QUERY);
 
-  const send = async (
-    request: FastifyRequest,
-    reply: FastifyReply,
-    edit: (report: Report) => Report,
-  ): Promise<FastifyReply> => {
-    const query = await readQuery(request);
-    const question = questionOf(query);
-    return tables.send(reply, async (viewOf) => {
-      const view = await viewOf(query.scope ?? 'all');
-      const { analyzer } = app.currentSchema;
-      const deprecated =
-        analyzer && (await deprecatedUsageOf(view, question, analyzer, OPERATIONS_PER_DEPRECATED_MEMBER));
-      const algorithm = app.core.signerOptions.defaultAlgorithm;
-      const report = await reportOf(view, { algorithm, source: [`scope=${view.scope}`], question, stepMs: STEP_MS });
-      return reportJson(
-        edit({ ...report, ...scopeOf(view), ignoredParameters: query.ignoredParameters, ...deprecated }),
-      );
-    });
+  const reportFor = async (view: ServiceView, question: Question): Promise<Report> => {
+    const { analyzer } = app.currentSchema;
+    const deprecated =
+      analyzer && (await deprecatedUsageOf(view, question, analyzer, OPERATIONS_PER_DEPRECATED_MEMBER));
+    const algorithm = app.core.signerOptions.defaultAlgorithm;
+    const report = await reportOf(view, { algorithm, source: [`scope=${view.scope}`], question, stepMs: STEP_MS });
+    return { ...report, ...scopeOf(view), ...deprecated };
   };
 
-  app.get('/operations/report', { config: { contract } }, (request, reply) => send(request, reply, (report) => report));
+  const answerFor = async (view: ServiceView, question: Question, search: string): Promise<Answer | undefined> => {
+    const { analyzer } = app.currentSchema;
+    if (!analyzer || !(await analyzer.has(search))) return undefined;
+    const usage = await usageOf(view, question, analyzer, search);
+    return { ...usage, users: [...usage.users].map(([{ signature, count }, use]) => ({ ...use, signature, count })) };
+  };
+
+  app.get('/operations/report', { config: { contract } }, async (request, reply) => {
+    const { scope = 'all', ignoredParameters, ...query } = await readQuery(request);
+    return tables.send(reply, async (viewOf) =>
+      reportJson({ ...(await reportFor(await viewOf(scope), questionOf(query))), ignoredParameters }),
+    );
+  });
 
   // The traffic page asks for this every few seconds, so it leaves out the texts. It is not part of the contract.
-  app.get('/traffic/data', (request, reply) =>
-    send(request, reply, (report): PageData => {
+  app.get('/traffic/data', async (request, reply) => {
+    const { scope = 'all', search, signature: prefixes = [], ...query } = await readPageQuery(request);
+    return tables.send(reply, async (viewOf) => {
+      const view = await viewOf(scope);
+      const report = await reportFor(view, questionOf(query));
       for (const row of report.operations) Object.assign(row, { normalized: null, structural: undefined });
-      return { ...report, service: { capacity: app.traffic.retention.maxEntries, hasSharedTable: tables.isInFleet } };
-    }),
-  );
+      const details: Record<string, Detail> = {};
+      for (const prefix of prefixes) {
+        const operation = view.operations.find(({ signature }) => signature.startsWith(prefix));
+        if (operation) details[operation.signature] = await detailOf(operation, view, app.currentSchema.analyzer);
+      }
+      const found = search ? await selectOperations(view.operations, view, { search, limit: Infinity }) : undefined;
+      const data: PageData = {
+        ...report,
+        service: { capacity: app.traffic.retention.maxEntries, hasSharedTable: tables.isInFleet },
+        matches: found?.map(({ signature }) => signature),
+        answer: search ? await answerFor(view, questionOf(query), search) : undefined,
+        details,
+      };
+      return reportJson(data);
+    });
+  });
 };

@@ -1,0 +1,117 @@
+// What only the page of `digest --html` does.
+
+import { expect, test } from 'vitest';
+import { cli, toLines } from '../support/cli.js';
+import { useFolder } from '../support/folder.js';
+import { LIBRARY_PATH } from '../support/schema.js';
+import { expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
+
+const folder = useFolder();
+useBrowser({ url: '' });
+
+const HOUR_MS = 3_600_000;
+const records = (count: number, query: string, rest: object = {}, stepMs = 1000) =>
+  Array.from({ length: count }, (_, index) => ({
+    query,
+    status: 200,
+    duration_ms: 10,
+    time: new Date(1.79e12 + index * stepMs),
+    ...rest,
+  }));
+
+async function open(log: object[], options: string[] = [], query = '') {
+  const file = `${folder.path}/report.html`;
+  await cli(['digest', '--duration', 'auto', '--schema', LIBRARY_PATH, '--html', file, ...options], toLines(log));
+  await page.goto(`file://${file}${query}`);
+  await page.locator('.card').first().waitFor();
+}
+
+async function baseline(log: object[], options: string[]) {
+  return ['--since', folder.write('monday.json', (await cli(['digest', '--json', ...options], toLines(log))).out)];
+}
+
+const BEFORE = [...records(20, 'query Me { me { name } }'), ...records(5, 'query Shelf { book { code } }')];
+const AFTER = [
+  ...records(20, 'query Me { me { name } }', { duration_ms: 50 }),
+  ...records(5, 'query Shelf { book { id } }'),
+];
+
+test('what is new or slower has a count and a filter, and an edit leads to a predecessor that is gone', async () => {
+  await open(AFTER, await baseline(BEFORE, ['--duration', 'auto']));
+  await page.getByText(/^Compared with monday.json, which ends/).waitFor();
+  await page.getByRole('link', { name: 'Slower 1' }).click();
+  await expect.poll(names).toEqual(['Me']);
+  await page.getByRole('link', { name: 'New 1' }).click();
+  await page.getByRole('link', { name: 'Shelf' }).click();
+  await page.getByText('which is gone, with a median of 10.0 ms').waitFor();
+  await page.getByRole('link', { name: 'See what changed' }).click();
+  await expect.poll(() => texts('.legend li')).toEqual(['book › code', 'book › id']);
+  expect(await page.locator('.legend').textContent()).toMatch(/the older.*the newer/);
+  await expectAccessible();
+  await page.getByRole('link', { name: 'Swap sides' }).click();
+  await expect.poll(() => page.locator('.legend').textContent()).toMatch(/the newer.*the older/);
+});
+
+test('a baseline that is partial or has no durations is called so, and nothing is claimed from it', async () => {
+  await open(BEFORE, await baseline(BEFORE, ['--limit', '1']));
+  expect(await page.locator('.baseline').textContent()).toMatch(/not list all its operations.*Only one of the two/);
+  expect(await texts('.tabs a')).toEqual(['Operations 2', 'Possibly new 1', 'Gone 0', 'Deprecated in use 1']);
+  expect(await texts('.badge:not(.query)')).toEqual(['possibly new']);
+});
+
+test('the failure rate counts the requests that are not listed and those that are invalid', async () => {
+  const failing = records(5, '{ item { id } }', { status: 500, duration_ms: 1 });
+  await open([...BEFORE, ...failing, ...records(20, '{ me {', { status: 400 })], ['--limit', '1']);
+  expect(await texts('.figure:has-text("Failure rate") dd > *')).toEqual([
+    '50.0%',
+    '25 of 50, with 20 invalid, in the whole log',
+  ]);
+});
+
+test('the list can be sorted by the number of failures', async () => {
+  const often = [...records(3, 'query Often { me { name } }', { status: 500 }), ...BEFORE.slice(0, 20)];
+  await open([...often, ...records(1, 'query Once { item { id } }', { status: 500, duration_ms: 900 })]);
+  await page.getByRole('link', { name: 'Failures' }).click();
+  await expect.poll(names).toEqual(['Me, Often', 'Once']);
+});
+
+test("an operation without a row still counts for a verdict, under the command's question and under another", async () => {
+  const rare = records(1, '{ book { pages } }', { client_name: 'cron' });
+  await open([...BEFORE, ...rare], ['--limit', '1', '--ignore-client', 'cron'], '?search=Book.pages');
+  await page.locator('.verdict', { hasText: 'was not used' }).waitFor();
+  await page.getByRole('link', { name: 'Count cron again' }).click();
+  await page.locator('.verdict.used', { hasText: 'selected by 1 operation, with 1 request.Clients: cron' }).waitFor();
+});
+
+test('only much evidence is green, and what could not be examined is explained and can be allowed', async () => {
+  const unknownId = { extensions: { persistedQuery: { version: 1, sha256Hash: 'a'.repeat(64) } }, status: 200 };
+  await open([...records(1200, '{ me { name } }', {}, HOUR_MS / 4), unknownId], [], '?search=Book.pages');
+  await page.locator('.verdict.unknown', { hasText: /1 request could not be examined.*your manifests/ }).waitFor();
+  await page.getByLabel('Allow unexamined').selectOption('0.1%');
+  await page.locator('.verdict.unused', { hasText: 'was not used in 1,200 requests over 12 days' }).waitFor();
+  await expectAccessible();
+});
+
+test("the verdict on a type does not stand above an operation of the type's name", async () => {
+  await open(records(2, 'query Film { me { name } }'), [], '?search=Film');
+  expect(await texts('.operations .name, .verdict h2')).toEqual(['Film', expect.stringMatching(/^The type Film was/)]);
+});
+
+test("a client filter leaves out the other clients' requests and failures", async () => {
+  const query = '{ me { name } }';
+  const log = [...records(3, query, { client_name: 'web' }), ...records(9, query, { client_name: 'ios', status: 500 })];
+  await open(log, [], '?client=web');
+  expect(await texts('.operations td')).toEqual(['3', '100.0%', '10.0 ms', '0', '0%', 'web']);
+});
+
+test('a wide spread of durations fits every width', async () => {
+  await open([0.1, 5, 900, 200_000].flatMap((duration_ms) => records(1, 'query Me { me { name } }', { duration_ms })));
+  await page.getByRole('link', { name: 'Me', exact: true }).click();
+  await page.locator('.histogram').waitFor();
+  await expectToFit();
+});
+
+test('a damaged input is explained in words', async () => {
+  await open([], [folder.write('good.jsonl', toLines(BEFORE)), folder.write('cut.gz', Buffer.from([31, 139, 8, 0]))]);
+  await page.getByText('An input could not be read to its end').waitFor();
+});
