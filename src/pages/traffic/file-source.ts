@@ -10,6 +10,9 @@ import { Refusal } from './service-source.js';
 
 const msOf = (time: string | null): number => (time === null ? 0 : Date.parse(time));
 
+/** By question. A large schema has hundreds of deprecated members, which are too many to judge at each keystroke. */
+const deprecatedUsages = new Map<string, DeprecatedUsage>();
+
 export function evidenceOf({ evidence, since, until }: PageData): Evidence {
   return { ...evidence, since: msOf(since), until: msOf(until) };
 }
@@ -91,7 +94,11 @@ function answerFor(data: PageData, question: Question, coordinate: string): Answ
 }
 
 function deprecatedUsageOf(data: PageData, question: Question): DeprecatedUsage {
+  const key = JSON.stringify(question);
+  const known = deprecatedUsages.get(key);
+  if (known) return known;
   const usage: DeprecatedUsage = { deprecated: [], deprecatedNotSeen: [] };
+  deprecatedUsages.set(key, usage);
   const names = new Map(data.operations.map((row) => [row.signature, row.names]));
   for (const { coordinate, reason } of [...(data.deprecated ?? []), ...(data.deprecatedNotSeen ?? [])]) {
     const { verdict = 'unknown', users = [], clients = [] } = answerFor(data, question, coordinate) ?? {};
