@@ -77,6 +77,8 @@ export interface MergeOrder {
   readonly pieces: Value<PieceHead>[];
   /** Whether a damaged value was dropped, which the history must remember as a gap. */
   readonly hasLoss?: boolean;
+  /** When the oldest piece in Redis ended. The history must still recognize that one at the next fold. */
+  readonly heldSince?: number;
   readonly retention: Retention;
   readonly now: number;
 }
@@ -87,7 +89,7 @@ export interface Merged {
 }
 
 /** This is heavy for a large fleet, so it runs on a worker thread. */
-export async function mergeValues({ base, pieces, hasLoss, retention, now }: MergeOrder): Promise<Merged> {
+export async function mergeValues({ base, pieces, hasLoss, heldSince, retention, now }: MergeOrder): Promise<Merged> {
   let hasDamage = false;
   const read = (packed: string): Promise<History> =>
     unpack(packed).catch((error) => {
@@ -99,9 +101,10 @@ export async function mergeValues({ base, pieces, hasLoss, retention, now }: Mer
   for (const { head, packed } of pieces) {
     const combine = howToAdd(history, head);
     if (combine) history = await mergeHistories(history, await read(packed), combine);
-    if (isFarTooLarge(history, retention)) history = await trimHistory(history, retention, now);
+    if (isFarTooLarge(history, retention)) history = await trimHistory(history, retention, now, heldSince);
   }
-  if (base !== undefined || isFarTooLarge(history, retention)) history = await trimHistory(history, retention, now);
+  if (base !== undefined || isFarTooLarge(history, retention))
+    history = await trimHistory(history, retention, now, heldSince);
   if (hasDamage || hasLoss) {
     const coverage = mergeCoverage(history.table.coverage, {
       spans: [],

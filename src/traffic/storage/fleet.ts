@@ -124,13 +124,15 @@ export class Fleet {
     if (due.length > 0 || hasLoss) {
       const retention = sharedRetention([traffic.retention, ...heads], folded.value?.head, now);
       const base = folded.isDamaged ? '' : (folded.value?.packed ?? '');
-      const { packed, hasDamage } = await this.merge({ base, pieces: due, hasLoss, retention, now });
+      const heldSince = heads.reduce((oldest, { span }) => Math.min(oldest, span.until), now);
+      const { packed, hasDamage } = await this.merge({ base, pieces: due, hasLoss, heldSince, retention, now });
       // If this took so long that another replica has folded meanwhile, its result stands.
       if ((await redis.send(KEY, ['HGET', KEY, 'version'])) !== folded.version) return;
       await redis.write(KEY, ['HSET', KEY, 'history', writeValue({ head: retention, packed }), 'version', token]);
-      // A damaged piece never gets into the history, so it would be tried for ever.
-      if (hasDamage)
-        obsolete.push(...[...pieces].flatMap(([field, piece]) => (piece && due.includes(piece) ? field : [])));
+      // The history keeps no trace of a piece that is damaged or has expired, so it would be folded for ever.
+      for (const [field, piece] of pieces)
+        if (piece && due.includes(piece) && (hasDamage || piece.head.span.from < now - retention.keepMs))
+          obsolete.push(field);
     }
     for (const [field, time] of await this.scan(KEY, RECEIPT_PREFIX, 100))
       if (now - Number(time) > DAY_MS) obsolete.push(field);

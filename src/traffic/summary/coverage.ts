@@ -76,11 +76,16 @@ export function observedUntil(coverage: Coverage, now: number): { from: number; 
   return { from, gaps: joinGaps(past) };
 }
 
-/** Forgets what lies before `cutoff`, and keeps the rest small by settling old runs and joining gaps that are close. */
-export function trimCoverage(coverage: Coverage, cutoff: number, now: number): Coverage {
+/**
+ * Forgets what lies before `cutoff`, and keeps the rest small by settling old runs and joining gaps that are close. A
+ * settled run's pieces would look new, so `heldSince` says when the oldest piece ended that may be offered again.
+ */
+export function trimCoverage(coverage: Coverage, cutoff: number, now: number, heldSince = now): Coverage {
   const lastSpans = [...new Map(coverage.spans.map((span) => [span.run, span])).values()];
   // A run that vanished stays for as long as there is room, because its data may still come and close its gap.
-  const open = lastSpans.filter(({ end, until }) => !end || until > now - SETTLED_MS).sort((a, b) => b.until - a.until);
+  const open = lastSpans
+    .filter(({ end, until }) => !end || until > heldSince - SETTLED_MS)
+    .sort((a, b) => b.until - a.until);
   const openRuns = new Set(open.slice(0, MAX_RUNS).map(({ run }) => run));
   const settled = coverage.spans.filter(({ run }) => !openRuns.has(run));
   const { spans, gaps } = mergeCoverage(

@@ -54,7 +54,12 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
 }
 
 /** Forgets what is too old, and brings the rest within bounds. */
-export async function trimHistory({ table, periods }: History, retention: Retention, now: number): Promise<History> {
+export async function trimHistory(
+  { table, periods }: History,
+  retention: Retention,
+  now: number,
+  heldSince = now,
+): Promise<History> {
   const kept: Period[] = [];
   for (const { index, summary } of periods) {
     const age = periodAt(now) - index;
@@ -64,11 +69,16 @@ export async function trimHistory({ table, periods }: History, retention: Retent
     const trimmed = await trim(figures, periodBounds(retention.maxEntries, isRecent), now);
     kept.push({ index, summary: { ...trimmed, counts: EMPTY_SUMMARY.counts } });
   }
-  return { table: await trimTable(table, retention, now), periods: kept };
+  return { table: await trimTable(table, retention, now, heldSince), periods: kept };
 }
 
 /** The coverage is cut at the same time as the rest, so that nothing that was forgotten looks unused. */
-export async function trimTable(table: Summary, { maxEntries, keepMs }: Retention, now: number): Promise<Summary> {
+export async function trimTable(
+  table: Summary,
+  { maxEntries, keepMs }: Retention,
+  now: number,
+  heldSince = now,
+): Promise<Summary> {
   const cutoff = Math.max(0, now - keepMs);
   const { operations } = await mapOperations(table, (operation) => {
     if (operation.count === 0 || operation.lastSeen < cutoff) return undefined;
@@ -82,7 +92,7 @@ export async function trimTable(table: Summary, { maxEntries, keepMs }: Retentio
     operations,
     counts: new Map([...table.counts].filter(([, { lastSeen }]) => lastSeen >= cutoff)),
     ids: new Map([...table.ids].filter(([, { lastSeen, signedAt = 0 }]) => Math.max(lastSeen, signedAt) >= cutoff)),
-    coverage: trimCoverage(table.coverage, cutoff, now),
+    coverage: trimCoverage(table.coverage, cutoff, now, heldSince),
   };
   return trim(current, boundsFor(maxEntries), now);
 }

@@ -155,3 +155,32 @@ test('a hash that release 0.3 wrote is read whole beside the new one, and is not
   });
   expect([...(world.redis.hashes.get('graphql-signature:operations:1') ?? [])]).toEqual(fields);
 });
+
+test.for([
+  { pause: 'a night', ms: 10 * HOUR },
+  { pause: 'two days', ms: 2 * DAY },
+])('a fleet that was stopped for $pause counts its last period once', async ({ ms }) => {
+  const world = new SimulatedFleet();
+  const last = world.start();
+  last.see('f0', 3);
+  await world.pass(SECOND);
+  await last.stop();
+  await world.pass(ms);
+  const next = world.start();
+  for (let fold = 0; fold < 12; fold++) {
+    await world.pass(MINUTE);
+    expect(await next.all()).toMatchObject({ f0: { count: 3 } });
+  }
+});
+
+test('a piece that is older than the retention leaves Redis', async () => {
+  const world = new SimulatedFleet();
+  await world.start().stop();
+  const [stale] = [...(world.redis.hashes.get(KEY)?.keys() ?? [])];
+  await world.pass(29 * DAY);
+  await world.start().stop();
+  await world.pass(2 * DAY);
+  world.start();
+  for (let fold = 0; fold < 3; fold++) await world.pass(MINUTE);
+  expect([...(world.redis.hashes.get(KEY)?.keys() ?? [])]).not.toContain(stale);
+});
