@@ -177,7 +177,7 @@ export class OutcomeReceiver {
 
   /** A record may have both a request and a signature that this service never gave. Its fields must not look unused. */
   private isNewRequest({ isCounted, redactedText, signature }: LoggedOperation): boolean {
-    return !isCounted || (redactedText !== '' && !this.options.traffic.takesOutcomeOf(signature));
+    return !isCounted || (redactedText !== '' && !this.options.traffic.hasTextOf(signature));
   }
 
   private record(operation: LoggedOperation, outcome: Outcome | undefined, { client }: JoinedRequest): void {
@@ -185,7 +185,7 @@ export class OutcomeReceiver {
     if (this.isNewRequest(operation)) {
       traffic.record(operation, client, outcome);
       signatureLog?.record(operation);
-    } else if (outcome || client) {
+    } else if (outcome || client || operation.redactedText !== '') {
       traffic.recordOutcome(operation.signature, client, outcome);
     }
   }

@@ -81,6 +81,10 @@ export class Traffic implements Observer {
     this.options.series?.add(entry, 1, outcome);
   }
 
+  hasTextOf(signature: string): boolean {
+    return Boolean(this.recorder.find(signature)?.text);
+  }
+
   takesOutcomeOf(signature: string): boolean {
     return this.options.isInFleet === true || this.recorder.find(signature) !== undefined;
   }

@@ -106,7 +106,10 @@ export class Recorder {
     let entry = this.operations.get(signature) ?? this.addKnown(signature);
     if (!entry && takesStrangers && this.strangerCount++ < this.options.bounds.entries)
       entry = this.add(detached(signature));
-    if (entry) this.addDetails(entry, 'reported', facts);
+    if (!entry) return undefined;
+    // The request may have been signed elsewhere, and then only its outcome shows that the operation is still in use.
+    entry.lastSeen = Math.max(entry.lastSeen, facts.time);
+    this.addDetails(entry, 'reported', facts);
     return entry;
   }
 

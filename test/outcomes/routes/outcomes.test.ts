@@ -1,4 +1,5 @@
 import { createSocket } from 'node:dgram';
+import { type AddressInfo, createServer } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { signature } from '../../../src/index.js';
@@ -274,4 +275,14 @@ test("a manifest's entry for one client wins for that client", async () => {
       (await own.post('/normalize', { documentId: 'ab12' }, { 'apollographql-client-name': name })).json.normalized,
   );
   expect(await Promise.all(texts)).toEqual(['query{own}', 'query{general}']);
+});
+
+test('with Redis too, a record with a request and a signature that was never given adds the operation', async () => {
+  const unavailable = createServer((socket) => socket.destroy());
+  await new Promise<void>((resolve) => unavailable.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => void unavailable.close());
+  const replica = await startService({ REDIS_URL: `redis://127.0.0.1:${(unavailable.address() as AddressInfo).port}` });
+  const query = '{ signedElsewhere }';
+  await replica.post('/outcomes', { query, graphql_signature: signature(query), duration_ms: 1 });
+  expect(await replica.get('/operations')).toMatchObject({ operations: [{ summary: 'signedElsewhere', count: 1 }] });
 });

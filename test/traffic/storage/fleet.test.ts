@@ -184,3 +184,13 @@ test('a piece that is older than the retention leaves Redis', async () => {
   for (let fold = 0; fold < 3; fold++) await world.pass(MINUTE);
   expect([...(world.redis.hashes.get(KEY)?.keys() ?? [])]).not.toContain(stale);
 });
+
+test('an outcome shows that its operation is still in use', async () => {
+  const world = new SimulatedFleet();
+  const a = world.start();
+  a.see('f0');
+  await world.pass(2 * DAY);
+  a.see('f1');
+  a.traffic.recordOutcome(selecting('f0').signature, undefined, { durationMs: 10, isFailure: false });
+  expect((await a.ask('f0', { days: 1 })).verdict).toBe('used');
+});
