@@ -4,7 +4,8 @@
 
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createClient } from '@redis/client';
+import { createClient, RESP_TYPES } from '@redis/client';
+import { isPieceHead, readValue, writeValue } from '../src/traffic/storage/fleet-values.js';
 import { KEY, PIECE_PREFIX } from '../src/traffic/storage/fleet-writer.js';
 import { pack, unpack } from '../src/traffic/storage/format.js';
 import { AS_SHIPPED, type Running, startServer } from '../test/support/process.js';
@@ -60,15 +61,18 @@ function hostileRecords(count: number, textBytes: number): object[] {
 
 /** Writes the one replica's pieces again, as those of other runs. */
 async function simulateReplicas(): Promise<void> {
-  const pieces = Object.entries(await redis.hGetAll(KEY)).filter(([field]) => field.startsWith(PIECE_PREFIX));
-  const [field, value] = pieces.reduce((a, b) => (a[1].length > b[1].length ? a : b));
-  const [head, packed] = value.split('\n');
-  const { table, periods } = await unpack(packed);
-  const { run } = JSON.parse(head).span;
+  const values = await redis.withTypeMapping({ [RESP_TYPES.BLOB_STRING]: Buffer }).hVals(KEY);
+  const pieces = values.flatMap((value) => readValue(value, isPieceHead) ?? []);
+  const { head, packed } = pieces.reduce((a, b) => (a.packed.length > b.packed.length ? a : b));
+  const { table } = await unpack(packed);
   for (let index = 1; index < REPLICAS; index++) {
-    const spans = table.coverage.spans.map((span) => ({ ...span, run: `run${index}` }));
-    const copy = await pack({ table: { ...table, coverage: { spans, gaps: [] } }, periods });
-    await redis.hSet(KEY, field.replace(run, `run${index}`), `${head.replace(run, `run${index}`)}\n${copy}`);
+    const span = { ...head.span, run: `run${index}` };
+    const copy = await pack({ table: { ...table, coverage: { spans: [span], gaps: [] } }, periods: [] });
+    await redis.hSet(
+      KEY,
+      `${PIECE_PREFIX}${span.run}:${span.from}`,
+      writeValue({ head: { ...head, span }, packed: copy }),
+    );
   }
 }
 

@@ -1,11 +1,14 @@
 // One connection to Redis, whether that is a single server or a cluster. It is not used again after a failure.
 
 import { isIP } from 'node:net';
-import { createClient, createCluster, ErrorReply } from '@redis/client';
+import { createClient, createCluster, ErrorReply, RESP_TYPES } from '@redis/client';
 
 const CONNECT_TIMEOUT_MS = 3000;
 const MAX_PENDING_COMMANDS = 2000;
 const RESP_VERSION = 3 as const;
+const AS_BYTES = { typeMapping: { [RESP_TYPES.BLOB_STRING]: Buffer } };
+
+export type Command = (string | Buffer)[];
 
 export interface NodeAddress {
   readonly host: string;
@@ -16,8 +19,8 @@ export interface RedisClient {
   readonly isCluster: boolean;
   /** In a cluster, the nodes to ask for the layout next time, in case the URL's own node is the one that fails. */
   readonly nodes: NodeAddress[];
-  /** `key` picks the node of a cluster. */
-  send(key: string, command: string[]): Promise<unknown>;
+  /** `key` picks the node of a cluster. With `asBytes`, the reply has buffers in place of strings. */
+  send(key: string, command: Command, asBytes: boolean): Promise<unknown>;
   /** Resolves when every primary has answered, even with a refusal: an ACL need not allow PING. */
   ping(): Promise<unknown>;
 }
@@ -69,7 +72,7 @@ export async function openRedis(options: OpenOptions): Promise<RedisClient> {
   return {
     isCluster: false,
     nodes: [],
-    send: (_key, command) => client.sendCommand(command),
+    send: (_key, command, asBytes) => client.sendCommand(command, asBytes ? AS_BYTES : undefined),
     ping: () => client.ping().catch(ignoreRefusal),
   };
 }
@@ -93,7 +96,7 @@ async function openCluster({ url, knownNodes, signal, onError }: OpenOptions): P
   return {
     isCluster: true,
     nodes: [...nodes.values()].map(({ host, port }) => ({ host, port })),
-    send: (key, command) => cluster.sendCommand(key, false, command),
+    send: (key, command, asBytes) => cluster.sendCommand(key, false, command, asBytes ? AS_BYTES : undefined),
     ping: () =>
       Promise.all(cluster.masters.map(async (node) => (await cluster.nodeClient(node)).ping().catch(ignoreRefusal))),
   };

@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { isRefusal, type NodeAddress, openRedis, type RedisClient } from './client.js';
+import { type Command, isRefusal, type NodeAddress, openRedis, type RedisClient } from './client.js';
 import { causeOf, RedisLog } from './log.js';
 
 const PING_INTERVAL_MS = 1000;
@@ -61,7 +61,7 @@ export class Redis extends EventEmitter<{ connect: [] }> {
   }
 
   /** Like `send`, and counts whether it succeeded. */
-  async write<Reply>(key: string, command: string[]): Promise<Reply> {
+  async write<Reply>(key: string, command: Command): Promise<Reply> {
     try {
       const reply = await this.send<Reply>(key, command);
       this.writeCounts.ok++;
@@ -72,14 +72,14 @@ export class Redis extends EventEmitter<{ connect: [] }> {
     }
   }
 
-  /** `key` picks the node of a cluster. */
-  async send<Reply>(key: string, command: string[]): Promise<Reply> {
+  /** `key` picks the node of a cluster. With `asBytes`, the reply has buffers in place of strings. */
+  async send<Reply>(key: string, command: Command, { asBytes = false } = {}): Promise<Reply> {
     const { client, connection } = this;
     if (!client) throw new Error('Redis is unavailable.');
     try {
-      return (await client.send(key, command)) as Reply;
+      return (await client.send(key, command, asBytes)) as Reply;
     } catch (error) {
-      if (isRefusal(error)) this.log.refused(command[0], causeOf(error));
+      if (isRefusal(error)) this.log.refused(String(command[0]), causeOf(error));
       const isDemoted = causeOf(error) === 'READONLY';
       if (isDemoted && performance.now() - this.connectedAt > MIN_CONNECTION_AGE_MS) connection.abort(DEMOTED);
       throw error;

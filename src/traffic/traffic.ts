@@ -20,7 +20,7 @@ import {
 import type { OperationIdentity } from './summary/live-operation.js';
 import type { Operation } from './summary/operation.js';
 import { Recorder } from './summary/recorder.js';
-import { boundsFor } from './summary/summary.js';
+import { boundsFor, type Summary } from './summary/summary.js';
 import type { Outcome } from './summary/tally.js';
 
 export const STEP_MS = 10_000;
@@ -37,7 +37,7 @@ const SYSTEM_CLOCK: Clock = { now: () => Date.now(), monotonic: () => performanc
 /** What this process has recorded in one period so far. */
 export interface Piece {
   readonly span: Span;
-  readonly history: History;
+  readonly summary: Summary;
 }
 
 export interface TrafficOptions {
@@ -136,7 +136,7 @@ export class Traffic implements Observer {
   /** Everything, up to this moment. */
   async read(): Promise<Reading> {
     const { before, piece, now } = await this.snapshot();
-    const { table, periods } = await mergeHistories(before, piece?.history ?? EMPTY_HISTORY);
+    const { table, periods } = piece ? await withPiece(before, piece) : before;
     return {
       history: { table: await trimTable(table, this.retention, now), periods },
       scope: 'replica',
@@ -170,7 +170,7 @@ export class Traffic implements Observer {
     const fold = async (): Promise<void> => {
       await earlier?.done;
       const piece = await pieceOf(recorder, ended, gaps);
-      this.history = await trimHistory(await mergeHistories(this.history, piece.history), this.retention, next.from);
+      this.history = await trimHistory(await withPiece(this.history, piece), this.retention, next.from);
       await this.onPeriodEnd?.(piece);
       if (this.folding?.recorder === recorder) this.folding = undefined;
     };
@@ -197,6 +197,9 @@ function newRun(now: number): Span {
 }
 
 async function pieceOf(recorder: Recorder, span: Span, gaps: Coverage['gaps']): Promise<Piece> {
-  const summary = await recorder.snapshot({ spans: [span], gaps });
-  return { span, history: await historyOf({ index: periodAt(span.from), summary }) };
+  return { span, summary: await recorder.snapshot({ spans: [span], gaps }) };
+}
+
+async function withPiece(history: History, { span, summary }: Piece): Promise<History> {
+  return mergeHistories(history, await historyOf({ index: periodAt(span.from), summary }));
 }

@@ -2,8 +2,10 @@
 
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { pino } from 'pino';
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
+import { Redis } from '../../src/redis/connection.js';
 import { KEY } from '../../src/traffic/storage/fleet-writer.js';
 import { byHash, registering } from '../support/persisted.js';
 import { ROOT, until } from '../support/process.js';
@@ -41,8 +43,14 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
     total: 4,
     unaccountedBy: { PersistedQueryOnly: 1 },
   });
-  const packed = nodes[0].cli('-c', 'hvals', KEY).match(/^H4sI.*/gm) ?? [];
-  expect(packed.map((text) => gunzipSync(Buffer.from(text, 'base64'))).join()).toMatch(/^(?!.*SECRET).*Loan/s);
+  const connection = new Redis(nodes[0].url, pino({ level: 'silent' }));
+  await until('the connection', () => connection.isReady);
+  const values = await connection.send<Buffer[]>(KEY, ['HVALS', KEY], { asBytes: true });
+  connection.close();
+  const texts = values.map((value) =>
+    value.includes('\n') ? gunzipSync(value.subarray(value.indexOf('\n') + 1)) : value,
+  );
+  expect(texts.join()).toMatch(/^(?!.*SECRET).*Loan/s);
   for (const node of nodes) expect(node.cli('acl', 'log')).toBe('');
 });
 

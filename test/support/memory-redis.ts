@@ -2,16 +2,16 @@ import type { FleetRedis } from '../../src/traffic/storage/fleet-writer.js';
 
 /** The few commands that a fleet uses, on a clock that the test moves. Real servers are in `test/integration`. */
 export class MemoryRedis {
-  hashes = new Map<string, Map<string, string>>();
+  hashes = new Map<string, Map<string, string | Uint8Array>>();
   private lockedUntil = 0;
 
   constructor(private readonly now: () => number) {}
 
   /** `isUp` is asked before each command, so a connection can fail between two of them. */
   connect(isUp = () => true): FleetRedis {
-    const send = async (_key: string, command: string[]) => {
+    const send = async (_key: string, command: string[], { asBytes = false } = {}) => {
       if (!isUp()) throw new Error('The connection is down.');
-      return this.run(command);
+      return asBytes ? toBytes(this.run(command)) : this.run(command);
     };
     return { send, write: send, isReady: true } as FleetRedis;
   }
@@ -23,7 +23,7 @@ export class MemoryRedis {
       this.lockedUntil = this.now() + Number(args.at(-1));
       return 'OK';
     }
-    const hash = this.hashes.get(key) ?? new Map<string, string>();
+    const hash = this.hashes.get(key) ?? new Map<string, string | Uint8Array>();
     this.hashes.set(key, hash);
     if (name === 'HGET') return hash.get(args[0]) ?? null;
     if (name === 'HSCAN') return ['0', [...hash].filter(([field]) => field.startsWith(args[2].slice(0, -1))).flat()];
@@ -32,4 +32,8 @@ export class MemoryRedis {
     else if (name !== 'PEXPIRE') throw new Error(`${name} is not one of the documented commands.`);
     return 1;
   }
+}
+
+function toBytes(reply: unknown): unknown {
+  return Array.isArray(reply) ? reply.map(toBytes) : reply && Buffer.from(reply as string);
 }

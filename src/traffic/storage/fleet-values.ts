@@ -2,15 +2,23 @@
 
 import { boolean, integer, object, type Static } from '../../util/json-schema.js';
 import { mergeCoverage, overlapWith, SPAN } from '../summary/coverage.js';
-import { EMPTY_HISTORY, type History, mergeHistories, type Retention, trimHistory } from '../summary/history.js';
+import {
+  EMPTY_HISTORY,
+  type History,
+  historyOf,
+  mergeHistories,
+  periodAt,
+  type Retention,
+  trimHistory,
+} from '../summary/history.js';
 import { textBytesOf } from '../summary/operation.js';
-import { boundsFor } from '../summary/summary.js';
+import { boundsFor, EMPTY_SUMMARY, merge, type Summary, trim } from '../summary/summary.js';
 import { COUNT, type Combine, sum, TIME } from '../summary/tally.js';
 import { ajv, DamagedDataError, pack, unpack } from './format.js';
 
 const RETENTION = { maxEntries: COUNT, keepMs: COUNT };
 
-/** Stands before one replica's summary of one period. */
+/** Stands before one replica's summary of one period, which is packed as the table of a history. */
 const PIECE_HEAD = object({
   ...RETENTION,
   span: SPAN,
@@ -31,19 +39,19 @@ export const isHistoryHead = ajv.compile<HistoryHead>(HISTORY_HEAD);
 
 export interface Value<Head> {
   readonly head: Head;
-  readonly packed: string;
+  readonly packed: Uint8Array;
 }
 
-export function writeValue<Head>({ head, packed }: Value<Head>): string {
-  return `${JSON.stringify(head)}\n${packed}`;
+export function writeValue<Head>({ head, packed }: Value<Head>): Buffer {
+  return Buffer.concat([Buffer.from(`${JSON.stringify(head)}\n`), packed]);
 }
 
 /** Gives undefined for a value that is damaged. */
-export function readValue<Head>(text: string, isHead: (head: unknown) => head is Head): Value<Head> | undefined {
-  const end = text.indexOf('\n');
+export function readValue<Head>(bytes: Buffer, isHead: (head: unknown) => head is Head): Value<Head> | undefined {
+  const end = bytes.indexOf('\n');
   try {
-    const head: unknown = JSON.parse(text.slice(0, end));
-    return isHead(head) ? { head, packed: text.slice(end + 1) } : undefined;
+    const head: unknown = JSON.parse(bytes.toString('utf8', 0, end));
+    return isHead(head) ? { head, packed: bytes.subarray(end + 1) } : undefined;
   } catch {
     return undefined;
   }
@@ -72,40 +80,47 @@ export function howToAdd(folded: History, { span }: PieceHead): Combine | undefi
 }
 
 export interface MergeOrder {
-  /** The folded history. If it is given, the result is the next one. */
-  readonly base?: string | undefined;
+  /** The folded history so far. */
+  readonly base?: Uint8Array | undefined;
   readonly pieces: Value<PieceHead>[];
-  /** Whether a damaged value was dropped, which the history must remember as a gap. */
-  readonly hasLoss?: boolean;
-  /** When the oldest piece in Redis ended. The history must still recognize that one at the next fold. */
-  readonly heldSince?: number;
+  /** Set if the result is the next folded history. */
+  readonly fold?: {
+    /** Whether a damaged value was dropped, which the history must remember as a gap. */
+    readonly hasLoss: boolean;
+    /** When the oldest piece in Redis ended. The history must still recognize that one at the next fold. */
+    readonly heldSince: number;
+  };
   readonly retention: Retention;
   readonly now: number;
 }
 
 export interface Merged {
-  readonly packed: string;
+  readonly packed: Uint8Array;
   readonly hasDamage: boolean;
 }
 
 /** This is heavy for a large fleet, so it runs on a worker thread. */
-export async function mergeValues({ base, pieces, hasLoss, heldSince, retention, now }: MergeOrder): Promise<Merged> {
+export async function mergeValues({ base, pieces, fold, retention, now }: MergeOrder): Promise<Merged> {
   let hasDamage = false;
-  const read = (packed: string): Promise<History> =>
+  const read = (packed: Uint8Array): Promise<History> =>
     unpack(packed).catch((error) => {
       if (!(error instanceof DamagedDataError)) throw error;
       hasDamage = true;
       return EMPTY_HISTORY;
     });
-  let history = base ? await read(base) : EMPTY_HISTORY;
-  for (const { head, packed } of pieces) {
-    const combine = howToAdd(history, head);
-    if (combine) history = await mergeHistories(history, await read(packed), combine);
-    if (isFarTooLarge(history, retention)) history = await trimHistory(history, retention, now, heldSince);
+  const folded = base ? await read(base) : EMPTY_HISTORY;
+  let history = folded;
+  for (const { index, combine, values } of groupsOf(pieces, folded)) {
+    let summary = EMPTY_SUMMARY;
+    for (const packed of values) {
+      summary = await merge(summary, (await read(packed)).table);
+      if (isFarTooLarge(summary, retention)) summary = await trim(summary, boundsFor(retention.maxEntries), now);
+    }
+    history = await mergeHistories(history, await historyOf({ index, summary }), combine);
+    if (isFarTooLarge(history.table, retention)) history = await trimHistory(history, retention, now, fold?.heldSince);
   }
-  if (base !== undefined || isFarTooLarge(history, retention))
-    history = await trimHistory(history, retention, now, heldSince);
-  if (hasDamage || hasLoss) {
+  if (fold) history = await trimHistory(history, retention, now, fold.heldSince);
+  if (hasDamage || fold?.hasLoss) {
     const coverage = mergeCoverage(history.table.coverage, {
       spans: [],
       gaps: [{ from: now, until: now, cause: 'DataLost' }],
@@ -115,10 +130,28 @@ export async function mergeValues({ base, pieces, hasLoss, heldSince, retention,
   return { packed: await pack(history), hasDamage };
 }
 
+interface Group {
+  readonly index: number;
+  readonly combine: Combine;
+  readonly values: Uint8Array[];
+}
+
+/** The pieces that are not yet folded, by their period and by how they are added to the history. */
+function groupsOf(pieces: Value<PieceHead>[], folded: History): Group[] {
+  const groups: Group[] = [];
+  for (const { head, packed } of pieces) {
+    const [index, combine] = [periodAt(head.span.from), howToAdd(folded, head)];
+    const group = groups.find((known) => known.index === index && known.combine === combine);
+    if (group) group.values.push(packed);
+    else if (combine) groups.push({ index, combine, values: [packed] });
+  }
+  return groups;
+}
+
 /** Trimming early can drop what a later piece would have made busy, so it is done only to bound the memory. */
-function isFarTooLarge({ table }: History, { maxEntries }: Retention): boolean {
-  const { textBytes, ids } = boundsFor(maxEntries);
+function isFarTooLarge({ operations, ids }: Summary, { maxEntries }: Retention): boolean {
+  const bounds = boundsFor(maxEntries);
   let bytes = 0;
-  for (const operation of table.operations.values()) bytes += textBytesOf(operation) + 100 * operation.clients.length;
-  return bytes > 3 * textBytes || table.ids.size > 3 * ids;
+  for (const operation of operations.values()) bytes += textBytesOf(operation) + 100 * operation.clients.length;
+  return bytes > 3 * bounds.textBytes || ids.size > 3 * bounds.ids;
 }

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Redis } from '../../redis/connection.js';
 import { countKey } from '../summary/counts.js';
 import { type Gap, joinGaps, mergeCoverage, type Span } from '../summary/coverage.js';
-import { type History, KEPT_PERIODS } from '../summary/history.js';
-import { EMPTY_SUMMARY, mapOperations } from '../summary/summary.js';
+import { KEPT_PERIODS } from '../summary/history.js';
+import { EMPTY_SUMMARY, mapOperations, type Summary } from '../summary/summary.js';
 import { DAY_MS } from '../summary/tally.js';
 import type { Piece, Traffic } from '../traffic.js';
 import { type PieceHead, writeValue } from './fleet-values.js';
@@ -32,7 +32,7 @@ export class FleetWriter {
   /** The time of the last write that Redis confirmed, or 0. */
   private receipt = 0;
   private losses: Gap[] = [];
-  private waiting: { span: Span; packed: string; writesLeft: number }[] = [];
+  private waiting: { span: Span; packed: Uint8Array; writesLeft: number }[] = [];
   private writing: Promise<unknown> = Promise.resolve();
   private next: Promise<boolean> | undefined;
 
@@ -63,7 +63,7 @@ export class FleetWriter {
   }
 
   private async enqueue(piece: Piece): Promise<void> {
-    this.waiting.push({ span: piece.span, packed: await this.pack(piece.history), writesLeft: FINAL_WRITES });
+    this.waiting.push({ span: piece.span, packed: await this.pack(piece.summary), writesLeft: FINAL_WRITES });
     const bytes = (): number => this.waiting.reduce((sum, { packed }) => sum + packed.length, 0);
     while (this.waiting.length > KEPT_PERIODS || (this.waiting.length > 1 && bytes() > MAX_WAITING_BYTES))
       this.waiting.shift();
@@ -79,13 +79,13 @@ export class FleetWriter {
     const hasLoss = await this.noticeLoss(now);
     const current = await traffic.current();
     const ended = [...this.waiting];
-    const put = (span: Span, isFinal: boolean, packed: string): Promise<unknown> => {
+    const put = (span: Span, isFinal: boolean, packed: Uint8Array): Promise<unknown> => {
       const head: PieceHead = { ...traffic.retention, span, isFinal, writtenAt, skewMs: this.skewMs };
       return redis.write(KEY, ['HSET', KEY, `${PIECE_PREFIX}${span.run}:${span.from}`, writeValue({ head, packed })]);
     };
     // A replica that is stopping has no period left to carry the news of a loss, so that goes in a piece of its own.
     const last = current ?? (hasLoss ? emptyPiece(now) : undefined);
-    if (last) await put(last.span, !current, await this.pack(last.history));
+    if (last) await put(last.span, !current, await this.pack(last.summary));
     for (const one of ended) {
       await put(one.span, true, one.packed);
       one.writesLeft--;
@@ -109,24 +109,26 @@ export class FleetWriter {
     return true;
   }
 
-  private async pack({ table, periods }: History): Promise<string> {
-    const coverage = mergeCoverage(table.coverage, { spans: [], gaps: this.losses });
-    const dated = this.skewMs < -MAX_SKEW_MS ? await postdated(table, -this.skewMs) : table;
-    return pack({ table: { ...dated, coverage }, periods });
+  private async pack(summary: Summary): Promise<Uint8Array> {
+    const coverage = mergeCoverage(summary.coverage, { spans: [], gaps: this.losses });
+    const dated = this.skewMs < -MAX_SKEW_MS ? await postdated(summary, -this.skewMs) : summary;
+    return pack({ table: { ...dated, coverage }, periods: [] });
   }
 }
 
 function emptyPiece(now: number): Piece {
   const span: Span = { run: randomUUID(), startedAt: now, from: now, until: now, end: 'Stopped' };
-  return { span, history: { table: { ...EMPTY_SUMMARY, coverage: { spans: [span], gaps: [] } }, periods: [] } };
+  return { span, summary: { ...EMPTY_SUMMARY, coverage: { spans: [span], gaps: [] } } };
 }
 
 /** With a clock that is far behind, today's uses would lie before every window, and so would not count. */
-async function postdated(table: History['table'], ms: number): Promise<History['table']> {
+async function postdated(summary: Summary, ms: number): Promise<Summary> {
   const later = <Seen extends { lastSeen: number }>(seen: Seen): Seen => ({ ...seen, lastSeen: seen.lastSeen + ms });
   return {
-    ...(await mapOperations(table, (operation) => ({ ...later(operation), clients: operation.clients.map(later) }))),
-    counts: new Map([...table.counts.values()].map(later).map((count) => [countKey(count), count])),
-    ids: new Map([...table.ids].map(([key, id]) => [key, { ...later(id), signedAt: id.signedAt && id.signedAt + ms }])),
+    ...(await mapOperations(summary, (operation) => ({ ...later(operation), clients: operation.clients.map(later) }))),
+    counts: new Map([...summary.counts.values()].map(later).map((count) => [countKey(count), count])),
+    ids: new Map(
+      [...summary.ids].map(([key, id]) => [key, { ...later(id), signedAt: id.signedAt && id.signedAt + ms }]),
+    ),
   };
 }

@@ -123,9 +123,15 @@ export class Fleet {
     const hasLoss = folded.isDamaged || heads.length < pieces.size;
     if (due.length > 0 || hasLoss) {
       const retention = sharedRetention([traffic.retention, ...heads], folded.value?.head, now);
-      const base = folded.isDamaged ? '' : (folded.value?.packed ?? '');
+      const base = folded.isDamaged ? undefined : folded.value?.packed;
       const heldSince = heads.reduce((oldest, { span }) => Math.min(oldest, span.until), now);
-      const { packed, hasDamage } = await this.merge({ base, pieces: due, hasLoss, heldSince, retention, now });
+      const { packed, hasDamage } = await this.merge({
+        base,
+        pieces: due,
+        fold: { hasLoss, heldSince },
+        retention,
+        now,
+      });
       // If this took so long that another replica has folded meanwhile, its result stands.
       if ((await redis.send(KEY, ['HGET', KEY, 'version'])) !== folded.version) return;
       await redis.write(KEY, ['HSET', KEY, 'history', writeValue({ head: retention, packed }), 'version', token]);
@@ -135,7 +141,7 @@ export class Fleet {
           obsolete.push(field);
     }
     for (const [field, time] of await this.scan(KEY, RECEIPT_PREFIX, 100))
-      if (now - Number(time) > DAY_MS) obsolete.push(field);
+      if (now - Number(String(time)) > DAY_MS) obsolete.push(field);
     if (obsolete.length > 0) await redis.write(KEY, ['HDEL', KEY, ...obsolete]);
   }
 
@@ -148,29 +154,32 @@ export class Fleet {
   }
 
   private async fetchPieces(): Promise<Pieces> {
-    const texts = await this.scan(KEY, PIECE_PREFIX, 10);
-    return new Map([...texts].map(([field, text]) => [field, readValue(text, isPieceHead)]));
+    const values = await this.scan(KEY, PIECE_PREFIX, 10);
+    return new Map([...values].map(([field, bytes]) => [field, readValue(bytes, isPieceHead)]));
   }
 
   private async fetchFolded(): Promise<Folded> {
     const version = await this.redis.send<string | null>(KEY, ['HGET', KEY, 'version']);
     if (this.folded?.version === version) return this.folded;
-    const text = await this.redis.send<string | null>(KEY, ['HGET', KEY, 'history']);
-    const value = text === null ? undefined : readValue(text, isHistoryHead);
+    const bytes = await this.redis.send<Buffer | null>(KEY, ['HGET', KEY, 'history'], { asBytes: true });
+    const value = bytes === null ? undefined : readValue(bytes, isHistoryHead);
     const history = value && (await unlessDamaged(unpack(value.packed)));
-    this.folded = { version, value, history: history ?? EMPTY_HISTORY, isDamaged: text !== null && !history };
+    this.folded = { version, value, history: history ?? EMPTY_HISTORY, isDamaged: bytes !== null && !history };
     return this.folded;
   }
 
   /** Reads a hash a page at a time, so that neither Redis nor the event loop is held up. */
-  private async scan(key: string, prefix: string, pageSize: number): Promise<Map<string, string>> {
-    const fields = new Map<string, string>();
+  private async scan(key: string, prefix: string, pageSize: number): Promise<Map<string, Buffer>> {
+    const fields = new Map<string, Buffer>();
     let cursor = '0';
     do {
-      const command = ['HSCAN', key, cursor, 'MATCH', `${prefix}*`, 'COUNT', String(pageSize)];
-      const [next, page] = await this.redis.send<[string, string[]]>(key, command);
-      for (let index = 0; index < page.length; index += 2) fields.set(page[index], page[index + 1]);
-      cursor = next;
+      const [next, page] = await this.redis.send<[Buffer, Buffer[]]>(
+        key,
+        ['HSCAN', key, cursor, 'MATCH', `${prefix}*`, 'COUNT', String(pageSize)],
+        { asBytes: true },
+      );
+      for (let index = 0; index < page.length; index += 2) fields.set(String(page[index]), page[index + 1]);
+      cursor = String(next);
     } while (cursor !== '0');
     return fields;
   }

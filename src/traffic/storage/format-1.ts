@@ -70,10 +70,10 @@ export async function readTable1(table: unknown, ends: Pick<Span, 'run' | 'until
  *     p:ID          {count, lastSeen, name}
  *     r:REPLICA     {lastSeen} of a replica that has not shut down
  */
-export async function readHash1(fields: Map<string, string>): Promise<History> {
-  const parsed = await mapInTurns(fields, ([field, text]): [string, { lastSeen?: number }] => {
+export async function readHash1(fields: Map<string, Buffer>): Promise<History> {
+  const parsed = await mapInTurns(fields, ([field, bytes]): [string, { lastSeen?: number }] => {
     try {
-      return [field, Object(JSON.parse(text.replace(/(?<=[{,])"(names|variants|clients)":\{\}/g, '"$1":[]')))];
+      return [field, Object(JSON.parse(String(bytes).replace(/(?<=[{,])"(names|variants|clients)":\{\}/g, '"$1":[]')))];
     } catch {
       throw new DamagedDataError();
     }
@@ -81,7 +81,7 @@ export async function readHash1(fields: Map<string, string>): Promise<History> {
   const withPrefix = (prefix: string): typeof parsed =>
     parsed.filter(([field]) => field.startsWith(prefix)).map(([field, value]) => [field.slice(prefix.length), value]);
   const table = {
-    since: Number(fields.get('since')),
+    since: Number(fields.get('since')?.toString()),
     unlisted: { causes: Object.fromEntries(withPrefix('u:')), pendingIds: Object.fromEntries(withPrefix('p:')) },
     operations: withPrefix('o:').map(([, operation]) => operation),
   };

@@ -2,7 +2,6 @@
 // written and read in short turns. Every later release must be able to read it.
 
 import { Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { createGzip, gunzip } from 'node:zlib';
 import { Ajv } from 'ajv';
@@ -29,6 +28,8 @@ const ITEM = object({
   'gap?': GAP,
 });
 type Item = Static<typeof ITEM>;
+
+const CHUNK_BYTES = 256 * 1024;
 
 export const ajv = new Ajv();
 const isItem = ajv.compile<Item>(ITEM);
@@ -82,22 +83,20 @@ export async function readItems(items: Iterable<unknown>): Promise<History> {
   return { table: { ...table, coverage: mergeCoverage({ spans, gaps }, NO_COVERAGE) }, periods };
 }
 
-/** For Redis: one item a line, gzipped, in base64. */
-export async function pack(history: History): Promise<string> {
+/** For Redis: one item a line, gzipped. */
+export async function pack(history: History): Promise<Uint8Array> {
   function* lines(): Generator<string> {
     for (const item of itemsOf(history)) yield `${JSON.stringify(item)}\n`;
   }
   // The stream makes one piece at a time, and compresses it on another thread.
   const pieces = Readable.from(joinedIntoPieces(lines()), { objectMode: false });
-  return (await buffer(pieces.pipe(createGzip({ level: 1 })))).toString('base64');
+  return Buffer.concat(await pieces.pipe(createGzip({ level: 1, chunkSize: CHUNK_BYTES })).toArray());
 }
 
 /** Rejects with a `DamagedDataError` for anything that `pack` did not make. */
-export async function unpack(packed: string): Promise<History> {
+export async function unpack(packed: Uint8Array): Promise<History> {
   try {
-    return await readItems(
-      parseLines(await promisify(gunzip)(Buffer.from(packed, 'base64'), { chunkSize: 256 * 1024 })),
-    );
+    return await readItems(parseLines(await promisify(gunzip)(packed, { chunkSize: CHUNK_BYTES })));
   } catch {
     throw new DamagedDataError();
   }
