@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: graphql-signature
-  version: 0.3.0
+  version: 0.4.0
   description: Reduces a GraphQL operation to a canonical text and hashes it.
   license:
     name: MIT

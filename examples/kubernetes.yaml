@@ -25,7 +25,7 @@ spec:
         - name: graphql-signature
           restartPolicy: Always
           # Built from the Dockerfile and pushed where your cluster can pull it.
-          image: graphql-signature:0.3.0
+          image: graphql-signature:0.4.0
           env:
             # A client sends a persisted query's text to one replica only. Without Redis, the others cannot give its
             # signature. Remove this if your clients always send the text, or if you have a manifest.
