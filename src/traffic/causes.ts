@@ -35,6 +35,17 @@ export const UNACCOUNTED_CAUSES = {
   MissingFragments: "A span's document lacks its fragments, as graphql-java's do. Log the request or its signature.",
 };
 
+/** These requests are counted as signed too. The last two causes are found only by `check`. */
+export const CAUSES_OF_SIGNED = [
+  'NoText',
+  'TextTruncated',
+  'NoStructuralText',
+  'NotInTable',
+  'UnknownSelection',
+  'NotInReport',
+  'UnknownArgument',
+];
+
 /** No server that follows the specifications runs such a request, so it uses no field. */
 export const INVALID_CAUSES = [
   'SyntaxError',

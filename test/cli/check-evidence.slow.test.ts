@@ -13,15 +13,17 @@ const proposed = folder.write('proposed.graphql', LIBRARY.replace(/code: String 
 const check = (args: string[], input = '') =>
   cli(['check', '--schema', LIBRARY_PATH, '--proposed', proposed, ...args], input);
 const daysAgo = (days: number) => new Date(Date.now() - days * DAY).toISOString();
+const unrelated = (days: number) => ({ time: daysAgo(days), query: '{ me { name } }' });
+const TEN_DAYS = Array.from({ length: 21 }, (_, index) => unrelated(10 - index / 2));
 
 /** For ten days, with a use and an unknown id at the start, and a bot's use yesterday. */
 const LOG = toLines([
   { time: daysAgo(10), query: LOAN },
   { time: daysAgo(10), documentId: 'unknown' },
-  ...Array.from({ length: 21 }, (_, index) => ({ time: daysAgo(10 - index / 2), query: '{ me { name } }' })),
+  ...TEN_DAYS,
   { time: daysAgo(1), query: LOAN, client_name: 'bot' },
 ]);
-const reportOf = async (args: string[] = []) => (await cli(['digest', '--json', ...args], LOG)).out;
+const reportOf = async (args: string[] = [], log = LOG) => (await cli(['digest', '--json', ...args], log)).out;
 
 test('--days and --ignore-client leave out old and ignored uses, but no source file, and too short a log fails', async () => {
   const report = await reportOf();
@@ -70,4 +72,15 @@ test('a report of release 0.3 is read', async () => {
     unaccountedBy: { NoDocument: 1, PersistedQueryOnly: 1 },
     changes: [{ verdict: 'breaks', operations: [{ names: ['Loan', 'Other'], count: 5 }] }],
   });
+});
+
+test('a percentage is of all the requests that count, each taken once', async () => {
+  const withoutTexts = await reportOf([], toLines(Array(10).fill({ graphql_signature: 'a'.repeat(64) })));
+  expect((await check(['--max-unaccounted', '50%'], withoutTexts)).code).toBe(1);
+
+  const earlier = await reportOf([], toLines([...Array(98).fill(unrelated(5)), { documentId: 'unknown' }]));
+  const later = await reportOf([], toLines([unrelated(0)]));
+  const files = [folder.write('earlier.json', earlier), folder.write('later.json', later)];
+  const { out } = await check(['--json', '--max-unaccounted', '1%', ...files]);
+  expect(JSON.parse(out)).toMatchObject({ passed: true, total: 100, allowedUnaccounted: 1 });
 });

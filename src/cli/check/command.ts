@@ -1,7 +1,14 @@
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
 import type { SchemaModel } from '../../schema/model.js';
 import { readSchemaModel } from '../../schema/read.js';
-import { assess, evidenceLines, isoTime, shortfallLines, windowStart } from '../../traffic/answers/evidence.js';
+import {
+  assess,
+  evidenceLines,
+  isoTime,
+  shortfallLines,
+  totalSince,
+  windowStart,
+} from '../../traffic/answers/evidence.js';
 import { clientLabel, relevantSenders } from '../../traffic/answers/senders.js';
 import { counted, printable, wholeNumber } from '../../util/format.js';
 import { type Command, loadSchemaAndWarn, type ParsedArgs, UsageError } from '../command.js';
@@ -13,8 +20,6 @@ import { readInputs } from './inputs.js';
 
 const OPERATIONS_PER_CHANGE = 10;
 const LISTED_PER_OPERATION = 3;
-/** These requests were signed and are unaccounted too, so they must not count twice. */
-const CAUSES_OF_ROWS = ['NoText', 'TextTruncated', 'NoStructuralText', 'NotInReport', 'UnknownArgument'];
 
 type AffectedOperation = Omit<KnownOperation, 'texts'> & { readonly verdict: Impact };
 
@@ -96,13 +101,11 @@ async function run(args: ParsedArgs): Promise<void> {
   const unsafe = changes.filter((change) => change.verdict !== 'safe' && !change.accepted).length;
   const shortfalls = shortfallLines(assessment);
   const reasons = [...(unsafe > 0 ? [`${counted(unsafe, 'change')} can affect known operations.`] : []), ...shortfalls];
-  const { requests, unaccounted, unaccountedBy } = assessment;
-  const total = CAUSES_OF_ROWS.reduce((rest, cause) => rest - (unaccountedBy[cause] ?? 0), requests + unaccounted);
   const head = {
     passed: reasons.length === 0,
     since: isoTime(evidence.since),
     operationCount: operations.length,
-    total,
+    total: totalSince(evidence, start, assessment),
   };
   if (args.has('json')) {
     await emit(`${printable(JSON.stringify({ ...head, ...assessment, changes }))}\n`);

@@ -1,8 +1,8 @@
 import { ALGORITHMS, isAlgorithmName } from '../../normalizer/index.js';
 import { parseNormalized } from '../../schema/parse-normalized.js';
 import type { Evidence } from '../../traffic/answers/evidence.js';
-import { CAUSES_OF_SIGNED } from '../../traffic/answers/report.js';
 import { ClientTotals, type Senders } from '../../traffic/answers/senders.js';
+import { CAUSES_OF_SIGNED } from '../../traffic/causes.js';
 import type { DailyCount } from '../../traffic/summary/counts.js';
 import type { Gap } from '../../traffic/summary/coverage.js';
 import { DAY_MS } from '../../traffic/summary/tally.js';

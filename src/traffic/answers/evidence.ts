@@ -15,6 +15,7 @@ import {
   string,
 } from '../../util/json-schema.js';
 import {
+  CAUSES_OF_SIGNED,
   GAP_CAUSES,
   INCOMPLETE_CAUSES,
   keysOf,
@@ -118,15 +119,12 @@ export function assess(evidence: Evidence, question: Question = {}): Assessment 
   const from = days === undefined ? evidence.since : start;
   const gaps = joinGaps(evidence.gaps).filter((gap) => gap.until >= start);
   const coverage = days === undefined ? 1 : observedMs(evidence, gaps, start) / (days * DAY_MS);
-  const requests = evidence.counts.reduce(
-    (sum, row) => sum + (row.cause === 'Signed' && isSince(row.lastSeen, from) ? row.count : 0),
-    0,
-  );
+  const requests = signedSince(evidence, from);
   const causes = countByCause(evidence.counts, start);
   // With a window, a silent replica's gap says what is missing. Without one, `since` would hide that it may still be serving.
   const incomplete = evidence.incomplete.filter((cause) => days === undefined || cause !== 'ReplicaSilent');
   const allowedUnaccounted = maxUnaccounted.endsWith('%')
-    ? Math.floor(((requests + causes.unaccounted) * Number.parseFloat(maxUnaccounted)) / 100 + 1e-9)
+    ? Math.floor((totalSince(evidence, start, causes) * Number.parseFloat(maxUnaccounted)) / 100 + 1e-9)
     : Number(maxUnaccounted);
   const lacks: Record<Shortfall, boolean> = {
     NoRequests: requests === 0,
@@ -145,6 +143,16 @@ export function assess(evidence: Evidence, question: Question = {}): Assessment 
     incomplete: incomplete.length > 0 ? incomplete : undefined,
     shortfalls: keysOf(lacks).filter((shortfall) => lacks[shortfall]),
   };
+}
+
+/** The requests that the unaccounted ones are a share of: all that may have run in the same time, each counted once. */
+export function totalSince(evidence: Evidence, start: number, { unaccountedBy }: CauseCounts): number {
+  const unsigned = Object.entries(unaccountedBy).filter(([cause]) => !CAUSES_OF_SIGNED.includes(cause));
+  return unsigned.reduce((sum, [, count]) => sum + count, signedSince(evidence, start));
+}
+
+function signedSince({ counts }: Evidence, start: number): number {
+  return counts.reduce((sum, row) => sum + (row.cause === 'Signed' && isSince(row.lastSeen, start) ? row.count : 0), 0);
 }
 
 /** What has no time may have come at any time. */

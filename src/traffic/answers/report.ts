@@ -15,7 +15,7 @@ import {
   string,
 } from '../../util/json-schema.js';
 import { mapInTurns, sortInTurns } from '../../util/turns.js';
-import { kindOf } from '../causes.js';
+import { CAUSES_OF_SIGNED, kindOf } from '../causes.js';
 import { DAILY_COUNT } from '../summary/counts.js';
 import { GAP } from '../summary/coverage.js';
 import { countsUpTo, type Durations } from '../summary/durations.js';
@@ -167,9 +167,6 @@ export async function reportOf(view: View, options: ReportOptions): Promise<Repo
     operations: listed,
   };
 }
-
-/** The causes of requests that were signed, and are unaccounted all the same. */
-export const CAUSES_OF_SIGNED = ['NoText', 'TextTruncated', 'NoStructuralText', 'NotInTable'];
 
 export function reportJson({ deprecated, operations, ...head }: Report): Iterable<string> {
   return jsonInPieces(head, { deprecated, operations });
