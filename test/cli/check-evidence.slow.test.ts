@@ -84,3 +84,9 @@ test('a percentage is of all the requests that count, each taken once', async ()
   const { out } = await check(['--json', '--max-unaccounted', '1%', ...files]);
   expect(JSON.parse(out)).toMatchObject({ passed: true, total: 100, allowedUnaccounted: 1 });
 });
+
+test('without --days, the output still says how much of a log is missing', async () => {
+  const { code, out } = await check([], await reportOf([], toLines([unrelated(30), unrelated(0)])));
+  expect(code).toBe(0);
+  expect(out).toMatch(/\n[0-3](\.\d)?% of that time was observed\.\n1 gap, of/);
+});

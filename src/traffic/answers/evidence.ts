@@ -118,7 +118,10 @@ export function assess(evidence: Evidence, question: Question = {}): Assessment 
   const start = windowStart(evidence, question);
   const from = days === undefined ? evidence.since : start;
   const gaps = joinGaps(evidence.gaps).filter((gap) => gap.until >= start);
-  const coverage = days === undefined ? 1 : observedMs(evidence, gaps, start) / (days * DAY_MS);
+  // A log's `since` is its first request, so even a window without `days` can have gaps.
+  const observedFrom = days === undefined ? from : evidence.from;
+  const windowMs = days === undefined ? from && until - from : days * DAY_MS;
+  const coverage = windowMs > 0 ? observedMs({ from: observedFrom, until }, gaps, start) / windowMs : 1;
   const requests = signedSince(evidence, from);
   const causes = countByCause(evidence.counts, start);
   // With a window, a silent replica's gap says what is missing. Without one, `since` would hide that it may still be serving.
@@ -128,7 +131,7 @@ export function assess(evidence: Evidence, question: Question = {}): Assessment 
     : Number(maxUnaccounted);
   const lacks: Record<Shortfall, boolean> = {
     NoRequests: requests === 0,
-    TooShort: coverage < MIN_COVERAGE,
+    TooShort: days !== undefined && coverage < MIN_COVERAGE,
     Unaccounted: causes.unaccounted > allowedUnaccounted,
     Incomplete: incomplete.length > 0,
   };
@@ -160,7 +163,7 @@ export function isSince(time: number, start: number): boolean {
   return time === 0 || time >= start;
 }
 
-function observedMs({ from, until }: Evidence, gaps: Gap[], start: number): number {
+function observedMs({ from, until }: Pick<Evidence, 'from' | 'until'>, gaps: Gap[], start: number): number {
   if (from === 0) return 0;
   const lengthOf = (stretch: Pick<Gap, 'from' | 'until'>): number =>
     Math.max(0, Math.min(stretch.until, until) - Math.max(stretch.from, from, start));
@@ -208,7 +211,7 @@ export function evidenceLines(assessment: Assessment, inSources = 0): string[] {
     `This rests on ${counted(requests - inSources, 'request')}${period}${inSources > 0 ? `, and on ${counted(inSources, 'operation')} in source files` : ''}.`,
     coverage < 1 && `${Math.floor(coverage * 1000) / 10}% of that time was observed.`,
     gaps.length > 0 &&
-      `${counted(gaps.length, 'gap')}${window.days ? '' : ' before that'}, of ${timeSpan(gapMs)} in all: ${gapCauses}.`,
+      `${counted(gaps.length, 'gap')}${window.days || coverage < 1 ? '' : ' before that'}, of ${timeSpan(gapMs)} in all: ${gapCauses}.`,
     unaccounted > 0 && `The fields of ${counted(unaccounted, 'request')} are unknown: ${countsByCause(unaccountedBy)}.`,
     incomplete && `An unknown number of requests is missing: ${incomplete.join(', ')}.`,
     ignoredClients && `Uses by ${ignoredClients.join(', ')} are left out.`,
