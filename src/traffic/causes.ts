@@ -16,6 +16,7 @@ export const UNACCOUNTED_CAUSES = {
     'The operation selects a field of this name on a type that the schema does not define, such as a generated one. ' +
     'Or it reaches a directive that names the field and is not understood, such as a connector.',
   NoText: 'Only the signature is known. For `digest`, give `--operations`.',
+  NoTime: 'The log has no time for the request, so it cannot be placed in a window of `days`. Give `--time`.',
   TextTruncated: 'The text is over 32 KiB.',
   NoStructuralText:
     'An entry of `typed` keeps up to 8 `structural` texts, and the request had another or an unknown one.',
@@ -38,6 +39,7 @@ export const UNACCOUNTED_CAUSES = {
 /** These requests are counted as signed too. The last two causes are found only by `check`. */
 export const CAUSES_OF_SIGNED = [
   'NoText',
+  'NoTime',
   'TextTruncated',
   'NoStructuralText',
   'NotInTable',

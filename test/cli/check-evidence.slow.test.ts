@@ -90,3 +90,9 @@ test('without --days, the output still says how much of a log is missing', async
   expect(code).toBe(0);
   expect(out).toMatch(/\n[0-3](\.\d)?% of that time was observed\.\n1 gap, of/);
 });
+
+test('with --days, a use that has no time is not taken for as old as the others', async () => {
+  const report = await reportOf([], toLines([{ time: daysAgo(10), query: LOAN }, ...TEN_DAYS, { query: LOAN }]));
+  const { out } = await check(['--json', '--days', '7'], report);
+  expect(JSON.parse(out)).toMatchObject({ passed: false, unaccountedBy: { NoTime: 1 } });
+});

@@ -42,7 +42,8 @@ export class Inputs {
 
   addSource(sighting: Sighting): void {
     this.sightings.push(sighting);
-    this.addCount('Signed', 1);
+    // It lies in every window.
+    this.addCount('Signed', 1, Number.POSITIVE_INFINITY);
   }
 
   /** Without a time, it counts in every window. */

@@ -123,7 +123,11 @@ export function assess(evidence: Evidence, question: Question = {}): Assessment 
   const windowMs = days === undefined ? from && until - from : days * DAY_MS;
   const coverage = windowMs > 0 ? observedMs({ from: observedFrom, until }, gaps, start) / windowMs : 1;
   const requests = signedSince(evidence, from);
-  const causes = countByCause(evidence.counts, start);
+  // An entry shows only its latest request that has a time, so any entry may hide one that has none.
+  const undated = evidence.counts.flatMap((row) =>
+    days !== undefined && row.cause === 'Signed' && row.lastSeen === 0 ? { ...row, cause: 'NoTime' } : [],
+  );
+  const causes = countByCause([...evidence.counts, ...undated], start);
   // With a window, a silent replica's gap says what is missing. Without one, `since` would hide that it may still be serving.
   const incomplete = evidence.incomplete.filter((cause) => days === undefined || cause !== 'ReplicaSilent');
   const allowedUnaccounted = maxUnaccounted.endsWith('%')
