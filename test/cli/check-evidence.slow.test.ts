@@ -3,6 +3,7 @@
 import { expect, test } from 'vitest';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
+import { registering } from '../support/persisted.js';
 import { ROOT } from '../support/process.js';
 import { LIBRARY, LIBRARY_PATH } from '../support/schema.js';
 import { DAY } from '../support/traffic.js';
@@ -95,4 +96,16 @@ test('with --days, a use that has no time is not taken for as old as the others'
   const report = await reportOf([], toLines([{ time: daysAgo(10), query: LOAN }, ...TEN_DAYS, { query: LOAN }]));
   const { out } = await check(['--json', '--days', '7'], report);
   expect(JSON.parse(out)).toMatchObject({ passed: false, unaccountedBy: { NoTime: 1 } });
+});
+
+test('a hash counts at its own time, though its text comes in an older log that is read later', async () => {
+  const { query, extensions } = registering(LOAN);
+  const log = [
+    { time: daysAgo(1), extensions },
+    ...TEN_DAYS,
+    { time: daysAgo(10), query, extensions, client_name: 'bot' },
+  ];
+  const report = await reportOf([], toLines(log));
+  expect(JSON.parse(report).unaccounted).toBe(0);
+  expect((await check(['--days', '7', '--ignore-client', 'bot'], report)).out).toMatch(/^breaks /);
 });

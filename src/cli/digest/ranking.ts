@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import {
   type Failure,
   isUnsigned,
@@ -10,13 +11,14 @@ import {
 import { type Entry, type EntryItem, EntryReader } from '../../outcomes/entries.js';
 import { type JoinedRequest, RequestCounter } from '../../outcomes/request-counter.js';
 import { countsOf, totalOf, type View } from '../../traffic/answers/view.js';
-import type { DailyCount } from '../../traffic/summary/counts.js';
+import { type DailyCount, idKey } from '../../traffic/summary/counts.js';
 import { type Gap, NO_COVERAGE } from '../../traffic/summary/coverage.js';
 import type { OperationIdentity } from '../../traffic/summary/live-operation.js';
 import type { Operation } from '../../traffic/summary/operation.js';
 import { Recorder } from '../../traffic/summary/recorder.js';
 import { mapOperations, settleIds } from '../../traffic/summary/summary.js';
 import { addOutcome, DAY_MS, emptyTally, type Outcome, type Tally } from '../../traffic/summary/tally.js';
+import { detached } from '../../util/heap.js';
 import { countLine, isUnknownId } from '../block-reader.js';
 import type { Digested, FailureKeys } from './digest-block.js';
 import type { KnownOperations } from './known-operations.js';
@@ -44,7 +46,10 @@ export class Ranking {
   subscriptions = 0;
   private firstTime = 0;
   private lastTime = 0;
-  private hasUnknownIds = false;
+  /** When each id last came while it was unknown. */
+  private readonly unknownIds = new LRUCache<string, number>({ max: BOUNDS.ids });
+  /** By signature. Logs can come in any order, so an unknown id may have been sent long after the line with its text. */
+  private readonly laterUses = new Map<string, number>();
   private readonly recorder: Recorder;
   private readonly learned: LearnedQueries;
   /** The lines that show a request without its text. `RequestCounter` counts those, and not the summary of lines. */
@@ -72,11 +77,12 @@ export class Ranking {
     this.failureKeys.errors ||= failureKeys.errors;
     let [next, index] = [0, 0];
     for (const entry of new EntryReader().read(entries)) {
-      while (next < registrations.length && registrations[next].before <= index) this.learn(registrations[next++]);
+      while (next < registrations.length && registrations[next].before <= index)
+        this.learn(registrations[next++], entry.time);
       this.counter.add(this.withKnownIds(entry, start), start);
       index++;
     }
-    for (const registration of registrations.slice(next)) this.learn(registration);
+    for (const registration of registrations.slice(next)) this.learn(registration, 0);
   }
 
   /** Call this after the last block. */
@@ -94,7 +100,8 @@ export class Ranking {
     // Many logs have a key for errors only on the lines that failed. The others then say that their request did not.
     const isSilenceSuccess = this.failureKeys.errors;
     const summary = await mapOperations(recorded, (logged) => {
-      const operation = isSilenceSuccess ? withAllOutcomes(logged) : logged;
+      const lastSeen = Math.max(logged.lastSeen, this.laterUses.get(logged.signature) ?? 0);
+      const operation = { ...(isSilenceSuccess ? withAllOutcomes(logged) : logged), lastSeen };
       return known?.complete(operation) ?? operation;
     });
     const counts = await countsOf(summary);
@@ -115,24 +122,32 @@ export class Ranking {
     };
   }
 
-  private learn(registration: Registration): void {
+  private learn(registration: Registration, time: number): void {
     const { id, operationName } = registration;
     this.learned.learn(registration);
     // A client sends the text after the server has refused the hash alone, so that first try stops counting.
-    if (this.hasUnknownIds)
-      this.resolve({ code: 'PersistedQueryOnly', cause: 'PersistedQueryOnly', id, operationName });
+    if (this.unknownIds.has(idKey(id, '')))
+      this.resolve({ code: 'PersistedQueryOnly', cause: 'PersistedQueryOnly', id, operationName }, time);
   }
 
-  private resolve(failure: Failure): EntryItem {
+  private resolve(failure: Failure, time: number): EntryItem {
+    const { unknownIds, laterUses } = this;
     const result = this.learned.resolve(failure);
-    if (isUnsigned(result)) this.hasUnknownIds = true;
-    else if (this.hasUnknownIds) this.recorder.resolveId(failure.id as string, result, 0);
+    const key = idKey(failure.id as string, '');
+    const unknownAt = unknownIds.get(key);
+    if (isUnsigned(result)) unknownIds.set(detached(key), Math.max(time, unknownAt ?? 0));
+    else if (unknownAt !== undefined && (unknownAt <= time || laterUses.size < BOUNDS.ids)) {
+      if (unknownAt > time) laterUses.set(result.signature, Math.max(unknownAt, laterUses.get(result.signature) ?? 0));
+      this.recorder.resolveId(failure.id as string, result, 0);
+    }
     return result;
   }
 
   private withKnownIds(entry: Entry, { file, number }: Position): Entry {
     if (!entry.items.some(isUnknownId)) return entry;
-    const items = entry.items.map((item) => (isUnsigned(item) && isUnknownId(item) ? this.resolve(item) : item));
+    const items = entry.items.map((item) =>
+      isUnsigned(item) && isUnknownId(item) ? this.resolve(item, entry.time) : item,
+    );
     countLine(this.lineCounter, items, number + entry.number, file);
     return { ...entry, items };
   }

@@ -77,8 +77,9 @@ export function relevantSenders(senders: Senders, start: number, ignored: readon
   if (!isRecent(senders.lastSeen)) return undefined;
   const clients = senders.clients.filter(({ name, lastSeen }) => !ignored.includes(name) && isRecent(lastSeen));
   const otherClients = isRecent(senders.otherClients?.lastSeen) ? senders.otherClients : undefined;
+  // A recent use may be in no client's row, as when only its outcome came. Then it is nobody's to ignore.
   const isOnlyIgnored =
-    senders.clients.some(({ name }) => ignored.includes(name)) &&
+    senders.clients.some(({ name, lastSeen }) => ignored.includes(name) && isRecent(lastSeen)) &&
     clients.length === 0 &&
     !otherClients &&
     !isRecent(senders.lastSeenWithoutClient);
