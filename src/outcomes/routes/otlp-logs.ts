@@ -67,8 +67,8 @@ export const otlpLogsRoute: FastifyPluginAsync<RecordRouteOptions> = async (app,
     const protobuf = type === PROTOBUF_TYPE ? await import('../otlp-protobuf.js') : undefined;
     reply.type(protobuf ? PROTOBUF_TYPE : JSON_TYPE);
     try {
-      if (!protobuf && type !== JSON_TYPE) throw WRONG_TYPE;
-      const counts = await receiveRecords(reply, options, 'otlp', protobuf ? 'otlp-protobuf' : 'otlp-json');
+      const format = protobuf ? 'otlp-protobuf' : type === JSON_TYPE ? 'otlp-json' : WRONG_TYPE;
+      const counts = await receiveRecords(reply, options, 'otlp', format);
       const rejected = rejectedCount(counts);
       const message = `Records that added no outcome: ${countsByCause(counts.rejectedBy)}.`;
       if (protobuf) return Buffer.from(rejected > 0 ? protobuf.encodePartialSuccess(rejected, message) : []);

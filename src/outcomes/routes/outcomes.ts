@@ -79,8 +79,8 @@ const contract: FastifySchema = {
 
 export const outcomesRoute: FastifyPluginAsync<RecordRouteOptions> = async (app, options) => {
   app.post('/outcomes', { config: { contract } }, async ({ headers }, reply) => {
-    if (/msgpack/i.test(headers['content-type'] ?? '')) throw NOT_JSON;
-    const counts = await receiveRecords(reply, options, 'http', 'json');
+    const format = /msgpack/i.test(headers['content-type'] ?? '') ? NOT_JSON : 'json';
+    const counts = await receiveRecords(reply, options, 'http', format);
     return { accepted: counts.accepted, rejected: rejectedCount(counts), rejectedBy: counts.rejectedBy };
   });
 };

@@ -13,16 +13,20 @@ export interface RecordRouteOptions {
   readonly outcomes: OutcomeReceiver;
 }
 
-/** Reads a request's body and adds its records to the table. Rejects with a `Problem` if it is refused as a whole. */
+/**
+ * Reads a request's body and adds its records to the table. Rejects with a `Problem` if it is refused as a whole.
+ * `format` is that problem if the content type cannot be read.
+ */
 export async function receiveRecords(
   reply: FastifyReply,
   { maxBatchBytes, outcomes }: RecordRouteOptions,
   source: Source,
-  format: BatchFormat,
+  format: BatchFormat | Problem,
 ): Promise<RecordCounts> {
   const { bodies } = reply.server.core;
   const reservation = outcomes.backlog.reserve();
   try {
+    if (format instanceof Problem) throw format;
     const request = await receive(reply, { bodies, maxBytes: maxBatchBytes, makeRoom: reservation.grow });
     if (!request) throw requestTimeout();
     const { chunks, truncationReason } = request.body;

@@ -107,3 +107,19 @@ test('a full backlog refuses large batches only, and that is no loss of evidence
   await until('room', async () => (await service.post('/outcomes', ' '.repeat(500_000))).status === 200);
   expect((await service.get('/operations/report')).unaccountedBy).toEqual({});
 });
+
+test("MessagePack, which is Fluent Bit's default, gets a 415 that says what to send, and counts as lost", async () => {
+  const service = await start();
+  await service.post('/outcomes', [{ query }]);
+  const body = Buffer.from('81a6737461747573ccc8', 'hex');
+  const headers = { 'content-type': 'application/msgpack' };
+  const refusal = await service.post('/outcomes', body, headers);
+  expectProblem(refusal, 415, 'UnsupportedMediaType');
+  expect(refusal.json.detail).toContain('format json_lines');
+  expect(await service.post('/v1/logs', body, headers)).toMatchObject({
+    status: 415,
+    json: { message: expect.stringContaining('application/x-protobuf or application/json') },
+  });
+  expect(await metric(service.url, 'graphql_signature_outcome_batches_refused_total{source="http"}')).toBe(1);
+  expect((await service.get('/operations/report')).unaccountedBy).toEqual({ RecordsLost: 2 });
+});
