@@ -9,15 +9,15 @@ import type { SchemaData } from '../normalizer/index.js';
 export type BatchFormat = 'json' | 'syslog' | 'otlp-json' | 'otlp-protobuf';
 
 /** Why a record added nothing to the table. */
-export const REJECTION_CAUSES = [
-  'Unmatched',
-  'NoSignature',
-  'NotSigned',
-  'NoOutcome',
-  'Unreadable',
-  'Overloaded',
-] as const;
-export type RejectionCause = (typeof REJECTION_CAUSES)[number];
+export const REJECTION_CAUSES = {
+  Unmatched: "The signature is not in this replica's table. With Redis, every signature is accepted.",
+  NoSignature: 'The record has neither a request nor a whole signature in lower case.',
+  NotSigned: 'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids.',
+  NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
+  Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
+  Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
+};
+export type RejectionCause = keyof typeof REJECTION_CAUSES;
 
 export interface RecordCounts {
   accepted: number;

@@ -1,5 +1,6 @@
 import { fastifyPlugin } from 'fastify-plugin';
 import type { Metrics } from '../core/http/metrics.js';
+import { keysOf } from '../traffic/causes.js';
 import { REJECTION_CAUSES } from './batch.js';
 import { OutcomeReceiver, SOURCES } from './receiver.js';
 import { otlpLogsRoute } from './routes/otlp-logs.js';
@@ -50,7 +51,7 @@ function addMetrics(metrics: Metrics, outcomes: OutcomeReceiver): void {
     for (const source of SOURCES) {
       const { accepted, rejectedBy } = outcomes.counts[source];
       counter.inc({ source, result: 'Accepted' }, accepted);
-      for (const result of REJECTION_CAUSES) counter.inc({ source, result }, rejectedBy[result] ?? 0);
+      for (const result of keysOf(REJECTION_CAUSES)) counter.inc({ source, result }, rejectedBy[result] ?? 0);
     }
   });
   const refusedHelp = 'Batches of log records that were refused whole.';

@@ -41,12 +41,7 @@ export async function readBaseline(file: string, algorithm: AlgorithmName, isByT
   for (const warning of warnings) warn(`${file}: ${warning}`);
   return {
     facts: { name: basename(file), until: report.until ?? null, isPartial, warnings },
-    rows: new Map(
-      report.operations.map(({ signature, names, summary, count, timed, medianMs, p95Ms, normalized, truncated }) => [
-        signature,
-        { signature, names, summary, count, timed, medianMs, p95Ms, normalized, truncated },
-      ]),
-    ),
+    rows: new Map(report.operations.map((row) => [row.signature, row])),
   };
 }
 

@@ -2,7 +2,7 @@ import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { EXAMPLE, jsonBody, problems, response } from '../../core/http/openapi.js';
 import { Problem } from '../../core/request/problem.js';
 import { array, integer, number, object, string } from '../../util/json-schema.js';
-import { type RejectionCause, rejectedCount } from '../batch.js';
+import { REJECTION_CAUSES, rejectedCount } from '../batch.js';
 import { type RecordRouteOptions, receiveRecords } from './receive-records.js';
 
 const RECORD = object(
@@ -27,22 +27,13 @@ const RECORD = object(
   { $id: 'OutcomeRecord', description: 'The other keys that `digest --duration auto` understands work too.' },
 );
 
-const REJECTIONS: Record<RejectionCause, string> = {
-  Unmatched: "The signature is not in this replica's table. With Redis, every signature is accepted.",
-  NoSignature: 'The record has neither a request nor a whole signature in lower case.',
-  NotSigned: 'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids.',
-  NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
-  Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
-  Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
-};
-
 const COUNTS = object(
   {
     accepted: integer(),
     rejected: integer(),
     rejectedBy: object(
       Object.fromEntries(
-        Object.entries(REJECTIONS).map(([cause, description]) => [`${cause}?`, integer({ description })]),
+        Object.entries(REJECTION_CAUSES).map(([cause, description]) => [`${cause}?`, integer({ description })]),
       ),
     ),
   },

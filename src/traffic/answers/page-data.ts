@@ -1,6 +1,7 @@
 // What the traffic page gets beside a report. The page imports only these types.
 
 import type { Use } from '../../schema/use.js';
+import { integer, nullable, number, object, type Static, string } from '../../util/json-schema.js';
 import type { Question } from './evidence.js';
 import type { CoordinateUsage, DeprecatedMember } from './field-usage.js';
 import type { Report } from './report.js';
@@ -33,14 +34,15 @@ export interface BaselineFacts {
   readonly warnings: string[];
 }
 
-export interface PeriodRow {
-  readonly start: string;
-  readonly requests: number;
-  readonly outcomes: number | null;
-  readonly failures: number | null;
-  readonly medianMs: number | null;
-  readonly p95Ms: number | null;
-}
+export const PERIOD_ROW = object({
+  start: string({ format: 'date-time' }),
+  requests: integer(),
+  outcomes: nullable(integer()),
+  failures: nullable(integer()),
+  medianMs: nullable(number()),
+  p95Ms: nullable(number()),
+});
+export type PeriodRow = Static<typeof PERIOD_ROW>;
 
 export interface Detail {
   /** Null or empty if only the signature is known. */

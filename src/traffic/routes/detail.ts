@@ -2,11 +2,11 @@ import type { FastifyPluginAsync, FastifySchema } from 'fastify';
 import { problems, response } from '../../core/http/openapi.js';
 import { Problem } from '../../core/request/problem.js';
 import type { UsageAnalyzer } from '../../schema/usage-analyzer.js';
-import { array, boolean, integer, nullable, number, object, oneOf, string } from '../../util/json-schema.js';
+import { array, boolean, object, oneOf, string } from '../../util/json-schema.js';
 import { ENTRY_PROPERTIES, entryOf, outcomesOf } from '../answers/entry.js';
 import { ASSESSMENT_PROPERTIES } from '../answers/evidence.js';
 import { deprecatedUsedBy } from '../answers/field-usage.js';
-import type { Detail, PeriodRow } from '../answers/page-data.js';
+import { type Detail, PERIOD_ROW, type PeriodRow } from '../answers/page-data.js';
 import { SCOPE_PROPERTIES } from '../answers/report.js';
 import { figuresIn, type ServiceView } from '../answers/view.js';
 import { KEPT_PERIODS, PERIOD_MS, periodAt } from '../summary/history.js';
@@ -17,21 +17,12 @@ import { type OperationsOptions, scopeOf } from './table-reader.js';
 const SIGNATURE_PREFIX = /^[0-9a-f]{8,64}$/;
 const QUERY = object({ 'scope?': scopeParameter('It is `replica` unless given.') });
 
-const PERIOD = object({
-  start: string({ format: 'date-time' }),
-  requests: integer(),
-  outcomes: nullable(integer()),
-  failures: nullable(integer()),
-  medianMs: nullable(number()),
-  p95Ms: nullable(number()),
-});
-
 const DETAIL = object(
   {
     ...SCOPE_PROPERTIES,
     'incomplete?': ASSESSMENT_PROPERTIES['incomplete?'],
     ...ENTRY_PROPERTIES,
-    periods: array(PERIOD, {
+    periods: array(PERIOD_ROW, {
       description:
         'Its figures for each five minutes that were observed in the last two hours, the oldest first. In periods ' +
         'before the last three, only the busiest fifth of OPERATIONS_MAX keep their figures, and at least 1,000.',

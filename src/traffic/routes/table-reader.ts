@@ -9,7 +9,6 @@ import type { Report } from '../answers/report.js';
 import { type Scope, type ServiceView, serviceView } from '../answers/view.js';
 import type { Fleet } from '../storage/fleet.js';
 import type { Traffic } from '../traffic.js';
-import type { Access } from './access.js';
 
 const MAX_WAITING_QUESTIONS = 200;
 const TOO_MANY_READERS = new Problem(
@@ -18,7 +17,6 @@ const TOO_MANY_READERS = new Problem(
 );
 
 export interface OperationsOptions {
-  readonly access: Access;
   readonly tables: TableReader;
 }
 
