@@ -863,6 +863,9 @@ components:
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
 
+            - `NoTime`: The log has no time for the request, so it cannot be
+            placed in a window of `days`. Give `--time`.
+
             - `TextTruncated`: The text is over 32 KiB.
 
             - `NoStructuralText`: An entry of `typed` keeps up to 8 `structural`
@@ -1200,6 +1203,9 @@ components:
 
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
+
+            - `NoTime`: The log has no time for the request, so it cannot be
+            placed in a window of `days`. Give `--time`.
 
             - `TextTruncated`: The text is over 32 KiB.
 
