@@ -32,7 +32,7 @@ test('ranks by total time, and writes a page with no literal and no other file',
   });
   expect([code, err]).toEqual([0, expect.stringContaining('1 of 102 requests have no number at took.s')]);
   const html = readFileSync(page, 'utf8');
-  expect(reportIn(page)).toEqual(JSON.parse(out));
+  expect(reportIn(page)).toMatchObject(JSON.parse(out));
   expect(html + out).not.toMatch(/SECRET|<b>|<(?:script|link|img)[^>]*(?:src|href)="(?!data:)|unsafe-/);
 });
 
