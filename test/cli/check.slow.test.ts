@@ -56,15 +56,15 @@ test('it fails on evidence that is empty, incomplete or unreadable', async () =>
       [report],
       [report, '--max-unaccounted', '1%'],
       [report, '--max-unaccounted', '0.9%'],
-      [empty],
+      [empty, '--max-unaccounted', '1'],
       [report, 'missing', '--max-unaccounted', '1'],
       ['--max-unaccounted', 'some'],
     ].map((args) => check(withoutPages, args)),
   );
   expect(runs.map(({ code }) => code)).toEqual([1, 0, 1, 1, 1, 2]);
-  expect([runs[0].out, runs[3].err]).toEqual([
+  expect([runs[0].out, runs[3].out]).toEqual([
     expect.stringContaining('1 PersistedQueryOnly'),
-    expect.stringContaining('no operation'),
+    expect.stringContaining('99 NotInReport'),
   ]);
 });
 

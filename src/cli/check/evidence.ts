@@ -62,7 +62,8 @@ export class Inputs {
     this.gaps.push(...evidence.gaps);
     for (const cause of evidence.incomplete) this.addIncomplete(cause);
     // The report may list only some operations, so what is wrong with its rows is found from the rows themselves.
-    let unlisted = other?.count ?? 0;
+    const listed = operations.reduce((sum, { count }) => sum + count, 0);
+    let unlisted = Math.max(other?.count ?? 0, (report.total ?? 0) - listed);
     for (const row of evidence.counts) {
       if (row.cause === 'NotInTable') this.addCount('NotInReport', row.count, row.lastSeen);
       if (row.cause === 'NotInTable') unlisted -= row.count;
