@@ -49,7 +49,9 @@ test('failed batch items and overlong lines are unaccounted, and a finished hand
     { PersistedQueryOnly: 2, Overloaded: 1, NoText: 1, LineTooLong: 1 },
     { SyntaxError: 1 },
   ]);
-  expect(text.out).toContain('Deprecated members: 2 unknown\nThe fields of 5 requests are unknown');
+  expect(text.out).toContain(
+    'Deprecated members: 2 unknown\nThis rests on 3 requests.\nThe fields of 5 requests are unknown',
+  );
 });
 
 test('only 64 hex digits are taken for a signature, from a log or from an earlier report', async () => {

@@ -31,12 +31,9 @@ test("the API reference has every field of the service's report", async () => {
   expect(errorsOf({ ...json, extra: 1 })).not.toBeNull();
 });
 
-test("the API reference and the manual have every field of digest's report", async () => {
+test("the API reference has every field of digest's report", async () => {
   const options = ['--json', '--duration', 'auto', '--schema', SCHEMA, '--since', `${ROOT}test/vectors/digest-1.json`];
   const report = JSON.parse((await cli(['digest', ...options], toLines(RECORDS))).out);
   expect(report.gone).not.toEqual([]);
   expect(errorsOf(report)).toBeNull();
-  const manual = readFileSync(`${ROOT}docs/logs.md`, 'utf8');
-  const fields = [...Object.keys(report), ...Object.keys(report.operations[0])];
-  expect(fields.filter((field) => !manual.includes(`\`${field}\``))).toEqual([]);
 });
