@@ -122,7 +122,7 @@ test('a full Redis and an ACL that refuses are each logged once, and counted', a
   await writeUntilFailed(replica, 10);
   for (let count = 0; count < 3; count++) await replica.ask(byHash(newQuery()));
   expect(replica.logged('Redis refused')).toMatchObject([
-    { command: 'EVAL', cause: 'OOM' },
+    { command: 'HSET', cause: 'OOM' },
     { command: 'SET', cause: 'OOM' },
     { command: 'SET', cause: 'NOPERM' },
     { command: 'MGET', cause: 'NOPERM' },
