@@ -37,7 +37,7 @@ test.each([1, 10_000])('a shell hands curl the request unchanged (%i repeats)', 
   };
   const fakeCurl = 'curl() { printf "%s\\n" "$2"; if [ "$6" = @- ]; then cat; else printf %s "$6"; fi; }';
   const output = execFileSync('sh', {
-    input: `${fakeCurl}\n${curlCommand("http://localhost/it's", request)}`,
+    input: `${fakeCurl}\n${curlCommand({ url: "http://localhost/it's", body: JSON.stringify(request) })}`,
     encoding: 'utf8',
   });
   const [url, body] = output.split('\n');
@@ -45,7 +45,8 @@ test.each([1, 10_000])('a shell hands curl the request unchanged (%i repeats)', 
 });
 
 test('a curl command has only printable ASCII', () => {
-  expect(curlCommand('http://localhost/', { document: 'é😀\x7f\x9b\u202e', algorithm: 'merged' })).toContain(
+  const body = JSON.stringify({ document: 'é😀\x7f\x9b\u202e', algorithm: 'merged' });
+  expect(curlCommand({ url: 'http://localhost/', body })).toContain(
     `'{"document":"\\u00e9\\ud83d\\ude00\\u007f\\u009b\\u202e","algorithm":"merged"}'`,
   );
 });
