@@ -8,7 +8,13 @@ import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
 
 export let page: Page;
 export let base: string;
-export let complaints: string[];
+let complaints: string[];
+let expectsRefusals: boolean;
+
+/** A browser logs each reply with a status of 4xx as an error, at any time until the page is closed. */
+export function allowRefusals() {
+  expectsRefusals = true;
+}
 
 /** Opens a fresh page for each test. The test fails if the page has an error or sends a request to another host. */
 export function useBrowser(service: { url: string }) {
@@ -42,6 +48,7 @@ export function useBrowser(service: { url: string }) {
     page = await browser.newPage({ permissions: ['clipboard-read', 'clipboard-write'] });
     page.setDefaultTimeout(15_000);
     complaints = [];
+    expectsRefusals = false;
     page.on('pageerror', (error) => complaints.push(error.message));
     page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
     page.on(
@@ -55,7 +62,7 @@ export function useBrowser(service: { url: string }) {
 
   afterEach(async () => {
     await page.close();
-    expect(complaints).toEqual([]);
+    expect(complaints.filter((text) => !(expectsRefusals && /status of 4\d\d/.test(text)))).toEqual([]);
   });
 }
 

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { launch, until } from '../support/process.js';
 import { LIBRARY_PATH } from '../support/schema.js';
 import { startService, useService } from '../support/service.js';
-import { base, complaints, expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
+import { allowRefusals, base, expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
 
 const service = useService();
 useBrowser(service);
@@ -128,13 +128,12 @@ test('it says when selected text pauses the updates', async () => {
 });
 
 test('it shows why it has no data', async () => {
+  allowRefusals();
   await page.route('**/traffic/data*', (route) =>
     route.fulfill({ status: 403, json: { detail: 'Set <b>OPERATIONS_ACCESS</b>.' } }),
   );
   await page.goto(`${base}/traffic`);
   await page.getByText('Set <b>OPERATIONS_ACCESS</b>.').waitFor();
-  await page.close();
-  expect(new Set(complaints.splice(0))).toEqual(new Set([expect.stringContaining('403')]));
 });
 
 test("the playground takes a request's JSON, and keeps its text across a reload without putting it in a URL", async () => {

@@ -4,7 +4,7 @@ import { beforeEach, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { byHash } from '../support/persisted.js';
 import { JSON_HEADERS, useService } from '../support/service.js';
-import { base, complaints, page, useBrowser } from './browser.js';
+import { allowRefusals, base, page, useBrowser } from './browser.js';
 
 const service = useService();
 useBrowser(service);
@@ -25,9 +25,9 @@ async function type(...documents: string[]) {
 
 /** Pasted JSON is sent as it is, so a refusal shows in the browser's console. */
 async function paste(body: unknown, expected: string) {
+  allowRefusals();
   await type(typeof body === 'string' ? body : JSON.stringify(body));
   await shows(0, expected);
-  complaints.splice(0, complaints.length, ...complaints.filter((text) => !/status of 4\d\d/.test(text)));
 }
 
 async function runCopiedCurl() {

@@ -6,7 +6,7 @@ import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
 import { LIBRARY_PATH } from '../support/schema.js';
 import { useService } from '../support/service.js';
-import { base, complaints, expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
+import { allowRefusals, base, expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
 
 const service = useService({ SCHEMA_PATH: LIBRARY_PATH });
 const folder = useFolder();
@@ -161,12 +161,12 @@ describe.each([
   });
 
   test('an address that is refused has a way out', async () => {
+    allowRefusals();
     await page.goto(`${address()}?days=soon`);
     await page.getByText('"days" must be a number').waitFor();
     await page.getByRole('link', { name: 'Start over' }).click();
     await expect.poll(names).toHaveLength(4);
     expect(await page.getByRole('alert').count()).toBe(0);
-    expect(complaints.splice(0).filter((one) => !one.includes('400'))).toEqual([]);
   });
 
   test("under a client filter the figures are that client's, and the way back keeps the filters", async () => {
