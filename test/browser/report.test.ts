@@ -19,9 +19,9 @@ const records = (count: number, query: string, rest: object = {}, stepMs = 1000)
     ...rest,
   }));
 
-async function open(log: object[], options: string[] = [], query = '') {
+async function open(log: object[], options: string[] = [], query = '', schema = LIBRARY_PATH) {
   const file = `${folder.path}/report.html`;
-  await cli(['digest', '--duration', 'auto', '--schema', LIBRARY_PATH, '--html', file, ...options], toLines(log));
+  await cli(['digest', '--duration', 'auto', '--schema', schema, '--html', file, ...options], toLines(log));
   await page.goto(`file://${file}${query}`);
   await page.locator('.card').first().waitFor();
 }
@@ -114,4 +114,16 @@ test('a wide spread of durations fits every width', async () => {
 test('a damaged input is explained in words', async () => {
   await open([], [folder.write('good.jsonl', toLines(BEFORE)), folder.write('cut.gz', Buffer.from([31, 139, 8, 0]))]);
   await page.getByText('An input could not be read to its end').waitFor();
+});
+
+test('with a limit, the counts say that they cover only the listed operations', async () => {
+  await open(AFTER, [...(await baseline(BEFORE, ['--duration', 'auto'])), '--limit', '1']);
+  expect((await texts('.tabs a')).slice(0, 3)).toEqual(['Operations 1 listed', 'New 0 listed', 'Slower 1 listed']);
+  await page.getByText('Not listed: 5 requests for other operations').waitFor();
+});
+
+test('a deprecated member that is only possibly used is not counted as certain', async () => {
+  const schema = folder.write('shop.graphql', 'type Query { a(by: By): Int } input By { old: Int @deprecated }');
+  await open(records(1, 'query ($by: By) { a(by: $by) }'), [], '', schema);
+  expect(await texts('.tabs a')).toContain('Deprecated in use 0 to 1');
 });

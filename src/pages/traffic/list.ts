@@ -104,7 +104,7 @@ function footer(data: PageData, count: number, limit: number): Child[] {
     count > limit
       ? `The first ${wholeNumber(limit)} of ${counted(count, 'operation')}. `
       : `${count === 0 ? 'No listed operation matches' : counted(count, 'operation')}. `,
-    data.other.count > 0 && `Not listed: ${counted(data.other.count, 'request')} for rarer operations. `,
+    data.other.count > 0 && `Not listed: ${counted(data.other.count, 'request')} for other operations. `,
     data.service && data.totalMs !== null && `Times and failures: ${windowNote(data)}. `,
     count > limit &&
       h('a', { href: changed({ limit: String(limit + 2 * PAGE_SIZE) }), 'data-key': 'more' }, 'Show more'),

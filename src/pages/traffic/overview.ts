@@ -1,6 +1,7 @@
 // What stands above the list: the totals, the charts and the tabs.
 
 import { assess } from '../../traffic/answers/evidence.js';
+import type { DeprecatedMember } from '../../traffic/answers/field-usage.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
 import { counted, percent, wholeNumber } from '../../util/format.js';
 import { type Child, h, routeUrl } from '../shared/dom.js';
@@ -143,26 +144,34 @@ export function emptyService({ service, scope, gaps, evidence }: PageData): HTML
   );
 }
 
-export function tabs({ operations, deprecated, gone, service, baseline }: PageData, state: State): Child {
-  const tab = (view: string, title: string, count: number): HTMLElement =>
+export function tabs({ operations, other, deprecated, gone, service, baseline }: PageData, state: State): Child {
+  const tab = (view: string, title: string, count: string): HTMLElement =>
     h(
       'a',
       { href: changed({ view, limit: '' }), 'aria-current': state.view === view && 'page' },
       title,
       ' ',
-      h('span', { class: 'count' }, wholeNumber(count)),
+      h('span', { class: 'count' }, count),
     );
-  const countOf = (change: string): number => operations.filter((row) => row.change === change).length;
+  // An operation without a row may be new or slower too.
+  const countOf = (rows: unknown[]): string => wholeNumber(rows.length) + (other.count > 0 ? ' listed' : '');
+  const [added, slower] = ['new', 'slower'].map((change) => operations.filter((row) => row.change === change));
   if (!service && !deprecated && !baseline) return false;
   return h(
     'nav',
     { class: 'tabs', 'aria-label': 'Views' },
-    tab('', 'Operations', operations.length),
-    (service || baseline) && tab('new', baseline?.isPartial ? 'Possibly new' : 'New', countOf('new')),
+    tab('', 'Operations', countOf(operations)),
+    (service || baseline) && tab('new', baseline?.isPartial ? 'Possibly new' : 'New', countOf(added)),
     // With nothing to compare, a count of 0 would claim that nothing is slower.
     operations.some((row) => row.medianMs !== null && row.medianMsBefore !== undefined) &&
-      tab('slower', 'Slower', countOf('slower')),
-    gone && tab('gone', 'Gone', gone.length),
-    deprecated && tab('deprecated', 'Deprecated in use', deprecated.length),
+      tab('slower', 'Slower', countOf(slower)),
+    gone && tab('gone', 'Gone', wholeNumber(gone.length)),
+    deprecated && tab('deprecated', 'Deprecated in use', usedRange(deprecated)),
   );
+}
+
+/** From those that are certainly in use to all that possibly are. */
+function usedRange(members: DeprecatedMember[]): string {
+  const certain = members.filter(({ verdict }) => verdict === 'used').length;
+  return [...new Set([certain, members.length])].map(wholeNumber).join(' to ');
 }

@@ -76,7 +76,7 @@ function notFound(prefix: string, count: number, data: PageData, state: State): 
     data.service?.hasSharedTable && state.scope === 'replica' && link(changed({ scope: '' }), 'Look on all replicas'),
     (data.evidence.incomplete.length > 0 || data.evidence.gaps.length > 0) &&
       'It may be among the requests that are missing here.',
-    data.other.count > 0 && 'It may be too rare to be listed.',
+    data.other.count > 0 && 'It may be among the operations that are not listed.',
   ];
   return card(
     'That operation is not here',
