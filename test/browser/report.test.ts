@@ -3,6 +3,7 @@
 import { expect, test } from 'vitest';
 import { cli, toLines } from '../support/cli.js';
 import { useFolder } from '../support/folder.js';
+import { byHash } from '../support/persisted.js';
 import { LIBRARY_PATH } from '../support/schema.js';
 import { expectAccessible, expectToFit, names, page, texts, useBrowser } from './browser.js';
 
@@ -84,7 +85,7 @@ test("an operation without a row still counts for a verdict, under the command's
 });
 
 test('only much evidence is green, and what could not be examined is explained and can be allowed', async () => {
-  const unknownId = { extensions: { persistedQuery: { version: 1, sha256Hash: 'a'.repeat(64) } }, status: 200 };
+  const unknownId = { ...byHash('{ unknown }'), status: 200 };
   await open([...records(1200, '{ me { name } }', {}, HOUR_MS / 4), unknownId], [], '?search=Book.pages');
   await page.locator('.verdict.unknown', { hasText: /1 request could not be examined.*your manifests/ }).waitFor();
   await page.getByLabel('Allow unexamined').selectOption('0.1%');
@@ -126,4 +127,12 @@ test('a deprecated member that is only possibly used is not counted as certain',
   const schema = folder.write('shop.graphql', 'type Query { a(by: By): Int } input By { old: Int @deprecated }');
   await open(records(1, 'query ($by: By) { a(by: $by) }'), [], '', schema);
   expect(await texts('.tabs a')).toContain('Deprecated in use 0 to 1');
+});
+
+test('the totals say that they leave out the requests that could not be examined', async () => {
+  await open([...BEFORE, ...Array(75).fill({ ...byHash('{ unknown }'), status: 500, duration_ms: 900 })]);
+  expect((await texts('.figure span')).slice(1, 3)).toEqual([
+    'of signed requests, in the whole log',
+    '0 of 25 signed, leaving out 75 that could not be examined',
+  ]);
 });

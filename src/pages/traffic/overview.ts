@@ -74,9 +74,13 @@ function figures(data: PageData, whose: string, unsigned: number, invalid: numbe
     'dl',
     { class: 'figures' },
     figure('Requests', wholeNumber(total), counted(operations.length, 'operation') + listed + whose),
-    figure('Total time', time(totalMs), totalMs === null ? 'no durations' : windowNote(data) + whose),
+    figure(
+      'Total time',
+      time(totalMs),
+      totalMs === null ? 'no durations' : `${unsigned > 0 ? 'of signed requests, ' : ''}${windowNote(data)}${whose}`,
+    ),
     // The service does not know which of its invalid requests came in the latest minutes.
-    failureFigure(data, service ? 0 : invalid, whose),
+    service ? failureFigure(data, whose) : failureFigure(data, whose, invalid, unsigned - invalid),
     figure(
       'Without a signature',
       unsigned > 0 ? percent(unsigned, unsigned + total) : '0%',
@@ -86,7 +90,7 @@ function figures(data: PageData, whose: string, unsigned: number, invalid: numbe
 }
 
 /** An invalid request has failed, whether or not the log gives its status. */
-function failureFigure(data: PageData, invalid: number, whose: string): HTMLElement {
+function failureFigure(data: PageData, whose: string, invalid = 0, unexamined = 0): HTMLElement {
   const sumOf = (key: 'failures' | 'outcomes'): number =>
     data.tally?.[key] ?? data.operations.reduce((sum, row) => sum + (row[key] ?? 0), 0);
   const [failures, outcomes] = [sumOf('failures') + invalid, sumOf('outcomes') + invalid];
@@ -94,7 +98,9 @@ function failureFigure(data: PageData, invalid: number, whose: string): HTMLElem
     return figure('Failure rate', time(null), 'no statuses');
   const share = `${wholeNumber(failures)} of ${wholeNumber(outcomes)}`;
   const kinds = invalid > 0 ? `${share}, with ${wholeNumber(invalid)} invalid` : `${share} signed`;
-  return figure('Failure rate', failureRate({ failures, outcomes }), `${kinds}, ${windowNote(data)}${whose}`);
+  const extent =
+    unexamined > 0 ? `leaving out ${wholeNumber(unexamined)} that could not be examined` : windowNote(data);
+  return figure('Failure rate', failureRate({ failures, outcomes }), `${kinds}, ${extent}${whose}`);
 }
 
 function outcomesHint({ service, operations }: PageData): HTMLElement {
