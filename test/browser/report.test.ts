@@ -101,7 +101,8 @@ test("the verdict on a type does not stand above an operation of the type's name
 test("a client filter leaves out the other clients' requests and failures", async () => {
   const query = '{ me { name } }';
   const log = [...records(3, query, { client_name: 'web' }), ...records(9, query, { client_name: 'ios', status: 500 })];
-  await open(log, [], '?client=web');
+  await open(log, [], '?client=web&sort=p95Ms');
+  expect(await texts('#sort :is(:checked, :disabled)')).toEqual(['Share of time', 'Median', 'p95']);
   expect(await texts('.operations td')).toEqual(['3', '100.0%', '10.0 ms', '0', '0%', 'web']);
 });
 

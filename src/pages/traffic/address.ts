@@ -18,6 +18,8 @@ export function currentState(): State {
   const parameters = new URLSearchParams(location.search);
   const read = (key: string): string =>
     key === 'ignoreClient' ? parameters.getAll(key).join('\n') : (parameters.get(key) ?? '');
+  // All replicas are the default.
+  if (parameters.get('scope') !== 'replica') parameters.delete('scope');
   return Object.fromEntries(KEYS.map((key) => [key, read(key)])) as State;
 }
 
@@ -34,7 +36,7 @@ export function prefixesOf({ signature, compare }: State): string[] {
 export function queryOf(state: State): string {
   const { scope, days, ignoreClient, maxUnaccounted, signature, search } = state;
   return addressOf({
-    scope: scope === 'replica' ? scope : '',
+    scope,
     days,
     ignoreClient,
     maxUnaccounted,

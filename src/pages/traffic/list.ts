@@ -32,11 +32,16 @@ export const SORTS: Record<string, { title: string; key(row: ReportRow): number 
   lastSeen: { title: 'Last seen', key: (row) => timeOf(row.lastSeen) },
 };
 const COLUMNS = ['count', 'totalMs', 'medianMs', 'p95Ms', 'failures', 'failureRate'];
-/** Percentiles are not kept for each client. */
+/** These are not kept for each client. */
+const PERCENTILES = ['medianMs', 'p95Ms'];
 const CLIENT_COLUMNS = ['count', 'totalMs', 'meanMs', 'failures', 'failureRate'];
 
-export function sortOf({ totalMs }: PageData, { sort }: State): string {
-  if (Object.hasOwn(SORTS, sort)) return sort;
+export function canSortBy(key: string, { client }: State): boolean {
+  return Object.hasOwn(SORTS, key) && !(client && PERCENTILES.includes(key));
+}
+
+export function sortOf({ totalMs }: PageData, state: State): string {
+  if (canSortBy(state.sort, state)) return state.sort;
   return totalMs === null ? 'count' : 'totalMs';
 }
 
@@ -87,7 +92,8 @@ export function operationList(data: PageData, state: State, matches: Matches | u
   return h(
     'section',
     { class: 'card', 'aria-label': 'Operations' },
-    state.client && h('p', { class: 'footer' }, `The figures in this list are those of ${state.client} alone.`),
+    state.client &&
+      h('p', { class: 'footer' }, `The columns are about ${state.client} alone, and the badges about all clients.`),
     rows.length > 0 &&
       h(
         'table',

@@ -4,7 +4,7 @@ import type { PageData } from '../../traffic/answers/page-data.js';
 import { type Child, copyText, find, h, nodesOf } from '../shared/dom.js';
 import { changed, currentState, link, queryOf, type State } from './address.js';
 import { answerFromFile } from './file-source.js';
-import { SORTS, sortOf } from './list.js';
+import { canSortBy, SORTS, sortOf } from './list.js';
 import { subtitleOf, warnings } from './overview.js';
 import { clientNamesOf, dateTime } from './parts.js';
 import { getJson, Refusal } from './service-source.js';
@@ -53,12 +53,12 @@ function render(data: PageData, state: State): void {
   find('#filters').hidden = !hasFilters;
   const names = clientNamesOf(data, state.client);
   patch(find('#client'), [new Option('all', ''), names.map((name) => new Option(name, name))]);
-  const scope = state.scope === 'replica' ? state.scope : '';
+  for (const option of find<HTMLSelectElement>('#sort').options) option.disabled = !canSortBy(option.value, state);
   for (const [key, value] of Object.entries({
     client: state.client,
     type: state.type,
     sort: sortOf(data, state),
-    scope,
+    scope: state.scope,
   }))
     find<HTMLSelectElement>(`#${key}`).value = value;
   if (typingTimer === undefined && search.value !== state.search) search.value = state.search;
