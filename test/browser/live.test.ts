@@ -168,5 +168,6 @@ test('the demo is made up, and shows a deploy at once: what is slower, since whe
   await page.getByRole('link', { name: 'Navigation' }).click();
   await page.getByRole('link', { name: 'See what changed' }).click();
   await expect.poll(() => texts('.legend .added li')).toEqual([expect.stringContaining('products')]);
+  await page.getByText(/the older: .* median [\d.]+ ms/).waitFor();
   await page.unrouteAll({ behavior: 'wait' });
 });

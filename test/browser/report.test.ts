@@ -137,3 +137,11 @@ test('the totals say that they leave out the requests that could not be examined
     '0 of 25 signed, leaving out 75 that could not be examined',
   ]);
 });
+
+test('of two operations that the baseline has too, neither is called the older', async () => {
+  const later = records(1, 'query Me { me { loans { id } } }', { time: new Date(1.79e12 + HOUR_MS) });
+  await open([...BEFORE, ...later], await baseline([...BEFORE, ...later], []));
+  await page.getByRole('link', { name: 'Me', exact: true }).first().click();
+  await page.getByRole('link', { name: 'Compare', exact: true }).click();
+  expect(await page.locator('.legend').textContent()).not.toMatch(/older|newer/);
+});

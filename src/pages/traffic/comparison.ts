@@ -14,6 +14,12 @@ const SAME_AGE_MS = 5 * 60_000;
 /** An operation of the table, or one that only the baseline has. */
 export type Known = ReportRow | BaselineRow;
 
+export const isListed = (row: Known): row is ReportRow => 'share' in row;
+
+/** An operation that was replaced has no recent median, but may have an earlier one. */
+export const lastMedianOf = (row: Known): number | null =>
+  row.medianMs ?? (isListed(row) ? (row.medianMsBefore ?? null) : null);
+
 export const titleOf = (row: Known): string => `${nameOf(row)} (${row.signature.slice(0, 8)})`;
 
 export function compareLink(from: Known, to: Known, text: string): HTMLElement {
@@ -28,8 +34,10 @@ export function namesakesOf<Row extends Known>(row: Known, rows: Row[]): Row[] {
 }
 
 export function isOlder(a: Known, b: Known, { baseline }: PageData): boolean {
-  if (!('share' in a && 'share' in b)) return 'share' in b;
-  if (baseline && (a.change === 'new') !== (b.change === 'new')) return b.change === 'new';
+  if (!(isListed(a) && isListed(b))) return isListed(b);
+  // What the baseline has is older than this log, so the log cannot tell when it first came.
+  if (baseline && a.change !== 'new') return b.change === 'new';
+  if (baseline && b.change !== 'new') return false;
   return Date.parse(b.firstSeen ?? '') - Date.parse(a.firstSeen ?? '') > SAME_AGE_MS;
 }
 
@@ -37,9 +45,9 @@ export function isOlder(a: Known, b: Known, { baseline }: PageData): boolean {
 export function predecessorOf(row: ReportRow, data: PageData): Known | undefined {
   const older = namesakesOf<Known>(row, [...data.operations, ...(data.gone ?? [])]).filter(
     // An operation that the baseline has too did not replace one that is gone.
-    (other) => isOlder(other, row, data) && ('share' in other || row.change === 'new'),
+    (other) => isOlder(other, row, data) && (isListed(other) || row.change === 'new'),
   );
-  const gone = older.find((other) => !('share' in other));
+  const gone = older.find((other) => !isListed(other));
   return gone ?? older.reduce((latest, other) => (isOlder(latest, other, data) ? other : latest), older[0]);
 }
 
@@ -49,15 +57,15 @@ export function comparisonView(rows: Known[], data: PageData): Child[] {
     const age = isOlder(row, other, data) ? ', the older' : isOlder(other, row, data) ? ', the newer' : '';
     const { normalized, truncated } = data.details?.[row.signature] ?? {};
     const facts = [
-      'share' in row ? row.firstSeen && `first seen ${dateTime(row.firstSeen)}` : 'only in the earlier report',
+      isListed(row) ? row.firstSeen && `first seen ${dateTime(row.firstSeen)}` : 'only in the earlier report',
       counted(row.count, 'request'),
-      row.medianMs !== null && `median ${duration(row.medianMs)}`,
+      lastMedianOf(row) !== null && `median ${duration(lastMedianOf(row))}`,
     ];
     return {
       title: titleOf(row) + age,
       normalized: normalized ?? '',
       truncated,
-      name: 'share' in row ? operationLink(row, titleOf(row)) : titleOf(row),
+      name: isListed(row) ? operationLink(row, titleOf(row)) : titleOf(row),
       facts: h('p', { class: 'muted' }, `${titleOf(row)}${age}: ${facts.filter(Boolean).join(' · ')}`),
     };
   });

@@ -8,7 +8,7 @@ import { indent } from '../../util/indent.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, fresh, link } from './address.js';
 import { latencyChart, periodCards } from './charts.js';
-import { compareLink, isOlder, namesakesOf, predecessorOf, titleOf } from './comparison.js';
+import { compareLink, isListed, isOlder, lastMedianOf, namesakesOf, predecessorOf, titleOf } from './comparison.js';
 import { member } from './other-lists.js';
 import { windowNote } from './overview.js';
 import {
@@ -86,13 +86,13 @@ export function operationView(row: ReportRow, data: PageData): Child[] {
 function predecessorLine(row: ReportRow, data: PageData): Child {
   const before = predecessorOf(row, data);
   if (!before) return false;
-  const medianMs = before.medianMs ?? ('share' in before ? before.medianMsBefore : undefined);
+  const medianMs = lastMedianOf(before);
   return h(
     'p',
     { class: 'predecessor' },
     'Before it, this name was used by ',
-    'share' in before ? operationLink(before, titleOf(before)) : `${titleOf(before)}, which is gone`,
-    medianMs !== undefined && `, with a median of ${duration(medianMs)}`,
+    isListed(before) ? operationLink(before, titleOf(before)) : `${titleOf(before)}, which is gone`,
+    medianMs !== null && `, with a median of ${duration(medianMs)}`,
     '. ',
     compareLink(before, row, 'See what changed'),
   );
@@ -131,7 +131,7 @@ function namesakesCard(row: ReportRow, data: PageData): HTMLElement {
     .map((other) => [
       operationLink(other, h('code', {}, other.signature.slice(0, 8))),
       wholeNumber(other.count),
-      time(other.medianMs),
+      time(lastMedianOf(other)),
       isOlder(other, row, data) ? compareLink(other, row, 'Compare') : compareLink(row, other, 'Compare'),
     ]);
   return card(

@@ -3,7 +3,7 @@
 import type { PageData } from '../../traffic/answers/page-data.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, fresh, link, prefixesOf, type State } from './address.js';
-import { comparisonView, type Known, titleOf } from './comparison.js';
+import { comparisonView, isListed, type Known, titleOf } from './comparison.js';
 import { operationList } from './list.js';
 import { operationView } from './operation.js';
 import { deprecatedList, goneList } from './other-lists.js';
@@ -29,7 +29,7 @@ export function viewOf(data: PageData, state: State): View {
   const rows = found.flat();
   if (rows.length === 2) return { title: 'Comparison', above: comparisonView(rows, data) };
   const [row] = rows;
-  if (row && state.signature && 'share' in row) return { title: nameOf(row), above: operationView(row, data) };
+  if (row && state.signature && isListed(row)) return { title: nameOf(row), above: operationView(row, data) };
   if (row) return { above: [choosing(row)], hasFilters: true, below: searched(data, { ...state, view: '' }) };
 
   const isEmpty = data.total === 0 && data.evidence.counts.length === 0;
