@@ -145,3 +145,15 @@ test('of two operations that the baseline has too, neither is called the older',
   await page.getByRole('link', { name: 'Compare', exact: true }).click();
   expect(await page.locator('.legend').textContent()).not.toMatch(/older|newer/);
 });
+
+test('a long list of operations that are gone says where it is cut', async () => {
+  const many = Array.from({ length: 501 }, (_, index) => ({ query: `{ f${index} }` }));
+  await open(BEFORE, await baseline(many, []), '?view=gone');
+  await page.getByText('The first 500 are shown').waitFor();
+});
+
+test('an operation that selects a deprecated name on an unknown type is not said to use none', async () => {
+  await open(records(1, 'query Odd { item { ... on Generated { code } } }'));
+  await page.getByRole('link', { name: 'Odd' }).click();
+  await page.getByText('None was found in its text').waitFor();
+});

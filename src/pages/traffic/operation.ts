@@ -149,7 +149,8 @@ function namesakesCard(row: ReportRow, data: PageData): HTMLElement {
 
 function deprecatedCard({ deprecated, normalized, truncated }: Detail): Child {
   if (!deprecated) return false;
-  const none = !normalized || truncated ? 'This is not known, because its whole text is not.' : 'It uses none.';
+  const none =
+    !normalized || truncated ? 'This is not known, because its whole text is not.' : 'None was found in its text.';
   const sorted = deprecated.toSorted((a, b) => Number(b.verdict === 'used') - Number(a.verdict === 'used'));
   return card(
     'Deprecated members',

@@ -84,5 +84,6 @@ export function goneList(data: PageData): HTMLElement {
   return card(
     `${counted(gone.length, 'operation')} of the earlier report that this log lacks`,
     rows.length > 0 && simpleTable(['Operation', 'Requests then', 'Successor'], rows),
+    gone.length > rows.length && h('p', { class: 'muted' }, `The first ${rows.length} are shown.`),
   );
 }
