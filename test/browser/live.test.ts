@@ -92,7 +92,7 @@ test('with Live off, a verdict and its figures are of one moment, and are labell
   await serveFrom(other.url);
   await page.goto(`${base}/traffic`);
   await page.getByLabel('Live').uncheck();
-  expect(await page.locator('.figure', { hasText: 'Total time' }).textContent()).toMatch(/last \d+ s$/);
+  expect(await page.locator('.figure', { hasText: 'Total time' }).textContent()).toMatch(/last \d+ seconds?$/);
   await other.post('/signature', Array(3).fill({ query: 'query Late { book { pages } }' }));
   await page.getByRole('searchbox').fill('Book.pages');
   await page.getByText('selected by 1 operation, with 3 requests').waitFor();

@@ -149,7 +149,7 @@ export class Editor {
 
   private async copy(text: string): Promise<void> {
     const notice = this.part('.copied');
-    notice.textContent = (await copyText(text)) ? 'Copied' : 'The browser did not allow copying';
+    notice.textContent = await copyText(text);
     setTimeout(() => notice.replaceChildren(), COPIED_NOTICE_MS);
   }
 }

@@ -23,11 +23,11 @@ export function nodesOf(children: Child[]): (Node | string)[] {
   return children.flatMap((child) => (Array.isArray(child) ? nodesOf(child) : child ? [child] : []));
 }
 
-/** Copies text to the clipboard, and returns whether that worked. */
-export async function copyText(text: string): Promise<boolean> {
+/** Copies text to the clipboard, and returns what to tell the user. */
+export async function copyText(text: string): Promise<string> {
   try {
     await navigator.clipboard.writeText(text);
-    return true;
+    return 'Copied';
   } catch {
     // The Clipboard API is missing over plain HTTP, which is how this page is often served on a private network.
     const fill = (event: ClipboardEvent): void => {
@@ -37,7 +37,7 @@ export async function copyText(text: string): Promise<boolean> {
     document.addEventListener('copy', fill);
     const isCopied = document.execCommand('copy');
     document.removeEventListener('copy', fill);
-    return isCopied;
+    return isCopied ? 'Copied' : 'The browser did not allow copying';
   }
 }
 

@@ -2,9 +2,9 @@
 
 import type { PeriodRow } from '../../traffic/answers/page-data.js';
 import type { TimelineRows } from '../../traffic/answers/report.js';
-import { counted, duration, wholeNumber } from '../../util/format.js';
+import { counted, duration, timeSpan, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
-import { card, span, unitFor } from './parts.js';
+import { card } from './parts.js';
 
 /** A young service has few steps, whose bars would be too wide. */
 const MIN_LIVE_STEPS = 30;
@@ -12,6 +12,12 @@ const MIN_PERIODS = 12;
 const PERIOD_MS = 5 * 60_000;
 /** No more fit beside each other on a phone. */
 const MAX_X_LABELS = 4;
+const UNITS: [string, number][] = [
+  ['d', 86_400_000],
+  ['h', 3_600_000],
+  ['min', 60_000],
+  ['s', 1000],
+];
 
 interface Bar {
   readonly value: number;
@@ -65,6 +71,11 @@ function roundUp(value: number): number {
   );
 }
 
+/** The largest unit of which the time has at least two. */
+function unitFor(ms: number): [string, number] {
+  return UNITS.find(([, size]) => ms >= 2 * size) ?? ['ms', 1];
+}
+
 export function timelineCards(
   { start, stepSeconds, ...series }: TimelineRows,
   isLive: boolean,
@@ -76,6 +87,8 @@ export function timelineCards(
     ...values,
   ]);
   const stepMs = stepSeconds * 1000;
+  // A step is a power of two times the shortest, so it is rarely a whole number of minutes or hours.
+  const stepText = duration(stepMs).replace('.0', '');
   const rangeMs = requests.length * stepMs;
   const style: Intl.DateTimeFormatOptions =
     rangeMs > 86_400_000
@@ -87,7 +100,7 @@ export function timelineCards(
   const heading = (title: string, ...more: Child[]): Child => [
     title,
     ' ',
-    h('small', {}, `in each ${span(stepMs)}${note}`),
+    h('small', {}, `in each ${stepText}${note}`),
     more,
   ];
   const requestBars = requests.map((value, step) => ({
@@ -106,7 +119,7 @@ export function timelineCards(
       bars,
       xLabels,
       format,
-      description: `${what} from ${xLabels[0]} to ${xLabels[2]}, at most ${peak} in ${span(stepMs)}`,
+      description: `${what} from ${xLabels[0]} to ${xLabels[2]}, at most ${peak} in ${stepText}`,
     });
   };
   return h(
@@ -150,7 +163,7 @@ export function periodCards(periods: PeriodRow[]): Child {
     const value = outcomes ? (100 * (failures ?? 0)) / outcomes : 0;
     return { value, part: value, title: `${wholeNumber(failures ?? 0)} of ${wholeNumber(outcomes ?? 0)} failed` };
   };
-  const step = `in each ${span(PERIOD_MS)}`;
+  const step = `in each ${timeSpan(PERIOD_MS)}`;
   return h(
     'div',
     { class: 'columns' },

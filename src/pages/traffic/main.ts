@@ -115,7 +115,7 @@ async function go(address: string, replaces = false): Promise<void> {
 document.addEventListener('click', async (event) => {
   const target = (event.target as Element).closest<HTMLElement>('a[href^="?"], [data-copy]');
   if (target?.dataset.copy) {
-    target.textContent = (await copyText(target.dataset.copy)) ? 'Copied' : 'The browser did not allow copying';
+    target.textContent = await copyText(target.dataset.copy);
   } else if (target && !event.ctrlKey && !event.metaKey && !event.shiftKey && !event.altKey) {
     event.preventDefault();
     await go(target.getAttribute('href') ?? '');

@@ -3,13 +3,13 @@
 import { assess } from '../../traffic/answers/evidence.js';
 import type { DeprecatedMember } from '../../traffic/answers/field-usage.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
-import { counted, percent, wholeNumber } from '../../util/format.js';
+import { counted, percent, timeSpan, wholeNumber } from '../../util/format.js';
 import { type Child, h, routeUrl } from '../shared/dom.js';
 import { changed, type State } from './address.js';
 import { timelineCards } from './charts.js';
 import { bullets, causeLines, gapLines, incompleteLines } from './explanations.js';
 import { evidenceOf } from './file-source.js';
-import { card, dateTime, failureRate, figure, span, time } from './parts.js';
+import { card, dateTime, failureRate, figure, time } from './parts.js';
 
 /** These requests have a signature, although their fields are not known. */
 const SIGNED_CAUSES = ['NotInTable', 'NoText', 'TextTruncated', 'NoStructuralText'];
@@ -26,7 +26,7 @@ export function subtitleOf({ service, scope, source, evidence, since, until, alg
 export function warnings({ evidence, baseline }: PageData): Child[] {
   const until = baseline?.until ? `, which ends ${dateTime(baseline.until)}` : '';
   return [
-    incompleteLines(evidence.incomplete).map((line) => h('p', { class: 'hint incomplete' }, line)),
+    incompleteLines(evidence.incomplete).map((line) => h('p', { class: 'hint' }, line)),
     baseline &&
       h(
         'p',
@@ -39,7 +39,8 @@ export function warnings({ evidence, baseline }: PageData): Child[] {
 /** Says over what the durations and failures were measured. */
 export function windowNote({ service, outcomesSince, until }: PageData): string {
   if (!service) return 'in the whole log';
-  return outcomesSince && until ? `last ${span(Date.parse(until) - Date.parse(outcomesSince))}` : 'none lately';
+  if (!outcomesSince || !until) return 'none lately';
+  return `last ${timeSpan(Math.max(1000, Date.parse(until) - Date.parse(outcomesSince)))}`;
 }
 
 export function overview(data: PageData, state: State): Child[] {

@@ -3,7 +3,7 @@
 import type { Figures } from '../../traffic/answers/figures.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
 import type { ReportRow } from '../../traffic/answers/report.js';
-import { duration, percent } from '../../util/format.js';
+import { duration, percent, timeSpan } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, link } from './address.js';
 
@@ -18,12 +18,6 @@ const DATE_TIME = new Intl.DateTimeFormat(undefined, {
   minute: '2-digit',
   timeZoneName: 'short',
 });
-const UNITS: [string, number][] = [
-  ['d', 86_400_000],
-  ['h', 3_600_000],
-  ['min', 60_000],
-  ['s', 1000],
-];
 
 export const NONE = '–';
 
@@ -54,21 +48,11 @@ export function clientNamesOf({ operations }: PageData, chosen = ''): string[] {
   return [...new Set([...busiest.map(([name]) => name), chosen])].filter(Boolean).sort();
 }
 
-/** The largest unit of which the time has at least two. */
-export function unitFor(ms: number): [string, number] {
-  return UNITS.find(([, size]) => ms >= 2 * size) ?? ['ms', 1];
-}
-
-export function span(ms: number): string {
-  const [unit, size] = unitFor(Math.max(ms, 2000));
-  return `${Math.max(0, Math.round(ms / size))} ${unit}`;
-}
-
 /** The service's times are given relative to its own clock, because the browser's may differ. */
 export function lastSeen(time: string | null, { service, until }: PageData): string {
   if (!service || time === null || until === null) return dateTime(time);
   const ms = Date.parse(until) - Date.parse(time);
-  return ms < 5000 ? 'just now' : `${span(ms)} ago`;
+  return ms < 5000 ? 'just now' : `${timeSpan(ms)} ago`;
 }
 
 export function failureRate({ failures, outcomes }: Pick<ReportRow, 'failures' | 'outcomes'>): string {
