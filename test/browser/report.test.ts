@@ -158,3 +158,12 @@ test('an operation that selects a deprecated name on an unknown type is not said
   await page.getByRole('link', { name: 'Odd' }).click();
   await page.getByText('None was found in its text').waitFor();
 });
+
+test("with a limit, a client's shares say that they are of the listed operations", async () => {
+  await open(
+    BEFORE.map((record) => ({ ...record, client_name: 'web' })),
+    ['--limit', '1'],
+    '?client=web',
+  );
+  await page.getByText('A share is of its time in the listed operations').waitFor();
+});

@@ -92,8 +92,7 @@ export function operationList(data: PageData, state: State, matches: Matches | u
   return h(
     'section',
     { class: 'card', 'aria-label': 'Operations' },
-    state.client &&
-      h('p', { class: 'footer' }, `The columns are about ${state.client} alone, and the badges about all clients.`),
+    state.client && clientNote(state.client, data),
     rows.length > 0 &&
       h(
         'table',
@@ -102,6 +101,16 @@ export function operationList(data: PageData, state: State, matches: Matches | u
         h('tbody', {}, body),
       ),
     h('p', { class: 'footer' }, footer(data, rows.length, limit)),
+  );
+}
+
+function clientNote(client: string, { other }: PageData): HTMLElement {
+  const shares = other.count > 0 && ' A share is of its time in the listed operations.';
+  return h(
+    'p',
+    { class: 'footer' },
+    `The columns are about ${client} alone, and the badges about all clients.`,
+    shares,
   );
 }
 
