@@ -88,7 +88,7 @@ test('only much evidence is green, and what could not be examined is explained a
   const unknownId = { ...byHash('{ unknown }'), status: 200 };
   await open([...records(1200, '{ me { name } }', {}, HOUR_MS / 4), unknownId], [], '?search=Book.pages');
   await page.locator('.verdict.unknown', { hasText: /1 request could not be examined.*your manifests/ }).waitFor();
-  await page.getByRole('heading', { name: 'Requests in each 4.6 h' }).waitFor();
+  await page.getByRole('heading', { name: 'Requests in each 4.6 h', exact: true }).waitFor();
   await page.getByLabel('Allow unexamined').selectOption('0.1%');
   await page.locator('.verdict.unused', { hasText: 'was not used in 1,200 requests over 12 days' }).waitFor();
   await expectAccessible();
