@@ -38,27 +38,26 @@ export async function serve(config: Config): Promise<void> {
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const app = createApp(config, log);
   const { lifecycle } = app.core;
-  const listeners = await listen(app, config).catch(async (error) => {
+  const failStart = async (error: unknown): Promise<never> => {
     // This gives up the lock on the table's file.
     await app.close();
     throw error;
-  });
-
-  const shutDown = async (signal: NodeJS.Signals): Promise<void> => {
-    // npm and terminals often deliver a signal twice.
-    if (lifecycle.phase !== 'serving') return;
-    lifecycle.phase = 'stopping';
-    log.info({ signal }, 'Shutting down');
-    await sleep(config.shutdownDelayMs);
-    lifecycle.phase = 'draining';
-    const unfinished = await listeners.drain(config.shutdownTimeoutMs);
-    if (unfinished > 0) log.warn({ connections: unfinished }, 'Closed unfinished connections at the deadline');
-    // This saves the table of operations, and sends the rest of it to Redis.
-    await app.close();
-    process.exit(0);
   };
-  process.on('SIGTERM', shutDown).on('SIGINT', shutDown);
+  await app.ready().then(undefined, failStart);
+  // Until now a signal could simply end the process. But requests are answered before `listen` has finished.
+  const signalled = new Promise<NodeJS.Signals>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  const listeners = await listen(app, config).catch(failStart);
   for (const address of listeners.addresses) log.info(`Server listening at ${address}`);
   if (app.syslogAddress) log.info(`Receiving syslog at ${app.syslogAddress}`);
   if (process.stdout.isTTY) printPages(listeners.addresses[0]);
+
+  log.info({ signal: await signalled }, 'Shutting down');
+  lifecycle.phase = 'stopping';
+  await sleep(config.shutdownDelayMs);
+  lifecycle.phase = 'draining';
+  const unfinished = await listeners.drain(config.shutdownTimeoutMs);
+  if (unfinished > 0) log.warn({ connections: unfinished }, 'Closed unfinished connections at the deadline');
+  // This saves the table of operations, and sends the rest of it to Redis.
+  await app.close();
+  process.exit(0);
 }

@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { useFolder } from '../../support/folder.js';
-import { MAIN, runToEnd, startServer, until } from '../../support/process.js';
+import { freePort, launch, MAIN, runToEnd, startServer, until } from '../../support/process.js';
 import { send } from '../../support/service.js';
 
 const folder = useFolder();
@@ -24,6 +24,19 @@ test.concurrent('it is saved while the service runs, and a kill -9 loses only wh
   const second = await startServer(env);
   expect(await listOf(second)).toMatchObject({ total: 1, gaps: [{ cause: 'Crashed' }] });
   await second.stop();
+});
+
+test.concurrent('a stop during the first save loses nothing', async () => {
+  const env = { OPERATIONS_PATH: `${folder.path}/early.json`, PORT: String(await freePort()) };
+  const first = await startServer(env);
+  for (const prefix of 'abcd') await send(first.url, '/signature', batchOf(prefix));
+  await first.stop();
+  const second = launch([process.execPath, MAIN], env);
+  await until('the first reply', () => send(first.url, '/signature', '{ a }').catch(() => undefined));
+  expect(await second.stop()).toBe(0);
+  const third = await startServer(env);
+  expect(await listOf(third)).toMatchObject({ total: 4001, gaps: [] });
+  await third.stop();
 });
 
 test.concurrent('a kill -9 during a save leaves a whole file', async () => {
