@@ -846,7 +846,8 @@ components:
 
 
             - `PersistedQueryOnly`: The request had only an unknown id. It stops
-            counting when its text arrives. Give the service your manifests.
+            counting when its text arrives. Name your manifests in
+            PERSISTED_DOCUMENTS or --persisted.
 
             - `NoDocument`: The request had an `operationName` but no document,
             seems to have had an id in its URL's path, or was a POST whose body
@@ -1187,7 +1188,8 @@ components:
 
 
             - `PersistedQueryOnly`: The request had only an unknown id. It stops
-            counting when its text arrives. Give the service your manifests.
+            counting when its text arrives. Name your manifests in
+            PERSISTED_DOCUMENTS or --persisted.
 
             - `NoDocument`: The request had an `operationName` but no document,
             seems to have had an id in its URL's path, or was a POST whose body

@@ -7,7 +7,7 @@ export function keysOf<Key extends string>(meanings: Record<Key, unknown>): Key[
 /** Why a request that may have run has unknown fields. An error code that is in no list here is such a cause too. */
 export const UNACCOUNTED_CAUSES = {
   PersistedQueryOnly:
-    'The request had only an unknown id. It stops counting when its text arrives. Give the service your manifests.',
+    'The request had only an unknown id. It stops counting when its text arrives. Name your manifests in PERSISTED_DOCUMENTS or --persisted.',
   NoDocument:
     "The request had an `operationName` but no document, seems to have had an id in its URL's path, or was a POST " +
     'whose body the gateway did not forward.',

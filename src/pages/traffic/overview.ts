@@ -3,6 +3,7 @@
 import { assess } from '../../traffic/answers/evidence.js';
 import type { DeprecatedMember } from '../../traffic/answers/field-usage.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
+import { CAUSES_OF_SIGNED } from '../../traffic/causes.js';
 import { counted, percent, timeSpan, wholeNumber } from '../../util/format.js';
 import { type Child, h, routeUrl } from '../shared/dom.js';
 import { changed, type State } from './address.js';
@@ -10,9 +11,6 @@ import { timelineCards } from './charts.js';
 import { bullets, causeLines, gapLines, incompleteLines } from './explanations.js';
 import { evidenceOf } from './file-source.js';
 import { card, dateTime, failureRate, figure, time } from './parts.js';
-
-/** These requests have a signature, although their fields are not known. */
-const SIGNED_CAUSES = ['NotInTable', 'NoText', 'TextTruncated', 'NoStructuralText'];
 
 export function subtitleOf({ service, scope, source, evidence, since, until, algorithm }: PageData): string {
   const from = dateTime(new Date(evidence.from).toISOString());
@@ -48,7 +46,9 @@ export function overview(data: PageData, state: State): Child[] {
   const hasOutcomes = operations.some(({ timed, outcomes }) => timed !== null || outcomes !== null);
   // The totals are of all that is known, whatever window the verdicts have.
   const { unaccountedBy, invalid, invalidBy, gaps } = assess(evidenceOf(data));
-  const causes = Object.entries({ ...unaccountedBy, ...invalidBy }).filter(([cause]) => !SIGNED_CAUSES.includes(cause));
+  const causes = Object.entries({ ...unaccountedBy, ...invalidBy }).filter(
+    ([cause]) => !CAUSES_OF_SIGNED.includes(cause),
+  );
   const unsigned = causes.reduce((sum, [, count]) => sum + count, 0);
   const missing = [
     unsigned > 0 && `${counted(unsigned, 'request')} without a signature`,
