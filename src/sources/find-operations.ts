@@ -86,7 +86,8 @@ async function readDocuments(
   const graphqlFiles = new GraphqlFiles(context);
   const codeFiles: SourceFile[] = [];
   const documents = files.listed.flatMap((file) => {
-    if (file instanceof FileError) return reportUnreadable(file, files.byPath.has(file.file), problems);
+    if (file instanceof FileError)
+      return reportUnreadable(file, files.byPath.has(file.file) || !languageOf(file.file), problems);
     if (except?.has(file.name)) return [];
     if (languageOf(file.name) !== 'code') return readFile(file, graphqlFiles, context);
     codeFiles.push(file);
@@ -106,7 +107,7 @@ function readFile(file: SourceFile, graphqlFiles: GraphqlFiles, { files, problem
   try {
     const { bytes, text } = files.read(file);
     const language = languageOf(file.name);
-    if (language === 'other' && !file.isNamed) {
+    if (!language && !file.isNamed) {
       if (seemsToHoldOperations(text)) {
         problems.add('unsupported', file.name, 'It seems to hold operations, but its language is not read.');
       }
@@ -120,12 +121,11 @@ function readFile(file: SourceFile, graphqlFiles: GraphqlFiles, { files, problem
   }
 }
 
-function reportUnreadable(error: FileError, isNamed: boolean, problems: Problems): never[] {
+function reportUnreadable(error: FileError, isError: boolean, problems: Problems): never[] {
   const language = languageOf(error.file);
   // Huge JSON in a folder is more often data than a manifest.
-  const isExpected =
-    language === 'json' ? !(error instanceof TooLargeError) : language !== 'code' && language !== 'other';
-  problems.add('unreadable', error.file, error.reason, isNamed || isExpected);
+  const isExpected = language === 'graphql' || (language === 'json' && !(error instanceof TooLargeError));
+  problems.add('unreadable', error.file, error.reason, isError || isExpected);
   return [];
 }
 

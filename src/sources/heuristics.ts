@@ -8,18 +8,21 @@ export const HOLE = '_hole_';
 const ESCAPE = /\\{1,8}(?:[nrt"'`$]|u00(?:22|27|7[bd]))|%(?:7[bd]|2[0289c4]|3a|0a)|&quot;/gi;
 const INTERPOLATION = /[$#]\{(?:[^{}]|\{[^{}]{0,200}\}){1,200}\}|\\\([\w.]+\)|%(?:\(\w+\))?[sdv]\b/g;
 /** The end of one string and the start of the next, perhaps with a value between them. */
-const CONCATENATION = /["'`]\s*\+\s*(?:([\w$.()]{1,80})\s*\+\s*)?["'`]|["'][ \t]*[,\\]?\r?\n\s*["'](?=[ \t]*[\w.}])/g;
+const CONCATENATION = /["'`]\s*\+\s*(?:([^"'`+\n]{1,80})\+\s*)?["'`]|["'][ \t]*[,\\]?\r?\n\s*["'](?=[ \t]*[\w.}])/g;
+const URL_PARAMETER = /\bquery=[\w%+{}]+/g;
 
-/** What may come before a definition: a heredoc, a quote, a tag, YAML's `|`, Ruby's `%q(`, or a URL's parameter. */
-const OPENER = String.raw`<<[<~-]?["']?[A-Z_]+\b[^\s{]{0,80}|["'\x60]|(?<![=-])>|\|[-+]?|%[qQ]?[([]|\bquery=`;
+/** What may come before a definition: a heredoc, a quote such as `%q(` or `[[`, a tag, YAML's `|` or `>`, or `query=`. */
+const OPENER = String.raw`<<[<~-]?["']?[A-Z_]+\b[^\s{]{0,80}|["'\x60]|(?:%[qQ]?|~[sS]|R")[([]|\[\[|(?:\||: >)[-+]?|(?<![=-])>|\bquery=`;
 /** White space, comments and interpolations. */
-const FILLER = String.raw`(?:\s|#[^\n]{0,200}\n|${HOLE}){0,400}`;
+const FILLER = String.raw`(?:\s|#[^\n]*\n|${HOLE}){0,4000}`;
+/** What GraphQL ignores after a bracket. */
+const IGNORED = String.raw`(?:[\s,]|#.{0,2000}\r?\n){0,4000}`;
 
 /** These are so unlike anything else that they count even if the rest is cut off or built at run time. */
 const OPERATION_HEAD = new RegExp(
   String.raw`(?=query|mutation|subscription)(?<=(?:^|${OPENER}|\}|${HOLE})[ \t]{0,200})(?:query|mutation|subscription)` +
     String.raw`(?:\s+(?!struct\b|interface\b)\w+|${HOLE})?\s*(?:#.{0,200}\r?\n\s*)?` +
-    String.raw`(?:\(\s*(?:#.{0,200}\r?\n\s*){0,20}(?:(?:\$\$?|${HOLE})\w+\s*:|${HOLE}\s*\)\s*\{)|@\w+[^{\n]{0,200}\{|\{\{?\s*[\w.#$])`,
+    String.raw`(?:\(${IGNORED}(?:(?:\$\$?|${HOLE})\w+\s*:|${HOLE}[^(){}]{0,2000}\)\s*[{@])|@\w+[^{\n]{0,200}\{|\{\{?[\s,]*[\w.#$])`,
   'm',
 );
 const FRAGMENT_HEAD = /\bfragment\s+\w+\s+on\s+\w+\s*(?:@\w+[^{\n]{0,200})?\{/;
@@ -27,12 +30,17 @@ const FRAGMENT_HEAD = /\bfragment\s+\w+\s+on\s+\w+\s*(?:@\w+[^{\n]{0,200})?\{/;
 const MARK = /\bgql\s*\(\s*[a-z]?["'`]|\bgraphql:"|"kind"\s*:\s*"OperationDefinition"/;
 const TAG = new RegExp(String.raw`(?<![\x60\w./-])(?:gql|graphql)(?:<[\w\s,]+>)?\x60\s*(?:[{#]|${HOLE})`);
 
-/** The brace of a query without its keyword. The keyword and the name may also be interpolated. */
-const SHORTHAND = new RegExp(
-  String.raw`\{(?=\{?\s*[A-Za-z_.#])(?<=(?<opener>^|${OPENER})${FILLER}(?:${HOLE} \w+\s?(?:\([^()]{0,200}\)\s?)?)?\{)`,
+/** A brace that may open a query's selections: after a keyword, or first in a string or paragraph. */
+const SELECTIONS = new RegExp(
+  String.raw`\{(?=\{?[\s,]*[A-Za-z_.#])(?<=(?:(?<opener>^|${OPENER})${FILLER}(?:${HOLE} \w+\s?(?:\([^()]{0,200}\)\s?)?)?` +
+    String.raw`|\b(?:query|mutation|subscription)\b${FILLER}(?:\b\w+${FILLER})?|\n\r?\n)\{)`,
   'dg',
 );
-const AFTER_SHORTHAND = new RegExp(`${FILLER}(.?)`, 'y');
+const AFTER_SELECTIONS = new RegExp(`${FILLER}(.?)`, 'y');
+/** What is inside is not looked at, because each language has its own ways to quote and to put values in. */
+const ARGUMENTS = String.raw`(?=\(${IGNORED}\w+\s*:|\b\(\s*(?:${HOLE}|\{\w*\}))\((?:(?:"[^"]*"|[^()"]){1,20000}|(?:[^()]|\([^()]*\)){1,2000})\)`;
+/** A brace, arguments, a comment, or a run of the other characters that selections have. */
+const TOKEN = new RegExp(String.raw`[{}]|${ARGUMENTS}|#.{0,2000}\r?\n|[\w\s,:.$@]+`, 'y');
 const MAX_DEPTH = 50;
 /** ICU's `{count, plural, one {item} other {items}}` is a valid document too. */
 const ICU_MESSAGE = /^\{\s*\w+\s*,\s*(?:plural|select|selectordinal)\s*,/;
@@ -48,9 +56,10 @@ export function seemsToHoldOperations(source: string, before = ''): boolean {
   const text = source
     .replace(INTERPOLATION, HOLE)
     .replace(CONCATENATION, (_, value) => (value ? HOLE : ' '))
+    .replace(URL_PARAMETER, (parameter) => parameter.replaceAll('+', ' '))
     .replace(ESCAPE, unescaped);
   if ([OPERATION_HEAD, FRAGMENT_HEAD, MARK, TAG].some((pattern) => pattern.test(text))) return true;
-  for (const match of text.matchAll(SHORTHAND)) if (isShorthandQuery(text, match, before)) return true;
+  for (const match of text.matchAll(SELECTIONS)) if (isQuery(text, match, before)) return true;
   return false;
 }
 
@@ -60,21 +69,24 @@ function unescaped(sequence: string): string {
   return sequence.startsWith('&') ? '"' : sequence.slice(-1).replace(/[nrt]/i, '\n');
 }
 
-function isShorthandQuery(text: string, match: RegExpExecArray, before: string): boolean {
-  const [start, end] = match.indices?.groups?.opener ?? [0, 0];
-  const opener = text.slice(start, end);
-  const braces = balancedAt(text, match.index);
-  if (!braces) return false;
-  AFTER_SHORTHAND.lastIndex = match.index + braces.length;
-  const next = AFTER_SHORTHAND.exec(text)?.[1];
-  // The query must fill its string or element. Otherwise the quote may have closed a string, as in `if a == "b" { c }`.
-  const closer = opener === '>' ? '<' : opener;
-  if (closer.length <= 1 && closer !== '|' && next !== closer) return false;
+function isQuery(text: string, match: RegExpExecArray, before: string): boolean {
+  const selections = selectionsAt(text, match.index);
+  if (!selections) return false;
+  const { braces } = selections;
   // Format strings double their braces, and have interpolations in single ones.
   const isFormat = braces.startsWith('{{');
   const query = isFormat ? braces.replace(/\{\{|\}\}|\{\w*\}/g, (one) => (one[0] === one[1] ? one[0] : HOLE)) : braces;
   if (ICU_MESSAGE.test(query) || !isDocument(query)) return false;
-  if (/^.+[{(]/s.test(query)) return true;
+  const isNested = query.includes('{', 1);
+  const [start, end] = match.indices?.groups?.opener ?? [];
+  if (end === undefined) return isNested;
+  const opener = text.slice(start, end);
+  // A quote may have closed a string, as in `if a == "b" { c }`. So in case of doubt the query must fill its string.
+  const isSurelyInside = isNested && opener !== '>' && text[end] !== ' ';
+  const closer = opener === '>' ? '<' : opener;
+  AFTER_SELECTIONS.lastIndex = selections.end;
+  if (!isSurelyInside && /^["'`<]?$/.test(closer) && AFTER_SELECTIONS.exec(text)?.[1] !== closer) return false;
+  if (isNested || query.includes('(')) return true;
   // Without nesting or arguments it may as well be a placeholder, CSS or an object, so its surroundings decide.
   const lead = (before + text.slice(Math.max(0, end - 100), end)).slice(-100);
   if (isFormat || (/(?:\b[fF]|\$)["']$/.test(lead) && /^\{\w+\}$/.test(query))) return false;
@@ -84,21 +96,26 @@ function isShorthandQuery(text: string, match: RegExpExecArray, before: string):
   return (isOwnString || /^(?:`|<<)/.test(opener)) && /^\{\s[\w\s.@]+\s\}$/.test(query) && !query.includes(HOLE);
 }
 
-/** The text from one brace to its partner. The bound on depth also bounds how often one character is looked at. */
-function balancedAt(text: string, start: number): string | undefined {
+/**
+ * The text from one brace to its partner, with no comments and with stand-ins for arguments. The bound on depth also
+ * bounds how often one character is looked at.
+ */
+function selectionsAt(text: string, start: number): { braces: string; end: number } | undefined {
+  let braces = '';
   let depth = 0;
-  for (let index = start; index < text.length && depth < MAX_DEPTH; index++) {
-    if (text[index] === '{') depth++;
-    else if (text[index] === '}' && --depth === 0) return text.slice(start, index + 1);
+  TOKEN.lastIndex = start;
+  for (let token = TOKEN.exec(text)?.[0]; token && depth < MAX_DEPTH; token = TOKEN.exec(text)?.[0]) {
+    braces += token[0] === '(' ? '(a:1)' : token[0] === '#' ? '\n' : token;
+    if (token === '{') depth++;
+    else if (token === '}' && --depth === 0) return { braces, end: TOKEN.lastIndex };
   }
   return undefined;
 }
 
 function isDocument(text: string): boolean {
-  // An interpolation may stand for whole arguments, and many languages interpolate a field as `$name`.
-  const filled = text.replace(new RegExp(String.raw`\b\(\s*${HOLE}\s*\)`, 'g'), '').replace(/\$(?=\w)/g, '');
   try {
-    return outline(filled, false).operations.length > 0;
+    // Many languages interpolate a field as `$name`.
+    return outline(text.replace(/\$(?=\w)/g, ''), false).operations.length > 0;
   } catch (error) {
     if (error instanceof SignatureError) return false;
     throw error;

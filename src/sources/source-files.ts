@@ -1,13 +1,13 @@
 // Lists the files below the paths that were given, each once, and reads their text.
 
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { extname, relative, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { decodeText } from '../core/request/decode.js';
 import { Problem } from '../core/request/problem.js';
 import { FileError, listFiles, toFileError } from '../util/files.js';
 
-export type Language = 'graphql' | 'json' | 'code' | 'other';
+export type Language = 'graphql' | 'json' | 'code' | 'data';
 
 export const MAX_FILE_MIB = 64;
 /** A syntax tree takes over a hundred times the memory of its code. */
@@ -23,10 +23,8 @@ const EXTENSIONS: Record<Language, string> = {
   graphql: 'graphql gql',
   json: 'json',
   code: 'js jsx mjs cjs ts tsx mts cts vue svelte',
-  other:
-    'astro bash bru c cc cjsx clj cljc cljs coffee cpp cs cshtml dart eex ejs elm erb erl ex exs feature fs gjs go groovy ' +
-    'gts haml handlebars hbs heex hs htm html http imba ipynb j2 java jinja jsp kt kts liquid lua m marko mdx ml mm njk ' +
-    'php pl ps1 pug py r rake razor rb re res rest riot rs scala sh slim svx swift tf twig vb xhtml yaml yml zsh',
+  // Prose and recorded data quote operations that no client sends from there.
+  data: 'adoc css csv diff har jsonl lock log map markdown md ndjson patch rst snap svg tsv txt',
 };
 
 const LANGUAGES = new Map(
@@ -35,6 +33,7 @@ const LANGUAGES = new Map(
   ),
 );
 
+/** Gives undefined for a language that is not read. Its files are only searched for signs of operations. */
 export function languageOf(name: string): Language | undefined {
   return LANGUAGES.get(extname(name).toLowerCase());
 }
@@ -93,9 +92,8 @@ export class SourceFiles {
 
   private async add(path: string): Promise<void> {
     if (path === '-') this.input = await buffer(process.stdin);
-    const isWanted = (name: string): boolean => languageOf(name) !== undefined;
-    const names = path === '-' ? [path] : (await listFiles(path, isWanted, (error) => this.listed.push(error))).keys();
-    const files = Array.from(names, (name) => {
+    const names = path === '-' ? [path] : await this.namesBelow(path);
+    const files = names.map((name) => {
       const realPath = realPathOf(name);
       const known = this.byRealPath.get(realPath);
       const file = known ?? { name, realPath, isNamed: false, isListed: true };
@@ -106,6 +104,29 @@ export class SourceFiles {
     });
     this.byPath.set(path, files);
   }
+
+  private async namesBelow(path: string): Promise<string[]> {
+    const isExpected = (name: string): boolean => name === path || languageOf(name) !== undefined;
+    const onError = (error: FileError): void => {
+      // Build tools leave broken links behind.
+      if (isExpected(error.file) || existsSync(error.file)) this.listed.push(error);
+    };
+    const found = await listFiles(path, (name) => languageOf(name) !== 'data', onError);
+    return [...found.keys()].filter((name) => isExpected(name) || !isBinary(name));
+  }
+}
+
+/** Text has no zero bytes, unless it is UTF-16. A file that cannot be opened is reported when it is read. */
+function isBinary(path: string): boolean {
+  const head = Buffer.alloc(4096, ' ');
+  try {
+    const descriptor = openSync(path, 'r');
+    readSync(descriptor, head);
+    closeSync(descriptor);
+  } catch {
+    return false;
+  }
+  return head.includes(0) && ![0xfffe, 0xfeff].includes(head.readUInt16BE());
 }
 
 function realPathOf(path: string): string {
