@@ -11,8 +11,8 @@ const NAMES = {
   request:
     'graphqldocument graphqlsource graphqlquery gqlquery query document querystring querytext urlquery args ' +
     'body graphql gql payload operation params',
-  url: 'requesturi requesturl originalurl urlfull urloriginal url uri requestpath httptarget urlpath rawpath resourcepath path routekey route requestline request',
-  method: 'requestmethod httpmethod method',
+  url: 'requesturi requesturl originalurl urlfull urloriginal url uri requestpath httptarget urlpath rawpath resourcepath csuristem path routekey route requestline request',
+  method: 'requestmethod httpmethod csmethod method',
   persistedId: 'extensionspersistedquerysha256hash documentid docid queryid',
   operationName: 'graphqloperationname operationname',
   operationType: 'graphqloperationtype',

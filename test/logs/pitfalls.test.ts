@@ -49,6 +49,13 @@ test.each([
   ),
   [{ requestContext: { http: { method: 'POST', path: '/graphql' } }, body: 'e30=' }, { BodyNotLogged: 1 }],
   [{ httpMethod: 'POST', resourcePath: '/graphql' }, { BodyNotLogged: 1 }],
+  ...['/api?query=%7Ba%7D', 'https://a.test/?v=1&query=query+A+%7Ba%7D', '?query={a}', 'query=%7Ba%7D'].map((link) => [
+    { link },
+    { UnreadText: 1 },
+  ]),
+  [{ link: '/search?query=query+plans', other: '/search?query=%7B%22a%22:1%7D' }, {}],
+  [{ url: '/logo.png', http_referer: 'https://a.test/graphiql?query=%7Ba%7D' }, {}],
+  [{ 'cs-method': 'POST', 'cs-uri-stem': '/graphql' }, { BodyNotLogged: 1 }],
   [{ template: '{Operation} took {Elapsed} ms' }, {}],
   [{ query: "SELECT * FROM t WHERE j = '{}'", status: 200 }, {}],
 ])('%j is unaccounted as %j', async (line, unaccountedBy) =>

@@ -18,7 +18,12 @@ const TEXT_ROLES: Role[] = ['request', 'body', 'message', 'url'];
 /** The start of a document in the source of a JSON string, after any white space. */
 const DOCUMENT =
   /"(?: |\\[nrt]){0,200}(?:(?:query|mutation|subscription)(?: \w{1,200})?(?: |\\[nrt]){0,9}(?:\{|\(\$)|fragment \w{1,200} on |\{(?: |\\[nrt]){0,200}\w{1,200} ?(?:\{|\(\w+:))/y;
-const DOCUMENT_FIRST_CHARS = [...Buffer.from('qmsf{ \\')];
+/** The same for a URL, or only its parameters, with a document among them. */
+const URL_WITH_DOCUMENT =
+  /"(?:(?:GET |\\?\/|\?|https?:)[^"\s]{0,500}?)?query=(?:(?:query|mutation|subscription|fragment)[^"&]{0,500}?)?(?:\{|%7[Bb])(?!%22|\\")/y;
+const DOCUMENT_FIRST_CHARS = [...Buffer.from('qmsf{ \\/?hG')];
+/** GraphiQL keeps its document in the page's URL, which every request from that page repeats. */
+const REFERRER = /referr?er/i;
 const NAME_KEYS = /^(?:key|name|field)$/i;
 const ROW_START = /\[\s*(?:(?:null|\{\s*\})\s*,\s*)?\{\s*"(?:field|value)"/iy;
 const CELL_KEYS = /^(?:field|value)$/i;
@@ -146,10 +151,9 @@ export class FieldCollector {
         return;
       }
       const first = source.charCodeAt(start + 1);
-      DOCUMENT.lastIndex = start;
       // A document under a key that we do not know is not signed, but it must not go unnoticed.
       const isUnknownKey = path.role === undefined && !path.isIgnored && !path.isResponse;
-      if (isUnknownKey && DOCUMENT_FIRST_CHARS.includes(first) && DOCUMENT.test(source))
+      if (isUnknownKey && DOCUMENT_FIRST_CHARS.includes(first) && holdsDocument(source, start, path))
         this.found.hasStrayDocument = true;
       const mayHoldJson = (first === Char.OpenBrace || first === Char.OpenBracket) && !path.isIgnored;
       if (path.role !== undefined || path.leadsToGiven || mayHoldJson) {
@@ -246,6 +250,11 @@ function readShortString(json: JsonReader, source: string): string {
     }
     if (char === Char.Backslash || !(char >= Char.Space)) return json.readShallow() as string;
   }
+}
+
+function holdsDocument(source: string, start: number, path: KeyPath): boolean {
+  DOCUMENT.lastIndex = URL_WITH_DOCUMENT.lastIndex = start;
+  return DOCUMENT.test(source) || (URL_WITH_DOCUMENT.test(source) && !REFERRER.test(path.text));
 }
 
 function isOtlpValue(source: string, start: number): boolean {
