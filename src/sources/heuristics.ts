@@ -41,7 +41,8 @@ const AFTER_SELECTIONS = new RegExp(`${FILLER}(.?)`, 'y');
 const ARGUMENTS = String.raw`(?=\(${IGNORED}\w+\s*:|\b\(\s*(?:${HOLE}|\{\w*\}))\((?:(?:"[^"]*"|[^()"]){1,20000}|(?:[^()]|\([^()]*\)){1,2000})\)`;
 /** A brace, arguments, a comment, or a run of the other characters that selections have. */
 const TOKEN = new RegExp(String.raw`[{}]|${ARGUMENTS}|#.{0,2000}\r?\n|[\w\s,:.$@]+`, 'y');
-const MAX_DEPTH = 50;
+/** Each open brace may begin a search of its own, so this bounds how often one character is looked at. */
+const MAX_OPEN_BRACES = 100;
 /** ICU's `{count, plural, one {item} other {items}}` is a valid document too. */
 const ICU_MESSAGE = /^\{\s*\w+\s*,\s*(?:plural|select|selectordinal)\s*,/;
 /** How code ends when the string that follows is a query: with such a variable, key, call, heredoc or element. */
@@ -96,17 +97,20 @@ function isQuery(text: string, match: RegExpExecArray, before: string): boolean 
   return (isOwnString || /^(?:`|<<)/.test(opener)) && /^\{\s[\w\s.@]+\s\}$/.test(query) && !query.includes(HOLE);
 }
 
-/**
- * The text from one brace to its partner, with no comments and with stand-ins for arguments. The bound on depth also
- * bounds how often one character is looked at.
- */
+/** The text from one brace to its partner, with no comments and with stand-ins for arguments. */
 function selectionsAt(text: string, start: number): { braces: string; end: number } | undefined {
   let braces = '';
   let depth = 0;
+  let inComments = 0;
   TOKEN.lastIndex = start;
-  for (let token = TOKEN.exec(text)?.[0]; token && depth < MAX_DEPTH; token = TOKEN.exec(text)?.[0]) {
+  for (
+    let token = TOKEN.exec(text)?.[0];
+    token && depth + inComments < MAX_OPEN_BRACES;
+    token = TOKEN.exec(text)?.[0]
+  ) {
     braces += token[0] === '(' ? '(a:1)' : token[0] === '#' ? '\n' : token;
-    if (token === '{') depth++;
+    if (token[0] === '#' && token.includes('{')) inComments++;
+    else if (token === '{') depth++;
     else if (token === '}' && --depth === 0) return { braces, end: TOKEN.lastIndex };
   }
   return undefined;

@@ -22,3 +22,7 @@ test('thousands of operations share thousands of copies of nested fragments', as
   });
   expect({ count: operations.length, said }).toEqual({ count: 2000, said: [] });
 });
+
+test('comments that each seem to begin a query are not all searched to the end of the file', async () => {
+  expect((await find({ 'a.py': '# "{a\n'.repeat(100_000) })).said).toEqual([]);
+});
