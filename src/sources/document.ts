@@ -92,18 +92,18 @@ function outlineOrAdvise(text: string, lenient: boolean): Outline {
   try {
     return outline(text, lenient);
   } catch (error) {
-    if (lenient || !(error instanceof SignatureError) || !isLenientlyReadable(text)) throw error;
+    if (lenient || !(error instanceof SignatureError) || !tryOutline(text, true)) throw error;
     const message = 'Syntax Error: Only some servers take this syntax. Give --lenient to read it.';
     throw new SignatureError(error.code, message, error);
   }
 }
 
-function isLenientlyReadable(text: string): boolean {
+/** Gives undefined unless the text is a document. */
+export function tryOutline(text: string, lenient: boolean): Outline | undefined {
   try {
-    outline(text, true);
-    return true;
+    return outline(text, lenient);
   } catch (error) {
-    if (error instanceof SignatureError) return false;
+    if (error instanceof SignatureError) return undefined;
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 // Tells whether text that nothing marks as GraphQL holds operations, so that they are counted instead of silently missed.
 
-import { outline, SignatureError } from '../normalizer/index.js';
+import { tryOutline } from './document.js';
 
 /** Stands for an interpolation. To the scanner it is a name. */
 export const HOLE = '_hole_';
@@ -77,7 +77,8 @@ function isQuery(text: string, match: RegExpExecArray, before: string): boolean 
   // Format strings double their braces, and have interpolations in single ones.
   const isFormat = braces.startsWith('{{');
   const query = isFormat ? braces.replace(/\{\{|\}\}|\{\w*\}/g, (one) => (one[0] === one[1] ? one[0] : HOLE)) : braces;
-  if (ICU_MESSAGE.test(query) || !isDocument(query)) return false;
+  // Many languages interpolate a field as `$name`.
+  if (ICU_MESSAGE.test(query) || !tryOutline(query.replace(/\$(?=\w)/g, ''), false)) return false;
   const isNested = query.includes('{', 1);
   const [start, end] = match.indices?.groups?.opener ?? [];
   if (end === undefined) return isNested;
@@ -114,14 +115,4 @@ function selectionsAt(text: string, start: number): { braces: string; end: numbe
     else if (token === '}' && --depth === 0) return { braces, end: TOKEN.lastIndex };
   }
   return undefined;
-}
-
-function isDocument(text: string): boolean {
-  try {
-    // Many languages interpolate a field as `$name`.
-    return outline(text.replace(/\$(?=\w)/g, ''), false).operations.length > 0;
-  } catch (error) {
-    if (error instanceof SignatureError) return false;
-    throw error;
-  }
 }

@@ -1,8 +1,7 @@
 // Reports the operations in code that nothing marks as GraphQL, so that they are not silently missed.
 
 import { parse, print, visit } from 'graphql/language/index.js';
-import { outline, SignatureError } from '../normalizer/index.js';
-import type { SourceDocument } from './document.js';
+import { type SourceDocument, tryOutline } from './document.js';
 import type { FragmentPool } from './fragments.js';
 import { DocumentError, type Problems } from './problems.js';
 import type { SourceFile } from './source-files.js';
@@ -30,7 +29,11 @@ export function reportUnmarked(
 ): void {
   if (unmarked.length === 0) return;
   const canonical = memoized(canonicalOf);
-  const split = memoized((text) => definitionsOf(text, canonical));
+  const split = memoized((text) => {
+    const found = tryOutline(text, true);
+    const textsOf = (definitions: { text: string }[]): string[] => definitions.map((one) => canonical(one.text));
+    return found && { operations: textsOf(found.operations), fragments: textsOf(found.fragments) };
+  });
   const fragments = new Set(documents.flatMap((document) => document.fragments.map(({ text }) => canonical(text))));
   const originals = new Map<string, Set<string>>();
   for (const document of documents) {
@@ -65,22 +68,6 @@ export function reportUnmarked(
 
 /** The keyword and the name. */
 const headOf = (fragment: string): string => fragment.split(' ', 2).join(' ');
-
-function definitionsOf(
-  text: string,
-  canonical: (text: string) => string,
-): Record<'operations' | 'fragments', string[]> | undefined {
-  try {
-    const { operations, fragments } = outline(text, true);
-    return {
-      operations: operations.map((one) => canonical(one.text)),
-      fragments: fragments.map((one) => canonical(one.text)),
-    };
-  } catch (error) {
-    if (error instanceof SignatureError) return undefined;
-    throw error;
-  }
-}
 
 /** Code generators repeat a definition with another layout, and may add `__typename` or drop `@_unmask`. */
 function canonicalOf(definition: string): string {
