@@ -41,3 +41,11 @@ test('a batch that a record has twice counts once, but an item that a batch has 
   const batch = [{ query: '{ a }' }, { query: '{ a }' }];
   expect((await digest(toLines([{ status: 200, sent: batch, parsed: { items: batch } }]))).total).toBe(2);
 });
+
+test.for([
+  { log: 'only failures have a status', others: [{}, {}, {}], outcomes: 4 },
+  { log: 'some successes have one too', others: [{ status: 200 }, {}, {}], outcomes: 2 },
+])('if $log, one failure is a share of $outcomes', async ({ others, outcomes }) => {
+  const log = toLines([{ status: 500 }, ...others].map((line) => ({ query: '{ a }', ...line })));
+  expect((await digest(log)).operations).toMatchObject([{ count: 4, failures: 1, outcomes }]);
+});

@@ -97,8 +97,9 @@ export class Ranking {
   async view(hasFailedInput: boolean): Promise<View> {
     const { known } = this.options;
     const recorded = await settleIds(await this.recorder.snapshot(NO_COVERAGE), Number.POSITIVE_INFINITY);
-    // Many logs have a key for errors only on the lines that failed. The others then say that their request did not.
-    const isSilenceSuccess = this.failureKeys.errors;
+    // Many logs have errors or a status only on the lines that failed. The others then say that their request did not.
+    const { outcomes, failures } = this.tally;
+    const isSilenceSuccess = this.failureKeys.errors || (failures > 0 && failures === outcomes);
     const summary = await mapOperations(recorded, (logged) => {
       const lastSeen = Math.max(logged.lastSeen, this.laterUses.get(logged.signature) ?? 0);
       const operation = { ...(isSilenceSuccess ? withAllOutcomes(logged) : logged), lastSeen };
