@@ -24,11 +24,11 @@ spark.read.json(
     lines, schema=f"graphql_signature STRING, `{duration}` STRING"
 ).withColumnRenamed(duration, "duration").createTempView("lines")
 
-# A batch has a list of signatures, and its time is shared out evenly. The share of an
-# item with no signature, written as a dash, goes to no operation.
+# A batch has a list of signatures, with a dash for none. Its time belongs to no item.
 ranking = spark.sql("""
     WITH requests AS (
-        SELECT signature, try_cast(duration AS DOUBLE) / size(signatures) AS ms
+        SELECT signature,
+               if(size(signatures) = 1, try_cast(duration AS DOUBLE), NULL) AS ms
         FROM (
             SELECT duration, split(graphql_signature, ',') AS signatures
             FROM lines
