@@ -2,10 +2,9 @@
 // written and read in short turns. Every later release must be able to read it.
 
 import { Readable } from 'node:stream';
-import { promisify } from 'node:util';
-import { createGzip, gunzip } from 'node:zlib';
+import { StringDecoder } from 'node:string_decoder';
+import { createGunzip, createGzip } from 'node:zlib';
 import { Ajv } from 'ajv';
-import { Char } from '../../normalizer/index.js';
 import { joinedIntoPieces } from '../../util/format.js';
 import { object, type Static } from '../../util/json-schema.js';
 import { forEachInTurns } from '../../util/turns.js';
@@ -96,16 +95,20 @@ export async function pack(history: History): Promise<Uint8Array> {
 /** Rejects with a `DamagedDataError` for anything that `pack` did not make. */
 export async function unpack(packed: Uint8Array): Promise<History> {
   try {
-    return await readItems(parseLines(await promisify(gunzip)(packed, { chunkSize: CHUNK_BYTES })));
+    return await readItems(parseLines(await createGunzip({ chunkSize: CHUNK_BYTES }).end(packed).toArray()));
   } catch {
     throw new DamagedDataError();
   }
 }
 
-function* parseLines(bytes: Buffer): Generator<unknown> {
-  for (let start = 0; start < bytes.length; ) {
-    const end = bytes.indexOf(Char.LineFeed, start) + 1 || bytes.length;
-    yield JSON.parse(bytes.toString('utf8', start, end));
-    start = end;
+/** Joining the chunks first would hold up the event loop. */
+function* parseLines(chunks: Buffer[]): Generator<unknown> {
+  const decoder = new StringDecoder();
+  let rest = '';
+  for (const chunk of chunks) {
+    const lines = (rest + decoder.write(chunk)).split('\n');
+    rest = lines.pop() ?? '';
+    for (const line of lines) yield JSON.parse(line);
   }
+  if (rest !== '') throw new DamagedDataError();
 }

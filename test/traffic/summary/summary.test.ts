@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { totalOf } from '../../../src/traffic/answers/view.js';
-import { pack, unpack } from '../../../src/traffic/storage/format.js';
+import { DamagedDataError, pack, unpack } from '../../../src/traffic/storage/format.js';
 import { addDuration, emptyDurations, percentileMs } from '../../../src/traffic/summary/durations.js';
 import { type History, mergeHistories } from '../../../src/traffic/summary/history.js';
 import { boundsFor, trim } from '../../../src/traffic/summary/summary.js';
@@ -119,4 +119,14 @@ test.each([
     for (const share of [0.5, 0.95, 0.99])
       expect(Math.abs(percentileMs(durations, share) / (0.05 + share * 20_000 * scale) - 1)).toBeLessThan(tolerance);
   }
+});
+
+test('a history of megabytes is stored whole, also with names outside ASCII, and a cut one is refused', async () => {
+  const { see, traffic } = newTraffic();
+  for (let count = 0; count < 5000; count++) see(`f${count % 100}`, 1, { name: '語'.repeat(60) + (count % 49) });
+  const { history } = await traffic.read();
+  const packed = await pack(history);
+  expect(sorted(await unpack(packed))).toBe(sorted(history));
+  for (const length of [0, packed.length >> 1])
+    await expect(unpack(packed.subarray(0, length))).rejects.toThrow(DamagedDataError);
 });
