@@ -6,7 +6,7 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient, RESP_TYPES } from '@redis/client';
 import { isPieceHead, readValue, writeValue } from '../src/traffic/storage/fleet-values.js';
-import { KEY, PIECE_PREFIX } from '../src/traffic/storage/fleet-writer.js';
+import { fieldOf, KEY } from '../src/traffic/storage/fleet-writer.js';
 import { pack, unpack } from '../src/traffic/storage/format.js';
 import { AS_SHIPPED, type Running, startServer } from '../test/support/process.js';
 import { startStorage } from './readers.js';
@@ -68,11 +68,7 @@ async function simulateReplicas(): Promise<void> {
   for (let index = 1; index < REPLICAS; index++) {
     const span = { ...head.span, run: `run${index}` };
     const copy = await pack({ table: { ...table, coverage: { spans: [span], gaps: [] } }, periods: [] });
-    await redis.hSet(
-      KEY,
-      `${PIECE_PREFIX}${span.run}:${span.from}`,
-      writeValue({ head: { ...head, span }, packed: copy }),
-    );
+    await redis.hSet(KEY, fieldOf(span), writeValue({ head: { ...head, span }, packed: copy }));
   }
 }
 

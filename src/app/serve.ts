@@ -9,8 +9,8 @@ import { limitHeapGrowth, limitYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
-/** With 30, a flood's peak memory is about 15 MB higher, and the service is no faster. */
-const HEAP_GROWTH_PERCENT = 15;
+/** With 50, reading a full table takes a third less time, but a flood's peak memory passes 500 MB. */
+const HEAP_GROWTH_PERCENT = 20;
 
 /** Requests must not wait for standard output, so log lines are dropped while its reader is too slow. */
 export function createLogger(level: LevelWithSilent): Logger {

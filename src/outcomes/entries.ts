@@ -93,7 +93,7 @@ export class EntryWriter {
   }
 
   asCounted(identity: OperationIdentity): LoggedOperation {
-    const counted = this.counted.get(identity) ?? { ...identity, isCounted: true };
+    const counted = this.counted.get(identity) ?? { isCounted: true, ...identity };
     this.counted.set(identity, counted);
     return counted;
   }

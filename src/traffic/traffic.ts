@@ -21,7 +21,7 @@ import type { OperationIdentity } from './summary/live-operation.js';
 import type { Operation } from './summary/operation.js';
 import { Recorder } from './summary/recorder.js';
 import { boundsFor, type Summary } from './summary/summary.js';
-import type { Outcome } from './summary/tally.js';
+import type { Combine, Outcome } from './summary/tally.js';
 
 export const STEP_MS = 10_000;
 /** The clock has jumped if it moves this much more or less than the monotonic one. */
@@ -200,6 +200,6 @@ async function pieceOf(recorder: Recorder, span: Span, gaps: Coverage['gaps']): 
   return { span, summary: await recorder.snapshot({ spans: [span], gaps }) };
 }
 
-async function withPiece(history: History, { span, summary }: Piece): Promise<History> {
-  return mergeHistories(history, await historyOf({ index: periodAt(span.from), summary }));
+export async function withPiece(history: History, { span, summary }: Piece, combine?: Combine): Promise<History> {
+  return mergeHistories(history, await historyOf({ index: periodAt(span.from), summary }), combine);
 }

@@ -1,7 +1,7 @@
 // Searching and sorting a table. They read megabytes, so they yield to the event loop now and then.
 
 import { unicodeEscape } from '../../util/format.js';
-import { mapInTurns, sortInTurns } from '../../util/turns.js';
+import { forEachInTurns, sortInTurns } from '../../util/turns.js';
 import type { Operation } from '../summary/operation.js';
 import { outcomesOf } from './entry.js';
 import type { View } from './view.js';
@@ -29,12 +29,12 @@ export async function selectOperations(
     sort === 'count' || sort === 'firstSeen' || sort === 'lastSeen'
       ? operation[sort]
       : (outcomesOf(view.recentOf(operation))[sort] ?? -1);
-  const keyed = await mapInTurns(operations, (operation) =>
-    (client === undefined || operation.clients.some(({ name }) => name === client)) && matches(operation)
-      ? [{ operation, key: sortKeyOf(operation) }]
-      : [],
-  );
-  const sorted = await sortInTurns(keyed.flat(), (a, b) => b.key - a.key || b.operation.count - a.operation.count);
+  const keyed: { operation: Operation; key: number }[] = [];
+  await forEachInTurns(operations, (operation) => {
+    const isOfClient = client === undefined || operation.clients.some(({ name }) => name === client);
+    if (isOfClient && matches(operation)) keyed.push({ operation, key: sortKeyOf(operation) });
+  });
+  const sorted = await sortInTurns(keyed, (a, b) => b.key - a.key || b.operation.count - a.operation.count);
   return sorted.slice(0, limit).map(({ operation }) => operation);
 }
 

@@ -10,6 +10,7 @@ import {
   periodAt,
   type Retention,
   trimHistory,
+  withoutRepeats,
 } from '../summary/history.js';
 import { textBytesOf } from '../summary/operation.js';
 import { boundsFor, EMPTY_SUMMARY, merge, type Summary, trim } from '../summary/summary.js';
@@ -119,7 +120,7 @@ export async function mergeValues({ base, pieces, fold, retention, now }: MergeO
     history = await mergeHistories(history, await historyOf({ index, summary }), combine);
     if (isFarTooLarge(history.table, retention)) history = await trimHistory(history, retention, now, fold?.heldSince);
   }
-  if (fold) history = await trimHistory(history, retention, now, fold.heldSince);
+  history = await (fold ? trimHistory(history, retention, now, fold.heldSince) : withoutRepeats(history));
   if (hasDamage || fold?.hasLoss) {
     const coverage = mergeCoverage(history.table.coverage, {
       spans: [],

@@ -21,12 +21,18 @@ const FINAL_WRITES = 3;
 const MAX_WAITING_BYTES = 32 * 1024 * 1024;
 const MIN_EXPIRY_MS = 30 * DAY_MS;
 
+export function fieldOf({ run, from }: Span): string {
+  return `${PIECE_PREFIX}${run}:${from}`;
+}
+
 export type FleetRedis = Pick<Redis, 'send' | 'write' | 'isReady'>;
 
 /** Sends this replica's periods to Redis. Each write replaces the one before, so one that is repeated changes nothing. */
 export class FleetWriter {
   /** How far this replica's clock is ahead of Redis's. */
   skewMs = 0;
+  /** The running period as it was last written, which spares this replica from unpacking its own piece. */
+  running: Piece | undefined;
   private readonly receiptField = RECEIPT_PREFIX + randomUUID();
   private readonly startedAt: number;
   /** The time of the last write that Redis confirmed, or 0. */
@@ -63,7 +69,11 @@ export class FleetWriter {
   }
 
   private async enqueue(piece: Piece): Promise<void> {
-    this.waiting.push({ span: piece.span, packed: await this.pack(piece.summary), writesLeft: FINAL_WRITES });
+    this.waiting.push({
+      span: piece.span,
+      packed: await packPiece(await this.forOthers(piece)),
+      writesLeft: FINAL_WRITES,
+    });
     const bytes = (): number => this.waiting.reduce((sum, { packed }) => sum + packed.length, 0);
     while (this.waiting.length > KEPT_PERIODS || (this.waiting.length > 1 && bytes() > MAX_WAITING_BYTES))
       this.waiting.shift();
@@ -81,11 +91,12 @@ export class FleetWriter {
     const ended = [...this.waiting];
     const put = (span: Span, isFinal: boolean, packed: Uint8Array): Promise<unknown> => {
       const head: PieceHead = { ...traffic.retention, span, isFinal, writtenAt, skewMs: this.skewMs };
-      return redis.write(KEY, ['HSET', KEY, `${PIECE_PREFIX}${span.run}:${span.from}`, writeValue({ head, packed })]);
+      return redis.write(KEY, ['HSET', KEY, fieldOf(span), writeValue({ head, packed })]);
     };
     // A replica that is stopping has no period left to carry the news of a loss, so that goes in a piece of its own.
     const last = current ?? (hasLoss ? emptyPiece(now) : undefined);
-    if (last) await put(last.span, !current, await this.pack(last.summary));
+    this.running = last && (await this.forOthers(last));
+    if (this.running) await put(this.running.span, !current, await packPiece(this.running));
     for (const one of ended) {
       await put(one.span, true, one.packed);
       one.writesLeft--;
@@ -109,11 +120,15 @@ export class FleetWriter {
     return true;
   }
 
-  private async pack(summary: Summary): Promise<Uint8Array> {
+  private async forOthers({ span, summary }: Piece): Promise<Piece> {
     const coverage = mergeCoverage(summary.coverage, { spans: [], gaps: this.losses });
     const dated = this.skewMs < -MAX_SKEW_MS ? await postdated(summary, -this.skewMs) : summary;
-    return pack({ table: { ...dated, coverage }, periods: [] });
+    return { span, summary: { ...dated, coverage } };
   }
+}
+
+function packPiece({ summary }: Piece): Promise<Uint8Array> {
+  return pack({ table: summary, periods: [] });
 }
 
 function emptyPiece(now: number): Piece {

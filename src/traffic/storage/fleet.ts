@@ -14,7 +14,7 @@ import { SILENT_MS } from '../summary/coverage.js';
 import { EMPTY_HISTORY, type History, mergeHistories, trimTable } from '../summary/history.js';
 import { EMPTY_SUMMARY } from '../summary/summary.js';
 import { DAY_MS, sum } from '../summary/tally.js';
-import type { Traffic } from '../traffic.js';
+import { type Traffic, withPiece } from '../traffic.js';
 import {
   type HistoryHead,
   howToAdd,
@@ -28,7 +28,15 @@ import {
   type Value,
   writeValue,
 } from './fleet-values.js';
-import { type FleetRedis, FleetWriter, KEY, MAX_SKEW_MS, PIECE_PREFIX, RECEIPT_PREFIX } from './fleet-writer.js';
+import {
+  type FleetRedis,
+  FleetWriter,
+  fieldOf,
+  KEY,
+  MAX_SKEW_MS,
+  PIECE_PREFIX,
+  RECEIPT_PREFIX,
+} from './fleet-writer.js';
 import { DamagedDataError, unpack } from './format.js';
 import { readHash1 } from './format-1.js';
 
@@ -73,12 +81,17 @@ export class Fleet {
 
     let history = await mergeHistories(folded.history, released ?? EMPTY_HISTORY);
     let isDamaged = folded.isDamaged || !released || heads.length < pieces.size;
+    const { running } = this.writer;
     for (const combine of [sum, Math.max]) {
-      const unfolded = [...pieces.values()].flatMap((piece) =>
-        piece && howToAdd(folded.history, piece.head) === combine ? piece : [],
-      );
-      if (unfolded.length === 0) continue;
-      const { packed, hasDamage } = await this.merge({ pieces: unfolded, retention, now });
+      const others: Value<PieceHead>[] = [];
+      for (const [field, piece] of pieces) {
+        if (!piece || howToAdd(folded.history, piece.head) !== combine) continue;
+        if (running && field === fieldOf(running.span) && !piece.head.isFinal)
+          history = await withPiece(history, running, combine);
+        else others.push(piece);
+      }
+      if (others.length === 0) continue;
+      const { packed, hasDamage } = await this.merge({ pieces: others, retention, now });
       history = await mergeHistories(history, await unpack(packed), combine);
       isDamaged ||= hasDamage;
     }

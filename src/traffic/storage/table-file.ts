@@ -2,7 +2,7 @@ import { open, readFile, rename, rm, stat } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import { FileError, toFileError } from '../../util/files.js';
 import { joinedIntoPieces, jsonInPieces } from '../../util/format.js';
-import type { History } from '../summary/history.js';
+import { type History, withoutRepeats } from '../summary/history.js';
 import type { Traffic } from '../traffic.js';
 import { FileLock } from './file-lock.js';
 import { DamagedDataError, itemsOf, readItems } from './format.js';
@@ -95,7 +95,7 @@ export class TableFile {
   /** The old file is replaced only by a whole new one that has reached the disk. */
   private async write(): Promise<void> {
     await this.assertLocked();
-    const { history } = await this.traffic.read();
+    const history = await withoutRepeats((await this.traffic.read()).history);
     const temporary = `${this.path}.tmp`;
     // A process that was frozen in the middle of a save may still have the old temporary file open.
     await rm(temporary, { force: true });

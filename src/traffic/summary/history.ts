@@ -19,7 +19,7 @@ export interface Period {
 
 export interface History {
   readonly table: Summary;
-  /** The oldest first. Their operations have figures, but no texts or names. */
+  /** The oldest first. Only the figures of their operations count. */
   readonly periods: readonly Period[];
 }
 
@@ -35,14 +35,25 @@ export function periodAt(time: number): number {
   return Math.floor(time / PERIOD_MS);
 }
 
-/** The history of one period. */
+/**
+ * The history of one period. Most are made only for one answer, so its two parts share all that they can. The table's
+ * entries are copies, so that a running period's counts stand still and add up within that answer.
+ */
 export async function historyOf({ index, summary }: Period): Promise<History> {
-  const table = await mapOperations({ ...summary, steps: EMPTY_SUMMARY.steps }, withoutOutcomes);
-  const figures = await mapOperations(
-    { ...EMPTY_SUMMARY, operations: summary.operations, steps: summary.steps },
-    onlyFigures,
-  );
-  return { table, periods: [{ index, summary: figures }] };
+  const { operations, steps } = summary;
+  const table = await mapOperations({ ...summary, steps: EMPTY_SUMMARY.steps }, (operation) => ({
+    ...operation,
+    tally: undefined,
+    durations: undefined,
+  }));
+  return { table, periods: [{ index, summary: { ...EMPTY_SUMMARY, operations, steps } }] };
+}
+
+/** For a history that is kept or stored. It leaves the texts and names to the table, and the figures to the periods. */
+export async function withoutRepeats({ table, periods }: History): Promise<History> {
+  const slim: Period[] = [];
+  for (const { index, summary } of periods) slim.push({ index, summary: await mapOperations(summary, onlyFigures) });
+  return { table: await mapOperations(table, withoutClientFigures), periods: slim };
 }
 
 export async function mergeHistories(a: History, b: History, combine: Combine = sum): Promise<History> {
@@ -55,11 +66,12 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
 
 /** Forgets what is too old, and brings the rest within bounds. */
 export async function trimHistory(
-  { table, periods }: History,
+  history: History,
   retention: Retention,
   now: number,
   heldSince = now,
 ): Promise<History> {
+  const { table, periods } = await withoutRepeats(history);
   const kept: Period[] = [];
   for (const { index, summary } of periods) {
     const age = periodAt(now) - index;
@@ -103,13 +115,14 @@ function periodBounds(maxEntries: number, isRecent: boolean): Bounds {
   return { ...boundsFor(entries), detailBytes: Math.max(1000, entries) * (isRecent ? 2000 : 1000) };
 }
 
-function withoutOutcomes(operation: Operation): Operation {
-  if (!operation.tally) return operation;
-  const clients = operation.clients.map((row) => (row.tally ? { ...row, tally: undefined } : row));
-  return { ...operation, clients, tally: undefined, durations: undefined };
+function withoutClientFigures(operation: Operation): Operation {
+  if (!operation.clients.some((row) => row.tally)) return operation;
+  return { ...operation, clients: operation.clients.map((row) => ({ ...row, tally: undefined })) };
 }
 
-function onlyFigures({ signature, count, clients, tally, durations }: Operation): Operation {
+function onlyFigures(operation: Operation): Operation {
+  const { signature, text, count, clients, tally, durations } = operation;
+  if (text === '') return operation;
   return { ...emptyOperation(signature), count, clients: clients.filter((row) => row.tally), tally, durations };
 }
 

@@ -71,19 +71,6 @@ export function addOutcomeTo(
   addDuration(operation.durations, outcome.durationMs);
 }
 
-/** A copy that later requests do not change. */
-export function copyOf(operation: Operation): Operation {
-  const { names, variants, clients, tally, durations } = operation;
-  return {
-    ...operation,
-    names: names.map((name) => ({ ...name })),
-    variants: [...variants],
-    clients: clients.map((row) => ({ ...row, tally: row.tally && { ...row.tally } })),
-    tally: tally && { ...tally },
-    durations: durations && { ...durations, bounds: [...durations.bounds], counts: [...durations.counts] },
-  };
-}
-
 function addClientRow(
   operation: Operation,
   name: string | null,

@@ -7,7 +7,7 @@ import { forEachInTurns } from '../../util/turns.js';
 import { type DailyCount, idKey, isResolved, mergeIds, type PersistedId } from './counts.js';
 import type { Coverage } from './coverage.js';
 import type { Precision } from './durations.js';
-import { addOutcomeTo, addRequest, clientRowOf, copyOf, type OperationIdentity } from './live-operation.js';
+import { addOutcomeTo, addRequest, clientRowOf, type OperationIdentity } from './live-operation.js';
 import { detailBytesOf, emptyOperation, type Operation, textBytesOf } from './operation.js';
 import { addCount, type Bounds, type Summary } from './summary.js';
 import { addOutcome, DAY_MS, type Outcome, sum } from './tally.js';
@@ -135,14 +135,15 @@ export class Recorder {
       this.signedIds.set(detached(key), { id: detached(id), name: detached(name), signedAt: time });
   }
 
-  /** What has been recorded so far. Recording may go on while this is made. */
+  /**
+   * What has been recorded so far. The operations are the recorder's own, because copying a full table takes longer than
+   * most answers do. So their figures can still grow.
+   */
   async snapshot(coverage: Coverage): Promise<Summary> {
     this.closeDay();
-    const [live, counts, ids] = [[...this.operations.values()], new Map(this.counts), new Map(this.pendingIds)];
+    const [operations, counts, ids] = [new Map(this.operations), new Map(this.counts), new Map(this.pendingIds)];
     const steps = inStepsOf(this.stepMs, this.steps.values());
     await forEachInTurns([...this.signedIds.values()], (signed) => addSignedId(ids, signed));
-    const operations = new Map<string, Operation>();
-    await forEachInTurns(live, (operation) => operations.set(operation.signature, copyOf(operation)));
     return { operations, counts, ids, steps, coverage };
   }
 

@@ -1,7 +1,7 @@
 // A summary says what was seen during some time, and when somebody was looking. Summaries add up: the service's table,
 // its file, the fleet's figures in Redis and a digest of a log are all made of them.
 //
-// A summary never changes once it is made, so merged ones share their unchanged parts.
+// Nothing here changes a summary, so merged ones share their unchanged parts.
 
 import { forEachInTurns, mapInTurns, sortInTurns } from '../../util/turns.js';
 import type { Cause } from '../causes.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { totalOf } from '../../../src/traffic/answers/view.js';
-import { DamagedDataError, pack, unpack } from '../../../src/traffic/storage/format.js';
+import { DamagedDataError, itemsOf, pack, unpack } from '../../../src/traffic/storage/format.js';
 import { addDuration, emptyDurations, percentileMs } from '../../../src/traffic/summary/durations.js';
 import { type History, mergeHistories } from '../../../src/traffic/summary/history.js';
 import { boundsFor, trim } from '../../../src/traffic/summary/summary.js';
@@ -129,4 +129,20 @@ test('a history of megabytes is stored whole, also with names outside ASCII, and
   expect(sorted(await unpack(packed))).toBe(sorted(history));
   for (const length of [0, packed.length >> 1])
     await expect(unpack(packed.subarray(0, length))).rejects.toThrow(DamagedDataError);
+});
+
+test('what is kept has each text once and each figure once, and a reading of the running period stands still', async () => {
+  const { see, clock, traffic } = newTraffic();
+  const seeOnce = () => see('f0', 1, { name: 'web', outcome: { durationMs: 5 } });
+  seeOnce();
+  const { history: running } = await traffic.read();
+  seeOnce();
+  expect(totalOf(running.table)).toBe(1);
+  clock.elapsed += 5 * MINUTE;
+  const kept = JSON.stringify([...itemsOf((await traffic.read()).history)].filter((item) => item.operation));
+  // The operation and its one client each have a total.
+  expect({ texts: kept.match(/query\{f0\}/g), totals: kept.match(/"totalMs":10/g) }).toMatchObject({
+    texts: { length: 1 },
+    totals: { length: 2 },
+  });
 });
