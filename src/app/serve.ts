@@ -10,7 +10,7 @@ import { createApp } from './app.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
 /** With 50, reading a full table takes a third less time, but a flood's peak memory passes 500 MB. */
-const HEAP_GROWTH_PERCENT = 20;
+const HEAP_GROWTH_PERCENT = 15;
 
 /** Requests must not wait for standard output, so log lines are dropped while its reader is too slow. */
 export function createLogger(level: LevelWithSilent): Logger {

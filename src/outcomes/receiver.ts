@@ -79,7 +79,7 @@ export class OutcomeReceiver {
     this.thread = new WorkerThread({
       file: new URL('./outcomes.worker.js', import.meta.url),
       workerData,
-      youngGenerationMb: 12,
+      youngGenerationMb: 6,
       idleMs: IDLE_MS,
     });
   }

@@ -2,7 +2,8 @@
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-const TURN_MS = 2;
+/** A pipelined request waits for a few turns, and its connection can have hundreds. */
+const TURN_MS = 1;
 const SORTED_AT_ONCE = 2000;
 
 /** All callers share this, so that many short loops in a row yield as one long loop would. */

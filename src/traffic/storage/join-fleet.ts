@@ -7,7 +7,8 @@ import { Fleet, FOLD_INTERVAL_MS } from './fleet.js';
 import type { Merged, MergeOrder } from './fleet-values.js';
 
 const SHUTDOWN_WAIT_MS = 2000;
-const WORKER_IDLE_MS = 60_000;
+/** The traffic page asks more often than this, and folds come less often. */
+const WORKER_IDLE_MS = 15_000;
 
 export interface Membership {
   readonly fleet: Fleet;
