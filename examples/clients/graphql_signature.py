@@ -232,13 +232,20 @@ class SignatureExtension(SignatureExtensionSync):
 
 
 def _client(context):
-    if isinstance(context, dict):
-        request = context.get("request")
-    else:
-        request = getattr(context, "request", None)
-    headers = getattr(request, "headers", {})
-    for prefix in CLIENT_HEADERS:
-        if name := headers.get(f"{prefix}-name"):
-            version = headers.get(f"{prefix}-version")
-            return {"client_name": name, "client_version": version}
+    # A browser cannot set a WebSocket's headers, so it sends them in the first message.
+    params = _member(context, "connection_params")
+    sent = getattr(_member(context, "request"), "headers", None)
+    for headers in sent, params, _member(params, "headers"):
+        if not hasattr(headers, "get"):
+            continue
+        for prefix in CLIENT_HEADERS:
+            name = headers.get(f"{prefix}-name")
+            if name and isinstance(name, str):
+                version = headers.get(f"{prefix}-version")
+                version = version if isinstance(version, str) else None
+                return {"client_name": name, "client_version": version}
     return {}
+
+
+def _member(owner, name):
+    return owner.get(name) if isinstance(owner, dict) else getattr(owner, name, None)

@@ -27,6 +27,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/errcode"
+	"github.com/99designs/gqlgen/graphql/handler/transport"
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -115,7 +116,7 @@ func (e *Extension) InterceptOperation(ctx context.Context, next graphql.Operati
 	e.publish(ctx, op)
 	// A subscription counts when it starts, since it may never end.
 	if op.Operation.Operation == ast.Subscription {
-		e.report(op, nil)
+		e.report(ctx, op, nil)
 		return next(ctx)
 	}
 	responses := next(ctx)
@@ -124,9 +125,9 @@ func (e *Extension) InterceptOperation(ctx context.Context, next graphql.Operati
 		response := responses(ctx)
 		once.Do(func() {
 			if response == nil {
-				e.report(op, gqlerror.List{gqlerror.Errorf("canceled")})
+				e.report(ctx, op, gqlerror.List{gqlerror.Errorf("canceled")})
 			} else {
-				e.report(op, response.Errors)
+				e.report(ctx, op, response.Errors)
 			}
 		})
 		return response
@@ -142,7 +143,7 @@ func (e *Extension) InterceptResponse(ctx context.Context, next graphql.Response
 	// Nothing ran without a document, as in a persisted query's handshake.
 	if op.RawQuery != "" && op.Stats.GetExtension(extensionName) == nil {
 		e.publish(ctx, op)
-		e.report(op, graphql.GetErrors(ctx))
+		e.report(ctx, op, graphql.GetErrors(ctx))
 	}
 	return next(ctx)
 }
@@ -173,7 +174,7 @@ func (e *Extension) sign(op *graphql.OperationContext) string {
 	return answer.Signature
 }
 
-func (e *Extension) report(op *graphql.OperationContext, errs gqlerror.List) {
+func (e *Extension) report(ctx context.Context, op *graphql.OperationContext, errs gqlerror.List) {
 	r := record{Query: op.RawQuery, OperationName: op.OperationName, Errors: len(errs)}
 	if op.Operation == nil || op.Operation.Operation != ast.Subscription {
 		ms := float64(time.Since(op.Stats.OperationStart).Microseconds()) / 1000
@@ -182,12 +183,7 @@ func (e *Extension) report(op *graphql.OperationContext, errs gqlerror.List) {
 	if len(errs) > 0 && errs[0].Extensions["code"] == errcode.ParseFailed {
 		r.Status = http.StatusBadRequest
 	}
-	for _, prefix := range clientHeaders {
-		if name := op.Headers.Get(prefix + "-name"); name != "" {
-			r.ClientName, r.ClientVersion = name, op.Headers.Get(prefix+"-version")
-			break
-		}
-	}
+	r.ClientName, r.ClientVersion = client(ctx, op)
 	line, _ := json.Marshal(r)
 	line = append(line, '\n')
 
@@ -199,6 +195,20 @@ func (e *Extension) report(op *graphql.OperationContext, errs gqlerror.List) {
 	}
 	e.queue = append(e.queue, line)
 	e.queueBytes += len(line)
+}
+
+func client(ctx context.Context, op *graphql.OperationContext) (name, version string) {
+	// A browser cannot set a WebSocket's headers, so it sends them in the first message.
+	params := transport.GetInitPayload(ctx)
+	nested, _ := params["headers"].(map[string]any)
+	for _, get := range []func(string) string{op.Headers.Get, params.GetString, transport.InitPayload(nested).GetString} {
+		for _, prefix := range clientHeaders {
+			if name := get(prefix + "-name"); name != "" {
+				return name, get(prefix + "-version")
+			}
+		}
+	}
+	return "", ""
 }
 
 func (e *Extension) run(ctx context.Context) {

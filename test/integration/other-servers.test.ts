@@ -169,6 +169,26 @@ describe.each([STRAWBERRY, GQLGEN, GRAPHQL_JAVA])('$name', (kind) => {
   });
 });
 
+describe.each([STRAWBERRY, GQLGEN])('$name', (kind) => {
+  const named = { 'graphql-client-name': 'web', 'graphql-client-version': '2' };
+
+  test.each([
+    [named, 'web'],
+    [{ headers: named }, 'web'],
+    [{ 'graphql-client-name': 7, headers: 'none' }, undefined],
+  ])("a WebSocket's first message %j names the client %s", async (connectionParams, name) => {
+    const { proxy, server, reported } = await setUp(kind);
+    const url = server.endpoint.replace('http', 'ws');
+    const client = createSocketClient({ url, webSocketImpl: WebSocket, connectionParams });
+    const results = client.iterate({ query: 'subscription { count }' });
+    await results.next();
+    await reported(1);
+    await client.dispose();
+    const { client_name, client_version } = JSON.parse(proxy.bodiesTo('/outcomes')[0] ?? '');
+    expect([client_name, client_version]).toEqual([name, name && '2']);
+  });
+});
+
 test("Strawberry's synchronous execution", async () => {
   const { server, entryOf } = await setUp(STRAWBERRY);
   const query = '{ signature broken }';
