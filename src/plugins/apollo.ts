@@ -12,7 +12,9 @@ interface RequestContext {
     readonly http?: { readonly headers: { get(name: string): string | undefined } } | undefined;
   };
   readonly source?: string | undefined;
-  readonly contextValue: object;
+  readonly contextValue?: object;
+  /** Apollo Server 3, the last to take graphql 15, has this name for it. Its `response` is the result itself. */
+  readonly context?: object;
   readonly response: {
     readonly body?:
       | { kind: 'single'; singleResult: unknown }
@@ -45,21 +47,23 @@ export function signaturePlugin(options?: PluginOptions): SignaturePlugin {
       return { serverWillStop: () => tracker.flush() };
     },
     async requestDidStart(requestContext) {
-      const { request, response, contextValue } = requestContext;
+      const { request } = requestContext;
       const operation = tracker.start((name) => request.http?.headers.get(name));
       operations.set(requestContext, operation);
       return {
         async didResolveSource() {
           operation.identify(requestContext.source, request.operationName);
-          Object.assign(contextValue, { graphqlSignature: operation.signature });
+          const context = requestContext.contextValue ?? requestContext.context ?? {};
+          Object.assign(context, { graphqlSignature: operation.signature });
         },
         async willSendResponse() {
+          const { response } = requestContext;
           const { body } = response;
           if (body?.kind === 'incremental') {
             operation.add(body.initialResult);
             body.subsequentResults = operation.end(body.subsequentResults);
           } else {
-            operation.end(body?.singleResult);
+            operation.end(body ? body.singleResult : response);
           }
         },
       };
