@@ -32,9 +32,9 @@ export interface SignaturePlugin {
   unexpectedErrorProcessingRequest(event: { requestContext: RequestContext }): Promise<void>;
   /**
    * Apollo Server leaves WebSockets to graphql-ws, where no plugin runs. Pass that server's options through this:
-   * `useServer(plugin.graphqlWs({ schema }), webSocketServer)`.
+   * `useServer(plugin.graphqlWs({ schema }), webSocketServer)`. Their type comes from `useServer`.
    */
-  graphqlWs<Options extends object>(options: Options): Options;
+  graphqlWs<Options extends object>(options: NoInfer<Options>): Options;
 }
 
 /** Signs each operation, and reports it to the service if there is a `url`. Throws for bad options. */

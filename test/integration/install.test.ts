@@ -102,9 +102,17 @@ test("the plugins run in real servers with the host's own graphql, imported or r
 
   for (const file of ['esm.mts', 'cjs.cts'])
     cpSync(`${ROOT}test/integration/support/plugins-consumer.ts`, join(project, file));
+  // This is only compiled. Its callbacks must get their types from `useServer`.
+  const socketServer = `import { signaturePlugin } from 'graphql-signature/apollo';
+    import { useServer } from 'graphql-ws/use/ws';
+    useServer(signaturePlugin().graphqlWs({
+      onConnect: (ctx) => !!ctx.connectionParams,
+      context: (ctx) => ({ request: ctx.extra.request }),
+    }), {} as never);`;
+  writeFileSync(join(project, 'socket.mts'), socketServer);
   const tsc = (...args: string[]) =>
     run(project, join(project, 'node_modules/.bin/tsc'), '--strict', '--skipLibCheck', '--target', 'es2022', ...args);
-  tsc('--module', 'nodenext', 'esm.mts');
+  tsc('--module', 'nodenext', 'esm.mts', 'socket.mts');
   tsc('--module', 'commonjs', '--esModuleInterop', 'cjs.cts');
 
   const node = tool('node20/node_modules/node/bin/node');
