@@ -136,7 +136,8 @@ export class Reporter {
     for (const cause of causes) {
       if (this.loggedRejections.has(cause)) continue;
       this.loggedRejections.add(cause);
-      this.warn(`The service rejected a report as ${cause}. Its /metrics count any further ones.`);
+      const hint = cause === 'NotSigned' ? ", as it does for a client's syntax error" : '';
+      this.warn(`The service rejected a report as ${cause}${hint}. Its /metrics count any further ones.`);
     }
   }
 }

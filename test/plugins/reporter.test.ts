@@ -141,7 +141,10 @@ test('records that the service rejected are logged once, and are not counted as 
     add(1);
     await pass(100_000);
   }
-  expect({ ...service, warnings }).toMatchObject({ dropped: 0, warnings: [expect.stringContaining('NotSigned')] });
+  expect({ ...service, warnings }).toMatchObject({
+    dropped: 0,
+    warnings: [expect.stringMatching(/NotSigned.*syntax/)],
+  });
 });
 
 test('a flush sends everything without waiting for the backoff, and retries a 503', async () => {
