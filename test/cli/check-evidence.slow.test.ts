@@ -44,7 +44,7 @@ test('--days and --ignore-client leave out old and ignored uses, but no source f
     expect(failed).toMatchObject({ code: 1, out: expect.stringMatching(/^breaks /) });
   expect({ code: month.code, text: month.out + month.err }).toEqual({
     code: 1,
-    text: expect.stringContaining('too short'),
+    text: expect.stringMatching(/1 request over less than a second.*That is 0% of the window of 28 days.*too short/s),
   });
 });
 
@@ -89,7 +89,7 @@ test('a percentage is of all the requests that count, each taken once', async ()
 test('without --days, the output still says how much of a log is missing', async () => {
   const { code, out } = await check([], await reportOf([], toLines([unrelated(30), unrelated(0)])));
   expect(code).toBe(0);
-  expect(out).toMatch(/\n[0-3](\.\d)?% of that time was observed\.\n1 gap, of/);
+  expect(out).toMatch(/\nThat is [0-3](\.\d)?% of the window of \d+ days\.\n1 gap, of/);
 });
 
 test('with --days, a use that has no time is not taken for as old as the others', async () => {

@@ -82,7 +82,7 @@ test('--schema gives typed, coordinates and the deprecated fields in use', async
   expect((await cli(['annotate', '--algorithm', 'typed', ...schema], log)).out).toContain(typed);
   const page = `${folder.path}/deprecated.html`;
   expect((await cli(['digest', '--html', page, ...schema], log)).out).toMatch(
-    /Deprecated members: 1 in use, 1 unknown\n +2 {2}Book.code {2}Loan \w+ \(2\)\n +Use id.\nThe fields of 1 request are unknown/,
+    /Deprecated members: 1 in use, 1 unknown\n +2 {2}Book.code {2}Loan \w+ \(2\)\n +Use id.\nThis rests on 3 requests.\nThe fields of 1 request are unknown/,
   );
   expect(readFileSync(page, 'utf8')).toContain('"coordinate":"Book.code"');
   expect(await cli(['sign', '--algorithm', 'typed'], query)).toMatchObject({

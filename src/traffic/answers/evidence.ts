@@ -208,12 +208,13 @@ function countByCause(rows: DailyCount[], start: number): CauseCounts {
 export function evidenceLines(assessment: Assessment, inSources = 0): string[] {
   const { window, coverage, requests, gaps, unaccounted, unaccountedBy, ignoredClients, incomplete } = assessment;
   const lengthOf = ({ from, until }: Assessment['window']): number => Date.parse(until ?? '') - Date.parse(from ?? '');
-  const period = lengthOf(window) >= 0 ? ` over ${timeSpan(lengthOf(window))}, until ${window.until}` : '';
+  const observed = timeSpan(Math.round(coverage * lengthOf(window)));
+  const period = lengthOf(window) >= 0 ? ` over ${observed}, until ${window.until}` : '';
   const gapMs = gaps.reduce((sum, gap) => sum + lengthOf(gap), 0);
   const gapCauses = [...new Set(gaps.map(({ cause }) => cause))].join(', ');
   const lines = [
     `This rests on ${counted(requests - inSources, 'request')}${period}${inSources > 0 ? `, and on ${counted(inSources, 'operation')} in source files` : ''}.`,
-    coverage < 1 && `${Math.floor(coverage * 1000) / 10}% of that time was observed.`,
+    coverage < 1 && `That is ${Math.floor(coverage * 1000) / 10}% of the window of ${timeSpan(lengthOf(window))}.`,
     gaps.length > 0 &&
       `${counted(gaps.length, 'gap')}${window.days || coverage < 1 ? '' : ' before that'}, of ${timeSpan(gapMs)} in all: ${gapCauses}.`,
     unaccounted > 0 && `The fields of ${counted(unaccounted, 'request')} are unknown: ${countsByCause(unaccountedBy)}.`,

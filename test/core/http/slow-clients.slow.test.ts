@@ -43,7 +43,8 @@ test('when stalled bodies hold too much, the oldest go first', () => {
   for (const number of [0, 1, 2, 3]) {
     const abort = () => bodies.remove(body) && dropped.push(number);
     const body = { startedAt: performance.now() - 10 * (4 - number), heldBytes: 0, abort };
-    bodies.add(body, 15e6);
+    // A body's own size does not count against it, so two of these fit and three do not.
+    bodies.add(body, 20e6);
   }
   const droppedAfter = (ms: number) => vi.advanceTimersByTime(ms) && [...dropped];
   expect([droppedAfter(800), droppedAfter(500), droppedAfter(9000)]).toEqual([[], [0, 1], [0, 1, 2, 3]]);
@@ -58,8 +59,8 @@ test('far past the limit, large bodies are dropped at once, and until then a sin
     bodies.add(body, bytes);
     return body;
   };
-  const [small, first] = [add(100), add(100e6)];
-  expect([bodies.hasRoomFor(first), bodies.hasRoomFor(add(100e6))]).toEqual([true, false]);
+  const [small, first] = [add(100), add(110e6)];
+  expect([bodies.hasRoomFor(first), bodies.hasRoomFor(add(110e6))]).toEqual([true, false]);
   bodies.sweep();
   expect([dropped, bodies.remove(first), bodies.remove(small)]).toEqual([[false], false, true]);
   bodies.stop();
