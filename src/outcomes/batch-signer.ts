@@ -7,7 +7,7 @@ import { checkLogged, type Failure, type LogRecord } from '../logs/index.js';
 import type { EntryWriter } from './entries.js';
 
 // A short document can expand to much text, so a batch's distinct values are bounded. Past that, requests are not signed.
-const MAX_BATCH_TEXT_LENGTH = 16 * 1024 * 1024;
+const MAX_BATCH_TEXT_LENGTH = 8 * 1024 * 1024;
 const MAX_OPERATIONS = 10_000;
 const MAX_IDS = 2000;
 const TOO_MUCH = new Problem('LimitExceeded', 'The batch has too many different operations.');

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply } from 'fastify';
+import { release } from '../../util/buffers.js';
 import { clientFromHeaders, MAX_CLIENT_TEXT_LENGTH } from '../request/client.js';
 import type { RawBody, RawRequest, TruncationReason } from '../request/raw-request.js';
 import { endOfTurn } from './end-of-turn.js';
@@ -106,7 +107,7 @@ class Upload implements InFlightBody {
     if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
     if (this.length > LARGE_BODY_BYTES && !this.options.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
     if (!this.isDiscarding && this.options.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
-    if (this.isDiscarding) return;
+    if (this.isDiscarding) return release(chunk);
     const remaining = this.options.maxBytes - this.length;
     if (chunk.length > remaining) this.discardTheRest('BodyTooLarge');
     this.keep(chunk.length > remaining ? chunk.subarray(0, remaining) : chunk);

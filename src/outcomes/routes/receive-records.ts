@@ -30,9 +30,9 @@ export async function receiveRecords(
     const request = await receive(reply, { bodies, maxBytes: maxBatchBytes, makeRoom: reservation.grow });
     if (!request) throw requestTimeout();
     const { chunks, truncationReason } = request.body;
-    if (truncationReason) throw truncationProblem(truncationReason, reply, maxBatchBytes);
-    const bytes = joinForTransfer(chunks);
+    const bytes = joinForTransfer(truncationReason ? [] : chunks);
     for (const chunk of chunks) release(chunk);
+    if (truncationReason) throw truncationProblem(truncationReason, reply, maxBatchBytes);
     const input = { format, bytes, contentEncoding: request.contentEncoding };
     return await outcomes.add(source, input).finally(() => release(bytes));
   } catch (error) {
