@@ -173,6 +173,7 @@ export class Operation {
       tracker.streaming.delete(this);
     }
     if (!document || !tracker.reporter) return;
+    const { client_name, client_version } = clientFields(this.header);
     const rest = JSON.stringify({
       operationName: this.name || null,
       // A subscription lasts for as long as its client listens, which says nothing about its speed.
@@ -181,7 +182,8 @@ export class Operation {
       errors,
       // The server could not read it either. Without this, the service would suspect that the text was damaged.
       status: !this.signed && errors && !this.hasData ? 400 : undefined,
-      ...clientFields(this.header),
+      client_name,
+      client_version,
     });
     tracker.reporter.add({ start: document.recordStart, end: `,${rest.slice(1)}\n` });
   }
