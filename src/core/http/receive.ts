@@ -107,7 +107,10 @@ class Upload implements InFlightBody {
     if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
     if (this.length > LARGE_BODY_BYTES && !this.options.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
     if (!this.isDiscarding && this.options.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
-    if (this.isDiscarding) return release(chunk);
+    if (this.isDiscarding) {
+      release(chunk);
+      return;
+    }
     const remaining = this.options.maxBytes - this.length;
     if (chunk.length > remaining) this.discardTheRest('BodyTooLarge');
     this.keep(chunk.length > remaining ? chunk.subarray(0, remaining) : chunk);
