@@ -22,7 +22,9 @@ const WITHOUT_SIDECAR: Record<GatewayName, (example: string) => string> = {
     const config = parse(example);
     const manager = config.static_resources.listeners[0].filter_chains[0].filters[0].typed_config;
     manager.http_filters.splice(0, 2);
-    manager.route_config.virtual_hosts[0].routes[0].typed_per_filter_config = {};
+    // Envoy cannot read the example's regular expression once it has lost its quotes.
+    const route = { match: { prefix: '/graphql' }, typed_per_filter_config: {} };
+    Object.assign(manager.route_config.virtual_hosts[0].routes[0], route);
     return stringify(config, { collectionStyle: 'flow', lineWidth: 0 });
   },
   Traefik: (example) => example.replace('middlewares: [graphql-signature]', ''),
