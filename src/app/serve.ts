@@ -44,7 +44,7 @@ export async function serve(config: Config): Promise<void> {
     throw error;
   };
   await app.ready().then(undefined, failStart);
-  // Until now a signal could simply end the process. But requests are answered before `listen` has finished.
+  // Requests are answered before `listen` has finished, so from here on a signal must not end the process at once.
   const signalled = new Promise<NodeJS.Signals>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const listeners = await listen(app, config).catch(failStart);
   for (const address of listeners.addresses) log.info(`Server listening at ${address}`);

@@ -71,7 +71,7 @@ export class FleetWriter {
   private async enqueue(piece: Piece): Promise<void> {
     this.waiting.push({
       span: piece.span,
-      packed: await packPiece(await this.forOthers(piece)),
+      packed: await packPiece(await this.withCorrections(piece)),
       writesLeft: FINAL_WRITES,
     });
     const bytes = (): number => this.waiting.reduce((sum, { packed }) => sum + packed.length, 0);
@@ -95,7 +95,7 @@ export class FleetWriter {
     };
     // A replica that is stopping has no period left to carry the news of a loss, so that goes in a piece of its own.
     const last = current ?? (hasLoss ? emptyPiece(now) : undefined);
-    this.running = last && (await this.forOthers(last));
+    this.running = last && (await this.withCorrections(last));
     if (this.running) await put(this.running.span, !current, await packPiece(this.running));
     for (const one of ended) {
       await put(one.span, true, one.packed);
@@ -120,7 +120,8 @@ export class FleetWriter {
     return true;
   }
 
-  private async forOthers({ span, summary }: Piece): Promise<Piece> {
+  /** Adds the gaps that this replica has noticed, and corrects the times of a clock that is far behind. */
+  private async withCorrections({ span, summary }: Piece): Promise<Piece> {
     const coverage = mergeCoverage(summary.coverage, { spans: [], gaps: this.losses });
     const dated = this.skewMs < -MAX_SKEW_MS ? await postdated(summary, -this.skewMs) : summary;
     return { span, summary: { ...dated, coverage } };

@@ -36,8 +36,8 @@ export function periodAt(time: number): number {
 }
 
 /**
- * The history of one period. Most are made only for one answer, so its two parts share all that they can. The table's
- * entries are copies, so that a running period's counts stand still and add up within that answer.
+ * The history of one period. It is usually made for a single reply, so it copies as little as it can. Only the table's
+ * entries are copied, because their counts must not change while that reply is made.
  */
 export async function historyOf({ index, summary }: Period): Promise<History> {
   const { operations, steps } = summary;
