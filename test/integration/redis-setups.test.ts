@@ -111,7 +111,8 @@ test('after a failover behind one endpoint, READONLY is logged and counted, and 
   await writeUntilFailed(a, 3);
   endpoint.target = standby;
   await waitUntilShared(a, b);
-  expect(a.logged('Redis')).toMatchObject([{ msg: 'Connected to Redis' }, { command: 'SET', cause: 'READONLY' }]);
+  const withoutTable = a.logged('Redis').filter(({ command }) => command !== 'HSET' && command !== 'PEXPIRE');
+  expect(withoutTable).toMatchObject([{ msg: 'Connected to Redis' }, { command: 'SET', cause: 'READONLY' }]);
 });
 
 test('a full Redis and an ACL that refuses are each logged once, and counted', async () => {
@@ -121,12 +122,10 @@ test('a full Redis and an ACL that refuses are each logged once, and counted', a
   redis.cli('acl', 'setuser', 'default', '-set', '-mget');
   await writeUntilFailed(replica, 10);
   for (let count = 0; count < 3; count++) await replica.ask(byHash(newQuery()));
-  expect(replica.logged('Redis refused')).toMatchObject([
-    { command: 'HSET', cause: 'OOM' },
-    { command: 'SET', cause: 'OOM' },
-    { command: 'SET', cause: 'NOPERM' },
-    { command: 'MGET', cause: 'NOPERM' },
-  ]);
+  // The table is written on a timer of its own, so its refusal may come at any point.
+  const refusals = () => replica.logged('Redis refused').map(({ command, cause }) => `${command} ${cause}`);
+  await until('the refusal of the table', () => refusals().includes('HSET OOM'));
+  expect(refusals().sort()).toEqual(['HSET OOM', 'MGET NOPERM', 'SET NOPERM', 'SET OOM']);
   expect(await replica.metric('persisted_lookups_total{source="redis",outcome="error"}')).toBe(3);
 });
 
