@@ -7,7 +7,7 @@ import type { Core } from './core.js';
 import { SWEEP_INTERVAL_MS } from './in-flight-bodies.js';
 import { UNMATCHED_ROUTE } from './metrics.js';
 import { fromFastifyError, MAX_HEADER_BYTES, refuseUnmatched, refuseUnparsed } from './refusals.js';
-import { send } from './signing-route.js';
+import { isTrial, send } from './signing-route.js';
 
 export function createFastify(core: Core, keepAliveMs: number): FastifyInstance {
   const { errors, metrics, scheduler, requestTimeoutMs } = core;
@@ -35,13 +35,12 @@ export function createFastify(core: Core, keepAliveMs: number): FastifyInstance 
     // A URL can have 96 KiB of parameters. The signing routes read the few they need with the bounded form reader.
     routerOptions: { querystringParser: () => ({}) },
     clientErrorHandler: (error, socket) => refuseUnparsed(error, socket, core, routeAbove),
-    // No hooks run for these errors, so the request waits its turn and is counted here.
-    frameworkErrors: (error, _request, reply: FastifyReply): void =>
-      app.waitForTurn(reply, () => {
-        const problem = errors.report(fromFastifyError(error));
-        metrics.countRequest(UNMATCHED_ROUTE, problem.status, 0);
-        send(reply, problemResponse(problem));
-      }),
+    // No hooks run for these errors, so the request is counted here.
+    frameworkErrors(error, _request, reply: FastifyReply): void {
+      const problem = errors.report(fromFastifyError(error));
+      metrics.countRequest(UNMATCHED_ROUTE, problem.status, 0);
+      send(reply, problemResponse(problem));
+    },
   });
   app.decorate('core', core);
   app.addHook('onRoute', (route) => {
@@ -53,13 +52,11 @@ export function createFastify(core: Core, keepAliveMs: number): FastifyInstance 
   for (const method of METHODS) app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
   // Without this undocumented flag, a client that closes its side after sending would lose any reply that is not instant.
   Object.assign(app.server, { httpAllowHalfOpen: true });
-  // Node would answer an unknown `Expect` header with 417, even on a gateway route.
-  app.server.on('checkExpectation', app.routing);
   app.setNotFoundHandler((request, reply) => refuseUnmatched(request, reply, errors));
   app.setErrorHandler<FastifyError>((error, request, reply) => {
     const problem = errors.report(fromFastifyError(error));
     const { protocol } = request.routeOptions.config;
-    if (protocol) scheduler.recordUnsigned(problem.code);
+    if (protocol && !isTrial(request)) scheduler.recordUnsigned(problem.code);
     send(reply, protocol?.refuse(problem) ?? problemResponse(problem));
   });
   return app;

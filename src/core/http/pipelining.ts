@@ -1,16 +1,6 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import type { FastifyReply } from 'fastify';
 import { fastifyPlugin } from 'fastify-plugin';
-
-declare module 'fastify' {
-  interface FastifyInstance {
-    /**
-     * Calls `done` when the replies before this one are sent, and never if the connection closes first. Only a request
-     * for which Fastify runs no hooks needs this.
-     */
-    waitForTurn(reply: FastifyReply, done: () => void): void;
-  }
-}
 
 // Node parses every request in a 64 KiB read at once, and each then holds about 3 KB of objects until it is answered.
 // No limit on bytes sees that memory, so the waiting requests are counted.
@@ -49,13 +39,13 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
     });
   });
 
-  const waitForTurn = (reply: FastifyReply, done: () => void): void => {
-    // A reply gets its socket only when the replies before it have been sent.
-    if (reply.raw.socket) {
-      done();
+  const routeInTurn = (request: IncomingMessage, response: ServerResponse): void => {
+    // A response gets its socket only when those before it have been sent.
+    if (response.socket) {
+      app.routing(request, response);
       return;
     }
-    const { socket } = reply.request.raw;
+    const { socket } = request;
     if (socket.destroyed) return;
     const count = addWaiting(socket, 1);
     const allowed = totalWaiting > MAX_WAITING_IN_TOTAL ? ALWAYS_ALLOWED_PER_CONNECTION : MAX_WAITING_PER_CONNECTION;
@@ -65,14 +55,16 @@ export const servePipelinesInTurn = fastifyPlugin<{ onDropped(): void }>(async (
       return;
     }
     stopReading(socket);
-    reply.raw.once('socket', () => {
+    response.once('socket', () => {
       if (socket.destroyed) return;
       if (addWaiting(socket, -1) === 0) socket.resume();
-      setImmediate(done);
+      setImmediate(app.routing, request, response);
     });
   };
-  app.addHook('onRequest', (_request, reply, done) => waitForTurn(reply, done));
-  app.decorate('waitForTurn', waitForTurn);
+  // A hook would come too late: Fastify would first have routed the whole packet, and some errors run no hooks.
+  app.server.removeAllListeners('request').on('request', routeInTurn);
+  // Node would answer an unknown `Expect` header with 417, even on a gateway route.
+  app.server.on('checkExpectation', routeInTurn);
 });
 
 /** Node's HTTP server stops reading on the `pause` event, which a socket that is already paused would not emit. */

@@ -1,6 +1,6 @@
 // The glue between Fastify and the protocols, which all signing routes share.
 
-import type { FastifyReply, FastifySchema, RouteShorthandOptionsWithHandler } from 'fastify';
+import type { FastifyReply, FastifyRequest, FastifySchema, RouteShorthandOptionsWithHandler } from 'fastify';
 import { release } from '../../util/buffers.js';
 import type { Caller } from '../scheduler/task.js';
 import type { Protocol, RawResponse } from '../signing/protocol.js';
@@ -13,6 +13,7 @@ declare module 'fastify' {
     protocol?: Protocol;
     /** Whether the route also takes every path below its own, however that is escaped. */
     takesSubpaths?: boolean;
+    isForGateway?: boolean;
   }
 }
 
@@ -43,10 +44,10 @@ export function signingRoute(
   // Smaller requests could overtake a large one for ever. It is refused before its silent connection would be closed.
   const startDeadlineMs = gatewayWaitMs ?? 3 * requestTimeoutMs;
   return {
-    config: { contract, protocol, takesSubpaths },
-    async handler({ headers, startedAt }, reply): Promise<void> {
+    config: { contract, protocol, takesSubpaths, isForGateway },
+    async handler({ startedAt }, reply): Promise<void> {
       const request = await receive(reply, receiveOptions);
-      const isDryRun = !isForGateway && headers['x-graphql-signature-trial'] !== undefined;
+      const isDryRun = isTrial(reply.request);
       if (!request) {
         if (!isDryRun) scheduler.recordUnsigned(CONNECTION_CLOSED);
         reply.hijack();
@@ -62,6 +63,11 @@ export function signingRoute(
       for (const chunk of request.body.chunks) release(chunk);
     },
   };
+}
+
+/** A gateway passes its clients' headers on, and a client must not be able to hide its requests. */
+export function isTrial({ headers, routeOptions }: FastifyRequest): boolean {
+  return headers['x-graphql-signature-trial'] !== undefined && !routeOptions.config.isForGateway;
 }
 
 export function send(reply: FastifyReply, { status, headers, body }: RawResponse): void {

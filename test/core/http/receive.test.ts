@@ -1,5 +1,6 @@
 import { IncomingMessage } from 'node:http';
 import { afterEach, expect, test, vi } from 'vitest';
+import { Scheduler } from '../../../src/core/scheduler/scheduler.js';
 import { signature } from '../../../src/index.js';
 import { rawClient, useService } from '../../support/service.js';
 
@@ -48,4 +49,9 @@ test.each([
   });
   expect(await replyTo(request('/signature'))).toMatch(/^HTTP\/1.1 500 .*InternalError/s);
   expect(await replyTo(request('/gateway/headers'))).toContain('x-graphql-signature-error: InternalError');
+  // Only the request to the gateway's route counts, because a client cannot make that one a trial.
+  const recordUnsigned = vi.spyOn(Scheduler.prototype, 'recordUnsigned');
+  for (const path of ['/signature', '/gateway/headers'])
+    await replyTo(request(path).replace('\r\n', '\r\nx-graphql-signature-trial: true\r\n'));
+  expect(recordUnsigned.mock.calls).toEqual([['InternalError']]);
 });
