@@ -107,14 +107,17 @@ try {
     await Promise.all(Array.from({ length: 32 }, () => timeOrdinary(server.url)));
   const results: Result[] = [];
   const kinds = floodKinds(options.path, algorithm);
+  stopReading = keepReading(server.url, signatures);
+  for (const kind of [...kinds, ...outcomeFloodKinds(signatures)].filter(isWanted))
+    results.push(await flood(kind, server, flooder));
+  // Its saving and sharing would take a core from the next servers.
+  stopReading();
+  await server.stop();
   // Each of these is the very first thing that its process sees. V8 has optimized nothing, and no connection is open.
   for (const kind of coldFloodKinds(kinds).filter(isWanted)) {
     const cold = await startServer(env);
     results.push(await flood(kind, cold, flooder).finally(cold.stop));
   }
-  stopReading = keepReading(server.url, signatures);
-  for (const kind of [...kinds, ...outcomeFloodKinds(signatures)].filter(isWanted))
-    results.push(await flood(kind, server, flooder));
   const columns = ['ordinary p50', 'p99', 'max', 'slowest flood reply', 'failed', 'resident, MB'];
   const families = [...new Set(results.map(({ kind }) => kind.family))];
   printMachine();

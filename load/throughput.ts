@@ -84,6 +84,8 @@ try {
 
   const rows = await compare('known operations', servers, known);
   const cacheHits = (): Promise<number> => metric(ours.url, 'graphql_signature_cache_hits_total');
+  // This scrape may share one that a reader began during the last round, so only the next is up to date.
+  await cacheHits();
   const hitsBefore = await cacheHits();
   rows.push(...(await compare('new signatures', servers, newSignatures(operations))));
   if ((await cacheHits()) > hitsBefore) throw new Error('A document that should be new was cached.');
