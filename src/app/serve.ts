@@ -5,12 +5,10 @@ import { type LevelWithSilent, type Logger, pino } from 'pino';
 import type { Config } from '../config.js';
 import { listen } from '../core/http/listen.js';
 import { printable } from '../util/format.js';
-import { limitHeapGrowth, limitYoungGeneration } from '../util/heap.js';
+import { adaptHeapGrowth, limitYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
-/** With 50, reading a full table takes a third less time, but a flood's peak memory passes 500 MB. */
-const HEAP_GROWTH_PERCENT = 15;
 
 /** Requests must not wait for standard output, so log lines are dropped while its reader is too slow. */
 export function createLogger(level: LevelWithSilent): Logger {
@@ -33,7 +31,7 @@ function printPages(address: string): void {
 }
 
 export async function serve(config: Config): Promise<void> {
-  limitHeapGrowth(HEAP_GROWTH_PERCENT);
+  adaptHeapGrowth();
   limitYoungGeneration();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const app = createApp(config, log);

@@ -2,12 +2,29 @@
 
 import { setFlagsFromString } from 'node:v8';
 
+const TIGHT_RESIDENT_BYTES = 320e6;
+
 /**
  * By default V8 lets a heap grow to four times its live size before collecting, which fills a container. After this
  * call it collects when a heap has grown by `percent`.
  */
 export function limitHeapGrowth(percent: number): void {
   setFlagsFromString(`--heap-growing-percent=${percent}`);
+}
+
+/**
+ * For a process that runs for long. Collecting at 15% keeps a flood within the memory's bound, but it takes a sixth of
+ * the processor while a full table is being read. So that limit holds only while much memory is in use.
+ */
+export function adaptHeapGrowth(): void {
+  let current = 0;
+  const adapt = (): void => {
+    const percent = process.memoryUsage.rss() > TIGHT_RESIDENT_BYTES ? 15 : 60;
+    if (percent !== current) limitHeapGrowth(percent);
+    current = percent;
+  };
+  adapt();
+  setInterval(adapt, 250).unref();
 }
 
 /** After Node 22, V8 lets the young generation grow by about 100 MB more than before. */

@@ -8,7 +8,7 @@ const IMPORTS = `
   import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
   import { InFlightBodies } from './dist/core/http/in-flight-bodies.js';
   import { release } from './dist/util/buffers.js';
-  import { limitHeapGrowth, limitYoungGeneration } from './dist/util/heap.js';`;
+  import { adaptHeapGrowth, limitYoungGeneration } from './dist/util/heap.js';`;
 
 /** Runs a script and returns what it prints. It needs a new process, because V8 flags cannot be undone. */
 function runScript(script: string, flags: string[] = []): string {
@@ -19,12 +19,22 @@ function runScript(script: string, flags: string[] = []): string {
   return stdout;
 }
 
-test('after limitHeapGrowth, V8 plans its next collection at less than twice the live heap', () => {
-  const script = 'limitHeapGrowth(30); globalThis.live = Array.from({ length: 3e6 }, (_, id) => ({ id })); gc(); gc()';
-  // Measured sizes would depend on how busy the machine is, so this reads the limit that V8 has chosen.
-  const trace = runScript(script, ['--expose-gc', '--trace-gc-verbose']);
-  const [, liveKb, limitKb] = [...trace.matchAll(/old size: (\d+) KB, new limit: (\d+) KB/g)].at(-1) ?? [];
-  expect(Number(limitKb) / Number(liveKb)).toBeLessThan(2);
+test('V8 plans its next collection at about twice the live heap at most, and sooner when memory is tight', () => {
+  const [roomy, tight] = [0, 400].map((ballastMb) => {
+    const script = `
+      adaptHeapGrowth();
+      globalThis.live = Array.from({ length: 1.5e6 }, (_, id) => ({ id }));
+      globalThis.ballast = Buffer.alloc(${ballastMb}e6, 1);
+      await new Promise((resolve) => setTimeout(resolve, 600));
+      gc();
+      gc();`;
+    // Measured sizes would depend on how busy the machine is, so this reads the limit that V8 has chosen.
+    const trace = runScript(script, ['--expose-gc', '--trace-gc-verbose']);
+    const [, liveKb, limitKb] = [...trace.matchAll(/old size: (\d+) KB, new limit: (\d+) KB/g)].at(-1) ?? [];
+    return Number(limitKb) / Number(liveKb);
+  });
+  expect(roomy).toBeLessThan(2.5);
+  expect(tight).toBeLessThan(roomy - 0.3);
 });
 
 test('after limitYoungGeneration, the young generation stays small where Node would let it grow', () => {
