@@ -53,7 +53,7 @@ export type Entry = Static<typeof ENTRY>;
 
 export function entryOf(operation: Operation, view: View, recent = view.recentOf(operation)): Entry {
   const { signature, algorithm, operationType, text, count, firstSeen } = operation;
-  const entry: Entry = {
+  const identity = {
     signature,
     // A signature does not show which algorithm made it.
     algorithm: text === '' ? null : algorithm,
@@ -62,15 +62,16 @@ export function entryOf(operation: Operation, view: View, recent = view.recentOf
     count,
     firstSeen: isoTime(firstSeen),
     summary: text === '' ? '' : topLevelFields(text),
-    ...sendersOf(operation, recent),
-    ...outcomesOf(recent),
   };
+  // A report has thousands of entries, and V8 takes several times as long for spreads.
+  const entry: Entry = Object.assign(identity, sendersOf(operation, recent), outcomesOf(recent));
   if (!view.earlierOf) return entry;
   const { from, until } = view.evidence;
-  const before = { count, ...outcomesOf(view.earlierOf(operation)) };
-  if (isSlower(entry, before, FOR_CONSTANT_WATCH)) entry.change = 'slower';
+  const earlier = view.earlierOf(operation);
+  const before = earlier && Object.assign(outcomesOf(earlier), { count });
+  if (before && isSlower(entry, before, FOR_CONSTANT_WATCH)) entry.change = 'slower';
   else if (firstSeen > Math.max(until - NEW_MS, from + PERIOD_MS)) entry.change = 'new';
-  entry.medianMsBefore = before.medianMs ?? undefined;
+  entry.medianMsBefore = before?.medianMs ?? undefined;
   return entry;
 }
 
@@ -80,5 +81,6 @@ export function namesOf(operation: Operation): string[] {
 
 export function outcomesOf({ tally, durations }: Pick<Operation, 'tally' | 'durations'> = {}): Static<typeof OUTCOMES> {
   const percentile = (share: number): number | null => (durations ? percentileMs(durations, share) : null);
-  return { ...figuresOf(tally), medianMs: percentile(0.5), p95Ms: percentile(0.95), p99Ms: percentile(0.99) };
+  const percentiles = { medianMs: percentile(0.5), p95Ms: percentile(0.95), p99Ms: percentile(0.99) };
+  return Object.assign(figuresOf(tally), percentiles);
 }

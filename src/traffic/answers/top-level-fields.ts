@@ -1,18 +1,26 @@
 const MAX_SUMMARY_LENGTH = 120;
-/** A brace, a fragment's head, or a field's head with its name. */
-const TEXT_PART = /[{}]|\.\.\.[^{]*\{|(\w+)[^{} ]*/g;
+/** A fragment's head, a field's opening brace, or a field's head with its name. */
+const TOP_LEVEL_PART = /\.\.\.[^{]*\{|\{|(\w+)[^{} ]*/g;
 
 /** The top-level fields of a redacted text, by which people recognise an operation that has no name. */
 export function topLevelFields(text: string): string {
   const names = new Set<string>();
-  // Only a field's braces add a level. A fragment's do not, because its fields are top-level fields too.
-  let depth = 0;
-  for (const [part, name] of text.slice(text.indexOf('{') + 1).matchAll(TEXT_PART)) {
-    if (part === '{' || (depth > 0 && part.endsWith('{'))) depth++;
-    else if (part === '}') depth = Math.max(0, depth - 1);
-    else if (name && depth === 0) names.add(name);
-    if (names.size > MAX_SUMMARY_LENGTH / 3) break;
+  const parts = TOP_LEVEL_PART;
+  parts.lastIndex = text.indexOf('{') + 1;
+  for (let part = parts.exec(text); part && names.size <= MAX_SUMMARY_LENGTH / 3; part = parts.exec(text)) {
+    // Only a field's selections are skipped. A fragment's fields are top-level fields too.
+    if (part[0] === '{') parts.lastIndex = endOfSelections(text, parts.lastIndex);
+    else if (part[1]) names.add(part[1]);
   }
   const summary = [...names].join(', ');
   return summary.length > MAX_SUMMARY_LENGTH ? `${summary.slice(0, MAX_SUMMARY_LENGTH)}...` : summary;
+}
+
+function endOfSelections(text: string, start: number): number {
+  let index = start;
+  for (let depth = 1; depth > 0 && index < text.length; index++) {
+    if (text[index] === '{') depth++;
+    else if (text[index] === '}') depth--;
+  }
+  return index;
 }
