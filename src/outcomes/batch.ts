@@ -39,7 +39,8 @@ export interface WorkerOptions {
 
 export interface BatchInput {
   readonly format: BatchFormat;
-  readonly bytes: Uint8Array;
+  /** They are moved to the worker, so they must have a buffer of their own. */
+  readonly bytes: Uint8Array<ArrayBuffer>;
   readonly contentEncoding: string | undefined;
   readonly prefetched?: Prefetched | undefined;
   /** Sent only when it has changed. */
@@ -59,4 +60,10 @@ export interface ReadBatch {
   readonly bugs: Bug[];
 }
 
-export type BatchOutput = ReadBatch | { readonly problem: { code: ProblemCode; detail: string } };
+export type BatchOutput =
+  | {
+      readonly batch: ReadBatch;
+      /** The input's bytes come back if a persisted id was missed, for a second try. */
+      readonly bytes?: BatchInput['bytes'] | undefined;
+    }
+  | { readonly problem: { code: ProblemCode; detail: string } };

@@ -29,6 +29,7 @@ async function handle({
 }: BatchInput): Promise<BatchOutput> {
   if (newSchema) schema = new Schema(newSchema);
   let plain: Buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  let returned: BatchInput['bytes'] | undefined;
   try {
     const body = { chunks: [plain], length: plain.length, truncationReason: undefined };
     if (format !== 'syslog')
@@ -36,19 +37,22 @@ async function handle({
     const batchFactor = Math.max(MIN_BATCH_FACTOR, Math.ceil(plain.length / BYTES_PER_LIMIT));
     const known = prefetched ?? { documentsById: new Map(), results: new Map() };
     const context = signer.createContext(schema, NO_INLINE_LIMITS, known, batchFactor);
-    return await new BatchReader(records, context, known.documentsById, signerOptions.defaultAlgorithm).read(
-      format,
-      plain,
-    );
+    const reader = new BatchReader(records, context, known.documentsById, signerOptions.defaultAlgorithm);
+    const batch = await reader.read(format, plain);
+    if (!prefetched && batch.lookups?.missed.length) returned = bytes;
+    return { batch, bytes: returned };
   } catch (error) {
     if (error instanceof Problem) return { problem: { code: error.code, detail: error.detail } };
     throw error;
   } finally {
-    // This thread has its own copy of the bytes.
-    release(plain);
-    release(bytes);
+    for (const used of [plain, bytes]) if (used.buffer !== returned?.buffer) release(used);
   }
 }
 
+function transferOf(output: BatchOutput): ArrayBuffer[] {
+  if ('problem' in output) return [];
+  return [...output.batch.packs, output.bytes].flatMap((bytes) => (bytes ? [bytes.buffer as ArrayBuffer] : []));
+}
+
 yieldToRequests();
-handleCalls(handle, (output) => ('packs' in output ? output.packs.map(({ buffer }) => buffer as ArrayBuffer) : []));
+handleCalls(handle, transferOf);

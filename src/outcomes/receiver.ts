@@ -9,6 +9,7 @@ import type { Schema } from '../normalizer/index.js';
 import type { NewSignatureLog } from '../traffic/new-signature-log.js';
 import type { Outcome } from '../traffic/summary/tally.js';
 import type { Traffic } from '../traffic/traffic.js';
+import { release } from '../util/buffers.js';
 import { forEachInTurns } from '../util/turns.js';
 import { WorkerThread } from '../util/worker-thread.js';
 import { Backlog } from './backlog.js';
@@ -120,18 +121,21 @@ export class OutcomeReceiver {
 
   /** As in the scheduler, persisted ids that the worker missed get a second try. */
   private async read(input: BatchInput): Promise<ReadBatch> {
-    const { persisted } = this.options.extensions;
-    const first = await this.call(input);
-    if (!persisted || !first.lookups?.missed.length) return first;
-    const prefetched = await persisted.prefetch(first.lookups.missed);
-    return prefetched ? this.call({ ...input, prefetched }) : first;
+    const { batch, bytes } = await this.call(input);
+    if (!bytes) return batch;
+    try {
+      const prefetched = await this.options.extensions.persisted?.prefetch(batch.lookups?.missed ?? []);
+      return prefetched ? (await this.call({ ...input, bytes, prefetched })).batch : batch;
+    } finally {
+      release(bytes);
+    }
   }
 
-  private async call(input: BatchInput): Promise<ReadBatch> {
+  private async call(input: BatchInput): Promise<Exclude<BatchOutput, { problem: unknown }>> {
     const value = this.options.extensions.schema();
     const schema = this.thread.isRunning && value === this.workerSchema ? undefined : value?.data;
     this.workerSchema = value;
-    const output = await this.thread.call({ ...input, schema });
+    const output = await this.thread.call({ ...input, schema }, [input.bytes.buffer]);
     if ('problem' in output) throw new Problem(output.problem.code, output.problem.detail);
     return output;
   }

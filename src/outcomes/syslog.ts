@@ -27,7 +27,7 @@ export interface SyslogListener {
 }
 
 export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOptions): Promise<SyslogListener> {
-  let batch: { bytes: Buffer; length: number; free(): void; timer: NodeJS.Timeout } | undefined;
+  let batch: { bytes: Buffer<ArrayBuffer>; length: number; free(): void; timer: NodeJS.Timeout } | undefined;
 
   const flush = (): void => {
     if (!batch) return;

@@ -33,8 +33,7 @@ export async function receiveRecords(
     const bytes = joinForTransfer(truncationReason ? [] : chunks);
     for (const chunk of chunks) release(chunk);
     if (truncationReason) throw truncationProblem(truncationReason, reply, maxBatchBytes);
-    const input = { format, bytes, contentEncoding: request.contentEncoding };
-    return await outcomes.add(source, input).finally(() => release(bytes));
+    return await outcomes.add(source, { format, bytes, contentEncoding: request.contentEncoding });
   } catch (error) {
     outcomes.countRefusedBatch(source, error);
     throw error instanceof Problem && error.code === 'BodyTooLarge' ? batchTooLarge(maxBatchBytes) : error;
