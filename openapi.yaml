@@ -889,8 +889,8 @@ components:
             - `RecordsLost`: The request may have been among outcomes that the
             service refused, or that a server had to drop.
 
-            - `BodyNotLogged`: A request to a path with `graphql` in it was
-            logged without its text. Log the body or the signature.
+            - `BodyNotLogged`: A request to a GraphQL endpoint was logged
+            without its text. Log the body or the signature.
 
             - `QueryLogOff`: Hasura logged the request without its text. Turn
             its `query-log` on.
@@ -1231,8 +1231,8 @@ components:
             - `RecordsLost`: The request may have been among outcomes that the
             service refused, or that a server had to drop.
 
-            - `BodyNotLogged`: A request to a path with `graphql` in it was
-            logged without its text. Log the body or the signature.
+            - `BodyNotLogged`: A request to a GraphQL endpoint was logged
+            without its text. Log the body or the signature.
 
             - `QueryLogOff`: Hasura logged the request without its text. Turn
             its `query-log` on.

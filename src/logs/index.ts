@@ -24,12 +24,20 @@ export { ExportError, formatOf, HEAD_BYTES } from './formats/format.js';
 export { MAX_RECORD_BYTES, type Numbering } from './formats/lines.js';
 export { type Block, blocksOf } from './formats/log-blocks.js';
 export { isRegularFile, type OpenLog, openLog } from './formats/log-files.js';
+export { LearnedEndpoints } from './joining/learned-endpoints.js';
 export { LearnedQueries } from './joining/learned-queries.js';
 export { type Link, type LoggedRequest, RequestJoiner } from './joining/request-joiner.js';
 export { type CauseCount, LineCounter, type Position, type SkipCause } from './line-counter.js';
 export { HASURA } from './producers.js';
 export { MS_PER_UNIT, type Unit, unitOfPath } from './records/duration.js';
-export { holdsRequest, LineReader, mayEndRequest, skipCauseOf, type Visitor } from './records/line-reader.js';
+export {
+  holdsRequest,
+  LineReader,
+  mayBeRequest,
+  mayEndRequest,
+  skipCauseOf,
+  type Visitor,
+} from './records/line-reader.js';
 export { isLocalId } from './records/origin.js';
 export { isFailedStatus, isRefusedStatus } from './records/outcome-finder.js';
 export {

@@ -12,13 +12,13 @@ import {
   type Failure,
   formatOf,
   HEAD_BYTES,
-  holdsRequest,
   isRefusedStatus,
   isUnsigned,
   LineCounter,
   LineReader,
   type LogRecord,
   MAX_RECORD_BYTES,
+  mayBeRequest,
   type RecordReader,
   type SkipCause,
   type Visitor,
@@ -143,7 +143,7 @@ export class BatchReader implements Visitor {
       }
     const record = this.records.readAttributes(attributes);
     // A shipper that does not parse a log puts each line in the body.
-    const hasContent = holdsRequest(record) || record.hadNoOperation || record.lacksBody || record.droppedCount > 0;
+    const hasContent = mayBeRequest(record) || record.hadNoOperation || record.droppedCount > 0;
     if (hasContent || !line || !/[{/]/.test(line)) this.loneLines.readLoneRecord(record);
     else this.loneLines.readLoneLine(line);
   }

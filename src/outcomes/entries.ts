@@ -25,6 +25,7 @@ export interface Entry {
   readonly client: Client | undefined;
   /** Set for a line that shows a request without its text. */
   readonly missingCause: SkipCause | undefined;
+  readonly unmarkedPath: string | undefined;
   readonly link: Link | undefined;
   readonly items: EntryItem[];
 }
@@ -111,6 +112,7 @@ export class EntryWriter {
     this.numbers.push(
       client ? this.indexOf(`\n${client.name}\n${client.version ?? ''}`, client) : 0,
       this.indexOf(missingCause),
+      this.indexOf(origin.isPart ? undefined : record.unmarkedPath),
     );
     this.numbers.push(origin.id === undefined ? 0 : this.append(origin.id));
     if (origin.id !== undefined) this.numbers.push(Number(origin.repeats), this.indexOf(origin.spanName));
@@ -152,14 +154,26 @@ export class EntryReader {
     while (position < numbers.length) {
       const [number, durationMs, durationSource, time] = [next(), optional(), value<string>(), next()];
       const [isFailure, status, client] = [value<boolean>(), optional(), value<Client>()];
-      const [missingCause, id] = [value<SkipCause>(), value<string | undefined>()];
+      const [missingCause, unmarkedPath, id] = [value<SkipCause>(), value<string>(), value<string | undefined>()];
       const link =
         id === undefined
           ? undefined
           : { id, repeats: next() === 1, spanName: value<string>(), hasStatus: status !== undefined };
       const items: EntryItem[] = [];
       for (let count = next(); count > 0; count--) items.push(value());
-      yield { number, durationMs, durationSource, time, isFailure, status, client, missingCause, link, items };
+      yield {
+        number,
+        durationMs,
+        durationSource,
+        time,
+        isFailure,
+        status,
+        client,
+        missingCause,
+        unmarkedPath,
+        link,
+        items,
+      };
     }
   }
 }

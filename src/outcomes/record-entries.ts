@@ -42,6 +42,7 @@ export function addRecord(
   // Another line with the same id may have the text, and a status of 4xx shows that the request did not run.
   const isMissing = cause === record.origin.missingTextCause;
   if (!isMissing) rules.skip(cause, number);
-  if (isMissing || mayEndRequest(record)) entries.add(record, number, [], isMissing ? cause : undefined);
+  if (isMissing || mayEndRequest(record) || (cause === 'NoRequest' && record.unmarkedPath))
+    entries.add(record, number, [], isMissing ? cause : undefined);
   return undefined;
 }

@@ -7,6 +7,7 @@ import {
   isLocalId,
   isRefusedStatus,
   isUnsigned,
+  LearnedEndpoints,
   type LoggedRequest,
   type Position,
   RequestJoiner,
@@ -32,11 +33,15 @@ export class RequestCounter {
     (position) => this.sink.passOver?.('PartOfRequest', position),
   );
 
+  private readonly endpoints = new LearnedEndpoints((count, time) =>
+    this.sink.recordUnsigned({ cause: 'BodyNotLogged', count }, time),
+  );
+
   constructor(private readonly sink: RequestSink) {}
 
   /** The entry's number counts from `start`. */
   add(entry: Entry, { file, number }: Position): void {
-    const { durationMs, durationSource, isFailure, status, time, client, missingCause, link } = entry;
+    const { durationMs, durationSource, isFailure, status, time, client, missingCause, unmarkedPath, link } = entry;
     const [signed, failed]: [LoggedOperation[], Failure[]] = [[], []];
     for (const item of entry.items) {
       if (isUnsigned(item)) failed.push(item);
@@ -44,7 +49,7 @@ export class RequestCounter {
     }
     const missing = missingCause && { cause: missingCause, position: { file, number: number + entry.number } };
     this.joiner.add(
-      { signed, failed, durationMs, durationSource, isFailure, status, time, client, missing },
+      { signed, failed, durationMs, durationSource, isFailure, status, time, client, missing, unmarkedPath },
       link && isLocalId(link.id) ? { ...link, id: `${file} ${link.id}` } : link,
     );
   }
@@ -55,7 +60,11 @@ export class RequestCounter {
   }
 
   private count(request: JoinedRequest): void {
-    const { signed, failed, missing, status, time } = request;
+    const { signed, failed, missing, unmarkedPath, status, time } = request;
+    if (unmarkedPath !== undefined && !isRefusedStatus(status)) {
+      if (signed.length > 0) this.endpoints.add(unmarkedPath);
+      else if (failed.length === 0 && !missing) this.endpoints.addTextless(unmarkedPath, time);
+    }
     if (missing) this.sink.passOver?.(missing.cause, missing.position);
     for (const unsigned of missing ? [...failed, { cause: missing.cause }] : failed) {
       const didNotRun = isRefusedStatus(status) && kindOf(unsigned.cause) === 'unaccounted';

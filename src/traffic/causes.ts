@@ -26,7 +26,7 @@ export const UNACCOUNTED_CAUSES = {
   ConnectionClosed: 'The request did not reach the service whole.',
   GatewayError: 'The gateway logged that the service did not answer.',
   RecordsLost: 'The request may have been among outcomes that the service refused, or that a server had to drop.',
-  BodyNotLogged: 'A request to a path with `graphql` in it was logged without its text. Log the body or the signature.',
+  BodyNotLogged: 'A request to a GraphQL endpoint was logged without its text. Log the body or the signature.',
   QueryLogOff: 'Hasura logged the request without its text. Turn its `query-log` on.',
   DamagedRecord: "The log record's JSON is cut or damaged.",
   LineTooLong: 'The log record is over 4 MiB.',

@@ -37,6 +37,31 @@ test('a request with no body stays unaccounted when --field names the URL, whate
   });
 });
 
+test('a POST with no body is unaccounted on any path that an operation went to, before or after it', async () => {
+  const post = (url: string, status = 200) => ({ method: 'POST', url, status });
+  const log = toLines([
+    post('/query'),
+    { method: 'GET', url: 'https://shop.test/query?query={a}', status: 200 },
+    post('/query?v=2'),
+    post('/query', 405),
+    { method: 'GET', url: '/login?query={b}', status: 404 },
+    post('/login'),
+    post('/upload'),
+  ]);
+  const accessLine = '10.0.0.1 - - [01/Jan/2026:00:00:00 +0000] "POST /query HTTP/1.1" 200 5\n';
+  const { total, unaccountedBy } = await digest(log + accessLine);
+  expect({ total, unaccountedBy }).toEqual({ total: 2, unaccountedBy: { BodyNotLogged: 3 } });
+});
+
+test('a line with no body is not unaccounted if another line of its request has the text', async () => {
+  const line = { request_id: 'a1b2c3d4e5f6', method: 'POST', url: '/query' };
+  const log = toLines([
+    { ...line, query: '{ a }' },
+    { ...line, status: 200 },
+  ]);
+  expect(await digest(log)).toMatchObject({ total: 1, unaccounted: 0 });
+});
+
 test('a batch that a record has twice counts once, but an item that a batch has twice counts twice', async () => {
   const batch = [{ query: '{ a }' }, { query: '{ a }' }];
   expect((await digest(toLines([{ status: 200, sent: batch, parsed: { items: batch } }]))).total).toBe(2);

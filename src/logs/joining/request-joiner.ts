@@ -41,6 +41,8 @@ export interface LoggedRequest<Operation extends JoinedOperation = JoinedOperati
   /** It is 0 if the time is not known. */
   time: number;
   client: Client | undefined;
+  /** See `LogRecord`. */
+  unmarkedPath: string | undefined;
   /** Set while the only evidence is a line that shows a request without its text. */
   missing: { cause: SkipCause; position: Position } | undefined;
 }
@@ -272,6 +274,7 @@ function merge(request: LoggedRequest, other: LoggedRequest, prefersOthersDurati
   request.isFailure = request.isFailure || (other.isFailure ?? request.isFailure);
   request.time = Math.min(request.time || other.time, other.time || request.time);
   request.client ??= other.client;
+  request.unmarkedPath ??= other.unmarkedPath;
   request.status = other.status ?? request.status;
   const isKnown = ({ cause, id }: Failure): boolean =>
     request.failed.some((one) => one.cause === cause && one.id === id);

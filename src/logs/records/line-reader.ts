@@ -30,6 +30,11 @@ export function holdsRequest({ items, signatures, errorCodes }: LogRecord): bool
   return items.length + signatures.length + errorCodes.length > 0;
 }
 
+/** It may be one without its text. */
+export function mayBeRequest(record: LogRecord): boolean {
+  return holdsRequest(record) || record.lacksBody || record.unmarkedPath !== undefined;
+}
+
 /** Why a record that holds no request is skipped. */
 export function skipCauseOf({ origin, lacksBody, rest }: LogRecord): SkipCause {
   if (origin.isPart) return 'PartOfRequest';
@@ -178,7 +183,7 @@ export class LineReader {
     if (FILLER.test(text)) return;
     const fields = textLineFields(text);
     const record = fields.has('url') || fields.has('request_body') ? this.records.readAttributes(fields) : undefined;
-    if (record && (holdsRequest(record) || record.lacksBody)) this.visitor.record(record, this.nextNumber(), -1);
+    if (record && mayBeRequest(record)) this.visitor.record(record, this.nextNumber(), -1);
     else if (fields.has('url') || text.trim() === '{}') this.skip('NoRequest');
     else this.skip(MENTIONS_REQUEST.test(text) ? 'UnreadText' : 'PlainText');
     // Two processes that write to one access log can put two entries on one line.
@@ -254,7 +259,7 @@ function isJson(text: string): boolean {
 
 function matters(record: LogRecord): boolean {
   return (
-    holdsRequest(record) ||
+    mayBeRequest(record) ||
     mayEndRequest(record) ||
     record.droppedCount > 0 ||
     record.hadNoOperation ||

@@ -18,7 +18,7 @@ import { type Collected, type Field, FieldCollector } from './field-collector.js
 import { type Origin, originOf } from './origin.js';
 import { type Duration, foundDuration, givenDuration, isFailureOf, statusOf } from './outcome-finder.js';
 import { givenText, RecordFields, textOf } from './record-fields.js';
-import { isToEndpoint, RequestFinder } from './request-finder.js';
+import { RequestFinder, targetOf } from './request-finder.js';
 import { withJsonEscapes } from './text-line.js';
 import { parseTime } from './time.js';
 
@@ -74,6 +74,11 @@ export interface LogRecord {
   readonly origin: Origin;
   /** Whether its URL shows a GraphQL request, although it has neither the request nor a signature. */
   readonly lacksBody: boolean;
+  /**
+   * The path of its URL, unless that shows GraphQL. With a request, it tells that the path is an endpoint all the same.
+   * Without one, it is set only if a GraphQL server would have run something.
+   */
+  readonly unmarkedPath: string | undefined;
   /** What was not read as a request, and may hold some. */
   readonly rest: Pick<Collected, 'lists' | 'messages' | 'tails' | 'hasUnread' | 'hasStrayDocument'>;
 }
@@ -133,6 +138,8 @@ export class RecordReader {
     const duration = readsOutcome ? findDuration(fields, unit) : undefined;
     const beside = (role: Role): Field | undefined =>
       readsOutcome && signatures.length > 0 ? fields.own(role)[0] : undefined;
+    const hasRequest = request !== undefined || signatures.length + errorCodes.length > 0;
+    const target = targetOf(fields);
     return {
       signatures,
       errorCodes,
@@ -152,8 +159,8 @@ export class RecordReader {
       time: readsOutcome ? (fields.first('time', parseTime) ?? fields.first('start', parseTime)) : undefined,
       client: fields.has('clientName') ? clientIn(fields) : undefined,
       origin,
-      lacksBody:
-        !request && signatures.length + errorCodes.length === 0 && (origin.isOperation || isToEndpoint(fields)),
+      lacksBody: !hasRequest && (origin.isOperation || target?.isGraphql === true),
+      unmarkedPath: target && !target.isGraphql && (hasRequest || target.mayRun) ? target.path : undefined,
       rest: collected,
     };
   }

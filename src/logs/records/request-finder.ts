@@ -42,6 +42,7 @@ const IGNORED = /[\s,]*(#[^\n\r]*)?/y;
 const REQUEST_LIKE = /"(?:query|document|persistedQuery)"/;
 const GRAPHQL_PATH = /^[^?]*\b(?:graphql|gql)\b/i;
 const URL_START = /^(?:[A-Z]{3,7} )?(?:\/|https?:)/;
+const URL_PATH = /^(?:[A-Z]{3,7} )?(?:https?:\/\/[^/?\s]*)?(\/[^?#\s]{0,200})/;
 const REQUEST_LINE = /^([A-Z]{3,7}) (\S+)/;
 
 export interface FoundRequest {
@@ -153,18 +154,30 @@ export class RequestFinder {
 /** A body that could not be parsed. In a log, the likely cause is that the logger cut it. */
 export class Unparsed extends Problem {}
 
-/**
- * Whether the record is about a request to a GraphQL endpoint that may have run: a POST, a GET whose parameters are not
- * understood, or one that was answered and whose method is not logged. The path that the user gave may hold its URL.
- */
-export function isToEndpoint(fields: RecordFields): boolean {
+/** Where a logged HTTP request went. */
+export interface Target {
+  /** Without the host and the parameters. */
+  readonly path: string;
+  /** Whether the path says that it is a GraphQL endpoint. */
+  readonly isGraphql: boolean;
+  /** A POST, a GET with GraphQL's parameters, or a request that was answered and whose method is not logged. */
+  readonly mayRun: boolean;
+}
+
+/** The path that the user gave for the request may hold its URL. */
+export function targetOf(fields: RecordFields): Target | undefined {
   const given = fields.anywhere('request').filter(({ path, text }) => path.isGiven && URL_START.test(text));
-  if (!fields.has('url') && given.length === 0) return false;
+  if (!fields.has('url') && given.length === 0) return undefined;
   const method = methodOf(fields) ?? (given.length > 0 || fields.has('status') ? 'POST' : undefined);
-  return [...fields.own('url'), ...given].some(({ text, isString }) => {
+  let first: Target | undefined;
+  for (const { text, isString } of [...fields.own('url'), ...given]) {
+    if (!isString) continue;
     const mayRun = method === 'POST' || (method === 'GET' && /[?&](?:query|id|extensions|operationName)=/.test(text));
-    return mayRun && isString && GRAPHQL_PATH.test(text);
-  });
+    const path = URL_PATH.exec(text)?.[1];
+    if (mayRun && GRAPHQL_PATH.test(text)) return { path: path ?? '', isGraphql: true, mayRun };
+    if (path !== undefined) first ??= { path, isGraphql: false, mayRun };
+  }
+  return first;
 }
 
 function methodOf(fields: RecordFields): string | undefined {
