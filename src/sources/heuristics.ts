@@ -5,7 +5,7 @@ import { tryOutline } from './document.js';
 /** Stands for an interpolation. To the scanner it is a name. */
 export const HOLE = '_hole_';
 
-const ESCAPE = /\\{1,8}(?:[nrt"'`$]|u00(?:22|27|7[bd]))|%(?:7[bd]|2[0289c4]|3a|0a)|&quot;/gi;
+const ESCAPE = /\\{1,8}(?:[nrt"'`$]|u00(?:22|27|7[bd])|ufeff)|\ufeff|%(?:7[bd]|2[0289c4]|3a|0a)|&quot;/gi;
 const INTERPOLATION = /[$#]\{(?:[^{}]|\{[^{}]{0,200}\}){1,200}\}|\\\([\w.]+\)|%(?:\(\w+\))?[sdv]\b/g;
 /** The end of one string and the start of the next, perhaps with a value between them. */
 const CONCATENATION = /["'`]\s*\+\s*(?:([^"'`+\n]{1,80})\+\s*)?["'`]|["'][ \t]*[,\\]?\r?\n\s*["'](?=[ \t]*[\w.}])/g;
@@ -24,6 +24,11 @@ const OPERATION_HEAD = new RegExp(
     String.raw`(?:\s+(?!struct\b|interface\b)\w+|${HOLE})?\s*(?:#.{0,200}\r?\n\s*)?` +
     String.raw`(?:\(${IGNORED}(?:(?:\$\$?|${HOLE})\w+\s*:|${HOLE}[^(){}]{0,2000}\)\s*[{@])|@\w+[^{\n]{0,200}\{|\{\{?[\s,]*[\w.#$])`,
   'm',
+);
+/** A string that is only an operation's head, whose selections are joined to it or filled in at run time. */
+const LONE_HEAD = new RegExp(
+  String.raw`(?<=^|["'\x60])\s{0,200}(?:query|mutation|subscription)` +
+    String.raw`(?:(?:\s+\w+)?\s*\{|\s+[A-Z]\w*\s*${HOLE})\s{0,200}(?:$|["'\x60])`,
 );
 const FRAGMENT_HEAD = /\bfragment\s+\w+\s+on\s+\w+\s*(?:@\w+[^{\n]{0,200})?\{/;
 /** A call such as Python's `gql("…")`, a Go struct tag from which a client builds its query, or a tree in JSON. */
@@ -59,12 +64,13 @@ export function seemsToHoldOperations(source: string, before = ''): boolean {
     .replace(CONCATENATION, (_, value) => (value ? HOLE : ' '))
     .replace(URL_PARAMETER, (parameter) => parameter.replaceAll('+', ' '))
     .replace(ESCAPE, unescaped);
-  if ([OPERATION_HEAD, FRAGMENT_HEAD, MARK, TAG].some((pattern) => pattern.test(text))) return true;
+  if ([OPERATION_HEAD, LONE_HEAD, FRAGMENT_HEAD, MARK, TAG].some((pattern) => pattern.test(text))) return true;
   for (const match of text.matchAll(SELECTIONS)) if (isQuery(text, match, before)) return true;
   return false;
 }
 
 function unescaped(sequence: string): string {
+  if (/feff$|\ufeff/i.test(sequence)) return '';
   const code = /[\da-f]{2}$/i.exec(sequence)?.[0];
   if (code) return String.fromCharCode(Number.parseInt(code, 16));
   return sequence.startsWith('&') ? '"' : sequence.slice(-1).replace(/[nrt]/i, '\n');

@@ -89,7 +89,8 @@ class ModuleReader {
     const text = template.parts.map(({ value }) => (typeof value === 'string' ? value : HOLE)).join('');
     const start = node.start ?? 0;
     const before = this.code.slice(Math.max(0, start - 100), start + 1);
-    if (/[{(%]/.test(text) && seemsToHoldOperations(text, before)) this.module.strings.push(template);
+    if (/[{(%]|query|mutation|subscription/.test(text) && seemsToHoldOperations(text, before))
+      this.module.strings.push(template);
   }
 
   /** Looks for a syntax tree, such as graphql-codegen writes. Fragments that it spreads in are trees of their own. */
