@@ -1,6 +1,7 @@
 import { type DocumentNode, print } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { analyze, type OperationType, type Options, SignatureError } from '../index.js';
+import { detached } from '../util/heap.js';
 
 const MAX_DOCUMENTS = 5000;
 const MAX_CHARACTERS = 8 * 1024 * 1024;
@@ -16,6 +17,8 @@ export interface ParsedDocument {
 export interface SignedOperation {
   readonly signature: string;
   readonly operationType: OperationType;
+  /** As the client gave it. This copy keeps no part of a request alive. */
+  readonly name: string;
 }
 
 /** What is worked out only once for each document. */
@@ -44,8 +47,8 @@ export class KnownDocument {
     if (known) return known;
     try {
       const { signature, operationType } = analyze(this.text, { ...this.options, operationName });
-      const signed = { signature, operationType };
-      if (this.operations.size < MAX_OPERATIONS_PER_DOCUMENT) this.operations.set(operationName, signed);
+      const signed = { signature, operationType, name: detached(operationName) };
+      if (this.operations.size < MAX_OPERATIONS_PER_DOCUMENT) this.operations.set(signed.name, signed);
       return signed;
     } catch {
       return undefined;
