@@ -26,15 +26,18 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Signs a graphql-java server's operations, and reports them to graphql-signature.
@@ -66,6 +69,8 @@ public final class SignatureInstrumentation implements Instrumentation, AutoClos
 
   private static final Duration SIGN_TIMEOUT = Duration.ofMillis(500);
   private static final Duration REPORT_TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration SHUTDOWN_RETRY = Duration.ofMillis(250);
+  private static final int SHUTDOWN_TRIES = 8;
   private static final int MAX_CACHED = 1000;
   private static final int MAX_QUEUE_BYTES = 8_000_000;
   private static final int MAX_BODY_BYTES = 200_000;
@@ -77,7 +82,7 @@ public final class SignatureInstrumentation implements Instrumentation, AutoClos
   private final HttpClient http =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
   private final AtomicBoolean isDown = new AtomicBoolean();
-  private final AtomicBoolean hasLoggedRejection = new AtomicBoolean();
+  private final Set<String> loggedCauses = new HashSet<>();
   private final Map<UUID, String> cache =
       Collections.synchronizedMap(
           new LinkedHashMap<>(16, 0.75f, true) {
@@ -118,7 +123,7 @@ public final class SignatureInstrumentation implements Instrumentation, AutoClos
     if (sender.isShutdown()) {
       return;
     }
-    sender.execute(this::flush);
+    sender.execute(this::flushAtShutdown);
     sender.shutdown();
     try {
       sender.awaitTermination(REPORT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
@@ -247,8 +252,18 @@ public final class SignatureInstrumentation implements Instrumentation, AutoClos
     }
   }
 
-  private void flush() {
+  private void flushAtShutdown() {
+    for (int i = 0; i < SHUTDOWN_TRIES && !flush(); i++) {
+      LockSupport.parkNanos(SHUTDOWN_RETRY.toNanos());
+    }
+  }
+
+  /** Returns whether nothing is left to send. */
+  private boolean flush() {
     while (sendBatch()) {}
+    synchronized (queue) {
+      return queue.isEmpty() && dropped == 0;
+    }
   }
 
   /** Returns whether to send another at once. A failed batch stays queued. */
@@ -283,16 +298,18 @@ public final class SignatureInstrumentation implements Instrumentation, AutoClos
       return false;
     }
     isDown.set(false);
-    boolean isRefused = !reply.has("rejected");
+    boolean isRefused = !reply.has("rejectedBy");
     synchronized (queue) {
       for (int i = 0; i < count; i++) {
         queueBytes -= queue.remove().length;
       }
       dropped += isRefused ? count : -lost;
     }
-    if ((isRefused || reply.get("rejected").getAsInt() > 0)
-        && !hasLoggedRejection.getAndSet(true)) {
-      LOG.log(Level.WARNING, "graphql-signature rejected reports. See its /metrics.");
+    var causes = isRefused ? Set.of("Refused") : reply.getAsJsonObject("rejectedBy").keySet();
+    for (String cause : causes) {
+      if (loggedCauses.add(cause)) {
+        LOG.log(Level.WARNING, "graphql-signature rejected reports: " + cause);
+      }
     }
     return hasMore;
   }

@@ -30,6 +30,8 @@ from strawberry.extensions import SchemaExtension
 
 SIGN_TIMEOUT_SECONDS = 0.5
 REPORT_TIMEOUT_SECONDS = 5
+SHUTDOWN_TRIES = 8
+SHUTDOWN_RETRY_SECONDS = 0.25
 MAX_CACHED = 1000
 MAX_QUEUE_BYTES = 8_000_000
 MAX_BODY_BYTES = 200_000
@@ -50,7 +52,7 @@ class SignatureService:
         self._queue_bytes = 0
         self._dropped = 0
         self._is_down = False
-        self._has_logged_rejection = False
+        self._logged_causes = set()
         self._closing = threading.Event()
         self._sender = None
 
@@ -102,11 +104,17 @@ class SignatureService:
             self._sender.join(REPORT_TIMEOUT_SECONDS)
 
     def _run(self):
-        is_last = False
-        while not is_last:
-            is_last = self._closing.wait(1)
-            while self._send_batch():
-                pass
+        while not self._closing.wait(1):
+            self._send_all()
+        for _ in range(SHUTDOWN_TRIES):
+            self._send_all()
+            if not (self._queue or self._dropped):
+                return
+            time.sleep(SHUTDOWN_RETRY_SECONDS)
+
+    def _send_all(self):
+        while self._send_batch():
+            pass
 
     def _send_batch(self):
         """Returns whether to send another at once. A failed batch stays queued."""
@@ -134,9 +142,10 @@ class SignatureService:
                 self._queue.popleft()
             self._queue_bytes -= size
             self._dropped += -dropped if reply else len(lines)
-        if (not reply or reply.get("rejected")) and not self._has_logged_rejection:
-            self._has_logged_rejection = True
-            logger.warning("graphql-signature rejected reports. See its /metrics.")
+        for cause in reply.get("rejectedBy", ["Refused"]):
+            if cause not in self._logged_causes:
+                self._logged_causes.add(cause)
+                logger.warning("graphql-signature rejected reports: %s", cause)
         return has_more
 
     def _post(self, path, body, headers, timeout):

@@ -39,6 +39,8 @@ const (
 	extensionName = "GraphQLSignature"
 	signTimeout   = 500 * time.Millisecond
 	reportTimeout = 5 * time.Second
+	shutdownTries = 8
+	shutdownRetry = 250 * time.Millisecond
 	maxCached     = 1000
 	maxQueueBytes = 8_000_000
 	maxBodyBytes  = 200_000
@@ -51,7 +53,7 @@ type Extension struct {
 	url           string
 	cache         *lru.Cache[[sha256.Size]byte, string]
 	isDown        atomic.Bool
-	logRejection  sync.Once
+	loggedCauses  sync.Map
 	stop          context.CancelFunc
 	senderStopped chan struct{}
 
@@ -72,9 +74,9 @@ type record struct {
 }
 
 type reply struct {
-	Signature string
-	Rejected  int
-	isRefused bool
+	Signature  string
+	RejectedBy map[string]int
+	isRefused  bool
 }
 
 // New starts to send reports to the service at url.
@@ -213,15 +215,25 @@ func client(ctx context.Context, op *graphql.OperationContext) (name, version st
 
 func (e *Extension) run(ctx context.Context) {
 	defer close(e.senderStopped)
-	for isLast := false; !isLast; {
+	for ctx.Err() == nil {
 		select {
 		case <-time.After(time.Second):
+			e.sendAll()
 		case <-ctx.Done():
-			isLast = true
-		}
-		for e.sendBatch() {
 		}
 	}
+	for try := 0; try < shutdownTries && !e.sendAll(); try++ {
+		time.Sleep(shutdownRetry)
+	}
+}
+
+// sendAll returns whether nothing is left to send.
+func (e *Extension) sendAll() bool {
+	for e.sendBatch() {
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return len(e.queue) == 0 && e.dropped == 0
 }
 
 // sendBatch returns whether to send another at once. A failed batch stays queued.
@@ -247,8 +259,10 @@ func (e *Extension) sendBatch() bool {
 		return false
 	}
 	e.isDown.Store(false)
-	if answer.isRefused || answer.Rejected > 0 {
-		e.logRejection.Do(func() { slog.Warn("graphql-signature rejected reports. See its /metrics.") })
+	for cause := range answer.RejectedBy {
+		if _, isLogged := e.loggedCauses.LoadOrStore(cause, true); !isLogged {
+			slog.Warn("graphql-signature rejected reports", "cause", cause)
+		}
 	}
 
 	e.mu.Lock()
@@ -279,7 +293,7 @@ func (e *Extension) post(path string, body []byte, header http.Header, timeout t
 		return answer, errors.New(response.Status)
 	}
 	if response.StatusCode != http.StatusOK {
-		return reply{isRefused: true}, nil
+		return reply{isRefused: true, RejectedBy: map[string]int{"Refused": 1}}, nil
 	}
 	err = json.NewDecoder(response.Body).Decode(&answer)
 	return answer, err

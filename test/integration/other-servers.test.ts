@@ -81,6 +81,19 @@ describe.each([STRAWBERRY, GQLGEN, GRAPHQL_JAVA])('$name', (kind) => {
     expect(logged('is unavailable')).toBe(1);
   });
 
+  test('a 503 is retried at shutdown too', async () => {
+    const { ask, proxy, server, entryOf } = await setUp(kind);
+    proxy.fault = 503;
+    await ask({ query: '{ hello }' });
+    await until('a first try', () => proxy.bodiesTo('/outcomes').length > 0);
+    const tries = proxy.bodiesTo('/outcomes').length;
+    const stopped = server.stop();
+    await until('two more tries', () => proxy.bodiesTo('/outcomes').length >= tries + 2);
+    proxy.fault = undefined;
+    await stopped;
+    expect(await entryOf('{ hello }')).toMatchObject({ count: 1 });
+  });
+
   test('only one request waits for a service that hangs, which does not prevent shutdown', async () => {
     const { ask, proxy, server } = await setUp(kind);
     proxy.fault = 'hang';
@@ -107,13 +120,15 @@ describe.each([STRAWBERRY, GQLGEN, GRAPHQL_JAVA])('$name', (kind) => {
 
   test('a refused batch is not retried, is logged once, and counts as unaccounted', async () => {
     const { ask, proxy, totals, logged } = await setUp(kind);
+    await ask({ query: '{' });
+    await until("the syntax error's warning", () => logged('NotSigned'));
     proxy.fault = 413;
     await ask({ query: '{ hello }' });
-    await until('two refusals', () => proxy.bodiesTo('/outcomes').length >= 2);
+    await until('two refusals', () => proxy.bodiesTo('/outcomes').length >= 3);
     proxy.fault = undefined;
     await until('the count', async () => (await totals()).unaccounted > 0);
     expect(await totals()).toMatchObject({ total: 0, unaccounted: 1 });
-    expect(logged('rejected reports')).toBe(1);
+    expect(logged('Refused')).toBe(1);
   });
 
   test("a persisted query's handshake does not count, and its id alone does", async () => {
