@@ -5,7 +5,7 @@ import { type LevelWithSilent, type Logger, pino } from 'pino';
 import type { Config } from '../config.js';
 import { listen } from '../core/http/listen.js';
 import { printable } from '../util/format.js';
-import { adaptHeapGrowth, limitYoungGeneration } from '../util/heap.js';
+import { adaptHeapGrowth, keepNextTickFast, limitYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
@@ -33,6 +33,7 @@ function printPages(address: string): void {
 export async function serve(config: Config): Promise<void> {
   adaptHeapGrowth();
   limitYoungGeneration();
+  keepNextTickFast();
   const log = process.stdout.isTTY ? createTerminalLogger(config.logLevel) : createLogger(config.logLevel);
   const app = createApp(config, log);
   const { lifecycle } = app.core;

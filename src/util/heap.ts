@@ -1,5 +1,6 @@
 // How V8 uses its heap. Node does not promise that these flags work, so `node-behaviour.slow.test.ts` checks them.
 
+import { executionAsyncResource } from 'node:async_hooks';
 import { setFlagsFromString } from 'node:v8';
 
 const TIGHT_RESIDENT_BYTES = 320e6;
@@ -30,6 +31,16 @@ export function adaptHeapGrowth(): void {
 /** After Node 22, V8 lets the young generation grow by about 100 MB more than before. */
 export function limitYoungGeneration(): void {
   if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');
+}
+
+const kept: object[] = [];
+
+/**
+ * If a full collection finds none of `process.nextTick`'s objects alive, Node 20 forgets their shape, and from then on
+ * takes five times as long for each call. A request makes several.
+ */
+export function keepNextTickFast(): void {
+  process.nextTick(() => kept.push(executionAsyncResource()));
 }
 
 /** An upper bound for a string's size: V8 uses one byte for each character if it can, and otherwise two. */
