@@ -68,6 +68,8 @@ test.each([
   ['a.rb', 'run %q({ lamp { watts } })'],
   ['a.py', 'run(f"{{ lamp(id: {id}) {{ watts }} }}")'],
   ['a.py', 'text = "query Lamp {"\ntext += fields'],
+  ['a.py', 'text = "query Lamp " + selections'],
+  ['a.py', 'text = f"query Lamp {{"\ntext += fields'],
   ['a.java', String.raw`run("\uFEFF{ lamp { watts } }");`],
   ['a.py', 'run("""\n{\n  lamp { watts }\n}\n""")'],
   ['a.java', 'run("{ lamp(id: " + id + ") {" +\n " watts } }");'],
