@@ -23,7 +23,7 @@ export interface Entry {
   readonly isFailure: boolean | undefined;
   readonly status: number | undefined;
   readonly client: Client | undefined;
-  /** Set for a line that shows a request without its text. */
+  /** Set for a line that shows a request without its text. It is `NoRequest` if that depends on `unmarkedPath`. */
   readonly missingCause: SkipCause | undefined;
   readonly unmarkedPath: string | undefined;
   readonly link: Link | undefined;

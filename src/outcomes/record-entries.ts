@@ -41,8 +41,13 @@ export function addRecord(
   const cause = skipCauseOf(record);
   // Another line with the same id may have the text, and a status of 4xx shows that the request did not run.
   const isMissing = cause === record.origin.missingTextCause;
-  if (!isMissing) rules.skip(cause, number);
-  if (isMissing || mayEndRequest(record) || (cause === 'NoRequest' && record.unmarkedPath))
-    entries.add(record, number, [], isMissing ? cause : undefined);
+  // Other lines may show that its path is an endpoint.
+  const isUndecided = cause === 'NoRequest' && record.unmarkedPath !== undefined;
+  if (isMissing || isUndecided) {
+    entries.add(record, number, [], cause);
+    return undefined;
+  }
+  rules.skip(cause, number);
+  if (mayEndRequest(record)) entries.add(record, number, []);
   return undefined;
 }

@@ -33,9 +33,10 @@ export class RequestCounter {
     (position) => this.sink.passOver?.('PartOfRequest', position),
   );
 
-  private readonly endpoints = new LearnedEndpoints((count, time) =>
-    this.sink.recordUnsigned({ cause: 'BodyNotLogged', count }, time),
-  );
+  private readonly endpoints = new LearnedEndpoints(({ count, time, first }, isToEndpoint) => {
+    if (isToEndpoint) this.sink.recordUnsigned({ cause: 'BodyNotLogged', count }, time);
+    for (let line = 0; line < count; line++) this.sink.passOver?.(isToEndpoint ? 'BodyNotLogged' : 'NoRequest', first);
+  });
 
   constructor(private readonly sink: RequestSink) {}
 
@@ -47,24 +48,37 @@ export class RequestCounter {
       if (isUnsigned(item)) failed.push(item);
       else signed.push(item);
     }
-    const missing = missingCause && { cause: missingCause, position: { file, number: number + entry.number } };
+    const line = missingCause && { cause: missingCause, position: { file, number: number + entry.number } };
+    const [missing, undecidedLine] = line?.cause === 'NoRequest' ? [undefined, line.position] : [line, undefined];
     this.joiner.add(
-      { signed, failed, durationMs, durationSource, isFailure, status, time, client, missing, unmarkedPath },
+      {
+        signed,
+        failed,
+        durationMs,
+        durationSource,
+        isFailure,
+        status,
+        time,
+        client,
+        missing,
+        unmarkedPath,
+        undecidedLine,
+      },
       link && isLocalId(link.id) ? { ...link, id: `${file} ${link.id}` } : link,
     );
   }
 
   /** Counts at most so many of the requests that still wait for further lines. Returns whether any are left. */
   flush(most = Number.POSITIVE_INFINITY): boolean {
-    return this.joiner.finish(most);
+    const hasMore = this.joiner.finish(most);
+    // A sink that accounts for lines has reached the end of its log. The service's next batch may still show an endpoint.
+    if (!hasMore && this.sink.passOver) this.endpoints.finish();
+    return hasMore;
   }
 
   private count(request: JoinedRequest): void {
-    const { signed, failed, missing, unmarkedPath, status, time } = request;
-    if (unmarkedPath !== undefined && !isRefusedStatus(status)) {
-      if (signed.length > 0) this.endpoints.add(unmarkedPath);
-      else if (failed.length === 0 && !missing) this.endpoints.addTextless(unmarkedPath, time);
-    }
+    const { signed, failed, missing, status, time } = request;
+    this.countPath(request);
     if (missing) this.sink.passOver?.(missing.cause, missing.position);
     for (const unsigned of missing ? [...failed, { cause: missing.cause }] : failed) {
       const didNotRun = isRefusedStatus(status) && kindOf(unsigned.cause) === 'unaccounted';
@@ -72,6 +86,16 @@ export class RequestCounter {
     }
     const outcome = outcomeOf(request);
     for (const identity of signed) this.sink.record(identity, outcome, request);
+  }
+
+  private countPath({ signed, failed, missing, unmarkedPath, undecidedLine, status, time }: JoinedRequest): void {
+    if (unmarkedPath === undefined) return;
+    const mayHaveRun = !isRefusedStatus(status);
+    if (mayHaveRun && signed.length > 0) this.endpoints.add(unmarkedPath);
+    if (!undecidedLine) return;
+    if (signed.length + failed.length > 0 || missing) this.sink.passOver?.('PartOfRequest', undecidedLine);
+    else if (mayHaveRun) this.endpoints.addTextless(unmarkedPath, time, undecidedLine);
+    else this.sink.passOver?.('NoRequest', undecidedLine);
   }
 }
 

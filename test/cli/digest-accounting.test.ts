@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { toLines } from '../support/cli.js';
+import { cli, toLines } from '../support/cli.js';
 import { digest } from '../support/logs.js';
 
 test('a line or a batch item that failed is unaccounted, unless no server could run it', async () => {
@@ -60,6 +60,45 @@ test('a line with no body is not unaccounted if another line of its request has 
     { ...line, status: 200 },
   ]);
   expect(await digest(log)).toMatchObject({ total: 1, unaccounted: 0 });
+});
+
+test('the summary names the POSTs with no body that went to a learned endpoint, and counts each line once', async () => {
+  const post = (url: string, status = 200) => ({ method: 'POST', url, status });
+  const joined = { request_id: 'a1b2c3d4e5f6', ...post('/query') };
+  const log = toLines([
+    post('/query'),
+    post('/login'),
+    { ...joined, status: undefined, query: '{ a }' },
+    joined,
+    post('/query'),
+    post('/query', 405),
+  ]);
+  const { err } = await cli(['digest'], log);
+  expect(err).toContain('1 line signed, 0 failed, 5 passed over.');
+  expect(err).toMatch(/2 passed over: .* logged without their text.*first at line 1/);
+  expect(err).toContain('2 passed over: no GraphQL request (first at line 2)');
+});
+
+const span = (name: string, attributes: object) => ({
+  traceId: '0af7651916cd43dd8448eb211c80319c',
+  startTime: '2026-01-01T00:00:00Z',
+  endTime: '2026-01-01T00:00:01Z',
+  name,
+  attributes,
+});
+const postSpan = (path: string) => span('POST', { 'http.request.method': 'POST', 'url.path': path });
+
+test('a span of a POST to another path does not stand in for the document that its trace lacks', async () => {
+  const spans = [postSpan('/graphql'), postSpan('/charge')];
+  for (const log of [spans, [...spans].reverse()])
+    expect((await digest(toLines(log))).unaccountedBy).toEqual({ BodyNotLogged: 1 });
+});
+
+test('the HTTP span of a learned endpoint is not unaccounted if its trace has the document', async () => {
+  const spans = [postSpan('/query'), span('query A', { 'graphql.document': 'query A { a }' })];
+  const other = { method: 'POST', url: '/query', query: '{ b }' };
+  for (const log of [spans, [...spans].reverse()])
+    expect(await digest(toLines([other, ...log]))).toMatchObject({ total: 2, unaccounted: 0 });
 });
 
 test('a batch that a record has twice counts once, but an item that a batch has twice counts twice', async () => {

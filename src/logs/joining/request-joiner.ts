@@ -43,6 +43,8 @@ export interface LoggedRequest<Operation extends JoinedOperation = JoinedOperati
   client: Client | undefined;
   /** See `LogRecord`. */
   unmarkedPath: string | undefined;
+  /** A line without a text that shows a GraphQL request only if `unmarkedPath` is an endpoint. */
+  undecidedLine: Position | undefined;
   /** Set while the only evidence is a line that shows a request without its text. */
   missing: { cause: SkipCause; position: Position } | undefined;
 }
@@ -144,16 +146,13 @@ export class RequestJoiner<Operation extends JoinedOperation> {
 
   /** The HTTP spans of a request have no document, which is no loss if another span of their trace has one. */
   private absorbIntoTrace(span: LoggedRequest<Operation>, { id }: Link): boolean {
-    if (span.missing) {
+    if (span.missing || span.undecidedLine) {
       if (this.completeSignature(id) === undefined) return false;
-      this.onAbsorbed(span.missing.position);
+      this.absorbTextless(span);
       return true;
     }
     this.markComplete(id, '');
-    for (const { request } of this.byKey.get(id) ?? []) {
-      if (request.missing) this.onAbsorbed(request.missing.position);
-      request.missing = undefined;
-    }
+    for (const { request } of this.byKey.get(id) ?? []) this.absorbTextless(request);
     // A span that got no signature has nothing to be joined with.
     if (span.signed.length === 0) this.onRequest(span);
     return span.signed.length === 0;
@@ -173,8 +172,15 @@ export class RequestJoiner<Operation extends JoinedOperation> {
       (hasText(line) && (hasOutcome(line, link) || line.signed[0]?.signature !== signature))
     )
       return false;
-    if (line.missing) this.onAbsorbed(line.missing.position);
+    this.absorbTextless(line);
     return true;
+  }
+
+  private absorbTextless(request: LoggedRequest): void {
+    if (request.missing) this.onAbsorbed(request.missing.position);
+    if (request.undecidedLine) this.onAbsorbed(request.undecidedLine);
+    request.missing = undefined;
+    request.undecidedLine = undefined;
   }
 
   private release(count: number): void {
@@ -210,6 +216,7 @@ export class RequestJoiner<Operation extends JoinedOperation> {
     const { request, state } = waiting;
     const relation = hasText(line) ? relationOfText(waiting, line, link) : relationOfTextless(waiting, line, link);
     if (relation === 'otherRequest') return false;
+    if (request.undecidedLine && line.undecidedLine) this.onAbsorbed(line.undecidedLine);
     if (relation === 'realEnd') {
       request.isFailure = waiting.failedAtFirst;
       merge(request, line, true);
@@ -275,6 +282,7 @@ function merge(request: LoggedRequest, other: LoggedRequest, prefersOthersDurati
   request.time = Math.min(request.time || other.time, other.time || request.time);
   request.client ??= other.client;
   request.unmarkedPath ??= other.unmarkedPath;
+  request.undecidedLine ??= other.undecidedLine;
   request.status = other.status ?? request.status;
   const isKnown = ({ cause, id }: Failure): boolean =>
     request.failed.some((one) => one.cause === cause && one.id === id);
