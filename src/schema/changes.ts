@@ -28,6 +28,11 @@ function errorAt(references: string[], ...rules: string[]): Explains {
     (rules.length === 0 || rules.includes(rule)) && references.every((one) => context.includes(one));
 }
 
+/** A change that affects only the operations that may use the coordinate itself. */
+function changeOf(coordinate: string, what: string): Change {
+  return { coordinate, description: `${coordinate} ${what}.`, affects: [coordinate] };
+}
+
 /** To a client, whatever has become `@inaccessible` or `@fromContext` is gone. So this removes it from `after`. */
 export function removeNewlyInaccessible(before: SchemaModel, after: SchemaModel): void {
   const [wasHidden, isHidden] = [before, after].map(
@@ -52,7 +57,7 @@ export function findChanges(before: SchemaModel, after: SchemaModel): Change[] {
       ? { ...change, affects: [...change.affects, ...Object.values(before.roots)] }
       : change;
   return [
-    ...becameOneOf.map((name) => ({ coordinate: name, description: `${name} became @oneOf.`, affects: [name] })),
+    ...becameOneOf.map((name) => changeOf(name, 'became @oneOf')),
     ...Object.entries(before.roots).flatMap(([operation, name]) => rootChanges(operation, name, before, after)),
     ...[...before.byName].flatMap(([name, type]) => (name.startsWith('__') ? [] : typeChanges(name, type, after))),
     ...[...before.directives].flatMap(([name, directive]) =>
@@ -92,18 +97,13 @@ function subgraphChanges(before: SchemaModel, after: SchemaModel): Change[] {
     const [type, name] = coordinate.split('.');
     return before.byName.get(type)?.members.has(name) ?? false;
   };
-  const change = (coordinate: string, what: string): Change => ({
-    coordinate,
-    description: `${coordinate} ${what}.`,
-    affects: [coordinate],
-  });
   return [
     ...[...after.federation.external]
       .filter((field) => hadField(field) && !before.federation.external.has(field))
-      .map((field) => change(field, 'became @external')),
+      .map((field) => changeOf(field, 'became @external')),
     ...[...before.federation.interfaceObjects]
       .filter((type) => after.byName.has(type) && !after.federation.interfaceObjects.has(type))
-      .map((type) => change(type, 'stopped being an @interfaceObject')),
+      .map((type) => changeOf(type, 'stopped being an @interfaceObject')),
   ];
 }
 
@@ -164,11 +164,7 @@ function typeChanges(name: string, type: TypeInfo, after: SchemaModel): Change[]
 
 function resultChanges(coordinate: string, field: MemberInfo, next: MemberInfo): Change[] {
   if (field.type === next.type) return [];
-  const change = {
-    coordinate,
-    description: `${coordinate} changed type from ${field.type} to ${next.type}.`,
-    affects: [coordinate],
-  };
+  const change = changeOf(coordinate, `changed type from ${field.type} to ${next.type}`);
   if (isStricter(next.type, field.type)) return [{ ...change, onlyIfMerged: true }];
   if (field.namedType === next.namedType) return [change];
   // The field itself can only become a leaf or stop being one. Its other errors are in its selections.
@@ -211,13 +207,7 @@ function inputChanges(coordinate: string, input: MemberInfo, next: MemberInfo, o
     return [{ coordinate, description: `${coordinate} became required${type}.`, affects: [owner] }];
   }
   if (input.type === next.type || isStricter(input.type, next.type)) return [];
-  return [
-    {
-      coordinate,
-      description: `${coordinate} changed type from ${input.type} to ${next.type}.`,
-      affects: [coordinate],
-    },
-  ];
+  return [changeOf(coordinate, `changed type from ${input.type} to ${next.type}`)];
 }
 
 function directiveChanges(coordinate: string, directive: DirectiveInfo, next: DirectiveInfo | undefined): Change[] {

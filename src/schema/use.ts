@@ -6,7 +6,10 @@ export type Verdict = (typeof VERDICTS)[number];
 
 export const WAYS = ['selected', 'interface', 'argument', 'result', 'key', 'requires'] as const;
 
-/** How one operation uses a coordinate. The way `name` is a selection that the schema lacks, with the same name. */
+/**
+ * How one operation uses a coordinate. The way `name` is a guess, from a selection or type that the schema lacks, or
+ * from a directive that is not understood.
+ */
 export interface Use {
   readonly verdict: Exclude<Verdict, 'unused'>;
   readonly way: (typeof WAYS)[number] | 'name';
@@ -23,8 +26,6 @@ export function stronger(a: Use | undefined, b: Use): Use {
 
 /** `isComplete` says whether the fields of every request are known. */
 export function verdictOf(uses: Use[], isComplete: boolean): Verdict {
-  const has = (verdict: Verdict): boolean => uses.some((use) => use.verdict === verdict);
-  if (has('used')) return 'used';
-  if (has('possibly-used')) return 'possibly-used';
-  return has('unknown') || !isComplete ? 'unknown' : 'unused';
+  const strongest = VERDICTS.find((verdict) => uses.some((use) => use.verdict === verdict));
+  return strongest ?? (isComplete ? 'unused' : 'unknown');
 }
