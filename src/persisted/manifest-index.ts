@@ -1,14 +1,13 @@
 // An index of persisted documents that lies wholly in shared memory, so that more threads need no more copies of it.
 
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { bareId } from '../core/request/fields.js';
 import type { PersistedDocument, PersistedKey, PersistedStore } from '../core/signing/persisted-lookup.js';
+import { forEachInTurns } from '../util/turns.js';
 import type { PackedManifest } from './manifests.worker.js';
 
 /** An entry is its manifest, the start and end of its key, and the start and end of its document. */
 const ENTRY_LENGTH = 5;
-const IDS_PER_TURN = 1000;
 const HIVE_ID = /^[^~]+~[^~]+~([^~]+)$/;
 
 /** Sending this to a thread copies nothing. */
@@ -132,22 +131,16 @@ async function forEachKey(
   manifests: PackedManifest[],
   visit: (key: string, manifest: number, position: number, isSecondKey?: true) => void,
 ): Promise<void> {
-  let visited = 0;
   const clientsById = new Map<string, string[]>();
   for (const [manifest, { ids, clientNames }] of manifests.entries()) {
-    for (const [position, id] of ids.entries()) {
-      if (++visited % IDS_PER_TURN === 0) await nextTurn();
+    await forEachInTurns(ids.entries(), ([position, id]) => {
       const client = clientNames.get(position);
       visit(client === undefined ? id : clientEntryKey(id, client), manifest, position);
-      if (client === undefined) continue;
+      if (client === undefined) return;
       const clients = clientsById.get(id) ?? [];
-      if (!clients.includes(client)) clientsById.set(id, clients.concat(client));
-      visit(
-        clientEntryKey(id, clients.includes(client) ? clients.indexOf(client) : clients.length),
-        manifest,
-        position,
-        true,
-      );
-    }
+      if (!clients.includes(client)) clients.push(client);
+      clientsById.set(id, clients);
+      visit(clientEntryKey(id, clients.indexOf(client)), manifest, position, true);
+    });
   }
 }
