@@ -50,7 +50,7 @@ export class CodeReader {
       const module = this.resolver.readListed(file);
       if (module?.specifiers.some((name) => RELAY_PACKAGE.test(name))) this.relayFiles.add(file);
       if (module?.specifiers.some((name) => HOUDINI_PACKAGE.test(name))) this.houdiniFiles.add(file);
-      return module ? [{ file, ...module }] : [];
+      return module ?? [];
     });
     const marked = modules.flatMap((module) => module.marked.toSorted((a, b) => a.line - b.line));
     // All are rendered first, because a template that another one copies in is only a piece of a document.
