@@ -63,12 +63,10 @@ function barChart({ bars, description, xLabels, xTitle, className = '', format }
 
 /** The next round number whose half is round too. */
 function roundUp(value: number): number {
-  const unit = 10 ** Math.floor(Math.log10(Math.max(value, 2)));
-  return (
-    ((unit > 1 ? [1, 1.2, 1.6, 2, 3, 4, 5, 6, 8] : [2, 4, 6, 8]).find(
-      (factor) => factor * unit >= Math.max(value, 2),
-    ) ?? 10) * unit
-  );
+  const least = Math.max(value, 2);
+  const unit = 10 ** Math.floor(Math.log10(least));
+  const factors = unit > 1 ? [1, 1.2, 1.6, 2, 3, 4, 5, 6, 8] : [2, 4, 6, 8];
+  return (factors.find((factor) => factor * unit >= least) ?? 10) * unit;
 }
 
 /** The largest unit of which the time has at least two. */

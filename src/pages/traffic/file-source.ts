@@ -6,6 +6,7 @@ import type { DeprecatedUsage } from '../../traffic/answers/field-usage.js';
 import type { Answer, PageData } from '../../traffic/answers/page-data.js';
 import { ClientTotals, relevantSenders } from '../../traffic/answers/senders.js';
 import { linesOf, prefixesOf, type State } from './address.js';
+import { deprecatedMembersOf } from './parts.js';
 import { Refusal } from './service-source.js';
 
 const msOf = (time: string | null): number => (time === null ? 0 : Date.parse(time));
@@ -26,7 +27,7 @@ export function answerFromFile(data: PageData, state: State): PageData {
       signature.startsWith(wanted) ||
       `${names} ${normalized?.slice(operationType?.length) ?? ''}`.toLowerCase().includes(wanted),
   );
-  const members = [...(data.deprecated ?? []), ...(data.deprecatedNotSeen ?? [])];
+  const members = deprecatedMembersOf(data);
   const details = { ...data.details };
   for (const prefix of prefixesOf(state)) {
     const row = data.operations.findIndex(({ signature }) => signature.startsWith(prefix));
@@ -100,7 +101,7 @@ function deprecatedUsageOf(data: PageData, question: Question): DeprecatedUsage 
   const usage: DeprecatedUsage = { deprecated: [], deprecatedNotSeen: [] };
   deprecatedUsages.set(key, usage);
   const names = new Map(data.operations.map((row) => [row.signature, row.names]));
-  for (const { coordinate, reason } of [...(data.deprecated ?? []), ...(data.deprecatedNotSeen ?? [])]) {
+  for (const { coordinate, reason } of deprecatedMembersOf(data)) {
     const { verdict = 'unknown', users = [], clients = [] } = answerFor(data, question, coordinate) ?? {};
     const member = { coordinate, reason, verdict };
     const operations = users

@@ -9,7 +9,7 @@ import { type Child, h } from '../shared/dom.js';
 import { changed, fresh, link } from './address.js';
 import { latencyChart, periodCards } from './charts.js';
 import { compareLink, isListed, isOlder, lastMedianOf, namesakesOf, predecessorOf, titleOf } from './comparison.js';
-import { member } from './other-lists.js';
+import { member, usedFirst } from './other-lists.js';
 import { windowNote } from './overview.js';
 import {
   backLink,
@@ -151,7 +151,7 @@ function deprecatedCard({ deprecated, normalized, truncated }: Detail): Child {
   if (!deprecated) return false;
   const none =
     !normalized || truncated ? 'This is not known, because its whole text is not.' : 'None was found in its text.';
-  const sorted = deprecated.toSorted((a, b) => Number(b.verdict === 'used') - Number(a.verdict === 'used'));
+  const sorted = deprecated.toSorted(usedFirst);
   return card(
     'Deprecated members',
     sorted.length > 0

@@ -22,6 +22,10 @@ export function member({ coordinate, reason, verdict }: DeprecatedMember): Child
   ];
 }
 
+export function usedFirst(a: DeprecatedMember, b: DeprecatedMember): number {
+  return Number(b.verdict === 'used') - Number(a.verdict === 'used');
+}
+
 function users({ coordinate, operations, operationCount, clients }: DeprecatedUse): HTMLElement {
   const links = operations
     .slice(0, OPERATIONS_PER_MEMBER)
@@ -43,9 +47,7 @@ function users({ coordinate, operations, operationCount, clients }: DeprecatedUs
 
 export function deprecatedList(data: PageData): Child[] {
   const { deprecated = [], deprecatedNotSeen = [] } = data;
-  const rows = deprecated
-    .toSorted((a, b) => Number(b.verdict === 'used') - Number(a.verdict === 'used'))
-    .map((use) => [[member(use), users(use)], wholeNumber(use.count)]);
+  const rows = deprecated.toSorted(usedFirst).map((use) => [[member(use), users(use)], wholeNumber(use.count)]);
   const notSeen = h(
     'summary',
     {},

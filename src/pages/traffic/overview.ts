@@ -54,8 +54,9 @@ export function overview(data: PageData, state: State): Child[] {
     unsigned > 0 && `${counted(unsigned, 'request')} without a signature`,
     gaps.length > 0 && `${counted(gaps.length, 'gap')} in the record`,
   ].filter(Boolean);
+  const whose = state.client ? ', all clients' : '';
   return [
-    figures(data, state.client ? ', all clients' : '', unsigned, invalid),
+    figures(data, whose, unsigned, invalid),
     missing.length > 0 &&
       h(
         'details',
@@ -63,7 +64,7 @@ export function overview(data: PageData, state: State): Child[] {
         h('summary', {}, `About the ${missing.join(' and the ')}`),
         bullets([...causeLines(Object.fromEntries(causes)), ...gapLines(gaps)]),
       ),
-    timeline && timelineCards(timeline, service !== undefined, state.client ? ', all clients' : ''),
+    timeline && timelineCards(timeline, service !== undefined, whose),
     !hasOutcomes && operations.length > 0 && outcomesHint(data),
   ];
 }

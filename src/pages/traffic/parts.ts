@@ -1,5 +1,6 @@
 // Small pieces that several views show.
 
+import type { DeprecatedMember } from '../../traffic/answers/field-usage.js';
 import type { Figures } from '../../traffic/answers/figures.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
 import type { ReportRow } from '../../traffic/answers/report.js';
@@ -7,7 +8,7 @@ import { duration, percent, timeSpan } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { changed, link } from './address.js';
 
-/** This many digits of a signature are shown, and used in the page's own links. */
+/** This many digits of a signature are used in the page's own links. */
 const SHORT_DIGITS = 12;
 const MAX_CLIENT_OPTIONS = 200;
 const DATE_TIME = new Intl.DateTimeFormat(undefined, {
@@ -38,6 +39,11 @@ export const operationLink = ({ signature }: { signature: string }, text: Child)
   link(changed({ signature: short(signature), compare: '' }), text);
 
 export const meanMs = ({ totalMs, timed }: Figures): number | null => (timed ? (totalMs ?? 0) / timed : null);
+
+/** Every deprecated member of the schema, in use or not. */
+export function deprecatedMembersOf({ deprecated = [], deprecatedNotSeen = [] }: PageData): DeprecatedMember[] {
+  return [...deprecated, ...deprecatedNotSeen];
+}
 
 /** The busiest clients and the chosen one, by name. */
 export function clientNamesOf({ operations }: PageData, chosen = ''): string[] {

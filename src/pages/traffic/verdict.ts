@@ -8,7 +8,7 @@ import { DAY_MS } from '../../traffic/summary/tally.js';
 import { counted, timeSpan, wholeNumber } from '../../util/format.js';
 import { type Child, h } from '../shared/dom.js';
 import { bullets, causeLines, gapLines, incompleteLines, lengthOf } from './explanations.js';
-import { dateTime } from './parts.js';
+import { dateTime, deprecatedMembersOf } from './parts.js';
 
 const MAX_CLIENTS = 8;
 /** Green invites removal, so it takes this much evidence. The verdict itself does not depend on these. */
@@ -60,9 +60,7 @@ export function verdictBox(coordinate: string, answer: Answer, data: PageData): 
   const isNarrowed = window.days !== undefined || answer.ignoredClients !== undefined;
   const named = clients.slice(0, MAX_CLIENTS).map((client) => `${clientLabel(client)} (${wholeNumber(client.count)})`);
   if (clients.length > MAX_CLIENTS || otherClients) named.push('others');
-  const deprecation = [...(data.deprecated ?? []), ...(data.deprecatedNotSeen ?? [])].find(
-    (member) => member.coordinate === coordinate,
-  );
+  const deprecation = deprecatedMembersOf(data).find((member) => member.coordinate === coordinate);
   return box(
     isThin ? 'thin' : verdict,
     coordinate,
