@@ -76,7 +76,7 @@ export function sharedRetention(asked: Retention[], stored: HistoryHead | undefi
 }
 
 /** A piece counts once, however often it is written. If an earlier state of it was folded, the two cannot be added. */
-export function howToAdd(folded: History, { span }: Pick<PieceHead, 'span'>): Combine | undefined {
+export function howToAdd(folded: History, { span }: PieceHead): Combine | undefined {
   return { all: undefined, some: Math.max, none: sum }[overlapWith(folded.table.coverage, span)];
 }
 

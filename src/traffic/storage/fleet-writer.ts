@@ -31,7 +31,8 @@ export type FleetRedis = Pick<Redis, 'send' | 'write' | 'isReady'>;
 export class FleetWriter {
   /** How far this replica's clock is ahead of Redis's. */
   skewMs = 0;
-  private isWritten = false;
+  /** The running period as it was last written, which spares this replica from unpacking its own piece. */
+  running: Piece | undefined;
   private readonly receiptField = RECEIPT_PREFIX + randomUUID();
   private readonly startedAt: number;
   /** The time of the last write that Redis confirmed, or 0. */
@@ -53,27 +54,13 @@ export class FleetWriter {
   write(): Promise<boolean> {
     this.next ??= this.writing.then(() => {
       this.next = undefined;
-      return this.send()
-        .then(
-          () => true,
-          () => false,
-        )
-        .then((isWritten) => (this.isWritten = isWritten));
+      return this.send().then(
+        () => true,
+        () => false,
+      );
     });
     this.writing = this.next;
     return this.next;
-  }
-
-  /**
-   * For a reader of the shared history. It takes the running period from memory, since packing that takes as long as a
-   * whole answer. So this writes only if Redis lacks something else. `isWritten` is false if that write failed.
-   */
-  async prepareReading(): Promise<{ isWritten: boolean; running: Piece | undefined }> {
-    const { receipt } = this;
-    const current = await this.traffic.current();
-    const isPending = !this.isWritten || !current || this.waiting.some(({ writesLeft }) => writesLeft === FINAL_WRITES);
-    const isWritten = (!isPending && (await this.storedReceipt().catch(() => 0)) >= receipt) || (await this.write());
-    return { isWritten, running: current && (await this.withCorrections(current)) };
   }
 
   /** Call this after the traffic has stopped. */
@@ -108,7 +95,8 @@ export class FleetWriter {
     };
     // A replica that is stopping has no period left to carry the news of a loss, so that goes in a piece of its own.
     const last = current ?? (hasLoss ? emptyPiece(now) : undefined);
-    if (last) await put(last.span, !current, await packPiece(await this.withCorrections(last)));
+    this.running = last && (await this.withCorrections(last));
+    if (this.running) await put(this.running.span, !current, await packPiece(this.running));
     for (const one of ended) {
       await put(one.span, true, one.packed);
       one.writesLeft--;
@@ -125,15 +113,11 @@ export class FleetWriter {
    * a trace, so all of it is a gap.
    */
   private async noticeLoss(now: number): Promise<boolean> {
-    const stored = await this.storedReceipt();
+    const stored = Number(await this.redis.send<string | null>(KEY, ['HGET', KEY, this.receiptField]));
     if (stored >= this.receipt) return false;
     const loss: Gap = { from: Math.min(stored || this.startedAt, now), until: now, cause: 'DataLost' };
     this.losses = joinGaps([...this.losses, loss]).slice(-KEPT_PERIODS);
     return true;
-  }
-
-  private async storedReceipt(): Promise<number> {
-    return Number(await this.redis.send<string | null>(KEY, ['HGET', KEY, this.receiptField]));
   }
 
   /** Adds the gaps that this replica has noticed, and corrects the times of a clock that is far behind. */

@@ -71,7 +71,7 @@ export class Fleet {
   async read(): Promise<Reading> {
     // The own history is taken first, so that the shared one has all of it unless Redis has lost some.
     const own = await this.traffic.read();
-    const { isWritten, running } = await this.writer.prepareReading();
+    const isWritten = await this.writer.write();
     const fetched = await this.fetch().catch(() => undefined);
     if (!fetched) return { ...own, incomplete: ['RedisUnavailable'] };
     const { pieces, folded, released } = fetched;
@@ -81,13 +81,15 @@ export class Fleet {
 
     let history = await mergeHistories(folded.history, released ?? EMPTY_HISTORY);
     let isDamaged = folded.isDamaged || !released || heads.length < pieces.size;
-    const ownPiece = running && pieces.get(fieldOf(running.span));
-    const ownCombine = running && !ownPiece?.head.isFinal ? howToAdd(folded.history, running) : undefined;
+    const { running } = this.writer;
     for (const combine of [sum, Math.max]) {
-      if (running && ownCombine === combine) history = await withPiece(history, running, combine);
-      const others = [...pieces.values()].flatMap((piece) =>
-        piece && !(ownCombine && piece === ownPiece) && howToAdd(folded.history, piece.head) === combine ? [piece] : [],
-      );
+      const others: Value<PieceHead>[] = [];
+      for (const [field, piece] of pieces) {
+        if (!piece || howToAdd(folded.history, piece.head) !== combine) continue;
+        if (running && field === fieldOf(running.span) && !piece.head.isFinal)
+          history = await withPiece(history, running, combine);
+        else others.push(piece);
+      }
       if (others.length === 0) continue;
       const { packed, hasDamage } = await this.merge({ pieces: others, retention, now });
       history = await mergeHistories(history, await unpack(packed), combine);
