@@ -28,7 +28,7 @@ const OPERATION_HEAD = new RegExp(
 /** A string that is only an operation's head, whose selections are joined to it or filled in at run time. */
 const LONE_HEAD = new RegExp(
   String.raw`(?<=^|["'\x60])\s{0,200}(?:query|mutation|subscription)` +
-    String.raw`(?:(?:(?:\s+\w+)?\s*\{\{?|\s+[A-Z]\w*\s*${HOLE})\s{0,200}(?:$|["'\x60])|\s+[A-Z]\w*\s*["'\x60]\s{0,200}\+)`,
+    String.raw`(?:(?:(?:\s+\w+)?\s*\{\{?|\s+[A-Z][a-z]\w*\s*${HOLE})\s{0,200}(?:$|["'\x60])|\s+[A-Z][a-z]\w*\s*["'\x60]\s{0,200}\+)`,
 );
 const FRAGMENT_HEAD = /\bfragment\s+\w+\s+on\s+\w+\s*(?:@\w+[^{\n]{0,200})?\{/;
 /** A call such as Python's `gql("…")`, a Go struct tag from which a client builds its query, or a tree in JSON. */

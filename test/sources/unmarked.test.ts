@@ -97,6 +97,7 @@ test.each([
   ['a.js', 'graphql; emit(`{ #{names} }`); emit("{ a, b }"); JSON.parse(\'{"a":{"b":1}}\')'],
   ['a.js', 'graphql; log(`query #{name} failed`); log("The subscription (monthly) ended")'],
   ['a.js', 'graphql; show("{ Object (" + keys + ") }")'],
+  ['a.java', 'log("subscription ID " + id); log("query failed " + cause);'],
   ['a.go', '// Struct = "struct" "{" { Field } "}" .'],
   ['a.vue', '<template #default="{ item }"><p :class="{ active: on }">{{ query }}</p></template>'],
   ['a.svelte', '<p title="{ name }">{ name }</p><input value={query}><b class="query">{query}</b>'],
