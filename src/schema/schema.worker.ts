@@ -1,7 +1,7 @@
 // The worker thread that reads a schema's files.
 
 import { readFileSync } from 'node:fs';
-import { decodeText } from '../core/request/decode.js';
+import { decodeFile } from '../core/request/decode.js';
 import type { SchemaData } from '../normalizer/index.js';
 import { FileError, toFileError } from '../util/files.js';
 import { handleCalls } from '../util/worker-thread.js';
@@ -27,7 +27,7 @@ const MAX_ASSUMPTIONS = 20;
 
 function readText(name: string): SchemaText {
   try {
-    return { name, text: decodeText(readFileSync(name), 'utf-8') };
+    return { name, text: decodeFile(name, readFileSync(name)) };
   } catch (error) {
     throw toFileError(name, error);
   }

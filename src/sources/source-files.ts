@@ -3,8 +3,7 @@
 import { closeSync, existsSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { extname, relative, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { decodeText } from '../core/request/decode.js';
-import { Problem } from '../core/request/problem.js';
+import { decodeFile } from '../core/request/decode.js';
 import { FileError, listFiles, toFileError } from '../util/files.js';
 
 export type Language = 'graphql' | 'json' | 'code' | 'data';
@@ -82,11 +81,9 @@ export class SourceFiles {
       const input = name === '-' ? this.input : undefined;
       if ((input?.length ?? statSync(name).size) > MAX_FILE_MIB * 2 ** 20) throw new TooLargeError(name, MAX_FILE_MIB);
       const bytes = input ?? readFileSync(name);
-      return { bytes, text: decodeText(bytes, 'utf-8') };
+      return { bytes, text: decodeFile(name, bytes) };
     } catch (error) {
-      throw error instanceof Problem
-        ? new FileError(name, 'It is UTF-32. Convert it to UTF-8.')
-        : toFileError(name, error);
+      throw toFileError(name, error);
     }
   }
 

@@ -4,10 +4,12 @@ import { expect, test } from 'vitest';
 import { findChanges } from '../../src/schema/changes.js';
 import { loadSchema } from '../../src/schema/current-schema.js';
 import { readSchema, readSchemaModel } from '../../src/schema/read.js';
+import { useFolder } from '../support/folder.js';
 import { ROOT } from '../support/process.js';
 import { LIBRARY } from '../support/schema.js';
 import { startService } from '../support/service.js';
 
+const folder = useFolder();
 const VECTORS = `${ROOT}test/vectors/schemas`;
 const sourceOf = (text: string) => ({ name: 'schema', texts: [{ name: 'schema', text }] });
 
@@ -59,4 +61,12 @@ test('the service logs the assumptions, and the commands get them too', async ()
   const SCHEMA_PATH = `${VECTORS}/dgraph.graphql`;
   const [{ logs }, { assumptions }] = await Promise.all([startService({ SCHEMA_PATH }), loadSchema(SCHEMA_PATH)]);
   expect([logs[0], assumptions]).toMatchObject([{ level: 40, assumptions }, [expect.stringContaining('DateTime')]]);
+});
+
+test('a schema in UTF-32 is refused with advice, and not tried again', async () => {
+  const file = folder.write('a.graphql', Buffer.from([0xff, 0xfe, 0, 0, 0x74, 0, 0, 0]));
+  await expect(loadSchema(file)).rejects.toMatchObject({
+    reason: 'It is UTF-32. Convert it to UTF-8.',
+    isTransient: false,
+  });
 });

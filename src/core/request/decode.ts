@@ -1,5 +1,7 @@
 import { ByteOrderMark, isByteOrderMark } from '../../normalizer/index.js';
+import { FileError } from '../../util/files.js';
 import { type ContentType, unsupportedCharset } from './content-type.js';
+import { Problem } from './problem.js';
 
 const UTF_32_MARKS = [0xfffe0000, 0x0000feff];
 
@@ -10,6 +12,15 @@ export function decodeText(bytes: Buffer, declared: ContentType['charset']): str
   // which is what the cache assumes when it counts memory.
   const utf8 = charset === 'utf-8' ? bytes : Buffer.from(new TextDecoder(charset).decode(bytes));
   return utf8.toString('utf8', isByteOrderMark(utf8, 0) ? ByteOrderMark.Length : 0);
+}
+
+/** Throws a `FileError` for an encoding that is not read. */
+export function decodeFile(file: string, bytes: Buffer): string {
+  try {
+    return decodeText(bytes, 'utf-8');
+  } catch (error) {
+    throw error instanceof Problem ? new FileError(file, 'It is UTF-32. Convert it to UTF-8.') : error;
+  }
 }
 
 /**
