@@ -20,12 +20,21 @@ export function limitHeapGrowth(percent: number): void {
 export function adaptHeapGrowth(): void {
   let current = 0;
   const adapt = (): void => {
-    const percent = process.memoryUsage.rss() > TIGHT_RESIDENT_BYTES ? 15 : 60;
+    const percent = isMemoryTight() ? 15 : 60;
     if (percent !== current) limitHeapGrowth(percent);
     current = percent;
   };
   adapt();
   setInterval(adapt, 250).unref();
+}
+
+function isMemoryTight(): boolean {
+  try {
+    return process.memoryUsage.rss() > TIGHT_RESIDENT_BYTES;
+  } catch {
+    // Node reads this from /proc, which fails if that is missing or if the process has run out of file descriptors.
+    return true;
+  }
 }
 
 /** After Node 22, V8 lets the young generation grow by about 100 MB more than before. */

@@ -37,6 +37,19 @@ test('V8 plans its next collection at about twice the live heap at most, and soo
   expect(tight).toBeLessThan(roomy - 0.3);
 });
 
+test('a process that has run out of file descriptors, and so cannot read its memory, lives on', () => {
+  const script = `
+    import { openSync } from 'node:fs';
+    const print = process.stdout.write.bind(process.stdout);
+    adaptHeapGrowth();
+    try {
+      for (;;) openSync('/dev/null');
+    } catch {}
+    setTimeout(() => print('alive'), 600);`;
+  const command = ['ulimit -n 64 && exec "$@"', 'sh', process.execPath, '--input-type=module', '--eval'];
+  expect(spawnSync('sh', ['-c', ...command, IMPORTS + script], { cwd: ROOT, encoding: 'utf8' }).stdout).toBe('alive');
+});
+
 test('after limitYoungGeneration, the young generation stays small where Node would let it grow', () => {
   const peakMb = runScript(`
     limitYoungGeneration();
