@@ -62,7 +62,7 @@ test('reading and signing a request does no I/O', () => {
 });
 
 test("the servers' plugins import only the library, and no server's package", () => {
-  const allowed = /^(?:plugins\/.*|index\.js|util\/heap\.js|node:.*|graphql|lru-cache)$/;
+  const allowed = /^(?:plugins\/.*|index\.js|node:.*|graphql|lru-cache)$/;
   const fromPlugins = imports.filter(({ file }) => file.startsWith('plugins/'));
   expect(fromPlugins.filter(({ name, target }) => !allowed.test(target ?? name))).toEqual([]);
 });

@@ -1,5 +1,3 @@
-import { detached } from '../util/heap.js';
-
 /** The first prefix that has a `-name` header counts, as in the service. */
 const HEADERS = ['apollographql-client', 'graphql-client', 'x-graphql-client'].map((prefix) => ({
   name: `${prefix}-name`,
@@ -12,7 +10,7 @@ const MAX_LENGTH = 64;
 export type HeaderReader = (name: string) => unknown;
 
 export interface ClientFields {
-  readonly client_name?: string | undefined;
+  readonly client_name?: string;
   readonly client_version?: string | undefined;
 }
 
@@ -37,6 +35,5 @@ function property(object: unknown, name: string): unknown {
 }
 
 function textOf(value: unknown): string | undefined {
-  if (typeof value !== 'string' || value === '' || value === '-') return undefined;
-  return value.length > MAX_LENGTH ? detached(value.slice(0, MAX_LENGTH)) : value;
+  return typeof value === 'string' && value !== '' && value !== '-' ? value.slice(0, MAX_LENGTH) : undefined;
 }

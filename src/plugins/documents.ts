@@ -1,7 +1,6 @@
 import { type DocumentNode, print } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { analyze, type OperationType, type Options, SignatureError } from '../index.js';
-import { detached } from '../util/heap.js';
 
 const MAX_DOCUMENTS = 5000;
 const MAX_CHARACTERS = 8 * 1024 * 1024;
@@ -17,8 +16,6 @@ export interface ParsedDocument {
 export interface SignedOperation {
   readonly signature: string;
   readonly operationType: OperationType;
-  /** As the client gave it. This copy keeps no part of a request alive. */
-  readonly name: string;
 }
 
 /** What is worked out only once for each document. */
@@ -47,8 +44,8 @@ export class KnownDocument {
     if (known) return known;
     try {
       const { signature, operationType } = analyze(this.text, { ...this.options, operationName });
-      const signed = { signature, operationType, name: detached(operationName) };
-      if (this.operations.size < MAX_OPERATIONS_PER_DOCUMENT) this.operations.set(signed.name, signed);
+      const signed = { signature, operationType };
+      if (this.operations.size < MAX_OPERATIONS_PER_DOCUMENT) this.operations.set(operationName, signed);
       return signed;
     } catch {
       return undefined;

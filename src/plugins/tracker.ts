@@ -1,6 +1,5 @@
 // The part that all plugins share. An adapter calls `start`, then `identify` once it has the document, and then `end`.
 
-import { detached } from '../util/heap.js';
 import { clientFields, type HeaderReader } from './client.js';
 import { DocumentCache, type KnownDocument, type SignedOperation, type SigningOptions } from './documents.js';
 import { outcomesUrl, postOutcomes } from './post-outcomes.js';
@@ -175,8 +174,8 @@ export class Operation {
     }
     if (!document || !tracker.reporter) return;
     const { client_name, client_version } = clientFields(this.header);
-    const fields = {
-      operationName: (this.signed?.name ?? detached(this.name)) || null,
+    const rest = JSON.stringify({
+      operationName: this.name || null,
       // A subscription lasts for as long as its client listens, which says nothing about its speed.
       duration_ms:
         isTimed && !this.isSubscription ? Math.round((performance.now() - this.startedAt) * 1000) / 1000 : undefined,
@@ -185,8 +184,8 @@ export class Operation {
       status: !this.signed && errors && !this.hasData ? 400 : undefined,
       client_name,
       client_version,
-    };
-    tracker.reporter.add({ start: document.recordStart, fields });
+    });
+    tracker.reporter.add({ start: document.recordStart, end: `,${rest.slice(1)}\n` });
   }
 }
 

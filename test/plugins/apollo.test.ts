@@ -14,10 +14,5 @@ test("Apollo Server 3's context and response are understood", async () => {
   // That version replaces the response.
   request.response = { data: { broken: null }, errors: [{ message: 'broken' }] };
   await hooks.willSendResponse();
-  expect(
-    add.mock.calls.map(([{ start, fields }]) => ({
-      ...JSON.parse(`${start}}`),
-      ...JSON.parse(JSON.stringify(fields)),
-    })),
-  ).toMatchObject([{ query, errors: 1 }]);
+  expect(add.mock.calls.map(([{ start, end }]) => JSON.parse(start + end))).toMatchObject([{ query, errors: 1 }]);
 });

@@ -25,7 +25,7 @@ function setUp(answer: Delivery | 'hang' = DELIVERED) {
       if (service.answer.kind !== 'delivered') return service.answer;
       service.sizes.push(body.length);
       for (const line of body.toString().trimEnd().split('\n')) {
-        const { duration_ms: id, graphql_signature_dropped: dropped } = JSON.parse(line);
+        const { id, graphql_signature_dropped: dropped } = JSON.parse(line);
         if (dropped) service.dropped += dropped;
         else service.ids.push(id);
       }
@@ -35,8 +35,7 @@ function setUp(answer: Delivery | 'hang' = DELIVERED) {
   );
   let id = 0;
   function add(count: number, start = () => SMALL) {
-    for (let index = 0; index < count; index++)
-      reporter.add({ start: start(), fields: { operationName: 'é', duration_ms: id++ } });
+    for (let index = 0; index < count; index++) reporter.add({ start: start(), end: `,"id":${id++},"é":0}\n` });
   }
   return { reporter, service, warnings, add };
 }
@@ -182,7 +181,7 @@ test("sending is not part of any request's trace", async () => {
     },
     () => {},
   );
-  storage.run('request', () => reporter.add({ start: startOf(1_000_000), fields: { operationName: null } }));
+  storage.run('request', () => reporter.add({ start: startOf(1_000_000), end: '}\n' }));
   await reporter.flush();
   storage.disable();
   expect(seen).toEqual([undefined]);

@@ -14,8 +14,8 @@ const duration_ms = expect.any(Number);
 function setUp() {
   const tracker = new Tracker({ url: 'http://127.0.0.1:1' });
   const records: object[] = [];
-  vi.spyOn(tracker.reporter as Reporter, 'add').mockImplementation(({ start, fields }) => {
-    records.push({ ...JSON.parse(`${start}}`), ...JSON.parse(JSON.stringify(fields)) });
+  vi.spyOn(tracker.reporter as Reporter, 'add').mockImplementation(({ start, end }) => {
+    records.push(JSON.parse(start + end));
   });
   return { tracker, records, start: (query: unknown, name?: unknown) => tracker.start(noHeader).identify(query, name) };
 }
