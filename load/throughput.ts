@@ -1,6 +1,6 @@
 // Compares the service's processor time for each request with that of a bare Fastify route.
 //
-// Usage: npm run load [-- CORPUS_FOLDER --rounds 9 --seconds 2 --warm-up 4 --connections 32 --generator autocannon --read]
+// Usage: npm run load [-- CORPUS_FOLDER --rounds 9 --seconds 2 --connections 32 --generator autocannon --read]
 // `--also PATH` adds another build's main.js to the same rounds. Needs Linux, for taskset and /proc.
 // `--read` turns everything on, as `readers.ts` describes, and needs redis-server.
 
@@ -18,8 +18,6 @@ const { values: options, positionals } = parseArgs({
   options: {
     rounds: { type: 'string', default: '9' },
     seconds: { type: 'string', default: '2' },
-    // V8 compiles the code for signing in this time. With `--read`, a slow machine needs about 30 s for the rest.
-    'warm-up': { type: 'string', default: '4' },
     connections: { type: 'string', default: '32' },
     generator: { type: 'string', default: spawnSync('wrk', ['--version']).error ? 'autocannon' : 'wrk' },
     read: { type: 'boolean' },
@@ -27,6 +25,8 @@ const { values: options, positionals } = parseArgs({
   },
 });
 const ON_SERVER_CORE = ['taskset', '--cpu-list', '0', process.execPath];
+/** This is long enough for V8 to compile the hot code, and for new signatures to fill the cache and the table. */
+const WARM_UP_SECONDS = 4;
 
 interface Sample extends LoadResult {
   cpuSeconds: number;
@@ -51,7 +51,7 @@ async function compare(
   workload: Workload,
 ): Promise<(string | number)[][]> {
   const runs = [...servers].map(([name, server]) => ({ name, server, samples: [] as Sample[] }));
-  for (const { server } of runs) await sample(server, workload, Number(options['warm-up']));
+  for (const { server } of runs) await sample(server, workload, WARM_UP_SECONDS);
   for (let round = 0; round < Number(options.rounds); round++) {
     for (const { server, samples } of round % 2 === 0 ? runs : runs.toReversed())
       samples.push(await sample(server, workload, Number(options.seconds)));
