@@ -2,7 +2,7 @@
 
 import { isUtf8 } from 'node:buffer';
 import { basename, dirname, extname, resolve } from 'node:path';
-import { charsetByStart, decodeText } from '../core/request/decode.js';
+import { charsetByStart, decodeFile } from '../core/request/decode.js';
 import { bareId, MAX_ID_LENGTH } from '../core/request/fields.js';
 import { JsonReader } from '../core/request/formats/json-reader.js';
 import { Problem } from '../core/request/problem.js';
@@ -55,10 +55,11 @@ const hasDocument = (entries: RawEntry[]): boolean =>
   entries.some(([, document]) => typeof document === 'string' && document.includes('{'));
 
 /**
- * `file` gives the id in the formats that keep one document in each file. Throws `ManifestError`.
+ * `file` gives the id in the formats that keep one document in each file.
+ * Throws a `ManifestError`, or a `FileError` if the bytes cannot be decoded.
  */
 export function readManifest(bytes: Buffer, file: string): Manifest {
-  const text = decodeFile(bytes);
+  const text = decodeFile(file, bytes);
   const isMisread = !isUtf8(bytes) && charsetByStart(bytes) === undefined;
   // Manifests are sometimes named like `queries.graphql`, so the content decides.
   const isDocument = GRAPHQL_FILE.test(file) && !startsLikeJson(text);
@@ -80,14 +81,6 @@ export function readManifest(bytes: Buffer, file: string): Manifest {
 
 export function startsLikeJson(text: string): boolean {
   return /^\s*(?:\[|\{\s*")/.test(text);
-}
-
-function decodeFile(bytes: Buffer): string {
-  try {
-    return decodeText(bytes, 'utf-8');
-  } catch (error) {
-    throw error instanceof Problem ? new ManifestError('It is UTF-32. Convert it to UTF-8.') : error;
-  }
 }
 
 function idOfFile(file: string): string {
