@@ -70,10 +70,13 @@ export class RequestCounter {
 
   /** Counts at most so many of the requests that still wait for further lines. Returns whether any are left. */
   flush(most = Number.POSITIVE_INFINITY): boolean {
-    const hasMore = this.joiner.finish(most);
-    // A sink that accounts for lines has reached the end of its log. The service's next batch may still show an endpoint.
-    if (!hasMore && this.sink.passOver) this.endpoints.finish();
-    return hasMore;
+    return this.joiner.finish(most);
+  }
+
+  /** Call this at the end of a log. Until then, a later line may still show that a path is an endpoint. */
+  finish(): void {
+    this.flush();
+    this.endpoints.finish();
   }
 
   private count(request: JoinedRequest): void {

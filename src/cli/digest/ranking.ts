@@ -87,7 +87,7 @@ export class Ranking {
 
   /** Call this after the last block. */
   finish(): void {
-    this.counter.flush();
+    this.counter.finish();
     const counted = new Map(this.missingTexts.counts().map(({ cause, count }) => [cause, count]));
     for (const { cause, count } of this.lineCounter.unread())
       this.recorder.recordUnsigned({ cause, count: count - (counted.get(cause) ?? 0) }, 0);
