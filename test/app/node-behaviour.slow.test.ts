@@ -34,6 +34,7 @@ test('V8 plans its next collection at about twice the live heap at most, and soo
     return Number(limitKb) / Number(liveKb);
   });
   expect(roomy).toBeLessThan(2.5);
+  expect(tight).toBeLessThan(2);
   expect(tight).toBeLessThan(roomy - 0.3);
 });
 
