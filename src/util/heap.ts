@@ -14,8 +14,8 @@ export function limitHeapGrowth(percent: number): void {
 }
 
 /**
- * For a process that runs for long. Collecting at 15% keeps a flood within the memory's bound, but it takes a sixth of
- * the processor while a full table is being read. So that limit holds only while much memory is in use.
+ * Collects garbage early only while much memory is in use. A growth limit of 15% keeps a flood's memory down, but it
+ * takes a sixth of the processor while a full table is being read.
  */
 export function adaptHeapGrowth(): void {
   let current = 0;

@@ -30,7 +30,7 @@ export function holdsRequest({ items, signatures, errorCodes }: LogRecord): bool
   return items.length + signatures.length + errorCodes.length > 0;
 }
 
-/** It may be one without its text. */
+/** Whether it holds a request, or may be about one whose text was not logged. */
 export function mayBeRequest(record: LogRecord): boolean {
   return holdsRequest(record) || record.lacksBody || record.unmarkedPath !== undefined;
 }

@@ -75,8 +75,8 @@ export interface LogRecord {
   /** Whether its URL shows a GraphQL request, although it has neither the request nor a signature. */
   readonly lacksBody: boolean;
   /**
-   * The path of its URL, unless that shows GraphQL. With a request, it tells that the path is an endpoint all the same.
-   * Without one, it is set only if a GraphQL server would have run something.
+   * The path of its URL, if that does not say `graphql`. A record with a request shows that this path is an endpoint too.
+   * A record without one has the path only if its request could have run an operation, as a POST could.
    */
   readonly unmarkedPath: string | undefined;
   /** What was not read as a request, and may hold some. */

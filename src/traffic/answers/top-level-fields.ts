@@ -1,15 +1,14 @@
 const MAX_SUMMARY_LENGTH = 120;
 /** A fragment's head, a field's opening brace, or a field's head with its name. */
-const TOP_LEVEL_PART = /\.\.\.[^{]*\{|\{|(\w+)[^{} ]*/g;
+const PART = /\.\.\.[^{]*\{|\{|(\w+)[^{} ]*/g;
 
 /** The top-level fields of a redacted text, by which people recognise an operation that has no name. */
 export function topLevelFields(text: string): string {
   const names = new Set<string>();
-  const parts = TOP_LEVEL_PART;
-  parts.lastIndex = text.indexOf('{') + 1;
-  for (let part = parts.exec(text); part && names.size <= MAX_SUMMARY_LENGTH / 3; part = parts.exec(text)) {
+  PART.lastIndex = text.indexOf('{') + 1;
+  for (let part = PART.exec(text); part && names.size <= MAX_SUMMARY_LENGTH / 3; part = PART.exec(text)) {
     // Only a field's selections are skipped. A fragment's fields are top-level fields too.
-    if (part[0] === '{') parts.lastIndex = endOfSelections(text, parts.lastIndex);
+    if (part[0] === '{') PART.lastIndex = endOfSelections(text, PART.lastIndex);
     else if (part[1]) names.add(part[1]);
   }
   const summary = [...names].join(', ');
