@@ -19,23 +19,17 @@ function runScript(script: string, flags: string[] = []): string {
   return stdout;
 }
 
-test('V8 plans its next collection at about twice the live heap at most, and sooner when memory is tight', () => {
-  const [roomy, tight] = [0, 400].map((ballastMb) => {
-    const script = `
-      adaptHeapGrowth();
-      globalThis.live = Array.from({ length: 1.5e6 }, (_, id) => ({ id }));
-      globalThis.ballast = Buffer.alloc(${ballastMb}e6, 1);
-      await new Promise((resolve) => setTimeout(resolve, 600));
-      gc();
-      gc();`;
-    // Measured sizes would depend on how busy the machine is, so this reads the limit that V8 has chosen.
-    const trace = runScript(script, ['--expose-gc', '--trace-gc-verbose']);
-    const [, liveKb, limitKb] = [...trace.matchAll(/old size: (\d+) KB, new limit: (\d+) KB/g)].at(-1) ?? [];
-    return Number(limitKb) / Number(liveKb);
-  });
-  expect(roomy).toBeLessThan(2.5);
-  expect(tight).toBeLessThan(2);
-  expect(tight).toBeLessThan(roomy - 0.3);
+test.each([
+  [0, '1.6'],
+  [400, '1.1'],
+])('with %i MB of buffers, V8 lets the heap grow by a factor of %s', (ballastMb, factor) => {
+  const script = `
+    globalThis.ballast = Buffer.alloc(${ballastMb}e6, 1);
+    adaptHeapGrowth();
+    gc();`;
+  // Sizes and limits depend on the young generation's size, and so on how busy the machine is. The factor does not.
+  const trace = runScript(script, ['--expose-gc', '--trace-gc-verbose']);
+  expect([...trace.matchAll(/(?:factor |KB \()(\d\.\d)/g)].at(-1)?.[1]).toBe(factor);
 });
 
 test('a process that has run out of file descriptors, and so cannot read its memory, lives on', () => {
