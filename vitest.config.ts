@@ -37,7 +37,7 @@ export default defineConfig({
         // Loading the service anew for each file would double the time.
         isolate: false,
       }),
-      project('slow', SLOW, 120_000),
+      project('slow', SLOW, 300_000),
       project(
         'worker',
         [
@@ -50,7 +50,7 @@ export default defineConfig({
           env: { THREAD: 'worker' },
         },
       ),
-      project('browser', ['test/browser/*.test.ts'], 60_000, { expect: { poll: { timeout: 15_000 } } }),
+      project('browser', ['test/browser/*.test.ts'], 120_000, { expect: { poll: { timeout: 30_000 } } }),
       // One at a time: beside Spark or a build, a gateway would give up on a sidecar that is only starved.
       project('integration', ['test/integration/*.test.ts'], 300_000, { fileParallelism: false }),
       project('container', ['test/container/*.test.ts'], 1_200_000),

@@ -63,9 +63,7 @@ test.each([
 ])('sums up how $a differs from $b', async ({ a, b, ...expected }) => {
   await type(a, b);
   const listed = (side: string) => page.locator(`.legend .${side} li`).allTextContents();
-  await expect
-    .poll(async () => ({ removed: await listed('removed'), added: await listed('added') }), { timeout: 5000 })
-    .toEqual(expected);
+  await expect.poll(async () => ({ removed: await listed('removed'), added: await listed('added') })).toEqual(expected);
 });
 
 test.each([

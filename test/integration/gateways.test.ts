@@ -59,7 +59,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     expect(refused.status).toBe(400);
     const report = async () => (await fetch(`${stack.sidecar.url}/operations/report`)).json();
     await expect
-      .poll(report, { timeout: 15_000 })
+      .poll(report, { timeout: 55_000 })
       .toMatchObject({ unaccounted: 0, invalid: 1, invalidBy: { RefusedByServer: 1 } });
   });
 
@@ -181,7 +181,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     };
     await Promise.all(Array.from({ length: 40 }, client));
     const entry = async () => (await fetch(`${stack.sidecar.url}/operations/${signature(query)}`)).json();
-    await expect.poll(async () => (await entry()).timed, { timeout: 15_000 }).toBe(400);
+    await expect.poll(async () => (await entry()).timed, { timeout: 55_000 }).toBe(400);
   });
 
   test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {

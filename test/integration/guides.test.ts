@@ -59,7 +59,7 @@ test.each(sections.map((text) => [text.slice(0, text.indexOf('\n')), text]))('%s
       printed = output();
       return expected === undefined ? code === 0 : pattern.test(printed);
     };
-    await until(commands, isRight, 15_000).catch(() => expect.fail(`${commands} printed:\n${printed}`));
+    await until(commands, isRight).catch(() => expect.fail(`${commands} printed:\n${printed}`));
   }
 });
 

@@ -258,7 +258,7 @@ describe('Yoga', () => {
     onTestFinished(server.stop);
     const sent = send(server.endpoint, '/graphql', { query: '{ slow }' }, { signal: aborter.signal });
     await expect(sent).rejects.toThrow('aborted');
-    await until('the report', async () => (await service.get('/operations')).total === 1, 5000);
+    await until('the report', async () => (await service.get('/operations')).total === 1);
   });
 });
 

@@ -28,7 +28,7 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
   const [a, b, reader] = await Promise.all([startReplica(url), startReplica(url), startReplica(url, SCHEMA)]);
   await a.ask([{ query: LOAN }, { query: LOAN }, { query: '{' }]);
   await b.ask({ query: LOAN.replace('Loan', 'Other') });
-  await until('both replicas', async () => (await flush(reader)).total === 3, 10_000);
+  await until('both replicas', async () => (await flush(reader)).total === 3);
   expect(await usage(reader, 'Book.code')).toMatchObject({ verdict: 'used', invalid: 1, operations: [{ count: 3 }] });
   expect([(await usage(reader, 'Book.pages')).verdict, (await get(reader, '/operations')).total]).toEqual([
     'unused',
@@ -98,7 +98,7 @@ test('a flush is a gap, and an outage or a silent replica makes the verdict unkn
   expect(await usage(a, 'Book.code')).toMatchObject({ verdict: 'used', unaccounted: 0 });
 
   a.child.kill('SIGKILL');
-  await until('the silence', async () => (await usage(b, 'Book.pages')).incomplete, 40_000);
+  await until('the silence', async () => (await usage(b, 'Book.pages')).incomplete);
   expect(await usage(b, 'Book.pages')).toMatchObject({ verdict: 'unknown', incomplete: ['ReplicaSilent'] });
   redis.child.kill('SIGKILL');
   expect(await usage(b, 'Book.code')).toMatchObject({

@@ -18,7 +18,7 @@ test('a manifest that could not be read is loaded later, although it has not cha
   folder.write('m.json', { new: '{b}' });
   await until('the failure', () => logs.length > 1);
   expect(manifests.index.has('old')).toBe(true);
-  await until('the retry', () => manifests.index.has('new'), 10_000).finally(() => manifests.close());
+  await until('the retry', () => manifests.index.has('new')).finally(() => manifests.close());
   expect(logs.map(({ msg, reason }) => reason ?? msg)).toEqual([
     'Loaded persisted documents',
     'It cannot be read (EMFILE).',

@@ -16,7 +16,8 @@ export interface Running {
   stop(): Promise<unknown>;
 }
 
-export async function until<Value>(what: string, check: () => Value | Promise<Value>, timeoutMs = 30_000) {
+/** The limit only ends a test that hangs, so it is long enough for a busy machine. */
+export async function until<Value>(what: string, check: () => Value | Promise<Value>, timeoutMs = 55_000) {
   for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(20)) {
     const value = await check();
     if (value) return value;

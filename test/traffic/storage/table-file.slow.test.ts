@@ -18,7 +18,7 @@ test.concurrent('it is saved while the service runs, and a kill -9 loses only wh
   const first = await startServer(env);
   await send(first.url, '/signature', '{ a }');
   await until('the first save', () => existsSync(env.OPERATIONS_PATH));
-  await until('the periodic save', () => readFileSync(env.OPERATIONS_PATH, 'utf8').includes('query{a}'), 40_000);
+  await until('the periodic save', () => readFileSync(env.OPERATIONS_PATH, 'utf8').includes('query{a}'));
   first.child.kill('SIGKILL');
   await first.exited;
   const second = await startServer(env);
