@@ -3,7 +3,7 @@
 //
 // Nothing here changes a summary, so merged ones share their unchanged parts.
 
-import { forEachInTurns, mapInTurns, sortInTurns } from '../../util/turns.js';
+import { forEachInTurns, sortInTurns } from '../../util/turns.js';
 import type { Cause } from '../causes.js';
 import { CLIENT_LIMITS, trimClients } from './clients.js';
 import { countKey, type DailyCount, isResolved, mergeCounts, mergeIds, type PersistedId } from './counts.js';
@@ -95,16 +95,19 @@ export function addCount(
 
 /** Brings a summary within bounds. The busiest stay, and the requests of the rest move into a remainder. */
 export async function trim(summary: Summary, bounds: Bounds, now: number): Promise<Summary> {
-  const counts = new Map(summary.counts);
-  let all = await mapInTurns(summary.operations.values(), trimOperation);
   const total = { text: 0, details: 0 };
-  await forEachInTurns(all, (operation) => {
+  const shortened = await mapOperations(summary, (whole) => {
+    const operation = trimOperation(whole);
     total.text += textBytesOf(operation);
     total.details += detailBytesOf(operation);
+    return operation;
   });
-  if (all.length > bounds.entries || total.text > bounds.textBytes || total.details > bounds.detailBytes)
-    all = await sortInTurns(all, (a, b) => rateOf(b, now) - rateOf(a, now));
+  const { size } = shortened.operations;
+  if (size <= bounds.entries && total.text <= bounds.textBytes && total.details <= bounds.detailBytes)
+    return settleIds(shortened, bounds.ids);
 
+  const all = await sortInTurns([...shortened.operations.values()], (a, b) => rateOf(b, now) - rateOf(a, now));
+  const counts = new Map(summary.counts);
   const operations = new Map<string, Operation>();
   let textRoom = bounds.textBytes;
   await forEachInTurns(all, (operation) => {
@@ -165,10 +168,14 @@ export async function mapOperations(
   summary: Summary,
   change: (operation: Operation) => Operation | undefined,
 ): Promise<Summary> {
-  const operations = new Map<string, Operation>();
+  // Often nothing changes, and then no copy is needed.
+  let operations: Map<string, Operation> | undefined;
   await forEachInTurns(summary.operations.values(), (operation) => {
     const changed = change(operation);
-    if (changed) operations.set(changed.signature, changed);
+    if (changed === operation) return;
+    operations ??= new Map(summary.operations);
+    if (changed) operations.set(operation.signature, changed);
+    else operations.delete(operation.signature);
   });
-  return { ...summary, operations };
+  return operations ? { ...summary, operations } : summary;
 }
