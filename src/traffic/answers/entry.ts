@@ -53,7 +53,10 @@ export type Entry = Static<typeof ENTRY>;
 
 export function entryOf(operation: Operation, view: View, recent = view.recentOf(operation)): Entry {
   const { signature, algorithm, operationType, text, count, firstSeen } = operation;
-  const identity = {
+  const { lastSeen, clients, otherClients, lastSeenWithoutClient } = sendersOf(operation, recent);
+  const { medianMs, p95Ms, p99Ms } = percentilesOf(recent?.durations);
+  // A report has thousands of entries, and V8 takes several times as long for each further spread.
+  const entry: Entry = {
     signature,
     // A signature does not show which algorithm made it.
     algorithm: text === '' ? null : algorithm,
@@ -62,9 +65,15 @@ export function entryOf(operation: Operation, view: View, recent = view.recentOf
     count,
     firstSeen: isoTime(firstSeen),
     summary: text === '' ? '' : topLevelFields(text),
+    lastSeen,
+    clients,
+    otherClients,
+    lastSeenWithoutClient,
+    medianMs,
+    p95Ms,
+    p99Ms,
+    ...figuresOf(recent?.tally),
   };
-  // A report has thousands of entries, and V8 takes several times as long for spreads.
-  const entry: Entry = Object.assign(identity, sendersOf(operation, recent), outcomesOf(recent));
   if (!view.earlierOf) return entry;
   const { from, until } = view.evidence;
   const earlier = view.earlierOf(operation);
@@ -80,7 +89,10 @@ export function namesOf(operation: Operation): string[] {
 }
 
 export function outcomesOf({ tally, durations }: Pick<Operation, 'tally' | 'durations'> = {}): Static<typeof OUTCOMES> {
+  return Object.assign(figuresOf(tally), percentilesOf(durations));
+}
+
+function percentilesOf(durations: Operation['durations']): Pick<Entry, 'medianMs' | 'p95Ms' | 'p99Ms'> {
   const percentile = (share: number): number | null => (durations ? percentileMs(durations, share) : null);
-  const percentiles = { medianMs: percentile(0.5), p95Ms: percentile(0.95), p99Ms: percentile(0.99) };
-  return Object.assign(figuresOf(tally), percentiles);
+  return { medianMs: percentile(0.5), p95Ms: percentile(0.95), p99Ms: percentile(0.99) };
 }

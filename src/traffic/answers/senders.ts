@@ -63,7 +63,15 @@ export function sendersOf({ clients, count, lastSeen }: Operation, recent: Opera
     else if (name === null) senders.lastSeenWithoutClient = seen.lastSeen;
     else if (seen.count > 0) {
       const tally = recent?.clients[findClient(recent.clients, name, version, isRest)]?.tally;
-      senders.clients.push({ name, version, otherVersions: isRest || undefined, ...seen, ...figuresOf(tally) });
+      const otherVersions = isRest || undefined;
+      senders.clients.push({
+        name,
+        version,
+        otherVersions,
+        count: seen.count,
+        lastSeen: seen.lastSeen,
+        ...figuresOf(tally),
+      });
     }
   }
   senders.clients.sort((a, b) => b.count - a.count);

@@ -1,3 +1,5 @@
+import { Char } from '../../normalizer/index.js';
+
 const MAX_SUMMARY_LENGTH = 120;
 /** A fragment's head, a field's opening brace, or a field's head with its name. */
 const PART = /\.\.\.[^{]*\{|\{|(\w+)[^{} ]*/g;
@@ -18,8 +20,9 @@ export function topLevelFields(text: string): string {
 function endOfSelections(text: string, start: number): number {
   let index = start;
   for (let depth = 1; depth > 0 && index < text.length; index++) {
-    if (text[index] === '{') depth++;
-    else if (text[index] === '}') depth--;
+    const char = text.charCodeAt(index);
+    if (char === Char.OpenBrace) depth++;
+    else if (char === Char.CloseBrace) depth--;
   }
   return index;
 }
