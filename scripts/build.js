@@ -19,12 +19,12 @@ buildSync({
   },
 });
 
-// The first large request waits while the signing worker loads, and a gateway gives it half a second. One file loads
-// much faster than the worker's seventy.
-const signingWorker = 'dist/app/signing.worker.js';
+// Workers start on first use, while a request waits, and a gateway gives that half a second. One file loads much faster
+// than seventy.
 buildSync({
-  entryPoints: [signingWorker],
-  outfile: signingWorker,
+  entryPoints: ['dist/**/*.worker.js'],
+  outdir: 'dist',
+  outbase: 'dist',
   allowOverwrite: true,
   bundle: true,
   format: 'esm',
