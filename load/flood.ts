@@ -40,12 +40,10 @@ interface Result extends FloodReport {
 
 async function timeOrdinary(url: string): Promise<number> {
   const start = performance.now();
-  const [response] = await once(
-    request(`${url}/gateway/headers`, { method: 'POST', agent }).end(neverSeenRequest()),
-    'response',
-  );
-  response.resume();
-  return response.headers['x-graphql-signature-error'] === '-' ? performance.now() - start : Number.POSITIVE_INFINITY;
+  const sent = request(`${url}/gateway/headers`, { method: 'POST', agent }).end(neverSeenRequest());
+  const [response] = await once(sent, 'response').catch(() => []);
+  response?.resume();
+  return response?.headers['x-graphql-signature-error'] === '-' ? performance.now() - start : Number.POSITIVE_INFINITY;
 }
 
 /** Ordinary requests are sent at a steady rate (an open loop), whether or not earlier ones have been answered. */
