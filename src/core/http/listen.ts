@@ -12,6 +12,11 @@ import type { Metrics } from './metrics.js';
 
 /** This is long enough for a busy keep-alive client to send one more request and get `Connection: close`. */
 const DRAIN_STEP_MS = 100;
+/**
+ * How many connections may wait to be accepted, which is the most that Linux allows by default. With Node's 511, a burst
+ * overflows, and its clients try again only after seconds.
+ */
+const BACKLOG = 4096;
 
 export interface Lifecycle {
   /** While `stopping`, the service reports that it is not ready. While `draining`, it also closes connections. */
@@ -80,7 +85,7 @@ export async function listen(app: FastifyInstance, { host, port, socketPath }: L
   });
 
   await app.ready();
-  await once(server.listen(port, host), 'listening').catch(explain(`HOST ${host}, PORT ${port}`));
+  await once(server.listen({ port, host, backlog: BACKLOG }), 'listening').catch(explain(`HOST ${host}, PORT ${port}`));
   const { address, family, port: boundPort } = server.address() as AddressInfo;
   const addresses = [`http://${family === 'IPv6' ? `[${address}]` : address}:${boundPort}`];
   const acceptors: Server[] = [server];
@@ -117,7 +122,7 @@ async function listenOnSocket(server: HttpServer, path: string): Promise<Server>
   const acceptor = createServer({ allowHalfOpen: true }, (socket) => server.emit('connection', socket));
   // The socket is open to all users, because the gateway usually runs as another one. The folder's permissions control
   // access.
-  await once(acceptor.listen({ path, readableAll: true, writableAll: true }), 'listening');
+  await once(acceptor.listen({ path, backlog: BACKLOG, readableAll: true, writableAll: true }), 'listening');
   return acceptor;
 }
 
