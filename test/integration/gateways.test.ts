@@ -179,10 +179,7 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
     };
     await Promise.all(Array.from({ length: 40 }, client));
     const entry = async () => (await fetch(`${stack.sidecar.url}/operations/${signature(query)}`)).json();
-    // On a busy machine a gateway gives up on a few requests, and those have no signature in its log.
-    const signed = stack.server.ran.filter(({ headers }) => headers['x-graphql-signature'] === signature(query));
-    expect(signed.length).toBeGreaterThan(200);
-    await expect.poll(async () => (await entry()).timed, { timeout: 55_000 }).toBe(signed.length);
+    await expect.poll(async () => (await entry()).timed, { timeout: 55_000 }).toBe(400);
   });
 
   test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {

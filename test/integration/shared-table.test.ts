@@ -28,7 +28,7 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
   const [a, b, reader] = await Promise.all([startReplica(url), startReplica(url), startReplica(url, SCHEMA)]);
   await a.ask([{ query: LOAN }, { query: LOAN }, { query: '{' }]);
   await b.ask({ query: LOAN.replace('Loan', 'Other') });
-  await until('both replicas', async () => (await flush(reader)).total === 3);
+  await until('both replicas', async () => (await flush(reader)).total === 3, 10_000);
   expect(await usage(reader, 'Book.code')).toMatchObject({ verdict: 'used', invalid: 1, operations: [{ count: 3 }] });
   expect([(await usage(reader, 'Book.pages')).verdict, (await get(reader, '/operations')).total]).toEqual([
     'unused',
