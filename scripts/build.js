@@ -19,8 +19,8 @@ buildSync({
   },
 });
 
-// Workers start on first use, while a request waits, and a gateway gives that half a second. One file loads much faster
-// than seventy.
+// A worker starts on first use, so a request waits while it loads, and a gateway waits only half a second. A bundle
+// loads much faster than dozens of modules.
 buildSync({
   entryPoints: ['dist/**/*.worker.js'],
   outdir: 'dist',

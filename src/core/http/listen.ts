@@ -13,8 +13,8 @@ import type { Metrics } from './metrics.js';
 /** This is long enough for a busy keep-alive client to send one more request and get `Connection: close`. */
 const DRAIN_STEP_MS = 100;
 /**
- * How many connections may wait to be accepted, which is the most that Linux allows by default. With Node's 511, a burst
- * overflows, and its clients try again only after seconds.
+ * How many connections may wait to be accepted. Linux allows this many by default. A burst overflows Node's default of
+ * 511, and its clients then try again only after seconds.
  */
 const BACKLOG = 4096;
 
