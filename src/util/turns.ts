@@ -5,16 +5,27 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 /** A pipelined request waits for a few turns, and its connection can have hundreds. */
 const TURN_MS = 1;
 const SORTED_AT_ONCE = 2000;
+const COPIED_AT_ONCE = 256 * 1024;
+/** Reading the clock takes longer than many a visit. So while visits are quick, it is read after several of them. */
+const MAX_VISITS_UNTIMED = 16;
+const QUICK_MS = 0.05;
 
 /** All callers share this, so that many short loops in a row yield as one long loop would. */
 let turnEndsAt = 0;
 
 export async function forEachInTurns<Item>(items: Iterable<Item>, visit: (item: Item) => unknown): Promise<void> {
+  let [stride, left, checkedAt] = [1, 1, performance.now()];
   for (const item of items) {
     visit(item);
-    if (performance.now() < turnEndsAt) continue;
+    if (--left > 0) continue;
+    const now = performance.now();
+    stride = now - checkedAt < QUICK_MS ? Math.min(2 * stride, MAX_VISITS_UNTIMED) : 1;
+    left = stride;
+    checkedAt = now;
+    if (now < turnEndsAt) continue;
     await nextTurn();
-    turnEndsAt = performance.now() + TURN_MS;
+    checkedAt = performance.now();
+    turnEndsAt = checkedAt + TURN_MS;
   }
 }
 
@@ -22,6 +33,22 @@ export async function mapInTurns<Item, Mapped>(items: Iterable<Item>, map: (item
   const mapped: Mapped[] = [];
   await forEachInTurns(items, (item) => mapped.push(map(item)));
   return mapped;
+}
+
+/** Joins buffers. Filling megabytes of fresh memory at once would take a slow machine over 10 ms. */
+export async function concatInTurns(parts: readonly Uint8Array[]): Promise<Buffer> {
+  const joined = Buffer.allocUnsafe(parts.reduce((sum, { length }) => sum + length, 0));
+  function* slices(): Generator<Uint8Array> {
+    for (const part of parts)
+      for (let start = 0; start < part.length; start += COPIED_AT_ONCE)
+        yield part.subarray(start, start + COPIED_AT_ONCE);
+  }
+  let offset = 0;
+  await forEachInTurns(slices(), (slice) => {
+    joined.set(slice, offset);
+    offset += slice.length;
+  });
+  return joined;
 }
 
 /** A stable merge sort. It leaves `items` as they are. */
