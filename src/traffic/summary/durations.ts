@@ -75,14 +75,18 @@ export function mergeDurations(
   if (!a || !b) return a ?? b;
   const precision = PRECISIONS[Math.max(PRECISIONS.indexOf(a.precision), PRECISIONS.indexOf(b.precision))];
   const [left, right] = [coarsened(a, precision), coarsened(b, precision)];
-  const merged = { ...emptyDurations(precision), min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
-  for (let inLeft = 0, inRight = 0; inLeft < left.bounds.length || inRight < right.bounds.length; ) {
-    const bound = Math.min(left.bounds[inLeft] ?? Number.MAX_VALUE, right.bounds[inRight] ?? Number.MAX_VALUE);
-    const leftCount = left.bounds[inLeft] === bound ? left.counts[inLeft++] : 0;
-    const rightCount = right.bounds[inRight] === bound ? right.counts[inRight++] : 0;
-    merged.bounds.push(bound);
-    merged.counts.push(combine(leftCount, rightCount));
+  const [bounds, counts] = [left.bounds.slice(), left.counts.slice()];
+  for (let inRight = 0, index = 0; inRight < right.bounds.length; inRight++) {
+    const bound = right.bounds[inRight];
+    while (index < bounds.length && bounds[index] < bound) index++;
+    if (bounds[index] === bound) {
+      counts[index] = combine(counts[index], right.counts[inRight]);
+    } else {
+      bounds.splice(index, 0, bound);
+      counts.splice(index, 0, right.counts[inRight]);
+    }
   }
+  const merged = { precision, min: Math.min(a.min, b.min), max: Math.max(a.max, b.max), bounds, counts };
   return precision === 'exact' && merged.bounds.length > MAX_EXACT_VALUES ? coarsened(merged, 'fine') : merged;
 }
 

@@ -8,7 +8,7 @@ export const COUNT = integer({ minimum: 0, maximum: 8e15 });
 export const TIME: typeof COUNT = { ...COUNT };
 export const DAY_MS = 86_400_000;
 
-const FIELDS = {
+export const TALLY = object({
   /** The records that say whether the request failed, which is what `failures` is a share of. */
   outcomes: COUNT,
   failures: COUNT,
@@ -17,11 +17,8 @@ const FIELDS = {
   totalMs: number({ minimum: 0 }),
   /** The records of an item in a batch of several, whose time and GraphQL errors belong to no single operation. */
   batched: COUNT,
-};
-export const TALLY = object(FIELDS);
+});
 export type Tally = Static<typeof TALLY>;
-
-const KEYS = Object.keys(FIELDS) as (keyof Tally)[];
 
 /** What a log record says about how a request ended. Each part is undefined if the record does not say. */
 export interface Outcome {
@@ -52,9 +49,13 @@ export function addOutcome(tally: Tally, { durationMs, isFailure, isBatched }: O
 
 export function mergeTallies(a: Tally | undefined, b: Tally | undefined, combine = sum): Tally | undefined {
   if (!a || !b) return a ?? b;
-  const merged = emptyTally();
-  for (const key of KEYS) merged[key] = combine(a[key], b[key]);
-  return merged;
+  return {
+    outcomes: combine(a.outcomes, b.outcomes),
+    failures: combine(a.failures, b.failures),
+    timed: combine(a.timed, b.timed),
+    totalMs: combine(a.totalMs, b.totalMs),
+    batched: combine(a.batched, b.batched),
+  };
 }
 
 export function roundedMs(ms: number): number {
