@@ -32,6 +32,22 @@ export function timeSpan(ms: number): string {
   return ms < 500 ? 'less than a second' : counted(Math.round(ms / unitMs), unit);
 }
 
+const MAX_KNOWN_MINUTES = 10_000;
+const knownMinutes = new Map<number, string>();
+
+/** The same as `Date`'s `toISOString`, which alone would take a third of the time of a large report. */
+export function isoString(ms: number): string {
+  const minute = Math.floor(ms / 60_000);
+  let start = knownMinutes.get(minute);
+  if (!start) {
+    if (knownMinutes.size >= MAX_KNOWN_MINUTES) knownMinutes.clear();
+    start = new Date(ms).toISOString().slice(0, -'00.000Z'.length);
+    knownMinutes.set(minute, start);
+  }
+  const digits = String(Math.floor(ms) - minute * 60_000).padStart(5, '0');
+  return `${start}${digits.slice(0, 2)}.${digits.slice(2)}Z`;
+}
+
 /** Such as `2 NoText, 1 Overloaded`, the commonest first. */
 export function countsByCause(counts: Record<string, number>): string {
   const sorted = Object.entries(counts).sort((a, b) => b[1] - a[1]);
@@ -49,7 +65,8 @@ export function printable(text: string): string {
 
 /**
  * The JSON of an object in short pieces, with each item of its lists on a line of its own. The whole can be tens of
- * megabytes, which would hold up the event loop and double the memory if it were made at once.
+ * megabytes, which would hold up the event loop and double the memory if it were made at once. An item that is a string
+ * is JSON already.
  */
 export function* jsonInPieces(head: object, lists: Record<string, Iterable<unknown> | undefined>): Generator<string> {
   yield JSON.stringify(head).slice(0, -1);
@@ -58,7 +75,7 @@ export function* jsonInPieces(head: object, lists: Record<string, Iterable<unkno
     yield `,${JSON.stringify(key)}:[`;
     let separator = '\n';
     for (const item of items) {
-      yield separator + JSON.stringify(item);
+      yield separator + (typeof item === 'string' ? item : JSON.stringify(item));
       separator = ',\n';
     }
     yield '\n]';

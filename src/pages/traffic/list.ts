@@ -1,6 +1,6 @@
 // The list of operations.
 
-import { figuresOf, tallyOf } from '../../traffic/answers/figures.js';
+import { tallyOf, withFigures } from '../../traffic/answers/figures.js';
 import type { PageData } from '../../traffic/answers/page-data.js';
 import type { ReportRow } from '../../traffic/answers/report.js';
 import { mergeTallies } from '../../traffic/summary/tally.js';
@@ -52,7 +52,10 @@ type Matches = Map<string | undefined, string | undefined>;
 function ofClient(row: ReportRow, client: string): ReportRow[] {
   const clients = row.clients.filter(({ name }) => name === client);
   if (clients.length === 0) return [];
-  const figures = figuresOf(clients.map(tallyOf).reduce((a, b) => mergeTallies(a, b) ?? a));
+  const figures = withFigures(
+    {},
+    clients.map(tallyOf).reduce((a, b) => mergeTallies(a, b) ?? a),
+  );
   const count = clients.reduce((sum, one) => sum + one.count, 0);
   const lastSeen = clients.map((one) => one.lastSeen).sort()[clients.length - 1];
   return [{ ...row, ...figures, count, clients, lastSeen, medianMs: null, p95Ms: null }];

@@ -7,7 +7,7 @@ import { percentileMs } from '../summary/durations.js';
 import { PERIOD_MS } from '../summary/history.js';
 import { busiestNames, type Operation, SHOWN_NAMES } from '../summary/operation.js';
 import { isoTime, time } from './evidence.js';
-import { FIGURE_PROPERTIES, figure, figuresOf } from './figures.js';
+import { FIGURE_PROPERTIES, figure, withFigures } from './figures.js';
 import { SENDER_PROPERTIES, sendersOf } from './senders.js';
 import { FOR_CONSTANT_WATCH, isSlower } from './slower.js';
 import { topLevelFields } from './top-level-fields.js';
@@ -55,8 +55,7 @@ export function entryOf(operation: Operation, view: View, recent = view.recentOf
   const { signature, algorithm, operationType, text, count, firstSeen } = operation;
   const { lastSeen, clients, otherClients, lastSeenWithoutClient } = sendersOf(operation, recent);
   const { medianMs, p95Ms, p99Ms } = percentilesOf(recent?.durations);
-  // A report has thousands of entries, and V8 takes several times as long for each further spread.
-  const entry: Entry = {
+  const facts = {
     signature,
     // A signature does not show which algorithm made it.
     algorithm: text === '' ? null : algorithm,
@@ -72,8 +71,8 @@ export function entryOf(operation: Operation, view: View, recent = view.recentOf
     medianMs,
     p95Ms,
     p99Ms,
-    ...figuresOf(recent?.tally),
   };
+  const entry: Entry = withFigures(facts, recent?.tally);
   if (!view.earlierOf) return entry;
   const { from, until } = view.evidence;
   const earlier = view.earlierOf(operation);
@@ -89,7 +88,7 @@ export function namesOf(operation: Operation): string[] {
 }
 
 export function outcomesOf({ tally, durations }: Pick<Operation, 'tally' | 'durations'> = {}): Static<typeof OUTCOMES> {
-  return Object.assign(figuresOf(tally), percentilesOf(durations));
+  return withFigures(percentilesOf(durations), tally);
 }
 
 function percentilesOf(durations: Operation['durations']): Pick<Entry, 'medianMs' | 'p95Ms' | 'p99Ms'> {

@@ -1,7 +1,7 @@
 // Decides whether what was seen is enough to say that something is not used. The service, `digest`, `check` and the
 // pages all ask here.
 
-import { counted, countsByCause, timeSpan, wholeNumber } from '../../util/format.js';
+import { counted, countsByCause, isoString, timeSpan, wholeNumber } from '../../util/format.js';
 import {
   array,
   explained,
@@ -104,7 +104,7 @@ const ASSESSMENT = object(ASSESSMENT_PROPERTIES);
 export type Assessment = Static<typeof ASSESSMENT>;
 
 export function isoTime(ms: number): string | null {
-  return ms === 0 ? null : new Date(ms).toISOString();
+  return ms === 0 ? null : isoString(ms);
 }
 
 /** The time before which nothing counts. */

@@ -20,14 +20,16 @@ export const FIGURE_PROPERTIES = {
 const FIGURES = object(FIGURE_PROPERTIES);
 export type Figures = Static<typeof FIGURES>;
 
-export function figuresOf({ outcomes, failures, timed, totalMs, batched }: Tally = emptyTally()): Figures {
-  return {
-    outcomes: outcomes || null,
-    failures: outcomes > 0 ? failures : null,
-    timed: timed || null,
-    totalMs: timed > 0 ? roundedMs(totalMs) : null,
-    batched: batched || undefined,
-  };
+/** Adds them to `row` itself. A report has tens of thousands of rows, and a spread takes several times as long. */
+export function withFigures<Row extends object>(row: Row, tally: Tally = emptyTally()): Row & Figures {
+  const { outcomes, failures, timed, totalMs, batched } = tally;
+  const figures = row as Row & Figures;
+  figures.outcomes = outcomes || null;
+  figures.failures = outcomes > 0 ? failures : null;
+  figures.timed = timed || null;
+  figures.totalMs = timed > 0 ? roundedMs(totalMs) : null;
+  figures.batched = batched || undefined;
+  return figures;
 }
 
 export function tallyOf(figures: Partial<Figures>): Tally {

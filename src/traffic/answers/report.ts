@@ -130,17 +130,52 @@ export interface ReportOptions {
   /** The shortest step of the timeline. */
   readonly stepMs: number;
   readonly limit?: number;
+  /** If set, only the rows of these operations have their texts and histograms. */
+  readonly wholeRows?: ReadonlySet<Operation> | undefined;
   readonly lines?: Report['lines'];
   /** The duration of all requests together, including those without a row. */
   readonly totalMs?: number | undefined;
 }
 
+export type ReportHead = Omit<Report, 'operations'>;
+type Ranked = Pick<ReportRow, 'count' | 'timed' | 'totalMs'> & { share?: number };
+
 /** The operations are ranked by total time, and then by count. */
-export async function reportOf(view: View, options: ReportOptions): Promise<Report> {
-  const { algorithm, source, question, stepMs, limit, lines } = options;
+export function reportOf(view: View, options: ReportOptions): Promise<Report> {
+  return rankedReportOf(view, options, (row) => row) as Promise<Report>;
+}
+
+/**
+ * The same, with the JSON of each row in its place. Thousands of rows that wait for their rank as objects would cost
+ * pauses of the garbage collector that are longer than any other turn of the event loop.
+ */
+export async function writtenReportOf(
+  view: View,
+  options: ReportOptions,
+): Promise<ReportHead & { operations: Iterable<string> }> {
+  const { operations, ...head } = await rankedReportOf(view, options, (row): Ranked & { json: string } => ({
+    count: row.count,
+    timed: row.timed,
+    totalMs: row.totalMs,
+    json: JSON.stringify(row),
+  }));
+  function* withShares(): Generator<string> {
+    for (const { json, share } of operations) yield `${json.slice(0, -1)},"share":${share}}`;
+  }
+  return { ...head, operations: withShares() };
+}
+
+async function rankedReportOf<Row extends Ranked>(
+  view: View,
+  options: ReportOptions,
+  keep: (row: Omit<ReportRow, 'share'>) => Row,
+): Promise<ReportHead & { operations: Row[] }> {
+  const { algorithm, source, question, stepMs, limit, lines, wholeRows } = options;
   const { total, evidence } = view;
   const { from, since, until, gaps, counts, incomplete } = evidence;
-  const rows = await mapInTurns(view.operations, (operation) => rowOf(operation, view));
+  const rows = await mapInTurns(view.operations, (operation) =>
+    keep(rowOf(operation, view, wholeRows?.has(operation) ?? true)),
+  );
   const totalMs = options.totalMs ?? (rows.some(({ timed }) => timed) ? sumOf(rows, 'totalMs') : undefined);
   const shareOf = (count: number, ms: number): number => (totalMs ? ms / totalMs : count / Math.max(1, total));
   const ifTimed = (ms: number): number | null => (totalMs === undefined ? null : roundedMs(ms));
@@ -168,7 +203,11 @@ export async function reportOf(view: View, options: ReportOptions): Promise<Repo
   };
 }
 
-export function reportJson({ deprecated, operations, ...head }: Report): Iterable<string> {
+export function reportJson({
+  deprecated,
+  operations,
+  ...head
+}: ReportHead & { operations: Iterable<ReportRow | string> }): Iterable<string> {
   return jsonInPieces(head, { deprecated, operations });
 }
 
@@ -176,17 +215,17 @@ function sumOf<Key extends string>(rows: Record<Key, number | null>[], key: Key)
   return rows.reduce((sum, row) => sum + (row[key] ?? 0), 0);
 }
 
-function rowOf(operation: Operation, view: View): ReportRow {
+function rowOf(operation: Operation, view: View, isWhole: boolean): Omit<ReportRow, 'share'> {
   const { isPartial, text, isTruncated, variants } = operation;
   const recent = view.recentOf(operation);
-  return Object.assign(entryOf(operation, view, recent), {
-    share: 0,
-    partial: isPartial || undefined,
-    histogram: recent?.tally && histogramOf(recent.durations),
-    normalized: text || null,
-    truncated: isTruncated || undefined,
-    structural: variants.length > 0 ? variants : undefined,
-  });
+  // As in `withFigures`, assignments are much faster than a spread.
+  const row = entryOf(operation, view, recent) as ReportRow;
+  row.partial = isPartial || undefined;
+  row.histogram = isWhole && recent?.tally ? histogramOf(recent.durations) : undefined;
+  row.normalized = (isWhole && text) || null;
+  row.truncated = isTruncated || undefined;
+  row.structural = isWhole && variants.length > 0 ? variants : undefined;
+  return row;
 }
 
 /** It has no empty bucket at either end. */

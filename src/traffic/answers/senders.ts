@@ -5,7 +5,7 @@ import { findClient, requestsOf } from '../summary/clients.js';
 import type { Operation } from '../summary/operation.js';
 import { mergeTallies } from '../summary/tally.js';
 import { isoTime, isSince, time } from './evidence.js';
-import { FIGURE_PROPERTIES, figuresOf, tallyOf } from './figures.js';
+import { FIGURE_PROPERTIES, tallyOf, withFigures } from './figures.js';
 
 /** A list of the clients of many operations has this many versions, and as many names beside them. */
 const MAX_LISTED = 100;
@@ -64,14 +64,9 @@ export function sendersOf({ clients, count, lastSeen }: Operation, recent: Opera
     else if (seen.count > 0) {
       const tally = recent?.clients[findClient(recent.clients, name, version, isRest)]?.tally;
       const otherVersions = isRest || undefined;
-      senders.clients.push({
-        name,
-        version,
-        otherVersions,
-        count: seen.count,
-        lastSeen: seen.lastSeen,
-        ...figuresOf(tally),
-      });
+      senders.clients.push(
+        withFigures({ name, version, otherVersions, count: seen.count, lastSeen: seen.lastSeen }, tally),
+      );
     }
   }
   senders.clients.sort((a, b) => b.count - a.count);
@@ -133,7 +128,7 @@ function keyOfRow({ name, version, otherVersions }: ClientRow): string {
 
 function addRow(rows: Map<string, ClientRow>, row: ClientRow): void {
   const known = rows.get(keyOfRow(row));
-  const figures = known && figuresOf(mergeTallies(tallyOf(known), tallyOf(row)));
+  const figures = known && withFigures({}, mergeTallies(tallyOf(known), tallyOf(row)));
   rows.set(keyOfRow(row), known ? { ...row, ...addSeen(row, known), ...figures } : row);
 }
 

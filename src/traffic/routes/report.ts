@@ -4,9 +4,10 @@ import { array, object, string } from '../../util/json-schema.js';
 import type { Question } from '../answers/evidence.js';
 import { deprecatedUsageOf, usageOf } from '../answers/field-usage.js';
 import type { Answer, Detail, PageData } from '../answers/page-data.js';
-import { REPORT, type Report, reportJson, reportOf } from '../answers/report.js';
+import { REPORT, reportJson, writtenReportOf } from '../answers/report.js';
 import { selectOperations } from '../answers/select.js';
 import type { ServiceView } from '../answers/view.js';
+import type { Operation } from '../summary/operation.js';
 import { STEP_MS } from '../traffic.js';
 import { detailOf } from './detail.js';
 import { QUESTION_PARAMETERS, queryReader, questionOf, scopeParameter } from './query-parameters.js';
@@ -34,12 +35,22 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
   const readQuery = queryReader(QUERY);
   const readPageQuery = queryReader(PAGE_QUERY);
 
-  const reportFor = async (view: ServiceView, question: Question): Promise<Report> => {
+  const reportFor = async (
+    view: ServiceView,
+    question: Question,
+    wholeRows?: Set<Operation>,
+  ): ReturnType<typeof writtenReportOf> => {
     const { analyzer } = app.currentSchema;
     const deprecated =
       analyzer && (await deprecatedUsageOf(view, question, analyzer, OPERATIONS_PER_DEPRECATED_MEMBER));
     const algorithm = app.core.signerOptions.defaultAlgorithm;
-    const report = await reportOf(view, { algorithm, source: [`scope=${view.scope}`], question, stepMs: STEP_MS });
+    const report = await writtenReportOf(view, {
+      algorithm,
+      source: [`scope=${view.scope}`],
+      question,
+      stepMs: STEP_MS,
+      wholeRows,
+    });
     return { ...report, ...scopeOf(view), ...deprecated };
   };
 
@@ -57,27 +68,28 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
     );
   });
 
-  // The traffic page asks for this every few seconds, so it leaves out the texts. It is not part of the contract.
+  // The traffic page asks for this every few seconds, so only the operations that it shows get their texts and
+  // histograms. It is not part of the contract.
   app.get('/traffic/data', async (request, reply) => {
     const { scope = 'all', search, signature: prefixes = [], ...query } = await readPageQuery(request);
     return tables.send(reply, async (viewOf) => {
       const view = await viewOf(scope);
-      const report = await reportFor(view, questionOf(query));
-      for (const row of report.operations) Object.assign(row, { normalized: null, structural: undefined });
+      const shown = new Set(
+        prefixes.flatMap((prefix) => view.operations.find(({ signature }) => signature.startsWith(prefix)) ?? []),
+      );
+      const { operations, ...report } = await reportFor(view, questionOf(query), shown);
       const details: Record<string, Detail> = {};
-      for (const prefix of prefixes) {
-        const operation = view.operations.find(({ signature }) => signature.startsWith(prefix));
-        if (operation) details[operation.signature] = await detailOf(operation, view, app.currentSchema.analyzer);
-      }
+      for (const operation of shown)
+        details[operation.signature] = await detailOf(operation, view, app.currentSchema.analyzer);
       const found = search ? await selectOperations(view.operations, view, { search, limit: Infinity }) : undefined;
-      const data: PageData = {
+      const data: Omit<PageData, 'operations'> = {
         ...report,
         service: { capacity: app.traffic.retention.maxEntries, hasSharedTable: tables.isInFleet },
         matches: found?.map(({ signature }) => signature),
         answer: search ? await answerFor(view, questionOf(query), search) : undefined,
         details,
       };
-      return reportJson(data);
+      return reportJson({ ...data, operations });
     });
   });
 };

@@ -81,5 +81,6 @@ test.each([
 test.each([
   ['query@a{a(x:)@b{c ...on T{d}} a e ...on Q@f(g:){h{i} ...@j{k}} ...on R{l}}', 'a, e, h, k, l'],
   ['mutation{}', ''],
+  ['query{a{b{c{d}}e{f}} g{h{i', 'a, g'],
   [`query{${'a'.repeat(200)}}`, `${'a'.repeat(120)}...`],
 ])('the top-level fields of %s', (text, fields) => expect(topLevelFields(text)).toBe(fields));
