@@ -33,6 +33,8 @@ export class FleetWriter {
   skewMs = 0;
   /** The running period as it was last written, which spares this replica from unpacking its own piece. */
   running: Piece | undefined;
+  /** Is called whenever a write begins. */
+  onWrite: (() => void) | undefined;
   private readonly receiptField = RECEIPT_PREFIX + randomUUID();
   private readonly startedAt: number;
   /** The time of the last write that Redis confirmed, or 0. */
@@ -54,6 +56,7 @@ export class FleetWriter {
   write(): Promise<boolean> {
     this.next ??= this.writing.then(() => {
       this.next = undefined;
+      this.onWrite?.();
       return this.send().then(
         () => true,
         () => false,

@@ -28,7 +28,10 @@ export function joinFleet(redis: Redis, traffic: Traffic): Membership {
   return {
     fleet,
     start(): void {
-      timers.push(setInterval(write, WRITE_INTERVAL_MS).unref());
+      const writeTimer = setInterval(write, WRITE_INTERVAL_MS).unref();
+      // A read of the fleet writes too, and the next write is due only a whole interval after that.
+      fleet.writer.onWrite = () => writeTimer.refresh();
+      timers.push(writeTimer);
       timers.push(setInterval(() => redis.isReady && fleet.fold().catch(() => {}), FOLD_INTERVAL_MS).unref());
       redis.on('connect', write);
       write();
