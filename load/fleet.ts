@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient, RESP_TYPES } from '@redis/client';
 import { isPieceHead, readValue, writeValue } from '../src/traffic/storage/fleet-values.js';
 import { fieldOf, KEY } from '../src/traffic/storage/fleet-writer.js';
-import { pack, unpack } from '../src/traffic/storage/format.js';
+import { pack, unpack } from '../src/traffic/storage/packing.js';
 import { AS_SHIPPED, type Running, startServer } from '../test/support/process.js';
 import { startStorage } from './readers.js';
 import { median, printMachine, printTable } from './report.js';
@@ -68,7 +68,7 @@ async function simulateReplicas(): Promise<void> {
   for (let index = 1; index < REPLICAS; index++) {
     const span = { ...head.span, run: `run${index}` };
     const copy = await pack({ table: { ...table, coverage: { spans: [span], gaps: [] } }, periods: [] });
-    await redis.hSet(KEY, fieldOf(span), writeValue({ head: { ...head, span }, packed: copy }));
+    await redis.hSet(KEY, fieldOf(span), await writeValue({ head: { ...head, span }, packed: copy }));
   }
 }
 

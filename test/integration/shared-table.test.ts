@@ -1,12 +1,13 @@
 // The table of operations that replicas share, with real Redis servers.
 
 import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
+import { inspect } from 'node:util';
 import { pino } from 'pino';
 import { expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
 import { Redis } from '../../src/redis/connection.js';
 import { KEY } from '../../src/traffic/storage/fleet-writer.js';
+import { unpack } from '../../src/traffic/storage/packing.js';
 import { byHash, registering } from '../support/persisted.js';
 import { ROOT, until } from '../support/process.js';
 import { LIBRARY_PATH } from '../support/schema.js';
@@ -47,9 +48,9 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
   await until('the connection', () => connection.isReady);
   const values = await connection.send<Buffer[]>(KEY, ['HVALS', KEY], { asBytes: true });
   connection.close();
-  const texts = values.map((value) =>
-    value.includes('\n') ? gunzipSync(value.subarray(value.indexOf('\n') + 1)) : value,
-  );
+  const texts = values.map(String);
+  for (const value of values.filter((one) => one.includes('\n')))
+    texts.push(inspect(await unpack(value.subarray(value.indexOf('\n') + 1)), { depth: null }));
   expect(texts.join()).toMatch(/^(?!.*SECRET).*Loan/s);
   for (const node of nodes) expect(node.cli('acl', 'log')).toBe('');
 });

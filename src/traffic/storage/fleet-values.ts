@@ -1,6 +1,7 @@
 // The values that replicas keep in Redis, and the work of merging them. Each is a line of JSON and then a packed history.
 
 import { boolean, integer, object, type Static } from '../../util/json-schema.js';
+import { concatInTurns } from '../../util/turns.js';
 import { mergeCoverage, overlapWith, SPAN } from '../summary/coverage.js';
 import {
   EMPTY_HISTORY,
@@ -13,9 +14,10 @@ import {
   withoutRepeats,
 } from '../summary/history.js';
 import { textBytesOf } from '../summary/operation.js';
-import { boundsFor, EMPTY_SUMMARY, merge, type Summary, trim } from '../summary/summary.js';
+import { boundsFor, EMPTY_SUMMARY, type Summary, trim } from '../summary/summary.js';
 import { COUNT, type Combine, sum, TIME } from '../summary/tally.js';
-import { ajv, DamagedDataError, pack, unpack } from './format.js';
+import { ajv, DamagedDataError } from './format.js';
+import { pack, unpack } from './packing.js';
 
 const RETENTION = { maxEntries: COUNT, keepMs: COUNT };
 
@@ -43,8 +45,8 @@ export interface Value<Head> {
   readonly packed: Uint8Array;
 }
 
-export function writeValue<Head>({ head, packed }: Value<Head>): Buffer {
-  return Buffer.concat([Buffer.from(`${JSON.stringify(head)}\n`), packed]);
+export function writeValue<Head>({ head, packed }: Value<Head>): Promise<Buffer> {
+  return concatInTurns([Buffer.from(`${JSON.stringify(head)}\n`), packed]);
 }
 
 /** Gives undefined for a value that is damaged. */
@@ -103,18 +105,18 @@ export interface Merged {
 /** This is heavy for a large fleet, so it runs on a worker thread. */
 export async function mergeValues({ base, pieces, fold, retention, now }: MergeOrder): Promise<Merged> {
   let hasDamage = false;
-  const read = (packed: Uint8Array): Promise<History> =>
-    unpack(packed).catch((error) => {
+  const read = (packed: Uint8Array, table = EMPTY_SUMMARY): Promise<History> =>
+    unpack(packed, table).catch((error) => {
       if (!(error instanceof DamagedDataError)) throw error;
       hasDamage = true;
-      return EMPTY_HISTORY;
+      return { table, periods: [] };
     });
   const folded = base ? await read(base) : EMPTY_HISTORY;
   let history = folded;
   for (const { index, combine, values } of groupsOf(pieces, folded)) {
     let summary = EMPTY_SUMMARY;
     for (const packed of values) {
-      summary = await merge(summary, (await read(packed)).table);
+      summary = (await read(packed, summary)).table;
       if (isFarTooLarge(summary, retention)) summary = await trim(summary, boundsFor(retention.maxEntries), now);
     }
     history = await mergeHistories(history, await historyOf({ index, summary }), combine);

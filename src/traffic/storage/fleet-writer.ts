@@ -7,7 +7,7 @@ import { EMPTY_SUMMARY, mapOperations, type Summary } from '../summary/summary.j
 import { DAY_MS } from '../summary/tally.js';
 import type { Piece, Traffic } from '../traffic.js';
 import { type PieceHead, writeValue } from './fleet-values.js';
-import { pack } from './format.js';
+import { pack } from './packing.js';
 
 /** The number is the format's version. fleet.ts describes the hash. */
 export const KEY = 'graphql-signature:traffic:2';
@@ -92,9 +92,9 @@ export class FleetWriter {
     const hasLoss = await this.noticeLoss(now);
     const current = await traffic.current();
     const ended = [...this.waiting];
-    const put = (span: Span, isFinal: boolean, packed: Uint8Array): Promise<unknown> => {
+    const put = async (span: Span, isFinal: boolean, packed: Uint8Array): Promise<unknown> => {
       const head: PieceHead = { ...traffic.retention, span, isFinal, writtenAt, skewMs: this.skewMs };
-      return redis.write(KEY, ['HSET', KEY, fieldOf(span), writeValue({ head, packed })]);
+      return redis.write(KEY, ['HSET', KEY, fieldOf(span), await writeValue({ head, packed })]);
     };
     // A replica that is stopping has no period left to carry the news of a loss, so that goes in a piece of its own.
     const last = current ?? (hasLoss ? emptyPiece(now) : undefined);

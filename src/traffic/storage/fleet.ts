@@ -37,8 +37,9 @@ import {
   PIECE_PREFIX,
   RECEIPT_PREFIX,
 } from './fleet-writer.js';
-import { DamagedDataError, unpack } from './format.js';
+import { DamagedDataError } from './format.js';
 import { readHash1 } from './format-1.js';
+import { unpack } from './packing.js';
 
 const LOCK_KEY = `${KEY}:lock`;
 /** Release 0.3's hash is read as one more summary until it expires, and is never written. */
@@ -145,9 +146,10 @@ export class Fleet {
         retention,
         now,
       });
+      const value = await writeValue({ head: retention, packed });
       // If this took so long that another replica has folded meanwhile, its result stands.
       if ((await redis.send(KEY, ['HGET', KEY, 'version'])) !== folded.version) return;
-      await redis.write(KEY, ['HSET', KEY, 'history', writeValue({ head: retention, packed }), 'version', token]);
+      await redis.write(KEY, ['HSET', KEY, 'history', value, 'version', token]);
       // The history keeps no trace of a piece that is damaged or has expired, so it would be folded for ever.
       for (const [field, piece] of pieces)
         if (piece && due.includes(piece) && (hasDamage || piece.head.span.from < now - retention.keepMs))

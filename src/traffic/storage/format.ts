@@ -1,18 +1,14 @@
-// Version 2 of the stored format, for the file and for Redis. A history is a list of small JSON items, so that it can be
+// Version 2 of the stored format, for the file and for Redis. A history is a list of small items, so that it can be
 // written and read in short turns. Every later release must be able to read it.
 
-import { Readable } from 'node:stream';
-import { StringDecoder } from 'node:string_decoder';
-import { createGunzip, createGzip } from 'node:zlib';
 import { Ajv } from 'ajv';
-import { joinedIntoPieces } from '../../util/format.js';
 import { object, type Static } from '../../util/json-schema.js';
 import { forEachInTurns } from '../../util/turns.js';
 import { countKey, DAILY_COUNT, PERSISTED_ID } from '../summary/counts.js';
-import { GAP, type Gap, mergeCoverage, NO_COVERAGE, SPAN, type Span } from '../summary/coverage.js';
+import { GAP, type Gap, NO_COVERAGE, SPAN, type Span } from '../summary/coverage.js';
 import type { History } from '../summary/history.js';
-import { OPERATION } from '../summary/operation.js';
-import type { Summary } from '../summary/summary.js';
+import { mergeOperations, OPERATION } from '../summary/operation.js';
+import { EMPTY_SUMMARY, merge, type Summary } from '../summary/summary.js';
 import { COUNT } from '../summary/tally.js';
 import { STEP } from '../summary/timeline.js';
 
@@ -26,11 +22,10 @@ const ITEM = object({
   'span?': SPAN,
   'gap?': GAP,
 });
-type Item = Static<typeof ITEM>;
+export type Item = Static<typeof ITEM>;
 
-const CHUNK_BYTES = 256 * 1024;
-
-export const ajv = new Ajv();
+/** Our limits count UTF-16 units, and counting code points would take half of the time. Ajv would log that choice. */
+export const ajv = new Ajv({ unicode: false, logger: false });
 const isItem = ajv.compile<Item>(ITEM);
 
 export class DamagedDataError extends Error {}
@@ -52,8 +47,11 @@ function* itemsOfSummary({ operations, counts, ids, steps, coverage }: Summary):
   for (const operation of operations.values()) yield { operation };
 }
 
-/** Rejects with a `DamagedDataError` if an item is not valid. */
-export async function readItems(items: Iterable<unknown>): Promise<History> {
+/**
+ * Rejects with a `DamagedDataError` if an item is not valid. With a `base`, the table is the sum of that and its own. Each
+ * operation is added as it is read, because garbage that dies young costs far less.
+ */
+export async function readItems(items: Iterable<unknown>, base = EMPTY_SUMMARY): Promise<History> {
   const emptyMaps = () => ({
     operations: new Map(),
     counts: new Map(),
@@ -61,7 +59,7 @@ export async function readItems(items: Iterable<unknown>): Promise<History> {
     steps: new Map(),
     coverage: NO_COVERAGE,
   });
-  const table = emptyMaps();
+  const table = { ...emptyMaps(), operations: new Map(base.operations) };
   const periods: History['periods'][number][] = [];
   const [spans, gaps]: [Span[], Gap[]] = [[], []];
   let summary = table;
@@ -72,43 +70,16 @@ export async function readItems(items: Iterable<unknown>): Promise<History> {
       summary = emptyMaps();
       periods.push({ index: period, summary });
     }
-    if (operation) summary.operations.set(operation.signature, operation);
+    if (operation) {
+      const known = summary.operations.get(operation.signature);
+      summary.operations.set(operation.signature, known ? mergeOperations(known, operation) : operation);
+    }
     if (count) summary.counts.set(countKey(count), count);
     if (id) summary.ids.set(id.key, id);
     if (step) summary.steps.set(step.start, step);
     if (span) spans.push(span);
     if (gap) gaps.push(gap);
   });
-  return { table: { ...table, coverage: mergeCoverage({ spans, gaps }, NO_COVERAGE) }, periods };
-}
-
-/** For Redis: one item a line, gzipped. */
-export async function pack(history: History): Promise<Uint8Array> {
-  function* lines(): Generator<string> {
-    for (const item of itemsOf(history)) yield `${JSON.stringify(item)}\n`;
-  }
-  // The stream makes one piece at a time, and compresses it on another thread.
-  const pieces = Readable.from(joinedIntoPieces(lines()), { objectMode: false });
-  return Buffer.concat(await pieces.pipe(createGzip({ level: 1, chunkSize: CHUNK_BYTES })).toArray());
-}
-
-/** Rejects with a `DamagedDataError` for anything that `pack` did not make. */
-export async function unpack(packed: Uint8Array): Promise<History> {
-  try {
-    return await readItems(parseLines(await createGunzip({ chunkSize: CHUNK_BYTES }).end(packed).toArray()));
-  } catch {
-    throw new DamagedDataError();
-  }
-}
-
-/** Joining the chunks first would hold up the event loop. */
-function* parseLines(chunks: Buffer[]): Generator<unknown> {
-  const decoder = new StringDecoder();
-  let rest = '';
-  for (const chunk of chunks) {
-    const lines = (rest + decoder.write(chunk)).split('\n');
-    rest = lines.pop() ?? '';
-    for (const line of lines) yield JSON.parse(line);
-  }
-  if (rest !== '') throw new DamagedDataError();
+  const rest = { ...base, operations: EMPTY_SUMMARY.operations };
+  return { table: await merge(rest, { ...table, coverage: { spans, gaps } }), periods };
 }

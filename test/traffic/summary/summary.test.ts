@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { totalOf } from '../../../src/traffic/answers/view.js';
-import { DamagedDataError, itemsOf, pack, unpack } from '../../../src/traffic/storage/format.js';
+import { DamagedDataError, itemsOf } from '../../../src/traffic/storage/format.js';
+import { pack, unpack } from '../../../src/traffic/storage/packing.js';
 import { addDuration, emptyDurations, percentileMs } from '../../../src/traffic/summary/durations.js';
 import { type History, mergeHistories } from '../../../src/traffic/summary/history.js';
-import { boundsFor, trim } from '../../../src/traffic/summary/summary.js';
+import { boundsFor, merge, trim } from '../../../src/traffic/summary/summary.js';
 import { Random } from '../../support/random.js';
 import { DAY, MINUTE, newTraffic, START } from '../../support/traffic.js';
 
@@ -38,6 +39,7 @@ test('neither the order nor the grouping of merges changes the result, and nor d
     const merged = await mergeHistories(await mergeHistories(a, b), c);
     expect(sorted(await mergeHistories(b, await mergeHistories(c, a)))).toBe(sorted(merged));
     expect(sorted(await unpack(await pack(merged)))).toBe(sorted(merged));
+    expect(sorted((await unpack(await pack(b), a.table)).table)).toBe(sorted(await merge(a.table, b.table)));
     expect(totalOf(merged.table)).toBe(totalOf(a.table) + totalOf(b.table) + totalOf(c.table));
     expect(sorted([a, b, c])).toBe(before);
   }

@@ -1,0 +1,62 @@
+// A history as bytes, for Redis. Its items are MessagePack, which is read four times as fast as JSON, because the keys
+// of equal objects stand only once. They come in gzipped blocks, each after its length, and a length of 0 ends them.
+
+import { promisify } from 'node:util';
+import { gunzipSync, gzip } from 'node:zlib';
+// This entry point never loads the package's optional native code.
+import { Packr } from 'msgpackr/pack';
+import { concatInTurns } from '../../util/turns.js';
+import type { History } from '../summary/history.js';
+import { detailBytesOf, textBytesOf } from '../summary/operation.js';
+import type { Summary } from '../summary/summary.js';
+import { DamagedDataError, type Item, itemsOf, readItems } from './format.js';
+
+/** A block of items that take this much memory is made or read in a few milliseconds. */
+const BLOCK_BYTES = 256 * 1024;
+const SMALL_ITEM_BYTES = 200;
+const LENGTH_BYTES = 4;
+
+const packr = new Packr({ useRecords: true });
+/** It runs on another thread, so the event loop is free between two blocks. */
+const compress = promisify(gzip);
+
+export async function pack(history: History): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  for (const items of inBlocks(itemsOf(history))) {
+    const block = await compress(packr.pack(items), { level: 1, chunkSize: 48 * 1024 });
+    const length = Buffer.alloc(LENGTH_BYTES);
+    length.writeUInt32BE(block.length);
+    parts.push(length, block);
+  }
+  return concatInTurns([...parts, Buffer.alloc(LENGTH_BYTES)]);
+}
+
+/** Rejects with a `DamagedDataError` for anything that `pack` did not make. `readItems` explains `base`. */
+export async function unpack(packed: Uint8Array, base?: Summary): Promise<History> {
+  try {
+    return await readItems(unpackItems(Buffer.from(packed.buffer, packed.byteOffset, packed.length)), base);
+  } catch {
+    throw new DamagedDataError();
+  }
+}
+
+function* inBlocks(items: Iterable<Item>): Generator<Item[]> {
+  let block: Item[] = [];
+  let bytes = 0;
+  for (const item of items) {
+    block.push(item);
+    bytes += item.operation ? textBytesOf(item.operation) + detailBytesOf(item.operation) : SMALL_ITEM_BYTES;
+    if (bytes < BLOCK_BYTES) continue;
+    yield block;
+    [block, bytes] = [[], 0];
+  }
+  if (block.length > 0) yield block;
+}
+
+function* unpackItems(packed: Buffer): Generator<unknown> {
+  for (let rest = packed; rest.readUInt32BE() > 0; ) {
+    const end = LENGTH_BYTES + rest.readUInt32BE();
+    yield* packr.unpack(gunzipSync(rest.subarray(LENGTH_BYTES, end)));
+    rest = rest.subarray(end);
+  }
+}
