@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
-import { buildSync } from 'esbuild';
+import { relative } from 'node:path';
+import { build, buildSync } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
@@ -31,3 +32,24 @@ buildSync({
   platform: 'node',
   packages: 'external',
 });
+
+// Loading the service as over a hundred modules takes a third of its start. The commands and the optional features
+// stay in chunks of their own, which are loaded when they are needed.
+await build({
+  entryPoints: ['dist/main.js'],
+  outdir: 'dist',
+  chunkNames: 'main-[name]-[hash]',
+  allowOverwrite: true,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+  plugins: [{ name: 'module-urls', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, withOwnUrl) }],
+});
+
+/** A module finds workers and pages by its own URL, so it must keep that in a bundle. */
+function withOwnUrl({ path }) {
+  const url = `new URL(${JSON.stringify(relative('dist', path).replaceAll('\\', '/'))}, import.meta.url)`;
+  return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+}
