@@ -30,6 +30,8 @@ export function createFastify(core: Core, keepAliveMs: number): FastifyInstance 
       maxHeaderSize: MAX_HEADER_BYTES,
       requireHostHeader: false,
     },
+    // No route has a `schema`, and loading Fastify's own compilers would take a tenth of the start.
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     // A wildcard route would not do for subpaths, because the router refuses a bad escape in them.
     rewriteUrl: ({ url = '/' }) => routeAbove(url)?.url ?? withoutTrailingSlash(url),
     // A URL can have 96 KiB of parameters. The signing routes read the few they need with the bounded form reader.
@@ -69,4 +71,8 @@ function isAtOrBelow(url: string, path: string): boolean {
 /** Fastify's own setting for this would break the relative addresses of Swagger UI. */
 function withoutTrailingSlash(url: string): string {
   return url.replace(/^(\/(?!docs\/)[^?]+)\/(?=$|\?)/, '$1');
+}
+
+function noCompiler(): never {
+  throw new Error('A route of this service describes itself in `config.contract`, not in `schema`.');
 }
