@@ -7,6 +7,7 @@ import { listen } from '../core/http/listen.js';
 import { printable } from '../util/format.js';
 import { adaptHeapGrowth, keepNextTickFast, limitYoungGeneration } from '../util/heap.js';
 import { createApp } from './app.js';
+import { warmUp } from './warm-up.js';
 
 const MAX_UNWRITTEN_LOG_BYTES = 8 * 1024 * 1024;
 
@@ -43,6 +44,7 @@ export async function serve(config: Config): Promise<void> {
     throw error;
   };
   await app.ready().then(undefined, failStart);
+  warmUp(app.core);
   // Requests are answered before `listen` has finished, so from here on a signal must not end the process at once.
   const signalled = new Promise<NodeJS.Signals>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const listeners = await listen(app, config).catch(failStart);
