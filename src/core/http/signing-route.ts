@@ -66,8 +66,8 @@ export function signingRoute(
 }
 
 /** A gateway passes its clients' headers on, and a client must not be able to hide its requests. */
-export function isTrial({ headers, routeOptions }: FastifyRequest): boolean {
-  return headers['x-graphql-signature-trial'] !== undefined && !routeOptions.config.isForGateway;
+export function isTrial(request: FastifyRequest): boolean {
+  return request.headers['x-graphql-signature-trial'] !== undefined && !request.routeOptions.config.isForGateway;
 }
 
 export function send(reply: FastifyReply, { status, headers, body }: RawResponse): void {
