@@ -25,5 +25,5 @@ USER 1000:1000
 EXPOSE 7070
 HEALTHCHECK --interval=10s --timeout=3s --start-period=5s \
   CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT || 7070}/healthz`).then((reply) => process.exit(reply.ok ? 0 : 1))"]
-# No shell or npm in between, so that SIGTERM reaches the service. scripts/start.sh explains the flag.
-CMD ["node", "--v8-pool-size=1", "dist/main.js"]
+# No shell or npm in between, so that SIGTERM reaches the service. scripts/start.sh explains the flags.
+CMD ["node", "--v8-pool-size=1", "--max-semi-space-size=8", "dist/main.js"]

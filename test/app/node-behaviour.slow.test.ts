@@ -2,7 +2,7 @@
 
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { ROOT } from '../support/process.js';
+import { ROOT, SHIPPED_FLAGS } from '../support/process.js';
 
 const IMPORTS = `
   import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
@@ -57,6 +57,23 @@ test('after limitYoungGeneration, the young generation stays small where Node wo
     }
     console.log(peak / 1e6);`);
   expect(Number(peakMb)).toBeLessThan(Number.parseInt(process.versions.node, 10) > 22 ? 14 : 34);
+});
+
+test("after limitYoungGeneration, the shipped flags leave a worker's young generation at its own size", () => {
+  const grow = `
+    const { getHeapSpaceStatistics } = await import('node:v8');
+    const live = new Array(400_000);
+    for (let count = 0; count < 2e6; count++) live[count % live.length] = { count, list: [count, count] };
+    console.log(getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space').space_size / 1e6);`;
+  // The factor that later versions of Node get would hide the limit.
+  const script = `
+    limitYoungGeneration();
+    (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=2');
+    const { Worker } = await import('node:worker_threads');
+    new Worker(${JSON.stringify(grow)}, { eval: true, resourceLimits: { maxYoungGenerationSizeMb: 6 } });`;
+  const megabytes = Number(runScript(script, SHIPPED_FLAGS));
+  expect(megabytes).toBeGreaterThan(1);
+  expect(megabytes).toBeLessThan(5);
 });
 
 test('uploads that overlap are freed by minor collections once they have ended', () => {

@@ -9,7 +9,7 @@ import {
   metric,
   type Running,
   SHIPPED_ENVIRONMENT,
-  SHIPPED_FLAG,
+  SHIPPED_FLAGS,
   startServer,
   until,
 } from '../support/process.js';
@@ -121,7 +121,7 @@ describe('shutdown', () => {
     const server = await startServer({ npm_config_update_notifier: 'false' }, ['npm', 'start']);
     const read = (file: string) => readFileSync(`/proc/${/"pid":(\d+)/.exec(server.output())?.[1]}/${file}`, 'utf8');
     const environment = read('environ');
-    expect(read('cmdline')).toContain(SHIPPED_FLAG);
+    expect(read('cmdline')).toContain(SHIPPED_FLAGS.join('\0'));
     expect(await server.stop()).toBe(0);
     expect(server.output()).toContain('Shutting down');
     for (const entry of Object.entries(SHIPPED_ENVIRONMENT)) expect(environment).toContain(entry.join('='));

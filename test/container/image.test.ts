@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { signature } from '../../src/index.js';
-import { freePort, launch, ROOT, SHIPPED_ENVIRONMENT, SHIPPED_FLAG, startServer } from '../support/process.js';
+import { freePort, launch, ROOT, SHIPPED_ENVIRONMENT, SHIPPED_FLAGS, startServer } from '../support/process.js';
 import { send } from '../support/service.js';
 
 // Needs root, buildah, debootstrap and docker-compose, but no Docker engine or registry.
@@ -57,7 +57,7 @@ test('the image serves from a read-only root, not as root, and stops on SIGTERM'
 
   const imageEnv = Object.fromEntries(config.Env.map((entry: string) => entry.split(/=(.*)/, 2)));
   expect(imageEnv).toMatchObject({ HOST: '0.0.0.0', ...SHIPPED_ENVIRONMENT });
-  expect(config.Cmd).toContain(SHIPPED_FLAG);
+  expect(config.Cmd).toEqual(expect.arrayContaining(SHIPPED_FLAGS));
   const settings = { ...imageEnv, HOST: '127.0.0.1', PORT: String(await freePort()) };
   const inImage = (command: string[]) => inReadOnlyRoot(root, config.User, config.WorkingDir, command);
   const checkHealth = () => launch(inImage(config.Healthcheck.Test.slice(1)), settings).exited;

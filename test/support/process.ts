@@ -67,8 +67,8 @@ export async function runToEnd(args: string[], env = {}) {
   return { code: await exited, output: output() };
 }
 
-/** What `npm start` and the image set in the environment, and the flag that they give Node. */
+/** What `npm start` and the image set in the environment, and the flags that they give Node. */
 export const SHIPPED_ENVIRONMENT = { MALLOC_MMAP_THRESHOLD_: '60000', MALLOC_ARENA_MAX: '1' };
-export const SHIPPED_FLAG = '--v8-pool-size=1';
+export const SHIPPED_FLAGS = ['--v8-pool-size=1', '--max-semi-space-size=8'];
 /** The same as an environment, for a server that is started directly. */
-export const AS_SHIPPED = { ...SHIPPED_ENVIRONMENT, NODE_OPTIONS: SHIPPED_FLAG };
+export const AS_SHIPPED = { ...SHIPPED_ENVIRONMENT, NODE_OPTIONS: SHIPPED_FLAGS.join(' ') };
