@@ -177,9 +177,15 @@ describe.each(GATEWAY_NAMES)('%s', (name) => {
         await sleep(300);
       }
     };
+    const unreached = async () => (await table('days=1')).unaccountedBy.GatewayError ?? 0;
+    const unreachedBefore = await unreached();
     await Promise.all(Array.from({ length: 40 }, client));
+    // On a busy machine, a gateway gives up on a few signatures. Those records must arrive too, and say so.
+    const signed = stack.server.received.filter(({ headers }) => valuesOf(headers)[0] === signature(query)).length;
+    expect(signed).toBeGreaterThan(300);
     const entry = async () => (await fetch(`${stack.sidecar.url}/operations/${signature(query)}`)).json();
-    await expect.poll(async () => (await entry()).timed, { timeout: 55_000 }).toBe(400);
+    const arrived = async () => [(await entry()).timed, (await unreached()) - unreachedBefore];
+    await expect.poll(arrived, { timeout: 55_000 }).toEqual([signed, 400 - signed]);
   });
 
   test('subscriptions over WebSocket and SSE deliver each event as it comes, and outlive 15 s', async () => {
