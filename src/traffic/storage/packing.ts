@@ -1,5 +1,5 @@
 // A history as bytes, for Redis. Its items are MessagePack, which is read four times as fast as JSON, because the keys
-// of equal objects stand only once. They come in gzipped blocks, each after its length, and a length of 0 ends them.
+// of equal objects stand only once. They come in gzipped blocks, each after its length, and then comes `END`.
 
 import { promisify } from 'node:util';
 import { gunzipSync, gzip } from 'node:zlib';
@@ -15,6 +15,7 @@ import { DamagedDataError, type Item, itemsOf, readItems } from './format.js';
 const BLOCK_BYTES = 256 * 1024;
 const SMALL_ITEM_BYTES = 200;
 const LENGTH_BYTES = 4;
+const END = Buffer.from('end\n');
 
 const packr = new Packr({ useRecords: true });
 /** It runs on another thread, so the event loop is free between two blocks. */
@@ -28,7 +29,7 @@ export async function pack(history: History): Promise<Uint8Array> {
     length.writeUInt32BE(block.length);
     parts.push(length, block);
   }
-  return concatInTurns([...parts, Buffer.alloc(LENGTH_BYTES)]);
+  return concatInTurns([...parts, END]);
 }
 
 /** Rejects with a `DamagedDataError` for anything that `pack` did not make. `readItems` explains `base`. */
@@ -53,8 +54,9 @@ function* inBlocks(items: Iterable<Item>): Generator<Item[]> {
   if (block.length > 0) yield block;
 }
 
+/** No checksum covers the lengths. A damaged one must not end the value early, or its other operations would look unused. */
 function* unpackItems(packed: Buffer): Generator<unknown> {
-  for (let rest = packed; rest.readUInt32BE() > 0; ) {
+  for (let rest = packed; !rest.equals(END); ) {
     const end = LENGTH_BYTES + rest.readUInt32BE();
     yield* packr.unpack(gunzipSync(rest.subarray(LENGTH_BYTES, end)));
     rest = rest.subarray(end);

@@ -17,10 +17,17 @@ test('what version 0.4 wrote to Redis is read whole', async () => {
   expect([...history.table.counts.values()]).toMatchObject([{ cause: 'Overloaded', count: 1 }, { count: 10 }]);
 });
 
-test('a value that is cut anywhere, or has a changed byte, is refused', async () => {
+test('a value that is cut anywhere, is wiped, goes on past its end or has a changed item is refused', async () => {
   for (let length = 0; length < PACKED.length; length++)
     await expect(unpack(PACKED.subarray(0, length))).rejects.toThrow(DamagedDataError);
-  await expect(unpack(PACKED.with(100, PACKED[100] ^ 1))).rejects.toThrow(DamagedDataError);
+  const damaged = [
+    Buffer.from(PACKED).fill(0, 0, 4),
+    Buffer.alloc(4),
+    Buffer.alloc(PACKED.length),
+    Buffer.concat([PACKED, PACKED]),
+    PACKED.with(100, PACKED[100] ^ 1),
+  ];
+  for (const value of damaged) await expect(unpack(value)).rejects.toThrow(DamagedDataError);
 });
 
 test('a value with an item that is not valid is refused, and leaves the base as it was', async () => {
