@@ -8,7 +8,7 @@
 #
 # After a start, V8 compiles on four threads, which take a small machine's cores from the thread that answers requests.
 #
-# A young generation of half the usual size shortens the garbage collector's pauses by a third, and saves 17 MB.
+# On Node 20, a young generation of half the usual size shortens the garbage collector's pauses by a third, and saves 17 MB.
 node() {
   MALLOC_MMAP_THRESHOLD_=60000 MALLOC_ARENA_MAX=1 exec node --v8-pool-size=1 --max-semi-space-size=8 "$@"
 }

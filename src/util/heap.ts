@@ -37,8 +37,9 @@ function isMemoryTight(): boolean {
   }
 }
 
+/** Keeps the young generations of all threads small. Call this before a worker starts. */
 export function limitYoungGeneration(): void {
-  // This thread has its size already. The flag from `npm start` would also replace each worker's own, smaller one.
+  // This clears the flag that `npm start` gives. The main thread keeps that size, and each worker gets its own smaller one.
   setFlagsFromString('--max-semi-space-size=0');
   // After Node 22, V8 lets the young generation grow by about 100 MB more than before.
   if (Number.parseInt(process.versions.node, 10) > 22) setFlagsFromString('--semi-space-growth-factor=1');

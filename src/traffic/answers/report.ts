@@ -146,8 +146,8 @@ export function reportOf(view: View, options: ReportOptions): Promise<Report> {
 }
 
 /**
- * The same, with the JSON of each row in its place. Thousands of rows that wait for their rank as objects would cost
- * pauses of the garbage collector that are longer than any other turn of the event loop.
+ * Like `reportOf`, but each row is JSON already. Keeping thousands of rows as objects until they are sorted would make the
+ * garbage collector hold up the event loop.
  */
 export async function writtenReportOf(
   view: View,
@@ -160,7 +160,7 @@ export async function writtenReportOf(
     json: JSON.stringify(row),
   }));
   function* withShares(): Generator<string> {
-    for (const { json, share } of operations) yield `${json.slice(0, -1)},"share":${share}}`;
+    for (const { json, share } of operations) yield `${json.slice(0, -1)},"share":${JSON.stringify(share)}}`;
   }
   return { ...head, operations: withShares() };
 }

@@ -24,7 +24,10 @@ const ITEM = object({
 });
 export type Item = Static<typeof ITEM>;
 
-/** Our limits count UTF-16 units, and counting code points would take half of the time. Ajv would log that choice. */
+/**
+ * Our limits on lengths are in UTF-16 units, and counting code points would double the time of a check. Ajv's logger is
+ * off because it warns that this option is deprecated.
+ */
 export const ajv = new Ajv({ unicode: false, logger: false });
 const isItem = ajv.compile<Item>(ITEM);
 
@@ -48,8 +51,8 @@ function* itemsOfSummary({ operations, counts, ids, steps, coverage }: Summary):
 }
 
 /**
- * Rejects with a `DamagedDataError` if an item is not valid. With a `base`, the table is the sum of that and its own. Each
- * operation is added as it is read, because garbage that dies young costs far less.
+ * Rejects with a `DamagedDataError` if an item is not valid. The items of the table are added to a copy of `base`. Each
+ * operation is added as it is read, because short-lived objects cost the garbage collector far less.
  */
 export async function readItems(items: Iterable<unknown>, base = EMPTY_SUMMARY): Promise<History> {
   const emptyMaps = () => ({
