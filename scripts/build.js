@@ -20,31 +20,29 @@ buildSync({
   },
 });
 
-// A worker starts on first use, so a request waits while it loads, and a gateway waits only half a second. A bundle
-// loads much faster than dozens of modules.
-buildSync({
-  entryPoints: ['dist/**/*.worker.js'],
+// msgpackr is bundled, because installing it would bring optional native code and an install script to every user.
+cpSync('node_modules/msgpackr/LICENSE', 'dist/LICENSE.msgpackr');
+const FOR_NODE = {
   outdir: 'dist',
-  outbase: 'dist',
   allowOverwrite: true,
   bundle: true,
   format: 'esm',
   platform: 'node',
   packages: 'external',
-});
+  alias: { 'msgpackr/pack': './node_modules/msgpackr/index.js' },
+};
+
+// A worker starts on first use, so a request waits while it loads, and a gateway waits only half a second. A bundle
+// loads much faster than dozens of modules.
+buildSync({ ...FOR_NODE, entryPoints: ['dist/**/*.worker.js'], outbase: 'dist' });
 
 // Loading the service as over a hundred modules takes a third of its start. The commands and the optional features
 // stay in chunks of their own, which are loaded when they are needed.
 await build({
+  ...FOR_NODE,
   entryPoints: ['dist/main.js'],
-  outdir: 'dist',
   chunkNames: 'main-[name]-[hash]',
-  allowOverwrite: true,
-  bundle: true,
   splitting: true,
-  format: 'esm',
-  platform: 'node',
-  packages: 'external',
   plugins: [{ name: 'module-urls', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, withOwnUrl) }],
 });
 

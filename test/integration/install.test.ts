@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { signature } from '../../src/index.js';
-import { launch, ROOT, startServer } from '../support/process.js';
+import { freePort, launch, ROOT, startServer } from '../support/process.js';
 import { send, startService } from '../support/service.js';
 import { tool } from '../support/tools.js';
 
@@ -72,7 +72,15 @@ test.each([
     expect(run(project, command, ...args)).toContain(signature('{a}'));
   }
 
-  const server = await startServer({}, [command], project);
+  // The code for Redis is loaded only when it is used, and must find everything that it imports too.
+  const worker = './node_modules/graphql-signature/dist/traffic/storage/fleet.worker.js';
+  run(
+    project,
+    process.execPath,
+    '--eval',
+    `new worker_threads.Worker('${worker}').on('online', function () { setTimeout(() => this.unref(), 1000) })`,
+  );
+  const server = await startServer({ REDIS_URL: `redis://127.0.0.1:${await freePort()}` }, [command], project);
   try {
     expect((await send(server.url, '/signature', '{a}')).json.signature).toBe(signature('{a}'));
     for (const path of [

@@ -3,7 +3,7 @@
 
 import { promisify } from 'node:util';
 import { gunzipSync, gzip } from 'node:zlib';
-// This entry point never loads the package's optional native code.
+// This entry point has no native code, and the build bundles it.
 import { Packr } from 'msgpackr/pack';
 import { concatInTurns } from '../../util/turns.js';
 import type { History } from '../summary/history.js';
