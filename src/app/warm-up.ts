@@ -2,7 +2,7 @@
 // or under a flood, would hold up its first requests. So it signs made-up ones before it listens.
 
 import type { Core } from '../core/http/core.js';
-import type { RawRequest } from '../core/request/raw-request.js';
+import { plainPost } from '../core/request/raw-request.js';
 import { IMMEDIATE_LIMITS } from '../core/scheduler/scheduler.js';
 import { runTask } from '../core/scheduler/task.js';
 import { API_PROTOCOLS } from '../core/signing/api-protocol.js';
@@ -53,24 +53,10 @@ export function warmUp({ signerOptions, extensions }: Pick<Core, 'signerOptions'
     const protocol = round % 2 === 0 ? gatewayHeaders : API_PROTOCOLS.signature;
     for (const body of [...ORDINARY, COSTLY, BROKEN]) {
       try {
-        runTask({ protocol, request: requestOf(body) }, signer, extensions.schema(), IMMEDIATE_LIMITS);
+        runTask({ protocol, request: plainPost(body) }, signer, extensions.schema(), IMMEDIATE_LIMITS);
       } catch (error) {
         if (error !== INLINE_LIMIT_EXCEEDED) throw error;
       }
     }
   }
-}
-
-function requestOf(text: string): RawRequest {
-  const bytes = Buffer.from(text);
-  return {
-    method: 'POST',
-    url: '/',
-    accept: undefined,
-    contentType: undefined,
-    contentEncoding: undefined,
-    extraHeaders: {},
-    client: undefined,
-    body: { chunks: [bytes], length: bytes.length, truncationReason: undefined },
-  };
 }

@@ -1,17 +1,7 @@
-import type { RawRequest } from '../../src/core/request/raw-request.js';
+import { plainPost, type RawRequest } from '../../src/core/request/raw-request.js';
 
 export function rawRequestOf(body: string | Buffer, rest: Partial<RawRequest> = {}): RawRequest {
-  const bytes = Buffer.from(body);
-  return {
-    method: 'POST',
-    url: '/',
-    accept: undefined,
-    contentType: undefined,
-    contentEncoding: undefined,
-    extraHeaders: {},
-    body: { chunks: [bytes], length: bytes.length, truncationReason: undefined },
-    ...rest,
-  };
+  return { ...plainPost(body), ...rest };
 }
 
 export const UPLOAD = 'multipart/form-data; boundary=B';

@@ -31,3 +31,18 @@ export interface ReadOptions {
   /** If set, a form's further pairs are ignored. */
   readonly maxPairs?: number;
 }
+
+/** A POST of this body, with no headers. */
+export function plainPost(body: string | Buffer): RawRequest {
+  const bytes = Buffer.from(body);
+  return {
+    method: 'POST',
+    url: '/',
+    accept: undefined,
+    contentType: undefined,
+    contentEncoding: undefined,
+    extraHeaders: {},
+    client: undefined,
+    body: { chunks: [bytes], length: bytes.length, truncationReason: undefined },
+  };
+}
