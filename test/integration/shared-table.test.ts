@@ -50,7 +50,13 @@ test.each(['a server', 'a cluster'])('on %s with the documented ACL, replicas ad
   connection.close();
   const texts = values.map(String);
   for (const value of values.filter((one) => one.includes('\n')))
-    texts.push(inspect(await unpack(value.subarray(value.indexOf('\n') + 1)), { depth: null }));
+    texts.push(
+      inspect(await unpack(value.subarray(value.indexOf('\n') + 1)), {
+        depth: null,
+        maxArrayLength: null,
+        maxStringLength: null,
+      }),
+    );
   expect(texts.join()).toMatch(/^(?!.*SECRET).*Loan/s);
   for (const node of nodes) expect(node.cli('acl', 'log')).toBe('');
 });
