@@ -6,7 +6,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 const TURN_MS = 1;
 const SORTED_AT_ONCE = 2000;
 const COPIED_AT_ONCE = 256 * 1024;
-/** Reading the clock takes longer than many a visit. So while visits are quick, it is read after several of them. */
+/** Reading the clock can take longer than visiting an item. So while visits are quick, it is read only after several. */
 const MAX_VISITS_UNTIMED = 16;
 const QUICK_MS = 0.05;
 

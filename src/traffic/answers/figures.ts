@@ -20,7 +20,7 @@ export const FIGURE_PROPERTIES = {
 const FIGURES = object(FIGURE_PROPERTIES);
 export type Figures = Static<typeof FIGURES>;
 
-/** Adds them to `row` itself. A report has tens of thousands of rows, and a spread takes several times as long. */
+/** Sets the tally's figures on `row` itself. A report has tens of thousands of rows, so this avoids a copy for each. */
 export function withFigures<Row extends object>(row: Row, tally: Tally = emptyTally()): Row & Figures {
   const { outcomes, failures, timed, totalMs, batched } = tally;
   const figures = row as Row & Figures;

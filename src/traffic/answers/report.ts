@@ -218,7 +218,7 @@ function sumOf<Key extends string>(rows: Record<Key, number | null>[], key: Key)
 function rowOf(operation: Operation, view: View, isWhole: boolean): Omit<ReportRow, 'share'> {
   const { isPartial, text, isTruncated, variants } = operation;
   const recent = view.recentOf(operation);
-  // As in `withFigures`, assignments are much faster than a spread.
+  // The entry becomes the row, which avoids a copy.
   const row = entryOf(operation, view, recent) as ReportRow;
   row.partial = isPartial || undefined;
   row.histogram = isWhole && recent?.tally ? histogramOf(recent.durations) : undefined;

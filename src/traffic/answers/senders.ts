@@ -128,8 +128,8 @@ function keyOfRow({ name, version, otherVersions }: ClientRow): string {
 
 function addRow(rows: Map<string, ClientRow>, row: ClientRow): void {
   const known = rows.get(keyOfRow(row));
-  const figures = known && withFigures({}, mergeTallies(tallyOf(known), tallyOf(row)));
-  rows.set(keyOfRow(row), known ? { ...row, ...addSeen(row, known), ...figures } : row);
+  const merged = known && withFigures({ ...row, ...addSeen(row, known) }, mergeTallies(tallyOf(known), tallyOf(row)));
+  rows.set(keyOfRow(row), merged ?? row);
 }
 
 type Seen = Pick<ClientRow, 'count' | 'lastSeen'>;

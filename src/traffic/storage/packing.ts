@@ -1,5 +1,5 @@
-// A history as bytes, for Redis. Its items are MessagePack, which is read four times as fast as JSON, because the keys
-// of equal objects stand only once. They come in gzipped blocks, each after its length, and then comes `END`.
+// A history as bytes, for Redis. Its items are MessagePack, which is read four times as fast as JSON, because objects
+// of the same shape share their keys. The items are gzipped in blocks. Each block follows its length, and `END` follows the last.
 
 import { promisify } from 'node:util';
 import { gunzipSync, gzip } from 'node:zlib';
@@ -11,9 +11,11 @@ import { detailBytesOf, textBytesOf } from '../summary/operation.js';
 import type { Summary } from '../summary/summary.js';
 import { DamagedDataError, type Item, itemsOf, readItems } from './format.js';
 
-/** A block of items that take this much memory is made or read in a few milliseconds. */
+/** The memory that the items of one block take. Such a block is made or read in a few milliseconds. */
 const BLOCK_BYTES = 256 * 1024;
 const SMALL_ITEM_BYTES = 200;
+/** Most blocks fit into one such buffer, which is below the allocator's threshold in scripts/start.sh. */
+const GZIP_CHUNK_BYTES = 48 * 1024;
 const LENGTH_BYTES = 4;
 const END = Buffer.from('end\n');
 
@@ -24,7 +26,7 @@ const compress = promisify(gzip);
 export async function pack(history: History): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
   for (const items of inBlocks(itemsOf(history))) {
-    const block = await compress(packr.pack(items), { level: 1, chunkSize: 48 * 1024 });
+    const block = await compress(packr.pack(items), { level: 1, chunkSize: GZIP_CHUNK_BYTES });
     const length = Buffer.alloc(LENGTH_BYTES);
     length.writeUInt32BE(block.length);
     parts.push(length, block);
