@@ -69,7 +69,7 @@ export const INLINE_LIMIT_EXCEEDED = Symbol('inline limit exceeded');
 
 /** Tracks the work of one request. Each document may use `limits`, and a batch `batchFactor` times as much in all. */
 export class Budget {
-  private readonly spent: Cost = { selections: 0, textBytes: 0, tokens: 0 };
+  protected readonly spent: Cost = { selections: 0, textBytes: 0, tokens: 0 };
   private namesLeft: number;
 
   constructor(

@@ -1,3 +1,6 @@
+import { encodingOf } from '../core/request/inflate.js';
+import type { BatchInput } from './batch.js';
+
 /** Envoy's and nginx's batches are smaller than this. Those two never send a batch again. */
 const SMALL_BATCH_BYTES = 256 * 1024;
 const POOL_BYTES = 8 * 1024 * 1024;
@@ -12,12 +15,30 @@ export interface Reservation {
 }
 
 /**
- * Bounds the memory of the batches that are arriving or waiting to be read, by the bytes that have really arrived.
- * Small and large batches have separate pools, so that a shipper's megabytes do not push out a gateway's records.
+ * The batches that are arriving or waiting to be read. Their memory is bounded by the bytes that have really arrived.
+ * Small and large batches are kept apart, so that a shipper's megabytes neither push out nor hold up a gateway's records.
  */
 export class Backlog {
   private readonly small = { bytes: 0 };
   private readonly large = { bytes: 0 };
+  private latest: Promise<unknown> = Promise.resolve();
+  private latestLarge: Promise<unknown> = Promise.resolve();
+
+  /**
+   * Calls `read` for one batch at a time. A large batch joins the line only when the previous large one has been read,
+   * so a small one never waits for more than one of them. A compressed batch may be large.
+   */
+  enqueue<Result>({ bytes, contentEncoding }: BatchInput, read: () => Promise<Result>): Promise<Result> {
+    if (bytes.length <= SMALL_BATCH_BYTES && !encodingOf(bytes, contentEncoding)) return this.joinLine(read);
+    const result = this.latestLarge.then(() => this.joinLine(read));
+    this.latestLarge = result.catch(() => {});
+    return result;
+  }
+
+  /** Resolves when the batches that wait now have been read. */
+  async drained(): Promise<void> {
+    await Promise.all([this.latest, this.latestLarge]);
+  }
 
   reserve(): Reservation {
     let pool = this.small;
@@ -37,5 +58,11 @@ export class Backlog {
       return true;
     };
     return { grow, free };
+  }
+
+  private joinLine<Result>(read: () => Promise<Result>): Promise<Result> {
+    const result = this.latest.then(read);
+    this.latest = result.catch(() => {});
+    return result;
   }
 }

@@ -3,9 +3,7 @@
 import { Readable } from 'node:stream';
 import { serialize } from 'node:v8';
 import { charsetByStart, decodeText } from '../core/request/decode.js';
-import type { PersistedDocument } from '../core/signing/persisted-lookup.js';
 import { toTransferable } from '../core/signing/result.js';
-import type { SigningContext } from '../core/signing/signer.js';
 import {
   blocksOf,
   ExportError,
@@ -23,10 +21,10 @@ import {
   type SkipCause,
   type Visitor,
 } from '../logs/index.js';
-import { type AlgorithmName, ByteOrderMark, isByteOrderMark } from '../normalizer/index.js';
+import { ByteOrderMark, isByteOrderMark } from '../normalizer/index.js';
 import { type BatchFormat, type ReadBatch, type RecordCounts, reject } from './batch.js';
-import { BatchSigner } from './batch-signer.js';
-import { type EntryItem, EntryWriter } from './entries.js';
+import type { BatchSigner } from './batch-signer.js';
+import type { EntryItem, EntryWriter } from './entries.js';
 import { readOtlpJson } from './otlp-json.js';
 import { readOtlpProtobuf } from './otlp-protobuf.js';
 import type { OtlpRecord } from './otlp-record.js';
@@ -41,7 +39,6 @@ const NOT_RECORDS: SkipCause[] = ['PlainText', 'DamagedRecord', 'UnreadText', 'L
 
 export class BatchReader implements Visitor {
   private readonly entries: EntryWriter;
-  private readonly signer: BatchSigner;
   private readonly skipped = new LineCounter();
   private readonly counts: RecordCounts = { accepted: 0, rejectedBy: {} };
   private readonly packs: Uint8Array[] = [];
@@ -56,12 +53,9 @@ export class BatchReader implements Visitor {
 
   constructor(
     private readonly records: RecordReader,
-    private readonly context: SigningContext,
-    documentsById: Map<string, PersistedDocument>,
-    algorithm: AlgorithmName,
+    private readonly signer: BatchSigner,
   ) {
-    this.entries = new EntryWriter(algorithm);
-    this.signer = new BatchSigner(context, documentsById, this.entries);
+    this.entries = signer.entries;
     this.loneLines = new LineReader(records, Buffer.alloc(0), 'none', this);
   }
 
@@ -76,7 +70,7 @@ export class BatchReader implements Visitor {
         this.loneLines.readLoneLine(message.slice(Math.max(0, message.search(/\{\s*"/))));
     this.pack();
     const { packs, counts, hasRequests } = this;
-    const { lookups, bugs } = this.context.stats;
+    const { lookups, bugs } = this.signer.context.stats;
     for (const resolved of lookups?.resolved ?? []) resolved.result = toTransferable(resolved.result);
     const unread = this.skipped.unread().map(({ cause, count }) => ({ cause, count }));
     return { packs, counts, unread, hasRequests, lookups, bugs };

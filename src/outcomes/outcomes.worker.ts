@@ -10,10 +10,7 @@ import { release } from '../util/buffers.js';
 import { handleCalls, yieldToRequests } from '../util/worker-thread.js';
 import type { BatchInput, BatchOutput, WorkerOptions } from './batch.js';
 import { BatchReader } from './batch-reader.js';
-
-/** A batch holds thousands of requests. Together they may use the limits of one for each of so many bytes. */
-const BYTES_PER_LIMIT = 50_000;
-const MIN_BATCH_FACTOR = 40;
+import { BatchSigner } from './batch-signer.js';
 
 const { signerOptions, maxBatchBytes }: WorkerOptions = workerData;
 const signer = new Signer(signerOptions);
@@ -34,10 +31,7 @@ async function handle({
     const body = { chunks: [plain], length: plain.length, truncationReason: undefined };
     if (format !== 'syslog')
       plain = inflate({ body, contentEncoding }, { maxBytes: maxBatchBytes, inline: NO_INLINE_LIMITS });
-    const batchFactor = Math.max(MIN_BATCH_FACTOR, Math.ceil(plain.length / BYTES_PER_LIMIT));
-    const known = prefetched ?? { documentsById: new Map(), results: new Map() };
-    const context = signer.createContext(schema, NO_INLINE_LIMITS, known, batchFactor);
-    const reader = new BatchReader(records, context, known.documentsById, signerOptions.defaultAlgorithm);
+    const reader = new BatchReader(records, new BatchSigner(signer, schema, prefetched));
     const batch = await reader.read(format, plain);
     if (!prefetched && batch.lookups?.missed.length) returned = bytes;
     return { batch, bytes: returned };

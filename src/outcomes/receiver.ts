@@ -69,7 +69,6 @@ export class OutcomeReceiver {
     recordUnsigned: (unsigned) => this.options.traffic.recordUnsigned(unsigned),
   });
   private workerSchema: Schema | undefined;
-  private latest: Promise<unknown> = Promise.resolve();
   private hasSeenRequests = false;
   private lostBeforeRequests = 0;
 
@@ -87,9 +86,7 @@ export class OutcomeReceiver {
 
   /** Rejects with a `Problem` if the batch as a whole cannot be read. */
   add(source: Source, input: BatchInput): Promise<RecordCounts> {
-    const added = this.latest.then(async () => this.apply(source, await this.read(input)));
-    this.latest = added.catch(() => {});
-    return added;
+    return this.backlog.enqueue(input, async () => this.apply(source, await this.read(input)));
   }
 
   /** Shippers send a batch again after a 503, so that refusal loses nothing. */
@@ -104,7 +101,7 @@ export class OutcomeReceiver {
   }
 
   async close(): Promise<void> {
-    await Promise.race([this.latest, sleep(SHUTDOWN_WAIT_MS, undefined, { ref: false })]);
+    await Promise.race([this.backlog.drained(), sleep(SHUTDOWN_WAIT_MS, undefined, { ref: false })]);
     await this.thread.close();
   }
 

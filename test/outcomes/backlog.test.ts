@@ -1,3 +1,5 @@
+import { setImmediate } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Backlog } from '../../src/outcomes/backlog.js';
 
@@ -13,4 +15,25 @@ test.each([
   expect(backlog.reserve().grow(1024 * KIB)).toBe(true);
   taken[0].free();
   expect([backlog.reserve().grow(bytes), backlog.reserve().grow(bytes)]).toEqual([true, false]);
+});
+
+test.each([
+  { name: 'long', bytes: new Uint8Array(300 * KIB) },
+  { name: 'gzipped', bytes: gzipSync('') },
+  { name: 'encoded', bytes: new Uint8Array(10), contentEncoding: 'zstd' },
+])('small batches wait for one $name batch at most, and all are read one at a time', async (large) => {
+  const backlog = new Backlog();
+  const events: string[] = [];
+  const enqueue = (input: object, name: string) =>
+    backlog.enqueue({ format: 'json', bytes: new Uint8Array(10), contentEncoding: undefined, ...input }, async () => {
+      events.push(name);
+      await setImmediate();
+      events.push('done');
+      if (name === 'large 1') throw new Error('A batch that fails must not stop the line.');
+    });
+  for (const name of ['large 1', 'large 2', 'large 3']) enqueue(large, name).catch(() => {});
+  await setImmediate();
+  for (const name of ['small 1', 'small 2']) enqueue({}, name);
+  await backlog.drained();
+  expect(events).toEqual(['large 1', 'small 1', 'small 2', 'large 2', 'large 3'].flatMap((name) => [name, 'done']));
 });

@@ -45,7 +45,7 @@ import {
 } from './result.js';
 
 /** A batch's items together may use this many times the limits of one. */
-const BATCH_FACTOR = 4;
+export const BATCH_FACTOR = 4;
 
 /** Plain data, so that another thread can make a `Signer` that gives the same results. */
 export interface SignerOptions {
@@ -84,9 +84,9 @@ export class Signer {
     schema: Schema | undefined,
     inline = NO_INLINE_LIMITS,
     prefetched?: Prefetched,
-    batchFactor = BATCH_FACTOR,
+    budget = new Budget(this.options.limits, BATCH_FACTOR, inline),
   ): SigningContext {
-    return new SigningContext(this, schema, inline, prefetched, batchFactor);
+    return new SigningContext(this, schema, inline, prefetched, budget);
   }
 }
 
@@ -106,7 +106,6 @@ export class SigningContext implements ReadOptions {
     lookups: undefined,
   };
   readonly maxBytes: number;
-  private readonly budget: Budget;
   private startedLookup: PersistedLookup | undefined = undefined;
 
   constructor(
@@ -114,10 +113,9 @@ export class SigningContext implements ReadOptions {
     readonly schema: Schema | undefined,
     readonly inline: InlineLimits,
     private readonly prefetched: Prefetched | undefined,
-    batchFactor: number,
+    private readonly budget: Budget,
   ) {
     this.maxBytes = signer.options.maxBodyBytes;
-    this.budget = new Budget(signer.options.limits, batchFactor, inline);
   }
 
   /** Call this before signing a batch. Items signed in an abandoned try would count as cache hits in the next. */

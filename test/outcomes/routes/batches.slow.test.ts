@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { readConfig } from '../../../src/config.js';
 import { signature } from '../../../src/index.js';
 import { toLines } from '../../support/cli.js';
+import { COSTLY } from '../../support/hostile.js';
 import { otlpProtobuf } from '../../support/otlp.js';
 import { registering } from '../../support/persisted.js';
 import { metric, until } from '../../support/process.js';
@@ -82,6 +83,26 @@ test('a large batch of requests is signed whole, also if each has its hash and t
   const records = [{ body: registering(`{ hashed ${fields} }`) }, { query: `{ ${fields} }` }];
   const { json } = await service.post('/outcomes', Array(5000).fill(records).flat());
   expect(json).toEqual({ accepted: 10_000, rejected: 0, rejectedBy: {} });
+});
+
+test('costly documents use up the limits of one batch, and the ordinary requests beside them are still signed', async () => {
+  const service = await start();
+  const pairs = Array.from({ length: 300 }, (_, index) => [
+    { query: COSTLY.replace('{', `{costly${index} `) },
+    { query: `{ordinary${index} a b c d e f g h i j k l m n o p q r s t u v w x y z}` },
+    // An id that is unknown leaves its allowance unused, which must not go to the next costly document.
+    { documentId: `unknown${index}` },
+  ]);
+  await service.post('/outcomes', pairs.flat());
+  const { operations, unaccountedBy } = await service.get('/operations/report');
+  const count = (name: string) => operations.filter(({ normalized }) => normalized.includes(name)).length;
+  expect([count('costly'), count('ordinary'), unaccountedBy.LimitExceeded]).toEqual([8, 300, 292]);
+});
+
+test('a costly document that a batch repeats is signed for each of its records', async () => {
+  const service = await start();
+  const { json } = await service.post('/outcomes', Array(300).fill({ query: COSTLY }));
+  expect(json).toEqual({ accepted: 300, rejected: 0, rejectedBy: {} });
 });
 
 test('a record that is too long to sign is rejected alone', async () => {
