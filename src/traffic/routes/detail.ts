@@ -11,7 +11,7 @@ import { SCOPE_PROPERTIES } from '../answers/report.js';
 import { figuresIn, type ServiceView } from '../answers/view.js';
 import { KEPT_PERIODS, PERIOD_MS, periodAt } from '../summary/history.js';
 import type { Operation } from '../summary/operation.js';
-import { queryReader, scopeParameter } from './query-parameters.js';
+import { readQuery, scopeParameter } from './query-parameters.js';
 import { type OperationsOptions, scopeOf } from './table-reader.js';
 
 const SIGNATURE_PREFIX = /^[0-9a-f]{8,64}$/;
@@ -52,12 +52,11 @@ const contract: FastifySchema = {
 };
 
 export const detailRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
-  const readQuery = queryReader(QUERY);
   app.get<{ Params: { signature: string } }>(
     '/operations/:signature',
     { config: { contract } },
     async (request, reply) => {
-      const { scope = 'replica', ignoredParameters } = await readQuery(request);
+      const { scope = 'replica', ignoredParameters } = readQuery(request, QUERY);
       const prefix = request.params.signature.toLowerCase();
       if (!SIGNATURE_PREFIX.test(prefix))
         throw new Problem('NotFound', 'Give a signature, or at least its first 8 digits.');

@@ -12,7 +12,7 @@ import { relevantOperations, usageOf } from '../answers/field-usage.js';
 import { SCOPE_PROPERTIES } from '../answers/report.js';
 import { SORTS, selectOperations } from '../answers/select.js';
 import { CLIENT_PROPERTIES } from '../answers/senders.js';
-import { QUESTION_PARAMETERS, queryReader, questionOf, scopeParameter } from './query-parameters.js';
+import { QUESTION_PARAMETERS, questionOf, readQuery, scopeParameter } from './query-parameters.js';
 import { type OperationsOptions, scopeOf } from './table-reader.js';
 
 const DEFAULT_LIMIT = 100;
@@ -84,9 +84,8 @@ const contract: FastifySchema = {
 };
 
 export const listRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
-  const readQuery = queryReader(LIST_QUERY);
   app.get('/operations', { config: { contract } }, async (request, reply) => {
-    const query = await readQuery(request);
+    const query = readQuery(request, LIST_QUERY);
     const question = questionOf(query);
     const coordinate = (query.coordinate ?? query.coordinates)?.trim();
     const analyzer = coordinate === undefined ? undefined : await analyzerFor(coordinate, app.currentSchema.analyzer);

@@ -1,4 +1,3 @@
-import type { ErrorObject, ValidateFunction } from 'ajv';
 import type { FastifyRequest } from 'fastify';
 import { Problem } from '../../core/request/problem.js';
 import { array, type JsonSchema, number, oneOf, string } from '../../util/json-schema.js';
@@ -6,6 +5,8 @@ import { ALLOWANCE, type Question } from '../answers/evidence.js';
 import { SCOPES } from '../answers/view.js';
 
 const MAX_NAMED_PARAMETERS = 20;
+/** What a parameter's pattern asks for, in words. */
+const FORMS: Record<string, string> = { maxUnaccounted: 'be a count, such as 10, or a percentage, such as 0.1%' };
 
 export const scopeParameter = (byDefault: string) =>
   oneOf(SCOPES, {
@@ -36,37 +37,56 @@ export function questionOf(
   return { days: query.days, maxUnaccounted: query.maxUnaccounted, ignoredClients: query.ignoreClient };
 }
 
-/**
- * Returns a function that gives a request's URL parameters, checked and converted by the schema in the route's contract.
- * Fastify would do this itself, but would load Ajv at start-up, which costs every idle sidecar time and memory.
- * Parameters that the schema lacks are named and not refused, because released callers may send some.
- */
-export function queryReader<Query>(
-  schema: JsonSchema<Query>,
-): (request: FastifyRequest) => Promise<Query & { ignoredParameters: string[] | undefined }> {
-  const known = new Map(Object.entries(schema.properties as Record<string, JsonSchema>));
-  let compiled: Promise<ValidateFunction<Query>> | undefined;
-  return async ({ url }) => {
-    compiled ??= import('ajv').then(({ Ajv }) =>
-      new Ajv({ coerceTypes: true, useDefaults: true }).compile<Query>(schema),
-    );
-    const validate = await compiled;
-    const parameters = new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?')) : '');
-    const given = [...known].filter(([name]) => parameters.has(name));
-    // Of a repeated parameter that takes no list, the first counts.
-    const query = Object.fromEntries(
-      given.map(([name, { type }]) => [name, type === 'array' ? parameters.getAll(name) : parameters.get(name)]),
-    );
-    if (!validate(query)) throw new Problem('InvalidRequest', describe(validate.errors?.[0]));
-    const ignored = [...new Set(parameters.keys())].filter((name) => !known.has(name)).slice(0, MAX_NAMED_PARAMETERS);
-    return { ...query, ignoredParameters: ignored.length > 0 ? ignored.map((name) => name.slice(0, 64)) : undefined };
-  };
+/** The keywords that the schemas of parameters use. */
+interface Rules {
+  readonly type: 'string' | 'integer' | 'number' | 'array';
+  readonly enum?: string[];
+  readonly pattern?: string;
+  readonly maxLength?: number;
+  readonly maxItems?: number;
+  readonly minimum?: number;
+  readonly exclusiveMinimum?: number;
+  readonly maximum?: number;
 }
 
-function describe(error: ErrorObject | undefined): string {
-  const { instancePath = '', keyword, message, params } = error ?? {};
-  if (instancePath === '/maxUnaccounted')
-    return '"maxUnaccounted" must be a count, such as 10, or a percentage, such as 0.1%.';
-  const rule = keyword === 'enum' ? `must be one of: ${params?.allowedValues.join(', ')}` : message;
-  return `"${instancePath.slice(1)}" ${rule?.replace('be integer', 'be a whole number').replace('be number', 'be a number').replace('NOT', 'not')}.`;
+/**
+ * Gives a request's URL parameters, checked and converted by the schema in the route's contract. Fastify would do this
+ * with Ajv, which costs every idle sidecar time and memory if it is loaded at the start, and holds up all requests for
+ * a tenth of a second or more if it is loaded later.
+ * Parameters that the schema lacks are named and not refused, because released callers may send some.
+ */
+export function readQuery<Query>(
+  { url }: Pick<FastifyRequest, 'url'>,
+  schema: JsonSchema<Query>,
+): Query & { ignoredParameters: string[] | undefined } {
+  const known = new Map(Object.entries(schema.properties as Record<string, Rules>));
+  const parameters = new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?')) : '');
+  const given = [...known].filter(([name]) => parameters.has(name));
+  const query = Object.fromEntries(given.map(([name, rules]) => [name, checked(name, parameters.getAll(name), rules)]));
+  const ignored = [...new Set(parameters.keys())].filter((name) => !known.has(name)).slice(0, MAX_NAMED_PARAMETERS);
+  const ignoredParameters = ignored.length > 0 ? ignored.map((name) => name.slice(0, 64)) : undefined;
+  return { ...(query as Query), ignoredParameters };
+}
+
+/** Of a repeated parameter that takes no list, the first value counts. */
+function checked(name: string, values: string[], rules: Rules): string | string[] | number {
+  const { type, pattern, maxLength = Infinity, maxItems = Infinity } = rules;
+  const { minimum = -Infinity, exclusiveMinimum = -Infinity, maximum = Infinity } = rules;
+  const check = (holds: boolean, rule: string): void => {
+    if (!holds) throw new Problem('InvalidRequest', `"${name}" must ${rule}.`);
+  };
+  check(values.length <= maxItems, `not have more than ${maxItems} items`);
+  if (type === 'array') return values;
+  const [text] = values;
+  check(rules.enum?.includes(text) ?? true, `be one of: ${rules.enum?.join(', ')}`);
+  check(!pattern || new RegExp(pattern).test(text), FORMS[name] ?? `match ${pattern}`);
+  check([...text].length <= maxLength, `not have more than ${maxLength} characters`);
+  if (type === 'string') return text;
+  const value = text.trim() === '' ? Number.NaN : Number(text);
+  if (type === 'integer') check(Math.floor(value) === value, 'be a whole number');
+  check(!Number.isNaN(value), 'be a number');
+  check(value >= minimum, `be at least ${minimum}`);
+  check(value > exclusiveMinimum, `be above ${exclusiveMinimum}`);
+  check(value <= maximum, `be at most ${maximum}`);
+  return value;
 }

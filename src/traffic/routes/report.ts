@@ -10,7 +10,7 @@ import type { ServiceView } from '../answers/view.js';
 import type { Operation } from '../summary/operation.js';
 import { STEP_MS } from '../traffic.js';
 import { detailOf } from './detail.js';
-import { QUESTION_PARAMETERS, queryReader, questionOf, scopeParameter } from './query-parameters.js';
+import { QUESTION_PARAMETERS, questionOf, readQuery, scopeParameter } from './query-parameters.js';
 import { type OperationsOptions, scopeOf } from './table-reader.js';
 
 const OPERATIONS_PER_DEPRECATED_MEMBER = 5;
@@ -32,9 +32,6 @@ const contract: FastifySchema = {
 };
 
 export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { tables }) => {
-  const readQuery = queryReader(QUERY);
-  const readPageQuery = queryReader(PAGE_QUERY);
-
   const reportFor = async (
     view: ServiceView,
     question: Question,
@@ -62,7 +59,7 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
   };
 
   app.get('/operations/report', { config: { contract } }, async (request, reply) => {
-    const { scope = 'all', ignoredParameters, ...query } = await readQuery(request);
+    const { scope = 'all', ignoredParameters, ...query } = readQuery(request, QUERY);
     return tables.send(reply, async (viewOf) =>
       reportJson({ ...(await reportFor(await viewOf(scope), questionOf(query))), ignoredParameters }),
     );
@@ -71,7 +68,7 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
   // The traffic page asks for this every few seconds, so only the operations that it shows get their texts and
   // histograms. It is not part of the contract.
   app.get('/traffic/data', async (request, reply) => {
-    const { scope = 'all', search, signature: prefixes = [], ...query } = await readPageQuery(request);
+    const { scope = 'all', search, signature: prefixes = [], ...query } = readQuery(request, PAGE_QUERY);
     return tables.send(reply, async (viewOf) => {
       const view = await viewOf(scope);
       const shown = new Set(
