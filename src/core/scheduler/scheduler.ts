@@ -48,6 +48,8 @@ export interface SchedulerStatistics {
 export class Scheduler {
   private readonly signer: Signer;
   private readonly deferred = new DeferredQueue();
+  /** Many large requests can reach their deadlines together, and answering and freeing each takes milliseconds. */
+  private readonly refusals = new DeferredQueue();
   private readonly worker: WorkerExecutor;
   private readonly requests = { loop: 0, worker: 0 };
   private readonly cacheCounts: CacheCounts = { hits: 0, misses: 0 };
@@ -79,7 +81,8 @@ export class Scheduler {
     } catch (error) {
       const problem = errors.report(error);
       for (const observer of observers) observer.recordUnsigned?.(problem.toUnsigned());
-      return task.protocol.refuse(problem, task.request);
+      const refuse = (): RawResponse => task.protocol.refuse(problem, task.request);
+      return task.request.body.length > IMMEDIATE_LIMITS.bytes ? this.refusals.run(refuse) : refuse();
     }
   }
 

@@ -2,10 +2,17 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { pino } from 'pino';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { DeferredQueue } from '../../../src/core/scheduler/deferred-queue.js';
+import { Extensions } from '../../../src/core/scheduler/extensions.js';
+import { Scheduler } from '../../../src/core/scheduler/scheduler.js';
+import { ErrorReporter } from '../../../src/core/signing/error-reporter.js';
+import { gatewayHeaders } from '../../../src/gateways/headers-protocol.js';
 import { signature } from '../../../src/index.js';
+import { DEFAULT_LIMITS } from '../../../src/normalizer/index.js';
 import { metric, until } from '../../support/process.js';
+import { rawRequestOf } from '../../support/raw-request.js';
 import { rawClient, rawPost, useService } from '../../support/service.js';
 
 afterEach(() => vi.restoreAllMocks());
@@ -34,6 +41,26 @@ test('the deferred queue works in order, for as long in each turn as the rest of
   }
   expect(lengths).toEqual([5, 2, 1, 0]);
   expect(await Promise.all(results)).toEqual([1, 2, 3, 4, 5, 6]);
+});
+
+test('large requests that are refused together are answered over several turns', async () => {
+  const clock = stopClock();
+  const scheduler = new Scheduler({
+    signerOptions: { defaultAlgorithm: 'structural', maxBodyBytes: 1e6, limits: DEFAULT_LIMITS, cacheBytes: 0 },
+    workerFile: new URL('file:///unused'),
+    extensions: new Extensions(),
+    errors: new ErrorReporter(pino({ enabled: false })),
+  });
+  const refuse = vi.fn((problem) => {
+    clock.ms += 2;
+    return gatewayHeaders.refuse(problem);
+  });
+  const request = rawRequestOf('', { body: { chunks: [], length: 100_000, truncationReason: 'Overloaded' } });
+  const caller = { startDeadlineMs: 100, isAborted: () => false };
+  const replies = [1, 2, 3].map(() => scheduler.run({ protocol: { ...gatewayHeaders, refuse }, request }, caller));
+  await nextTurn();
+  expect(refuse).toHaveBeenCalledOnce();
+  for (const { headers } of await Promise.all(replies)) expect(headers['x-graphql-signature-error']).toBe('Overloaded');
 });
 
 test('work that throws fails alone', async () => {
