@@ -2067,7 +2067,8 @@ components:
             NotSigned:
               type: integer
               description: The request could not be signed. One body can have 10,000 different
-                signatures and 2,000 persisted ids.
+                signatures and 2,000 persisted ids. Documents that expand to far
+                more than their length also share the limits of one batch.
             NoOutcome:
               type: integer
               description: The record has a signature, but no usable duration, status, errors

@@ -1,7 +1,6 @@
 // Reads one batch of log records into entries. It runs on the receivers' worker thread.
 
 import { Readable } from 'node:stream';
-import { serialize } from 'node:v8';
 import { charsetByStart, decodeText } from '../core/request/decode.js';
 import { toTransferable } from '../core/signing/result.js';
 import {
@@ -24,7 +23,7 @@ import {
 import { ByteOrderMark, isByteOrderMark } from '../normalizer/index.js';
 import { type BatchFormat, type ReadBatch, type RecordCounts, reject } from './batch.js';
 import type { BatchSigner } from './batch-signer.js';
-import type { EntryItem, EntryWriter } from './entries.js';
+import { compressEntries, type EntryItem, type EntryWriter } from './entries.js';
 import { readOtlpJson } from './otlp-json.js';
 import { readOtlpProtobuf } from './otlp-protobuf.js';
 import type { OtlpRecord } from './otlp-record.js';
@@ -143,7 +142,7 @@ export class BatchReader implements Visitor {
   }
 
   private pack(): void {
-    this.packs.push(serialize(this.entries.pack()));
+    this.packs.push(compressEntries(this.entries.pack()));
     this.packedTextLength = this.entries.textLength;
   }
 }

@@ -12,7 +12,9 @@ export type BatchFormat = 'json' | 'syslog' | 'otlp-json' | 'otlp-protobuf';
 export const REJECTION_CAUSES = {
   Unmatched: "The signature is not in this replica's table. With Redis, every signature is accepted.",
   NoSignature: 'The record has neither a request nor a whole signature in lower case.',
-  NotSigned: 'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids.',
+  NotSigned:
+    'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids. Documents ' +
+    'that expand to far more than their length also share the limits of one batch.',
   NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
   Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
   Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',
@@ -48,7 +50,7 @@ export interface BatchInput {
 }
 
 export interface ReadBatch {
-  /** `PackedEntries`, serialized. Each takes the event loop a few milliseconds to read. */
+  /** Made by `compressEntries`. Each takes the event loop a few milliseconds to read. */
   readonly packs: Uint8Array[];
   /** The records that have no entry, and are no request. */
   readonly counts: RecordCounts;

@@ -4,6 +4,8 @@
 // Copying an object between threads costs about as much as reading its line. So entries travel as numbers, and each
 // value that repeats travels once.
 
+import { deserialize, serialize } from 'node:v8';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Client } from '../core/request/client.js';
 import { type SignedDocument, toTransferable } from '../core/signing/result.js';
 import { type Failure, isUnsigned, type Link, type LogRecord, type SkipCause } from '../logs/index.js';
@@ -32,9 +34,21 @@ export interface Entry {
 
 export interface PackedEntries {
   /** An entry's fields in the order of `Entry`. What is not a number is an index into the values. */
-  readonly numbers: Float64Array | number[];
+  readonly numbers: Float64Array;
   /** They follow those of the earlier packs of the same writer. */
   readonly values: unknown[];
+}
+
+/**
+ * For packs that wait until their whole batch has been read. An entry's numbers take about 100 bytes, which can be six
+ * times as much as its record. The result has a buffer of its own, so that it can be moved to another thread.
+ */
+export function compressEntries(entries: PackedEntries): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(deflateRawSync(serialize(entries), { level: 1 }));
+}
+
+export function decompressEntries(bytes: Uint8Array): PackedEntries {
+  return deserialize(inflateRawSync(bytes));
 }
 
 /** The error code of a gateway that could not reach the service, such as `Unavailable`. */
@@ -122,10 +136,10 @@ export class EntryWriter {
   }
 
   /** Takes the entries that were added since the last call. */
-  pack(): PackedEntries & { numbers: number[] } {
+  pack(): PackedEntries {
     const { numbers, values } = this;
     [this.numbers, this.values, this.count] = [[], [], 0];
-    return { numbers, values };
+    return { numbers: new Float64Array(numbers), values };
   }
 
   private indexOf(key: unknown, value = key): number {

@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { deserialize } from 'node:v8';
 import { Problem } from '../core/request/problem.js';
 import type { Extensions } from '../core/scheduler/extensions.js';
 import type { ErrorReporter } from '../core/signing/error-reporter.js';
@@ -22,7 +21,7 @@ import {
   reject,
   type WorkerOptions,
 } from './batch.js';
-import { type Entry, EntryReader, type LoggedOperation } from './entries.js';
+import { decompressEntries, type Entry, EntryReader, type LoggedOperation } from './entries.js';
 import { type JoinedRequest, RequestCounter } from './request-counter.js';
 
 export const SOURCES = ['http', 'otlp', 'syslog'] as const;
@@ -142,7 +141,7 @@ export class OutcomeReceiver {
     const { packs, counts, unread, lookups, bugs } = batch;
     const reader = new EntryReader();
     for (const pack of packs) {
-      await forEachInTurns(reader.read(deserialize(pack)), (entry) => {
+      await forEachInTurns(reader.read(decompressEntries(pack)), (entry) => {
         const cause = this.rejectionOf(entry);
         if (cause) reject(counts, cause);
         else counts.accepted++;

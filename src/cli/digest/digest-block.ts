@@ -1,7 +1,7 @@
 // Turns a block of lines into the operations they hold, with their outcomes.
 
 import { isUnsigned } from '../../logs/index.js';
-import { EntryWriter } from '../../outcomes/entries.js';
+import { EntryWriter, type PackedEntries } from '../../outcomes/entries.js';
 import { addRecord, type RecordRules } from '../../outcomes/record-entries.js';
 import {
   type BlockInput,
@@ -24,7 +24,7 @@ export interface FailureKeys {
 }
 
 export interface Digested extends BlockOutput {
-  readonly entries: { numbers: Float64Array; values: unknown[] };
+  readonly entries: PackedEntries;
   readonly failureKeys: FailureKeys;
 }
 
@@ -51,6 +51,5 @@ export function digestBlock(
     const items = addRecord(entries, record, number, rules);
     if (items && !items.some(isUnknownId)) countLine(reader.lineCounter, items, number);
   });
-  const { numbers, values } = entries.pack();
-  return { ...output, entries: { numbers: new Float64Array(numbers), values }, failureKeys };
+  return { ...output, entries: entries.pack(), failureKeys };
 }
