@@ -23,13 +23,13 @@ export type Figures = Static<typeof FIGURES>;
 /** Sets the tally's figures on `row` itself. A report has tens of thousands of rows, so this avoids a copy for each. */
 export function withFigures<Row extends object>(row: Row, tally: Tally = emptyTally()): Row & Figures {
   const { outcomes, failures, timed, totalMs, batched } = tally;
-  const figures = row as Row & Figures;
-  figures.outcomes = outcomes || null;
-  figures.failures = outcomes > 0 ? failures : null;
-  figures.timed = timed || null;
-  figures.totalMs = timed > 0 ? roundedMs(totalMs) : null;
-  figures.batched = batched || undefined;
-  return figures;
+  return Object.assign(row, {
+    outcomes: outcomes || null,
+    failures: outcomes > 0 ? failures : null,
+    timed: timed || null,
+    totalMs: timed > 0 ? roundedMs(totalMs) : null,
+    batched: batched || undefined,
+  });
 }
 
 export function tallyOf(figures: Partial<Figures>): Tally {
