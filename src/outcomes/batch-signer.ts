@@ -2,7 +2,7 @@ import type { Item } from '../core/request/fields.js';
 import { Problem } from '../core/request/problem.js';
 import type { PersistedDocument, Prefetched } from '../core/signing/persisted-lookup.js';
 import type { ItemResult, SignedDocument } from '../core/signing/result.js';
-import { BATCH_FACTOR, type Signer, type SigningContext } from '../core/signing/signer.js';
+import type { Signer, SigningContext } from '../core/signing/signer.js';
 import { checkLogged, type Failure, type LogRecord } from '../logs/index.js';
 import { NO_INLINE_LIMITS, type Schema } from '../normalizer/index.js';
 import { BatchBudget } from './batch-budget.js';
@@ -33,7 +33,7 @@ export class BatchSigner {
     prefetched: Prefetched = { documentsById: new Map(), results: new Map() },
   ) {
     this.documentsById = prefetched.documentsById;
-    this.budget = new BatchBudget(signer.options.limits, BATCH_FACTOR);
+    this.budget = new BatchBudget(signer.options.limits);
     this.context = signer.createContext(schema, NO_INLINE_LIMITS, prefetched, this.budget);
     this.entries = new EntryWriter(signer.options.defaultAlgorithm);
   }

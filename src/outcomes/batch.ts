@@ -13,8 +13,8 @@ export const REJECTION_CAUSES = {
   Unmatched: "The signature is not in this replica's table. With Redis, every signature is accepted.",
   NoSignature: 'The record has neither a request nor a whole signature in lower case.',
   NotSigned:
-    'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids. Documents ' +
-    'that expand to far more than their length also share the limits of one batch.',
+    'The request could not be signed. One body can have 10,000 different signatures and 2,000 persisted ids. Its ' +
+    'documents that expand to far more than their length share 40 times MAX_SELECTIONS. Past these limits, send smaller bodies.',
   NoOutcome: 'The record has a signature, but no usable duration, status, errors or client.',
   Unreadable: 'The record is not a JSON object, or is over 4 MiB.',
   Overloaded: 'The record came by syslog while the queue was full. Only `/metrics` shows this.',

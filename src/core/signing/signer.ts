@@ -45,7 +45,7 @@ import {
 } from './result.js';
 
 /** A batch's items together may use this many times the limits of one. */
-export const BATCH_FACTOR = 4;
+const BATCH_FACTOR = 4;
 
 /** Plain data, so that another thread can make a `Signer` that gives the same results. */
 export interface SignerOptions {
