@@ -2067,8 +2067,9 @@ components:
             NotSigned:
               type: integer
               description: The request could not be signed. One body can have 10,000 different
-                signatures and 2,000 persisted ids. Documents that expand to far
-                more than their length also share the limits of one batch.
+                signatures and 2,000 persisted ids. Its documents that expand to
+                far more than their length share 40 times MAX_SELECTIONS. Past
+                these limits, send smaller bodies.
             NoOutcome:
               type: integer
               description: The record has a signature, but no usable duration, status, errors
@@ -3466,8 +3467,9 @@ paths:
         OUTCOMES_MAX_BYTES after decompression. A record's own timestamp is
         ignored. Several records of one request, such as Hasura's, are joined
         only within one body. When 8 MiB of bodies are waiting, further ones get
-        503 and should be sent again. Bodies over 240 KiB are counted apart from
-        smaller ones.
+        503 and should be sent again. Bodies over 240 KiB, or over 8 KiB with a
+        `Content-Encoding`, are counted apart, and smaller ones may overtake
+        them.
       requestBody:
         required: true
         content:

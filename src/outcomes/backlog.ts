@@ -1,8 +1,9 @@
-import { encodingOf } from '../core/request/inflate.js';
 import type { BatchInput } from './batch.js';
 
 /** Envoy's and nginx's batches are smaller than this. Those two never send a batch again. */
-const SMALL_BATCH_BYTES = 256 * 1024;
+const SMALL_BATCH_BYTES = 240 * 1024;
+/** A compressed batch's size is not known until it is read. Logs often shrink to a twentieth. */
+const ASSUMED_COMPRESSION = 30;
 const POOL_BYTES = 8 * 1024 * 1024;
 /** What a waiting batch holds beside its body: its connection, headers and objects. */
 const BATCH_OVERHEAD_BYTES = 16 * 1024;
@@ -21,26 +22,27 @@ export interface Reservation {
 export class Backlog {
   private readonly small = { bytes: 0 };
   private readonly large = { bytes: 0 };
-  private latest: Promise<unknown> = Promise.resolve();
-  private latestLarge: Promise<unknown> = Promise.resolve();
+  /** These resolve when the last batch in the line, and the last large one, have been read. */
+  private endOfLine: Promise<unknown> = Promise.resolve();
+  private endOfLarge: Promise<unknown> = Promise.resolve();
 
   /**
    * Calls `read` for one batch at a time. A large batch joins the line only when the previous large one has been read,
-   * so a small one never waits for more than one of them. A compressed batch may be large.
+   * so a small one never waits for more than one of them.
    */
   enqueue<Result>({ bytes, contentEncoding }: BatchInput, read: () => Promise<Result>): Promise<Result> {
-    if (bytes.length <= SMALL_BATCH_BYTES && !encodingOf(bytes, contentEncoding)) return this.joinLine(read);
-    const result = this.latestLarge.then(() => this.joinLine(read));
-    this.latestLarge = result.catch(() => {});
+    if (!isLarge(bytes.length, contentEncoding)) return this.joinLine(read);
+    const result = this.endOfLarge.then(() => this.joinLine(read));
+    this.endOfLarge = result.catch(() => {});
     return result;
   }
 
   /** Resolves when the batches that wait now have been read. */
   async drained(): Promise<void> {
-    await Promise.all([this.latest, this.latestLarge]);
+    await Promise.all([this.endOfLine, this.endOfLarge]);
   }
 
-  reserve(): Reservation {
+  reserve(contentEncoding?: string): Reservation {
     let pool = this.small;
     let held = 0;
     const free = (): void => {
@@ -50,7 +52,7 @@ export class Backlog {
     const grow = (bytes: number): boolean => {
       const size = (held || BATCH_OVERHEAD_BYTES) + bytes;
       free();
-      pool = size > SMALL_BATCH_BYTES ? this.large : this.small;
+      pool = isLarge(size - BATCH_OVERHEAD_BYTES, contentEncoding) ? this.large : this.small;
       // Only the other batches count, so that one batch of any allowed size fits.
       if (pool.bytes >= POOL_BYTES) return false;
       pool.bytes += size;
@@ -61,8 +63,12 @@ export class Backlog {
   }
 
   private joinLine<Result>(read: () => Promise<Result>): Promise<Result> {
-    const result = this.latest.then(read);
-    this.latest = result.catch(() => {});
+    const result = this.endOfLine.then(read);
+    this.endOfLine = result.catch(() => {});
     return result;
   }
+}
+
+function isLarge(bytes: number, contentEncoding = 'identity'): boolean {
+  return bytes * (contentEncoding === 'identity' ? 1 : ASSUMED_COMPRESSION) > SMALL_BATCH_BYTES;
 }

@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Backlog } from '../../src/outcomes/backlog.js';
 
@@ -17,10 +16,20 @@ test.each([
   expect([backlog.reserve().grow(bytes), backlog.reserve().grow(bytes)]).toEqual([true, false]);
 });
 
+test('the small batches that wait are read before the backlog counts as drained', async () => {
+  const backlog = new Backlog();
+  let isRead = false;
+  backlog.enqueue({ format: 'json', bytes: new Uint8Array(10), contentEncoding: undefined }, async () => {
+    await setImmediate();
+    isRead = true;
+  });
+  await backlog.drained();
+  expect(isRead).toBe(true);
+});
+
 test.each([
   { name: 'long', bytes: new Uint8Array(300 * KIB) },
-  { name: 'gzipped', bytes: gzipSync('') },
-  { name: 'encoded', bytes: new Uint8Array(10), contentEncoding: 'zstd' },
+  { name: 'compressed', bytes: new Uint8Array(9 * KIB), contentEncoding: 'gzip' },
 ])('small batches wait for one $name batch at most, and all are read one at a time', async (large) => {
   const backlog = new Backlog();
   const events: string[] = [];
@@ -33,7 +42,8 @@ test.each([
     });
   for (const name of ['large 1', 'large 2', 'large 3']) enqueue(large, name).catch(() => {});
   await setImmediate();
-  for (const name of ['small 1', 'small 2']) enqueue({}, name);
+  enqueue({ bytes: new Uint8Array(240 * KIB), contentEncoding: 'identity' }, 'small 1');
+  enqueue({ contentEncoding: 'gzip' }, 'small 2');
   await backlog.drained();
   expect(events).toEqual(['large 1', 'small 1', 'small 2', 'large 2', 'large 3'].flatMap((name) => [name, 'done']));
 });

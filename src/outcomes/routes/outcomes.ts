@@ -59,7 +59,7 @@ const contract: FastifySchema = {
     'compressed, and can have OUTCOMES_MAX_BYTES after ' +
     "decompression. A record's own timestamp is ignored. Several records of one request, such as Hasura's, are " +
     'joined only within one body. When 8 MiB of bodies are waiting, further ones get 503 and should be sent again. ' +
-    'Bodies over 240 KiB are counted apart from smaller ones.',
+    'Bodies over 240 KiB, or over 8 KiB with a `Content-Encoding`, are counted apart, and smaller ones may overtake them.',
   tags: ['Outcomes'],
   body: jsonBody(array(RECORD, { examples: [EXAMPLE_RECORDS] })),
   response: {

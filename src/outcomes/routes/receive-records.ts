@@ -24,7 +24,7 @@ export async function receiveRecords(
   format: BatchFormat | Problem,
 ): Promise<RecordCounts> {
   const { bodies } = reply.server.core;
-  const reservation = outcomes.backlog.reserve();
+  const reservation = outcomes.backlog.reserve(reply.request.headers['content-encoding']);
   try {
     if (format instanceof Problem) throw format;
     const request = await receive(reply, { bodies, maxBytes: maxBatchBytes, makeRoom: reservation.grow });

@@ -1,5 +1,6 @@
 // Batches as gateways and shippers send them at their default settings.
 
+import { randomBytes } from 'node:crypto';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readConfig } from '../../../src/config.js';
@@ -85,24 +86,49 @@ test('a large batch of requests is signed whole, also if each has its hash and t
   expect(json).toEqual({ accepted: 10_000, rejected: 0, rejectedBy: {} });
 });
 
-test('costly documents use up the limits of one batch, and the ordinary requests beside them are still signed', async () => {
+test('costly documents use up the limits that a batch shares, and the other requests beside them are still signed', async () => {
   const service = await start();
-  const pairs = Array.from({ length: 300 }, (_, index) => [
-    { query: COSTLY.replace('{', `{costly${index} `) },
-    { query: `{ordinary${index} a b c d e f g h i j k l m n o p q r s t u v w x y z}` },
-    // An id that is unknown leaves its allowance unused, which must not go to the next costly document.
-    { documentId: `unknown${index}` },
+  const fields = 'a b c d e f g h i j k l m n o p q r s t u v w x y z';
+  await service.post('/signature', registering(`{persisted ${fields}}`));
+  const numbered = (count: number, make: (index: number) => object) => Array.from({ length: count }, (_, i) => make(i));
+  await service.post('/outcomes', [
+    // These leave their allowances unused, which must not go to the costly documents.
+    ...numbered(500, (index) => ({ documentId: `unknown${index}` })),
+    ...numbered(100, (index) => ({ query: COSTLY.replace('{', `{costly${index} `) })),
+    { query: `{ordinary ${fields}}` },
+    { document: `{underAnotherKey ${fields}}` },
+    { extensions: registering(`{persisted ${fields}}`).extensions },
   ]);
-  await service.post('/outcomes', pairs.flat());
   const { operations, unaccountedBy } = await service.get('/operations/report');
-  const count = (name: string) => operations.filter(({ normalized }) => normalized.includes(name)).length;
-  expect([count('costly'), count('ordinary'), unaccountedBy.LimitExceeded]).toEqual([8, 300, 292]);
+  const count = (name: string) =>
+    operations.reduce((sum, { normalized, count }) => sum + (normalized.includes(name) ? count : 0), 0);
+  expect(['ordinary', 'underAnotherKey', 'persisted'].map(count)).toEqual([1, 1, 2]);
+  // Each has just under half the selections that one request may have, and the batch shares 40 times as many.
+  expect([count('costly'), unaccountedBy.LimitExceeded]).toEqual([82, 18]);
 });
 
 test('a costly document that a batch repeats is signed for each of its records', async () => {
   const service = await start();
   const { json } = await service.post('/outcomes', Array(300).fill({ query: COSTLY }));
   expect(json).toEqual({ accepted: 300, rejected: 0, rejectedBy: {} });
+});
+
+test('a thousand requests with reused fragments and different values are all signed', async () => {
+  const service = await start();
+  const repeat = (count: number, make: (index: number) => string) =>
+    Array.from({ length: count }, (_, index) => make(index)).join(' ');
+  const fragments = `fragment Card on C{${repeat(8, (i) => `slot${i}{...Item}`)}} fragment Item on I{${repeat(30, (i) => `f${i}`)}}`;
+  const page = (id: number) => `{page(id:${id}){${repeat(12, (i) => `section${i}{...Card}`)}}} ${fragments}`;
+  const records = Array.from({ length: 1000 }, (_, id) => ({ query: page(id) }));
+  expect((await service.post('/outcomes', records)).json).toEqual({ accepted: 1000, rejected: 0, rejectedBy: {} });
+});
+
+test("a compressed batch that may be large does not take the room of a gateway's records", async () => {
+  const service = await start();
+  await fillBacklog(service);
+  const text = toLines([{ ...RECORD, agent: randomBytes(10_000).toString('hex') }]);
+  expectProblem(await service.post('/outcomes', gzipSync(text), { 'content-encoding': 'gzip' }), 503, 'Overloaded');
+  expect((await service.post('/outcomes', text)).json.accepted).toBe(1);
 });
 
 test('a record that is too long to sign is rejected alone', async () => {
