@@ -68,7 +68,8 @@ export function observedUntil(coverage: Coverage, now: number): { from: number; 
   for (const span of [...spans.toSorted((a, b) => a.from - b.from), { from: now, until: now }]) {
     const { until, end } = reached;
     // A running replica's latest seconds are always missing.
-    const allowedMs = end === 'Stopped' ? MAX_RESTART_MS : !end && span.from === now ? SILENT_MS : 0;
+    const isRunning = !end && now - until <= SILENT_MS;
+    const allowedMs = end === 'Stopped' ? MAX_RESTART_MS : isRunning ? SILENT_MS : 0;
     if (span.from - until > allowedMs) gaps.push({ from: until, until: span.from, cause: end ?? 'NotObserved' });
     if (span.until >= until) reached = span;
   }

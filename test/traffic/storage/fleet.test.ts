@@ -32,6 +32,16 @@ test('figures add up, also of an outcome that went to another replica and of rep
   expect(await next.ask('f1')).toMatchObject({ verdict: 'unused', gaps: [] });
 });
 
+test("a replica that joins does not take the others' latest seconds for a gap", async () => {
+  const world = new SimulatedFleet();
+  world.start().see('f1');
+  await world.pass(MINUTE);
+  world.now += 3 * SECOND;
+  const joined = world.start();
+  joined.clock.elapsed += SECOND;
+  expect(await joined.ask('f0')).toMatchObject({ verdict: 'unused', gaps: [] });
+});
+
 test('a replica with a smaller table shrinks nothing, even while it runs alone', async () => {
   const world = new SimulatedFleet();
   const large = world.start(100);
