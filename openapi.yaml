@@ -864,6 +864,11 @@ components:
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
 
+            - `UnknownSignature`: With Redis, an outcome came for a signature
+            whose text no replica has. It stops counting if that operation is
+            signed within two hours. Let the sender report the request in place
+            of its signature.
+
             - `NoTime`: The log has no time for the request, so it cannot be
             placed in a window of `days`. Give `--time`.
 
@@ -1205,6 +1210,11 @@ components:
 
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
+
+            - `UnknownSignature`: With Redis, an outcome came for a signature
+            whose text no replica has. It stops counting if that operation is
+            signed within two hours. Let the sender report the request in place
+            of its signature.
 
             - `NoTime`: The log has no time for the request, so it cannot be
             placed in a window of `days`. Give `--time`.

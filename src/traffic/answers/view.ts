@@ -4,7 +4,14 @@ import { forEachInTurns } from '../../util/turns.js';
 import type { Cause, IncompleteCause } from '../causes.js';
 import type { DailyCount } from '../summary/counts.js';
 import { observedUntil } from '../summary/coverage.js';
-import { type History, PERIOD_MS, type Period, periodAt, RECENT_PERIODS } from '../summary/history.js';
+import {
+  type History,
+  PERIOD_MS,
+  type Period,
+  periodAt,
+  RECENT_PERIODS,
+  withUnknownSignatures,
+} from '../summary/history.js';
 import { emptyOperation, mergeOperations, needsSchema, type Operation } from '../summary/operation.js';
 import { addCount, type Summary } from '../summary/summary.js';
 import type { Step } from '../summary/timeline.js';
@@ -51,6 +58,7 @@ export async function serviceView({
 }: Reading): Promise<ServiceView> {
   const { from, gaps } = observedUntil(table.coverage, now);
   const since = gaps.at(-1)?.until ?? from;
+  const counts = await countsOf(await withUnknownSignatures({ table, periods }));
   const firstRecent = periodAt(now) - RECENT_PERIODS + 1;
   const steps = periods.flatMap(({ summary }) => [...summary.steps.values()]);
   const reported = steps.filter(
@@ -60,7 +68,7 @@ export async function serviceView({
     scope,
     operations: [...table.operations.values()],
     total: total ?? totalOf(table),
-    evidence: { from, since, until: now, gaps, counts: await countsOf(table), incomplete },
+    evidence: { from, since, until: now, gaps, counts, incomplete },
     steps,
     periods,
     outcomesSince: reported.length > 0 ? Math.max(from, Math.min(...reported.map(({ start }) => start))) : 0,

@@ -1,9 +1,19 @@
 // A long-term table, and the periods of the last two hours. A request is recorded once, in the summary of its period.
 // That summary is then folded into the history: who sent what goes into the table, and how it ended stays in the period.
 
+import { forEachInTurns } from '../../util/turns.js';
 import { trimCoverage } from './coverage.js';
 import { emptyOperation, type Operation } from './operation.js';
-import { type Bounds, boundsFor, EMPTY_SUMMARY, mapOperations, merge, type Summary, trim } from './summary.js';
+import {
+  addCount,
+  type Bounds,
+  boundsFor,
+  EMPTY_SUMMARY,
+  mapOperations,
+  merge,
+  type Summary,
+  trim,
+} from './summary.js';
 import { type Combine, sum } from './tally.js';
 
 export const PERIOD_MS = 5 * 60_000;
@@ -81,7 +91,25 @@ export async function trimHistory(
     const trimmed = await trim(figures, periodBounds(retention.maxEntries, isRecent), now);
     kept.push({ index, summary: { ...trimmed, counts: EMPTY_SUMMARY.counts } });
   }
-  return { table: await trimTable(table, retention, now, heldSince), periods: kept };
+  const counted = await withUnknownSignatures({ table, periods }, kept);
+  return { table: await trimTable(counted, retention, now, heldSince), periods: kept };
+}
+
+/**
+ * Gives the table, with a count of the outcomes whose operation it lacks. Those requests ran, so no field may look
+ * unused. What stays in `kept` is left out, because another replica may still deliver its text.
+ */
+export async function withUnknownSignatures({ table, periods }: History, kept: Period[] = []): Promise<Summary> {
+  const counts = new Map(table.counts);
+  for (const { index, summary } of periods) {
+    const staying = kept.find((period) => period.index === index)?.summary.operations;
+    await forEachInTurns(summary.operations.values(), ({ signature, count, tally, lastSeen }) => {
+      if (count > 0 || table.operations.get(signature)?.count || staying?.has(signature)) return;
+      const requests = Math.max(1, tally?.outcomes ?? 0, tally?.timed ?? 0);
+      addCount(counts, 'UnknownSignature', '', requests, lastSeen || index * PERIOD_MS);
+    });
+  }
+  return { ...table, counts };
 }
 
 /** The coverage is cut at the same time as the rest, so that nothing that was forgotten looks unused. */

@@ -32,6 +32,30 @@ test('figures add up, also of an outcome that went to another replica and of rep
   expect(await next.ask('f1')).toMatchObject({ verdict: 'unused', gaps: [] });
 });
 
+test('an outcome whose operation no replica knows is unaccounted, until that operation is signed', async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start()];
+  a.see('f2');
+  for (const field of ['f0', 'f1', 'f1'])
+    a.traffic.recordOutcome(selecting(field).signature, undefined, { durationMs: 10, isFailure: false });
+  const ask = async () => {
+    const { verdict, unaccountedBy } = await b.ask('f1');
+    return [verdict, unaccountedBy];
+  };
+  await world.pass(5 * SECOND);
+  expect(await ask()).toEqual(['unknown', { UnknownSignature: 3 }]);
+  await world.pass(HOUR);
+  b.see('f0');
+  // The count stays the same while the period is kept, and after it has been forgotten.
+  for (let round = 0; round < 8; round++) {
+    await world.pass(15 * MINUTE);
+    expect(await ask()).toEqual(['unknown', { UnknownSignature: 2 }]);
+  }
+  expect(
+    (await b.fleet.read()).history.periods.some(({ summary }) => summary.operations.has(selecting('f1').signature)),
+  ).toBe(false);
+});
+
 test("a replica that joins does not take the others' latest seconds for a gap", async () => {
   const world = new SimulatedFleet();
   world.start().see('f1');
