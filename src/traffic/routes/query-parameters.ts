@@ -6,7 +6,9 @@ import { SCOPES } from '../answers/view.js';
 
 const MAX_NAMED_PARAMETERS = 20;
 /** What a parameter's pattern asks for, in words. */
-const FORMS: Record<string, string> = { maxUnaccounted: 'be a count, such as 10, or a percentage, such as 0.1%' };
+const PATTERNS_IN_WORDS: Record<string, string> = {
+  maxUnaccounted: 'be a count, such as 10, or a percentage, such as 0.1%',
+};
 
 export const scopeParameter = (byDefault: string) =>
   oneOf(SCOPES, {
@@ -37,7 +39,7 @@ export function questionOf(
   return { days: query.days, maxUnaccounted: query.maxUnaccounted, ignoredClients: query.ignoreClient };
 }
 
-/** The keywords that the schemas of parameters use. */
+/** The keywords of JSON Schema that are checked. A route applies a parameter's `default` itself. */
 interface Rules {
   readonly type: 'string' | 'integer' | 'number' | 'array';
   readonly enum?: string[];
@@ -79,7 +81,7 @@ function checked(name: string, values: string[], rules: Rules): string | string[
   if (type === 'array') return values;
   const [text] = values;
   check(rules.enum?.includes(text) ?? true, `be one of: ${rules.enum?.join(', ')}`);
-  check(!pattern || new RegExp(pattern).test(text), FORMS[name] ?? `match ${pattern}`);
+  check(!pattern || new RegExp(pattern).test(text), PATTERNS_IN_WORDS[name] ?? `match ${pattern}`);
   check([...text].length <= maxLength, `not have more than ${maxLength} characters`);
   if (type === 'string') return text;
   const value = text.trim() === '' ? Number.NaN : Number(text);
