@@ -3,7 +3,10 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { Backlog } from '../../src/outcomes/backlog.js';
 import type { BatchInput } from '../../src/outcomes/batch.js';
 import { listenForSyslog } from '../../src/outcomes/syslog.js';
+import { useFolder } from '../support/folder.js';
+import { startService } from '../support/service.js';
 
+const folder = useFolder();
 afterEach(() => vi.restoreAllMocks());
 
 /** Hands the messages to a listener in one turn of the event loop, so that no timer ends a batch. */
@@ -39,4 +42,15 @@ test('a message that does not fit in a batch begins the next, so that none is cu
 
 test('messages for which there is no room are dropped and counted', async () => {
   expect(await receive(['a', 'b'], false)).toEqual({ batches: [], dropped: 2 });
+});
+
+test('messages that have not been read when the service stops still reach the saved table', async () => {
+  const OPERATIONS_PATH = `${folder.path}/table.json`;
+  const bind = vi.spyOn(Socket.prototype, 'bind');
+  const first = await startService({ OPERATIONS_PATH, SYSLOG_PORT: '0' });
+  const message = `<190>nginx: ${JSON.stringify({ query: '{ late }', duration_ms: 7 })}`;
+  (bind.mock.contexts[0] as Socket).emit('message', Buffer.from(message));
+  await first.stop();
+  const second = await startService({ OPERATIONS_PATH });
+  expect((await second.get('/operations')).operations).toMatchObject([{ count: 1, totalMs: 7 }]);
 });
