@@ -1,3 +1,4 @@
+import { encodingOf } from '../core/request/inflate.js';
 import type { BatchInput } from './batch.js';
 
 /** Envoy's and nginx's batches are smaller than this. Those two never send a batch again. */
@@ -31,7 +32,7 @@ export class Backlog {
    * so a small one never waits for more than one of them.
    */
   enqueue<Result>({ bytes, contentEncoding }: BatchInput, read: () => Promise<Result>): Promise<Result> {
-    if (!isLarge(bytes.length, contentEncoding)) return this.joinLine(read);
+    if (!isLarge(bytes.length, encodingOf(bytes, contentEncoding))) return this.joinLine(read);
     const result = this.endOfLarge.then(() => this.joinLine(read));
     this.endOfLarge = result.catch(() => {});
     return result;

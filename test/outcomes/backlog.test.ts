@@ -1,4 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Backlog } from '../../src/outcomes/backlog.js';
 
@@ -30,6 +32,7 @@ test('the small batches that wait are read before the backlog counts as drained'
 test.each([
   { name: 'long', bytes: new Uint8Array(300 * KIB) },
   { name: 'compressed', bytes: new Uint8Array(9 * KIB), contentEncoding: 'gzip' },
+  { name: 'undeclared gzip', bytes: gzipSync(randomBytes(9 * KIB)) },
 ])('small batches wait for one $name batch at most, and all are read one at a time', async (large) => {
   const backlog = new Backlog();
   const events: string[] = [];

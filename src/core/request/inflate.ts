@@ -37,12 +37,12 @@ function hasZlibHeader(bytes: Buffer): boolean {
   return bytes.length > 1 && (bytes[0] & 0x8f) === 8 && bytes.readUInt16BE() % 31 === 0;
 }
 
-export function isGzip(bytes: Buffer): boolean {
+export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
 /** Gzip is also detected by its magic bytes, because a gateway may forward a body without its headers. */
-function encodingOf(bytes: Buffer, header: string | undefined): string | undefined {
+export function encodingOf(bytes: Uint8Array, header: string | undefined): string | undefined {
   const name = header?.trim().toLowerCase() || 'identity';
   if (name === 'identity') return isGzip(bytes) ? 'gzip' : undefined;
   return ALIASES.get(name) ?? name;
