@@ -50,7 +50,7 @@ export class ResultCache implements CacheState {
     return this.entries?.calculatedSize ?? 0;
   }
 
-  /** A cached result spends the budget as a fresh one would, so a batch's reply never depends on the cache. */
+  /** A cached result is charged to the budget as a fresh one would be, so a signing reply never depends on the cache. */
   getOrSign(request: DocumentRequest, budget: Budget, counts: CacheCounts): SignedDocument {
     if (!this.entries) return sign(request, budget);
     const key = this.checksumOf(request);
