@@ -864,10 +864,12 @@ components:
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
 
-            - `UnknownSignature`: With Redis, an outcome came for a signature
-            whose text no replica has. It stops counting if that operation is
-            signed within two hours. Let the sender report the request in place
-            of its signature.
+            - `UnknownSignature`: An outcome came for a signature that the table
+            lacks. With Redis, ask with `scope=all`, where any replica may
+            supply the text within two hours. If the table is full, raise
+            OPERATIONS_MAX; the request may then also count as `NotInTable`.
+            Otherwise let the sender report the request in place of its
+            signature.
 
             - `NoTime`: The log has no time for the request, so it cannot be
             placed in a window of `days`. Give `--time`.
@@ -1211,10 +1213,12 @@ components:
             - `NoText`: Only the signature is known. For `digest`, give
             `--operations`.
 
-            - `UnknownSignature`: With Redis, an outcome came for a signature
-            whose text no replica has. It stops counting if that operation is
-            signed within two hours. Let the sender report the request in place
-            of its signature.
+            - `UnknownSignature`: An outcome came for a signature that the table
+            lacks. With Redis, ask with `scope=all`, where any replica may
+            supply the text within two hours. If the table is full, raise
+            OPERATIONS_MAX; the request may then also count as `NotInTable`.
+            Otherwise let the sender report the request in place of its
+            signature.
 
             - `NoTime`: The log has no time for the request, so it cannot be
             placed in a window of `days`. Give `--time`.

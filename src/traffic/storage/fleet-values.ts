@@ -10,6 +10,7 @@ import {
   mergeHistories,
   periodAt,
   type Retention,
+  type Surroundings,
   trimHistory,
   withoutRepeats,
 } from '../summary/history.js';
@@ -87,11 +88,9 @@ export interface MergeOrder {
   readonly base?: Uint8Array | undefined;
   readonly pieces: Value<PieceHead>[];
   /** Set if the result is the next folded history. */
-  readonly fold?: {
+  readonly fold?: Surroundings & {
     /** Whether a damaged value was dropped, which the history must remember as a gap. */
     readonly hasLoss: boolean;
-    /** When the oldest piece in Redis ended. The history must still recognize that one at the next fold. */
-    readonly heldSince: number;
   };
   readonly retention: Retention;
   readonly now: number;
@@ -120,9 +119,9 @@ export async function mergeValues({ base, pieces, fold, retention, now }: MergeO
       if (isFarTooLarge(summary, retention)) summary = await trim(summary, boundsFor(retention.maxEntries), now);
     }
     history = await mergeHistories(history, await historyOf({ index, summary }), combine);
-    if (isFarTooLarge(history.table, retention)) history = await trimHistory(history, retention, now, fold?.heldSince);
+    if (isFarTooLarge(history.table, retention)) history = await trimHistory(history, retention, now, fold);
   }
-  history = await (fold ? trimHistory(history, retention, now, fold.heldSince) : withoutRepeats(history));
+  history = await (fold ? trimHistory(history, retention, now, fold) : withoutRepeats(history));
   if (hasDamage || fold?.hasLoss) {
     const coverage = mergeCoverage(history.table.coverage, {
       spans: [],

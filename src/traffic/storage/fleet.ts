@@ -139,10 +139,11 @@ export class Fleet {
       const retention = sharedRetention([traffic.retention, ...heads], folded.value?.head, now);
       const base = folded.isDamaged ? undefined : folded.value?.packed;
       const heldSince = heads.reduce((oldest, { span }) => Math.min(oldest, span.until), now);
+      const released = await this.fetchReleased();
       const { packed, hasDamage } = await this.merge({
         base,
         pieces: due,
-        fold: { hasLoss, heldSince },
+        fold: { hasLoss, heldSince, knownElsewhere: released && new Set(released.table.operations.keys()) },
         retention,
         now,
       });
@@ -164,8 +165,13 @@ export class Fleet {
   private async fetch(): Promise<{ pieces: Pieces; folded: Folded; released: History | undefined }> {
     const pieces = await this.fetchPieces();
     const folded = await this.fetchFolded();
+    return { pieces, folded, released: await this.fetchReleased() };
+  }
+
+  /** Gives undefined if the hash is damaged. */
+  private async fetchReleased(): Promise<History | undefined> {
     const fields = await this.scan(KEY_1, '', 200);
-    return { pieces, folded, released: fields.size === 0 ? EMPTY_HISTORY : await unlessDamaged(readHash1(fields)) };
+    return fields.size === 0 ? EMPTY_HISTORY : unlessDamaged(readHash1(fields));
   }
 
   private async fetchPieces(): Promise<Pieces> {

@@ -74,12 +74,20 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
   return { table: await merge(a.table, b.table, combine), periods };
 }
 
+/** What Redis holds beside a history. */
+export interface Surroundings {
+  /** When the oldest piece ended. The history must still recognize that one at the next fold. */
+  readonly heldSince: number;
+  /** The signatures in release 0.3's table, whose outcomes are therefore not unknown. */
+  readonly knownElsewhere?: ReadonlySet<string> | undefined;
+}
+
 /** Forgets what is too old, and brings the rest within bounds. */
 export async function trimHistory(
   history: History,
   retention: Retention,
   now: number,
-  heldSince = now,
+  { heldSince, knownElsewhere }: Surroundings = { heldSince: now },
 ): Promise<History> {
   const { table, periods } = await withoutRepeats(history);
   const kept: Period[] = [];
@@ -91,7 +99,7 @@ export async function trimHistory(
     const trimmed = await trim(figures, periodBounds(retention.maxEntries, isRecent), now);
     kept.push({ index, summary: { ...trimmed, counts: EMPTY_SUMMARY.counts } });
   }
-  const counted = await withUnknownSignatures({ table, periods }, kept);
+  const counted = await withUnknownSignatures({ table, periods }, kept, knownElsewhere);
   return { table: await trimTable(counted, retention, now, heldSince), periods: kept };
 }
 
@@ -99,12 +107,17 @@ export async function trimHistory(
  * Gives the table, with a count of the outcomes whose operation it lacks. Those requests ran, so no field may look
  * unused. What stays in `kept` is left out, because another replica may still deliver its text.
  */
-export async function withUnknownSignatures({ table, periods }: History, kept: Period[] = []): Promise<Summary> {
+export async function withUnknownSignatures(
+  { table, periods }: History,
+  kept: Period[] = [],
+  knownElsewhere?: ReadonlySet<string>,
+): Promise<Summary> {
   const counts = new Map(table.counts);
   for (const { index, summary } of periods) {
     const staying = kept.find((period) => period.index === index)?.summary.operations;
     await forEachInTurns(summary.operations.values(), ({ signature, count, tally, lastSeen }) => {
-      if (count > 0 || table.operations.get(signature)?.count || staying?.has(signature)) return;
+      const isKnown = count > 0 || table.operations.get(signature)?.count || knownElsewhere?.has(signature);
+      if (isKnown || staying?.has(signature)) return;
       const requests = Math.max(1, tally?.outcomes ?? 0, tally?.timed ?? 0);
       addCount(counts, 'UnknownSignature', '', requests, lastSeen || index * PERIOD_MS);
     });

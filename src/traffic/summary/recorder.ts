@@ -104,8 +104,10 @@ export class Recorder {
    */
   recordOutcome(signature: string, facts: RequestFacts, takesStrangers: boolean): Operation | undefined {
     let entry = this.operations.get(signature) ?? this.addKnown(signature);
-    if (!entry && takesStrangers && this.strangerCount++ < this.options.bounds.entries)
-      entry = this.add(detached(signature));
+    if (!entry && takesStrangers) {
+      if (this.strangerCount++ < this.options.bounds.entries) entry = this.add(detached(signature));
+      else addCount(this.counts, 'UnknownSignature', '', 1, facts.time);
+    }
     if (!entry) return undefined;
     // The request may have been signed elsewhere, and then only its outcome shows that the operation is still in use.
     entry.lastSeen = Math.max(entry.lastSeen, facts.time);

@@ -56,6 +56,16 @@ test('an outcome whose operation no replica knows is unaccounted, until that ope
   ).toBe(false);
 });
 
+test('an outcome that a small table has no room for is unaccounted', async () => {
+  const world = new SimulatedFleet();
+  const [a, small] = [world.start(), world.start(2)];
+  for (const field of ['f0', 'f1']) a.see(field);
+  for (const field of ['f0', 'f1', 'f2'])
+    small.traffic.recordOutcome(selecting(field).signature, undefined, { durationMs: 10, isFailure: false });
+  await world.pass(5 * SECOND);
+  expect(await a.ask('f2')).toMatchObject({ verdict: 'unknown', unaccountedBy: { UnknownSignature: 1 } });
+});
+
 test("a replica that joins does not take the others' latest seconds for a gap", async () => {
   const world = new SimulatedFleet();
   world.start().see('f1');
@@ -172,6 +182,19 @@ test('a value that something else has written is reported, and then remembered a
   expect(await replica.ask('f0')).toMatchObject({ verdict: 'unknown', incomplete: ['RedisDataDamaged'] });
   await world.pass(MINUTE);
   expect(await replica.ask('f0')).toMatchObject({ incomplete: undefined, gaps: [{ cause: 'DataLost' }] });
+});
+
+test('the outcome of an operation that only release 0.3 signed never becomes unaccounted', async () => {
+  const fields = Object.entries<string>(JSON.parse(readFileSync(`${ROOT}test/vectors/0.3/redis-hash.json`, 'utf8')));
+  const world = new SimulatedFleet();
+  world.redis.hashes.set('graphql-signature:operations:1', new Map(fields));
+  const replica = world.start();
+  const [signature] = fields.flatMap(([field]) => (field.startsWith('o:') ? field.slice(2) : []));
+  replica.traffic.recordOutcome(signature, undefined, { durationMs: 10, isFailure: false });
+  for (let round = 0; round < 10; round++) {
+    await world.pass(15 * MINUTE);
+    expect((await replica.ask('f0')).unaccountedBy).toEqual({ NoDocument: 1, PersistedQueryOnly: 1 });
+  }
 });
 
 test('a hash that release 0.3 wrote is read whole beside the new one, and is not changed', async () => {
