@@ -184,10 +184,15 @@ test('a value that something else has written is reported, and then remembered a
   expect(await replica.ask('f0')).toMatchObject({ incomplete: undefined, gaps: [{ cause: 'DataLost' }] });
 });
 
-test('the outcome of an operation that only release 0.3 signed never becomes unaccounted', async () => {
+function fleetWithReleasedHash() {
   const fields = Object.entries<string>(JSON.parse(readFileSync(`${ROOT}test/vectors/0.3/redis-hash.json`, 'utf8')));
   const world = new SimulatedFleet();
   world.redis.hashes.set('graphql-signature:operations:1', new Map(fields));
+  return { world, fields };
+}
+
+test('the outcome of an operation that only release 0.3 signed is not unaccounted, also after two hours', async () => {
+  const { world, fields } = fleetWithReleasedHash();
   const replica = world.start();
   const [signature] = fields.flatMap(([field]) => (field.startsWith('o:') ? field.slice(2) : []));
   replica.traffic.recordOutcome(signature, undefined, { durationMs: 10, isFailure: false });
@@ -198,9 +203,7 @@ test('the outcome of an operation that only release 0.3 signed never becomes una
 });
 
 test('a hash that release 0.3 wrote is read whole beside the new one, and is not changed', async () => {
-  const fields = Object.entries<string>(JSON.parse(readFileSync(`${ROOT}test/vectors/0.3/redis-hash.json`, 'utf8')));
-  const world = new SimulatedFleet();
-  world.redis.hashes.set('graphql-signature:operations:1', new Map(fields));
+  const { world, fields } = fleetWithReleasedHash();
   const replica = world.start();
   replica.see('f1');
   await world.pass(10 * MINUTE);
