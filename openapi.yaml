@@ -865,10 +865,10 @@ components:
             `--operations`.
 
             - `UnknownSignature`: An outcome came for a signature that the table
-            lacks. With Redis, ask with `scope=all`, where any replica may
-            supply the text within two hours. If the table is full, raise
-            OPERATIONS_MAX; the request may then also count as `NotInTable`.
-            Otherwise let the sender report the request in place of its
+            lacks. With Redis, ask with `scope=all`. There it stops counting if
+            any replica signs the operation within two hours. A full table is
+            another cause, and may count the request as `NotInTable` too. Raise
+            OPERATIONS_MAX, or let the sender report the request in place of its
             signature.
 
             - `NoTime`: The log has no time for the request, so it cannot be
@@ -1214,10 +1214,10 @@ components:
             `--operations`.
 
             - `UnknownSignature`: An outcome came for a signature that the table
-            lacks. With Redis, ask with `scope=all`, where any replica may
-            supply the text within two hours. If the table is full, raise
-            OPERATIONS_MAX; the request may then also count as `NotInTable`.
-            Otherwise let the sender report the request in place of its
+            lacks. With Redis, ask with `scope=all`. There it stops counting if
+            any replica signs the operation within two hours. A full table is
+            another cause, and may count the request as `NotInTable` too. Raise
+            OPERATIONS_MAX, or let the sender report the request in place of its
             signature.
 
             - `NoTime`: The log has no time for the request, so it cannot be

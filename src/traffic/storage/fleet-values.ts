@@ -5,12 +5,12 @@ import { concatInTurns } from '../../util/turns.js';
 import { mergeCoverage, overlapWith, SPAN } from '../summary/coverage.js';
 import {
   EMPTY_HISTORY,
+  type FoldContext,
   type History,
   historyOf,
   mergeHistories,
   periodAt,
   type Retention,
-  type Surroundings,
   trimHistory,
   withoutRepeats,
 } from '../summary/history.js';
@@ -88,7 +88,7 @@ export interface MergeOrder {
   readonly base?: Uint8Array | undefined;
   readonly pieces: Value<PieceHead>[];
   /** Set if the result is the next folded history. */
-  readonly fold?: Surroundings & {
+  readonly fold?: FoldContext & {
     /** Whether a damaged value was dropped, which the history must remember as a gap. */
     readonly hasLoss: boolean;
   };

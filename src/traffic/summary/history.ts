@@ -74,11 +74,11 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
   return { table: await merge(a.table, b.table, combine), periods };
 }
 
-/** What Redis holds beside a history. */
-export interface Surroundings {
+/** What a fold of the shared history must know about the other data in Redis. */
+export interface FoldContext {
   /** When the oldest piece ended. The history must still recognize that one at the next fold. */
   readonly heldSince: number;
-  /** The signatures in release 0.3's table, whose outcomes are therefore not unknown. */
+  /** The signatures in release 0.3's table. Their outcomes do not count as `UnknownSignature`. */
   readonly knownElsewhere?: ReadonlySet<string> | undefined;
 }
 
@@ -87,7 +87,7 @@ export async function trimHistory(
   history: History,
   retention: Retention,
   now: number,
-  { heldSince, knownElsewhere }: Surroundings = { heldSince: now },
+  { heldSince, knownElsewhere }: FoldContext = { heldSince: now },
 ): Promise<History> {
   const { table, periods } = await withoutRepeats(history);
   const kept: Period[] = [];
