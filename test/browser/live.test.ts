@@ -31,7 +31,7 @@ test('it says how to send requests and outcomes, and follows the traffic without
   );
 
   await Promise.all([send('query Busy { a }', 6), send('{ b }', 2), send('{', 2)]);
-  await page.getByText('About the 2 requests without a signature').click();
+  await page.getByText('About the 2 requests without a known signature').click();
   await page.getByText('2 requests (SyntaxError): The request was invalid').waitFor();
   await page.getByText('How to send them').click();
   await page.getByRole('link', { name: 'unnamed' }).focus();

@@ -51,7 +51,7 @@ export function overview(data: PageData, state: State): Child[] {
   );
   const unsigned = causes.reduce((sum, [, count]) => sum + count, 0);
   const missing = [
-    unsigned > 0 && `${counted(unsigned, 'request')} without a signature`,
+    unsigned > 0 && `${counted(unsigned, 'request')} without a known signature`,
     gaps.length > 0 && `${counted(gaps.length, 'gap')} in the record`,
   ].filter(Boolean);
   const whose = state.client ? ', all clients' : '';
@@ -84,7 +84,7 @@ function figures(data: PageData, whose: string, unsigned: number, invalid: numbe
     // The service does not know which of its invalid requests came in the latest minutes.
     service ? failureFigure(data, whose) : failureFigure(data, whose, invalid, unsigned - invalid),
     figure(
-      'Without a signature',
+      'Without a known signature',
       unsigned > 0 ? percent(unsigned, unsigned + total) : '0%',
       unsigned > 0 ? counted(unsigned, 'request') + whose : 'every request got one',
     ),
