@@ -86,7 +86,7 @@ export class Traffic implements Observer {
   }
 
   takesOutcomeOf(signature: string): boolean {
-    return this.options.isInFleet === true || this.recorder.find(signature) !== undefined;
+    return this.options.isInFleet === true || this.hasTextOf(signature);
   }
 
   /** For a request that was counted when it was signed, here or on another replica. */
@@ -153,6 +153,7 @@ export class Traffic implements Observer {
     return { before, piece, now };
   }
 
+  /** This may start a new period, so call it before taking `this.recorder`. */
   private now(): number {
     const now = this.clock.now();
     const { from } = this.span;

@@ -4,16 +4,9 @@ import { forEachInTurns } from '../../util/turns.js';
 import type { Cause, IncompleteCause } from '../causes.js';
 import type { DailyCount } from '../summary/counts.js';
 import { observedUntil } from '../summary/coverage.js';
-import {
-  type History,
-  PERIOD_MS,
-  type Period,
-  periodAt,
-  RECENT_PERIODS,
-  withUnknownSignatures,
-} from '../summary/history.js';
+import { type History, PERIOD_MS, type Period, periodAt, RECENT_PERIODS } from '../summary/history.js';
 import { emptyOperation, mergeOperations, needsSchema, type Operation } from '../summary/operation.js';
-import { addCount, type Summary } from '../summary/summary.js';
+import { addCount, countAsUnlisted, type Summary } from '../summary/summary.js';
 import type { Step } from '../summary/timeline.js';
 import type { Evidence } from './evidence.js';
 
@@ -58,7 +51,7 @@ export async function serviceView({
 }: Reading): Promise<ServiceView> {
   const { from, gaps } = observedUntil(table.coverage, now);
   const since = gaps.at(-1)?.until ?? from;
-  const counts = await countsOf(await withUnknownSignatures({ table, periods }));
+  const counts = await countsOf(table);
   const firstRecent = periodAt(now) - RECENT_PERIODS + 1;
   const steps = periods.flatMap(({ summary }) => [...summary.steps.values()]);
   const reported = steps.filter(
@@ -66,7 +59,7 @@ export async function serviceView({
   );
   return {
     scope,
-    operations: [...table.operations.values()],
+    operations: [...table.operations.values()].filter(({ count }) => count > 0),
     total: total ?? totalOf(table),
     evidence: { from, since, until: now, gaps, counts, incomplete },
     steps,
@@ -92,6 +85,7 @@ export async function countsOf(summary: Summary): Promise<DailyCount[]> {
   await forEachInTurns(summary.operations.values(), (operation) => {
     const [cause, count] = unexaminedOf(operation);
     addCount(counts, cause, '', count, operation.lastSeen);
+    if (operation.count === 0) countAsUnlisted(counts, operation);
   });
   return [...counts.values()];
 }

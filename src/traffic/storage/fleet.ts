@@ -75,13 +75,13 @@ export class Fleet {
     const isWritten = await this.writer.write();
     const fetched = await this.fetch().catch(() => undefined);
     if (!fetched) return { ...own, incomplete: ['RedisUnavailable'] };
-    const { pieces, folded, released } = fetched;
+    const { pieces, folded, legacy } = fetched;
     const { now } = own;
     const heads = [...pieces.values()].flatMap((piece) => piece?.head ?? []);
     const retention = sharedRetention([this.traffic.retention, ...heads], folded.value?.head, now);
 
-    let history = await mergeHistories(folded.history, released ?? EMPTY_HISTORY);
-    let isDamaged = folded.isDamaged || !released || heads.length < pieces.size;
+    let history = await mergeHistories(folded.history, legacy ?? EMPTY_HISTORY);
+    let isDamaged = folded.isDamaged || !legacy || heads.length < pieces.size;
     const { running } = this.writer;
     for (const combine of [sum, Math.max]) {
       const others: Value<PieceHead>[] = [];
@@ -139,11 +139,10 @@ export class Fleet {
       const retention = sharedRetention([traffic.retention, ...heads], folded.value?.head, now);
       const base = folded.isDamaged ? undefined : folded.value?.packed;
       const heldSince = heads.reduce((oldest, { span }) => Math.min(oldest, span.until), now);
-      const released = await this.fetchReleased();
       const { packed, hasDamage } = await this.merge({
         base,
         pieces: due,
-        fold: { hasLoss, heldSince, knownElsewhere: released && new Set(released.table.operations.keys()) },
+        fold: { hasLoss, heldSince },
         retention,
         now,
       });
@@ -162,14 +161,14 @@ export class Fleet {
   }
 
   /** The pieces are read before the history. The other way round, a fold in between could hide some. */
-  private async fetch(): Promise<{ pieces: Pieces; folded: Folded; released: History | undefined }> {
+  private async fetch(): Promise<{ pieces: Pieces; folded: Folded; legacy: History | undefined }> {
     const pieces = await this.fetchPieces();
     const folded = await this.fetchFolded();
-    return { pieces, folded, released: await this.fetchReleased() };
+    return { pieces, folded, legacy: await this.fetchLegacy() };
   }
 
-  /** Gives undefined if the hash is damaged. */
-  private async fetchReleased(): Promise<History | undefined> {
+  /** Release 0.3's table. Gives undefined if its hash is damaged. */
+  private async fetchLegacy(): Promise<History | undefined> {
     const fields = await this.scan(KEY_1, '', 200);
     return fields.size === 0 ? EMPTY_HISTORY : unlessDamaged(readHash1(fields));
   }

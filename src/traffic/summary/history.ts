@@ -1,19 +1,9 @@
 // A long-term table, and the periods of the last two hours. A request is recorded once, in the summary of its period.
 // That summary is then folded into the history: who sent what goes into the table, and how it ended stays in the period.
 
-import { forEachInTurns } from '../../util/turns.js';
 import { trimCoverage } from './coverage.js';
 import { emptyOperation, type Operation } from './operation.js';
-import {
-  addCount,
-  type Bounds,
-  boundsFor,
-  EMPTY_SUMMARY,
-  mapOperations,
-  merge,
-  type Summary,
-  trim,
-} from './summary.js';
+import { type Bounds, boundsFor, EMPTY_SUMMARY, mapOperations, merge, type Summary, trim } from './summary.js';
 import { type Combine, sum } from './tally.js';
 
 export const PERIOD_MS = 5 * 60_000;
@@ -53,7 +43,7 @@ export async function historyOf({ index, summary }: Period): Promise<History> {
   const { operations, steps } = summary;
   const table = await mapOperations({ ...summary, steps: EMPTY_SUMMARY.steps }, (operation) => ({
     ...operation,
-    tally: undefined,
+    tally: tallyForTable(operation),
     durations: undefined,
   }));
   return { table, periods: [{ index, summary: { ...EMPTY_SUMMARY, operations, steps } }] };
@@ -63,7 +53,7 @@ export async function historyOf({ index, summary }: Period): Promise<History> {
 export async function withoutRepeats({ table, periods }: History): Promise<History> {
   const slim: Period[] = [];
   for (const { index, summary } of periods) slim.push({ index, summary: await mapOperations(summary, onlyFigures) });
-  return { table: await mapOperations(table, withoutClientFigures), periods: slim };
+  return { table: await mapOperations(table, withoutFigures), periods: slim };
 }
 
 export async function mergeHistories(a: History, b: History, combine: Combine = sum): Promise<History> {
@@ -74,20 +64,12 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
   return { table: await merge(a.table, b.table, combine), periods };
 }
 
-/** What a fold of the shared history must know about the other data in Redis. */
-export interface FoldContext {
-  /** When the oldest piece ended. The history must still recognize that one at the next fold. */
-  readonly heldSince: number;
-  /** The signatures in release 0.3's table. Their outcomes do not count as `UnknownSignature`. */
-  readonly knownElsewhere?: ReadonlySet<string> | undefined;
-}
-
-/** Forgets what is too old, and brings the rest within bounds. */
+/** Forgets what is too old, and brings the rest within bounds. `trimCoverage` explains `heldSince`. */
 export async function trimHistory(
   history: History,
   retention: Retention,
   now: number,
-  { heldSince, knownElsewhere }: FoldContext = { heldSince: now },
+  heldSince = now,
 ): Promise<History> {
   const { table, periods } = await withoutRepeats(history);
   const kept: Period[] = [];
@@ -99,30 +81,7 @@ export async function trimHistory(
     const trimmed = await trim(figures, periodBounds(retention.maxEntries, isRecent), now);
     kept.push({ index, summary: { ...trimmed, counts: EMPTY_SUMMARY.counts } });
   }
-  const counted = await withUnknownSignatures({ table, periods }, kept, knownElsewhere);
-  return { table: await trimTable(counted, retention, now, heldSince), periods: kept };
-}
-
-/**
- * Gives the table, with a count of the outcomes whose operation it lacks. Those requests ran, so no field may look
- * unused. What stays in `kept` is left out, because another replica may still deliver its text.
- */
-export async function withUnknownSignatures(
-  { table, periods }: History,
-  kept: Period[] = [],
-  knownElsewhere?: ReadonlySet<string>,
-): Promise<Summary> {
-  const counts = new Map(table.counts);
-  for (const { index, summary } of periods) {
-    const staying = kept.find((period) => period.index === index)?.summary.operations;
-    await forEachInTurns(summary.operations.values(), ({ signature, count, tally, lastSeen }) => {
-      const isKnown = count > 0 || table.operations.get(signature)?.count || knownElsewhere?.has(signature);
-      if (isKnown || staying?.has(signature)) return;
-      const requests = Math.max(1, tally?.outcomes ?? 0, tally?.timed ?? 0);
-      addCount(counts, 'UnknownSignature', '', requests, lastSeen || index * PERIOD_MS);
-    });
-  }
-  return { ...table, counts };
+  return { table: await trimTable(table, retention, now, heldSince), periods: kept };
 }
 
 /** The coverage is cut at the same time as the rest, so that nothing that was forgotten looks unused. */
@@ -134,7 +93,7 @@ export async function trimTable(
 ): Promise<Summary> {
   const cutoff = Math.max(0, now - keepMs);
   const { operations } = await mapOperations(table, (operation) => {
-    if (operation.count === 0 || operation.lastSeen < cutoff) return undefined;
+    if (operation.lastSeen < cutoff) return undefined;
     const isCurrent = ({ lastSeen }: { lastSeen: number }): boolean => lastSeen >= cutoff;
     return operation.clients.every(isCurrent)
       ? operation
@@ -156,9 +115,15 @@ function periodBounds(maxEntries: number, isRecent: boolean): Bounds {
   return { ...boundsFor(entries), detailBytes: Math.max(1000, entries) * (isRecent ? 2000 : 1000) };
 }
 
-function withoutClientFigures(operation: Operation): Operation {
-  if (!operation.clients.some((row) => row.tally)) return operation;
-  return { ...operation, clients: operation.clients.map((row) => ({ ...row, tally: undefined })) };
+/** An entry that has only outcomes keeps their tally, because nothing else tells how many requests it stands for. */
+function tallyForTable({ count, tally }: Operation): Operation['tally'] {
+  return count === 0 ? tally : undefined;
+}
+
+function withoutFigures(operation: Operation): Operation {
+  const tally = tallyForTable(operation);
+  if (tally === operation.tally && !operation.clients.some((row) => row.tally)) return operation;
+  return { ...operation, tally, clients: operation.clients.map((row) => ({ ...row, tally: undefined })) };
 }
 
 function onlyFigures(operation: Operation): Operation {

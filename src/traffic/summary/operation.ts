@@ -39,6 +39,7 @@ export const OPERATION = object({
    * `Book.title`. These are their `structural` texts.
    */
   variants: array(TEXT),
+  /** Its signed requests. With none, the entry holds outcomes that wait for another replica's summary of their requests. */
   count: COUNT,
   /** The requests whose `structural` text is not among the variants. */
   unexamined: COUNT,
@@ -126,6 +127,11 @@ export function trimOperation(operation: Operation): Operation {
     unexamined: variants.length > MAX_VARIANTS ? count : unexamined,
     clients: clients.length > MAX_CLIENT_ROWS ? trimClients(clients, CLIENT_LIMITS) : clients,
   };
+}
+
+/** The fewest requests that can have led to this entry, whether they were signed here or only reported. */
+export function fewestRequestsOf({ count, tally }: Operation): number {
+  return Math.max(1, count, tally?.outcomes ?? 0, tally?.timed ?? 0);
 }
 
 export function busiestNames({ names }: Pick<Operation, 'names'>, most = SHOWN_NAMES): Operation['names'] {

@@ -8,8 +8,15 @@ import { type DailyCount, idKey, isResolved, mergeIds, type PersistedId } from '
 import type { Coverage } from './coverage.js';
 import type { Precision } from './durations.js';
 import { addOutcomeTo, addRequest, clientRowOf, type OperationIdentity } from './live-operation.js';
-import { detailBytesOf, emptyOperation, type Operation, textBytesOf } from './operation.js';
-import { addCount, type Bounds, type Summary } from './summary.js';
+import {
+  detailBytesOf,
+  emptyOperation,
+  fewestRequestsOf,
+  MAX_NAME_LENGTH,
+  type Operation,
+  textBytesOf,
+} from './operation.js';
+import { addCount, type Bounds, countAsUnlisted, type Summary } from './summary.js';
 import { addOutcome, DAY_MS, type Outcome, sum } from './tally.js';
 import { emptyStep, inStepsOf, type Step } from './timeline.js';
 
@@ -58,7 +65,6 @@ export class Recorder {
   private day = { signed: 0, signedAt: 0, dropped: 0, droppedAt: 0 };
   private textBytes = 0;
   private detailBytes = 0;
-  private strangerCount = 0;
   private turnedAway: CandidateCounter | undefined;
   /** The lightest entries at the last search, with their weights then. The lightest of all is last. */
   private victims: [Operation, number][] = [];
@@ -105,8 +111,8 @@ export class Recorder {
   recordOutcome(signature: string, facts: RequestFacts, takesStrangers: boolean): Operation | undefined {
     let entry = this.operations.get(signature) ?? this.addKnown(signature);
     if (!entry && takesStrangers) {
-      if (this.strangerCount++ < this.options.bounds.entries) entry = this.add(detached(signature));
-      else addCount(this.counts, 'UnknownSignature', '', 1, facts.time);
+      entry = this.admit({ signature: detached(signature), redactedText: '' }, facts);
+      if (!entry) addCount(this.counts, 'UnknownSignature', '', 1, facts.time);
     }
     if (!entry) return undefined;
     // The request may have been signed elsewhere, and then only its outcome shows that the operation is still in use.
@@ -133,7 +139,7 @@ export class Recorder {
     const key = name === '' ? id : `${id}\n${name}`;
     const known = this.signedIds.get(key);
     if (known) known.signedAt = Math.max(known.signedAt, time);
-    else if (name.length <= 128 && this.signedIds.size < this.options.bounds.ids)
+    else if (name.length <= MAX_NAME_LENGTH && this.signedIds.size < this.options.bounds.ids)
       this.signedIds.set(detached(key), { id: detached(id), name: detached(name), signedAt: time });
   }
 
@@ -181,7 +187,10 @@ export class Recorder {
     return Object.assign(this.add(known.signature), { operationType, text, isTruncated, variants: [...variants] });
   }
 
-  private admit(identity: OperationIdentity, { outcome }: RequestFacts): Operation | undefined {
+  private admit(
+    identity: Pick<OperationIdentity, 'signature' | 'redactedText' | 'structuralText'>,
+    { outcome }: RequestFacts,
+  ): Operation | undefined {
     const { bounds, keepsByTime } = this.options;
     if (bounds.entries === 0) return undefined;
     const bytes = (): number =>
@@ -219,7 +228,9 @@ export class Recorder {
   }
 
   private weightOf(entry: Operation): number {
-    const own = this.options.keepsByTime ? (entry.tally?.totalMs ?? 0) + entry.count * MIN_WEIGHT_MS : entry.count;
+    const own = this.options.keepsByTime
+      ? (entry.tally?.totalMs ?? 0) + entry.count * MIN_WEIGHT_MS
+      : fewestRequestsOf(entry);
     return own + (this.credits.get(entry) ?? Number.NaN);
   }
 
@@ -246,7 +257,7 @@ export class Recorder {
     this.credits.delete(entry);
     this.textBytes -= textBytesOf(entry);
     this.detailBytes -= detailBytesOf(entry);
-    addCount(this.counts, 'NotInTable', '', entry.count, entry.lastSeen);
+    countAsUnlisted(this.counts, entry);
   }
 
   private closeDay(): void {

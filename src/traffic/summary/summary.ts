@@ -8,7 +8,14 @@ import type { Cause } from '../causes.js';
 import { CLIENT_LIMITS, trimClients } from './clients.js';
 import { countKey, type DailyCount, isResolved, mergeCounts, mergeIds, type PersistedId } from './counts.js';
 import { type Coverage, mergeCoverage, NO_COVERAGE } from './coverage.js';
-import { detailBytesOf, mergeOperations, type Operation, textBytesOf, trimOperation } from './operation.js';
+import {
+  detailBytesOf,
+  fewestRequestsOf,
+  mergeOperations,
+  type Operation,
+  textBytesOf,
+  trimOperation,
+} from './operation.js';
 import { type Combine, DAY_MS, sum } from './tally.js';
 import { mergeSteps, type Step } from './timeline.js';
 
@@ -93,6 +100,12 @@ export function addCount(
   counts.set(key, known ? mergeCounts(known, added, sum) : added);
 }
 
+/** For an entry that no answer can list. Its requests ran, so no field may look unused. */
+export function countAsUnlisted(counts: Map<string, DailyCount>, operation: Operation): void {
+  if (operation.count > 0) addCount(counts, 'NotInTable', '', operation.count, operation.lastSeen);
+  else addCount(counts, 'UnknownSignature', '', fewestRequestsOf(operation), operation.lastSeen);
+}
+
 /** Brings a summary within bounds. The busiest stay, and the requests of the rest move into a remainder. */
 export async function trim(summary: Summary, bounds: Bounds, now: number): Promise<Summary> {
   const total = { text: 0, details: 0 };
@@ -116,7 +129,7 @@ export async function trim(summary: Summary, bounds: Bounds, now: number): Promi
       textRoom -= textBytesOf(operation);
     } else {
       total.details -= detailBytesOf(operation);
-      addCount(counts, 'NotInTable', '', operation.count, operation.lastSeen);
+      countAsUnlisted(counts, operation);
     }
   });
   for (const reduce of DETAIL_REDUCTIONS) {
@@ -135,8 +148,9 @@ export async function trim(summary: Summary, bounds: Bounds, now: number): Promi
  * Requests a day, with one day added to the age. So a new busy operation can replace an old one that has only collected
  * more, but two requests a minute ago do not outweigh ten an hour ago.
  */
-function rateOf({ count, firstSeen, tally }: Operation, now: number): number {
-  return Math.max(count, tally?.outcomes ?? 0, tally?.timed ?? 0) / (DAY_MS + Math.max(0, now - (firstSeen || now)));
+function rateOf(operation: Operation, now: number): number {
+  const since = operation.firstSeen || operation.lastSeen || now;
+  return fewestRequestsOf(operation) / (DAY_MS + Math.max(0, now - since));
 }
 
 /** Each step is applied to the least busy operations first, and only as far as it is needed. */

@@ -54,6 +54,8 @@ test('an outcome whose operation no replica knows is unaccounted, until that ope
   expect(
     (await b.fleet.read()).history.periods.some(({ summary }) => summary.operations.has(selecting('f1').signature)),
   ).toBe(false);
+  b.see('f1');
+  expect(await ask()).toEqual(['used', {}]);
 });
 
 test('an outcome that a small table has no room for is unaccounted', async () => {
@@ -64,6 +66,48 @@ test('an outcome that a small table has no room for is unaccounted', async () =>
     small.traffic.recordOutcome(selecting(field).signature, undefined, { durationMs: 10, isFailure: false });
   await world.pass(5 * SECOND);
   expect(await a.ask('f2')).toMatchObject({ verdict: 'unknown', unaccountedBy: { UnknownSignature: 1 } });
+});
+
+test("an outcome's client still counts if it is folded before its request", async () => {
+  const world = new SimulatedFleet();
+  const [a, b, reader] = [world.start(), world.start(), world.start()];
+  a.see('f0', 1, { name: 'bot' });
+  b.traffic.recordOutcome(selecting('f0').signature, { name: 'ios', version: null }, { isFailure: true });
+  await b.stop();
+  for (let fold = 0; fold < 12; fold++) {
+    await world.pass(MINUTE);
+    expect(await reader.ask('f0', { ignoredClients: ['bot'] })).toMatchObject({
+      verdict: 'used',
+      clients: [{ name: 'ios', count: 1 }],
+      unaccounted: 0,
+    });
+  }
+});
+
+test("junk outcomes do not keep out those of another replica's busy operation", async () => {
+  const world = new SimulatedFleet();
+  const [a, b] = [world.start(), world.start(10)];
+  const report = (field: string) => b.traffic.recordOutcome(selecting(field).signature, undefined, { isFailure: true });
+  a.see('f0', 100);
+  for (let index = 1; index <= 20; index++) report(`f${index}`);
+  for (let index = 0; index < 100; index++) report('f0');
+  await world.pass(5 * SECOND);
+  // The first one was turned away, before the operation had proved busy.
+  expect(await a.all()).toMatchObject({ f0: { count: 100, failures: 99 } });
+  expect((await a.ask('f1')).unaccountedBy).toEqual({ UnknownSignature: 21 });
+});
+
+test('an outcome stays unaccounted when busier operations push its signature out of the table', async () => {
+  const world = new SimulatedFleet();
+  const replica = world.start(2);
+  replica.traffic.recordOutcome(selecting('f0').signature, undefined, { isFailure: false });
+  await world.pass(5 * MINUTE);
+  for (const field of ['f1', 'f2']) replica.see(field, 5);
+  for (let round = 0; round < 3; round++) {
+    await world.pass(5 * MINUTE);
+    expect((await replica.ask('f0')).unaccountedBy).toEqual({ UnknownSignature: 1 });
+  }
+  expect(Object.keys(await replica.all())).toEqual(['f1', 'f2']);
 });
 
 test("a replica that joins does not take the others' latest seconds for a gap", async () => {
@@ -191,14 +235,17 @@ function fleetWithReleasedHash() {
   return { world, fields };
 }
 
-test('the outcome of an operation that only release 0.3 signed is not unaccounted, also after two hours', async () => {
+test('the outcome of an operation that only release 0.3 signed counts as its use, also after two hours', async () => {
   const { world, fields } = fleetWithReleasedHash();
   const replica = world.start();
   const [signature] = fields.flatMap(([field]) => (field.startsWith('o:') ? field.slice(2) : []));
-  replica.traffic.recordOutcome(signature, undefined, { durationMs: 10, isFailure: false });
+  replica.traffic.recordOutcome(signature, { name: 'late', version: null }, { durationMs: 10, isFailure: false });
+  const reportedAt = world.now;
   for (let round = 0; round < 10; round++) {
     await world.pass(15 * MINUTE);
     expect((await replica.ask('f0')).unaccountedBy).toEqual({ NoDocument: 1, PersistedQueryOnly: 1 });
+    const { clients } = (await replica.fleet.read()).history.table.operations.get(signature) ?? {};
+    expect(clients).toContainEqual(expect.objectContaining({ name: 'late', lastSeen: reportedAt }));
   }
 });
 

@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../support/random.js';
 import { FIELDS, type Replica, SimulatedFleet } from '../../support/simulated-fleet.js';
-import { DAY, HOUR, MINUTE, SECOND } from '../../support/traffic.js';
+import { DAY, HOUR, MINUTE, SECOND, selecting } from '../../support/traffic.js';
 
 interface Use {
   readonly field: string;
@@ -40,7 +40,9 @@ test('`unused` is never given for a field that was used in the window, outside t
     for (let step = 0; step < 250; step++) {
       for (const replica of world.running) {
         const field = random.oneIn(4) ? random.pick(FIELDS.slice(0, 20)) : 'f0';
-        replica.see(field);
+        // Some requests are signed where this fleet does not see it, and only their outcomes come.
+        if (random.oneIn(4)) replica.traffic.recordOutcome(selecting(field).signature, undefined, { isFailure: false });
+        else replica.see(field);
         uses.push({ field, time: world.now, replica });
       }
       await disturb(world, random, snapshots);
