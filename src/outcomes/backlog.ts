@@ -11,8 +11,8 @@ const BATCH_OVERHEAD_BYTES = 16 * 1024;
 
 /** The memory of one batch. */
 export interface Reservation {
-  /** Returns whether there is room for so many more bytes. If there is not, all of the batch's memory is freed. */
-  grow(bytes: number): boolean;
+  /** Returns whether there is room for the next chunk. If there is not, all of the batch's memory is freed. */
+  grow(chunk: Uint8Array): boolean;
   free(): void;
 }
 
@@ -46,14 +46,16 @@ export class Backlog {
   reserve(contentEncoding?: string): Reservation {
     let pool = this.small;
     let held = 0;
+    let encoding: string | undefined;
     const free = (): void => {
       pool.bytes -= held;
       held = 0;
     };
-    const grow = (bytes: number): boolean => {
-      const size = (held || BATCH_OVERHEAD_BYTES) + bytes;
+    const grow = (chunk: Uint8Array): boolean => {
+      if (held === 0) encoding = encodingOf(chunk, contentEncoding);
+      const size = (held || BATCH_OVERHEAD_BYTES) + chunk.length;
       free();
-      pool = isLarge(size - BATCH_OVERHEAD_BYTES, contentEncoding) ? this.large : this.small;
+      pool = isLarge(size - BATCH_OVERHEAD_BYTES, encoding) ? this.large : this.small;
       // Only the other batches count, so that one batch of any allowed size fits.
       if (pool.bytes >= POOL_BYTES) return false;
       pool.bytes += size;
@@ -70,6 +72,6 @@ export class Backlog {
   }
 }
 
-function isLarge(bytes: number, contentEncoding = 'identity'): boolean {
-  return bytes * (contentEncoding === 'identity' ? 1 : ASSUMED_COMPRESSION) > SMALL_BATCH_BYTES;
+function isLarge(bytes: number, encoding: string | undefined): boolean {
+  return bytes * (encoding ? ASSUMED_COMPRESSION : 1) > SMALL_BATCH_BYTES;
 }

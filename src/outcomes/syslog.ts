@@ -10,6 +10,8 @@ import type { OutcomeReceiver } from './receiver.js';
 
 /** Datagrams are collected into batches, because a message to the worker costs far more than one record. */
 const BATCH_BYTES = 128 * 1024;
+/** Stands in when room is reserved, so that a dropped message allocates nothing. */
+const EMPTY_BATCH = new Uint8Array(BATCH_BYTES);
 const BATCH_MS = 50;
 /** The kernel drops what does not fit while the event loop is busy. Linux caps this at `net.core.rmem_max`. */
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
@@ -47,7 +49,7 @@ export async function listenForSyslog({ host, port, outcomes, errors }: SyslogOp
     if (batch && batch.length + message.length >= BATCH_BYTES) flush();
     if (!batch) {
       const { grow, free } = outcomes.backlog.reserve();
-      if (!grow(BATCH_BYTES)) {
+      if (!grow(EMPTY_BATCH)) {
         outcomes.countDroppedRecord('syslog');
         return;
       }

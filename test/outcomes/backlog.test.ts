@@ -11,11 +11,23 @@ test.each([
   { bytes: 240 * KIB, most: 32 },
 ])('the pool for small batches takes $most of $bytes bytes, and leaves the large ones theirs', ({ bytes, most }) => {
   const backlog = new Backlog();
-  const taken = Array.from({ length: 1000 }, () => backlog.reserve()).filter(({ grow }) => grow(bytes));
+  const chunk = new Uint8Array(bytes);
+  const taken = Array.from({ length: 1000 }, () => backlog.reserve()).filter(({ grow }) => grow(chunk));
   expect(taken).toHaveLength(most);
-  expect(backlog.reserve().grow(1024 * KIB)).toBe(true);
+  expect(backlog.reserve().grow(new Uint8Array(1024 * KIB))).toBe(true);
   taken[0].free();
-  expect([backlog.reserve().grow(bytes), backlog.reserve().grow(bytes)]).toEqual([true, false]);
+  expect([backlog.reserve().grow(chunk), backlog.reserve().grow(chunk)]).toEqual([true, false]);
+});
+
+test.each(['gzip', undefined])('gzipped batches with the header %s leave the small ones their room', (header) => {
+  const backlog = new Backlog();
+  const gzipped = gzipSync(randomBytes(100 * KIB));
+  for (let batch = 0; batch < 1000; batch++) {
+    const { grow } = backlog.reserve(header);
+    if (grow(gzipped.subarray(0, KIB))) grow(gzipped.subarray(KIB));
+  }
+  expect(backlog.reserve(header).grow(gzipped)).toBe(false);
+  expect(backlog.reserve().grow(new Uint8Array(100))).toBe(true);
 });
 
 test('the small batches that wait are read before the backlog counts as drained', async () => {

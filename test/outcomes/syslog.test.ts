@@ -14,7 +14,7 @@ async function receive(messages: string[], hasRoom: boolean) {
   const batches: string[] = [];
   let dropped = 0;
   const backlog = new Backlog();
-  for (let count = 0; count < (hasRoom ? 0 : 1000); count++) backlog.reserve().grow(100_000);
+  for (let count = 0; count < (hasRoom ? 0 : 1000); count++) backlog.reserve().grow(new Uint8Array(100_000));
   const outcomes = {
     backlog,
     add: async (_source: string, { bytes }: BatchInput) => batches.push(Buffer.from(bytes).toString()),

@@ -16,7 +16,7 @@ export interface ReceiveOptions {
   readonly maxBytes: number;
   readonly extraHeaders?: readonly string[] | undefined;
   /** This is called before each chunk is kept. If it returns false, the body ends as `Overloaded`. */
-  makeRoom?(bytes: number): boolean;
+  makeRoom?(chunk: Buffer): boolean;
 }
 
 /** Reads the body of a request with any method, up to `maxBytes`. It gives undefined if the client goes away. */
@@ -106,7 +106,7 @@ class Upload implements InFlightBody {
   append(chunk: Buffer): void {
     if (this.length > LARGE_BODY_BYTES || this.isDiscarding) this.pauseForOneTurn();
     if (this.length > LARGE_BODY_BYTES && !this.options.bodies.hasRoomFor(this)) this.discardTheRest('Overloaded');
-    if (!this.isDiscarding && this.options.makeRoom?.(chunk.length) === false) this.discardTheRest('Overloaded');
+    if (!this.isDiscarding && this.options.makeRoom?.(chunk) === false) this.discardTheRest('Overloaded');
     if (this.isDiscarding) {
       release(chunk);
       return;
