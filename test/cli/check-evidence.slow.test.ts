@@ -48,6 +48,24 @@ test('--days and --ignore-client leave out old and ignored uses, but no source f
   });
 });
 
+test('a window that is too short fails only a change that must be judged', async () => {
+  const report = await reportOf([], toLines(TEN_DAYS));
+  const results = await Promise.all([
+    check(['--days', '28'], report),
+    check(['--days', '28', '--accept', 'Book.code'], report),
+    cli(['check', '--schema', LIBRARY_PATH, '--proposed', LIBRARY_PATH, '--days', '28'], report),
+  ]);
+  expect(results.map(({ code }) => code)).toEqual([1, 0, 0]);
+});
+
+test('source files do not hide that a window had no requests', async () => {
+  const report = JSON.parse(await reportOf([], toLines(TEN_DAYS)));
+  const idle = { ...report, total: 0, operations: [], evidence: { ...report.evidence, counts: [] } };
+  const inputs = [folder.write('idle.json', idle), folder.write('me.graphql', '{ me { name } }')];
+  const { code, out } = await check(['--days', '7', '--json', ...inputs]);
+  expect([code, JSON.parse(out).shortfalls]).toEqual([1, ['NoRequests']]);
+});
+
 test('--accept lets one change pass, and still lists it', async () => {
   const [accepted, other] = await Promise.all([
     check(['--accept', 'Book.code'], LOAN),

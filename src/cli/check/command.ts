@@ -41,12 +41,12 @@ export const CHECK: Command = {
     'It exits with 0 only if every change is safe or accepted, and the evidence is enough.',
   details: [
     "A request is unaccounted if its fields are not known. A report's own causes count, and so do these:",
-    "  NotInReport: the report's --limit left it out.",
+    "  NotInReport: a full table or the report's --limit left it out.",
     '  UnresolvedCode, UnreadableSource, UnsupportedLanguage: its source cannot be read.',
     '  UnknownArgument: it passes an argument that --schema lacks.',
     '',
     'Operations from source files always count. With --days, every report must cover the window. That ends with the',
-    'latest report, or a day ago if all are older.',
+    'latest report, or a day ago if all are older. If no change is left to judge, the window need not be covered.',
     '',
     "--json prints passed, since, operationCount, total, a report's window, gaps and counts of requests, and changes.",
     'A change is {coordinate, description, verdict, accepted, operations}. An operation is {signature, names, count, lastSeen,',
@@ -89,6 +89,9 @@ async function run(args: ParsedArgs): Promise<void> {
   checkCoverage(before, operations, inputs);
   const evidence = inputs.evidence(now, hasWindow);
   const assessment = assess(evidence, question);
+  const inSources = inputs.sightings.filter(({ source }) => source !== undefined).length;
+  // A window asks about traffic, so source files must not hide that the reports have none.
+  if (hasWindow && inSources > 0 && assessment.requests === inSources) assessment.shortfalls.unshift('NoRequests');
   const changes = checkChanges(before, after, operations).map(({ affected, ...change }): ChangeRow => {
     const rows = [...affected].map(([{ texts: _texts, ...operation }, verdict]) => ({ ...operation, verdict }));
     rows.sort((a, b) => a.verdict.localeCompare(b.verdict) || (b.count ?? 0) - (a.count ?? 0));
@@ -99,7 +102,12 @@ async function run(args: ParsedArgs): Promise<void> {
       warn(`warning: No change has the coordinate of --accept ${coordinate}.`);
 
   const unsafe = changes.filter((change) => change.verdict !== 'safe' && !change.accepted).length;
-  const shortfalls = shortfallLines(assessment);
+  // A window takes weeks to fill, which must not hold up a schema that breaks nothing.
+  const needsWindow = changes.some((change) => !change.accepted);
+  const shortfalls = shortfallLines({
+    ...assessment,
+    shortfalls: assessment.shortfalls.filter((shortfall) => needsWindow || shortfall !== 'TooShort'),
+  });
   const reasons = [...(unsafe > 0 ? [`${counted(unsafe, 'change')} can affect known operations.`] : []), ...shortfalls];
   const head = {
     passed: reasons.length === 0,
@@ -110,9 +118,8 @@ async function run(args: ParsedArgs): Promise<void> {
   if (args.has('json')) {
     await emit(`${printable(JSON.stringify({ ...head, ...assessment, changes }))}\n`);
   } else {
-    const inSources = inputs.sightings.filter(({ source }) => source !== undefined).length;
     const lines = [
-      ...changeLines(changes, shortfalls.length > 0),
+      ...changeLines(changes, assessment.shortfalls.length > 0),
       `Checked ${counted(changes.length, 'change')} that could break clients against ${counted(operations.length, 'operation')}.`,
       ...evidenceLines(assessment, inSources),
     ];
