@@ -49,15 +49,11 @@ async function run(args: ParsedArgs): Promise<void> {
     options: { skipsOutcome: true },
     lineCounter,
     check: (log) => checkFormat(log, field),
-    take: (output, start) => copy(completeBlock(output, start, learned, lineCounter)),
-    copy,
+    take: (output, start) => emit(completeBlock(output, start, learned, lineCounter)),
+    copy: emit,
   });
   const left = lineCounter.countOf('CannotAnnotate');
   if (left > 0) fail(`${counted(left, 'request')} got no signature, because no key can be added there.`);
-}
-
-async function copy(bytes: Uint8Array): Promise<void> {
-  await emit(bytes);
 }
 
 /** Throws if a file's format cannot be annotated. Any other trouble is reported when the file's turn comes. */

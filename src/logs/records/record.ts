@@ -2,7 +2,7 @@
 
 import { type Client, clientOf } from '../../core/request/client.js';
 import { type Item, MAX_BATCH_ITEMS } from '../../core/request/fields.js';
-import { JsonReader } from '../../core/request/formats/json-reader.js';
+import type { JsonReader } from '../../core/request/formats/json-reader.js';
 import { PROBLEM_CODES, type ProblemCode } from '../../core/request/problem.js';
 import {
   GRAPHQL_NAME,
@@ -15,11 +15,11 @@ import { MAX_RECORD_BYTES } from '../formats/lines.js';
 import { HEADER_RANK, type Role } from '../key-names.js';
 import type { Unit } from './duration.js';
 import { type Collected, type Field, FieldCollector } from './field-collector.js';
+import type { GivenPaths } from './key-paths.js';
 import { type Origin, originOf } from './origin.js';
 import { type Duration, foundDuration, givenDuration, isFailureOf, statusOf } from './outcome-finder.js';
 import { givenText, RecordFields, textOf } from './record-fields.js';
 import { RequestFinder, targetOf } from './request-finder.js';
-import { withJsonEscapes } from './text-line.js';
 import { parseTime } from './time.js';
 
 export const SIGNATURE_KEY = 'graphql_signature';
@@ -29,9 +29,7 @@ const NONE: readonly never[] = [];
 
 /** Each path replaces the usual names for that field. This is plain data, so it can be sent to other threads. */
 export interface RecordOptions {
-  readonly paths?: Partial<
-    Record<'request' | 'duration' | 'time' | 'status' | 'errors' | 'clientName' | 'clientVersion', string | undefined>
-  >;
+  readonly paths?: GivenPaths;
   /** The unit of a plain number at `paths.duration`. It is `ms` unless given. */
   readonly unit?: Unit | undefined;
   /** Saves the time of reading a request's duration, status and time, which are then undefined. */
@@ -96,14 +94,6 @@ export class RecordReader {
     this.collector = new FieldCollector(options.paths ?? {});
     const readOptions = { maxBytes: MAX_RECORD_BYTES, inline: NO_INLINE_LIMITS };
     this.finder = new RequestFinder(options.paths?.request !== undefined, isKnownId, readOptions);
-  }
-
-  /** Gives undefined unless the text is exactly one JSON object. nginx's `\x22` escapes are accepted. */
-  read(text: string): LogRecord | undefined {
-    const source = text.includes('\\x') ? withJsonEscapes(text) : text;
-    const json = new JsonReader(source);
-    const record = this.readNext(json, source);
-    return json.position === source.length || source.slice(json.position).trim() === '' ? record : undefined;
   }
 
   /** Reads a record that is a flat list of keys and values, such as OTLP's attributes. */

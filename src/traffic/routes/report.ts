@@ -81,7 +81,7 @@ export const reportRoute: FastifyPluginAsync<OperationsOptions> = async (app, { 
       const found = search ? await selectOperations(view.operations, view, { search, limit: Infinity }) : undefined;
       const data: Omit<PageData, 'operations'> = {
         ...report,
-        service: { capacity: app.traffic.retention.maxEntries, hasSharedTable: tables.isInFleet },
+        service: { capacity: app.traffic.retention.maxEntries, hasSharedTable: app.redis !== undefined },
         matches: found?.map(({ signature }) => signature),
         answer: search ? await answerFor(view, questionOf(query), search) : undefined,
         details,

@@ -43,10 +43,6 @@ export class TableReader {
     private readonly bodies: InFlightBodies,
   ) {}
 
-  get isInFleet(): boolean {
-    return this.fleet !== undefined;
-  }
-
   async send(reply: FastifyReply, answer: Answer): Promise<FastifyReply> {
     const { url } = reply.request;
     let question = this.waiting.get(url);

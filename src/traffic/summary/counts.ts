@@ -2,6 +2,7 @@
 
 import { blake3Hex, HEX_DIGEST } from '../../normalizer/index.js';
 import { object, type Static, string } from '../../util/json-schema.js';
+import { MAX_NAME_LENGTH } from './operation.js';
 import { COUNT, type Combine, DAY_MS, TIME } from './tally.js';
 
 /** The requests of one cause on the day of `lastSeen`. causes.ts lists the causes. */
@@ -28,7 +29,7 @@ export function mergeCounts(a: DailyCount, b: DailyCount, combine: Combine): Dai
  */
 export const PERSISTED_ID = object({
   /** See `idKey`. */
-  key: string({ pattern: '^[0-9a-f]{64}:(?:\\w{0,128}|\\*)$' }),
+  key: string({ pattern: `^[0-9a-f]{64}:(?:\\w{0,${MAX_NAME_LENGTH}}|\\*)$` }),
   /** The requests that had only this id while it was unknown, and the time of the latest. */
   count: COUNT,
   lastSeen: TIME,
@@ -42,7 +43,7 @@ const CLOCK_SLACK_MS = 10_000;
 
 /** An id is a caller's text, and is saved and shared. So one that is not a hash already is hashed. */
 export function idKey(id: string, operationName: string): string {
-  const name = operationName.length > 128 ? '*' : operationName;
+  const name = operationName.length > MAX_NAME_LENGTH ? '*' : operationName;
   return `${HEX_DIGEST.test(id) ? id : blake3Hex(Buffer.from(id))}:${name}`;
 }
 

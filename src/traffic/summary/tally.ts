@@ -1,5 +1,5 @@
 // How requests ended, as figures that add up. To add a statistic, give it a field and a rule here, and a description in
-// answers/figures.ts.
+// answers/figures.ts. A new field must be optional, because stored tallies lack it.
 
 import { integer, number, object, type Static } from '../../util/json-schema.js';
 

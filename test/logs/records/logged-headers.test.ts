@@ -6,6 +6,7 @@ import { RecordReader } from '../../../src/logs/records/record.js';
 import { toLines } from '../../support/cli.js';
 import { annotate, digest } from '../../support/logs.js';
 import { otlpJson } from '../../support/otlp.js';
+import { readRecord } from '../../support/record.js';
 
 type Attributes = Record<string, unknown>;
 
@@ -23,9 +24,9 @@ const SIGNATURE_FORMS: Attributes[] = [
   { [header('x-graphql-signature')]: [A] },
 ];
 
-describe.each<[string, (attributes: Attributes) => ReturnType<RecordReader['read']>]>([
-  ['plain JSON', (attributes) => reader.read(JSON.stringify(attributes))],
-  ['OTLP JSON', (attributes) => reader.read(JSON.stringify(asOtlpRecord(attributes), null, 1))],
+describe.each<[string, (attributes: Attributes) => ReturnType<typeof readRecord>]>([
+  ['plain JSON', (attributes) => readRecord(reader, JSON.stringify(attributes))],
+  ['OTLP JSON', (attributes) => readRecord(reader, JSON.stringify(asOtlpRecord(attributes), null, 1))],
   [
     'a map of strings',
     (attributes) =>
