@@ -58,6 +58,16 @@ test('a window that is too short fails only a change that must be judged', async
   expect(results.map(({ code }) => code)).toEqual([1, 0, 0]);
 });
 
+test('a stricter type needs the window too, because an operation that was not seen may merge the field', async () => {
+  const sdl = 'type Query { me: Me } union Me = A | B type A { name: ID } type B { name: ID }';
+  const schemas = [folder.write('loose.graphql', sdl), folder.write('strict.graphql', sdl.replace('ID', 'ID!'))];
+  const args = ['check', '--schema', schemas[0], '--proposed', schemas[1], '--days', '28'];
+  const report = await reportOf([], toLines(TEN_DAYS));
+  const [plain, accepted] = await Promise.all([cli(args, report), cli([...args, '--accept', 'A.name'], report)]);
+  expect(plain).toMatchObject({ code: 1, err: expect.stringContaining('too short') });
+  expect(accepted).toMatchObject({ code: 0, err: expect.not.stringContaining('No change') });
+});
+
 test('source files do not hide that a window had no requests', async () => {
   const report = JSON.parse(await reportOf([], toLines(TEN_DAYS)));
   const idle = { ...report, total: 0, operations: [], evidence: { ...report.evidence, counts: [] } };

@@ -1,3 +1,4 @@
+import { findChanges } from '../../schema/changes.js';
 import { checkChanges, type Impact, rulesBrokenBy } from '../../schema/check.js';
 import type { SchemaModel } from '../../schema/model.js';
 import { readSchemaModel } from '../../schema/read.js';
@@ -46,7 +47,8 @@ export const CHECK: Command = {
     '  UnknownArgument: it passes an argument that --schema lacks.',
     '',
     'Operations from source files always count. With --days, every report must cover the window. That ends with the',
-    'latest report, or a day ago if all are older. If no change is left to judge, the window need not be covered.',
+    'latest report, or a day ago if all are older. The reports must have a request in it. If there is no breaking change,',
+    'or all are accepted, the window need not be covered.',
     '',
     "--json prints passed, since, operationCount, total, a report's window, gaps and counts of requests, and changes.",
     'A change is {coordinate, description, verdict, accepted, operations}. An operation is {signature, names, count, lastSeen,',
@@ -97,13 +99,14 @@ async function run(args: ParsedArgs): Promise<void> {
     rows.sort((a, b) => a.verdict.localeCompare(b.verdict) || (b.count ?? 0) - (a.count ?? 0));
     return { ...change, accepted: accepted.includes(change.coordinate) || undefined, operations: rows };
   });
+  // These include the stricter types, which are listed only if a known operation is affected.
+  const changed = findChanges(before, after).map(({ coordinate }) => coordinate);
   for (const coordinate of accepted)
-    if (!changes.some((change) => change.coordinate === coordinate))
-      warn(`warning: No change has the coordinate of --accept ${coordinate}.`);
+    if (!changed.includes(coordinate)) warn(`warning: No change has the coordinate of --accept ${coordinate}.`);
 
   const unsafe = changes.filter((change) => change.verdict !== 'safe' && !change.accepted).length;
   // A window takes weeks to fill, which must not hold up a schema that breaks nothing.
-  const needsWindow = changes.some((change) => !change.accepted);
+  const needsWindow = changed.some((coordinate) => !accepted.includes(coordinate));
   const shortfalls = shortfallLines({
     ...assessment,
     shortfalls: assessment.shortfalls.filter((shortfall) => needsWindow || shortfall !== 'TooShort'),

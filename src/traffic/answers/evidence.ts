@@ -227,7 +227,7 @@ export function evidenceLines(assessment: Assessment, inSources = 0): string[] {
 /** The shortfalls with their figures, as reasons for a failure. */
 export function shortfallLines({ shortfalls, unaccounted, allowedUnaccounted }: Assessment): string[] {
   const reasons: Record<Shortfall, string> = {
-    NoRequests: 'no operation was seen in that time, so nothing is known to be safe.',
+    NoRequests: 'no request was seen in that time, so nothing is known to be safe.',
     TooShort: 'the evidence is too short: it must cover 99% of the time that --days asks about.',
     Unaccounted: `${wholeNumber(unaccounted)} unaccounted, and --max-unaccounted allows ${wholeNumber(allowedUnaccounted)}.`,
     Incomplete: 'the evidence is incomplete.',
