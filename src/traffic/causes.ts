@@ -17,9 +17,9 @@ export const UNACCOUNTED_CAUSES = {
     'Or it reaches a directive that names the field and is not understood, such as a connector.',
   NoText: 'Only the signature is known. For `digest`, give `--operations`.',
   UnknownSignature:
-    'An outcome came for a signature that the table lacks. With Redis, ask with `scope=all`. There it stops counting ' +
-    'when any replica signs the operation. If a full table dropped the outcome, it stays, and the request may count ' +
-    'as `NotInTable` too. Raise OPERATIONS_MAX on every replica.',
+    'An outcome came for a signature that the table lacks. With Redis, ask with `scope=all`, where it stops counting ' +
+    'if any replica signs the operation within two hours. A full table is another cause, and can count a request ' +
+    'twice. Raise OPERATIONS_MAX on every replica.',
   NoTime: 'The log has no time for the request, so it cannot be placed in a window of `days`. Give `--time`.',
   TextTruncated: 'The text is over 32 KiB.',
   NoStructuralText:

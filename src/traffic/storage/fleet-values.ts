@@ -5,6 +5,7 @@ import { concatInTurns } from '../../util/turns.js';
 import { mergeCoverage, overlapWith, SPAN } from '../summary/coverage.js';
 import {
   EMPTY_HISTORY,
+  type FoldContext,
   type History,
   historyOf,
   mergeHistories,
@@ -87,9 +88,7 @@ export interface MergeOrder {
   readonly base?: Uint8Array | undefined;
   readonly pieces: Value<PieceHead>[];
   /** Set if the result is the next folded history. */
-  readonly fold?: {
-    /** When the oldest piece ended. The history must still recognize that one at the next fold. */
-    readonly heldSince: number;
+  readonly fold?: FoldContext & {
     /** Whether a damaged value was dropped, which the history must remember as a gap. */
     readonly hasLoss: boolean;
   };
@@ -120,9 +119,9 @@ export async function mergeValues({ base, pieces, fold, retention, now }: MergeO
       if (isFarTooLarge(summary, retention)) summary = await trim(summary, boundsFor(retention.maxEntries), now);
     }
     history = await mergeHistories(history, await historyOf({ index, summary }), combine);
-    if (isFarTooLarge(history.table, retention)) history = await trimHistory(history, retention, now, fold?.heldSince);
+    if (isFarTooLarge(history.table, retention)) history = await trimHistory(history, retention, now, fold);
   }
-  history = await (fold ? trimHistory(history, retention, now, fold.heldSince) : withoutRepeats(history));
+  history = await (fold ? trimHistory(history, retention, now, fold) : withoutRepeats(history));
   if (hasDamage || fold?.hasLoss) {
     const coverage = mergeCoverage(history.table.coverage, {
       spans: [],

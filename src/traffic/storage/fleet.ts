@@ -139,10 +139,11 @@ export class Fleet {
       const retention = sharedRetention([traffic.retention, ...heads], folded.value?.head, now);
       const base = folded.isDamaged ? undefined : folded.value?.packed;
       const heldSince = heads.reduce((oldest, { span }) => Math.min(oldest, span.until), now);
+      const legacy = await this.fetchLegacy();
       const { packed, hasDamage } = await this.merge({
         base,
         pieces: due,
-        fold: { hasLoss, heldSince },
+        fold: { hasLoss, heldSince, knownElsewhere: legacy && new Set(legacy.table.operations.keys()) },
         retention,
         now,
       });

@@ -3,13 +3,24 @@
 
 import { trimCoverage } from './coverage.js';
 import { emptyOperation, type Operation } from './operation.js';
-import { type Bounds, boundsFor, EMPTY_SUMMARY, mapOperations, merge, type Summary, trim } from './summary.js';
+import {
+  type Bounds,
+  boundsFor,
+  countAsUnlisted,
+  EMPTY_SUMMARY,
+  mapOperations,
+  merge,
+  type Summary,
+  trim,
+} from './summary.js';
 import { type Combine, sum } from './tally.js';
 
 export const PERIOD_MS = 5 * 60_000;
 export const KEPT_PERIODS = 24;
 /** With the one that is running, so the latest figures cover 10 to 15 minutes. */
 export const RECENT_PERIODS = 3;
+/** A replica that was cut off can deliver a request this long after another has reported its outcome. */
+const MAX_WAIT_MS = KEPT_PERIODS * PERIOD_MS;
 
 export interface Period {
   /** Its start, divided by `PERIOD_MS`. */
@@ -64,12 +75,20 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
   return { table: await merge(a.table, b.table, combine), periods };
 }
 
-/** Forgets what is too old, and brings the rest within bounds. `trimCoverage` explains `heldSince`. */
+/** What a fold of the shared history must know about the other data in Redis. */
+export interface FoldContext {
+  /** When the oldest piece ended. The history must still recognize that one at the next fold. */
+  readonly heldSince: number;
+  /** The signatures in release 0.3's table. Their outcomes meet their requests only when the two tables are read. */
+  readonly knownElsewhere?: ReadonlySet<string> | undefined;
+}
+
+/** Forgets what is too old, and brings the rest within bounds. */
 export async function trimHistory(
   history: History,
   retention: Retention,
   now: number,
-  heldSince = now,
+  fold?: FoldContext,
 ): Promise<History> {
   const { table, periods } = await withoutRepeats(history);
   const kept: Period[] = [];
@@ -81,7 +100,7 @@ export async function trimHistory(
     const trimmed = await trim(figures, periodBounds(retention.maxEntries, isRecent), now);
     kept.push({ index, summary: { ...trimmed, counts: EMPTY_SUMMARY.counts } });
   }
-  return { table: await trimTable(table, retention, now, heldSince), periods: kept };
+  return { table: await trimTable(table, retention, now, fold), periods: kept };
 }
 
 /** The coverage is cut at the same time as the rest, so that nothing that was forgotten looks unused. */
@@ -89,11 +108,18 @@ export async function trimTable(
   table: Summary,
   { maxEntries, keepMs }: Retention,
   now: number,
-  heldSince = now,
+  { heldSince, knownElsewhere }: FoldContext = { heldSince: now },
 ): Promise<Summary> {
   const cutoff = Math.max(0, now - keepMs);
+  const counts = new Map([...table.counts].filter(([, { lastSeen }]) => lastSeen >= cutoff));
   const { operations } = await mapOperations(table, (operation) => {
-    if (operation.lastSeen < cutoff) return undefined;
+    const { signature, count, firstSeen, lastSeen } = operation;
+    if (lastSeen < cutoff) return undefined;
+    // No request will come for these outcomes any more. They become a count by day, so that a window can leave them behind.
+    if (count === 0 && now - firstSeen > MAX_WAIT_MS && !knownElsewhere?.has(signature)) {
+      countAsUnlisted(counts, operation);
+      return undefined;
+    }
     const isCurrent = ({ lastSeen }: { lastSeen: number }): boolean => lastSeen >= cutoff;
     return operation.clients.every(isCurrent)
       ? operation
@@ -102,7 +128,7 @@ export async function trimTable(
   const current: Summary = {
     ...table,
     operations,
-    counts: new Map([...table.counts].filter(([, { lastSeen }]) => lastSeen >= cutoff)),
+    counts,
     ids: new Map([...table.ids].filter(([, { lastSeen, signedAt = 0 }]) => Math.max(lastSeen, signedAt) >= cutoff)),
     coverage: trimCoverage(table.coverage, cutoff, now, heldSince),
   };

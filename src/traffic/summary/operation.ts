@@ -130,8 +130,9 @@ export function trimOperation(operation: Operation): Operation {
 }
 
 /** The fewest requests that can have led to this entry, whether they were signed here or only reported. */
-export function fewestRequestsOf({ count, tally }: Operation): number {
-  return Math.max(1, count, tally?.outcomes ?? 0, tally?.timed ?? 0);
+export function fewestRequestsOf({ count, tally, clients }: Operation): number {
+  const reported = clients.reduce((sum, row) => sum + row.reported, 0);
+  return Math.max(1, count, reported, tally?.outcomes ?? 0, tally?.timed ?? 0, tally?.batched ?? 0);
 }
 
 export function busiestNames({ names }: Pick<Operation, 'names'>, most = SHOWN_NAMES): Operation['names'] {

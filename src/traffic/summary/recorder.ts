@@ -111,12 +111,14 @@ export class Recorder {
   recordOutcome(signature: string, facts: RequestFacts, takesStrangers: boolean): Operation | undefined {
     let entry = this.operations.get(signature) ?? this.addKnown(signature);
     if (!entry && takesStrangers) {
+      // It competes for room as a signed request does, but has no text.
       entry = this.admit({ signature: detached(signature), redactedText: '' }, facts);
       if (!entry) addCount(this.counts, 'UnknownSignature', '', 1, facts.time);
     }
     if (!entry) return undefined;
     // The request may have been signed elsewhere, and then only its outcome shows that the operation is still in use.
     entry.lastSeen = Math.max(entry.lastSeen, facts.time);
+    entry.firstSeen ||= facts.time;
     this.addDetails(entry, 'reported', facts);
     return entry;
   }

@@ -100,7 +100,7 @@ export function addCount(
   counts.set(key, known ? mergeCounts(known, added, sum) : added);
 }
 
-/** For an entry that no answer can list. Its requests ran, so no field may look unused. */
+/** For an entry that is dropped, or that has only outcomes. Its requests ran, so no field may look unused. */
 export function countAsUnlisted(counts: Map<string, DailyCount>, operation: Operation): void {
   if (operation.count > 0) addCount(counts, 'NotInTable', '', operation.count, operation.lastSeen);
   else addCount(counts, 'UnknownSignature', '', fewestRequestsOf(operation), operation.lastSeen);
@@ -149,8 +149,7 @@ export async function trim(summary: Summary, bounds: Bounds, now: number): Promi
  * more, but two requests a minute ago do not outweigh ten an hour ago.
  */
 function rateOf(operation: Operation, now: number): number {
-  const since = operation.firstSeen || operation.lastSeen || now;
-  return fewestRequestsOf(operation) / (DAY_MS + Math.max(0, now - since));
+  return fewestRequestsOf(operation) / (DAY_MS + Math.max(0, now - (operation.firstSeen || now)));
 }
 
 /** Each step is applied to the least busy operations first, and only as far as it is needed. */

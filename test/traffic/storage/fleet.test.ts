@@ -54,8 +54,9 @@ test('an outcome whose operation no replica knows is unaccounted, until that ope
   expect(
     (await b.fleet.read()).history.periods.some(({ summary }) => summary.operations.has(selecting('f1').signature)),
   ).toBe(false);
+  // A request that comes so much later is another one, perhaps of a client that the question ignores.
   b.see('f1');
-  expect(await ask()).toEqual(['used', {}]);
+  expect(await ask()).toEqual(['used', { UnknownSignature: 2 }]);
 });
 
 test('an outcome that a small table has no room for is unaccounted', async () => {
@@ -66,6 +67,29 @@ test('an outcome that a small table has no room for is unaccounted', async () =>
     small.traffic.recordOutcome(selecting(field).signature, undefined, { durationMs: 10, isFailure: false });
   await world.pass(5 * SECOND);
   expect(await a.ask('f2')).toMatchObject({ verdict: 'unknown', unaccountedBy: { UnknownSignature: 1 } });
+});
+
+test('outcomes of an unknown signature leave a window, also while more of them trickle in', async () => {
+  const world = new SimulatedFleet();
+  const replica = world.start();
+  const report = () => replica.traffic.recordOutcome(selecting('f0').signature, undefined, { isFailure: false });
+  for (let index = 0; index < 500; index++) report();
+  for (let day = 0; day < 5; day++) {
+    await world.pass(DAY - MINUTE);
+    await world.pass(MINUTE);
+    report();
+  }
+  expect((await replica.ask('f1', { days: 1.5 })).unaccountedBy).toEqual({ UnknownSignature: 2 });
+  expect((await replica.ask('f1')).unaccountedBy).toEqual({ UnknownSignature: 505 });
+});
+
+test.each([
+  ['only a client', { name: 'ios', version: null }, undefined],
+  ['only its place in a batch', undefined, { isBatched: true }],
+])('each record of an unknown signature counts, also if it has %s', async (_name, client, outcome) => {
+  const replica = new SimulatedFleet().start();
+  for (let index = 0; index < 50; index++) replica.traffic.recordOutcome(selecting('f0').signature, client, outcome);
+  expect((await replica.ask('f1')).unaccountedBy).toEqual({ UnknownSignature: 50 });
 });
 
 test("an outcome's client still counts if it is folded before its request", async () => {
