@@ -73,7 +73,8 @@ const operations = readOperations(positionals[0]);
 const known = knownOperations(operations);
 const storage = options.read ? await startStorage() : undefined;
 const env = { ...AS_SHIPPED, ...storage?.env };
-const ours = await startServer(env, [...ON_SERVER_CORE, MAIN]);
+const preload = options.read ? ['--import', `${ROOT}load/late-start.js`] : [];
+const ours = await startServer(env, [...ON_SERVER_CORE, ...preload, MAIN]);
 const servers = new Map<string, Running>();
 const stopReading = options.read ? keepReading(ours.url, await fillTable(ours.url)) : undefined;
 try {
