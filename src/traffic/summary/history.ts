@@ -79,7 +79,7 @@ export async function mergeHistories(a: History, b: History, combine: Combine = 
 export interface FoldContext {
   /** When the oldest piece ended. The history must still recognize that one at the next fold. */
   readonly heldSince: number;
-  /** The signatures in release 0.3's table. Their outcomes meet their requests only when the two tables are read. */
+  /** The signatures in release 0.3's table. Their outcomes keep waiting, because only a read merges the two tables. */
   readonly knownElsewhere?: ReadonlySet<string> | undefined;
 }
 
@@ -115,7 +115,7 @@ export async function trimTable(
   const { operations } = await mapOperations(table, (operation) => {
     const { signature, count, firstSeen, lastSeen } = operation;
     if (lastSeen < cutoff) return undefined;
-    // No request will come for these outcomes any more. They become a count by day, so that a window can leave them behind.
+    // No request will come for these outcomes any more. From now on they are counted by day, so that `days` can exclude them.
     if (count === 0 && now - firstSeen > MAX_WAIT_MS && !knownElsewhere?.has(signature)) {
       countAsUnlisted(counts, operation);
       return undefined;

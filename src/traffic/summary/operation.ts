@@ -39,7 +39,7 @@ export const OPERATION = object({
    * `Book.title`. These are their `structural` texts.
    */
   variants: array(TEXT),
-  /** Its signed requests. With none, the entry holds outcomes that wait for another replica's summary of their requests. */
+  /** Its signed requests. It is 0 if only outcomes have come, and another replica has yet to deliver their requests. */
   count: COUNT,
   /** The requests whose `structural` text is not among the variants. */
   unexamined: COUNT,

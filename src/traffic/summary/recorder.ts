@@ -105,12 +105,12 @@ export class Recorder {
   }
 
   /**
-   * Adds the outcome of a request that was counted when it was signed. With `takesStrangers`, the operation need not be
+   * Adds the outcome of a request that was counted when it was signed. With `acceptsUnknown`, the operation need not be
    * known here: the two meet when summaries are merged. Returns the entry that took it, if one did.
    */
-  recordOutcome(signature: string, facts: RequestFacts, takesStrangers: boolean): Operation | undefined {
+  recordOutcome(signature: string, facts: RequestFacts, acceptsUnknown: boolean): Operation | undefined {
     let entry = this.operations.get(signature) ?? this.addKnown(signature);
-    if (!entry && takesStrangers) {
+    if (!entry && acceptsUnknown) {
       // It competes for room as a signed request does, but has no text.
       entry = this.admit({ signature: detached(signature), redactedText: '' }, facts);
       if (!entry) addCount(this.counts, 'UnknownSignature', '', 1, facts.time);
